@@ -1,0 +1,46 @@
+"""The package's exception and warning, and the checks that raise them."""
+
+import math
+from collections.abc import Collection
+from difflib import get_close_matches
+from numbers import Integral, Real
+from typing import Any
+
+
+class InputError(ValueError):
+    """Data or a setting cannot be used. The message names the cause and the remedy."""
+
+
+class FitWarning(UserWarning):
+    """A model was fitted or used, but something about the result deserves a look."""
+
+
+def suggest(name: str, known: Collection[str]) -> str:
+    """Return a sentence that offers the nearest of the known names, or else lists them."""
+    folded = {option.casefold(): option for option in known}
+    close = [option for option in known if option.endswith(f".{name}")]
+    close += [folded[match] for match in get_close_matches(name.casefold(), folded, n=1)]
+    if close:
+        return f"Did you mean {close[0]!r}?"
+    listed = ", ".join(option[:40] for option in list(known)[:30])
+    return f"Choose from: {listed}{', ...' if len(known) > 30 else '.'}"
+
+
+def require_choice(setting: str, value: Any, choices: Collection[str]) -> None:
+    """Raise `InputError` unless the value is one of the choices."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{setting}={value} is unknown. {suggest(str(value), choices)}")
+
+
+def require_between(setting: str, value: Any, low: float, high: float = math.inf) -> None:
+    """Raise `InputError` unless the value is a number strictly between the bounds."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
+        span = f"above {low:g}" if high == math.inf else f"strictly between {low:g} and {high:g}"
+        raise InputError(f"{setting}={value} is not allowed: give a number {span}.")
+
+
+def require_integer(setting: str, value: Any, low: int, high: float = math.inf) -> None:
+    """Raise `InputError` unless the value is a whole number within the bounds."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        span = f"of at least {low}" if high == math.inf else f"from {low:,} to {high:,}"
+        raise InputError(f"{setting}={value} is not allowed: give a whole number {span}.")
