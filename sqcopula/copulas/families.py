@@ -1,0 +1,116 @@
+"""Formulas of the non-Gaussian parametric families, unrotated and on the uniform scale.
+
+Clayton and Frank are written out, because the study calls them millions of times. The others
+come from pyvinecopulib. ``h(v, u)`` is P(V <= v | U = u) throughout.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from sqcopula._types import Floats
+
+Parameters = tuple[float, ...]
+
+# Ranges of the one-parameter families: pyvinecopulib's, less the points where formulas break down.
+BOUNDS = {
+    "gaussian": (-0.9999, 0.9999),
+    "clayton": (1e-6, 28.0),
+    "frank": (-35.0, 35.0),
+    "gumbel": (1.0, 50.0),
+    "joe": (1.0, 30.0),
+}
+TWO_PARAMETER = ("student", "bb1", "bb6", "bb7", "bb8")
+SYMMETRIC = ("gaussian", "frank", "student")
+
+
+@dataclass(frozen=True)
+class Family:
+    """A member of a family, evaluated by pyvinecopulib."""
+
+    name: str
+    parameters: Parameters
+
+    @cached_property
+    def bicop(self) -> Any:
+        """The pyvinecopulib model."""
+        return library_copula(self.name, parameters=np.array(self.parameters)[:, None])
+
+    def __reduce__(self) -> tuple[type, tuple[str, Parameters]]:
+        return type(self), (self.name, self.parameters)
+
+    def h(self, v: Floats, u: Floats) -> Floats:
+        """Return P(V <= v | U = u)."""
+        return _pointwise(self.bicop.hfunc1, v, u)
+
+    def h_inverse(self, p: Floats, u: Floats) -> Floats:
+        """Return the v at which ``h(v, u)`` equals p."""
+        return _pointwise(self.bicop.hinv1, p, u)
+
+    def log_density(self, v: Floats, u: Floats) -> Floats:
+        """Return the logarithm of the copula density."""
+        return np.log(np.maximum(_pointwise(self.bicop.pdf, v, u), 1e-300))
+
+
+class _Clayton(Family):
+    def h(self, v: Floats, u: Floats) -> Floats:
+        (theta,) = self.parameters
+        excess = np.exp(theta * np.log(u)) * np.expm1(-theta * np.log(v))
+        return np.exp((-1 - 1 / theta) * np.log1p(excess))
+
+    def h_inverse(self, p: Floats, u: Floats) -> Floats:
+        (theta,) = self.parameters
+        excess = np.expm1(-theta / (1 + theta) * np.log(p)) * np.exp(-theta * np.log(u))
+        return np.exp(-np.log1p(excess) / theta)
+
+    def log_density(self, v: Floats, u: Floats) -> Floats:
+        (theta,) = self.parameters
+        a, b = -theta * np.log(u), -theta * np.log(v)
+        joint = np.log1p(np.expm1(a) + np.expm1(b))
+        return np.log1p(theta) + (1 + 1 / theta) * (a + b) - (2 + 1 / theta) * joint
+
+
+class _Frank(Family):
+    @property
+    def theta(self) -> float:
+        (theta,) = self.parameters
+        return theta if abs(theta) > 1e-6 else 1e-6  # Independence is only a limit.
+
+    def _terms(self, v: Floats, u: Floats) -> tuple[Floats, Floats]:
+        # The textbook denominator cancels; these two terms share a sign and add up to it.
+        a = -self.theta
+        return np.exp(a * u) * np.expm1(a * v), np.exp(a * v) * np.expm1(a * (1 - v))
+
+    def h(self, v: Floats, u: Floats) -> Floats:
+        below, above = self._terms(v, u)
+        return below / (below + above)
+
+    def h_inverse(self, p: Floats, u: Floats) -> Floats:
+        rest = (1 - p) * np.exp(-self.theta * u)
+        return np.log((p + rest) / (p * np.exp(-self.theta) + rest)) / self.theta
+
+    def log_density(self, v: Floats, u: Floats) -> Floats:
+        below, above = self._terms(v, u)
+        scale = np.log(-self.theta * np.expm1(-self.theta))
+        return scale - self.theta * (u + v) - np.log((below + above) ** 2)
+
+
+def family(name: str, *parameters: float) -> Family:
+    """Return the fastest implementation of a family at the given parameters."""
+    return {"clayton": _Clayton, "frank": _Frank}.get(name, Family)(name, parameters)
+
+
+def library_copula(name: str, **options: Any) -> Any:
+    """Return pyvinecopulib's model of a family, importing that slow module only on demand."""
+    from pyvinecopulib.core import Bicop
+    from pyvinecopulib.families import BicopFamily
+
+    return Bicop(getattr(BicopFamily, name), **options)
+
+
+def _pointwise(function: Any, v: Floats, u: Floats) -> Floats:
+    pairs = np.empty((*np.broadcast(v, u).shape, 2))
+    pairs[..., 0], pairs[..., 1] = u, v
+    return function(pairs.reshape(-1, 2)).reshape(pairs.shape[:-1])

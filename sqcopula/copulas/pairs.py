@@ -1,0 +1,163 @@
+"""Parametric pair copulas on the normal scale, with rotations."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from sqcopula._types import Floats
+from sqcopula.copulas.families import (
+    BOUNDS,
+    SYMMETRIC,
+    TWO_PARAMETER,
+    Family,
+    Parameters,
+    family,
+)
+from sqcopula.errors import require_between, require_choice
+
+# What a counter-clockwise rotation does to the signs of v and u.
+SIGNS = {0: (1, 1), 90: (1, -1), 180: (-1, -1), 270: (-1, 1)}
+
+# Beyond this score (a probability of 4e-11) Clayton's powers overflow.
+_LIMIT = 6.5
+_TINY = float(ndtr(-_LIMIT))
+
+
+def rotations(*families: str) -> tuple[str, ...]:
+    """Return the names of the families in all their distinct rotations."""
+    return tuple(
+        f"{name}_{angle}" if angle else name
+        for name in families
+        for angle in ((0,) if name in SYMMETRIC else SIGNS)
+    )
+
+
+ONE_PARAMETER = rotations(*BOUNDS)
+PARAMETRIC = ONE_PARAMETER + rotations(*TWO_PARAMETER)
+
+
+def split_name(name: str) -> tuple[str, int]:
+    """Return the family and the angle in a name such as ``clayton_90``."""
+    base, _, angle = name.partition("_")
+    return base, int(angle or 0)
+
+
+def to_uniform(z: Floats) -> Floats:
+    """Return the uniform values of normal scores, kept off 0 and 1."""
+    return ndtr(np.minimum(np.maximum(z, -_LIMIT), _LIMIT))
+
+
+def to_normal(p: Floats) -> Floats:
+    """Return the normal scores of uniform values, kept finite."""
+    return ndtri(np.minimum(np.maximum(p, _TINY), 1 - _TINY))
+
+
+class Pair(Protocol):
+    """The distribution of one normal score, v, given another, u."""
+
+    @property
+    def name(self) -> str:
+        """The family, with its rotation."""
+
+    @property
+    def parameters(self) -> Parameters:
+        """The parameters on the family's usual scale; none for ``tll``."""
+
+    @property
+    def tau(self) -> float:
+        """Kendall's tau."""
+
+    def h(self, v: Floats, u: Floats) -> Floats:
+        """Return the normal score of P(V <= v | U = u)."""
+
+    def h_inverse(self, p: Floats, u: Floats) -> Floats:
+        """Return the v at which ``h(v, u)`` equals p."""
+
+
+@dataclass(frozen=True)
+class GaussianPair:
+    """The Gaussian copula, a linear regression of one normal score on the other."""
+
+    rho: float
+    name = "gaussian"
+
+    @property
+    def parameters(self) -> Parameters:
+        """The correlation."""
+        return (self.rho,)
+
+    @property
+    def tau(self) -> float:
+        """Kendall's tau."""
+        return 2 / math.pi * math.asin(self.rho)
+
+    def h(self, v: Floats, u: Floats) -> Floats:
+        """Return the normal score of P(V <= v | U = u)."""
+        return (v - self.rho * u) / math.sqrt(1 - self.rho**2)
+
+    def h_inverse(self, p: Floats, u: Floats) -> Floats:
+        """Return the v at which ``h(v, u)`` equals p."""
+        return self.rho * u + math.sqrt(1 - self.rho**2) * p
+
+    def swapped(self) -> "GaussianPair":
+        """Return the distribution of u given v."""
+        return self
+
+
+@dataclass(frozen=True)
+class RotatedPair:
+    """Any other parametric family, turned by a multiple of 90 degrees."""
+
+    family: Family
+    angle: int = 0
+
+    @property
+    def name(self) -> str:
+        """The family, with its rotation."""
+        return f"{self.family.name}_{self.angle}" if self.angle else self.family.name
+
+    @property
+    def parameters(self) -> Parameters:
+        """The parameters on the family's usual scale."""
+        return self.family.parameters
+
+    @property
+    def tau(self) -> float:
+        """Kendall's tau."""
+        return math.prod(SIGNS[self.angle]) * float(self.family.bicop.tau)
+
+    def h(self, v: Floats, u: Floats) -> Floats:
+        """Return the normal score of P(V <= v | U = u)."""
+        a, b = SIGNS[self.angle]
+        return a * to_normal(self.family.h(to_uniform(a * v), to_uniform(b * u)))
+
+    def h_inverse(self, p: Floats, u: Floats) -> Floats:
+        """Return the v at which ``h(v, u)`` equals p."""
+        a, b = SIGNS[self.angle]
+        return a * to_normal(self.family.h_inverse(to_uniform(a * p), to_uniform(b * u)))
+
+    def swapped(self) -> "RotatedPair":
+        """Return the distribution of u given v."""
+        return replace(self, angle=-self.angle % 360)
+
+
+ParametricPair = GaussianPair | RotatedPair
+
+
+def make_pair(name: str, *parameters: float) -> ParametricPair:
+    """Return the pair copula with this name and these parameters."""
+    if name == "gaussian":
+        return GaussianPair(*parameters)
+    base, angle = split_name(name)
+    return RotatedPair(family(base, *parameters), angle)
+
+
+def checked_pair(setting: str, name: str, parameter: float) -> ParametricPair:
+    """Return a one-parameter pair copula from a user's ``setting`` and ``setting_parameter``."""
+    require_choice(setting, name, ONE_PARAMETER)
+    low, high = BOUNDS[split_name(name)[0]]
+    require_between(f"{setting}_parameter", parameter, low - 1e-12, high + 1e-12)
+    return make_pair(name, float(parameter))

@@ -1,0 +1,150 @@
+"""Building D-vines by forward selection of covariates."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import cast
+
+import numpy as np
+
+from sqcopula._types import Booleans, Floats
+from sqcopula.copulas.likelihood import Fit, Response, fit_family
+from sqcopula.copulas.pairs import ONE_PARAMETER, ParametricPair
+from sqcopula.copulas.selection import select_pair
+from sqcopula.copulas.smoothing import Bins, smooth
+from sqcopula.copulas.tll import fit_tll, location_score, scale_score
+from sqcopula.copulas.vine import DVine, Edge, VineAverage, extend
+
+# A column with less of its variance left than this repeats those already in the vine.
+_REDUNDANT = 1e-4
+
+
+@dataclass(frozen=True)
+class _Draft:
+    """A vine under construction, with the data as its edges leave them."""
+
+    response: Response
+    leftover: Floats  # Each column's linear residual on the columns in the vine.
+    vine: DVine = DVine()
+    earlier: tuple[Floats, ...] = ()
+
+
+@dataclass(frozen=True)
+class VineSearch:
+    """The data and rules from which the vines of one response are built.
+
+    Attributes
+    ----------
+    response : Response
+        The response.
+    scores : ndarray of shape (rows, columns)
+        Normal scores of the covariates.
+    tied : ndarray of bool
+        Which columns have heavy ties.
+    families : tuple of str
+        The families to choose from.
+    penalty : float
+        The price of one parameter in log-likelihood: 1 for AIC, log(n) / 2 for BIC.
+    held : float or None
+        A parameter to use instead of estimating one.
+    """
+
+    response: Response
+    scores: Floats
+    tied: Booleans
+    families: tuple[str, ...]
+    penalty: float
+    held: float | None = None
+
+    def in_order(self, columns: Sequence[int]) -> VineAverage:
+        """Return the one vine that has these columns in this order, less any that add nothing."""
+        draft = _Draft(self.response, self.scores)
+        for column in columns:
+            if self._variances(draft)[column] > _REDUNDANT:
+                draft = self._add(draft, column)
+        return VineAverage((draft.vine,), (1.0,))
+
+    def forward(self, n_vines: int) -> VineAverage:
+        """Grow a vine from each of the most promising first covariates, and weigh the vines."""
+        empty = _Draft(self.response, self.scores)
+        starts = (self._try(empty, column) for column in self._ranked(empty)[:n_vines])
+        vines = [self._grow(start) for start in starts if start] or [DVine()]
+        vines.sort(key=lambda vine: -vine.gain(self.penalty))
+        gains = np.array([vine.gain(self.penalty) for vine in vines])
+        # Akaike weights would pick one vine. A difference between two wrong models has a standard
+        # error that grows with the root of the signal, so that is the unit here.
+        weights = np.exp((gains - gains[0]) / (math.sqrt(1 + gains[0])))
+        return VineAverage(tuple(vines), tuple((weights / weights.sum()).tolist()))
+
+    def _grow(self, draft: _Draft) -> DVine:
+        while True:
+            attempts = (self._try(draft, column) for column in self._ranked(draft)[:2])
+            longer = next(filter(None, attempts), None)
+            if longer is None:
+                return draft.vine
+            draft = longer
+
+    def _try(self, draft: _Draft, column: int) -> _Draft | None:
+        """Add a column if it improves the criterion."""
+        longer = self._add(draft, column)
+        fit = longer.vine.edges[-1].fit
+        # Picking the best of several families is a fitted choice too, and pays as one parameter.
+        hurdle = self.penalty * (len(self.families) > 1)
+        if fit.pair.name == "tll" and draft.response.above is None:
+            # tll also mends the response's shape, for which the covariate deserves no credit.
+            blind = fit_tll(draft.response, np.zeros_like(draft.response.v), self.penalty)
+            hurdle += max(blind.gain(self.penalty), 0)
+        return longer if fit.gain(self.penalty) > hurdle else None
+
+    def _add(self, draft: _Draft, column: int) -> _Draft:
+        weights, edges = self.response.weights, draft.vine.edges
+        flexible = [name for name in self.families if name in ONE_PARAMETER] or ["gaussian"]
+
+        def link(position: int, new: Floats, old: Floats) -> ParametricPair:
+            # Ties have no copula density; the Gaussian link is then a regression of scores.
+            tied = self.tied[column] or self.tied[edges[-1 - position].column]
+            names = flexible if len(flexible) > 1 and not tied else ["gaussian"]
+            fit = select_pair(names, Response(new, weights), old, self.penalty)
+            return cast(ParametricPair, fit.pair)
+
+        u, earlier, links = extend(draft.earlier, self.scores[:, column], link)
+        fit = self._fit(draft.response, u)
+        added = draft.leftover[:, column]
+        slopes = (weights * added) @ draft.leftover / (weights @ added**2)
+        return _Draft(
+            replace(draft.response, v=fit.pair.h(draft.response.v, u)),
+            draft.leftover - np.outer(added, slopes),
+            DVine((*edges, Edge(column, links, fit))),
+            earlier,
+        )
+
+    def _fit(self, response: Response, u: Floats) -> Fit:
+        if self.held is not None:
+            return fit_family(self.families[0], response, u, self.held)
+        return select_pair(self.families, response, u, self.penalty)
+
+    def _variances(self, draft: _Draft) -> Floats:
+        return self.response.weights @ draft.leftover**2 / self.response.weights.sum()
+
+    def _ranked(self, draft: _Draft) -> list[int]:
+        """Order the open columns by score tests, which cost far less than fitting each."""
+        weights = self.response.weights
+        score, information = location_score(draft.response)
+        spread = None if draft.response.above is not None else scale_score(score, weights)
+
+        def promise(column: int) -> float:
+            u = draft.leftover[:, column]
+            precision = (weights * information) @ u**2 + 1e-12
+            slope = (weights * score) @ u / precision
+            total = slope**2 * precision / 2
+            if "tll" in self.families:
+                bins = Bins.of(u)
+                for derivatives in filter(
+                    None, [(score - slope * information * u, information), spread]
+                ):
+                    found = smooth(bins, *derivatives, weights, self.penalty)
+                    total += max(found.log_likelihood - self.penalty * found.n_parameters, 0)
+            return total
+
+        columns = np.flatnonzero(self._variances(draft) > _REDUNDANT).tolist()
+        return sorted(columns, key=promise, reverse=True) if len(columns) > 1 else columns

@@ -1,0 +1,72 @@
+"""Choosing the family of one pair copula by an information criterion."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from sqcopula._types import Floats
+from sqcopula.copulas.families import SYMMETRIC
+from sqcopula.copulas.likelihood import Fit, Response, fit_family
+from sqcopula.copulas.pairs import ONE_PARAMETER, PARAMETRIC, SIGNS, rotations, split_name
+from sqcopula.copulas.tll import fit_tll
+from sqcopula.errors import InputError, require_choice
+
+NAMES = (*PARAMETRIC, "tll")
+GROUPS = {
+    "auto": (*ONE_PARAMETER, "tll"),
+    "parametric": (*ONE_PARAMETER, *rotations("student")),
+}
+
+_MOST_ROWS = 1000
+_CELL_WIDTH = 0.25
+
+
+def resolve_families(setting: str, choice: str | Sequence[str]) -> tuple[str, ...]:
+    """Return the family names that a user's name, group or list stands for."""
+    chosen = list(choice) if isinstance(choice, list | tuple) else [choice]
+    if not chosen:
+        raise InputError(f"{setting} is empty: name at least one copula family, or use 'auto'.")
+    names: list[str] = []
+    for name in chosen:
+        require_choice(setting, name, (*GROUPS, *NAMES))
+        names += GROUPS.get(name, (name,))
+    return tuple(dict.fromkeys(names))
+
+
+def select_pair(names: Sequence[str], response: Response, u: Floats, penalty: float) -> Fit:
+    """Return the fit with the best penalised likelihood among the named families."""
+    parametric = [name for name in names if name != "tll"]
+    fits = [_best_parametric(parametric, response, u, penalty)] if parametric else []
+    if "tll" in names:
+        fits.append(fit_tll(response, u, penalty))
+    return max(fits, key=lambda fit: fit.gain(penalty))
+
+
+def _best_parametric(names: list[str], response: Response, u: Floats, penalty: float) -> Fit:
+    if len(names) == 1:
+        return fit_family(names[0], response, u)
+    # Large samples compare the families on a summary, and only the winner sees every row.
+    large = len(u) > _MOST_ROWS
+    summary = _summarise(response, u) if large else (response, u)
+    direction = np.sign(fit_family("gaussian", *summary).pair.tau)
+    plausible = [name for name in names if _direction(name) * direction >= 0] or names
+    best = max((fit_family(name, *summary) for name in plausible), key=lambda f: f.gain(penalty))
+    return fit_family(best.pair.name, response, u) if large else best
+
+
+def _direction(name: str) -> int:
+    """Return the one sign of dependence that a family can have, or 0 if it can have both."""
+    base, angle = split_name(name)
+    return 0 if base in SYMMETRIC else SIGNS[angle][0] * SIGNS[angle][1]
+
+
+def _summarise(response: Response, u: Floats) -> tuple[Response, Floats]:
+    """Replace the rows in each cell of a grid by one weighted row at their centre."""
+    row, column = (np.clip(z / _CELL_WIDTH + 32, 0, 63).astype(np.intp) for z in (response.v, u))
+    cell = 2 * (64 * row + column) + (0 if response.above is None else response.above)
+    weights = np.bincount(cell, response.weights)
+    used = np.flatnonzero(weights)
+    v, u = (np.bincount(cell, response.weights * z)[used] / weights[used] for z in (response.v, u))
+    above = None if response.above is None else used % 2 == 1
+    return replace(response, v=v, weights=weights[used], above=above), u

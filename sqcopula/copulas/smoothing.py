@@ -1,0 +1,91 @@
+"""Binned local-linear smoothing of a likelihood's score along one covariate."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sqcopula._types import Floats, Integers
+
+NODES = 65
+_OFFSETS = np.arange(NODES) - np.arange(NODES)[:, None]
+_DISTANCES = _OFFSETS / np.array([1.0, 1.7, 3.0, 5.0, 9.0, 16.0])[:, None, None]
+_MOMENTS = np.stack([np.exp(-(_DISTANCES**2) / 2) * _DISTANCES**k for k in range(3)])
+
+# Information, in typical rows, for "no correction": it tames the ends, where data are sparse.
+_PRIOR_ROWS = 5.0
+
+
+@dataclass(frozen=True)
+class Bins:
+    """Where values fall among equally spaced nodes: the node below, and the way to the next."""
+
+    nodes: Floats
+    index: Integers
+    fraction: Floats
+
+    @classmethod
+    def of(cls, values: Floats, nodes: Floats | None = None) -> "Bins":
+        """Place values among the nodes, which by default span them."""
+        if nodes is None:
+            nodes = np.linspace(values.min(), values.max() + 1e-9, NODES)
+        position = np.clip((values - nodes[0]) / (nodes[1] - nodes[0]), 0, len(nodes) - 1)
+        index = np.minimum(position.astype(np.intp), len(nodes) - 2)
+        return cls(nodes, index, position - index)
+
+    def gather(self, amounts: Floats) -> Floats:
+        """Share each row's amount between its two nodes, and add up."""
+        upper, size = amounts * self.fraction, len(self.nodes)
+        return np.bincount(self.index, amounts - upper, size) + np.bincount(
+            self.index + 1, upper, size
+        )
+
+    def spread(self, curve: Floats) -> Floats:
+        """Interpolate a curve on the nodes at each row."""
+        return curve[self.index] + self.fraction * np.diff(curve)[self.index]
+
+
+@dataclass(frozen=True)
+class Smooth:
+    """A curve on the nodes, its approximate log-likelihood and its effective parameters."""
+
+    curve: Floats
+    log_likelihood: float
+    n_parameters: float
+
+
+def smooth(
+    bins: Bins, score: Floats, information: Floats, weights: Floats, penalty: float
+) -> Smooth:
+    """Estimate how a parameter varies along the bins, by one step of local scoring.
+
+    The estimates at several bandwidths, and a flat zero, are averaged with Akaike weights. The
+    effective number of parameters is the trace of the smoother, plus the freedom that the weights
+    take from the data (Stein's formula).
+
+    Parameters
+    ----------
+    bins : Bins
+        The covariate.
+    score, information : ndarray
+        Each row's first and (expected) negative second derivative of the log-likelihood at zero.
+    weights : ndarray
+        Row weights.
+    penalty : float
+        The price of one parameter, in units of log-likelihood.
+    """
+    pull, mass = bins.gather(weights * score), bins.gather(weights * information)
+    prior = _PRIOR_ROWS * max(mass.sum() / weights.sum(), 1e-3)
+    s0, s1, s2 = _MOMENTS @ mass
+    t0, t1 = _MOMENTS[:2] @ pull
+    s0, s2 = s0 + prior, s2 + prior
+    determinant = s0 * s2 - s1**2
+    curves = np.vstack([(s2 * t0 - s1 * t1) / determinant, np.zeros(NODES)])
+    traces = np.append((s2 / determinant) @ mass, 0.0)
+    gains = curves @ pull - curves**2 @ mass / 2 - penalty * traces
+    shares = np.exp(gains - gains.max())
+    shares /= shares.sum()
+    curve = shares @ curves
+    freedom = shares @ (curves - curve) ** 2 @ mass
+    return Smooth(
+        curve, float(curve @ pull - curve**2 @ mass / 2), float(shares @ traces + freedom)
+    )

@@ -1,0 +1,129 @@
+"""The nonparametric family: transformation local likelihood (``tll``).
+
+On the normal scale, v given u is ``location(u) + scale(u) * residual``, and the residual's density
+is a local correction of the normal one. Each of the three layers has its own bandwidth and falls
+back to the Gaussian copula where the data do not ask for more. For a binary response only the
+location can be seen.
+
+pyvinecopulib's ``tll`` models the joint density of two continuous variables. This one maximises
+the conditional likelihood, so it also suits tied covariates and a binary response.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import log_ndtr, ndtr, ndtri
+
+from sqcopula._types import Floats
+from sqcopula.copulas.likelihood import Fit, Response, fit_family
+from sqcopula.copulas.residual import ResidualShape, fit_shape
+from sqcopula.copulas.smoothing import NODES, Bins, smooth
+
+_SWEEPS = 4
+
+
+@dataclass(frozen=True)
+class LocalPair:
+    """A fitted ``tll`` pair copula. Beyond its nodes only the linear trend goes on."""
+
+    nodes: Floats
+    slope: float
+    location: Floats
+    log_scale: Floats
+    shape: ResidualShape | None = None
+    name = "tll"
+    parameters = ()
+
+    @property
+    def tau(self) -> float:
+        """Kendall's tau, by quadrature."""
+        grid = ndtri((np.arange(40) + 0.5) / 40)
+        quantiles = self.h_inverse(grid, grid[:, None])
+        # exceeds[i, j] is the chance that v at the j-th u exceeds v at the i-th u.
+        exceeds = ndtr(-self.h(quantiles[:, None, :], grid[None, :, None])).mean(axis=2)
+        return float(2 * exceeds[np.triu_indices(40, 1)].mean() - 1)
+
+    def _moments(self, u: Floats) -> tuple[Floats, Floats]:
+        bins = Bins.of(u, self.nodes)
+        return self.slope * u + bins.spread(self.location), np.exp(bins.spread(self.log_scale))
+
+    def h(self, v: Floats, u: Floats) -> Floats:
+        """Return the normal score of P(V <= v | U = u)."""
+        location, scale = self._moments(u)
+        residual = (v - location) / scale
+        return self.shape.to_normal(residual, u) if self.shape else residual
+
+    def h_inverse(self, p: Floats, u: Floats) -> Floats:
+        """Return the v at which ``h(v, u)`` equals p."""
+        location, scale = self._moments(u)
+        return location + scale * (self.shape.from_normal(p, u) if self.shape else p)
+
+
+def fit_tll(response: Response, u: Floats, penalty: float) -> Fit:
+    """Fit the nonparametric family, smoothing as much as the penalty per parameter asks."""
+    fit = _fit_continuous if response.above is None else _fit_binary
+    return fit(response, u, penalty)
+
+
+def location_score(response: Response) -> tuple[Floats, Floats]:
+    """Return each row's score and information for a shift of the response's normal score."""
+    v = response.v
+    if response.above is None:
+        return v - np.average(v, weights=response.weights), np.ones_like(v)
+    log_density = -(v**2 + math.log(2 * math.pi)) / 2
+    up, down = np.exp(log_density - log_ndtr(-v)), np.exp(log_density - log_ndtr(v))
+    return np.where(response.above, up, -down), up * down
+
+
+def scale_score(residual: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """Return each row's score and information for the log scale, robust to heavy tails."""
+    size = np.abs(residual) + 1e-9
+    excess = size / np.average(size, weights=weights) - 1
+    information = 1 / max(float(np.average(excess**2, weights=weights)), 0.25)
+    return excess * information, np.full_like(excess, information)
+
+
+def _fit_continuous(response: Response, u: Floats, penalty: float) -> Fit:
+    v, weights, bins = response.v, response.weights / response.weights.sum(), Bins.of(u)
+    centred = u - weights @ u
+    slope = float(weights @ (centred * v) / (weights @ centred**2 + 1e-9))
+    intercept = weights @ (v - slope * u)
+    rest = v - slope * u - intercept
+
+    def spread_of(values: Floats) -> float:
+        return math.sqrt(weights @ values**2 + 1e-6)
+
+    log_scale = np.zeros_like(v)
+    scale = spread_of(rest) * np.exp(log_scale)
+    for _ in range(_SWEEPS):
+        location = smooth(bins, rest / scale**2, 1 / scale**2, response.weights, penalty)
+        residual = rest - bins.spread(location.curve)
+        score, information = scale_score(residual / scale, weights)
+        score = np.minimum(score, 6 * information) + information * log_scale
+        width = smooth(bins, score, information, response.weights, penalty)
+        log_scale = bins.spread(width.curve)
+        level = spread_of(residual / np.exp(log_scale))
+        scale = level * np.exp(log_scale)
+
+    residual = residual / scale
+    shape, shape_gain, shape_parameters = fit_shape(residual, bins, response.weights, penalty)
+    pair = LocalPair(
+        bins.nodes, slope, intercept + location.curve, math.log(level) + width.curve, shape
+    )
+    gain = float(response.weights @ ((v**2 - residual**2) / 2 - np.log(scale))) + shape_gain
+    return Fit(pair, gain, 1 + location.n_parameters + width.n_parameters + shape_parameters)
+
+
+def _fit_binary(response: Response, u: Floats, penalty: float) -> Fit:
+    (rho,) = fit_family("gaussian", response, u).pair.parameters
+    scale, bins = math.sqrt(1 - rho**2), Bins.of(u)
+    start = (response.v - rho * u) / scale
+    shift = np.zeros_like(u)
+    for _ in range(_SWEEPS):
+        score, information = location_score(replace(response, v=start - shift))
+        found = smooth(bins, score + information * shift, information, response.weights, penalty)
+        shift = bins.spread(found.curve)
+    pair = LocalPair(bins.nodes, rho, scale * found.curve, np.full(NODES, math.log(scale)))
+    gain = response.bernoulli(start - shift) - response.baseline()
+    return Fit(pair, gain, 1 + found.n_parameters)
