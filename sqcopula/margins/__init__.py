@@ -1,0 +1,1 @@
+"""Marginal distributions, which move variables to and from the normal scale."""

@@ -1,0 +1,110 @@
+"""The Gaussian-kernel distribution function, and its bandwidths."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from sqcopula._types import Floats
+
+#: The factor c for which ``c * sd * m ** (-1 / 3)`` is the best bandwidth for normal data.
+NORMAL_REFERENCE = 4 ** (1 / 3)
+
+_NODES_PER_BANDWIDTH = 16
+_REACH = 7 * _NODES_PER_BANDWIDTH
+_MOST_BANDWIDTHS = 50_000  # Bounds the table's length when a few values lie very far out.
+_LAGS = np.arange(-_REACH, _REACH + 1)
+# Binning adds a sixth of a squared step to the variance, so the kernel leaves that out.
+_INCREMENTS = np.diff(ndtr(_LAGS / math.sqrt(_NODES_PER_BANDWIDTH**2 - 1 / 6)), prepend=0)
+
+
+@dataclass(frozen=True)
+class KernelMargin:
+    """A kernel distribution function, tabulated as normal scores so that it inverts exactly.
+
+    Attributes
+    ----------
+    grid, scores : ndarray
+        The table. It is within 1e-4 of the exact kernel sum, in probability.
+    log : bool
+        Whether the grid holds logarithms.
+    """
+
+    grid: Floats
+    scores: Floats
+    log: bool = False
+
+    @classmethod
+    def fit(
+        cls,
+        x: Floats,
+        weights: Floats,
+        factor: float | None,
+        *,
+        log: bool = False,
+        clip: float = 1e-10,
+    ) -> "KernelMargin":
+        """Smooth a weighted sample.
+
+        Parameters
+        ----------
+        x, weights : ndarray
+            The sample, and weights that add up to its effective size m.
+        factor : float or None
+            The bandwidth is ``factor * sd * m ** (-1 / 3)``; None asks for `plug_in_bandwidth`.
+        log : bool
+            Smooth the logarithms, which keeps all mass above zero and suits a long tail.
+        clip : float
+            How near to 0 and 1 the distribution function may come.
+        """
+        x = np.log(x) if log else x
+        low, span = x.min(), float(np.ptp(x))
+        if span <= 1e-12 * abs(low):
+            return cls(np.array([low, low]), np.array([-7.0, 7.0]), log)
+        if factor is None:
+            bandwidth = plug_in_bandwidth(x, weights)
+        else:
+            bandwidth = factor * _deviation(x, weights) * weights.sum() ** (-1 / 3)
+        step = max(bandwidth, span / _MOST_BANDWIDTHS) / _NODES_PER_BANDWIDTH
+        masses = _linear_bins((x - low) / step, weights / weights.sum())
+        shares = np.convolve(masses, _INCREMENTS).cumsum()
+        scores = ndtri(np.clip(shares / shares[-1], clip, 1 - clip))
+        return cls(low + step * (np.arange(len(scores)) - _REACH), scores, log)
+
+    def to_normal(self, x: Floats) -> Floats:
+        """Return the normal scores of values."""
+        if self.log:
+            x = np.log(np.maximum(x, 1e-300))
+        return np.interp(x, self.grid, self.scores)
+
+    def from_normal(self, z: Floats) -> Floats:
+        """Return the values that have these normal scores."""
+        x = np.interp(z, self.scores, self.grid)
+        return np.exp(x) if self.log else x
+
+
+def plug_in_bandwidth(x: Floats, weights: Floats) -> float:
+    """Return the one-stage plug-in bandwidth for a distribution function (Polansky and Baker 2000).
+
+    It estimates how rough the density is, so it narrows for heaped or many-peaked data.
+    """
+    m = weights.sum()
+    pilot = 1.2407 * _deviation(x, weights) * m ** (-1 / 5)
+    step = max(pilot / 8, float(np.ptp(x)) / _MOST_BANDWIDTHS)
+    masses = _linear_bins((x - x.min()) / step, weights / m)
+    t = np.arange(-48, 49) * step / pilot
+    curvature = (1 - t**2) * np.exp(-(t**2) / 2) / math.sqrt(2 * math.pi) / pilot**3
+    roughness = masses @ np.convolve(masses, curvature)[48:-48]
+    return float((math.sqrt(math.pi) * roughness * m) ** (-1 / 3))
+
+
+def _deviation(x: Floats, weights: Floats) -> float:
+    shares = weights / weights.sum()
+    return math.sqrt(shares @ (x - shares @ x) ** 2 * len(x) / (len(x) - 1))
+
+
+def _linear_bins(position: Floats, shares: Floats) -> Floats:
+    index = position.astype(np.intp)
+    upper, size = shares * (position - index), index.max() + 2
+    return np.bincount(index, shares - upper, size) + np.bincount(index + 1, upper, size)

@@ -1,0 +1,82 @@
+"""Margins made of ranks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from sqcopula._types import Floats
+
+
+def _score(below: Floats, own: Floats, total: float, rows: int) -> Floats:
+    """Return normal scores of mid-ranks; with equal weights, of rank / (rows + 1)."""
+    return ndtri(((below + own / 2) * (rows / total) + 0.5) / (rows + 1))
+
+
+@dataclass(frozen=True)
+class RankMargin:
+    """Normal scores of mid-ranks, linear between the observed values and level beyond them.
+
+    Attributes
+    ----------
+    values, masses, scores : ndarray
+        The distinct values in order, their shares of the weight, and their scores.
+    fitted : ndarray
+        The score of each row.
+    """
+
+    values: Floats
+    masses: Floats
+    scores: Floats
+    fitted: Floats
+
+    @classmethod
+    def fit(cls, x: Floats, weights: Floats) -> "RankMargin":
+        """Rank a weighted sample."""
+        values, position = np.unique(x, return_inverse=True)
+        masses = np.bincount(position, weights / weights.sum())
+        scores = _score(masses.cumsum() - masses, masses, 1.0, len(x))
+        if 1 < len(values) < len(x):
+            # Ties shrink the scores. With unit variance restored, the Gaussian copula stays the
+            # least-squares fit of the response's scores, even on a binary covariate.
+            scores -= masses @ scores
+            scores /= np.sqrt(masses @ scores**2)
+        return cls(values, masses, scores, scores[position])
+
+    def to_normal(self, x: Floats) -> Floats:
+        """Return the normal scores of new values."""
+        return np.interp(x, self.values, self.scores)
+
+
+@dataclass(frozen=True)
+class StepMargin:
+    """The empirical distribution function, kept off 0 and 1 by clipping."""
+
+    values: Floats
+    scores: Floats
+
+    @classmethod
+    def fit(cls, ranks: RankMargin, offset: float, clip: float) -> "StepMargin":
+        """Tabulate count / (rows + offset)."""
+        rows = len(ranks.fitted)
+        shares = np.append(0, ranks.masses.cumsum()) * (rows / (rows + offset))
+        return cls(ranks.values, ndtri(np.clip(shares, clip, 1 - clip)))
+
+    def to_normal(self, x: Floats) -> Floats:
+        """Return the normal scores of new values."""
+        return self.scores[np.searchsorted(self.values, x, side="right")]
+
+
+def outcome_scores(y: Floats, weights: Floats) -> Floats:
+    """Return normal scores of a sorted outcome, with tied rows spread over the ranks they share.
+
+    A copula density needs a continuous response. Ties are broken by one fixed shuffle, so the same
+    sorted rows always get the same scores.
+    """
+    order: slice | np.ndarray = slice(None)
+    if (y[1:] == y[:-1]).any():
+        order = np.lexsort((np.random.default_rng(0).random(len(y)), y))
+    own = weights[order]
+    scores = np.empty(len(y))
+    scores[order] = _score(own.cumsum() - own, own, own.sum(), len(y))
+    return scores

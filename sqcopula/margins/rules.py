@@ -1,0 +1,71 @@
+"""The two sets of margins that the copula estimator can use."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from sqcopula._types import Floats
+from sqcopula.errors import require_between, require_integer
+from sqcopula.margins.kernel import NORMAL_REFERENCE, KernelMargin
+from sqcopula.margins.ranks import RankMargin, StepMargin
+
+
+class Margin(Protocol):
+    """A map from a covariate to the normal scale."""
+
+    def to_normal(self, x: Floats) -> Floats:
+        """Return the normal scores of values."""
+
+
+class AdaptiveMargins:
+    """Interpolated ranks for covariates, and a plug-in kernel estimate for the log outcome."""
+
+    def occurrence(self, ranks: RankMargin) -> Margin:
+        """Return a covariate's margin over all rows."""
+        return ranks
+
+    def magnitude(self, ranks: RankMargin, x: Floats, weights: Floats) -> Margin:
+        """Return a covariate's margin over the non-zero rows."""
+        return ranks
+
+    def outcome(self, y: Floats, weights: Floats) -> KernelMargin:
+        """Return the margin of the non-zero outcomes."""
+        return KernelMargin.fit(y, weights, None, log=bool(y.min() > 0))
+
+
+@dataclass(frozen=True, kw_only=True)
+class PaperMargins:
+    """The margins of the paper, for continuous covariates.
+
+    The occurrence part uses the empirical distribution function. The magnitude part uses
+    Gaussian-kernel distribution functions on the original scale.
+
+    Parameters
+    ----------
+    bandwidth : float, default=4 ** (1 / 3)
+        The factor c in the bandwidth ``c * sd * m ** (-1 / 3)``, for m non-zero rows.
+    ecdf_offset : int, default=0
+        The empirical distribution function is ``count / (n + ecdf_offset)``.
+    clip : float, default=1e-10
+        How near to 0 and 1 a distribution function may come.
+    """
+
+    bandwidth: float = NORMAL_REFERENCE
+    ecdf_offset: int = 0
+    clip: float = 1e-10
+
+    def __post_init__(self) -> None:
+        require_between("bandwidth", self.bandwidth, 0, 1000)
+        require_integer("ecdf_offset", self.ecdf_offset, 0, 1)
+        require_between("clip", self.clip, 1e-15, 0.5)
+
+    def occurrence(self, ranks: RankMargin) -> Margin:
+        """Return a covariate's margin over all rows."""
+        return StepMargin.fit(ranks, self.ecdf_offset, self.clip)
+
+    def magnitude(self, ranks: RankMargin, x: Floats, weights: Floats) -> Margin:
+        """Return a covariate's margin over the non-zero rows."""
+        return self.outcome(x, weights)
+
+    def outcome(self, y: Floats, weights: Floats) -> KernelMargin:
+        """Return the margin of the non-zero outcomes."""
+        return KernelMargin.fit(y, weights, self.bandwidth, clip=self.clip)
