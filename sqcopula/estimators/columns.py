@@ -1,0 +1,136 @@
+"""Turning a user's covariates into a matrix of finite numbers."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.utils import check_array
+
+from sqcopula._types import Floats
+from sqcopula.errors import FitWarning, InputError
+
+MOST_CATEGORIES = 200
+
+
+@dataclass(frozen=True)
+class _Numeric:
+    name: str
+
+    @property
+    def labels(self) -> list[str]:
+        return [self.name]
+
+    def encode(self, column: Any) -> Floats:
+        try:
+            values = np.asarray(column, dtype=float)
+        except ValueError as error:
+            raise InputError(f"Column {self.name!r} must hold numbers only: {error}.") from None
+        _refuse(self.name, ~np.isfinite(values))
+        return values[:, None]
+
+
+@dataclass(frozen=True)
+class _Categorical:
+    """A column whose categories each stand for one row of codes."""
+
+    name: str
+    labels: list[str]
+    categories: pd.Index
+    codes: Floats  # The last row, the average, serves for categories never seen.
+
+    @classmethod
+    def fit(cls, name: str, column: pd.Series, y: Floats, weights: Floats) -> "_Categorical":
+        if isinstance(column.dtype, pd.CategoricalDtype) and column.cat.ordered:
+            categories = column.cat.categories
+            average = np.average(column.cat.codes, weights=weights)
+            return cls(
+                name, [name], categories, np.append(range(len(categories)), average)[:, None]
+            )
+        index, categories = pd.factorize(column.to_numpy(dtype=object))
+        if len(categories) > MOST_CATEGORIES:
+            raise InputError(
+                f"Column {name!r} has {len(categories):,} categories; the limit is "
+                f"{MOST_CATEGORIES}. Convert it to numbers, merge categories or leave it out."
+            )
+        # Ordered by their rows and never by their labels, so that renaming changes nothing.
+        counts = np.bincount(index)
+        order = np.lexsort((np.bincount(index, pd.Series(y).rank()), counts))
+        shares = np.bincount(index, weights)[order] / weights.sum()
+        codes = np.vstack([np.eye(len(order)), shares])[:, : 1 if len(order) == 2 else None]
+        labels = [f"{name}={category}" for category in categories[order][: codes.shape[1]]]
+        return cls(name, labels, pd.Index(categories[order]), codes)
+
+    def encode(self, column: Any) -> Floats:
+        _refuse(self.name, np.asarray(pd.isna(column)))
+        values = np.asarray(column, dtype=object)
+        index = self.categories.get_indexer(values)
+        if (index < 0).any():
+            warnings.warn(
+                f"Column {self.name!r} has the category {values[index < 0][0]!r}, which the fit "
+                "never saw. It is treated as an average of the known ones.",
+                FitWarning,
+                stacklevel=2,
+            )
+        return self.codes[index]
+
+
+@dataclass(frozen=True)
+class Encoder:
+    """Numbers stay, ordered categories become their ranks, and other categories indicators."""
+
+    columns: tuple[_Numeric | _Categorical, ...]
+
+    @classmethod
+    def fit(cls, table: Any, y: Floats, weights: Floats) -> "Encoder":
+        """Learn the kind of each column of what `as_table` returned."""
+        if not isinstance(table, pd.DataFrame):
+            return cls(tuple(_Numeric(f"x{j}") for j in range(table.shape[1])))
+        columns: list[_Numeric | _Categorical] = []
+        for j, (label, column) in enumerate(table.items()):
+            name = label if isinstance(label, str) else f"x{j}"
+            _refuse(name, column.isna().to_numpy())
+            if column.dtype.kind in "mMc":
+                raise InputError(f"Column {name!r} has type {column.dtype}: convert it to numbers.")
+            if column.infer_objects().dtype.kind in "biuf":
+                columns.append(_Numeric(name))
+            else:
+                columns.append(_Categorical.fit(name, column, y, weights))
+        return cls(tuple(columns))
+
+    @property
+    def labels(self) -> list[str]:
+        """The name of each column of the matrix."""
+        return [label for column in self.columns for label in column.labels]
+
+    def positions(self, index: int) -> range:
+        """Return the columns of the matrix that come from one of the user's."""
+        start = sum(len(column.labels) for column in self.columns[:index])
+        return range(start, start + len(self.columns[index].labels))
+
+    def transform(self, table: Any) -> Floats:
+        """Return the matrix for what `as_table` returned."""
+        cells = table.iloc if isinstance(table, pd.DataFrame) else table
+        return np.hstack([column.encode(cells[:, j]) for j, column in enumerate(self.columns)])
+
+
+def as_table(X: Any) -> Any:
+    """Return the covariates as a DataFrame or a two-dimensional array of numbers."""
+    if isinstance(X, pd.DataFrame):
+        if X.empty:
+            raise InputError(f"X has shape {X.shape}: give at least one row and one column.")
+        return X
+    if type(X) is np.ndarray and X.ndim == 2 and X.size and X.dtype == float:
+        return X  # The study's case; check_array would be a tenth of its time.
+    if hasattr(X, "to_pandas"):
+        return as_table(X.to_pandas())
+    return check_array(X, dtype=float, ensure_all_finite=False, input_name="X")
+
+
+def _refuse(name: str, bad: np.ndarray) -> None:
+    if bad.any():
+        raise InputError(
+            f"Column {name!r} has {bad.sum():,} missing (NaN) or infinite values, the first at "
+            f"position {bad.argmax()}. Drop or impute those rows."
+        )

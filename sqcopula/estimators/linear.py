@@ -1,0 +1,72 @@
+"""Linear quantile regression."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sqcopula._types import Floats
+from sqcopula.estimators.base import QuantileRegressor, check_levels
+from sqcopula.estimators.process import QuantileProcess
+
+
+class LinearQuantileRegressor(QuantileRegressor):
+    """Exact, unpenalised linear quantile regression (Koenker and Bassett 1978).
+
+    One fit solves every level, so `predict` can be asked for any.
+
+    Parameters
+    ----------
+    quantile : float, default=0.5
+        The level that `predict` and `score` use by default.
+    rearrange : bool, default=False
+        Sort each row's quantiles, so that they never cross or fall below zero.
+    allow_negative : bool, default=False
+        Accept negative outcomes.
+
+    Attributes
+    ----------
+    intercept_ : float
+        The intercept at ``quantile``.
+    coef_ : ndarray
+        The slopes at ``quantile``, one per term. A term that repeats earlier ones gets 0.
+    terms_ : list of str
+        The numeric columns, and an indicator for each category.
+
+    Examples
+    --------
+    >>> model = LinearQuantileRegressor().fit([[0], [1], [2], [3], [4]], [1, 3, 50, 7, 9])
+    >>> model.predict([[10]]).round(6)
+    array([21.])
+    """
+
+    def __init__(
+        self, *, quantile: float = 0.5, rearrange: bool = False, allow_negative: bool = False
+    ) -> None:
+        self.quantile = quantile
+        self.rearrange = rearrange
+        self.allow_negative = allow_negative
+
+    def coefficients(self, quantiles: ArrayLike) -> Floats:
+        """Return the regression coefficients at any levels.
+
+        Parameters
+        ----------
+        quantiles : sequence of float
+            Levels strictly between 0 and 1.
+
+        Returns
+        -------
+        ndarray of shape (levels, 1 + terms)
+            The intercept, then the slopes.
+        """
+        self._require_fit()
+        return self._process.at(check_levels(quantiles, "quantiles"))
+
+    def _fit(self, X: Floats, y: Floats, weights: Floats) -> None:
+        self._process = QuantileProcess.fit(X, y, weights)
+        line = self._process.at(np.asarray(self.quantile))
+        self.intercept_, self.coef_, self.terms_ = float(line[0]), line[1:], self._encoder.labels
+
+    def _predict(self, X: Floats, levels: Floats) -> Floats:
+        if self.rearrange:
+            return self._process.rearranged(X, levels, -np.inf if self.allow_negative else 0.0)
+        return self._process.predict(X, levels)

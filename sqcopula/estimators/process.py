@@ -1,0 +1,100 @@
+"""Linear regression quantiles at every level at once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import lapack
+
+from sqcopula._types import Floats
+from sqcopula.estimators.simplex import walk, window_sizes
+
+_EDGE = 1e-7  # At levels 0 and 1 the solution is not unique.
+_REARRANGE_LEVELS = (np.arange(500) + 0.5) / 500
+
+
+def orthonormal_design(X: Floats) -> tuple[Floats, Floats]:
+    """Return a well-conditioned design with an intercept, and the map back to coefficients of X.
+
+    A column that is constant, or a combination of those before it, gets the coefficient 0.
+    """
+    rows, columns = X.shape
+    design, back = np.ones((columns + 1, rows)), np.eye(columns + 1)
+    centre = X.mean(axis=0)
+    design[1:], back[1:, 0] = (X - centre).T, -centre
+    kept = 1
+    for j in range(1, columns + 1):
+        overlap = design[:kept] @ design[j] / rows
+        rest = design[j] - overlap @ design[:kept]
+        size = np.sqrt(rest @ rest / rows)
+        if size > 1e-7 * np.sqrt(overlap @ overlap) + 1e-13 * abs(centre[j - 1]):
+            design[kept], back[kept] = rest / size, (back[j] - overlap @ back[:kept]) / size
+            kept += 1
+    return np.ascontiguousarray(design[:kept].T), back[:kept]
+
+
+@dataclass(frozen=True)
+class QuantileProcess:
+    """The exact solutions, a step function of the level.
+
+    Attributes
+    ----------
+    breaks : ndarray of shape (steps,)
+        The level at which each solution stops being optimal.
+    coefficients : ndarray of shape (steps, 1 + columns)
+        Each solution, the intercept first.
+    """
+
+    breaks: Floats
+    coefficients: Floats
+
+    @classmethod
+    def fit(cls, X: Floats, y: Floats, weights: Floats) -> "QuantileProcess":
+        """Solve the weighted problem for all levels."""
+        design, back = orthonormal_design(X)
+        rows, columns = design.shape
+        # A tiny nudge breaks ties, on which the simplex could cycle. It only picks the rows that a
+        # plane passes through: the coefficients come from the true outcomes.
+        size = np.abs(y)
+        typical = np.sort(size[size > 0])[np.count_nonzero(size) // 2] if size.any() else 1.0
+        nudged = y + 1e-9 * (size + typical) * np.sin(np.arange(rows, dtype=float) ** 2)
+
+        basis = (lapack.dgeqp3(design.T)[1][:columns] - 1).astype(np.intp)
+        above = nudged > design @ np.linalg.solve(design[basis], nudged[basis])
+        sides = np.where(above, 1.0, -1.0)
+        sides[basis] = 0
+        # Any plane is optimal for some target; walk from there to level 0, and on to level 1.
+        total = weights @ design
+        targets = [(weights * (sides + 1) / 2) @ design, (1 - _EDGE) * total, _EDGE * total]
+        sizes = window_sizes(rows, columns)
+        for start, end in zip(targets, targets[1:], strict=False):
+            times, path = walk(design, nudged, weights, sides, basis, start, end, y, sizes)
+            if times[-1] < 1 - 1e-6:
+                raise ArithmeticError(
+                    "Linear quantile regression lost its precision. Rescale or drop covariates "
+                    "that nearly repeat others."
+                )
+        return cls(_EDGE + (1 - 2 * _EDGE) * times, path @ back)
+
+    def at(self, levels: Floats) -> Floats:
+        """Return the coefficients at the levels, along a new last axis."""
+        return self.coefficients[np.searchsorted(self.breaks[:-1], levels)]
+
+    def predict(self, X: Floats, levels: Floats) -> Floats:
+        """Return quantiles at levels of shape (levels,) or, one set per row, (rows, levels)."""
+        coefficients = self.at(levels)
+        return coefficients[..., 0] + (coefficients[..., 1:] @ X[:, :, None])[..., 0]
+
+    def rearranged(self, X: Floats, levels: Floats, floor: float) -> Floats:
+        """Like `predict`, but sort each row's curve first (Chernozhukov et al. 2010)."""
+        grid, size = self.at(_REARRANGE_LEVELS), len(_REARRANGE_LEVELS)
+        position = np.broadcast_to(
+            np.clip(levels * size - 0.5, 0, size - 1), (len(X), levels.shape[-1])
+        )
+        index = np.minimum(position.astype(np.intp), size - 2)
+        result = np.empty(position.shape)
+        for start in range(0, len(X), 4096):
+            rows = slice(start, start + 4096)
+            curves = np.sort(grid[:, 0] + X[rows] @ grid[:, 1:].T, axis=1)
+            low, high = (np.take_along_axis(curves, index[rows] + k, axis=1) for k in (0, 1))
+            result[rows] = low + (position[rows] - index[rows]) * (high - low)
+        return np.maximum(result, floor)

@@ -1,0 +1,44 @@
+"""The three-piece quantile of a two-part model (Ling et al. 2022)."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from sqcopula._types import Floats
+from sqcopula.errors import require_between
+
+
+def ramp_width(rows: int, delta: float) -> float:
+    """Return the width of the ramp, ``rows ** -delta``."""
+    require_between("delta", delta, 0)
+    return float(rows**-delta)
+
+
+def two_part_quantile(
+    levels: Floats,
+    zero_probability: Floats,
+    width: float | Floats,
+    positive_quantile: Callable[[Floats], Floats],
+) -> Floats:
+    """Join the zeros to the positive part: zero up to the jump, a straight ramp, then the curve.
+
+    Parameters
+    ----------
+    levels : ndarray of shape (levels,)
+        Levels of the whole distribution.
+    zero_probability : ndarray of shape (rows, 1)
+        Where each row's jump lies.
+    width : float or ndarray of shape (rows, 1)
+        The ramp's width. Where it does not fit below level 1, the estimate is 0.
+    positive_quantile : callable
+        Maps levels of the positive part, of shape (rows, levels), to its quantiles.
+
+    Returns
+    -------
+    ndarray of shape (rows, levels)
+    """
+    excess, room = levels - zero_probability, 1 - zero_probability
+    active = (excess > 0) & (width < room)
+    rescaled = np.where(active, np.maximum(excess, width) / np.maximum(room, 1e-300), 0.5)
+    height = np.minimum(excess / np.maximum(width, 1e-300), 1)
+    return np.where(active, height * positive_quantile(rescaled), 0.0)

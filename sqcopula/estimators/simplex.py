@@ -1,0 +1,211 @@
+"""The parametric simplex method for regression quantiles (Koenker and d'Orey 1987).
+
+A solution is a plane through p basic rows. It is optimal at level tau if weights in [0, w] on the
+basic rows, with w on the rows above it, balance ``(1 - tau) * sum(w * x)``. As that target moves,
+a basic row's weight reaches a bound and the row leaves; the plane then tilts until it meets a new
+row.
+
+Searching all m rows at each of O(m) pivots would cost O(m ** 2). So rows are kept in nested windows
+by their distance from the plane. While the plane stays within a window's radius, no row outside
+the window can be met, and the exact path costs about O(m log m).
+"""
+
+import numpy as np
+from numba import njit
+
+from sqcopula._types import Floats, Integers
+
+_WINDOW_GROWTH = 6
+_REFRESH = 64  # Pivots between fresh inversions of the basis, which shed rounding errors.
+
+
+@njit(cache=True, inline="always", fastmath=True)
+def _dot(X: Floats, row: int, vector: Floats) -> float:
+    total = 0.0
+    for j in range(len(vector)):
+        total += X[row, j] * vector[j]
+    return total
+
+
+@njit(cache=True, inline="always")
+def _apply(matrix: Floats, vector: Floats, out: Floats) -> None:
+    for i in range(len(out)):
+        out[i] = _dot(matrix, i, vector)
+
+
+@njit(cache=True, error_model="numpy")
+def _leaving(duals: Floats, rates: Floats, weights: Floats, basis: Integers) -> tuple[int, float]:
+    """Return the basic row whose weight first reaches a bound, and how soon."""
+    first, soonest = 0, np.inf
+    for k in range(len(basis)):
+        if abs(rates[k]) > 1e-9:
+            room = weights[basis[k]] - duals[k] if rates[k] > 0 else duals[k]
+            time = max(room, 0.0) / abs(rates[k])
+            if time < soonest:
+                first, soonest = k, time
+    return first, soonest
+
+
+@njit(cache=True, error_model="numpy")
+def _entering(
+    X: Floats, y: Floats, norms: Floats, sides: Floats, rows: Integers, beta: Floats, tilt: Floats
+) -> tuple[int, float]:
+    """Return the first of the rows that the plane meets as it tilts, and the step to it."""
+    size = 0.0
+    for entry in tilt:
+        size += entry * entry
+    parallel = 1e-9 * np.sqrt(size)
+    first, shortest = -1, np.inf
+    for row in rows:
+        speed = sides[row] * _dot(X, row, tilt)
+        gap = sides[row] * (y[row] - _dot(X, row, beta))
+        if (gap < shortest * speed) & (speed > parallel * norms[row]):
+            first, shortest = row, gap / speed
+    return first, max(shortest, 0.0)
+
+
+@njit(cache=True, error_model="numpy")
+def _narrow(X: Floats, y: Floats, norms: Floats, rows: Integers, beta: Floats, keep: int) -> float:
+    """Move the rows nearest to the plane to the front; return the distance of the next one."""
+    distances = np.empty(len(rows))
+    for i, row in enumerate(rows):
+        distances[i] = abs(y[row] - _dot(X, row, beta)) / norms[row]
+    low, high = 0, len(rows) - 1
+    while low < high:  # Hoare's selection, in place: numba's argpartition is far slower.
+        pivot, i, j = distances[keep], low, high
+        while i <= j:
+            while distances[i] < pivot:
+                i += 1
+            while distances[j] > pivot:
+                j -= 1
+            if i <= j:
+                distances[i], distances[j] = distances[j], distances[i]
+                rows[i], rows[j] = rows[j], rows[i]
+                i, j = i + 1, j - 1
+        if j < keep:
+            low = i
+        if keep < i:
+            high = j
+    return distances[keep]
+
+
+@njit(cache=True)
+def _within(
+    centres: Floats, radii: Floats, level: int, beta: Floats, tilt: Floats, step: float
+) -> bool:
+    """Tell whether the step stays inside the radius of this window and of all wider ones."""
+    for window in range(level, len(radii)):
+        distance = 0.0
+        for j in range(len(beta)):
+            distance += (beta[j] + step * tilt[j] - centres[window, j]) ** 2
+        if not distance < radii[window] ** 2:
+            return False
+    return True
+
+
+@njit(cache=True, error_model="numpy")
+def _exchange(inverse: Floats, x: Floats, k: int, work: Floats) -> None:
+    """Update the transposed inverse of the basis when x replaces its k-th row."""
+    _apply(inverse, x, work)
+    for j in range(len(x)):
+        inverse[k, j] /= work[k]
+        for i in range(len(x)):
+            if i != k:
+                inverse[i, j] -= work[i] * inverse[k, j]
+
+
+@njit(cache=True, error_model="numpy")
+def walk(
+    X: Floats,
+    y: Floats,
+    weights: Floats,
+    sides: Floats,
+    basis: Integers,
+    start: Floats,
+    end: Floats,
+    exact: Floats,
+    sizes: Integers,
+) -> tuple[Floats, Floats]:
+    """Follow the optimal plane while the target moves in a straight line from start to end.
+
+    Parameters
+    ----------
+    X, y, weights : ndarray
+        A design of full rank, outcomes in general position, and positive weights.
+    sides, basis : ndarray
+        The plane that is optimal at the start: +1 for rows above it, -1 below and 0 on it, and the
+        rows on it. Both are updated in place.
+    start, end : ndarray
+        The targets.
+    exact : ndarray
+        The outcomes from which coefficients are reported.
+    sizes : ndarray
+        The sizes of the windows, from `window_sizes`.
+
+    Returns
+    -------
+    times, coefficients : ndarray
+        For each plane, the fraction of the way at which it stops being optimal. The last is 1,
+        unless rounding errors stopped the walk.
+    """
+    m, p = X.shape
+    rows, norms = np.arange(m), np.empty(m)
+    centres, radii = np.zeros((len(sizes) - 1, p)), np.zeros(len(sizes) - 1)
+    beta, tilt, duals, rates = np.empty(p), np.empty(p), np.empty(p), np.empty(p)
+    balance, drift = start.copy(), end - start
+    for row in range(m):
+        norms[row] = np.sqrt(_dot(X, row, X[row]))
+        for j in range(p):
+            balance[j] -= (sides[row] > 0) * weights[row] * X[row, j]
+    path, time, count, level = np.zeros((2 * m + 16, p + 1)), 0.0, 0, len(radii)
+    inverse, square = np.empty((p, p)), np.empty((p, p))
+    while count < 200 * (m + p):
+        if count % _REFRESH == 0:
+            for k in range(p):
+                for j in range(p):
+                    square[j, k] = X[basis[k], j]
+            inverse = np.ascontiguousarray(np.linalg.inv(square))
+        if count == len(path):
+            path = np.concatenate((path, np.zeros_like(path)))
+        for j in range(p):
+            beta[j] = 0.0
+            for k in range(p):
+                beta[j] += inverse[k, j] * y[basis[k]]
+                path[count, j + 1] += inverse[k, j] * exact[basis[k]]
+        for inner in range(level - 1, -1, -1):
+            radii[inner] = _narrow(X, y, norms, rows[: sizes[inner + 1]], beta, sizes[inner])
+            for j in range(p):
+                centres[inner, j] = beta[j]
+
+        _apply(inverse, balance, duals)
+        _apply(inverse, drift, rates)
+        k, wait = _leaving(duals, rates, weights, basis)
+        time = path[count, 0] = min(time + wait, 1.0)
+        count += 1
+        if time == 1.0:
+            break
+
+        side = 1.0 if rates[k] > 0 else -1.0
+        for j in range(p):
+            tilt[j] = -side * inverse[k, j]
+        for level in range(len(sizes)):
+            new, step = _entering(X, y, norms, sides, rows[: sizes[level]], beta, tilt)
+            if _within(centres, radii, level, beta, tilt, step):
+                break
+        if new < 0:
+            break
+        old = basis[k]
+        for j in range(p):
+            balance[j] += wait * drift[j] - (side > 0) * weights[old] * X[old, j]
+            balance[j] += (sides[new] > 0) * weights[new] * X[new, j]
+        sides[old], sides[new], basis[k] = side, 0.0, new
+        _exchange(inverse, X[new], k, duals)
+    return path[:count, 0], path[:count, 1:]
+
+
+def window_sizes(rows: int, columns: int) -> Integers:
+    """Return the sizes of the nested windows; the last holds every row."""
+    sizes = [24 * columns]
+    while sizes[-1] * 3 < rows:
+        sizes.append(sizes[-1] * _WINDOW_GROWTH)
+    return np.array([*sizes[:-1], rows])
