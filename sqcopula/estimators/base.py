@@ -15,6 +15,8 @@ from sqcopula._types import Booleans, Floats
 from sqcopula.errors import InputError
 from sqcopula.estimators.columns import Encoder, as_table
 
+_BLOCK = 30_000  # Values evaluated at once, which bounds memory and stays in the cache.
+
 
 class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
     """Base class. Subclasses see checked numbers, with the rows in a canonical order."""
@@ -78,7 +80,8 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
             Of shape (rows, levels) for a sequence of levels, and (rows,) for a single one.
         """
         levels = check_levels(self.quantile if quantiles is None else quantiles, "quantiles")
-        predictions = self._predict(self._matrix(X), np.atleast_1d(levels))
+        parts = blocks(self._matrix(X), levels.size)
+        predictions = np.vstack([self._predict(part, np.atleast_1d(levels)) for part in parts])
         return predictions if levels.ndim else predictions[:, 0]
 
     def score(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
@@ -127,6 +130,12 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
             True  # The score is a loss, never the R2 that checks expect.
         )
         return tags
+
+
+def blocks(X: Floats, values_per_row: int) -> list[Floats]:
+    """Split the rows into blocks that are quick to evaluate."""
+    rows = max(_BLOCK // values_per_row, 1)
+    return [X[start : start + rows] for start in range(0, len(X), rows)]
 
 
 def pinball(y: Floats, predictions: Floats, levels: float | Floats) -> Floats:

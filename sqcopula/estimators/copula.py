@@ -14,14 +14,13 @@ from sqcopula.copulas.likelihood import Response
 from sqcopula.copulas.pairs import checked_pair, to_normal
 from sqcopula.copulas.selection import resolve_families
 from sqcopula.errors import InputError, require_between, require_choice, require_integer
-from sqcopula.estimators.base import QuantileRegressor, require_nonzero
+from sqcopula.estimators.base import QuantileRegressor, blocks, require_nonzero
 from sqcopula.estimators.parts import Part, PartSettings, effective_weights
 from sqcopula.estimators.ramp import ramp_width, two_part_quantile
 from sqcopula.margins.ranks import outcome_scores
 from sqcopula.margins.rules import AdaptiveMargins, PaperMargins
 
 _MEAN_SCORES = np.linspace(-5, 5, 101)
-_BLOCK = 200_000  # Values evaluated at once, which bounds memory.
 
 
 class TwoPartCopulaRegressor(QuantileRegressor):
@@ -166,7 +165,7 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         matrix, density = self._matrix(X), np.exp(-(_MEAN_SCORES**2) / 2)
         means = [
             self._positive_quantile(block, np.tile(ndtr(_MEAN_SCORES), (len(block), 1))) @ density
-            for block in np.array_split(matrix, 1 + len(matrix) * len(density) // _BLOCK)
+            for block in blocks(matrix, len(density))
         ]
         return (1 - self._zero_probability(matrix)[:, 0]) * np.concatenate(means) / density.sum()
 

@@ -16,6 +16,7 @@ from numba import njit
 from sqcopula._types import Floats, Integers
 
 _WINDOW_GROWTH = 6
+_SAMPLE = 36  # Rows from which a window's radius is chosen.
 _REFRESH = 64  # Pivots between fresh inversions of the basis, which shed rounding errors.
 
 
@@ -65,28 +66,21 @@ def _entering(
 
 
 @njit(cache=True, error_model="numpy")
-def _narrow(X: Floats, y: Floats, norms: Floats, rows: Integers, beta: Floats, keep: int) -> float:
-    """Move the rows nearest to the plane to the front; return the distance of the next one."""
-    distances = np.empty(len(rows))
-    for i, row in enumerate(rows):
-        distances[i] = abs(y[row] - _dot(X, row, beta)) / norms[row]
-    low, high = 0, len(rows) - 1
-    while low < high:  # Hoare's selection, in place: numba's argpartition is far slower.
-        pivot, i, j = distances[keep], low, high
-        while i <= j:
-            while distances[i] < pivot:
-                i += 1
-            while distances[j] > pivot:
-                j -= 1
-            if i <= j:
-                distances[i], distances[j] = distances[j], distances[i]
-                rows[i], rows[j] = rows[j], rows[i]
-                i, j = i + 1, j - 1
-        if j < keep:
-            low = i
-        if keep < i:
-            high = j
-    return distances[keep]
+def _narrow(
+    X: Floats, y: Floats, norms: Floats, rows: Integers, beta: Floats, keep: int, out: Integers
+) -> tuple[int, float]:
+    """Copy about ``keep`` rows, all those within a radius of the plane; return count and radius."""
+    sample = np.empty(_SAMPLE)
+    for i in range(_SAMPLE):
+        row = rows[i * len(rows) // _SAMPLE]
+        sample[i] = abs(y[row] - _dot(X, row, beta)) / norms[row]
+    for _ in range(min(_SAMPLE * keep // len(rows), _SAMPLE - 1)):
+        sample[sample.argmin()] = np.inf
+    count, radius = 0, sample.min()
+    for row in rows:
+        out[count] = row
+        count += abs(y[row] - _dot(X, row, beta)) <= radius * norms[row]
+    return count, radius
 
 
 @njit(cache=True)
@@ -149,11 +143,12 @@ def walk(
         unless rounding errors stopped the walk.
     """
     m, p = X.shape
-    rows, norms = np.arange(m), np.empty(m)
+    windows, counts, norms = np.empty((len(sizes), m), np.intp), sizes.copy(), np.empty(m)
     centres, radii = np.zeros((len(sizes) - 1, p)), np.zeros(len(sizes) - 1)
     beta, tilt, duals, rates = np.empty(p), np.empty(p), np.empty(p), np.empty(p)
     balance, drift = start.copy(), end - start
     for row in range(m):
+        windows[-1, row] = row
         norms[row] = np.sqrt(_dot(X, row, X[row]))
         for j in range(p):
             balance[j] -= (sides[row] > 0) * weights[row] * X[row, j]
@@ -173,7 +168,10 @@ def walk(
                 beta[j] += inverse[k, j] * y[basis[k]]
                 path[count, j + 1] += inverse[k, j] * exact[basis[k]]
         for inner in range(level - 1, -1, -1):
-            radii[inner] = _narrow(X, y, norms, rows[: sizes[inner + 1]], beta, sizes[inner])
+            rows = windows[inner + 1, : counts[inner + 1]]
+            counts[inner], radii[inner] = _narrow(
+                X, y, norms, rows, beta, sizes[inner], windows[inner]
+            )
             for j in range(p):
                 centres[inner, j] = beta[j]
 
@@ -189,7 +187,7 @@ def walk(
         for j in range(p):
             tilt[j] = -side * inverse[k, j]
         for level in range(len(sizes)):
-            new, step = _entering(X, y, norms, sides, rows[: sizes[level]], beta, tilt)
+            new, step = _entering(X, y, norms, sides, windows[level, : counts[level]], beta, tilt)
             if _within(centres, radii, level, beta, tilt, step):
                 break
         if new < 0:
