@@ -1,0 +1,23 @@
+# One cell. Override any key from the shell, as in: sqcopula simulate n=200 dgp=gf
+defaults:
+  - dgp: gc
+  - fit: design
+  - protocol: described
+  - estimators: [proposed, zilqr]
+  - backend: local
+  - _self_
+
+n: 400
+p0: 0.1 # The share of zeros, in the copula designs.
+levels: [0.5, 0.7, 0.9]
+delta: 0.499 # The ramp above the jump has the width n^-delta.
+grid: # The points over which errors are averaged; null is the design's own range.
+  lower: null
+  upper: null
+  points: 101
+  weights: uniform # or density
+replications: 500
+seed: 1
+
+n_jobs: -1 # One worker for each core.
+output_dir: null # results for `tables`, outputs/simulate for `simulate`.

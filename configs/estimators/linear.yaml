@@ -1,0 +1,3 @@
+linear:
+  _target_: sqcopula.LinearQuantileRegressor
+  allow_negative: true

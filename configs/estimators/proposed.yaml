@@ -1,0 +1,2 @@
+# TwoPartCopulaRegressor, set up from fit, protocol and delta.
+proposed: {}

@@ -1,0 +1,2 @@
+# ZeroInflatedQuantileRegressor, set up from protocol and delta.
+zilqr: {}

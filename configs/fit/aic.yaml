@@ -1,0 +1,3 @@
+# Chosen by AIC among Gaussian, Student, Clayton, Gumbel, Frank and Joe, with rotations.
+occurrence: parametric
+magnitude: parametric

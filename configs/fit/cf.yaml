@@ -1,0 +1,2 @@
+occurrence: clayton
+magnitude: frank

@@ -1,0 +1,3 @@
+# The design's own families.
+occurrence: null
+magnitude: null

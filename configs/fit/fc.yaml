@@ -1,0 +1,2 @@
+occurrence: frank
+magnitude: clayton

@@ -1,0 +1,2 @@
+occurrence: gaussian
+magnitude: frank

@@ -1,0 +1,5 @@
+# The 35 cells of the paper under both protocols. Each line is one sweep.
+sweeps:
+  - protocol=published,described dgp=gc,gf,cf n=100,200,400 p0=0.1,0.2,0.4
+  - protocol=published,described dgp=gc fit=fc,gf n=400 p0=0.1,0.2,0.4
+  - protocol=published,described dgp=ll1,ll2 n=400

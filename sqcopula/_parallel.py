@@ -1,0 +1,75 @@
+"""Worker processes and a progress bar, shared by the study and the bootstrap."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+from joblib import Parallel, parallel_config
+from rich import progress
+from rich.console import Console
+from threadpoolctl import ThreadpoolController
+
+from sqcopula.errors import InputError
+
+_MOST_WORKERS = 512
+_ALONE = threading.RLock()
+
+
+def check_n_jobs(n_jobs: Any, setting: str = "n_jobs") -> None:
+    """Raise `InputError` unless this is a number of workers, or -1 for one per core."""
+    if type(n_jobs) is not int or not (n_jobs == -1 or 1 <= n_jobs <= _MOST_WORKERS):
+        raise InputError(
+            f"{setting}={n_jobs} is not allowed: give 1 to {_MOST_WORKERS}, or -1 for all cores."
+        )
+
+
+@contextmanager
+def local_workers(n_jobs: int) -> Iterator[Parallel]:
+    """Give a pool of processes on this machine, which yields results as they come."""
+    with parallel_config("loky", initializer=_follow_parent, initargs=(os.getpid(),)):
+        yield Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """Run a task alone in its process, with BLAS held to one thread.
+
+    Threaded sums would change the last digits, and Python's warning filters are global.
+    """
+    with _ALONE, _thread_pools().limit(limits=1):
+        yield
+
+
+@contextmanager
+def progress_bar(label: str, total: int, show: bool) -> Iterator[Callable[[int], None]]:
+    """Show progress and the time left on standard error; gives the function that advances it."""
+    columns = (*progress.Progress.get_default_columns(), "left", progress.MofNCompleteColumn())
+    console = Console(stderr=True)
+    with progress.Progress(
+        *columns, console=console, disable=not show, refresh_per_second=2, redirect_stdout=False
+    ) as bar:
+        task = bar.add_task(label, total=total)
+        yield lambda steps: bar.advance(task, steps)
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def _follow_parent(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and stop when it is gone."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.getppid() == parent:  # Not so behind a launcher, as in a Windows virtual environment.
+        threading.Thread(target=watch, daemon=True).start()

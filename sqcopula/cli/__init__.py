@@ -1,0 +1,1 @@
+"""The ``sqcopula`` command. Hydra and OmegaConf are used here and nowhere below."""

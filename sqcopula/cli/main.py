@@ -1,0 +1,155 @@
+"""The command line: its options, and errors without tracebacks."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+from sqcopula import __version__
+from sqcopula.errors import InputError
+
+_SETTINGS = """\
+settings (KEY=VALUE, in Hydra's syntax):
+  dgp            gc, gf, cf, ll1, ll2, linear; dgp.magnitude_parameter, dgp.x_margin, ...
+  n, p0          rows in a sample, and the share of zeros
+  fit            design, gc, gf, cf, fc, aic; or fit.occurrence and fit.magnitude
+  protocol       published, described; protocol.bandwidth, protocol.pairing, ...
+  estimators     a list of proposed, zilqr, linear, default and your plug-ins
+  levels, delta, grid.lower, grid.upper, grid.points, grid.weights
+  replications, seed, n_jobs, output_dir
+  backend        local, dask; backend.address
+
+examples:
+"""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command.
+
+    Parameters
+    ----------
+    arguments : sequence of str, optional
+        By default, those of the process.
+
+    Returns
+    -------
+    int
+        0 for success, 1 for a failed comparison or run, 2 for bad input, 130 after Ctrl-C.
+    """
+    parser = _parser()
+    options, rest = parser.parse_known_args(arguments)
+    if rest and (not hasattr(options, "settings") or any(a.startswith("-") for a in rest)):
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    if rest:  # argparse stops collecting settings at the first flag.
+        options.settings += rest
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+            home = "analyze" if options.command == "analyze" else "study"
+            return getattr(import_module(f"sqcopula.cli.{home}"), options.command)(options)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (InputError, OSError) as error:
+        if getattr(options, "replay", None) is not None and not isinstance(error, InputError):
+            raise
+        _say("error", error)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        resumes = hasattr(options, "settings")
+        _say(
+            "interrupted", "Run the same command to resume." if resumes else "Nothing was written."
+        )
+        return 130
+
+
+def _say(kind: str, message: Any) -> None:
+    print(f"sqcopula: {kind}: {message}", file=sys.stderr)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="sqcopula", description="Quantile regression for outcomes with many exact zeros."
+    )
+    parser.add_argument("--version", action="version", version=f"sqcopula {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, epilog: str = "") -> argparse.ArgumentParser:
+        return commands.add_parser(
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            epilog=epilog,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+
+    tables = command(
+        "tables",
+        "run the paper's simulation study and write its tables",
+        f"{_SETTINGS}  sqcopula tables seed=7 replications=100 protocol=published output_dir=DIR",
+    )
+    simulate = command(
+        "simulate",
+        "run one cell of a study, or with -m a sweep",
+        f"{_SETTINGS}  sqcopula simulate dgp=gc n=200 p0=0.2 fit=fc output_dir=DIR\n"
+        "  sqcopula simulate -m dgp=gc,gf,cf n=100,400 output_dir=DIR",
+    )
+    simulate.add_argument("-m", "--multirun", action="store_true", help="sweep over KEY=A,B,...")
+    simulate.add_argument(
+        "--replay", type=int, metavar="INDEX", help="run this one replication, with tracebacks"
+    )
+    for study in (tables, simulate):
+        study.add_argument("settings", nargs="*", metavar="KEY=VALUE", help="see below")
+        study.add_argument("--config-dir", "-cd", metavar="DIR", help="a folder of plug-ins")
+
+    report = command("report", "write a study's figures and its HTML page")
+    report.add_argument("folder", metavar="DIR", help="the study's output_dir")
+
+    compare = command("compare", "exit with 1 if the numbers of two summaries differ")
+    compare.add_argument("old", metavar="OLD.csv")
+    compare.add_argument("new", metavar="NEW.csv")
+    compare.add_argument("--tolerance", type=float, help="relative change allowed (default: 1e-4)")
+    compare.add_argument(
+        "--paper", action="store_true", help="also fail if NEW.csv misses the match with print"
+    )
+
+    _analyze_options(
+        command(
+            "analyze",
+            "fit three quantile models to a data file and write a report",
+            "example:\n  sqcopula analyze claims.xlsx --outcome paid --covariates age region",
+        )
+    )
+    return parser
+
+
+def _analyze_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="CSV, TSV, gzip, xlsx, Parquet or Stata")
+    add = parser.add_argument_group("columns").add_argument
+    add("--outcome", required=True, metavar="Y", help="zero or positive")
+    add("--covariates", required=True, nargs="+", metavar="X", help="numbers or categories")
+    add("--categorical", nargs="+", default=[], metavar="X", help="treat these as categories")
+    add("--weights", metavar="W", help="sampling weights")
+    add("--cluster", metavar="ID", help="resample and cross-validate whole clusters")
+
+    add = parser.add_argument_group("analysis").add_argument
+    levels = {"nargs": "+", "type": float, "default": [0.5, 0.7, 0.9], "metavar": "TAU"}
+    add("--levels", **levels, help="quantile levels (default: 0.5 0.7 0.9)")  # type: ignore[arg-type]
+    for part in ("occurrence", "magnitude"):
+        about = f"copula families for the {part} part (default: auto)"
+        add(f"--{part}", nargs="+", default=["auto"], metavar="FAMILY", help=about)
+    add("--bootstrap", type=int, default=300, metavar="B", help="resamples (default: 300; 0: none)")
+    add("--seed", type=int, default=1, help="(default: 1)")
+    add("--workers", type=int, default=-1, metavar="N", help="(default: one for each core)")
+    add("--output", default="outputs/analysis", metavar="DIR", help="(default: outputs/analysis)")
+
+    add = parser.add_argument_group("reading the file, where it is ambiguous").add_argument
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+    add("--delimiter", metavar="CHAR", help="the column separator, or the word tab")
+    add("--encoding", metavar="NAME", help="such as cp1250")
+    add("--sheet", metavar="NAME", help="the worksheet of an xlsx file")
+    add("--missing", nargs="+", default=[], metavar="WORD", help="more ways to write 'missing'")
+    add("--blank-as-zero", action="store_true", help="read a missing outcome as 0")
