@@ -1,7 +1,7 @@
 """Formulas of the non-Gaussian parametric families, unrotated and on the uniform scale.
 
-Clayton and Frank are written out, because the study calls them millions of times. The others
-come from pyvinecopulib. ``h(v, u)`` is P(V <= v | U = u) throughout.
+The one-parameter families are written out, because fitting calls them most. All else comes from
+pyvinecopulib. ``h(v, u)`` is P(V <= v | U = u) throughout.
 """
 
 from dataclasses import dataclass
@@ -97,9 +97,48 @@ class _Frank(Family):
         return scale - self.theta * (u + v) - np.log((below + above) ** 2)
 
 
+class _Gumbel(Family):
+    def _terms(self, v: Floats, u: Floats) -> tuple[Floats, Floats]:
+        """Return -log C(u, v), and the logarithm of h."""
+        (theta,) = self.parameters
+        a, b = -np.log(u), -np.log(v)
+        larger = np.maximum(a, b)  # Taken out, so that no power underflows.
+        joint = larger * (1 + (np.minimum(a, b) / larger) ** theta) ** (1 / theta)
+        return joint, a - joint + (theta - 1) * np.log(a / joint)
+
+    def h(self, v: Floats, u: Floats) -> Floats:
+        return np.exp(self._terms(v, u)[1])
+
+    def log_density(self, v: Floats, u: Floats) -> Floats:
+        (theta,) = self.parameters
+        (joint, log_h), b = self._terms(v, u), -np.log(v)
+        return log_h + b + (theta - 1) * np.log(b / joint) + np.log1p((theta - 1) / joint)
+
+
+class _Joe(Family):
+    def _terms(self, v: Floats, u: Floats) -> tuple[Floats, Floats, Floats]:
+        """Return the logarithms of 1 - u, of 1 - v, and of (1 - C(u, v)) ** theta."""
+        (theta,) = self.parameters
+        a, b = np.log1p(-u), np.log1p(-v)
+        larger, smaller = theta * np.maximum(a, b), theta * np.minimum(a, b)
+        return a, b, larger + np.log1p(np.exp(smaller - larger) - np.exp(smaller))
+
+    def h(self, v: Floats, u: Floats) -> Floats:
+        (theta,), (a, b, joint) = self.parameters, self._terms(v, u)
+        return -np.expm1(theta * b) * np.exp((theta - 1) * (a - joint / theta))
+
+    def log_density(self, v: Floats, u: Floats) -> Floats:
+        (theta,), (a, b, joint) = self.parameters, self._terms(v, u)
+        rest = np.log(theta - 1 + np.exp(joint))
+        return (1 / theta - 2) * joint + (theta - 1) * (a + b) + rest
+
+
+_WRITTEN_OUT = {"clayton": _Clayton, "frank": _Frank, "gumbel": _Gumbel, "joe": _Joe}
+
+
 def family(name: str, *parameters: float) -> Family:
     """Return the fastest implementation of a family at the given parameters."""
-    return {"clayton": _Clayton, "frank": _Frank}.get(name, Family)(name, parameters)
+    return _WRITTEN_OUT.get(name, Family)(name, parameters)
 
 
 def library_copula(name: str, **options: Any) -> Any:

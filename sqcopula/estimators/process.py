@@ -58,7 +58,9 @@ class QuantileProcess:
         typical = np.sort(size[size > 0])[np.count_nonzero(size) // 2] if size.any() else 1.0
         nudged = y + 1e-9 * (size + typical) * np.sin(np.arange(rows, dtype=float) ** 2)
 
-        basis = (lapack.dgeqp3(design.T)[1][:columns] - 1).astype(np.intp)
+        # Rows come sorted by outcome, so favouring the first gives a start near level 0.
+        favoured = design.T / (np.arange(rows) + 2 * columns)
+        basis = (lapack.dgeqp3(favoured)[1][:columns] - 1).astype(np.intp)
         above = nudged > design @ np.linalg.solve(design[basis], nudged[basis])
         sides = np.where(above, 1.0, -1.0)
         sides[basis] = 0

@@ -4,6 +4,7 @@ import warnings
 from typing import Any
 
 import numpy as np
+from scipy.linalg import lapack
 from scipy.special import expit
 
 from sqcopula._types import Booleans, Floats
@@ -99,16 +100,17 @@ def _logistic(X: Floats, positive: Booleans, weights: Floats, terms: list[str]) 
     signed = design * np.where(positive, 1.0, -1.0)[:, None]
     weights = weights / weights.sum()
     beta, ridge = np.zeros(design.shape[1]), 1e-13 * np.eye(design.shape[1])
-    misses = np.full(len(X), 0.5)  # The probability given to what did not happen.
-    loss = np.log(2)
+    beta[0] = np.log((weights @ positive) / (weights @ ~positive))
+    misses = expit(-signed @ beta)  # The probability given to what did not happen.
+    loss = _log_loss(misses, weights)
     for _ in range(25):
         hessian = (signed.T * (weights * misses * (1 - misses))) @ signed + ridge
-        step = np.linalg.solve(hessian, (weights * misses) @ signed)
-        if np.abs(step).max() < 1e-7:
+        step = lapack.dgesv(hessian, (weights * misses) @ signed)[2]
+        if np.abs(step).max() < 1e-5:  # Newton's next step would be about its square.
             return (beta + step) @ back
         while True:
             misses = expit(-signed @ (beta + step))
-            trial = -weights @ np.log1p(-np.minimum(misses, 1 - 1e-16))
+            trial = _log_loss(misses, weights)
             if trial <= loss + 1e-12:
                 break
             step /= 2
@@ -121,3 +123,7 @@ def _logistic(X: Floats, positive: Booleans, weights: Floats, terms: list[str]) 
         stacklevel=4,
     )
     return beta @ back
+
+
+def _log_loss(misses: Floats, weights: Floats) -> float:
+    return -float(weights @ np.log1p(-np.minimum(misses, 1 - 1e-16)))
