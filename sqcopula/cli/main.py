@@ -107,6 +107,7 @@ def _parser() -> argparse.ArgumentParser:
 
     report = command("report", "write a study's figures and its HTML page")
     report.add_argument("folder", metavar="DIR", help="the study's output_dir")
+    report.add_argument("--cell", metavar="FINGERPRINT", help="draw this cell of summary.csv")
 
     compare = command("compare", "exit with 1 if the numbers of two summaries differ")
     compare.add_argument("old", metavar="OLD.csv")

@@ -51,7 +51,7 @@ def report(options: Namespace) -> int:
     """Write a study's page and figures."""
     from sqcopula.study.report import write_report  # matplotlib is slow to load.
 
-    print(f"Wrote {write_report(Path(options.folder))}")
+    print(f"Wrote {write_report(Path(options.folder), options.cell)}")
     return 0
 
 

@@ -139,6 +139,7 @@ def _record(cell: Cell, batches: list[Batch]) -> Record:
         "fingerprint": cell.fingerprint(),
         "fit": fit_label(cell, trial.design),
         "x": trial.x.tolist(),
+        "rug": trial.rug(),
         "results": rows,
         "problems": problems,
     }

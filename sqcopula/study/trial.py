@@ -80,6 +80,13 @@ class Trial:
             y = published.recycle(y)
         return x.reshape(-1, 1), y, int(rng.integers(2**31))
 
+    def rug(self) -> list[float]:
+        """Return some of the first replication's x, to show where the data lie."""
+        try:
+            return self.sample(0)[0][:200, 0].tolist()
+        except Exception:  # It is counted among the failures.
+            return []
+
     def estimate(self, name: str, X: Floats, y: Floats, seed: int) -> Floats:
         """Return one estimator's curves for a sample."""
         return self._curves(self.methods[name](X, y, self.x[:, None], seed))
