@@ -4,31 +4,43 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from sqcopula.errors import FitWarning, InputError
-    from sqcopula.estimators.copula import TwoPartCopulaRegressor
-    from sqcopula.estimators.linear import LinearQuantileRegressor
-    from sqcopula.estimators.zilqr import ZeroInflatedQuantileRegressor
-    from sqcopula.margins.rules import PaperMargins
+    from sqcopula.analysis.bootstrap import Band as Band
+    from sqcopula.analysis.bootstrap import Bands as Bands
+    from sqcopula.analysis.bootstrap import average_quantile_effect as average_quantile_effect
+    from sqcopula.analysis.bootstrap import bootstrap_bands as bootstrap_bands
+    from sqcopula.analysis.files import FileOptions as FileOptions
+    from sqcopula.analysis.pipeline import analyze as analyze
+    from sqcopula.analysis.report import Analysis as Analysis
+    from sqcopula.datasets import load_health_spending as load_health_spending
+    from sqcopula.errors import FitWarning as FitWarning
+    from sqcopula.errors import InputError as InputError
+    from sqcopula.estimators.copula import TwoPartCopulaRegressor as TwoPartCopulaRegressor
+    from sqcopula.estimators.linear import LinearQuantileRegressor as LinearQuantileRegressor
+    from sqcopula.estimators.zilqr import (
+        ZeroInflatedQuantileRegressor as ZeroInflatedQuantileRegressor,
+    )
+    from sqcopula.margins.rules import PaperMargins as PaperMargins
 
 __version__ = "0.1.0"
-__all__ = [
-    "FitWarning",
-    "InputError",
-    "LinearQuantileRegressor",
-    "PaperMargins",
-    "TwoPartCopulaRegressor",
-    "ZeroInflatedQuantileRegressor",
-]
 
 # Loaded on first use, so that `sqcopula --help` does not wait for scikit-learn and numba.
 _HOMES = {
+    "Analysis": "analysis.report",
+    "Band": "analysis.bootstrap",
+    "Bands": "analysis.bootstrap",
+    "FileOptions": "analysis.files",
     "FitWarning": "errors",
     "InputError": "errors",
     "LinearQuantileRegressor": "estimators.linear",
     "PaperMargins": "margins.rules",
     "TwoPartCopulaRegressor": "estimators.copula",
     "ZeroInflatedQuantileRegressor": "estimators.zilqr",
+    "analyze": "analysis.pipeline",
+    "average_quantile_effect": "analysis.bootstrap",
+    "bootstrap_bands": "analysis.bootstrap",
+    "load_health_spending": "datasets",
 }
+__all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:

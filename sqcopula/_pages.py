@@ -1,6 +1,8 @@
 """Self-contained HTML reports."""
 
 import base64
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,6 +11,7 @@ from matplotlib.figure import Figure
 
 from sqcopula import __version__
 from sqcopula._figures import render
+from sqcopula._files import write_files
 from sqcopula._tables import Table
 
 
@@ -40,12 +43,25 @@ class Page:
         image = base64.b64encode(files["png"]).decode()
         width = round(100 * figure.get_figwidth())
         self.blocks.append(
-            {"image": image, "width": width, "caption": caption, "fold": caption * folded}
+            {
+                "image": image,
+                "stem": stem,
+                "width": width,
+                "caption": caption,
+                "fold": caption * folded,
+            }
         )
 
-    def files(self) -> dict[str, str | bytes]:
-        """Return the page and its figures by file name."""
+    def save(self, folder: Path, others: Mapping[str, str] | None = None) -> Path:
+        """Write the page, its figures and any other files, in place of an earlier report's."""
         template = Path(__file__).with_name("_page.html").read_text(encoding="utf-8")
         environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-        page = environment.from_string(template).render(page=self, version=__version__)
-        return {**self.figures, "report.html": page}
+        html = environment.from_string(template).render(page=self, version=__version__)
+        path = folder / "report.html"
+        # The earlier page names its figures, so that no file of the user's is ever removed.
+        earlier = path.read_text("utf-8", "replace") if path.is_file() else ""
+        write_files(folder, {**self.figures, **(others or {}), path.name: html})
+        for stem in re.findall(r'data-figure="(\w+)"', earlier):
+            for name in {f"figures/{stem}.png", f"figures/{stem}.pdf"} - set(self.figures):
+                (folder / name).unlink(missing_ok=True)
+        return path

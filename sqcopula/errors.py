@@ -15,6 +15,11 @@ class FitWarning(UserWarning):
     """A model was fitted or used, but something about the result deserves a look."""
 
 
+def describe(error: object) -> str:
+    """Return an exception or a warning as one line."""
+    return f"{type(error).__name__}: {' '.join(str(error).split())[:300]}"
+
+
 def suggest(name: str, known: Collection[str]) -> str:
     """Return a sentence that offers the nearest of the known names, or else lists them."""
     folded = {option.casefold(): option for option in known}

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from sqcopula import __version__
-from sqcopula.errors import InputError
+from sqcopula.errors import InputError, describe
 
 _LIBRARIES = ("numba", "numpy", "pandas", "pyvinecopulib", "scikit-learn", "scipy")
 
@@ -69,11 +69,6 @@ class Component:
             return ""
         self.load()
         return _plug_in_digest(self.target.partition(".")[0])
-
-
-def describe(error: BaseException) -> str:
-    """Return an exception or a warning as one line."""
-    return f"{type(error).__name__}: {' '.join(str(error).split())[:300]}"
 
 
 @cache

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from sqcopula._figures import house_style
-from sqcopula._files import writable_folder, write_files
+from sqcopula._files import writable_folder
 from sqcopula._pages import Page
 from sqcopula._tables import Table
 from sqcopula.errors import InputError, require_choice
@@ -14,8 +14,6 @@ from sqcopula.study.printed import against_print, printed_values
 from sqcopula.study.store import Record, Store
 from sqcopula.study.summary import CELL, read_summary, setting_columns, summarise
 from sqcopula.study.tables import label, paper_tables, protocol_note, score_table
-
-_OUR_FIGURES = ("against_print", "against_n", "nested_loop_*", "cell_*")
 
 
 def write_report(folder: Path, cell: str | None = None) -> Path:
@@ -40,12 +38,7 @@ def write_report(folder: Path, cell: str | None = None) -> Path:
         _overview(page, summary[summary["imse"] > 0])
         _curves(page, summary, store, cell)
     _tables(page, summary, folder)
-    files = page.files()
-    write_files(folder, files)
-    for path in (p for stem in _OUR_FIGURES for p in folder.glob(f"figures/{stem}.p[nd][gf]")):
-        if f"figures/{path.name}" not in files:
-            path.unlink()
-    return folder / "report.html"
+    return page.save(folder)
 
 
 def _overview(page: Page, scored: pd.DataFrame) -> None:

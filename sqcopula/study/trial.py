@@ -8,10 +8,9 @@ import numpy as np
 
 from sqcopula._parallel import one_thread
 from sqcopula._types import Floats
-from sqcopula.errors import InputError
+from sqcopula.errors import InputError, describe
 from sqcopula.study import published
 from sqcopula.study.cell import Cell
-from sqcopula.study.components import describe
 from sqcopula.study.designs import CopulaDesign, WavyLinearDesign
 from sqcopula.study.methods import make_method
 
@@ -105,7 +104,7 @@ class Trial:
                         batch.estimates[row, column] = self.estimate(name, *sample)
                     except (Exception, SystemExit) as error:
                         batch.problems.append((index, name, "failure", describe(error)))
-                    causes = {describe(each.message): None for each in caught}  # type: ignore[arg-type]
+                    causes = {describe(each.message): None for each in caught}
                     batch.problems.extend((index, name, "warning", cause) for cause in causes)
                     caught.clear()
         return batch
