@@ -81,7 +81,7 @@ def legend(figure: Figure) -> None:
     """Put one legend for all panels above them."""
     entries = {
         label: handle
-        for axes in figure.axes
+        for axes in reversed(figure.axes)
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
     columns = min(len(entries), 5 if figure.get_figwidth() > 8.5 else 3)

@@ -37,13 +37,15 @@ class Plan:
     output_dir: str | None
 
 
-def load_cells(*overrides: str, config_dir: str | None = None) -> list[Cell]:
+def load_cells(*overrides: str, paper: bool = False, config_dir: str | None = None) -> list[Cell]:
     """Return the cells that ``sqcopula simulate -m`` would run.
 
     Parameters
     ----------
     *overrides : str
         Hydra's overrides, such as ``"n=100,400"``.
+    paper : bool, default=False
+        Lay them over the paper's study, as ``sqcopula tables`` does.
     config_dir : str, optional
         A folder of plug-ins.
 
@@ -56,10 +58,10 @@ def load_cells(*overrides: str, config_dir: str | None = None) -> list[Cell]:
     >>> [cell.n for cell in load_cells("dgp=gf", "n=100,400")]
     [100, 400]
     """
-    return plan(overrides, config_dir=config_dir).cells
+    return plan(overrides, paper=paper, config_dir=config_dir).cells
 
 
-def paper_sweeps() -> list[list[str]]:
+def _paper_sweeps() -> list[list[str]]:
     """Return the overrides that make up the paper's study."""
     study: Any = OmegaConf.load(CONFIGS / "study" / "paper.yaml")
     return [line.split() for line in study.sweeps]
@@ -68,11 +70,11 @@ def paper_sweeps() -> list[list[str]]:
 def plan(
     overrides: Sequence[str],
     *,
-    sweeps: Sequence[Sequence[str]] = ((),),
+    paper: bool = False,
     multirun: bool = True,
     config_dir: str | None = None,
 ) -> Plan:
-    """Expand each sweep, with the overrides laid over it, and check every cell."""
+    """Expand the overrides, on request laid over the paper's study, and check every cell."""
     folder = Path(config_dir or ".").expanduser().resolve()
     if not folder.is_dir():
         raise InputError(f"--config-dir {config_dir} is not a folder. Check the path.")
@@ -83,7 +85,7 @@ def plan(
                 raise InputError(f"{key} changes no result and cannot be swept: give one value.")
             if len(values) > 1 and not multirun:
                 raise InputError(f"{key} has several values: add -m to sweep over them.")
-        grids = [_parse(sweep) | given for sweep in sweeps]
+        grids = [_parse(sweep) | given for sweep in (_paper_sweeps() if paper else [[]])]
         if sum(math.prod(map(len, grid.values())) for grid in grids) > MOST_CELLS:
             raise InputError(f"The sweep has more than {MOST_CELLS:,} cells: split it.")
         with initialize_config_dir(str(CONFIGS), version_base="1.3"):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from sqcopula.cli.config import Plan, paper_sweeps, plan
+from sqcopula.cli.config import Plan, plan
 from sqcopula.errors import InputError, require_between
 from sqcopula.study import read_summary, run_study
 from sqcopula.study.compare import TOLERANCE, differences
@@ -18,7 +18,7 @@ _MOST_LINES = 40
 
 def tables(options: Namespace) -> int:
     """Run the paper's study."""
-    asked = plan(options.settings, sweeps=paper_sweeps(), config_dir=options.config_dir)
+    asked = plan(options.settings, paper=True, config_dir=options.config_dir)
     folder = Path(asked.output_dir or "results")
     summary = _run(asked, folder, paper_layout=True)
     if (summary["protocol"] == "published").any():

@@ -17,6 +17,7 @@ from sqcopula.copulas.vine import DVine, Edge, VineAverage, extend
 
 # A column with less of its variance left than this repeats those already in the vine.
 _REDUNDANT = 1e-4
+_NEGLIGIBLE = 0.02  # A vine with less weight than this, beside the best, is dropped.
 
 
 @dataclass(frozen=True)
@@ -65,16 +66,25 @@ class VineSearch:
         return VineAverage((draft.vine,), (1.0,))
 
     def forward(self, n_vines: int) -> VineAverage:
-        """Grow a vine from each of the most promising first covariates, and weigh the vines."""
-        empty = _Draft(self.response, self.scores)
-        starts = (self._try(empty, column) for column in self._ranked(empty)[:n_vines])
-        vines = [self._grow(start) for start in starts if start] or [DVine()]
+        """Grow vines from the most promising first covariates, and weigh them."""
+        # One vine is all Gaussian: it steadies the average where samples are small.
+        steady = n_vines > 1 and len(self.families) > 1 and "gaussian" in self.families
+        vines = self._vines(n_vines - steady)
+        if steady:
+            vines += replace(self, families=("gaussian",))._vines(1)
+        vines = list({_outline(vine): vine for vine in vines}.values()) or [DVine()]
         vines.sort(key=lambda vine: -vine.gain(self.penalty))
         gains = np.array([vine.gain(self.penalty) for vine in vines])
         # Akaike weights would pick one vine. A difference between two wrong models has a standard
         # error that grows with the root of the signal, so that is the unit here.
         weights = np.exp((gains - gains[0]) / (math.sqrt(1 + gains[0])))
-        return VineAverage(tuple(vines), tuple((weights / weights.sum()).tolist()))
+        weights = weights[weights > _NEGLIGIBLE]
+        return VineAverage(tuple(vines[: len(weights)]), tuple((weights / weights.sum()).tolist()))
+
+    def _vines(self, count: int) -> list[DVine]:
+        empty = _Draft(self.response, self.scores)
+        starts = (self._try(empty, column) for column in self._ranked(empty)[:count])
+        return [self._grow(start) for start in starts if start]
 
     def _grow(self, draft: _Draft) -> DVine:
         while True:
@@ -88,8 +98,8 @@ class VineSearch:
         """Add a column if it improves the criterion."""
         longer = self._add(draft, column)
         fit = longer.vine.edges[-1].fit
-        # Picking the best of several families is a fitted choice too, and pays as one parameter.
-        hurdle = self.penalty * (len(self.families) > 1)
+        # Picking the best of several families is a fitted choice too, and pays as half a parameter.
+        hurdle = self.penalty / 2 * (len(self.families) > 1)
         if fit.pair.name == "tll" and draft.response.above is None:
             # tll also mends the response's shape, for which the covariate deserves no credit.
             blind = fit_tll(draft.response, np.zeros_like(draft.response.v), self.penalty)
@@ -148,3 +158,7 @@ class VineSearch:
 
         columns = np.flatnonzero(self._variances(draft) > _REDUNDANT).tolist()
         return sorted(columns, key=promise, reverse=True) if len(columns) > 1 else columns
+
+
+def _outline(vine: DVine) -> tuple[tuple[int, str], ...]:
+    return tuple((edge.column, edge.fit.pair.name) for edge in vine.edges)

@@ -45,7 +45,8 @@ class TwoPartCopulaRegressor(QuantileRegressor):
     criterion : {"aic", "bic"}, default="aic"
         Chooses covariates, families and the smoothness of ``tll``.
     n_vines : int, default=5
-        Average up to this many vines in each part, each grown from another first covariate.
+        Average up to this many vines in each part. Each is grown from another first covariate,
+        except one that has only Gaussian pairs.
     margins : "adaptive", "paper" or PaperMargins, default="adaptive"
         ``adaptive`` suits ties, long tails and points beyond the data; see `PaperMargins`.
     delta : float, default=0.499
