@@ -1,0 +1,3 @@
+neighbours:
+  _target_: my_study.Neighbours
+  k: 50
