@@ -30,13 +30,13 @@ MAXRSS_PER_MB = 2**20 if sys.platform == "darwin" else 2**10
 
 
 def timed(function: Callable[[], Any]) -> tuple[float, Any]:
-    """Return the median CPU seconds of three calls on one thread, and the result."""
+    """Return the least CPU seconds of five calls on one thread, and the result."""
     seconds = []
     with threadpool_limits(1):
-        for _ in range(3):
+        for _ in range(5):
             start, result = time.process_time(), function()
             seconds.append(time.process_time() - start)
-    return float(np.median(seconds)), result
+    return min(seconds), result
 
 
 def in_r(samples: list[Any]) -> tuple[float, np.ndarray] | None:
@@ -53,13 +53,13 @@ def in_r(samples: list[Any]) -> tuple[float, np.ndarray] | None:
         pd.concat(parts).to_csv(given)
         command = ["Rscript", str(Path(__file__).with_name("peer.R")), str(given), str(found)]
         one_thread = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-        seconds = [float(subprocess.check_output(command, env=one_thread)) for _ in range(3)]
-        return float(np.median(seconds)), np.loadtxt(found, delimiter=",")
+        seconds = [float(subprocess.check_output(command, env=one_thread)) for _ in range(5)]
+        return min(seconds), np.loadtxt(found, delimiter=",")
 
 
 def replication() -> Rows:
-    """CPU time of one replication of GC, both estimators, and the peers' median gap to ours."""
-    for n, count in ((100, 200), (400, 200), (4000, 10)):
+    """CPU time of one replication of GC, both estimators, and the peers' mean gap to ours."""
+    for n, count in ((100, 200), (400, 200), (4000, 6)):
         yield from _replication(n, count)
 
 
@@ -69,7 +69,7 @@ def _replication(n: int, count: int) -> Rows:
     trial = Trial(load_cells(f"n={n}")[0])
     samples = [(X[:, 0], y) for X, y, _ in map(trial.sample, range(count))]
     ours, batch = timed(lambda: trial.run(range(count)))
-    few = samples[: count // 5]
+    few = samples[: max(count // 10, 2)]
     with warnings.catch_warnings(action="ignore"):  # QuantReg often reaches its iteration limit.
         python, estimates = timed(lambda: np.array([peer.replication(*each) for each in few]))
     results = {
@@ -80,7 +80,7 @@ def _replication(n: int, count: int) -> Rows:
     for name, result in results.items():
         if result:
             seconds, found = result
-            gap = np.median(np.abs(found - batch.estimates.reshape(count, -1)[: len(found)]))
+            gap = np.mean(np.abs(found - batch.estimates.reshape(count, -1)[: len(found)]))
             ratio = f"{seconds * count / ours:.1f}"
             yield {
                 "n": n,

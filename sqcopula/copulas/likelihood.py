@@ -67,13 +67,13 @@ def fit_family(name: str, response: Response, u: Floats, held: float | None = No
         found = _library_estimate(name, response, u)
         return Fit(make_pair(name, *found), log_likelihood(*found) - response.baseline(), 2)
     low, high = BOUNDS[base]
+    # The likelihood is closer to a parabola on these scales.
+    stretch, shrink = (math.atanh, math.tanh) if base == "gaussian" else (math.asinh, math.sinh)
 
-    def theta(t: float) -> float:  # The likelihood is closer to a parabola on this scale.
-        return min(max(math.sinh(t), low), high)
+    def theta(t: float) -> float:
+        return min(max(shrink(t), low), high)
 
-    best, height = maximise(
-        lambda t: log_likelihood(theta(t)), math.asinh(low), math.asinh(high), start=0.2
-    )
+    best, height = maximise(lambda t: log_likelihood(theta(t)), stretch(low), stretch(high), 0.2)
     return Fit(make_pair(name, theta(best)), height - response.baseline(), 1)
 
 

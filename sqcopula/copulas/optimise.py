@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from scipy.optimize import minimize_scalar
 
-_TOLERANCE = 1e-5
+_TOLERANCE = 1e-4
 
 
 def maximise(
@@ -26,11 +26,11 @@ def maximise(
             break
         top = min(max((a + b) / 2 - slope / (2 * curvature), low), high)
         if abs(top - a) < _TOLERANCE:
-            if abs(a - b) < 0.01:
-                return a, fa
+            if abs(a - b) < 0.02:
+                return top, fa
             # Far points may agree by chance, so a near one must confirm it.
             top = a + (1e-3 if b > a else -1e-3)
-        if any(abs(top - x) < _TOLERANCE for _, x in points):
+        if any(top == x for _, x in points):
             break
         points.append((function(top), top))
     best = minimize_scalar(lambda x: -function(x), bounds=(low, high), method="bounded")

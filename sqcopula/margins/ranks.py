@@ -33,7 +33,10 @@ class RankMargin:
     @classmethod
     def fit(cls, x: Floats, weights: Floats) -> "RankMargin":
         """Rank a weighted sample."""
-        values, position = np.unique(x, return_inverse=True)
+        order = x.argsort()  # np.unique would take twice as long on the study's small samples.
+        ranked, new, position = x[order], np.ones(len(x), bool), np.empty_like(order)
+        new[1:] = ranked[1:] != ranked[:-1]
+        values, position[order] = ranked[new], new.cumsum() - 1
         masses = np.bincount(position, weights / weights.sum())
         scores = _score(masses.cumsum() - masses, masses, 1.0, len(x))
         if 1 < len(values) < len(x):
