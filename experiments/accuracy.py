@@ -22,8 +22,12 @@ import sqcopula
 LEVELS = [0.5, 0.7, 0.9]
 # The outcome, then the covariates.
 BENCHMARK = {
-    "Ecdat/MedExp": "med lc idp lpi fmde physlim ndisease health linc lfam educdec age sex child black",
-    "AER/CreditCard": "expenditure reports age income owner selfemp dependents months majorcards active",
+    "Ecdat/MedExp": (
+        "med lc idp lpi fmde physlim ndisease health linc lfam educdec age sex child black"
+    ),
+    "AER/CreditCard": (
+        "expenditure reports age income owner selfemp dependents months majorcards active"
+    ),
     "wooldridge/jtrain3": "re78 train age educ black hisp married re74 re75",
     "wooldridge/fringe": "pension annearn exper age tenure educ depends married white male union",
     "wooldridge/charity": "gift resplast weekslast propresp mailsyear giftlast avggift",

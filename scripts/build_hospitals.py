@@ -5,8 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-STATES = """AK AL AR AZ CA CO CT DC DE FL GA HI IA ID IL IN KS KY LA MA MD ME MI MN MO MS MT NC ND NE NH
-NJ NM NV NY OH OK OR PA RI SC SD TN TX UT VA VT WA WI WV WY"""
+STATES = (
+    "AK AL AR AZ CA CO CT DC DE FL GA HI IA ID IL IN KS KY LA MA MD ME MI MN MO MS "
+    "MT NC ND NE NH NJ NM NV NY OH OK OR PA RI SC SD TN TX UT VA VT WA WI WV WY"
+)
 EXPENSE = "Less Total Operating Expense"
 COSTS = {
     "uncompensated_burden": "Cost of Uncompensated Care",

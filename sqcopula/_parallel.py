@@ -48,7 +48,7 @@ def one_thread() -> Iterator[None]:
 @contextmanager
 def progress_bar(label: str, total: int, show: bool) -> Iterator[Callable[[int], None]]:
     """Show progress and the time left on standard error; gives the function that advances it."""
-    columns = (*progress.Progress.get_default_columns(), "left", progress.MofNCompleteColumn())
+    columns: Any = (*progress.Progress.get_default_columns(), "left", progress.MofNCompleteColumn())
     console = Console(stderr=True)
     with progress.Progress(
         *columns, console=console, disable=not show, refresh_per_second=2, redirect_stdout=False

@@ -84,9 +84,10 @@ class Table:
         alignment = "l" * self.labels + "r" * (len(self.columns) - self.labels)
         lines = []
         for first in range(0, len(self.rows), _ROWS_PER_PAGE):
+            title = self.title + ", continued" * bool(first)
             lines += [
                 r"\begin{table}[htbp]\centering\footnotesize\setlength{\tabcolsep}{4pt}",
-                rf"\caption{{{_latex(self.title + ', continued' * bool(first))}. {_latex(self.note)}}}",
+                rf"\caption{{{_latex(title)}. {_latex(self.note)}}}",
                 rf"\begin{{tabular}}{{{alignment}}}\toprule",
                 *([" & ".join(upper) + r" \\", " ".join(rules)] if rules else []),
                 line([heading for _, heading in self.columns]) + r" \midrule",

@@ -86,8 +86,8 @@ def _readings(name: str, cells: pd.Series, required: bool) -> dict[Any, Reading]
     if mostly_words and 2 * len(words) >= len(read) and not required:
         return None
     raise InputError(
-        f"column {name!r} has {_first(cells, words[0])}, which is not a number. Correct it, or name "
-        f"it with --missing{'' if required else ', or list the column under --categorical'}."
+        f"column {name!r} has {_first(cells, words[0])}, which is not a number. Correct it, "
+        f"or name it with --missing{'' if required else ', or use --categorical'}."
     )
 
 
@@ -101,7 +101,8 @@ def _floats(
     if len(proofs := _proofs(readings)) > 1:
         both = " but ".join(_first(cells, cell) for cell in proofs.values())
         raise InputError(f"column {name!r} mixes decimal marks: {both}. Use one of them.")
-    values, units = {}, {}
+    values = {}
+    units: dict[str, str] = {}
     for cell, reading in readings.items():
         options = {value for mark, value in reading.values.items() if mark in (marks or ".,")}
         if len(options) != 1:

@@ -91,7 +91,7 @@ def _where_data_lie(ax: Axes, profile: Profile, column: pd.Series, ceiling: floa
         centres, width = np.arange(len(values), dtype=float), 0.7
         labels = [f"{v:.6g}" if isinstance(v, float) else wrap(str(v), 18, 1) for v in values]
         step = len(labels) // _MOST_LABELS + 1
-        tilt = {"rotation": 45, "ha": "right", "rotation_mode": "anchor", "size": 8}
+        tilt: Any = {"rotation": 45, "ha": "right", "rotation_mode": "anchor", "size": 8}
         crowded = len(labels) * max(map(len, labels)) > 42
         ax.set_xticks(centres[::step], labels[::step], **(tilt if crowded else {}))
         ax.set_xlim(-0.6, len(values) - 0.4)
@@ -102,6 +102,10 @@ def _where_data_lie(ax: Axes, profile: Profile, column: pd.Series, ceiling: floa
         ax.set_xlim(values[0], values[-1])
     low, high = ax.get_ylim()
     ticks = [t for t in ax.get_yticks() if low <= t <= min(high, ceiling + 1e-9)]
-    strip = {"transform": ax.get_xaxis_transform(), "color": "0.72", "label": "Where the data lie"}
-    ax.bar(centres, 0.09 * counts / counts.max(), width, **strip)  # type: ignore[arg-type]
+    strip: Any = {
+        "transform": ax.get_xaxis_transform(),
+        "color": "0.72",
+        "label": "Where the data lie",
+    }
+    ax.bar(centres, 0.09 * counts / counts.max(), width, **strip)
     ax.set(yticks=ticks, ylim=(low - 0.11 * (high - low), high))

@@ -9,7 +9,8 @@ _CURRENCY = r"(?:US|[ACR])?\$|[€£¥₹₩₽₺₪₫₴¢]|USD|EUR|GBP|CHF|C
 _PLAIN = re.compile(r"[+-]?(\d+|\d*\.(\d{1,2}|\d{4,}))", re.ASCII)
 _DRESSED = re.compile(
     rf"(?P<sign>[+-]?) ?(?P<before>{_CURRENCY})? ?(?P<inner>-?)"
-    rf"(?P<digits>[\d.,](?:[\d.,' ]*[\d.,])?)(?P<power>[eE][+-]?\d{{1,3}})? ?(?P<after>%|{_CURRENCY})?",
+    rf"(?P<digits>[\d.,](?:[\d.,' ]*[\d.,])?)"
+    rf"(?P<power>[eE][+-]?\d{{1,3}})? ?(?P<after>%|{_CURRENCY})?",
     re.ASCII,
 )
 

@@ -49,7 +49,7 @@ class Analysis:
 
     def __repr__(self) -> str:
         lines = [f"{self.rows:,} rows used, {self.zero_share:.1%} of them zero."]
-        lines += [f"{count:,} rows left out: {why}." for why, count in self.left_out.items()]
+        lines += [f"Left out because {why}: {count:,}." for why, count in self.left_out.items()]
         copulas = self.models["copula"].summary().query("vine == 1")
         for part, rows in copulas.groupby("part", sort=False):
             chosen = ", ".join(rows["covariate"] + " (" + rows["family"] + ")")
@@ -73,8 +73,9 @@ def build_page(
     page.table(_data_table(result, sample, facts))
     page.section(
         "The chosen copulas",
-        "The occurrence part says whether the outcome is positive and the magnitude part how large; "
-        "a positive Kendall's tau means that it rises with the covariate, given those listed before.",
+        "The occurrence part says whether the outcome is positive and the magnitude part how "
+        "large; a positive Kendall's tau means that it rises with the covariate, given those "
+        "listed before.",
     )
     copulas = result.models["copula"].summary()
     best = copulas["vine"] == 1
@@ -153,7 +154,7 @@ def _copula_table(copulas: pd.DataFrame, title: str) -> Table:
         [f.format(row[key]) for key, (_, f) in formats.items()]
         for row in copulas.to_dict("records")
     ]
-    note = "tll is nonparametric, and can rise and then fall. A covariate that is absent was not needed."
+    note = "tll is nonparametric, and can rise and fall. Absent covariates were not selected."
     return Table(title, note, [("", heading) for heading, _ in formats.values()], rows, 3)
 
 

@@ -33,7 +33,7 @@ class Draws:
 
 
 def cluster_codes(clusters: Any, rows: int) -> Integers:
-    """Number the clusters by first appearance; without any, each row is its own."""
+    """Return cluster numbers by first appearance; without any, each row is its own."""
     if clusters is None:
         return np.arange(rows)
     labels = np.asarray(clusters, dtype=object)

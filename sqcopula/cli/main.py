@@ -137,8 +137,8 @@ def _analyze_options(parser: argparse.ArgumentParser) -> None:
     add("--cluster", metavar="ID", help="resample and cross-validate whole clusters")
 
     add = parser.add_argument_group("analysis").add_argument
-    levels = {"nargs": "+", "type": float, "default": [0.5, 0.7, 0.9], "metavar": "TAU"}
-    add("--levels", **levels, help="quantile levels (default: 0.5 0.7 0.9)")  # type: ignore[arg-type]
+    levels: Any = {"nargs": "+", "type": float, "default": [0.5, 0.7, 0.9], "metavar": "TAU"}
+    add("--levels", **levels, help="quantile levels (default: 0.5 0.7 0.9)")
     for part in ("occurrence", "magnitude"):
         about = f"copula families for the {part} part (default: auto)"
         add(f"--{part}", nargs="+", default=["auto"], metavar="FAMILY", help=about)

@@ -63,7 +63,9 @@ def compare(options: Namespace) -> int:
     old, new = read_summary(options.old), read_summary(options.new)
     moved = list(differences(old, new, tolerance))
     print(
-        *moved, f"{len(moved)} rows differ." if moved else f"All {len(new)} rows agree.", sep="\n"
+        *moved,
+        f"Rows that differ: {len(moved)}." if moved else f"All {len(new)} rows agree.",
+        sep="\n",
     )
     matches = not options.paper or _print_verdict(new)
     return int(bool(moved) or not matches)
@@ -81,8 +83,8 @@ def _run(asked: Plan, folder: Path, *, paper_layout: bool) -> pd.DataFrame:
     fits = summary.drop_duplicates(["fingerprint", "estimator"])
     cells = summary.drop_duplicates("fingerprint")
     print(
-        f"{len(cells):,} cell{'s' * (len(cells) > 1)}, {cells['replications'].sum():,} replications: "
-        f"{fits['failures'].sum():,} failed fits, {fits['warnings'].sum():,} with warnings."
+        f"Cells: {len(cells):,}. Replications: {cells['replications'].sum():,}. "
+        f"Failed fits: {fits['failures'].sum():,}. Fits with warnings: {fits['warnings'].sum():,}."
     )
     if fits[["failures", "warnings"]].any(axis=None):
         problems = pd.read_csv(folder / "problems.csv")

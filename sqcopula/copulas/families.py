@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.special import expit, log_expit
 
 from sqcopula._types import Floats
 
@@ -25,6 +26,8 @@ BOUNDS = {
 TWO_PARAMETER = ("student", "bb1", "bb6", "bb7", "bb8")
 SYMMETRIC = ("gaussian", "frank", "student")
 
+_NEWTON_STEPS = 7
+
 
 @dataclass(frozen=True)
 class Family:
@@ -36,7 +39,7 @@ class Family:
     @cached_property
     def bicop(self) -> Any:
         """The pyvinecopulib model."""
-        return library_copula(self.name, parameters=np.array(self.parameters)[:, None])
+        return library_copula(self.name, parameters=np.array(self.parameters, float)[:, None])
 
     def __reduce__(self) -> tuple[type, tuple[str, Parameters]]:
         return type(self), (self.name, self.parameters)
@@ -109,6 +112,14 @@ class _Gumbel(Family):
     def h(self, v: Floats, u: Floats) -> Floats:
         return np.exp(self._terms(v, u)[1])
 
+    def h_inverse(self, p: Floats, u: Floats) -> Floats:
+        # -log h is convex in t = log(log C / log u), so Newton's method from above cannot fail.
+        (theta,), a, target = self.parameters, -np.log(u), -np.log(p)
+        t = np.minimum(np.log1p(target / a), target / max(theta - 1, 1e-12))
+        for _ in range(_NEWTON_STEPS):
+            t -= (a * np.expm1(t) + (theta - 1) * t - target) / (a * np.exp(t) + theta - 1)
+        return np.exp(-a * np.exp(t) * (-np.expm1(-theta * t)) ** (1 / theta))
+
     def log_density(self, v: Floats, u: Floats) -> Floats:
         (theta,) = self.parameters
         (joint, log_h), b = self._terms(v, u), -np.log(v)
@@ -126,6 +137,16 @@ class _Joe(Family):
     def h(self, v: Floats, u: Floats) -> Floats:
         (theta,), (a, b, joint) = self.parameters, self._terms(v, u)
         return -np.expm1(theta * b) * np.exp((theta - 1) * (a - joint / theta))
+
+    def h_inverse(self, p: Floats, u: Floats) -> Floats:
+        # -log h is convex in s = logit((1 - v) ** theta), as for Gumbel.
+        (theta,), target = self.parameters, -np.log(p)
+        shift, k = -theta * np.log1p(-u), max(1 - 1 / theta, 1e-12)
+        s = np.minimum(target + np.log1p(-p), target / k + np.log(-np.expm1(-target / k)) - shift)
+        for _ in range(_NEWTON_STEPS):
+            excess = -(1 - k) * log_expit(-s) - k * log_expit(-s - shift) - target
+            s -= excess / ((1 - k) * expit(s) + k * expit(s + shift))
+        return -np.expm1(log_expit(s) / theta)
 
     def log_density(self, v: Floats, u: Floats) -> Floats:
         (theta,), (a, b, joint) = self.parameters, self._terms(v, u)

@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import cast
 
 import numpy as np
 
+from sqcopula._bins import Bins
 from sqcopula._types import Booleans, Floats
 from sqcopula.copulas.likelihood import Fit, Response, fit_family
 from sqcopula.copulas.pairs import ONE_PARAMETER, ParametricPair
 from sqcopula.copulas.selection import select_pair
-from sqcopula.copulas.smoothing import Bins, smooth
+from sqcopula.copulas.smoothing import smooth
 from sqcopula.copulas.tll import fit_tll, location_score, scale_score
 from sqcopula.copulas.vine import DVine, Edge, VineAverage, extend
 
@@ -26,7 +27,7 @@ class _Draft:
 
     response: Response
     leftover: Floats  # Each column's linear residual on the columns in the vine.
-    vine: DVine = DVine()
+    vine: DVine = field(default_factory=DVine)
     earlier: tuple[Floats, ...] = ()
 
 
@@ -146,13 +147,11 @@ class VineSearch:
             u = draft.leftover[:, column]
             precision = (weights * information) @ u**2 + 1e-12
             slope = (weights * score) @ u / precision
-            total = slope**2 * precision / 2
+            total = float(slope**2 * precision / 2)
             if "tll" in self.families:
-                bins = Bins.of(u)
-                for derivatives in filter(
-                    None, [(score - slope * information * u, information), spread]
-                ):
-                    found = smooth(bins, *derivatives, weights, self.penalty)
+                bins, bend = Bins.of(u), (score - slope * information * u, information)
+                for first, second in filter(None, [bend, spread]):
+                    found = smooth(bins, first, second, weights, self.penalty)
                     total += max(found.log_likelihood - self.penalty * found.n_parameters, 0)
             return total
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -24,7 +25,7 @@ _CELL_WIDTH = 0.25
 
 def resolve_families(setting: str, choice: str | Sequence[str]) -> tuple[str, ...]:
     """Return the family names that a user's name, group or list stands for."""
-    chosen = list(choice) if isinstance(choice, list | tuple) else [choice]
+    chosen: list[Any] = list(choice) if isinstance(choice, list | tuple) else [choice]
     if not chosen:
         raise InputError(f"{setting} is empty: name at least one copula family, or use 'auto'.")
     names: list[str] = []
@@ -65,7 +66,7 @@ def _summarise(response: Response, u: Floats) -> tuple[Response, Floats]:
     """Replace the rows in each cell of a grid by one weighted row at their centre."""
     row, column = (np.clip(z / _CELL_WIDTH + 32, 0, 63).astype(np.intp) for z in (response.v, u))
     cell = 2 * (64 * row + column) + (0 if response.above is None else response.above)
-    weights = np.bincount(cell, response.weights)
+    weights = np.bincount(cell, response.weights).astype(float)
     used = np.flatnonzero(weights)
     v, u = (np.bincount(cell, response.weights * z)[used] / weights[used] for z in (response.v, u))
     above = None if response.above is None else used % 2 == 1

@@ -4,44 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sqcopula._types import Floats, Integers
+from sqcopula._bins import NODES, Bins
+from sqcopula._types import Floats
 
-NODES = 65
 _OFFSETS = np.arange(NODES) - np.arange(NODES)[:, None]
 _DISTANCES = _OFFSETS / np.array([1.0, 1.7, 3.0, 5.0, 9.0, 16.0])[:, None, None]
 _MOMENTS = np.stack([np.exp(-(_DISTANCES**2) / 2) * _DISTANCES**k for k in range(3)])
 
 # Information, in typical rows, for "no correction": it tames the ends, where data are sparse.
 _PRIOR_ROWS = 5.0
-
-
-@dataclass(frozen=True)
-class Bins:
-    """Where values fall among equally spaced nodes: the node below, and the way to the next."""
-
-    nodes: Floats
-    index: Integers
-    fraction: Floats
-
-    @classmethod
-    def of(cls, values: Floats, nodes: Floats | None = None) -> "Bins":
-        """Place values among the nodes, which by default span them."""
-        if nodes is None:
-            nodes = np.linspace(values.min(), values.max() + 1e-9, NODES)
-        position = np.clip((values - nodes[0]) / (nodes[1] - nodes[0]), 0, len(nodes) - 1)
-        index = np.minimum(position.astype(np.intp), len(nodes) - 2)
-        return cls(nodes, index, position - index)
-
-    def gather(self, amounts: Floats) -> Floats:
-        """Share each row's amount between its two nodes, and add up."""
-        upper, size = amounts * self.fraction, len(self.nodes)
-        return np.bincount(self.index, amounts - upper, size) + np.bincount(
-            self.index + 1, upper, size
-        )
-
-    def spread(self, curve: Floats) -> Floats:
-        """Interpolate a curve on the nodes at each row."""
-        return curve[self.index] + self.fraction * np.diff(curve)[self.index]
 
 
 @dataclass(frozen=True)

@@ -238,8 +238,7 @@ class TwoPartCopulaRegressor(QuantileRegressor):
 
     def _zero_probability(self, X: Floats) -> Floats:
         threshold = np.full((len(X), 1), ndtri(self.zero_share_))
-        zero = ndtr(self._occurrence.copula.threshold(threshold, self._occurrence.scores(X)))
-        return 1 - (1 - zero)  # Rounded as users will see it, so a level at the jump gives 0.
+        return ndtr(self._occurrence.copula.threshold(threshold, self._occurrence.scores(X)))
 
     def _positive_quantile(self, X: Floats, levels: Floats) -> Floats:
         covariates = self._magnitude.scores(X)

@@ -19,6 +19,7 @@ from sqcopula.margins.ranks import RankMargin
 from sqcopula.margins.rules import Margin
 
 _HEAVY_TIE = 0.05
+_INDEPENDENCE = VineAverage((DVine(),), (1.0,))
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Part:
     """A fitted part. With no vine edges it is the marginal distribution."""
 
     margins: tuple[Margin, ...] = ()
-    copula: VineAverage = VineAverage((DVine(),), (1.0,))
+    copula: VineAverage = _INDEPENDENCE
 
     @classmethod
     def fit(

@@ -1,6 +1,7 @@
 """Linear regression quantiles at every level at once."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.linalg import lapack
@@ -68,7 +69,7 @@ class QuantileProcess:
         total = weights @ design
         targets = [(weights * (sides + 1) / 2) @ design, (1 - _EDGE) * total, _EDGE * total]
         sizes = window_sizes(rows, columns)
-        for start, end in zip(targets, targets[1:], strict=False):
+        for start, end in pairwise(targets):
             times, path = walk(design, nudged, weights, sides, basis, start, end, y, sizes)
             if times[-1] < 1 - 1e-6:
                 raise ArithmeticError(

@@ -37,7 +37,8 @@ def two_part_quantile(
     -------
     ndarray of shape (rows, levels)
     """
-    excess, room = levels - zero_probability, 1 - zero_probability
+    room = 1 - zero_probability
+    excess = levels - (1 - room)  # Rounded as users see the jump, so that a level at it gives 0.
     active = (excess > 0) & (width < room)
     rescaled = np.where(active, np.maximum(excess, width) / np.maximum(room, 1e-300), 0.5)
     height = np.minimum(excess / np.maximum(width, 1e-300), 1)

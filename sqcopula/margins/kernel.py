@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from sqcopula._bins import Bins
 from sqcopula._types import Floats
 
 #: The factor c for which ``c * sd * m ** (-1 / 3)`` is the best bandwidth for normal data.
@@ -67,7 +68,7 @@ class KernelMargin:
         else:
             bandwidth = factor * _deviation(x, weights) * weights.sum() ** (-1 / 3)
         step = max(bandwidth, span / _MOST_BANDWIDTHS) / _NODES_PER_BANDWIDTH
-        masses = _linear_bins((x - low) / step, weights / weights.sum())
+        masses = _binned(x, step, weights / weights.sum())
         shares = np.convolve(masses, _INCREMENTS).cumsum()
         scores = ndtri(np.clip(shares / shares[-1], clip, 1 - clip))
         return cls(low + step * (np.arange(len(scores)) - _REACH), scores, log)
@@ -92,7 +93,7 @@ def plug_in_bandwidth(x: Floats, weights: Floats) -> float:
     m = weights.sum()
     pilot = 1.2407 * _deviation(x, weights) * m ** (-1 / 5)
     step = max(pilot / 8, float(np.ptp(x)) / _MOST_BANDWIDTHS)
-    masses = _linear_bins((x - x.min()) / step, weights / m)
+    masses = _binned(x, step, weights / m)
     t = np.arange(-48, 49) * step / pilot
     curvature = (1 - t**2) * np.exp(-(t**2) / 2) / math.sqrt(2 * math.pi) / pilot**3
     roughness = masses @ np.convolve(masses, curvature)[48:-48]
@@ -104,7 +105,6 @@ def _deviation(x: Floats, weights: Floats) -> float:
     return math.sqrt(shares @ (x - shares @ x) ** 2 * len(x) / (len(x) - 1))
 
 
-def _linear_bins(position: Floats, shares: Floats) -> Floats:
-    index = position.astype(np.intp)
-    upper, size = shares * (position - index), index.max() + 2
-    return np.bincount(index, shares - upper, size) + np.bincount(index + 1, upper, size)
+def _binned(x: Floats, step: float, shares: Floats) -> Floats:
+    position = (x - x.min()) / step
+    return Bins.of(position, np.arange(int(position.max()) + 2.0)).gather(shares)

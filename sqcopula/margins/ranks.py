@@ -37,7 +37,7 @@ class RankMargin:
         ranked, new, position = x[order], np.ones(len(x), bool), np.empty_like(order)
         new[1:] = ranked[1:] != ranked[:-1]
         values, position[order] = ranked[new], new.cumsum() - 1
-        masses = np.bincount(position, weights / weights.sum())
+        masses = np.bincount(position, weights) / float(weights.sum())
         scores = _score(masses.cumsum() - masses, masses, 1.0, len(x))
         if 1 < len(values) < len(x):
             # Ties shrink the scores. With unit variance restored, the Gaussian copula stays the

@@ -61,7 +61,7 @@ def nested_loop(rows: pd.DataFrame) -> Figure:
 
 
 def against_n(summary: pd.DataFrame) -> Figure | None:
-    """Plot IMSE against n, a line for each combination of the other settings; None if n is fixed."""
+    """Plot IMSE against n, a line for each set of other settings; None if n is fixed."""
     others = [key for key in (*_factors(summary), "estimator") if key != "n"]
     rows = summary[summary.groupby(others, dropna=False)["n"].transform("nunique") > 1]
     groups = list(rows.groupby(["protocol", "dgp"], sort=False))[:MOST_PANELS]
@@ -95,7 +95,13 @@ def cell_curves(record: Record) -> Figure:
             ax.fill_between(x, row["low"], row["high"], color=look["color"], alpha=0.18, lw=0)
             ax.plot(x, row["mean"], **look, label=NAMES.get(name, name))
         ax.plot(x, results[0]["truth"], color="black", lw=1, label="Reference curve")
-        rug = {"marker": "|", "ls": "none", "color": "0.3", "alpha": 0.4, "label": "A sample of x"}
+        rug: Any = {
+            "marker": "|",
+            "ls": "none",
+            "color": "0.3",
+            "alpha": 0.4,
+            "label": "A sample of x",
+        }
         ax.plot(
             record["rug"], [0.02] * len(record["rug"]), transform=ax.get_xaxis_transform(), **rug
         )

@@ -73,8 +73,9 @@ def verdict(summary: pd.DataFrame) -> Iterator[tuple[str, bool]]:
         median, near = copula.median(), (copula.dropna() <= _NEAR).mean()
         if copula.count():
             yield (
-                f"{NAMES[name]}, {copula.count()} copula rows: median distance {median:.1%} (target "
-                f"{_MEDIAN:.0%}), {near:.0%} within {_NEAR:.0%} (target {_SHARE_NEAR:.0%})",
+                f"{NAMES[name]}, {copula.count()} copula rows: median distance {median:.1%} "
+                f"(target {_MEDIAN:.0%}), {near:.0%} within {_NEAR:.0%} "
+                f"(target {_SHARE_NEAR:.0%})",
                 median <= _MEDIAN and near >= _SHARE_NEAR,
             )
         if ll.count():

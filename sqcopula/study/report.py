@@ -46,7 +46,7 @@ def _overview(page: Page, scored: pd.DataFrame) -> None:
         return
     if len(comparison := against_print(scored)):
         page.section("Against print", "A point on the diagonal reproduces the paper's value.")
-        caption = "Rows with the design, fit, n, p₀ and level of a printed one; other settings may differ."
+        caption = "Matched on design, fit, n, p₀ and level; other settings may differ."
         page.figure("against_print", figures.print_comparison(comparison), caption)
     page.section(
         "The whole design",

@@ -59,7 +59,7 @@ def setting_columns(summary: pd.DataFrame) -> list[str]:
 
 
 def read_summary(path: str | Path) -> pd.DataFrame:
-    """Read a study's summary, exactly as it was written.
+    """Read a study's summary.
 
     Parameters
     ----------
@@ -75,7 +75,7 @@ def read_summary(path: str | Path) -> pd.DataFrame:
     remedy = "Give a summary.csv that sqcopula wrote."
     text = dict.fromkeys(["protocol", "dgp", "fit", "estimator", "fingerprint"], str)
     try:
-        summary = pd.read_csv(file, dtype=text, float_precision="round_trip")
+        summary = pd.read_csv(file, dtype=text)
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or "it is not a CSV table"
         raise InputError(f"{file} cannot be read: {cause}. {remedy}") from None

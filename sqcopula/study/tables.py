@@ -69,9 +69,9 @@ def protocol_note(summary: pd.DataFrame) -> str:
     held = summary[summary.get("held_parameter", summary["protocol"] == "published")]
     if len(held):
         note += (
-            f" Under {' and '.join(held['protocol'].unique())}, a named magnitude family in a copula "
-            "design has its parameter held at the design value: the proposed estimator is told "
-            "what an analyst would not know."
+            f" Under {' and '.join(held['protocol'].unique())}, the copula designs hold the "
+            "magnitude parameter at its design value: the proposed estimator is told what an "
+            "analyst would not know."
         )
     return note
 
