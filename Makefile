@@ -1,0 +1,59 @@
+# Every target sets up .venv for itself. `make help` lists them.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+EXPERIMENTS := departures consistency advantage bands
+
+.PHONY: tables report test lint check application experiments $(EXPERIMENTS) accuracy hospitals \
+	benchmark help
+
+tables: .venv/base ## Reproduce the paper's tables in results/
+	$(BIN)/sqcopula tables
+
+report: tables ## Draw them, in results/report.html
+	$(BIN)/sqcopula report results
+
+test: .venv/dev ## Run the tests
+	$(BIN)/python -m pytest --quiet --numprocesses=auto --maxprocesses=4 --dist=loadfile
+
+lint: .venv/dev ## Run ruff and mypy
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+check: .venv/base ## Rerun the study from nothing; compare it with results/ and with the paper
+	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
+	$(BIN)/sqcopula tables output_dir="$$scratch" && \
+	$(BIN)/sqcopula compare results/summary.csv "$$scratch/summary.csv" --paper
+
+application: .venv/base ## Analyse the example data, in outputs/application
+	$(BIN)/sqcopula analyze sqcopula/datasets/health_spending.csv --outcome spending \
+		--covariates age chronic_conditions coinsurance --output outputs/application
+
+experiments: $(EXPERIMENTS) accuracy ## Run departures, consistency, advantage, bands and accuracy
+
+$(EXPERIMENTS): .venv/base
+	$(BIN)/python experiments/$@.py
+
+accuracy: .venv/experiments
+	$(BIN)/python experiments/accuracy.py $(DATA)
+
+hospitals: .venv/base ## Draw the hospital figures; needs REPORTS=, INDEX= and CROSSWALK=
+	$(if $(and $(REPORTS),$(INDEX),$(CROSSWALK)),,$(error Give the three files of docs/hospitals.md))
+	$(BIN)/python scripts/build_hospitals.py "$(REPORTS)" "$(INDEX)" "$(CROSSWALK)" outputs/hospitals.csv
+	$(BIN)/python experiments/hospitals.py outputs/hospitals.csv
+
+benchmark: .venv/experiments ## Measure speed and memory beside R and Python peers
+	$(BIN)/python scripts/benchmark.py
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "%-12s %s\n", $$1, $$2 }' Makefile
+
+.venv/base: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(INSTALL) --editable .
+	touch $@
+
+.venv/dev .venv/experiments: .venv/%: .venv/base
+	$(INSTALL) --editable '.[$*]'
+	touch $@

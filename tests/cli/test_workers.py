@@ -1,0 +1,107 @@
+"""The real command, with processes that come and go. All must give one summary.csv."""
+
+import json
+import os
+import signal
+import subprocess
+import time
+
+import psutil
+import pytest
+
+from sqcopula.cli.main import main
+
+STUDY = ["simulate", "-m", "dgp=gc,cf", "n=1000", "replications=500", "estimators=[zilqr,proposed]"]
+
+
+@pytest.fixture(scope="module")
+def expected(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("one_worker")
+    assert main([*STUDY, "n_jobs=1", f"output_dir={folder}"]) == 0
+    return (folder / "summary.csv").read_bytes()
+
+
+@pytest.fixture
+def study(launch, tmp_path):
+    command = ["-m", "sqcopula", *STUDY, f"output_dir={tmp_path}"]
+    return lambda *more: launch(*command, *more, start_new_session=True)
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def wait_for_new_work(folder):
+    def stored():
+        return {(top, name) for top, _, names in os.walk(folder / "cells") for name in names}
+
+    before = stored()
+    wait_for(lambda: any(name.endswith(".json") for _, name in stored() - before))
+
+
+def finish(process, code=0):
+    printed = process.communicate(timeout=150)[0]
+    assert process.returncode == code, printed
+    return printed
+
+
+def test_a_run_survives_ctrl_c_kill_and_a_dead_worker(study, expected, tmp_path):
+    run = study("n_jobs=2")
+    wait_for_new_work(tmp_path)
+    os.killpg(run.pid, signal.SIGINT)
+    printed = finish(run, 130)
+    assert "resume" in printed and "Traceback" not in printed
+
+    run = study("n_jobs=2")
+    wait_for_new_work(tmp_path)
+    run.kill()
+    finish(run, -signal.SIGKILL)  # This ends only once the orphaned workers have closed the pipe.
+
+    run = study("n_jobs=2")
+    wait_for_new_work(tmp_path)
+    next(c for c in psutil.Process(run.pid).children() if "LokyProcess" in str(c.cmdline())).kill()
+    assert "A worker died" in finish(run, 1)
+
+    assert "1000/1000" not in finish(study("n_jobs=2"))
+    assert (tmp_path / "summary.csv").read_bytes() == expected
+
+
+def test_two_runs_share_a_folder(study, expected, tmp_path):
+    for run in [study("n_jobs=1"), study("n_jobs=2")]:
+        assert "damaged" not in finish(run)
+    assert (tmp_path / "summary.csv").read_bytes() == expected
+
+
+def test_dask_starts_a_local_cluster(study, expected, tmp_path):
+    assert "Traceback" not in finish(study("backend=dask", "n_jobs=2"))
+    assert (tmp_path / "summary.csv").read_bytes() == expected
+
+
+def test_dask_scheduler_outlives_the_loss_of_a_worker(study, launch, expected, tmp_path):
+    contact = tmp_path / "scheduler.json"
+    shared = ["--host", "127.0.0.1", "--no-dashboard", "--scheduler-file", contact]
+    quiet = {"stdout": subprocess.DEVNULL, "cwd": tmp_path}
+    launch(
+        "-m",
+        "distributed.cli.dask_scheduler",
+        *shared,
+        "--port",
+        0,
+        "--dashboard-address",
+        "127.0.0.1:0",
+        **quiet,
+    )
+    workers = [
+        launch("-m", "distributed.cli.dask_worker", *shared, "--no-nanny", "--nthreads", 1, **quiet)
+        for _ in range(2)
+    ]
+    wait_for(lambda: contact.exists() and contact.read_text().endswith("}"))
+    run = study("backend=dask", f"backend.address={json.loads(contact.read_text())['address']}")
+    wait_for_new_work(tmp_path)
+    workers[0].kill()
+    assert run.poll() is None
+    finish(run)
+    assert (tmp_path / "summary.csv").read_bytes() == expected

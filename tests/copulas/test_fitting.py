@@ -1,0 +1,86 @@
+import numpy as np
+import pytest
+from scipy.special import ndtr, ndtri
+from scipy.stats import norm, rankdata
+
+from sqcopula.copulas.families import library_copula
+from sqcopula.copulas.likelihood import Response, fit_family
+from sqcopula.copulas.optimise import maximise
+from sqcopula.copulas.pairs import make_pair
+from sqcopula.copulas.selection import GROUPS, select_pair
+from sqcopula.copulas.tll import fit_tll
+
+
+def draw(pair, n, rng):
+    u, p = rng.standard_normal((2, n))
+    return Response(pair.h_inverse(p, u), np.ones(n)), u
+
+
+@pytest.mark.parametrize(
+    ("function", "peak"),
+    [(lambda x: -np.cosh(3 * (x - 1)), 1), (lambda x: x, 4), (lambda x: -(abs(x + 2) ** 0.5), -2)],
+)
+def test_maximise_finds_smooth_bounded_and_pointed_peaks(function, peak):
+    assert maximise(function, -4, 4, 0.2)[0] == pytest.approx(peak, abs=1e-3)
+
+
+@pytest.mark.parametrize(("name", "theta"), [("gumbel_90", 2), ("joe", 2.5), ("frank", -6)])
+@pytest.mark.parametrize("n", [900, 5000])
+def test_aic_finds_the_family_and_its_parameter(name, theta, n, rng):
+    rivals = [other for other in GROUPS["auto"] if other != "clayton_180"]  # Joe's near twin.
+    pair = select_pair(rivals, *draw(make_pair(name, theta), n, rng), 1.0).pair
+    assert pair.name == name
+    assert pair.parameters[0] == pytest.approx(theta, rel=0.1)
+
+
+def test_student_fit_matches_the_library(rng):
+    response, u = draw(make_pair("student", -0.5, 4), 600, rng)
+    points, theirs = ndtr(np.column_stack([u, response.v])), library_copula("student")
+    theirs.fit(points)
+    ours = fit_family("student", response, u)
+    assert ours.pair.parameters == pytest.approx(theirs.parameters.ravel(), rel=0.01)
+    assert ours.log_likelihood == pytest.approx(theirs.loglik(points), abs=1e-3)
+
+
+def test_two_parameter_family_is_fitted_to_a_binary_response(rng):
+    truth = make_pair("bb1_90", 0.8, 1.5)
+    latent, u = draw(truth, 1500, rng)
+    threshold = np.zeros(1500)
+    pair = fit_family("bb1_90", Response(threshold, latent.weights, latent.v > 0), u).pair
+    assert np.abs(ndtr(pair.h(threshold, u)) - ndtr(truth.h(threshold, u))).mean() < 0.03
+
+
+def wavy(n, rng):
+    u = rng.standard_normal(n)
+    return np.cos(1.5 * u) + (0.5 + 0.3 * ndtr(u)) * rng.standard_normal(n), u
+
+
+def test_tll_counts_about_as_many_parameters_as_it_overfits(rng):
+    """AIC's premise: in-sample minus held-out log-likelihood equals the number of parameters."""
+    population = np.sort(wavy(200_000, rng)[0])
+
+    def sample(n):
+        y, u = wavy(n, rng)
+        return ndtri((np.searchsorted(population, y) + 0.5) / (len(population) + 1)), u
+
+    def gain(pair, v, u):
+        slope = (pair.h(v + 1e-6, u) - pair.h(v, u)) / 1e-6
+        return np.mean(norm.logpdf(pair.h(v, u)) + np.log(slope) - norm.logpdf(v))
+
+    fresh, optimism, counted = sample(50_000), [], []
+    truth = fit_tll(Response(fresh[0], np.ones(50_000)), fresh[1], 1.0).pair
+    for _ in range(40):
+        v, u = sample(1000)
+        fit = fit_tll(Response(v, np.ones(1000)), u, 1.0)
+        luck = gain(truth, v, u) - gain(truth, *fresh)  # Shared by any fit; removing it cuts noise.
+        optimism.append(fit.log_likelihood - 1000 * (gain(fit.pair, *fresh) + luck))
+        counted.append(fit.n_parameters)
+    assert np.mean(counted) == pytest.approx(np.mean(optimism), rel=0.3)
+
+
+def test_tll_inverts_exactly_and_has_the_right_tau(rng):
+    response, u = draw(make_pair("clayton", 2.0), 4000, rng)
+    v = ndtri(rankdata(response.v) / 4001)
+    pair = fit_tll(Response(v, response.weights), u, 1.0).pair
+    assert pair.h_inverse(pair.h(v, u), u) == pytest.approx(v, abs=1e-8)
+    assert pair.tau == pytest.approx(0.5, abs=0.03)
