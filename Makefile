@@ -14,7 +14,7 @@ report: tables ## Draw them, in results/report.html
 	$(BIN)/sqcopula report results
 
 test: .venv/dev ## Run the tests
-	$(BIN)/python -m pytest --quiet --numprocesses=auto --maxprocesses=4 --dist=loadfile
+	$(BIN)/python -m pytest --quiet --numprocesses=auto --maxprocesses=4 --dist=worksteal
 
 lint: .venv/dev ## Run ruff and mypy
 	$(BIN)/ruff check .

@@ -8,9 +8,6 @@ from sqcopula.cli.config import load_cells
 from sqcopula.study import run_study
 
 P0, RHO = 0.4, 0.5
-X = (1 - 0.5 ** (1 / 16)) ** (1 / 5)  # The median of Kumaraswamy(5, 16).
-JUMP = float(norm.cdf(norm.ppf(P0) / np.sqrt(1 - RHO**2)))
-LEVELS = {0.3: "below (0.3)", JUMP: "at the jump", 0.7: "above (0.7)", 0.9: "above (0.9)"}
 
 
 def rate(errors: pd.Series) -> float:
@@ -18,22 +15,30 @@ def rate(errors: pd.Series) -> float:
     return np.polyfit(np.log(errors.index), np.log(errors), 1)[0] if errors.all() else -np.inf
 
 
-if __name__ == "__main__":
+def errors_at(u: float) -> pd.DataFrame:
+    """Return MSE x 1000 by n at the u-quantile of X, its rate, and the last n's share of bias."""
+    x = (1 - (1 - u) ** (1 / 16)) ** (1 / 5)
+    jump = float(norm.cdf((norm.ppf(P0) - RHO * norm.ppf(u)) / np.sqrt(1 - RHO**2)))
+    levels = {jump - 0.1: "0.1 below the jump", jump: "at the jump", 0.9: "above, at 0.9"}
     cells = load_cells(
         "dgp=gc",
         f"dgp.occurrence_parameter={RHO}",
         "dgp.conditioning=all,positive",
         f"p0={P0}",
         "n=100,400,1600,6400,25600",
-        f"levels={list(LEVELS)}",
-        f"grid={{lower:{X},upper:{X + 1e-9},points:2}}",
+        f"levels={list(levels)}",
+        f"grid={{lower:{x},upper:{x + 1e-9},points:2}}",
         "estimators=[proposed]",
     )
     summary = run_study(cells, output_dir="outputs/consistency", progress=True)
-    summary["level"] = summary["tau"].map(LEVELS)
-    keys = ["dgp.conditioning", "level"]
+    summary = summary.assign(x_quantile=u, level=summary["tau"].map(levels))
+    keys = ["x_quantile", "dgp.conditioning", "level"]
     errors = 1000 * summary.pivot_table("imse", keys, "n", sort=False)
     last = summary[summary["n"] == summary["n"].max()].set_index(keys)
-    table = errors.assign(rate=errors.apply(rate, axis=1), bias_share=last["ibias2"] / last["imse"])
+    return errors.assign(rate=errors.apply(rate, axis=1), bias_share=last["ibias2"] / last["imse"])
+
+
+if __name__ == "__main__":
+    table = pd.concat(map(errors_at, (0.2, 0.5)))
     table.to_csv("results/experiments/consistency.csv", float_format="%.3g")
     print(table.round(4))

@@ -3,15 +3,15 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
-from scipy.special import log_ndtr, stdtrit
+from scipy.special import log_ndtr
 
 from sqcopula._types import Booleans, Floats
 from sqcopula.copulas.families import BOUNDS, family, library_copula
 from sqcopula.copulas.optimise import maximise
 from sqcopula.copulas.pairs import SIGNS, GaussianPair, Pair, make_pair, split_name, to_uniform
+from sqcopula.copulas.student import student_estimate
 
 
 @dataclass(frozen=True)
@@ -61,10 +61,8 @@ def fit_family(name: str, response: Response, u: Floats, held: float | None = No
     log_likelihood = _log_likelihood(name, response, u)
     if held is not None:
         return Fit(make_pair(name, held), log_likelihood(held) - response.baseline(), 0)
-    if base == "student" and response.above is None:
-        return _fit_student(response, u)
     if base not in BOUNDS:
-        found = _library_estimate(name, response, u)
+        found = _two_parameters(name, response, u)
         return Fit(make_pair(name, *found), log_likelihood(*found) - response.baseline(), 2)
     low, high = BOUNDS[base]
     # The likelihood is closer to a parabola on these scales.
@@ -75,35 +73,6 @@ def fit_family(name: str, response: Response, u: Floats, held: float | None = No
 
     best, height = maximise(lambda t: log_likelihood(theta(t)), stretch(low), stretch(high), 0.2)
     return Fit(make_pair(name, theta(best)), height - response.baseline(), 1)
-
-
-def _fit_student(response: Response, u: Floats) -> Fit:
-    """Profile the correlation out, so that the costly t quantiles are found once for each nu."""
-    weights, n = response.weights, float(response.weights.sum())
-    # Both variables are ranks, so they share most of their values, and each tail mirrors the other.
-    scores = np.stack([response.v, u])
-    sizes, index = np.unique(np.abs(scores).round(12), return_inverse=True)
-
-    @cache
-    def profile(log_nu: float) -> tuple[float, float]:
-        nu = math.exp(log_nu)
-        a, b = np.copysign(stdtrit(nu, to_uniform(-sizes))[index.reshape(2, -1)], scores)
-        squares, cross = (a**2 + b**2) / nu, 2 * a * b / nu
-        constant = n * (
-            math.lgamma(nu / 2 + 1) + math.lgamma(nu / 2) - 2 * math.lgamma(nu / 2 + 0.5)
-        )
-        constant += (nu + 1) / 2 * float(weights @ np.log1p(squares + cross**2 / 4))
-
-        def log_likelihood(rho: float) -> float:
-            joint = float(weights @ np.log1p((squares - rho * cross) / (1 - rho**2)))
-            return constant - n / 2 * math.log1p(-(rho**2)) - (nu / 2 + 1) * joint
-
-        return maximise(
-            log_likelihood, *BOUNDS["gaussian"], start=float(weights @ (u * response.v)) / n
-        )
-
-    log_nu, height = maximise(lambda t: profile(t)[1], math.log(2.001), math.log(50), start=1.5)
-    return Fit(make_pair("student", profile(log_nu)[0], min(math.exp(log_nu), 50)), height, 2)
 
 
 def _log_likelihood(name: str, response: Response, u: Floats) -> Callable[..., float]:
@@ -134,7 +103,9 @@ def _unrotated(name: str, response: Response, u: Floats) -> tuple[Floats, Floats
     return to_uniform(a * response.v), to_uniform(b * u), above
 
 
-def _library_estimate(name: str, response: Response, u: Floats) -> list[float]:
+def _two_parameters(name: str, response: Response, u: Floats) -> list[float]:
+    if name == "student":
+        return student_estimate(response.v, u, response.weights, response.above)
     from pyvinecopulib.core import FitControlsBicop
 
     v, u, above = _unrotated(name, response, u)

@@ -42,6 +42,15 @@ def test_student_fit_matches_the_library(rng):
     assert ours.log_likelihood == pytest.approx(theirs.loglik(points), abs=1e-3)
 
 
+def test_binary_student_fit_matches_the_library(rng):
+    latent, u = draw(make_pair("student", 0.6, 3), 800, rng)
+    above, theirs = latent.v > -1, library_copula("student", var_types=["c", "d"])
+    cell = [np.where(above, 1, ndtr(-1)), np.where(above, ndtr(-1), 0)]
+    theirs.fit(np.column_stack([ndtr(u), cell[0], ndtr(u), cell[1]]))
+    ours = fit_family("student", Response(np.full(800, -1.0), latent.weights, above), u)
+    assert ours.pair.parameters == pytest.approx(theirs.parameters.ravel(), rel=0.02)
+
+
 def test_two_parameter_family_is_fitted_to_a_binary_response(rng):
     truth = make_pair("bb1_90", 0.8, 1.5)
     latent, u = draw(truth, 1500, rng)
