@@ -87,7 +87,7 @@ class Table:
             title = self.title + ", continued" * bool(first)
             lines += [
                 r"\begin{table}[htbp]\centering\footnotesize\setlength{\tabcolsep}{4pt}",
-                rf"\caption{{{_latex(title)}. {_latex(self.note)}}}",
+                rf"\caption{{{_latex(title)}. {_latex(self.note)}}}\medskip",
                 rf"\begin{{tabular}}{{{alignment}}}\toprule",
                 *([" & ".join(upper) + r" \\", " ".join(rules)] if rules else []),
                 line([heading for _, heading in self.columns]) + r" \midrule",

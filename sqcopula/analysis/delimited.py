@@ -37,6 +37,8 @@ def decode(content: bytes, names: Sequence[str], encoding: str | None) -> tuple[
         try:
             text = content.decode(candidate)
         except UnicodeError:
+            if candidate == "utf-8":
+                _refuse_mixed(content)
             continue
         except LookupError:
             raise InputError(f"--encoding {encoding} is unknown. Try utf-8 or cp1252.") from None
@@ -79,6 +81,14 @@ def _rows(lines: list[str], delimiter: str) -> Iterator[Row]:
             done = reader.line_num
     except csv.Error:
         raise InputError(f"row {done + 1} opens a quote that is not closed. Correct it.") from None
+
+
+def _refuse_mixed(content: bytes) -> None:
+    """Stop at UTF-8 with stray bytes, whose accents any code page would garble."""
+    text = content.decode("utf-8", "replace")
+    if len(text) - len(text.encode("ascii", "ignore")) > 2 * text.count("\ufffd"):
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(f"it is UTF-8, but line {line} is not. Correct that, or give --encoding.")
 
 
 def _names_in(text: str, names: Sequence[str]) -> int:

@@ -63,7 +63,7 @@ def take_columns(rows: Iterator[Row], names: Sequence[str], *, ragged: bool) -> 
             continue
         if not ragged and (len(cells) < width or any(map(tidy, cells[len(header) :]))):
             raise InputError(
-                f"row {number} has {len(cells)} cells but the header has {width}. Correct that "
+                f"the header has {width} cells but row {number} has {len(cells)}. Correct that "
                 "row, and put quotes around cells that hold the delimiter."
             )
         kept[number] = [cells[i] if i < len(cells) else None for i in columns]

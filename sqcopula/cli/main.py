@@ -1,6 +1,7 @@
 """The command line: its options, and errors without tracebacks."""
 
 import argparse
+import io
 import os
 import sys
 import warnings
@@ -39,6 +40,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     int
         0 for success, 1 for a failed comparison or run, 2 for bad input, 130 after Ctrl-C.
     """
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # Not every terminal can show every name.
     parser = _parser()
     options, rest = parser.parse_known_args(arguments)
     if rest and (not hasattr(options, "settings") or any(a.startswith("-") for a in rest)):

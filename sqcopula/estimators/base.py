@@ -13,7 +13,7 @@ from sklearn.utils.validation import column_or_1d, validate_data
 
 from sqcopula._types import Booleans, Floats
 from sqcopula.errors import InputError
-from sqcopula.estimators.columns import Encoder, as_table
+from sqcopula.estimators.columns import Encoder, as_table, require_finite
 
 _BLOCK = 30_000  # Values evaluated at once, which bounds memory and stays in the cache.
 
@@ -198,10 +198,5 @@ def _vector(values: Any, name: str, rows: int) -> Floats:
             raise InputError(f"{name} must hold numbers only: {error}.") from None
     if len(values) != rows:
         raise InputError(f"{name} has {len(values):,} rows but X has {rows:,}: they must match.")
-    bad = ~np.isfinite(values)
-    if bad.any():
-        raise InputError(
-            f"{name} has {bad.sum():,} NaN or infinite values, the first at position "
-            f"{bad.argmax()}. Drop or correct those rows."
-        )
+    require_finite(name, values)
     return values

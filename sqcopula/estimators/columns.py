@@ -12,6 +12,7 @@ from sqcopula._types import Floats
 from sqcopula.errors import FitWarning, InputError
 
 MOST_CATEGORIES = 200
+_LARGEST = 1e100  # Squares of sums must not overflow.
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class _Numeric:
             values = np.asarray(column, dtype=float)
         except ValueError as error:
             raise InputError(f"Column {self.name!r} must hold numbers only: {error}.") from None
-        _refuse(self.name, ~np.isfinite(values))
+        require_finite(f"Column {self.name!r}", values)
         return values[:, None]
 
 
@@ -63,7 +64,7 @@ class _Categorical:
         return cls(name, labels, pd.Index(categories[order]), codes)
 
     def encode(self, column: Any) -> Floats:
-        _refuse(self.name, np.asarray(pd.isna(column)))
+        _refuse(f"Column {self.name!r}", np.asarray(pd.isna(column)))
         values = np.asarray(column, dtype=object)
         index = self.categories.get_indexer(values)
         if (index < 0).any():
@@ -90,7 +91,7 @@ class Encoder:
         columns: list[_Numeric | _Categorical] = []
         for j, (label, column) in enumerate(table.items()):
             name = label if isinstance(label, str) else f"x{j}"
-            _refuse(name, column.isna().to_numpy())
+            _refuse(f"Column {name!r}", column.isna().to_numpy())
             if column.dtype.kind in "mMc":
                 raise InputError(f"Column {name!r} has type {column.dtype}: convert it to numbers.")
             if column.infer_objects().dtype.kind in "biuf":
@@ -128,9 +129,16 @@ def as_table(X: Any) -> Any:
     return check_array(X, dtype=float, ensure_all_finite=False, input_name="X")
 
 
-def _refuse(name: str, bad: np.ndarray) -> None:
+def require_finite(subject: str, values: Floats) -> None:
+    """Raise `InputError` unless every value is a number of workable size."""
+    if not np.abs(values).max() <= _LARGEST:
+        _refuse(subject, ~np.isfinite(values))
+        raise InputError(f"{subject} has values beyond {_LARGEST:g}. Correct or rescale them.")
+
+
+def _refuse(subject: str, bad: np.ndarray) -> None:
     if bad.any():
         raise InputError(
-            f"Column {name!r} has {bad.sum():,} missing (NaN) or infinite values, the first at "
-            f"position {bad.argmax()}. Drop or impute those rows."
+            f"{subject} has {bad.sum():,} missing (NaN) or infinite values, the first at position "
+            f"{bad.argmax()}. Drop or impute those rows."
         )

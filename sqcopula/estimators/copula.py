@@ -15,7 +15,7 @@ from sqcopula.copulas.pairs import checked_pair, to_normal
 from sqcopula.copulas.selection import resolve_families
 from sqcopula.errors import InputError, require_between, require_choice, require_integer
 from sqcopula.estimators.base import QuantileRegressor, blocks, require_nonzero
-from sqcopula.estimators.parts import Part, PartSettings, effective_weights
+from sqcopula.estimators.parts import Part, PartSettings, Summary, effective_weights
 from sqcopula.estimators.ramp import ramp_width, two_part_quantile
 from sqcopula.margins.ranks import outcome_scores
 from sqcopula.margins.rules import AdaptiveMargins, PaperMargins
@@ -205,7 +205,7 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         self._require_fit()
         parts = {"occurrence": self._occurrence, "magnitude": self._magnitude}
         tables = [part.describe(name, self._encoder.labels) for name, part in parts.items()]
-        return pd.concat(tables, ignore_index=True)
+        return Summary(pd.concat(tables, ignore_index=True))
 
     def _fit(self, X: Floats, y: Floats, weights: Floats) -> None:
         occurrence, magnitude = self._settings("occurrence"), self._settings("magnitude")

@@ -51,10 +51,11 @@ class Part:
     ) -> "Part":
         """Fit the vines on ranks, and keep ``margin(ranks, column)`` for prediction."""
         ranks = [RankMargin.fit(column, response.weights) for column in X.T]
+        tied = [len(r.values) < len(X) and r.masses.max() > _HEAVY_TIE for r in ranks]
         search = VineSearch(
             response,
             np.column_stack([rank.fitted for rank in ranks]),
-            np.array([len(r.values) < len(X) and r.masses.max() > _HEAVY_TIE for r in ranks]),
+            np.array(tied),
             settings.families,
             1.0 if settings.criterion == "aic" else max(math.log(response.weights.sum()) / 2, 1.0),
             settings.held,
@@ -63,7 +64,9 @@ class Part:
             copula = search.forward(settings.n_vines)
         else:
             copula = search.in_order(settings.order)
-        return cls(tuple(map(margin, ranks, X.T)), copula)
+        # A smooth margin would move tied values off the scores that the vines were fitted on.
+        margins = [r if tie else margin(r, x) for r, tie, x in zip(ranks, tied, X.T, strict=True)]
+        return cls(tuple(margins), copula)
 
     def scores(self, X: Floats) -> Floats:
         """Return the normal scores of the covariates."""
@@ -108,6 +111,15 @@ class Part:
         columns = "part vine weight covariate family parameters kendall_tau n_parameters aic"
         empty = (name, 1, 1.0, "(none)", "independence", "", 0.0, 0.0, 0.0)
         return pd.DataFrame(rows or [empty], columns=columns.split())
+
+
+class Summary(pd.DataFrame):
+    """A DataFrame that prints in full."""
+
+    def __repr__(self) -> str:
+        return self.round({"weight": 2, "kendall_tau": 3, "n_parameters": 1, "aic": 1}).to_string(
+            index=False
+        )
 
 
 def effective_weights(weights: Floats) -> Floats:

@@ -34,7 +34,7 @@ class AdaptiveMargins:
 
 @dataclass(frozen=True, kw_only=True)
 class PaperMargins:
-    """The margins of the paper, for continuous covariates.
+    """The margins of the paper. Covariates with heavy ties keep their ranks instead.
 
     The occurrence part uses the empirical distribution function. The magnitude part uses
     Gaussian-kernel distribution functions on the original scale.

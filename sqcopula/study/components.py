@@ -75,7 +75,7 @@ class Component:
 def versions() -> dict[str, str]:
     """Return the versions of everything that computes a result, and a digest of our own source."""
     package = Path(__file__).parents[1]
-    computing = ("copulas", "margins", "estimators", "study")
+    computing = (".", "copulas", "margins", "estimators", "study")
     files = [file for folder in computing for file in (package / folder).glob("*.py")]
     libraries = {name: version(name) for name in _LIBRARIES}
     return {"sqcopula": __version__, "source": _digest(files), **libraries}

@@ -101,10 +101,10 @@ def test_missing_covariate_names_its_column(make, column):
 
 @every_model
 @pytest.mark.parametrize(
-    ("value", "cause"), [(np.nan, "NaN"), (np.inf, "infinite"), (-1, "negative")]
+    ("value", "cause"), [(np.nan, "NaN"), (np.inf, "infinite"), (-1, "negative"), (1e200, "beyond")]
 )
 def test_bad_outcomes_are_refused(make, value, cause):
-    with pytest.raises(InputError, match=f"y has 1 .*{cause}"):
+    with pytest.raises(InputError, match=f"y has .*{cause}"):
         make().fit(X, np.append(y[1:], value))
 
 

@@ -95,6 +95,24 @@ def test_cdf_mean_and_draws_describe_one_distribution(fitted):
     assert_allclose(np.quantile(draws, 0.7, axis=1), quantiles[:, 0], rtol=0.03)
 
 
+def test_summary_prints_every_row_and_column(fitted):
+    lines = str(fitted[0].summary()).splitlines()
+    assert (
+        lines[0].split() == list(fitted[0].summary()) and len(lines) == len(fitted[0].summary()) + 1
+    )
+
+
+def test_paper_margins_stay_calibrated_on_a_rare_dummy(rng):
+    x = (rng.random(4000) < 0.1).astype(float)
+    y = (5 + 2 * x + rng.standard_normal(4000)) * (rng.random(4000) > 0.2)
+    found = (
+        TwoPartCopulaRegressor(margins="paper")
+        .fit(x[:, None], y)
+        .predict([[0], [1]], quantiles=0.6)
+    )
+    assert_allclose(found, [5, 7], atol=0.2)
+
+
 def test_predictions_level_off_beyond_the_data(fitted):
     model, _, y, _ = fitted
     far = model.predict(pd.DataFrame({"dose": [10, 1e12], "site": "a"}))
