@@ -10,7 +10,7 @@ from typing import Any
 from hydra import compose, initialize_config_dir
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
@@ -89,7 +89,7 @@ def plan(
         if sum(math.prod(map(len, grid.values())) for grid in grids) > MOST_CELLS:
             raise InputError(f"The sweep has more than {MOST_CELLS:,} cells: split it.")
         with initialize_config_dir(str(CONFIGS), version_base="1.3"):
-            configs = list(_expand(grids, [CONFIGS, folder] if config_dir else [CONFIGS]))
+            configs = _expand(grids, [CONFIGS, folder] if config_dir else [CONFIGS])
     except (HydraException, OmegaConfBaseException, YAMLError) as error:
         cause = " ".join(str(error).split("\n\n")[0].split())
         raise InputError(f"The settings cannot be read: {cause}") from None
@@ -125,23 +125,27 @@ def _parse(overrides: Sequence[str]) -> Sweep:
     return sweep
 
 
-def _expand(grids: list[Sweep], folders: list[Path]) -> Iterator[dict[str, Any]]:
-    """Yield each cell's resolved config. Composing is slow, so it is done once per set of files."""
-    composed: dict[tuple[str, ...], Any] = {}
+def _expand(grids: list[Sweep], folders: list[Path]) -> list[Any]:
+    """Return each cell's resolved config. A key applies to the cells that have it."""
+    composed: dict[tuple[str, ...], Any] = {}  # Composing is slow, so once for each set of files.
     search = [f"hydra.searchpath=['file://{folder}']" for folder in folders[1:]]
+    configs = []
     for grid in grids:
         for values in product(*grid.values()):
             chosen = dict(zip(grid, values, strict=True))
             files = tuple(_choose(g, chosen.pop(g), folders) for g in _GROUPS if g in chosen)
             if files not in composed:
                 composed[files] = OmegaConf.to_container(compose("config", [*files, *search]))
-            config = OmegaConf.create(composed[files])
-            known = list(_keys(composed[files]))
+            config, keys = OmegaConf.create(composed[files]), set(_keys(composed[files]))
             for key, value in chosen.items():
-                if not key.startswith("+") and key not in known:
-                    raise InputError(f"{key} is not a setting here. {suggest(key, known)}")
-                OmegaConf.update(config, key.lstrip("+"), value)
-            yield _resolved(config)
+                if key.startswith("+") or key in keys:
+                    OmegaConf.update(config, key.lstrip("+"), value)
+            configs.append(OmegaConf.to_container(config, resolve=True, throw_on_missing=True))
+    known = sorted({key for tree in composed.values() for key in _keys(tree)})
+    for key in (key for grid in grids for key in grid):
+        if not key.startswith("+") and key not in known:
+            raise InputError(f"{key} is not a setting here. {suggest(key, known)}")
+    return configs
 
 
 def _choose(group: str, value: Any, folders: list[Path]) -> str:
@@ -159,10 +163,6 @@ def _keys(tree: dict[str, Any], prefix: str = "") -> Iterator[str]:
         yield f"{prefix}{key}"
         if isinstance(value, dict):
             yield from _keys(value, f"{prefix}{key}.")
-
-
-def _resolved(config: DictConfig) -> Any:
-    return OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
 
 
 def _cell(config: dict[str, Any], folder: str) -> Cell:

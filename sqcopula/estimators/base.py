@@ -15,6 +15,7 @@ from sqcopula._types import Booleans, Floats
 from sqcopula.errors import InputError
 from sqcopula.estimators.columns import Encoder, as_table, require_finite
 
+MOST_VALUES = 100_000_000
 _BLOCK = 30_000  # Values evaluated at once, which bounds memory and stays in the cache.
 
 
@@ -56,6 +57,11 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
         if not weights.all():
             table, outcome, weights = table[weights > 0], outcome[weights > 0], weights[weights > 0]
         self._encoder = Encoder.fit(table, outcome, weights)
+        if len(outcome) * (terms := len(self._encoder.labels)) > MOST_VALUES:
+            raise InputError(
+                f"X has {len(outcome):,} rows and, with one for each category, {terms:,} columns; "
+                f"the limit is {MOST_VALUES:,} values. Merge categories, or fit to a sample."
+            )
         matrix = self._encoder.transform(table)
         # One order of rows, whatever order they came in, makes the fit exactly reproducible.
         order = np.lexsort((weights, *matrix.T, outcome))

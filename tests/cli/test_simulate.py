@@ -72,6 +72,12 @@ def test_a_bad_setting_is_named_before_any_work(setting, tmp_path, cli):
     assert len(printed.splitlines()) == 1 and not (tmp_path / "out").exists()
 
 
+def test_a_design_s_key_applies_to_the_designs_that_have_it(tmp_path, cli):
+    cli("simulate", "-m", "dgp=gc,ll1", "dgp.wave=sin,cos", "n=50", *TINY, f"output_dir={tmp_path}")
+    cells = read_summary(tmp_path).drop_duplicates("fingerprint")
+    assert cells["dgp.wave"].fillna("none").tolist() == ["none", "sin", "cos"]
+
+
 def test_an_unwritable_folder_and_a_sweep_without_m(tmp_path, cli):
     (tmp_path / "file").touch()
     assert "output_dir=" in cli("tables", f"output_dir={tmp_path / 'file' / 'out'}")[1]
