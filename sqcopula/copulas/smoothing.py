@@ -38,7 +38,7 @@ def smooth(
     bins : Bins
         The covariate.
     score, information : ndarray
-        Each row's first and (expected) negative second derivative of the log-likelihood at zero.
+        Each row's first and negative second derivative of the log-likelihood at zero.
     weights : ndarray
         Row weights.
     penalty : float

@@ -72,9 +72,11 @@ def location_score(response: Response) -> tuple[Floats, Floats]:
     v = response.v
     if response.above is None:
         return v - np.average(v, weights=response.weights), np.ones_like(v)
-    log_density = -(v**2 + math.log(2 * math.pi)) / 2
-    up, down = np.exp(log_density - log_ndtr(-v)), np.exp(log_density - log_ndtr(v))
-    return np.where(response.above, up, -down), up * down
+    sign = np.where(response.above, 1, -1)
+    miss = np.clip(sign * v, -30, 30)
+    hazard = np.exp(-(miss**2 + math.log(2 * math.pi)) / 2 - log_ndtr(-miss))
+    # The observed information: the expected one vanishes for badly missed rows, and steps explode.
+    return sign * hazard, hazard * (hazard - miss)
 
 
 def scale_score(residual: Floats, weights: Floats) -> tuple[Floats, Floats]:

@@ -93,3 +93,11 @@ def test_tll_inverts_exactly_and_has_the_right_tau(rng):
     pair = fit_tll(Response(v, response.weights), u, 1.0).pair
     assert pair.h_inverse(pair.h(v, u), u) == pytest.approx(v, abs=1e-8)
     assert pair.tau == pytest.approx(0.5, abs=0.03)
+
+
+def test_binary_tll_survives_thresholds_far_in_the_tails(rng):
+    """Earlier pairs leave such thresholds when they nearly separate the zeros."""
+    u, threshold = rng.standard_normal(200), rng.choice([-1e12, -70, 0, 70, 1e12], 200)
+    above = np.append(threshold[0] > 0, rng.standard_normal(199) > threshold[1:])
+    fit = fit_tll(Response(threshold, np.ones(200), above), u, 1.0)
+    assert np.isfinite(fit.log_likelihood) and np.abs(fit.pair.location).max() < 10

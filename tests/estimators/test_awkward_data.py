@@ -119,3 +119,13 @@ def test_a_design_too_large_for_memory_is_refused(monkeypatch):
     monkeypatch.setattr("sqcopula.estimators.base.MOST_VALUES", 1000)
     with pytest.raises(InputError, match="5 columns; the limit"):
         LinearQuantileRegressor().fit(X.assign(g=np.resize(list("abcd"), 300)), y)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_almost_separated_zeros_give_sound_probabilities(seed):
+    rng = np.random.default_rng(seed)
+    counts = rng.poisson([2, 0.3, 1, 5], (1500, 4)).astype(float)
+    positive = (counts[:, 0] > 0) & ((counts[:, 1] < 2) | (rng.random(1500) < 0.5))
+    for family in ("auto", "tll"):
+        model = TwoPartCopulaRegressor(occurrence=family).fit(counts, positive * rng.random(1500))
+        assert np.abs(model.predict_positive_proba(counts) - positive).mean() < 0.05
