@@ -9,15 +9,15 @@ from joblib import Parallel, delayed
 from sqcopula import TwoPartCopulaRegressor, ZeroInflatedQuantileRegressor, bootstrap_bands
 from sqcopula.study import CopulaDesign, LinearDesign
 
-SAMPLES, RESAMPLES = 500, 199
+RESAMPLES = 199
 FAMILIES: dict[str, Any] = {"occurrence": "gaussian", "magnitude": "clayton"}
 GC = CopulaDesign(
     **FAMILIES, occurrence_parameter=0.5, magnitude_parameter=0.5, p0=0.2, conditioning="positive"
 )
-CASES = {
-    "copula, named families": (GC, TwoPartCopulaRegressor(**FAMILIES)),
-    "copula, chosen families": (GC, TwoPartCopulaRegressor()),
-    "ZILQR, linear design": (LinearDesign(), ZeroInflatedQuantileRegressor()),
+CASES = {  # The design, the model and the number of samples.
+    "copula, named families": (GC, TwoPartCopulaRegressor(**FAMILIES), 500),
+    "copula, chosen families": (GC, TwoPartCopulaRegressor(), 200),
+    "ZILQR, linear design": (LinearDesign(), ZeroInflatedQuantileRegressor(), 500),
 }
 
 
@@ -47,9 +47,9 @@ def hits(design: Any, model: Any, x: np.ndarray, jumps: np.ndarray, index: int) 
 
 if __name__ == "__main__":
     rows = []
-    for case, (design, model) in CASES.items():
+    for case, (design, model, samples) in CASES.items():
         where = points_and_jumps(design)
-        found = Parallel(-1)(delayed(hits)(design, model, *where, i) for i in range(SAMPLES))
+        found = Parallel(-1)(delayed(hits)(design, model, *where, i) for i in range(samples))
         for kind in found[0]:
             rates = np.mean([sample[kind] for sample in found], axis=0)
             rows.append((case, kind, rates.mean(), rates.min(), rates.max()))
