@@ -66,7 +66,7 @@ def predictions(X: pd.DataFrame, y: np.ndarray, train: Any, test: Any) -> dict[s
     """Return each model's quantiles for the test rows."""
     numbers = pd.get_dummies(X, drop_first=True).to_numpy(dtype=float)
     trees = {"min_samples_leaf": 40, "random_state": 0}
-    forest = RandomForestQuantileRegressor(200, max_samples_leaf=None, n_jobs=-1, **trees)
+    forest = RandomForestQuantileRegressor(200, max_samples_leaf=200, n_jobs=-1, **trees)
     models: dict[str, tuple[Any, Any]] = {
         "copula": (sqcopula.TwoPartCopulaRegressor(), X),
         "linear": (sqcopula.LinearQuantileRegressor(), numbers),

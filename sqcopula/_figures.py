@@ -26,6 +26,8 @@ _STYLE: Any = {
     "axes.titlelocation": "left",
     "axes.titlesize": 10.5,
     "figure.constrained_layout.use": True,
+    "figure.constrained_layout.hspace": 0.06,
+    "figure.constrained_layout.wspace": 0.05,
     "figure.labelsize": 10,
     "figure.titlesize": 11.5,
     "font.size": 10,

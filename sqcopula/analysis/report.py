@@ -93,7 +93,9 @@ def build_page(
             note = _figure_note(profile, profiles, facts["Bootstrap resamples"])
             stem = f"{number}_{re.sub(r'[^A-Za-z0-9]+', '_', profile.name)[:40].strip('_')}"
             figure = figures.covariate_figure(result.curves, profile, sample, note)
-            page.figure(stem.rstrip("_"), figure, f"Against {profile.name}. {note}")
+            # The figure carries the note itself, but cuts a long one short.
+            caption = f"Against {profile.name}." + f" {note}" * (len(note) > 400)
+            page.figure(stem.rstrip("_"), figure, caption)
         page.section(
             "Accuracy and calibration",
             "The model with the lowest pinball loss predicts best, and a calibrated 90% quantile "

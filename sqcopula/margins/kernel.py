@@ -12,6 +12,8 @@ from sqcopula._types import Floats
 #: The factor c for which ``c * sd * m ** (-1 / 3)`` is the best bandwidth for normal data.
 NORMAL_REFERENCE = 4 ** (1 / 3)
 
+# The best bandwidth for the whole distribution biases tail quantiles, and bands then miss them.
+_UNDERSMOOTHING = 0.25
 _NODES_PER_BANDWIDTH = 16
 _REACH = 7 * _NODES_PER_BANDWIDTH
 _MOST_BANDWIDTHS = 50_000  # Bounds the table's length when a few values lie very far out.
@@ -53,7 +55,7 @@ class KernelMargin:
         x, weights : ndarray
             The sample, and weights that add up to its effective size m.
         factor : float or None
-            The bandwidth is ``factor * sd * m ** (-1 / 3)``; None asks for `plug_in_bandwidth`.
+            The bandwidth is ``factor * sd * m ** (-1 / 3)``; None chooses it from the data.
         log : bool
             Smooth the logarithms, which keeps all mass above zero and suits a long tail.
         clip : float
@@ -64,7 +66,7 @@ class KernelMargin:
         if span <= 1e-12 * abs(low):
             return cls(np.array([low, low]), np.array([-7.0, 7.0]), log)
         if factor is None:
-            bandwidth = plug_in_bandwidth(x, weights)
+            bandwidth = _UNDERSMOOTHING * plug_in_bandwidth(x, weights)
         else:
             bandwidth = factor * _deviation(x, weights) * weights.sum() ** (-1 / 3)
         step = max(bandwidth, span / _MOST_BANDWIDTHS) / _NODES_PER_BANDWIDTH

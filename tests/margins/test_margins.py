@@ -37,6 +37,12 @@ def test_adaptive_margin_stays_above_zero_and_follows_a_heavy_tail(rng):
     assert_allclose(margin.from_normal(z), np.quantile(y, ndtr(z)), rtol=0.05)
 
 
+def test_smoothing_does_not_push_out_a_light_tail(rng):
+    samples, z = rng.beta(2, 5, (200, 300)), np.array([1.645])
+    found = [AdaptiveMargins().outcome(y, np.ones(300)).from_normal(z) for y in samples]
+    assert np.mean(found) == pytest.approx(np.quantile(samples, 0.95), rel=0.01)
+
+
 def test_ranks_and_the_empirical_distribution():
     ranks = RankMargin.fit(np.array([30.0, 10, 20]), np.ones(3))
     assert_allclose(ndtr(ranks.fitted), [0.75, 0.25, 0.5])
