@@ -29,11 +29,11 @@ Rows = Iterator[dict[str, Any]]
 MAXRSS_PER_MB = 2**20 if sys.platform == "darwin" else 2**10
 
 
-def timed(function: Callable[[], Any]) -> tuple[float, Any]:
-    """Return the least CPU seconds of five calls on one thread, and the result."""
+def timed(function: Callable[[], Any], calls: int = 5) -> tuple[float, Any]:
+    """Return the least CPU seconds of several calls on one thread, and the result."""
     seconds = []
     with threadpool_limits(1):
-        for _ in range(5):
+        for _ in range(calls):
             start, result = time.process_time(), function()
             seconds.append(time.process_time() - start)
     return min(seconds), result
@@ -109,7 +109,7 @@ def _scaling(name: str, rows: int, columns: int) -> dict[str, Any]:
     y = np.exp(index + rng.standard_normal(rows)) * (index + rng.logistic(size=rows) > -1)
     forest = RandomForestQuantileRegressor(min_samples_leaf=40, random_state=0)
     model = getattr(sqcopula, name, lambda: forest)()
-    fit, _ = timed(lambda: model.fit(X, y))
+    fit, _ = timed(lambda: model.fit(X, y), 1 if model is forest else 3)
     predict, _ = timed(lambda: model.predict(X, quantiles=[0.5, 0.7, 0.9]))
     memory = getrusage(RUSAGE_SELF).ru_maxrss // MAXRSS_PER_MB
     size = f"{rows:,} × {columns}"

@@ -9,7 +9,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.special import expit, log_expit
+from scipy.integrate import quad
+from scipy.special import expit, exprel, log_expit
 
 from sqcopula._types import Floats
 
@@ -41,6 +42,11 @@ class Family:
         """The pyvinecopulib model."""
         return library_copula(self.name, parameters=np.array(self.parameters, float)[:, None])
 
+    @property
+    def tau(self) -> float:
+        """Kendall's tau."""
+        return float(self.bicop.tau)
+
     def __reduce__(self) -> tuple[type, tuple[str, Parameters]]:
         return type(self), (self.name, self.parameters)
 
@@ -58,6 +64,11 @@ class Family:
 
 
 class _Clayton(Family):
+    @property
+    def tau(self) -> float:
+        (theta,) = self.parameters
+        return theta / (theta + 2)
+
     def h(self, v: Floats, u: Floats) -> Floats:
         (theta,) = self.parameters
         excess = np.exp(theta * np.log(u)) * np.expm1(-theta * np.log(v))
@@ -80,6 +91,14 @@ class _Frank(Family):
     def theta(self) -> float:
         (theta,) = self.parameters
         return theta if abs(theta) > 1e-6 else 1e-6  # Independence is only a limit.
+
+    @property
+    def tau(self) -> float:
+        if abs(self.theta) < 1e-3:  # Debye's formula cancels here.
+            return self.theta / 9
+        return (
+            1 - 4 / self.theta + 4 / self.theta**2 * quad(lambda t: 1 / exprel(t), 0, self.theta)[0]
+        )
 
     def _terms(self, v: Floats, u: Floats) -> tuple[Floats, Floats]:
         # The textbook denominator cancels; these two terms share a sign and add up to it.

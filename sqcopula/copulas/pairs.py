@@ -127,7 +127,7 @@ class RotatedPair:
     @property
     def tau(self) -> float:
         """Kendall's tau."""
-        return math.prod(SIGNS[self.angle]) * float(self.family.bicop.tau)
+        return math.prod(SIGNS[self.angle]) * self.family.tau
 
     def h(self, v: Floats, u: Floats) -> Floats:
         """Return the normal score of P(V <= v | U = u)."""

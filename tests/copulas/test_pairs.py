@@ -27,6 +27,11 @@ def test_written_out_families_match_the_library(name, theta, rng):
         assert_allclose(ours(v, u), theirs(v, u), atol=1e-7)
 
 
+@pytest.mark.parametrize("theta", [-35, -0.5, 1e-4, 6])
+def test_frank_s_tau_matches_the_library(theta):
+    assert family("frank", theta).tau == pytest.approx(Family("frank", (theta,)).tau, abs=1e-7)
+
+
 @pytest.mark.parametrize("angle", [90, 180, 270])
 def test_rotations_match_the_library(angle, rng):
     points = rng.uniform(0.02, 0.98, (100, 2))
