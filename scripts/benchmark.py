@@ -111,6 +111,7 @@ def _scaling(name: str, rows: int, columns: int) -> dict[str, Any]:
     model = getattr(sqcopula, name, lambda: forest)()
     fit, _ = timed(lambda: model.fit(X, y), 1 if model is forest else 3)
     predict, _ = timed(lambda: model.predict(X, quantiles=[0.5, 0.7, 0.9]))
+    tenth, _ = timed(lambda: model.predict(X[: rows // 10], quantiles=[0.5, 0.7, 0.9]))
     memory = getrusage(RUSAGE_SELF).ru_maxrss // MAXRSS_PER_MB
     size = f"{rows:,} × {columns}"
     return {
@@ -118,6 +119,7 @@ def _scaling(name: str, rows: int, columns: int) -> dict[str, Any]:
         "size": size,
         "fit": f"{fit:.3f}",
         "predict": f"{predict:.4f}",
+        "predict a tenth": f"{tenth:.4f}",
         "MB": memory,
     }
 

@@ -30,7 +30,8 @@ class ResidualShape:
     table: Floats
 
     def _at(self, bins: Bins, column: Integers) -> Floats:
-        lower, upper = self.table[bins.index, column], self.table[bins.index + 1, column]
+        cell = bins.index * len(_GRID) + column  # A flat index is quicker than a pair.
+        lower, upper = self.table.take(cell), self.table.take(cell + len(_GRID))
         return lower + bins.fraction * (upper - lower)
 
     def to_normal(self, residual: Floats, u: Floats) -> Floats:

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.linalg import lapack
 
+from sqcopula._lookup import look_up
 from sqcopula._types import Floats
 from sqcopula.estimators.simplex import walk, window_sizes
 
@@ -59,8 +60,8 @@ class QuantileProcess:
         typical = np.sort(size[size > 0])[np.count_nonzero(size) // 2] if size.any() else 1.0
         nudged = y + 1e-9 * (size + typical) * np.sin(np.arange(rows, dtype=float) ** 2)
 
-        # Rows come sorted by outcome, so favouring the first gives a start near level 0.
-        favoured = design.T / (np.arange(rows) + 2 * columns)
+        # Favouring the rows with the lowest outcomes gives a start near level 0.
+        favoured = design.T / (nudged.argsort().argsort() + 2 * columns)
         basis = (lapack.dgeqp3(favoured)[1][:columns] - 1).astype(np.intp)
         above = nudged > design @ np.linalg.solve(design[basis], nudged[basis])
         sides = np.where(above, 1.0, -1.0)
@@ -80,7 +81,7 @@ class QuantileProcess:
 
     def at(self, levels: Floats) -> Floats:
         """Return the coefficients at the levels, along a new last axis."""
-        return self.coefficients[np.searchsorted(self.breaks[:-1], levels)]
+        return self.coefficients.take(look_up(self.breaks[:-1].searchsorted, levels), axis=0)
 
     def predict(self, X: Floats, levels: Floats) -> Floats:
         """Return quantiles at levels of shape (levels,) or, one set per row, (rows, levels)."""

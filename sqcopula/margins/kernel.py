@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from sqcopula._bins import Bins
+from sqcopula._lookup import look_up
 from sqcopula._types import Floats
 
 #: The factor c for which ``c * sd * m ** (-1 / 3)`` is the best bandwidth for normal data.
@@ -83,7 +84,7 @@ class KernelMargin:
 
     def from_normal(self, z: Floats) -> Floats:
         """Return the values that have these normal scores."""
-        x = np.interp(z, self.scores, self.grid)
+        x = look_up(lambda at: np.interp(at, self.scores, self.grid), z)
         return np.exp(x) if self.log else x
 
 

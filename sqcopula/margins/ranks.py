@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
+from sqcopula._lookup import look_up
 from sqcopula._types import Floats
 
 
@@ -48,7 +49,7 @@ class RankMargin:
 
     def to_normal(self, x: Floats) -> Floats:
         """Return the normal scores of new values."""
-        return np.interp(x, self.values, self.scores)
+        return look_up(lambda at: np.interp(at, self.values, self.scores), x)
 
 
 @dataclass(frozen=True)
