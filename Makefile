@@ -28,7 +28,7 @@ check: .venv/base ## Rerun the study from nothing; compare it with results/ and 
 
 application: .venv/base ## Analyse the example data, in outputs/application
 	$(BIN)/sqcopula analyze sqcopula/datasets/health_spending.csv --outcome spending \
-		--covariates age chronic_conditions coinsurance --output outputs/application
+		--covariates age coinsurance health --output outputs/application
 
 experiments: $(EXPERIMENTS) accuracy ## Run departures, consistency, advantage, bands and accuracy
 
