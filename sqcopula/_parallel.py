@@ -28,6 +28,12 @@ def check_n_jobs(n_jobs: Any, setting: str = "n_jobs") -> None:
         )
 
 
+def batches(count: int, size: int) -> list[range]:
+    """Split the indices below ``count`` into consecutive tasks of this size, but at least 1."""
+    indices, size = range(count), max(size, 1)
+    return [indices[start : start + size] for start in indices[::size]]
+
+
 @contextmanager
 def local_workers(n_jobs: int) -> Iterator[Parallel]:
     """Give a pool of processes on this machine, which yields results as they come."""

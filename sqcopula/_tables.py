@@ -97,6 +97,11 @@ class Table:
         return "\n".join([*lines, ""])
 
 
+def percent(level: float) -> str:
+    """Return a quantile level as tables and figures show it, such as 97.5%."""
+    return f"{100 * level:.10g}%"
+
+
 def _markdown(text: str) -> str:
     return re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", " ".join(text.split()))
 

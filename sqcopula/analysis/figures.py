@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from scipy.special import ndtri
 
 from sqcopula._figures import dots, legend, line, panels, wrap
+from sqcopula._tables import percent
 from sqcopula.analysis.curves import Profile
 from sqcopula.analysis.diagnostics import HeldOut
 from sqcopula.analysis.sample import Sample
@@ -29,7 +30,7 @@ def covariate_figure(curves: pd.DataFrame, profile: Profile, sample: Sample, not
         shown = rows[rows["tau"] == level] if number else rows[rows["tau"].isna()]
         for model, curve in shown.groupby("model", sort=False):
             (_intervals if profile.discrete else _band)(ax, model, curve)
-        what = f"{100 * level:.10g}% quantile" if number else "Probability of a positive outcome"
+        what = f"{percent(level)} quantile" if number else "Probability of a positive outcome"
         ax.set_title(f"({chr(ord('a') + number)}) {what}")
         ax.set(
             xlabel=wrap(profile.name, 48, 2), ylabel=wrap(outcome, 30, 2) if number else "P(Y > 0)"

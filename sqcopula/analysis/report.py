@@ -9,7 +9,7 @@ import pandas as pd
 
 from sqcopula._figures import house_style
 from sqcopula._pages import Page
-from sqcopula._tables import Table
+from sqcopula._tables import Table, percent
 from sqcopula.analysis import figures
 from sqcopula.analysis.curves import Profile
 from sqcopula.analysis.diagnostics import HeldOut
@@ -161,7 +161,7 @@ def _copula_table(copulas: pd.DataFrame, title: str) -> Table:
 
 
 def _score_table(scores: pd.DataFrame) -> Table:
-    levels = [f"{100 * tau:.10g}%" for tau in scores["tau"].unique()]
+    levels = [percent(tau) for tau in scores["tau"].unique()]
     rows = [
         [
             MODELS[model],

@@ -11,7 +11,7 @@ import pandas as pd
 from joblib import delayed
 from sklearn.base import clone
 
-from sqcopula._parallel import check_n_jobs, local_workers, one_thread, progress_bar
+from sqcopula._parallel import batches, check_n_jobs, local_workers, one_thread, progress_bar
 from sqcopula._types import Floats, Integers
 from sqcopula.errors import FitWarning, InputError, describe, require_integer
 from sqcopula.estimators.base import QuantileRegressor, check_weights
@@ -69,8 +69,7 @@ def resample(
     ramp = getattr(fitted, "ramp_width_", None)
     refit = _Refit(clone(model), X, y, weights, codes, ramp, statistic, seed)
 
-    size = min(max(_ROWS_PER_TASK // len(y), 1), 10)
-    tasks = [range(n_resamples)[start : start + size] for start in range(0, n_resamples, size)]
+    tasks = batches(n_resamples, min(_ROWS_PER_TASK // len(y), 10))
     results: dict[int, Floats | str] = {}
     label = progress if isinstance(progress, str) else "Resamples"
     with local_workers(n_jobs) as pool, progress_bar(label, n_resamples, bool(progress)) as step:

@@ -7,7 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from sqcopula.study.summary import CELL, SCORES, setting_columns
+from sqcopula.study.scores import SCORES
+from sqcopula.study.summary import CELL, setting_columns
 
 #: Rounding can end an optimiser one step earlier, which moves a score by far less than this.
 TOLERANCE = 1e-4

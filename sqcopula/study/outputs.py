@@ -30,12 +30,13 @@ def write_outputs(folder: Path, store: Store, keys: list[str], paper_layout: boo
     files = {"summary.csv": to_csv(summary)}
     if len(problems):
         files["problems.csv"] = to_csv(problems)
-    tables = {"table": score_table(summary, "Integrated errors", errors=True)}
     if paper_layout:
         tables = {f"tables/{name}": table for name, table in paper_tables(summary).items()}
         if len(comparison := against_print(summary)):
             files["comparison.csv"] = to_csv(comparison)
             tables["tables/comparison"] = comparison_table(comparison)
+    else:
+        tables = {"table": score_table(summary, "Integrated errors", errors=True)}
     for name, table in tables.items():
         files[f"{name}.md"] = f"<!-- {_STAMP} -->\n{table.markdown()}"
         files[f"{name}.tex"] = f"% {_STAMP}; needs booktabs\n{table.latex()}"

@@ -9,7 +9,7 @@ import pandas as pd
 from joblib import delayed
 
 from sqcopula._files import writable_folder
-from sqcopula._parallel import check_n_jobs, progress_bar
+from sqcopula._parallel import batches, check_n_jobs, progress_bar
 from sqcopula.errors import InputError
 from sqcopula.study.backends import Backend
 from sqcopula.study.cell import Cell
@@ -71,17 +71,22 @@ def run_study(
 def _compute(
     cells: dict[str, Cell], store: Store, backend: Backend, n_jobs: int, progress: bool
 ) -> None:
+    # A cell is split by its own settings alone, so that any run can resume any other.
+    planned = {
+        key: batches(cell.replications, min(_ROWS_PER_BATCH // cell.n, _MOST_PER_BATCH))
+        for key, cell in cells.items()
+    }
     done: dict[str, dict[int, Batch]] = {key: {} for key in cells}
 
     def keep(key: str, start: int, batch: Batch) -> None:
         done[key][start] = batch
-        if len(done[key]) == len(_batches(cells[key])):
-            batches = [batch for _, batch in sorted(done.pop(key).items())]
-            store.write_cell(key, _record(cells[key], batches))
+        if len(done[key]) == len(planned[key]):
+            parts = [part for _, part in sorted(done.pop(key).items())]
+            store.write_cell(key, _record(cells[key], parts))
 
     tasks = []
     for key, cell in cells.items():
-        for indices in _batches(cell):
+        for indices in planned[key]:
             if stored := store.read_batch(key, indices.start):
                 keep(key, indices.start, stored)
             else:
@@ -102,13 +107,6 @@ def _compute(
         ) from error
 
 
-def _batches(cell: Cell) -> list[range]:
-    """Split a cell by its own settings alone, so that any run can resume any other."""
-    size = min(max(_ROWS_PER_BATCH // cell.n, 1), _MOST_PER_BATCH)
-    everything = range(cell.replications)
-    return [everything[start : start + size] for start in everything[::size]]
-
-
 def _run_batch(fingerprint: str, cell: Cell, indices: range) -> tuple[str, int, Batch]:
     if cell.fingerprint() != fingerprint:
         raise InputError(
@@ -118,14 +116,14 @@ def _run_batch(fingerprint: str, cell: Cell, indices: range) -> tuple[str, int, 
     return fingerprint, indices.start, Trial(cell).run(indices)
 
 
-def _record(cell: Cell, batches: list[Batch]) -> Record:
+def _record(cell: Cell, parts: list[Batch]) -> Record:
     trial = Trial(cell)
     truth, weights = trial.target()
-    problems = [problem for batch in batches for problem in batch.problems]
+    problems = [problem for batch in parts for problem in batch.problems]
     rows = []
     for k, level in enumerate(cell.levels):
         for j, name in enumerate(trial.methods):
-            estimates = np.concatenate([batch.estimates[:, j, :, k] for batch in batches])
+            estimates = np.concatenate([batch.estimates[:, j, :, k] for batch in parts])
             good = estimates[~np.isnan(estimates[:, 0])]
             warned = {index for index, *what, _ in problems if what == [name, "warning"]}
             row = {"tau": level, "estimator": name, "failures": len(estimates) - len(good)}

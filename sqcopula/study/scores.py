@@ -7,6 +7,7 @@ import numpy as np
 from sqcopula._types import Floats
 
 MEASURES = ("imse", "ibias2", "ivar")
+SCORES = [*MEASURES, *(f"{measure}_se" for measure in MEASURES)]
 
 
 def score(estimates: Floats, truth: Floats, weights: Floats) -> dict[str, float]:
@@ -34,8 +35,7 @@ def score(estimates: Floats, truth: Floats, weights: Floats) -> dict[str, float]
     variance_moves = -squares * count / (count - 1) ** 2
     moves = (bias_moves + variance_moves, bias_moves, variance_moves)
     errors = [float(np.sqrt((count - 1) * each.var())) for each in moves]
-    names = [*MEASURES, *(f"{measure}_se" for measure in MEASURES)]
-    return dict(zip(names, [ibias2 + ivar, ibias2, ivar, *errors], strict=True))
+    return dict(zip(SCORES, [ibias2 + ivar, ibias2, ivar, *errors], strict=True))
 
 
 def outline(estimates: Floats) -> dict[str, Any]:

@@ -9,17 +9,15 @@ from typing import Any
 import pandas as pd
 
 from sqcopula.errors import InputError
-from sqcopula.study.scores import MEASURES
+from sqcopula.study.scores import SCORES
 from sqcopula.study.store import FORMAT_VERSION, Record
 
 CELL = ["protocol", "dgp", "fit", "n", "p0"]
-SCORES = [*MEASURES, *(f"{measure}_se" for measure in MEASURES)]
 REQUIRED = [*CELL, "tau", "estimator", "replications", "failures", *SCORES]
 _FURTHER = ["warnings", "seed", "held_parameter", "fingerprint", "format_version"]
 
-# Settings that have a column of their own, and the label that stands for a group of settings.
-_COLUMNS = {"protocol.name": "protocol", "dgp.name": "dgp", "dgp.p0": "p0", "n": "n"}
-_COLUMNS |= {"replications": "replications", "seed": "seed"}
+# Settings whose column has a shorter name.
+_COLUMNS = {"protocol.name": "protocol", "dgp.name": "dgp", "dgp.p0": "p0"}
 
 
 def summarise(records: Iterable[Record]) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -103,8 +101,7 @@ def _varied(table: pd.DataFrame) -> list[str]:
     for name in table.columns.drop([*CELL, "replications", "seed"]):
         group = name.partition(".")[0]
         labels = {"dgp": ["dgp"], "protocol": ["protocol"], "fit": ["dgp", "fit"]}.get(group, [])
-        if len(table[[*labels, name]].dropna().drop_duplicates()) > max(
-            len(table.dropna(subset=name)[labels].drop_duplicates()) if labels else 1, 1
-        ):
+        groups = table.groupby(labels or (lambda _: "all"), sort=False)
+        if groups[name].nunique().max() > 1:
             varied.append(name)
     return varied

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from sqcopula._tables import Table
+from sqcopula._tables import Table, percent
 from sqcopula.study.summary import CELL, setting_columns
 
 NAMES = {"proposed": "Proposed", "zilqr": "ZILQR"}
@@ -81,7 +81,7 @@ def label(key: str, value: Any) -> str:
     if pd.isna(value):
         return "–"
     if key == "tau":
-        return f"{100 * value:.10g}%"
+        return percent(value)
     return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
