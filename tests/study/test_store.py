@@ -72,7 +72,7 @@ def test_a_result_records_its_provenance_and_later_formats_are_refused(tmp_path)
 
 def test_a_folder_of_format_1_opens_whole(root, tmp_path):
     """The folder is frozen: a later format must read it, never rewrite it."""
-    folder = shutil.copytree(root / "tests" / "study" / "format_1", tmp_path / "old")
+    folder = shutil.copytree(root / "tests" / "released" / "5618645" / "cell", tmp_path / "old")
     assert read_summary(folder).shape == (2, 20)
     page = write_report(folder).read_text()
     assert (
