@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from sqcopula.cli.config import load_cells
 from sqcopula.study import run_study
+from sqcopula.study.settings.plan import load_cells
 
 COPULAS = ["dgp=gc,gf,cf", "p0=0.1,0.2,0.4"]
 VARIANTS = {

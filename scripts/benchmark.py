@@ -22,8 +22,8 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 import sqcopula
-from sqcopula.cli.config import load_cells
-from sqcopula.study.trial import Trial
+from sqcopula.study.running.trial import Trial
+from sqcopula.study.settings.plan import load_cells
 
 Rows = Iterator[dict[str, Any]]
 MAXRSS_PER_MB = 2**20 if sys.platform == "darwin" else 2**10

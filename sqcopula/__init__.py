@@ -3,12 +3,10 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from sqcopula import _moved
+from sqcopula.core import __version__ as __version__
+
 if TYPE_CHECKING:
-    from sqcopula.analysis.bootstrap import Band as Band
-    from sqcopula.analysis.bootstrap import Bands as Bands
-    from sqcopula.analysis.bootstrap import average_quantile_effect as average_quantile_effect
-    from sqcopula.analysis.bootstrap import bootstrap_bands as bootstrap_bands
-    from sqcopula.analysis.files import FileOptions as FileOptions
     from sqcopula.analysis.pipeline import analyze as analyze
     from sqcopula.analysis.report import Analysis as Analysis
     from sqcopula.datasets import load_health_spending as load_health_spending
@@ -19,16 +17,21 @@ if TYPE_CHECKING:
     from sqcopula.estimators.zilqr import (
         ZeroInflatedQuantileRegressor as ZeroInflatedQuantileRegressor,
     )
+    from sqcopula.inference.bootstrap import Band as Band
+    from sqcopula.inference.bootstrap import Bands as Bands
+    from sqcopula.inference.bootstrap import average_quantile_effect as average_quantile_effect
+    from sqcopula.inference.bootstrap import bootstrap_bands as bootstrap_bands
     from sqcopula.margins.rules import PaperMargins as PaperMargins
+    from sqcopula.reading.source import FileOptions as FileOptions
 
-__version__ = "0.1.0"
+_moved.install()
 
 # Loaded on first use, so that `sqcopula --help` does not wait for scikit-learn and numba.
 _HOMES = {
     "Analysis": "analysis.report",
-    "Band": "analysis.bootstrap",
-    "Bands": "analysis.bootstrap",
-    "FileOptions": "analysis.files",
+    "Band": "inference.bootstrap",
+    "Bands": "inference.bootstrap",
+    "FileOptions": "reading.source",
     "FitWarning": "errors",
     "InputError": "errors",
     "LinearQuantileRegressor": "estimators.linear",
@@ -36,8 +39,8 @@ _HOMES = {
     "TwoPartCopulaRegressor": "estimators.copula",
     "ZeroInflatedQuantileRegressor": "estimators.zilqr",
     "analyze": "analysis.pipeline",
-    "average_quantile_effect": "analysis.bootstrap",
-    "bootstrap_bands": "analysis.bootstrap",
+    "average_quantile_effect": "inference.bootstrap",
+    "bootstrap_bands": "inference.bootstrap",
     "load_health_spending": "datasets",
 }
 __all__ = list(_HOMES)

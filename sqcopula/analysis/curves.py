@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sqcopula._types import Floats
 from sqcopula.analysis.sample import Sample
+from sqcopula.core.types import Floats
 
 _POINTS = 60
 _FEW_VALUES = 12

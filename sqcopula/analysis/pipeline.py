@@ -8,23 +8,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sqcopula._files import to_csv, writable_folder
-from sqcopula._parallel import check_n_jobs, one_thread
-from sqcopula._types import Floats
-from sqcopula.analysis.bootstrap import bootstrap_bands, curves_of
 from sqcopula.analysis.curves import curve_table, evaluation_points, profiles_of
-from sqcopula.analysis.diagnostics import cross_validate
-from sqcopula.analysis.figures import MODELS
-from sqcopula.analysis.files import FileOptions
+from sqcopula.analysis.plots import MODELS
 from sqcopula.analysis.report import Analysis, build_page
-from sqcopula.analysis.resampling import MOST_RESAMPLES
 from sqcopula.analysis.sample import Columns, Sample, load_sample
 from sqcopula.copulas.selection import resolve_families
+from sqcopula.core.parallel import check_n_jobs, one_thread
+from sqcopula.core.types import Floats
 from sqcopula.errors import InputError, require_integer
 from sqcopula.estimators.base import check_levels
 from sqcopula.estimators.copula import TwoPartCopulaRegressor
 from sqcopula.estimators.linear import LinearQuantileRegressor
 from sqcopula.estimators.zilqr import ZeroInflatedQuantileRegressor
+from sqcopula.inference.bootstrap import bootstrap_bands, curves_of
+from sqcopula.inference.resampling import MOST_RESAMPLES
+from sqcopula.inference.validation import cross_validate
+from sqcopula.reading.source import FileOptions
+from sqcopula.rendering.files import to_csv, writable_folder
 
 _MOST_LEVELS = 19
 

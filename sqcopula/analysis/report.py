@@ -7,14 +7,14 @@ from typing import Any
 
 import pandas as pd
 
-from sqcopula._figures import house_style
-from sqcopula._pages import Page
-from sqcopula._tables import Table, percent
-from sqcopula.analysis import figures
+from sqcopula.analysis import plots as figures
 from sqcopula.analysis.curves import Profile
-from sqcopula.analysis.diagnostics import HeldOut
-from sqcopula.analysis.figures import MODELS
+from sqcopula.analysis.plots import MODELS
 from sqcopula.analysis.sample import FOLDS, Sample
+from sqcopula.inference.validation import HeldOut
+from sqcopula.rendering.pages import Page
+from sqcopula.rendering.style import house_style
+from sqcopula.rendering.tables import Table, percent
 
 
 @dataclass(frozen=True, repr=False)

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from sqcopula._types import Floats, Integers
-from sqcopula.analysis.cells import convert
-from sqcopula.analysis.files import FileOptions, pick_columns, read_columns
-from sqcopula.analysis.header import tidy
+from sqcopula.core.types import Floats, Integers
 from sqcopula.errors import FitWarning, InputError, require_choice
+from sqcopula.reading.columns import convert
+from sqcopula.reading.header import tidy
+from sqcopula.reading.source import FileOptions, pick_columns, read_columns
 
 FOLDS = 5
 MOST_COVARIATES = 100

@@ -1,1 +1,1 @@
-"""The ``sqcopula`` command. Hydra and OmegaConf are used here and nowhere below."""
+"""The ``sqcopula`` command: parse, call, print."""

@@ -5,7 +5,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from sqcopula.analysis import pipeline
-from sqcopula.analysis.files import FileOptions
+from sqcopula.reading.source import FileOptions
 
 _PASSED = "outcome covariates categorical weights cluster levels occurrence magnitude seed"
 

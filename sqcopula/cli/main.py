@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
-from sqcopula import __version__
+from sqcopula.core import __version__
 from sqcopula.errors import InputError
 
 _SETTINGS = """\

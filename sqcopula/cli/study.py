@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from sqcopula.cli.config import Plan, plan
 from sqcopula.errors import InputError, require_between
 from sqcopula.study import read_summary, run_study
-from sqcopula.study.compare import TOLERANCE, differences
-from sqcopula.study.printed import verdict
-from sqcopula.study.replay import replay
-from sqcopula.study.tables import score_table
+from sqcopula.study.paper.printed import verdict
+from sqcopula.study.results.compare import TOLERANCE, differences
+from sqcopula.study.results.tables import score_table
+from sqcopula.study.running.replay import replay
+from sqcopula.study.settings.plan import Plan, plan
 
 _MOST_LINES = 40
 
@@ -49,7 +49,7 @@ def simulate(options: Namespace) -> int:
 
 def report(options: Namespace) -> int:
     """Write a study's page and figures."""
-    from sqcopula.study.report import write_report  # matplotlib is slow to load.
+    from sqcopula.study.results.report import write_report  # matplotlib is slow to load.
 
     print(f"Wrote {write_report(Path(options.folder), options.cell)}")
     return 0

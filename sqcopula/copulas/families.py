@@ -12,7 +12,7 @@ import numpy as np
 from scipy.integrate import quad
 from scipy.special import expit, exprel, log_expit
 
-from sqcopula._types import Floats
+from sqcopula.core.types import Floats
 
 Parameters = tuple[float, ...]
 

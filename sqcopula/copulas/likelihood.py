@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import log_ndtr
 
-from sqcopula._types import Booleans, Floats
 from sqcopula.copulas.families import BOUNDS, family, library_copula
 from sqcopula.copulas.optimise import maximise
 from sqcopula.copulas.pairs import SIGNS, GaussianPair, Pair, make_pair, split_name, to_uniform
 from sqcopula.copulas.student import student_estimate
+from sqcopula.core.types import Booleans, Floats
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,6 @@ from typing import Protocol
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from sqcopula._types import Floats
 from sqcopula.copulas.families import (
     BOUNDS,
     SYMMETRIC,
@@ -16,6 +15,7 @@ from sqcopula.copulas.families import (
     Parameters,
     family,
 )
+from sqcopula.core.types import Floats
 from sqcopula.errors import require_between, require_choice
 
 # What a counter-clockwise rotation does to the signs of v and u.

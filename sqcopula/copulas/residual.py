@@ -6,8 +6,8 @@ from itertools import product
 import numpy as np
 from scipy.special import ndtri
 
-from sqcopula._bins import NODES, Bins
-from sqcopula._types import Floats, Integers
+from sqcopula.core.bins import NODES, Bins
+from sqcopula.core.types import Floats, Integers
 
 _GRID = np.linspace(-6, 6, 65)
 _NORMAL = np.exp(-(_GRID**2) / 2) / np.exp(-(_GRID**2) / 2).sum()

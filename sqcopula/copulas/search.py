@@ -7,14 +7,14 @@ from typing import cast
 
 import numpy as np
 
-from sqcopula._bins import Bins
-from sqcopula._types import Booleans, Floats
 from sqcopula.copulas.likelihood import Fit, Response, fit_family
 from sqcopula.copulas.pairs import ONE_PARAMETER, ParametricPair
 from sqcopula.copulas.selection import select_pair
 from sqcopula.copulas.smoothing import smooth
 from sqcopula.copulas.tll import fit_tll, location_score, scale_score
 from sqcopula.copulas.vine import DVine, Edge, VineAverage, extend
+from sqcopula.core.bins import Bins
+from sqcopula.core.types import Booleans, Floats
 
 # A column with less of its variance left than this repeats those already in the vine.
 _REDUNDANT = 1e-4

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from sqcopula._types import Floats
 from sqcopula.copulas.families import SYMMETRIC
 from sqcopula.copulas.likelihood import Fit, Response, fit_family
 from sqcopula.copulas.pairs import ONE_PARAMETER, PARAMETRIC, SIGNS, rotations, split_name
 from sqcopula.copulas.tll import fit_tll
+from sqcopula.core.types import Floats
 from sqcopula.errors import InputError, require_choice
 
 NAMES = (*PARAMETRIC, "tll")

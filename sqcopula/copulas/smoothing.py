@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sqcopula._bins import NODES, Bins
-from sqcopula._types import Floats
+from sqcopula.core.bins import NODES, Bins
+from sqcopula.core.types import Floats
 
 _OFFSETS = np.arange(NODES) - np.arange(NODES)[:, None]
 _DISTANCES = _OFFSETS / np.array([1.0, 1.7, 3.0, 5.0, 9.0, 16.0])[:, None, None]

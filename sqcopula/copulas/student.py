@@ -7,10 +7,10 @@ from functools import cache
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
-from sqcopula._types import Booleans, Floats
 from sqcopula.copulas.families import BOUNDS
 from sqcopula.copulas.optimise import maximise
 from sqcopula.copulas.pairs import to_uniform
+from sqcopula.core.types import Booleans, Floats
 
 _FEWEST, _MOST = 2.001, 50.0  # Degrees of freedom: pyvinecopulib's range.
 

@@ -15,11 +15,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri
 
-from sqcopula._bins import NODES, Bins
-from sqcopula._types import Floats
 from sqcopula.copulas.likelihood import Fit, Response, fit_family
 from sqcopula.copulas.residual import ResidualShape, fit_shape
 from sqcopula.copulas.smoothing import smooth
+from sqcopula.core.bins import NODES, Bins
+from sqcopula.core.types import Floats
 
 _SWEEPS = 4
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sqcopula._types import Floats
 from sqcopula.copulas.likelihood import Fit
 from sqcopula.copulas.pairs import ParametricPair
+from sqcopula.core.types import Floats
 
 
 @dataclass(frozen=True)

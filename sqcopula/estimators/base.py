@@ -11,7 +11,7 @@ from sklearn.exceptions import NotFittedError
 from sklearn.utils import Tags
 from sklearn.utils.validation import column_or_1d, validate_data
 
-from sqcopula._types import Booleans, Floats
+from sqcopula.core.types import Booleans, Floats
 from sqcopula.errors import InputError
 from sqcopula.estimators.columns import Encoder, as_table, require_finite
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from sklearn.utils import check_array
 
-from sqcopula._types import Floats
+from sqcopula.core.types import Floats
 from sqcopula.errors import FitWarning, InputError
 
 MOST_CATEGORIES = 200

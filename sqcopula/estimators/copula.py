@@ -9,10 +9,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from sqcopula._types import Floats
 from sqcopula.copulas.likelihood import Response
 from sqcopula.copulas.pairs import checked_pair, to_normal
 from sqcopula.copulas.selection import resolve_families
+from sqcopula.core.types import Floats
 from sqcopula.errors import InputError, require_between, require_choice, require_integer
 from sqcopula.estimators.base import QuantileRegressor, blocks, require_nonzero
 from sqcopula.estimators.parts import Part, PartSettings, Summary, effective_weights

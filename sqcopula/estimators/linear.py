@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sqcopula._types import Floats
+from sqcopula.core.types import Floats
 from sqcopula.estimators.base import QuantileRegressor, check_levels
 from sqcopula.estimators.process import QuantileProcess
 

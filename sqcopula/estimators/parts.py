@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sqcopula._types import Floats
 from sqcopula.copulas.families import BOUNDS, SYMMETRIC
 from sqcopula.copulas.likelihood import Response
 from sqcopula.copulas.pairs import split_name
 from sqcopula.copulas.search import VineSearch
 from sqcopula.copulas.vine import DVine, VineAverage
+from sqcopula.core.types import Floats
 from sqcopula.errors import FitWarning
 from sqcopula.margins.ranks import RankMargin
 from sqcopula.margins.rules import Margin

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 from scipy.linalg import lapack
 
-from sqcopula._lookup import look_up
-from sqcopula._types import Floats
+from sqcopula.core.lookup import look_up
+from sqcopula.core.types import Floats
 from sqcopula.estimators.simplex import walk, window_sizes
 
 _EDGE = 1e-7  # At levels 0 and 1 the solution is not unique.

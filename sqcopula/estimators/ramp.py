@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sqcopula._types import Floats
+from sqcopula.core.types import Floats
 from sqcopula.errors import require_between
 
 

@@ -13,7 +13,7 @@ the window can be met, and the exact path costs about O(m log m).
 import numpy as np
 from numba import njit
 
-from sqcopula._types import Floats, Integers
+from sqcopula.core.types import Floats, Integers
 
 _WINDOW_GROWTH = 6
 _SAMPLE = 36  # Rows from which a window's radius is chosen.

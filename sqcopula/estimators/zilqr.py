@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import lapack
 from scipy.special import expit
 
-from sqcopula._types import Booleans, Floats
+from sqcopula.core.types import Booleans, Floats
 from sqcopula.errors import FitWarning
 from sqcopula.estimators.base import require_nonzero
 from sqcopula.estimators.linear import LinearQuantileRegressor

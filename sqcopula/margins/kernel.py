@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from sqcopula._bins import Bins
-from sqcopula._lookup import look_up
-from sqcopula._types import Floats
+from sqcopula.core.bins import Bins
+from sqcopula.core.lookup import look_up
+from sqcopula.core.types import Floats
 
 #: The factor c for which ``c * sd * m ** (-1 / 3)`` is the best bandwidth for normal data.
 NORMAL_REFERENCE = 4 ** (1 / 3)

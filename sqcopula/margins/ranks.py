@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from sqcopula._lookup import look_up
-from sqcopula._types import Floats
+from sqcopula.core.lookup import look_up
+from sqcopula.core.types import Floats
 
 
 def _score(below: Floats, own: Floats, total: float, rows: int) -> Floats:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from sqcopula._types import Floats
+from sqcopula.core.types import Floats
 from sqcopula.errors import require_between, require_integer
 from sqcopula.margins.kernel import NORMAL_REFERENCE, KernelMargin
 from sqcopula.margins.ranks import RankMargin, StepMargin

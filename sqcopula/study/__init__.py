@@ -1,12 +1,12 @@
 """Monte Carlo studies of the estimators: designs, the runner, and its summary."""
 
-from sqcopula.study.backends import Backend
-from sqcopula.study.cell import Cell, Families, Grid, Protocol
-from sqcopula.study.components import Component
 from sqcopula.study.designs import CopulaDesign, Design, LinearDesign, WavyLinearDesign
-from sqcopula.study.printed import against_print
-from sqcopula.study.runner import run_study
-from sqcopula.study.summary import read_summary
+from sqcopula.study.paper.printed import against_print
+from sqcopula.study.results.summary import read_summary
+from sqcopula.study.running.backends import Backend
+from sqcopula.study.running.runner import run_study
+from sqcopula.study.settings.cell import Cell, Families, Grid, Protocol
+from sqcopula.study.settings.components import Component
 
 __all__ = [
     "Backend",

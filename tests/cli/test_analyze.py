@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from matplotlib.text import Text
 
-from sqcopula import _pages
+from sqcopula.rendering import pages as _pages
 
 NAMES = ["<script>", "=1+1", "cost $ (a_b) $"]
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from sqcopula.study import read_summary
-from sqcopula.study.scores import SCORES
+from sqcopula.study.results.scores import SCORES
 
 TINY = ["replications=4", "n_jobs=1"]
 FAULTY = """

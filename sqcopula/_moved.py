@@ -1,0 +1,55 @@
+"""Released import paths, which programs, pickles and users' YAML files may still name."""
+
+import sys
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+#: Each released module that is gone, and the modules that now hold its names.
+MOVED = {
+    "analysis.bootstrap": "inference.bootstrap",
+    "analysis.cells": "reading.columns",
+    "analysis.delimited": "reading.delimited",
+    "analysis.diagnostics": "inference.validation",
+    "analysis.figures": "analysis.plots",
+    "analysis.files": "reading.source",
+    "analysis.header": "reading.header",
+    "analysis.numbers": "reading.numbers",
+    "analysis.resampling": "inference.resampling",
+    "cli.config": "study.settings.plan",
+    "study.backends": "study.running.backends",
+    "study.cell": "study.settings.cell",
+    "study.compare": "study.results.compare",
+    "study.components": "study.settings.components",
+    "study.figures": "study.results.figures",
+    "study.methods": "study.running.methods",
+    "study.outputs": "study.results.outputs",
+    "study.printed": "study.paper.printed",
+    "study.published": "study.paper.published",
+    "study.replay": "study.running.replay",
+    "study.report": "study.results.report",
+    "study.runner": "study.running.runner",
+    "study.scores": "study.results.scores",
+    "study.store": "study.running.store",
+    "study.summary": "study.results.summary",
+    "study.tables": "study.results.tables",
+    "study.trial": "study.running.trial",
+}
+
+
+class _Forwarder(MetaPathFinder, Loader):
+    def find_spec(self, name: str, *_: Any) -> ModuleSpec | None:
+        moved = name.startswith("sqcopula.") and name.removeprefix("sqcopula.") in MOVED
+        return ModuleSpec(name, self) if moved else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        for home in reversed(MOVED[module.__name__.removeprefix("sqcopula.")].split()):
+            names = vars(import_module(f"sqcopula.{home}"))
+            vars(module).update({name: names[name] for name in names if name[0] != "_"})
+
+
+def install() -> None:
+    """Make the released modules importable."""
+    sys.meta_path.append(_Forwarder())

@@ -1,0 +1,1 @@
+"""The bootstrap, effects and cross-validated checks: arrays in, numbers out."""

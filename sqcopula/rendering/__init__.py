@@ -1,0 +1,1 @@
+"""Tables, pages, files and the figures' style. Nothing here knows any statistics."""

@@ -1,0 +1,44 @@
+"""Everything that exists only to reconstruct the printed tables. Not for analysing data.
+
+docs/reproduction.md explains each departure from the paper's text.
+"""
+
+import numpy as np
+from scipy.optimize import brentq
+
+from sqcopula.copulas.families import BOUNDS
+from sqcopula.copulas.pairs import ParametricPair, make_pair, split_name
+from sqcopula.core.types import Floats
+from sqcopula.estimators.zilqr import ZeroInflatedQuantileRegressor
+
+
+def recycle(y: Floats) -> Floats:
+    """Give non-zero row i the (i mod m)-th of the m non-zero outcomes, as R's ``ifelse`` would."""
+    return np.where(y != 0, np.resize(y[y != 0], len(y)), 0.0)
+
+
+def held_parameter(truth: ParametricPair, family: str) -> float:
+    """Return the true parameter or, for another family, the one nearest in Kendall's tau."""
+    if family == truth.name:
+        return truth.parameters[0]
+
+    def gap(parameter: float) -> float:
+        return make_pair(family, parameter).tau - truth.tau
+
+    bounds = BOUNDS[split_name(family)[0]]
+    if gap(bounds[0]) * gap(bounds[1]) >= 0:
+        return min(bounds, key=lambda parameter: abs(gap(parameter)))
+    return float(brentq(gap, *bounds))
+
+
+def ll_reference(x: Floats, levels: Floats) -> Floats:
+    """Return the curve against which the printed scores of both LL1 and LL2 are reproduced."""
+    return np.log(levels) + (np.cos(2 * np.pi * levels) + levels**3) * x[:, None]
+
+
+class UnscaledZILQR(ZeroInflatedQuantileRegressor):
+    """ZILQR with the positive part fitted at the level itself, not at the rescaled one."""
+
+    def _predict(self, X: Floats, levels: Floats) -> Floats:
+        height = np.clip((levels - self._zero_probability(X)) / self.ramp_width_, 0, 1)
+        return height * self._process.predict(X, levels)

@@ -1,0 +1,1 @@
+"""Measures, the summary, contrasts, tables and the report."""

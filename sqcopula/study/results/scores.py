@@ -1,0 +1,44 @@
+"""Integrated squared error, bias and variance, with Monte Carlo standard errors."""
+
+from typing import Any
+
+import numpy as np
+
+from sqcopula.core.types import Floats
+
+MEASURES = ("imse", "ibias2", "ivar")
+SCORES = [*MEASURES, *(f"{measure}_se" for measure in MEASURES)]
+
+
+def score(estimates: Floats, truth: Floats, weights: Floats) -> dict[str, float]:
+    """Score one estimator at one level.
+
+    Parameters
+    ----------
+    estimates : ndarray of shape (replications, points)
+        At least two replications.
+    truth, weights : ndarray of shape (points,)
+        The weights add up to 1.
+
+    Returns
+    -------
+    dict
+        Each measure, and under its name with ``_se`` its jackknife standard error.
+    """
+    count, mean = len(estimates), estimates.mean(axis=0)
+    bias, deviations = mean - truth, estimates - mean
+    squares = (deviations**2 * weights).sum(axis=1)
+    products = (deviations * (bias * weights)).sum(axis=1)
+    ibias2, ivar = float((weights * bias**2).sum()), float(squares.mean())
+    # How each measure moves when one replication is left out, up to a constant.
+    bias_moves = squares / (count - 1) ** 2 - 2 * products / (count - 1)
+    variance_moves = -squares * count / (count - 1) ** 2
+    moves = (bias_moves + variance_moves, bias_moves, variance_moves)
+    errors = [float(np.sqrt((count - 1) * each.var())) for each in moves]
+    return dict(zip(SCORES, [ibias2 + ivar, ibias2, ivar, *errors], strict=True))
+
+
+def outline(estimates: Floats) -> dict[str, Any]:
+    """Return the mean curve, and the curves between which 90% of the estimates lie."""
+    low, high = np.quantile(estimates, [0.05, 0.95], axis=0)
+    return {"mean": estimates.mean(axis=0).tolist(), "low": low.tolist(), "high": high.tolist()}

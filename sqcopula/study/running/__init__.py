@@ -1,0 +1,1 @@
+"""Trials, workers, back ends and the store."""

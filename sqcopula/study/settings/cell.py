@@ -1,0 +1,210 @@
+"""The settings of one cell of a study, checked when they are made."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from sqcopula.copulas.selection import resolve_families
+from sqcopula.errors import InputError, require_between, require_choice, require_integer
+from sqcopula.estimators.base import check_levels
+from sqcopula.margins.kernel import NORMAL_REFERENCE
+from sqcopula.margins.rules import PaperMargins
+from sqcopula.study.settings.components import Component, versions
+
+MOST_ROWS = 5_000_000
+MOST_VALUES = 100_000_000  # One cell's estimates, which are in memory together.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Protocol:
+    """How the study is carried out. The defaults are ``described``; see docs/reproduction.md.
+
+    Parameters
+    ----------
+    name : str
+        The label in results.
+    pairing : {"intact", "recycled"}
+        Whether each positive outcome stays with its x, in the copula designs.
+    magnitude_parameter : {"estimated", "held"}
+        Whether the proposed estimator is told this parameter, in the copula designs.
+    zilqr_level : {"rescaled", "unscaled"}
+        The level at which ZILQR fits the positive part.
+    ll_reference : {"two_part", "reconstructed"}
+        The curve against which LL1 and LL2 are scored.
+    bandwidth, ecdf_offset, clip
+        As in `PaperMargins`.
+    """
+
+    name: str = "described"
+    pairing: str = "intact"
+    magnitude_parameter: str = "estimated"
+    zilqr_level: str = "rescaled"
+    ll_reference: str = "two_part"
+    bandwidth: float = NORMAL_REFERENCE
+    ecdf_offset: int = 0
+    clip: float = 1e-10
+
+    def __post_init__(self) -> None:
+        for key, choices in {
+            "pairing": ("intact", "recycled"),
+            "magnitude_parameter": ("estimated", "held"),
+            "zilqr_level": ("rescaled", "unscaled"),
+            "ll_reference": ("two_part", "reconstructed"),
+        }.items():
+            require_choice(f"protocol.{key}", getattr(self, key), choices)
+        self.margins()
+
+    def margins(self) -> PaperMargins:
+        """Return the margins of the proposed estimator."""
+        return PaperMargins(bandwidth=self.bandwidth, ecdf_offset=self.ecdf_offset, clip=self.clip)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Families:
+    """The families that the proposed estimator fits.
+
+    Parameters
+    ----------
+    occurrence, magnitude : str or None
+        As in `TwoPartCopulaRegressor`. None stands for the design's own.
+    """
+
+    occurrence: str | None = None
+    magnitude: str | None = None
+
+    def __post_init__(self) -> None:
+        for part, family in asdict(self).items():
+            if family is not None:
+                resolve_families(f"fit.{part}", family)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Grid:
+    """The points over which errors are averaged.
+
+    Parameters
+    ----------
+    lower, upper : float or None
+        The ends. None stands for those of the design's support.
+    points : int
+        The number of equally spaced points.
+    weights : {"uniform", "density"}
+        Equal weights, or the density of X.
+    """
+
+    lower: float | None = None
+    upper: float | None = None
+    points: int = 101
+    weights: str = "uniform"
+
+    def __post_init__(self) -> None:
+        for key, end in (("lower", self.lower), ("upper", self.upper)):
+            if end is not None:
+                require_between(f"grid.{key}", end, -1e100, 1e100)
+        require_integer("grid.points", self.points, 2, 10_001)
+        require_choice("grid.weights", self.weights, ("uniform", "density"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cell:
+    """Every setting that decides the numbers of one cell.
+
+    Parameters
+    ----------
+    dgp : Component
+        The design.
+    n : int
+        Rows in each sample.
+    fit : Families
+    protocol : Protocol
+    estimators : tuple of Component
+        All see the same samples.
+    levels : tuple of float
+        Quantile levels.
+    delta : float
+        The ramp above the jump has the width ``n ** -delta``.
+    grid : Grid
+    replications : int
+    seed : int
+    """
+
+    dgp: Component
+    n: int
+    fit: Families = Families()
+    protocol: Protocol = Protocol()
+    estimators: tuple[Component, ...] = (Component(name="proposed"), Component(name="zilqr"))
+    levels: tuple[float, ...] = (0.5, 0.7, 0.9)
+    delta: float = 0.499
+    grid: Grid = Grid()
+    replications: int = 500
+    seed: int = 1
+
+    def __post_init__(self) -> None:
+        require_integer("n", self.n, 10, MOST_ROWS)
+        require_integer("replications", self.replications, 2)
+        require_integer("seed", self.seed, 0)
+        require_between("delta", self.delta, 0)
+        levels = np.unique(check_levels(self.levels, "levels"))
+        object.__setattr__(self, "levels", tuple(levels.tolist()))
+        names = [estimator.name for estimator in self.estimators]
+        if not names or len(set(names)) < len(names):
+            raise InputError(f"estimators={names} is not allowed: name one or more, each once.")
+        if self.replications * self.grid.points * len(levels) * len(names) > MOST_VALUES:
+            raise InputError(
+                f"replications={self.replications} is too many: times grid.points, levels and "
+                f"estimators it may reach {MOST_VALUES:,}. Lower one, or sweep over seeds."
+            )
+
+    def settings(self) -> dict[str, Any]:
+        """Return every setting under its config key."""
+        flat = asdict(self) | {
+            "dgp": {"name": self.dgp.name, "_target_": self.dgp.target, **self.dgp.arguments},
+            "estimators": {
+                "names": [each.name for each in self.estimators],
+                **{e.name: {"_target_": e.target, **e.arguments} for e in self.estimators},
+            },
+        }
+        return _flatten(flat)
+
+    def fingerprint(self) -> str:
+        """Return a name that changes with any setting, and with the code that computes."""
+        plug_ins = [component.digest() for component in (self.dgp, *self.estimators)]
+        return _hash([self.settings(), versions(), plug_ins])[:20]
+
+    def stream(self) -> int:
+        """Return a number that depends on the data-generating settings alone."""
+        return int(_hash([self.dgp.name, self.dgp.arguments, self.n])[:16], 16)
+
+
+def _flatten(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in tree.items():
+        if isinstance(value, Mapping):
+            flat |= _flatten(value, f"{prefix}{key}.")
+        else:
+            flat[f"{prefix}{key}"] = _plain(value)
+    return flat
+
+
+def _plain(value: Any) -> Any:
+    """Return a value as JSON would give it back."""
+    return json.loads(json.dumps(value, default=lambda number: number.tolist()))
+
+
+def _hash(content: Any) -> str:
+    def canonical(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {key: canonical(inner) for key, inner in value.items()}
+        if isinstance(value, list | tuple):
+            return [canonical(inner) for inner in value]
+        whole = (
+            isinstance(value, Real) and not isinstance(value, bool) and float(value).is_integer()
+        )
+        return int(value) if whole else _plain(value)  # So that 2 and 2.0 draw the same samples.
+
+    return hashlib.sha256(json.dumps(canonical(content), sort_keys=True).encode()).hexdigest()

@@ -1,0 +1,70 @@
+import pytest
+
+from sqcopula.rendering.tables import Table
+from sqcopula.study import against_print, read_summary
+from sqcopula.study.results.tables import paper_tables
+from sqcopula.study.settings.plan import load_cells
+
+
+@pytest.fixture
+def baseline(root):
+    return read_summary(root / "results")
+
+
+def test_configs_enumerate_the_paper_s_cells(baseline):
+    assert len({cell.fingerprint() for cell in load_cells(paper=True)}) == 70
+    assert against_print(baseline).groupby("protocol").size().tolist() == [210, 210]
+
+
+def test_tables_have_the_paper_s_layout_and_honest_captions(baseline):
+    tables = paper_tables(baseline)
+    assert [len(table.rows) for table in tables.values()] == [27, 27, 27, 24] * 2
+    for name, table in tables.items():
+        assert ("is told" in table.note) == ("reconstruction" in table.note) == ("publ" in name)
+    proposed, zilqr = baseline["imse"][:2]
+    row = tables["published_n100"].rows[0]
+    assert row[:4] + row[-1:] == [
+        "GC",
+        "0.1",
+        "50%",
+        f"{1000 * proposed:.2f}",
+        f"{proposed / zilqr:.2%}",
+    ]
+
+
+def test_users_text_stays_text_in_tables():
+    table = Table("T", "", [("", "name")], [[r"a|b_c <i> 5% \x $"]])
+    assert r"a\|b\_c \<i\> 5% \\x \$" in table.markdown()
+    assert r"a\textbar{}b\_c \textless{}i\textgreater{} 5\% \textbackslash{}x \$" in table.latex()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda s: s.assign(imse=s["imse"].mask(s.index == 1, s["imse"] * 1.001)), "zilqr: imse"),
+        (lambda s: s.assign(ivar_se=s["ivar_se"].mask(s.index == 1)), "-> nan"),
+        (lambda s: s.assign(failures=(s.index == 1).astype(int)), "failures 0 -> 1"),
+        (lambda s: s.drop(index=1), "missing from the new file"),
+        (lambda s: s.iloc[[1, *s.index]], "more than once"),
+    ],
+)
+def test_compare_names_the_row_that_moved(change, message, baseline, root, tmp_path, cli):
+    change(baseline).to_csv(tmp_path / "new.csv", index=False)
+    code, printed = cli("compare", root / "results" / "summary.csv", tmp_path / "new.csv")
+    assert code == 1 and message in printed and len(printed.splitlines()) == 2
+    assert "protocol=published dgp=GC fit=GC n=100 p0=0.1 tau=0.5 estimator=zilqr" in printed
+
+
+def test_compare_allows_rounding_and_any_order(baseline, root, tmp_path, cli):
+    baseline[::-1].assign(imse=baseline["imse"] * (1 + 1e-7)).to_csv(
+        tmp_path / "new.csv", index=False
+    )
+    assert cli("compare", root / "results" / "summary.csv", tmp_path / "new.csv", "--paper")[0] == 0
+
+
+def test_compare_fails_on_a_lost_match_and_on_nan_in_both_files(baseline, tmp_path, cli):
+    path = tmp_path / "new.csv"
+    baseline.assign(imse=1.2 * baseline["imse"]).to_csv(path, index=False)
+    assert [cli("compare", path, path, *flag)[0] for flag in ([], ["--paper"])] == [0, 1]
+    baseline.assign(imse=baseline["imse"].mask(baseline.index == 0)).to_csv(path, index=False)
+    assert cli("compare", path, path)[0] == 1
