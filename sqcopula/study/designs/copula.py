@@ -1,0 +1,83 @@
+"""The paper's copula designs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.integrate import cumulative_trapezoid
+from scipy.special import ndtr, ndtri
+
+from sqcopula.copulas.pairs import checked_pair, to_normal
+from sqcopula.core.types import Floats
+from sqcopula.errors import require_between, require_choice
+from sqcopula.estimators.ramp import two_part_quantile
+from sqcopula.study.designs.kumaraswamy import Kumaraswamy
+
+
+class CopulaDesign:
+    """The paper's Algorithm 1: two copulas on Kumaraswamy margins (designs GC, GF and CF).
+
+    Parameters
+    ----------
+    occurrence, magnitude : str
+        One-parameter families, as in `TwoPartCopulaRegressor`.
+    occurrence_parameter, magnitude_parameter : float
+        Their parameters, on each family's usual scale.
+    p0 : float
+        The share of zeros.
+    x_margin, y_margin : pair of float
+        The Kumaraswamy shapes of X, and of Y given Y > 0.
+    conditioning : {"all", "positive"}, default="all"
+        The rows whose distribution of X enters the magnitude copula. Algorithm 1 uses all rows;
+        the estimator's model holds exactly with the positive ones.
+    """
+
+    support = (0.0, 1.0)
+
+    def __init__(
+        self,
+        *,
+        occurrence: str,
+        occurrence_parameter: float,
+        magnitude: str,
+        magnitude_parameter: float,
+        p0: float,
+        x_margin: Sequence[float] = (5, 16),
+        y_margin: Sequence[float] = (2, 5),
+        conditioning: str = "all",
+    ) -> None:
+        require_between("p0", p0, 0, 1)
+        require_choice("dgp.conditioning", conditioning, ("all", "positive"))
+        self.occurrence = checked_pair("dgp.occurrence", occurrence, occurrence_parameter)
+        self.magnitude = checked_pair("dgp.magnitude", magnitude, magnitude_parameter)
+        self.families = (occurrence, magnitude)
+        self._threshold = np.asarray(ndtri(p0))
+        self._x = Kumaraswamy.checked("dgp.x_margin", x_margin)
+        self._y = Kumaraswamy.checked("dgp.y_margin", y_margin)
+        self._table = self._among_positives() if conditioning == "positive" else None
+
+    def sample(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """Draw x and y, each of shape (n,)."""
+        u, occurs, size = rng.standard_normal((3, n))
+        positive = occurs >= self.occurrence.h(self._threshold, u)
+        return self._x.from_normal(u), np.where(positive, self._positive(size, u), 0.0)
+
+    def quantile(self, x: Floats, levels: Floats) -> Floats:
+        """Return the true quantiles, of shape (len(x), len(levels))."""
+        u = self._x.to_normal(x)[:, None]
+        zero = ndtr(self.occurrence.h(self._threshold, u))
+        return two_part_quantile(levels, zero, 0.0, lambda p: self._positive(to_normal(p), u))
+
+    def density(self, x: Floats) -> Floats:
+        """Return the density of X."""
+        return self._x.density(x)
+
+    def _positive(self, score: Floats, u: Floats) -> Floats:
+        given = np.interp(u, *self._table) if self._table else u
+        return self._y.from_normal(self.magnitude.h_inverse(score, given))
+
+    def _among_positives(self) -> tuple[Floats, Floats]:
+        """Tabulate the normal score of (u - C(u, p0)) / (1 - p0), by quadrature."""
+        u = np.linspace(-8, 8, 8001)
+        density = np.exp(-(u**2) / 2) * ndtr(-self.occurrence.h(self._threshold, u))
+        mass = cumulative_trapezoid(density, initial=0)
+        return u, to_normal(mass / mass[-1])
