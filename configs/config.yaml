@@ -4,6 +4,7 @@ defaults:
   - fit: design
   - protocol: described
   - estimators: [proposed, zilqr]
+  - measures: []
   - backend: local
   - _self_
 
@@ -20,4 +21,5 @@ replications: 500
 seed: 1
 
 n_jobs: -1 # One worker for each core.
+timeout: null # Seconds after which a fit is stopped and counted as a failure.
 output_dir: null # results for `tables`, outputs/simulate for `simulate`.

@@ -1,10 +1,10 @@
 """Quantile regression for semicontinuous outcomes: many exact zeros, then a positive part."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from sqcopula import _moved
 from sqcopula.core import __version__ as __version__
+from sqcopula.core.exports import lazy
 
 if TYPE_CHECKING:
     from sqcopula.analysis.pipeline import analyze as analyze
@@ -44,12 +44,7 @@ _HOMES = {
     "load_health_spending": "datasets",
 }
 __all__ = list(_HOMES)
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'sqcopula' has no attribute {name!r}")
-    return getattr(import_module(f"sqcopula.{_HOMES[name]}"), name)
+__getattr__ = lazy(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

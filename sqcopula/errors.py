@@ -1,6 +1,7 @@
 """The package's exception and warning, and the checks that raise them."""
 
 import math
+import sys
 from collections.abc import Collection
 from difflib import get_close_matches
 from numbers import Integral, Real
@@ -13,6 +14,11 @@ class InputError(ValueError):
 
 class FitWarning(UserWarning):
     """A model was fitted or used, but something about the result deserves a look."""
+
+
+def say(message: str) -> None:
+    """Tell the user something that is neither a result nor a fault."""
+    print(f"sqcopula: {message}", file=sys.stderr)
 
 
 def describe(error: object) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -92,7 +93,7 @@ def build_page(
         for number, profile in enumerate(profiles, start=1):
             note = _figure_note(profile, profiles, facts["Bootstrap resamples"])
             stem = f"{number}_{re.sub(r'[^A-Za-z0-9]+', '_', profile.name)[:40].strip('_')}"
-            figure = figures.covariate_figure(result.curves, profile, sample, note)
+            figure = partial(figures.covariate_figure, result.curves, profile, sample, note)
             # The figure carries the note itself, but cuts a long one short.
             caption = f"Against {profile.name}." + f" {note}" * (len(note) > 400)
             page.figure(stem.rstrip("_"), figure, caption)
@@ -105,14 +106,14 @@ def build_page(
         caption = (
             "Points near the line mean that predicted probabilities come true as often as stated."
         )
-        page.figure("calibration", figures.calibration_figure(held_out, sample), caption)
+        page.figure("calibration", partial(figures.calibration_figure, held_out, sample), caption)
         page.section(
             "Residuals", "Where a model has the distribution right, its points follow the line."
         )
         caption = (
             "Randomised quantile residuals of held-out rows; those beyond ±3.6 are drawn there."
         )
-        page.figure("residuals", figures.residual_figure(held_out, sample), caption)
+        page.figure("residuals", partial(figures.residual_figure, held_out, sample), caption)
     return page
 
 

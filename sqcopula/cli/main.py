@@ -3,24 +3,28 @@
 import argparse
 import io
 import os
+import shlex
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import cache, partial
 from importlib import import_module
 from typing import Any
 
 from sqcopula.core import __version__
-from sqcopula.errors import InputError
+from sqcopula.errors import InputError, say
 
 _SETTINGS = """\
 settings (KEY=VALUE, in Hydra's syntax):
+  study          the name of study/NAME.yaml in --config-dir, or paper
   dgp            gc, gf, cf, ll1, ll2, linear; dgp.magnitude_parameter, dgp.x_margin, ...
   n, p0          rows in a sample, and the share of zeros
   fit            design, gc, gf, cf, fc, aic; or fit.occurrence and fit.magnitude
   protocol       published, described; protocol.bandwidth, protocol.pairing, ...
   estimators     a list of proposed, zilqr, linear, default and your plug-ins
+  measures       a list of pinball, calibration, bands, effect and your plug-ins
   levels, delta, grid.lower, grid.upper, grid.points, grid.weights
-  replications, seed, n_jobs, output_dir
+  replications, seed, n_jobs, timeout, output_dir
   backend        local, dask; backend.address
 
 examples:
@@ -48,9 +52,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     if rest:  # argparse stops collecting settings at the first flag.
         options.settings += rest
+    options.line = shlex.join(["sqcopula", *(sys.argv[1:] if arguments is None else arguments)])
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+            say_once = cache(partial(_say, "warning"))
+            warnings.showwarning = lambda message, *_, **__: say_once(str(message))
             home = "analyze" if options.command == "analyze" else "study"
             return getattr(import_module(f"sqcopula.cli.{home}"), options.command)(options)
     except BrokenPipeError:
@@ -70,7 +76,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _say(kind: str, message: Any) -> None:
-    print(f"sqcopula: {kind}: {message}", file=sys.stderr)
+    say(f"{kind}: {message}")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -106,7 +112,10 @@ def _parser() -> argparse.ArgumentParser:
     )
     for study in (tables, simulate):
         study.add_argument("settings", nargs="*", metavar="KEY=VALUE", help="see below")
-        study.add_argument("--config-dir", "-cd", metavar="DIR", help="a folder of plug-ins")
+        study.add_argument("--config-dir", "-cd", metavar="DIR", help="plug-ins and studies")
+        study.add_argument("--cfg", "-c", choices=["job"], help="print the settings; run nothing")
+        study.add_argument("--resolve", action="store_true", help=argparse.SUPPRESS)  # Always so.
+        study.add_argument("--retry-failed", action="store_true", help="rerun stored failures")
 
     report = command("report", "write a study's figures and its HTML page")
     report.add_argument("folder", metavar="DIR", help="the study's output_dir")

@@ -1,50 +1,56 @@
 """The commands that run, compare and report on studies."""
 
+import textwrap
 from argparse import Namespace
 from pathlib import Path
 
 import pandas as pd
 
 from sqcopula.errors import InputError, require_between
-from sqcopula.study import read_summary, run_study
+from sqcopula.study import run_study
 from sqcopula.study.paper.printed import verdict
 from sqcopula.study.results.compare import TOLERANCE, differences
-from sqcopula.study.results.tables import score_table
+from sqcopula.study.results.findings import findings, ratios
+from sqcopula.study.results.summary import Results, read_results
+from sqcopula.study.results.tables import measure_table, score_table
 from sqcopula.study.running.replay import replay
 from sqcopula.study.settings.plan import Plan, plan
 
-_MOST_LINES = 40
+_MOST_LINES = 60
 
 
 def tables(options: Namespace) -> int:
     """Run the paper's study."""
     asked = plan(options.settings, paper=True, config_dir=options.config_dir)
-    folder = Path(asked.output_dir or "results")
-    summary = _run(asked, folder, paper_layout=True)
-    if (summary["protocol"] == "published").any():
-        _print_verdict(summary)
-    scores = summary.pivot_table("imse", ["protocol", "fingerprint", "tau"], "estimator")
-    if {"proposed", "zilqr"} <= set(scores):
-        for name, ratio in (scores["proposed"] / scores["zilqr"]).groupby("protocol"):
-            print(f"Median of proposed IMSE / ZILQR IMSE under {name}: {ratio.median():.2f}")
-    print(f"Wrote {folder / 'summary.csv'} and {folder / 'tables'}")
-    return 0
+    if options.cfg:
+        return _show(asked)
+    folder = Path(asked.output_dir or "results").expanduser()
+    results = _run(asked, folder, options, paper_layout=True)
+    if (results.summary["protocol"] == "published").any():
+        _print_verdict(results.summary)
+    for paragraph in findings(results.summary, ratios(results.summary, results.contrasts)):
+        print(textwrap.fill(paragraph, 100))
+    return _close(results.summary, f"{folder / 'summary.csv'} and {folder / 'tables'}")
 
 
 def simulate(options: Namespace) -> int:
     """Run one cell or a sweep, or replay one replication."""
     asked = plan(options.settings, multirun=options.multirun, config_dir=options.config_dir)
-    folder = Path(asked.output_dir or "outputs/simulate")
+    if options.cfg:
+        return _show(asked)
+    folder = Path(asked.output_dir or "outputs/simulate").expanduser()
     if options.replay is not None:
         if len(asked.cells) > 1:
             raise InputError("--replay takes one cell: give each setting one value.")
         print(f"Wrote {replay(asked.cells[0], options.replay, folder)}")
         return 0
-    table = score_table(_run(asked, folder, paper_layout=False), "Integrated errors", errors=True)
-    if len(table.rows) <= _MOST_LINES:
-        print(table.plain())
-    print(f"Wrote {folder / 'summary.csv'} and {folder / 'table.md'}")
-    return 0
+    results = _run(asked, folder, options, paper_layout=False)
+    summary = results.summary
+    if len(summary) <= _MOST_LINES:
+        scores = score_table(summary, "Integrated errors", errors=True, contrasts=results.contrasts)
+        for table in filter(None, (scores, measure_table(summary))):
+            print(table.plain())
+    return _close(summary, f"{folder / 'summary.csv'} and {folder / 'table.md'}")
 
 
 def report(options: Namespace) -> int:
@@ -60,7 +66,7 @@ def compare(options: Namespace) -> int:
     tolerance = TOLERANCE if options.tolerance is None else options.tolerance
     if tolerance:
         require_between("--tolerance", tolerance, 0)
-    old, new = read_summary(options.old), read_summary(options.new)
+    old, new = (read_results(Path(path)).summary for path in (options.old, options.new))
     moved = list(differences(old, new, tolerance))
     print(
         *moved,
@@ -71,35 +77,52 @@ def compare(options: Namespace) -> int:
     return int(bool(moved) or not matches)
 
 
-def _run(asked: Plan, folder: Path, *, paper_layout: bool) -> pd.DataFrame:
-    summary = run_study(
+def _show(asked: Plan) -> int:
+    print(asked.yaml(), end="")
+    return 0
+
+
+def _run(asked: Plan, folder: Path, options: Namespace, *, paper_layout: bool) -> Results:
+    run_study(
         asked.cells,
         output_dir=folder,
         n_jobs=asked.n_jobs,
         backend=asked.backend,
+        timeout=asked.timeout,
+        retry_failed=options.retry_failed,
         paper_layout=paper_layout,
         progress=True,
+        command=options.line,
     )
-    fits = summary.drop_duplicates(["fingerprint", "estimator"])
-    cells = summary.drop_duplicates("fingerprint")
+    results = read_results(folder)
+    fits = results.summary.drop_duplicates(["fingerprint", "estimator"])
+    cells = fits.drop_duplicates("fingerprint")
     print(
         f"Cells: {len(cells):,}. Replications: {cells['replications'].sum():,}. "
         f"Failed fits: {fits['failures'].sum():,}. Fits with warnings: {fits['warnings'].sum():,}."
     )
-    if fits[["failures", "warnings"]].any(axis=None):
-        problems = pd.read_csv(folder / "problems.csv")
-        counts = problems.groupby(["kind", "estimator", "cause"])["count"].sum()
-        for (kind, name, cause), count in (
-            counts.groupby("kind", group_keys=False).nlargest(5).items()
-        ):
-            print(f"  {count:,} x {kind} of {name}: {cause}")
+    if len(results.problems):
+        counts = results.problems.groupby(["kind", "estimator", "cause"])["count"].sum()
+        commonest = counts.groupby("kind", group_keys=False).nlargest(5)
+        for (kind, name, cause), count in commonest.items():
+            print(f"  {count:,} x {kind}, {name}: {cause}")
         print(f"  See {folder / 'problems.csv'}; rerun one with simulate --replay INDEX.")
-    return summary
+    return results
+
+
+def _close(summary: pd.DataFrame, written: str) -> int:
+    print(f"Wrote {written}")
+    counts = summary.groupby("estimator", sort=False)[["failures", "replications"]].sum()
+    if len(lost := counts.index[counts["failures"] == counts["replications"]]):
+        print(
+            f"Every fit of {' and '.join(lost)} failed. Mend the cause; --retry-failed reruns them."
+        )
+    return 0
 
 
 def _print_verdict(summary: pd.DataFrame) -> bool:
     lines = list(verdict(summary))
-    print("IMSE under the published protocol (a reconstruction), against print:")
+    print("The published protocol (a reconstruction) against print:")
     for text, met in lines:
         print(f"  {'ok  ' if met else 'MISS'} {text}")
     return all(met for _, met in lines)

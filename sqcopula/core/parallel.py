@@ -5,6 +5,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
@@ -16,6 +17,7 @@ from threadpoolctl import ThreadpoolController
 
 from sqcopula.errors import InputError
 
+WORKER_DIED = "A worker died, perhaps for lack of memory: fewer workers need less."
 _MOST_WORKERS = 512
 _ALONE = threading.RLock()
 
@@ -37,8 +39,11 @@ def batches(count: int, size: int) -> list[range]:
 @contextmanager
 def local_workers(n_jobs: int) -> Iterator[Parallel]:
     """Give a pool of processes on this machine, which yields results as they come."""
-    with parallel_config("loky", initializer=_follow_parent, initargs=(os.getpid(),)):
-        yield Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
+    with parallel_config("loky", initializer=follow_parent, initargs=(os.getpid(),)):
+        try:
+            yield Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
+        except BrokenExecutor as error:
+            raise ChildProcessError(WORKER_DIED) from error
 
 
 @contextmanager
@@ -68,7 +73,7 @@ def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def _follow_parent(parent: int) -> None:
+def follow_parent(parent: int) -> None:
     """Leave Ctrl-C to the parent, and stop when it is gone."""
 
     def watch() -> None:

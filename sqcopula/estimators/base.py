@@ -138,6 +138,11 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
         return tags
 
 
+def final_step(model: Any) -> Any:
+    """Return the estimator at the end of a pipeline, or else the model itself."""
+    return final_step(model.steps[-1][1]) if hasattr(model, "steps") else model
+
+
 def blocks(X: Floats, values_per_row: int) -> list[Floats]:
     """Split the rows into blocks that are quick to evaluate."""
     rows = max(_BLOCK // values_per_row, 1)

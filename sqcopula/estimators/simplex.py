@@ -11,8 +11,8 @@ the window can be met, and the exact path costs about O(m log m).
 """
 
 import numpy as np
-from numba import njit
 
+from sqcopula.core.compiled import FLOATS, INTEGERS, MATRIX, helper, kernel
 from sqcopula.core.types import Floats, Integers
 
 _WINDOW_GROWTH = 6
@@ -20,7 +20,7 @@ _SAMPLE = 36  # Rows from which a window's radius is chosen.
 _REFRESH = 64  # Pivots between fresh inversions of the basis, which shed rounding errors.
 
 
-@njit(cache=True, inline="always", fastmath=True)
+@helper
 def _dot(X: Floats, row: int, vector: Floats) -> float:
     total = 0.0
     for j in range(len(vector)):
@@ -28,13 +28,13 @@ def _dot(X: Floats, row: int, vector: Floats) -> float:
     return total
 
 
-@njit(cache=True, inline="always")
+@helper
 def _apply(matrix: Floats, vector: Floats, out: Floats) -> None:
     for i in range(len(out)):
         out[i] = _dot(matrix, i, vector)
 
 
-@njit(cache=True, error_model="numpy")
+@helper
 def _leaving(duals: Floats, rates: Floats, weights: Floats, basis: Integers) -> tuple[int, float]:
     """Return the basic row whose weight first reaches a bound, and how soon."""
     first, soonest = 0, np.inf
@@ -47,7 +47,7 @@ def _leaving(duals: Floats, rates: Floats, weights: Floats, basis: Integers) -> 
     return first, soonest
 
 
-@njit(cache=True, error_model="numpy")
+@helper
 def _entering(
     X: Floats, y: Floats, norms: Floats, sides: Floats, rows: Integers, beta: Floats, tilt: Floats
 ) -> tuple[int, float]:
@@ -65,7 +65,7 @@ def _entering(
     return first, max(shortest, 0.0)
 
 
-@njit(cache=True, error_model="numpy")
+@helper
 def _narrow(
     X: Floats, y: Floats, norms: Floats, rows: Integers, beta: Floats, keep: int, out: Integers
 ) -> tuple[int, float]:
@@ -83,7 +83,7 @@ def _narrow(
     return count, radius
 
 
-@njit(cache=True)
+@helper
 def _within(
     centres: Floats, radii: Floats, level: int, beta: Floats, tilt: Floats, step: float
 ) -> bool:
@@ -97,7 +97,7 @@ def _within(
     return True
 
 
-@njit(cache=True, error_model="numpy")
+@helper
 def _exchange(inverse: Floats, x: Floats, k: int, work: Floats) -> None:
     """Update the transposed inverse of the basis when x replaces its k-th row."""
     _apply(inverse, x, work)
@@ -108,7 +108,7 @@ def _exchange(inverse: Floats, x: Floats, k: int, work: Floats) -> None:
                 inverse[i, j] -= work[i] * inverse[k, j]
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(MATRIX, FLOATS, FLOATS, FLOATS, INTEGERS, FLOATS, FLOATS, FLOATS, INTEGERS)
 def walk(
     X: Floats,
     y: Floats,

@@ -195,7 +195,7 @@ def average_quantile_effect(
         n_jobs=n_jobs,
         progress=progress,
     )
-    lower, upper = _percentiles(draws.values, confidence)
+    lower, upper = percentiles(draws.values, confidence)
     table = pd.DataFrame(
         {"tau": levels, "estimate": draws.estimate, "lower": lower, "upper": upper}
     )
@@ -210,7 +210,8 @@ def curves_of(fitted: Any, at: Any, levels: Floats) -> Floats:
     return np.column_stack(columns)
 
 
-def _percentiles(values: Floats, confidence: float) -> Floats:
+def percentiles(values: Floats, confidence: float) -> Floats:
+    """Return the lower and upper limits along the first axis."""
     # Order statistic (B + 1) p, which does not come out too narrow for few resamples.
     return np.quantile(
         values, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0, method="weibull"
@@ -219,7 +220,7 @@ def _percentiles(values: Floats, confidence: float) -> Floats:
 
 def _band(estimate: Floats, values: Floats, confidence: float, ceiling: float) -> Band:
     """Widen the pointwise band by the bootstrap's largest standardised deviation."""
-    lower, upper = _percentiles(values, confidence)
+    lower, upper = percentiles(values, confidence)
     spread = np.sqrt(np.mean((values - estimate) ** 2, axis=0))
     largest = (np.abs(values - estimate) / np.where(spread > 0, spread, 1)).max(axis=1)
     reach = np.quantile(largest, confidence, axis=0, method="weibull") * spread

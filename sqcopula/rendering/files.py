@@ -1,14 +1,19 @@
 """Writing files so that a failure loses nothing and users' text stays text."""
 
 import tempfile
+import time
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from sqcopula.errors import InputError
+from sqcopula.errors import InputError, say
+
+EARLIER = "earlier"
+_STALE_SECONDS = 30
 
 
 def writable_folder(setting: str, folder: str | Path) -> Path:
@@ -40,12 +45,51 @@ def write_files(folder: Path, files: Mapping[str, str | bytes]) -> None:
             draft.unlink(missing_ok=True)
 
 
+def set_aside(folder: Path, names: Iterable[str], *, quietly: bool = False) -> None:
+    """Move files to a numbered folder within ``earlier``, unless one already has just these."""
+    names = sorted({name for name in names if (folder / name).exists()})
+    if not names:
+        return
+    places = sorted(path for path in (folder / EARLIER).glob("[0-9]*") if path.name.isdecimal())
+    twin = next((place for place in places if _holds(place, folder, names)), None)
+    place = twin or folder / EARLIER / f"{max((int(p.name) for p in places), default=0) + 1:03}"
+    for name in names:
+        (place / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).replace(place / name)
+    if not quietly:
+        what = "summary.csv and its tables" if "summary.csv" in names else ", ".join(names[:3])
+        say(f"moved the earlier {what} to {place}")
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Keep other runs out for a moment. Making a folder works even where file locks do not."""
+    lock = folder / ".writing"
+    deadline = time.monotonic() + _STALE_SECONDS  # After that, its owner was killed.
+    while time.monotonic() < deadline:
+        try:
+            lock.mkdir(parents=True)
+            break
+        except FileExistsError:
+            time.sleep(0.05)
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            lock.rmdir()
+
+
 def to_csv(table: pd.DataFrame) -> str:
     """Return CSV text in which no cell can act as a spreadsheet formula."""
     safe = table.rename(columns=_inert)
     for name in safe.select_dtypes(exclude=["number", "bool"]):
         safe[name] = pd.Series([_inert(cell) for cell in safe[name]], safe.index, dtype=object)
     return safe.to_csv(index=False, lineterminator="\n")
+
+
+def _holds(place: Path, folder: Path, names: list[str]) -> bool:
+    pairs = [(place / name, folder / name) for name in names]
+    return all(a.is_file() and b.is_file() and a.read_bytes() == b.read_bytes() for a, b in pairs)
 
 
 def _inert(cell: Any) -> Any:

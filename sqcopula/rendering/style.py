@@ -5,6 +5,7 @@ import math
 import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import matplotlib as mpl
@@ -16,8 +17,12 @@ _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 _DASHES = ("-", "--", ":", "-.")
 _MARKERS = ("o", "^", "s", "D", "v")
 
+_NARROW = ContextVar("narrow", default=False)
+_PHONE_WIDTH = 4.4
+
 _STYLE: Any = {
     "axes.formatter.limits": (-4, 6),
+    "axes.formatter.use_mathtext": False,  # Its ticks would show as source code.
     "axes.formatter.useoffset": False,
     "axes.grid": True,
     "axes.axisbelow": True,
@@ -40,19 +45,24 @@ _STYLE: Any = {
 
 
 @contextmanager
-def house_style() -> Iterator[None]:
-    """Apply the style. Figures must be both drawn and rendered inside it."""
-    with mpl.rc_context(_STYLE):
-        yield
+def house_style(*, narrow: bool = False) -> Iterator[None]:
+    """Apply the style, on request for a phone. Figures must be drawn and rendered inside it."""
+    token = _NARROW.set(narrow)
+    try:
+        with mpl.rc_context(_STYLE):
+            yield
+    finally:
+        _NARROW.reset(token)
 
 
 def panels(
     count: int, columns: int, size: tuple[float, float], **shared: Any
 ) -> tuple[Figure, list[Axes]]:
     """Return a figure with this many panels, each of the given size in inches."""
-    columns = min(columns, count)
+    columns = 1 if _NARROW.get() else min(columns, count)
     rows = math.ceil(count / columns)
-    figure = Figure(figsize=(max(size[0] * columns, 6), size[1] * rows + 0.7))
+    width = _PHONE_WIDTH if _NARROW.get() else max(size[0] * columns, 5)
+    figure = Figure(figsize=(width, size[1] * rows + 0.7))
     axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
     for spare in axes[count:]:
         spare.remove()
@@ -73,8 +83,9 @@ def log_axis(*axes: Any) -> None:
     """Put axes on a log scale with plain numbers, since mathematical text is switched off."""
     for axis in axes:
         axis.axes.set(**{f"{axis.axis_name}scale": "log"})
-        low, high = axis.get_data_interval()
-        axis.set_major_locator(mpl.ticker.LogLocator(subs=(1,) if high > 50 * low else (1, 2, 5)))
+        low, high = axis.get_view_interval()
+        ticks = mpl.ticker.LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5))
+        axis.set_major_locator(ticks if high > 4 * low else mpl.ticker.MaxNLocator(4))
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter("")
 
@@ -86,7 +97,7 @@ def legend(figure: Figure) -> None:
         for axes in reversed(figure.axes)
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    columns = min(len(entries), 5 if figure.get_figwidth() > 8.5 else 3)
+    columns = min(len(entries), max(int(figure.get_figwidth() // 1.8), 1))
     if entries:
         figure.legend(entries.values(), entries, loc="outside upper center", ncols=columns)
 
@@ -96,10 +107,11 @@ def wrap(text: str, width: int, lines: int = 3) -> str:
     return textwrap.fill(text, width, max_lines=lines, placeholder="…")
 
 
-def render(figure: Figure) -> dict[str, bytes]:
+def render(figure: Figure, kinds: tuple[str, ...] = ("png", "pdf")) -> dict[str, bytes]:
     """Return the figure as PNG and PDF, without dates, so that reruns give the same bytes."""
     files = {}
-    for kind, metadata in (("png", {"Software": None}), ("pdf", {"CreationDate": None})):
+    for kind in kinds:
+        metadata = {"Software": None} if kind == "png" else {"CreationDate": None}
         buffer = io.BytesIO()
         figure.savefig(buffer, format=kind, dpi=200, metadata=metadata)
         figure.set_layout_engine("none")  # Laid out once, for both.

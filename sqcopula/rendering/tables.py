@@ -1,27 +1,12 @@
 """A table of text, and its forms for a terminal, Markdown and LaTeX."""
 
+import math
 import re
 import textwrap
 from dataclasses import dataclass
 from itertools import groupby
 
-_LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-    "²": "$^2$",
-    "³": "$^3$",
-    "×": r"$\times$",
-    "τ": r"$\tau$",
-    "₀": "$_0$",
-}
-_ROWS_PER_PAGE = 45
+from sqcopula.rendering import latex
 
 
 @dataclass(frozen=True)
@@ -70,31 +55,29 @@ class Table:
         caption = f"**{_markdown(self.title)}.** {_markdown(self.note)}"
         return "\n".join([caption, "", header, rule, *map(line, self.rows), ""])
 
-    def latex(self) -> str:
-        """Return the table as floats for the booktabs package, each short enough for a page."""
+    def rule_above(self, index: int) -> int | None:
+        """Return the column from which a rule sets this row apart, if it starts a group.
 
-        def line(cells: list[str]) -> str:
-            return " & ".join(map(_latex, cells)) + r" \\"
+        Groups are runs of rows whose first two labels are left out because they repeat.
+        """
+        for column in range(min(self.labels - 1, 2) if index else 0):
+            repeats = not self.rows[index - 1][column]
+            if self.rows[index][column] and repeats:
+                return column
+        return None
 
-        upper, rules, start = [], [], 1
-        for name, span in self.groups:
-            upper.append(rf"\multicolumn{{{span}}}{{c}}{{{_latex(name)}}}")
-            rules += [rf"\cmidrule(lr){{{start}-{start + span - 1}}}"] * bool(name)
-            start += span
-        alignment = "l" * self.labels + "r" * (len(self.columns) - self.labels)
-        lines = []
-        for first in range(0, len(self.rows), _ROWS_PER_PAGE):
-            title = self.title + ", continued" * bool(first)
-            lines += [
-                r"\begin{table}[htbp]\centering\footnotesize\setlength{\tabcolsep}{4pt}",
-                rf"\caption{{{_latex(title)}. {_latex(self.note)}}}\medskip",
-                rf"\begin{{tabular}}{{{alignment}}}\toprule",
-                *([" & ".join(upper) + r" \\", " ".join(rules)] if rules else []),
-                line([heading for _, heading in self.columns]) + r" \midrule",
-                *map(line, self.rows[first : first + _ROWS_PER_PAGE]),
-                r"\bottomrule\end{tabular}\end{table}",
-            ]
-        return "\n".join([*lines, ""])
+    def latex(self, label: str = "table") -> str:
+        """Return the table for LaTeX, under the label ``tab:LABEL``."""
+        return latex.table(self, label)
+
+
+def number(value: float, digits: int = 3) -> str:
+    """Return a number with about this many digits, and an exponent only if it is extreme."""
+    rounded = float(f"{value:.{digits}g}")
+    if not 1e-5 <= abs(rounded) < 1e15:
+        return f"{rounded + 0:g}"
+    decimals = max(digits - 1 - math.floor(math.log10(abs(rounded))), 0)
+    return f"{value:,.{decimals}f}"
 
 
 def percent(level: float) -> str:
@@ -104,7 +87,3 @@ def percent(level: float) -> str:
 
 def _markdown(text: str) -> str:
     return re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", " ".join(text.split()))
-
-
-def _latex(text: str) -> str:
-    return "".join(_LATEX.get(character, character) for character in " ".join(text.split()))

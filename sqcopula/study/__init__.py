@@ -1,25 +1,48 @@
-"""Monte Carlo studies of the estimators: designs, the runner, and its summary."""
+"""Monte Carlo studies of the estimators: settings, designs, the runner and its results."""
 
-from sqcopula.study.designs import CopulaDesign, Design, LinearDesign, WavyLinearDesign
-from sqcopula.study.paper.printed import against_print
-from sqcopula.study.results.summary import read_summary
-from sqcopula.study.running.backends import Backend
-from sqcopula.study.running.runner import run_study
-from sqcopula.study.settings.cell import Cell, Families, Grid, Protocol
-from sqcopula.study.settings.components import Component
+from typing import TYPE_CHECKING
 
-__all__ = [
-    "Backend",
-    "Cell",
-    "Component",
-    "CopulaDesign",
-    "Design",
-    "Families",
-    "Grid",
-    "LinearDesign",
-    "Protocol",
-    "WavyLinearDesign",
-    "against_print",
-    "read_summary",
-    "run_study",
-]
+from sqcopula.core.exports import lazy
+
+if TYPE_CHECKING:
+    from sqcopula.study.designs import CopulaDesign as CopulaDesign
+    from sqcopula.study.designs import Design as Design
+    from sqcopula.study.designs import LinearDesign as LinearDesign
+    from sqcopula.study.designs import WavyLinearDesign as WavyLinearDesign
+    from sqcopula.study.paper.printed import against_print as against_print
+    from sqcopula.study.results.replications import read_replications as read_replications
+    from sqcopula.study.results.summary import read_summary as read_summary
+    from sqcopula.study.running.backends import Backend as Backend
+    from sqcopula.study.running.replication import Replication as Replication
+    from sqcopula.study.running.runner import run_study as run_study
+    from sqcopula.study.settings.cell import Cell as Cell
+    from sqcopula.study.settings.cell import Families as Families
+    from sqcopula.study.settings.cell import Grid as Grid
+    from sqcopula.study.settings.cell import Protocol as Protocol
+    from sqcopula.study.settings.components import Component as Component
+    from sqcopula.study.settings.plan import load_cells as load_cells
+
+_HOMES = {
+    "Backend": "running.backends",
+    "Cell": "settings.cell",
+    "Component": "settings.components",
+    "CopulaDesign": "designs",
+    "Design": "designs",
+    "Families": "settings.cell",
+    "Grid": "settings.cell",
+    "LinearDesign": "designs",
+    "Protocol": "settings.cell",
+    "Replication": "running.replication",
+    "WavyLinearDesign": "designs",
+    "against_print": "paper.printed",
+    "load_cells": "settings.plan",
+    "read_replications": "results.replications",
+    "read_summary": "results.summary",
+    "run_study": "running.runner",
+}
+__all__ = list(_HOMES)
+__getattr__ = lazy(__name__, _HOMES)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -35,9 +35,9 @@ def analyze(cli, file, tmp_path):
 def test_users_text_stays_text(analyze, tmp_path, monkeypatch):
     drawn, render = {}, _pages.render
 
-    def spy(figure):
+    def spy(figure, *kinds):
         drawn.update({text.get_text(): text.get_parse_math() for text in figure.findobj(Text)})
-        return render(figure)
+        return render(figure, *kinds)
 
     monkeypatch.setattr(_pages, "render", spy)
     code, printed = analyze("--covariates", *NAMES)

@@ -110,7 +110,7 @@ def test_a_sweep_has_a_column_for_each_setting_that_varied(tmp_path, cli):
     varied = list(summary.loc[:, "format_version":])[1:]
     assert sorted(varied) == ["delta", "dgp.y_margin", "levels"]
     assert not summary.duplicated(["dgp", "tau", "estimator", *varied]).any()
-    assert (folder / "table.md").read_text().count("%") == len(summary) == 48
+    assert (folder / "table.md").read_text().count("| ZILQR |") == len(summary) / 2 == 24
     assert cli("compare", folder, folder)[0] == cli("report", folder)[0] == 0
 
 
@@ -203,7 +203,7 @@ def test_report_has_every_figure_and_needs_no_network(tmp_path, cli):
     (tmp_path / "summary.csv").unlink()  # As after an interrupted run.
     assert cli("report", tmp_path)[0] == 0
     stems = {path.stem for path in tmp_path.glob("figures/*.pdf")}
-    assert stems == {"against_print", "nested_loop_1", "against_n", "cell_1"}
-    links = re.findall(r'(?:src|href)="(.)', (tmp_path / "report.html").read_text())
+    assert stems == {"ratios_1", "against_print", "nested_loop_1", "against_n", "cell_1"}
+    links = re.findall(r'(?:src|srcset|href)="(.)', (tmp_path / "report.html").read_text())
     assert set(links) == {"#", "d"}
     assert cli("report", tmp_path / "nothing")[0] == 2

@@ -39,7 +39,7 @@ def wait_for_new_work(folder):
         return {(top, name) for top, _, names in os.walk(folder / "cells") for name in names}
 
     before = stored()
-    wait_for(lambda: any(name.endswith(".json") for _, name in stored() - before))
+    wait_for(lambda: any(name.endswith(".npz") for _, name in stored() - before))
 
 
 def finish(process, code=0):
@@ -105,3 +105,12 @@ def test_dask_scheduler_outlives_the_loss_of_a_worker(study, launch, expected, t
     assert run.poll() is None
     finish(run)
     assert (tmp_path / "summary.csv").read_bytes() == expected
+
+
+def test_dask_needs_no_main_guard_in_a_script(launch, tmp_path):
+    (tmp_path / "script.py").write_text(
+        "from sqcopula.study import Backend, load_cells, run_study\n"
+        "cells = load_cells('replications=2')\n"
+        "print(len(run_study(cells, output_dir='out', n_jobs=1, backend=Backend(name='dask'))))"
+    )
+    assert finish(launch("script.py", cwd=tmp_path)).split() == ["6"]

@@ -12,7 +12,7 @@ SLOPES = np.array([0.5, -0.4, 0.3])
 
 def gaussian_model(n, rng, noise=0):
     """Three correlated covariates; zeros come at random, so the magnitude copula is Gaussian."""
-    z = rng.multivariate_normal(np.zeros(3), 0.6 * np.eye(3) + 0.4, n)
+    z = rng.multivariate_normal(np.zeros(3), 0.6 * np.eye(3) + 0.4, n, method="cholesky")
     y = np.exp(z @ SLOPES + 0.6 * rng.standard_normal(n)) * (rng.random(n) > 0.3)
     exact = np.exp((z @ SLOPES)[:, None] + 0.6 * ndtri((LEVELS - 0.3) / 0.7))
     return np.column_stack([np.exp(z), rng.standard_normal((n, noise))]), y, exact

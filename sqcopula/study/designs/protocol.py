@@ -1,6 +1,6 @@
 """What a study needs from a design."""
 
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -10,16 +10,22 @@ from sqcopula.core.types import Floats
 class Design(Protocol):
     """What a study needs from a design.
 
-    A design may also have ``density(x)``, for scores weighted by it; ``families``, the occurrence
-    and magnitude families that ``fit=design`` uses; and ``allow_negative = True``.
+    A design may also have:
+
+    - ``support``, the range of a single covariate over which errors are averaged. Without it, or
+      with several covariates, they are averaged over rows drawn once from the design.
+    - ``density(x)``, for scores on the support that are weighted by it.
+    - ``families``, the occurrence and magnitude families that ``fit=design`` uses.
+    - ``allow_negative = True``.
+    - ``future(n, rng)``, which draws the rows on which predictions are tried, if they are not
+      just another sample. Its ``rng`` is in the state that the one of `sample` was in.
     """
 
-    @property
-    def support(self) -> tuple[float, float]:
-        """The range of x over which errors are averaged."""
+    def sample(self, n: int, rng: np.random.Generator) -> tuple[Any, ...]:
+        """Draw X, of shape (n,) or (n, d), and y, using no randomness but ``rng``.
 
-    def sample(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        """Draw x and y, each of shape (n,), using no randomness but ``rng``."""
+        A third value, if any, is a dict of further arguments for ``fit``, one value per row.
+        """
 
     def quantile(self, x: Floats, levels: Floats) -> Floats:
         """Return the true quantiles, of shape (len(x), len(levels))."""

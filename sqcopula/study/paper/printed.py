@@ -3,15 +3,20 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from sqcopula.rendering.tables import Table
+from sqcopula.study.paper.designs import changed_rows
 from sqcopula.study.results.scores import MEASURES
 from sqcopula.study.results.summary import CELL, setting_columns
-from sqcopula.study.results.tables import HEADINGS, NAMES, label, protocol_note
+from sqcopula.study.results.tables import HEADINGS, NAMES, SCORE_HEADINGS, label, protocol_note
 
 _KEYS = ["dgp", "fit", "n", "p0", "tau", "estimator"]
 _MEDIAN, _NEAR, _SHARE_NEAR = 0.08, 0.25, 0.92
+_REPLICATIONS, _LAST_DIGIT, _ERRORS = 500, 1e-5, 3
+# Of 210 each. Seeds 1 to 5 all pass these; docs/reproduction.md has their counts.
+_FEWEST_WITHIN = {"imse": 170, "ibias2": 170, "ivar": 178}
 _WORST_LL = {"proposed": 0.40, "zilqr": 0.15}
 
 
@@ -39,51 +44,91 @@ def against_print(summary: pd.DataFrame) -> pd.DataFrame:
     -------
     DataFrame
         The rows that have a printed counterpart, with ``printed_imse``, ``printed_ibias2``,
-        ``printed_ivar`` and ``distance``, which is ``imse / printed_imse - 1``.
+        ``printed_ivar`` and ``distance``, which is ``imse / printed_imse - 1``. In
+        ``imse_distance_z`` and its like, the difference is in its own standard errors: ours, one
+        of the same kind for the paper's 500 replications, and that of rounding to two decimals.
+        Cells whose design or grid is not the paper's are left out.
     """
-    rows = summary.merge(printed_values(), on=_KEYS)
-    return rows.assign(distance=rows["imse"] / rows["printed_imse"] - 1)
+    rows = summary[~changed_rows(summary)].merge(printed_values(), on=_KEYS)
+    rows["distance"] = rows["imse"] / rows["printed_imse"] - 1
+    runs = 1 + (rows["replications"] - rows["failures"]) / _REPLICATIONS
+    for name in MEASURES:
+        error = np.sqrt(runs * rows[f"{name}_se"] ** 2 + _LAST_DIGIT**2 / 12)
+        rows[f"{name}_distance_z"] = (rows[name] - rows[f"printed_{name}"]) / error
+    return rows
+
+
+def comparison_tables(comparison: pd.DataFrame) -> dict[str, Table]:
+    """Return the number-by-number comparison, and the count of those that agree."""
+    if comparison.empty:
+        return {}
+    return {"comparison": comparison_table(comparison), "agreement": _agreement(comparison)}
 
 
 def comparison_table(comparison: pd.DataFrame) -> Table:
-    """Return the row-by-row comparison of IMSE."""
+    """Return each score beside the printed one."""
     keys = [*CELL, *setting_columns(comparison.loc[:, :"printed_imse"].iloc[:, :-1]), "tau"]
-    rows = [
-        [
-            *(label(key, row[key]) for key in keys),
-            NAMES[row["estimator"]],
-            *(f"{1000 * row[name]:.2f}" for name in ("imse", "imse_se", "printed_imse")),
-            f"{row['distance']:+.0%}",
-        ]
-        for row in comparison.dropna(subset="imse").to_dict("records")
+    rows, above = [], [""] * len(keys)
+    for row in comparison.dropna(subset="imse").to_dict("records"):
+        labels = [label(key, row[key]) for key in keys]
+        cells = [text * (labels[: i + 1] != above[: i + 1]) for i, text in enumerate(labels)]
+        cells.append(NAMES[row["estimator"]])
+        for name in MEASURES:
+            cells += [f"{1000 * row[each]:.2f}" for each in (name, f"printed_{name}")]
+            cells.append(f"{row[f'{name}_distance_z']:+.1f}")
+        rows.append(cells)
+        above = labels
+    columns = [("", HEADINGS.get(key, key)) for key in keys] + [("", "Estimator")]
+    columns += [
+        (group, each) for group in SCORE_HEADINGS.values() for each in ("Ours", "Print", "z")
     ]
-    headings = [HEADINGS.get(key, key) for key in keys]
-    headings += ["Estimator", "IMSE", "Standard error", "Printed", "Distance"]
-    note = f"Values × 10³.{protocol_note(comparison)}"
-    return Table("IMSE against print", note, [("", h) for h in headings], rows, len(keys) + 1)
+    note = f"Values × 10³; z is the difference in its standard errors.{protocol_note(comparison)}"
+    return Table("Scores against print", note, columns, rows, len(keys) + 1)
+
+
+def _agreement(comparison: pd.DataFrame) -> Table:
+    rows = [
+        [protocol, NAMES[name], str(len(part)), *(str(_within(part, m)) for m in MEASURES)]
+        for (protocol, name), part in comparison.groupby(["protocol", "estimator"], sort=False)
+    ]
+    columns = [("", heading) for heading in ("Protocol", "Estimator", "Rows")]
+    columns += [("Within three standard errors", each) for each in SCORE_HEADINGS.values()]
+    return Table("Agreement with print", protocol_note(comparison).strip(), columns, rows, 2)
+
+
+def _within(comparison: pd.DataFrame, measure: str) -> int:
+    return int((comparison[f"{measure}_distance_z"].abs() <= _ERRORS).sum())
 
 
 def verdict(summary: pd.DataFrame) -> Iterator[tuple[str, bool]]:
     """Yield a line on each part of the ``published`` match, and whether it meets its target."""
     published = summary[summary["protocol"] == "published"]
-    found = printed_values().merge(published, how="left", on=_KEYS)
-    found["distance"] = (found["imse"] / found["printed_imse"] - 1).abs()
+    compared, everything = against_print(published), printed_values()[_KEYS]
+    found = everything.merge(compared, how="left", on=_KEYS)
+    found["distance"] = found["distance"].abs()
     for name, rows in found.groupby("estimator"):
         copula, ll = (rows["distance"][rows["p0"].isna() == kind] for kind in (False, True))
         median, near = copula.median(), (copula.dropna() <= _NEAR).mean()
         if copula.count():
             yield (
-                f"{NAMES[name]}, {copula.count()} copula rows: median distance {median:.1%} "
+                f"{NAMES[name]}, {copula.count()} copula rows: median IMSE gap {median:.1%} "
                 f"(target {_MEDIAN:.0%}), {near:.0%} within {_NEAR:.0%} "
                 f"(target {_SHARE_NEAR:.0%})",
                 median <= _MEDIAN and near >= _SHARE_NEAR,
             )
         if ll.count():
             yield (
-                f"{NAMES[name]}, {ll.count()} LL rows: worst distance {ll.max():.1%} (target "
+                f"{NAMES[name]}, {ll.count()} LL rows: worst IMSE gap {ll.max():.1%} (target "
                 f"{_WORST_LL[name]:.0%})",
                 ll.max() <= _WORST_LL[name],
             )
+    for name, fewest in _FEWEST_WITHIN.items() if len(compared) else ():
+        count, floor = _within(compared, name), fewest * len(compared) // len(everything)
+        yield (
+            f"{SCORE_HEADINGS[name]}: {count} of {len(compared)} within three standard errors of "
+            f"print (target {floor})",
+            count >= floor,
+        )
     if absent := found["distance"].isna().sum():
         yield f"{absent} printed scores have no counterpart under the published protocol", False
     if published["failures"].any():

@@ -9,6 +9,7 @@ from scipy.optimize import brentq
 from sqcopula.copulas.families import BOUNDS
 from sqcopula.copulas.pairs import ParametricPair, make_pair, split_name
 from sqcopula.core.types import Floats
+from sqcopula.estimators.copula import TwoPartCopulaRegressor
 from sqcopula.estimators.zilqr import ZeroInflatedQuantileRegressor
 
 
@@ -36,7 +37,15 @@ def ll_reference(x: Floats, levels: Floats) -> Floats:
     return np.log(levels) + (np.cos(2 * np.pi * levels) + levels**3) * x[:, None]
 
 
-class UnscaledZILQR(ZeroInflatedQuantileRegressor):
+class PaperCopula(TwoPartCopulaRegressor):
+    """The copula estimator of the paper's tables."""
+
+
+class PaperZILQR(ZeroInflatedQuantileRegressor):
+    """ZILQR of the paper's tables."""
+
+
+class UnscaledZILQR(PaperZILQR):
     """ZILQR with the positive part fitted at the level itself, not at the rescaled one."""
 
     def _predict(self, X: Floats, levels: Floats) -> Floats:

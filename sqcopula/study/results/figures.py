@@ -7,17 +7,51 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from sqcopula.rendering.style import dots, legend, line, log_axis, panels, wrap
+from sqcopula.study.results.findings import by_protocol
 from sqcopula.study.results.summary import CELL, setting_columns
-from sqcopula.study.results.tables import HEADINGS, NAMES, label
+from sqcopula.study.results.tables import HEADINGS, NAMES, describe_row, label
 from sqcopula.study.running.store import Record
 
 MOST_PANELS = 12
+_MOST_LINES = 45
+_RATIO = ["yardstick", "ratio", "lower", "upper"]
 _IMSE = "IMSE × 10³"
+
+
+def forest(rows: pd.DataFrame) -> Figure:
+    """Plot ratios of IMSE with their intervals: a line for each cell, a panel for each level."""
+    keys = _varied(rows.drop(columns=_RATIO), "tau") or ["dgp"]
+    names = [describe_row(row, keys) for row in rows.to_dict("records")]
+    lines = list(dict.fromkeys(names))[:_MOST_LINES]
+    rows = rows.assign(line=pd.Index(lines).get_indexer(names)).query("line >= 0")
+    levels, count = list(rows.groupby("tau"))[:MOST_PANELS], rows["estimator"].nunique()
+    height = 0.6 + len(lines) * (0.1 + 0.09 * count)
+    figure, axes = panels(len(levels), 3, (3.2, height), sharex=True, sharey=True)
+    for ax, (level, panel) in zip(axes, levels, strict=True):
+        ax.axvline(1, color="0.3", lw=0.9)
+        for name, style, part in _by_estimator(panel, rows):
+            y, look = part["line"] + 0.7 * ((style + 0.5) / count - 0.5), dots(style)
+            ax.hlines(y, part["lower"], part["upper"], color=look["color"], lw=1.3)
+            ax.plot(part["ratio"], y, **look, ms=3.5, label=name)
+        ax.set(title=f"{label('tau', level)} quantile", ylim=(len(lines) - 0.4, -0.6))
+        ax.set_yticks(range(len(lines)), [wrap(text, 44, 1) for text in lines], size=8.5)
+        ax.tick_params(labelbottom=True)
+    log_axis(axes[0].xaxis)
+    yardstick = rows["yardstick"].iloc[0]
+    figure.supxlabel(f"IMSE relative to that of {wrap(NAMES.get(yardstick, yardstick), 30, 1)}")
+    legend(figure)
+    return figure
+
+
+def left_out(rows: pd.DataFrame) -> str:
+    """Return a sentence on the cells that `forest` has no room for."""
+    cells = len(rows.drop_duplicates(_varied(rows.drop(columns=_RATIO), "tau") or ["dgp"]))
+    return f" The first {_MOST_LINES} of {cells} cells; see contrasts.csv." * (cells > _MOST_LINES)
 
 
 def print_comparison(comparison: pd.DataFrame) -> Figure:
     """Plot our IMSE against the printed one, a panel for each protocol."""
-    groups = list(comparison.groupby("protocol", sort=False))[:MOST_PANELS]
+    groups = by_protocol(comparison)[:MOST_PANELS]
     figure, axes = panels(len(groups), 2, (4.6, 4.2), sharex=True, sharey=True)
     values = 1000 * comparison[["imse", "printed_imse"]].to_numpy()
     ends = np.array([values.min() / 1.5, values.max() * 1.5])
@@ -28,8 +62,7 @@ def print_comparison(comparison: pd.DataFrame) -> Figure:
             x, y = 1000 * part["printed_imse"], 1000 * part["imse"]
             ax.plot(x, y, **dots(style), ms=4.5, mfc="none", label=name)
         title = f"{protocol} protocol" + " (a reconstruction)" * (protocol == "published")
-        ax.set(title=title, xlabel=f"Printed {_IMSE}")
-    axes[0].set_ylabel(f"Our {_IMSE}")
+        ax.set(title=title, xlabel=f"Printed {_IMSE}", ylabel=f"Our {_IMSE}")
     log_axis(axes[0].xaxis, axes[0].yaxis)
     legend(figure)
     return figure
@@ -37,7 +70,7 @@ def print_comparison(comparison: pd.DataFrame) -> Figure:
 
 def nested_loop(rows: pd.DataFrame) -> Figure:
     """Plot IMSE for every scenario in a row, above steps that show each one's settings."""
-    factors = [key for key in _factors(rows) if rows[key].nunique(dropna=False) > 1] or ["tau"]
+    factors = _varied(rows) or ["tau"]
     ranks = rows[factors].apply(lambda c: pd.factorize(c, c.dtype.kind in "if", False)[0])
     steps, scenario = np.unique(ranks.to_numpy(), axis=0, return_inverse=True)
     figure = Figure(figsize=(10, 4 + 0.45 * len(factors)))
@@ -60,59 +93,75 @@ def nested_loop(rows: pd.DataFrame) -> Figure:
     return figure
 
 
-def against_n(summary: pd.DataFrame) -> Figure | None:
-    """Plot IMSE against n, a line for each set of other settings; None if n is fixed."""
+def with_several_n(summary: pd.DataFrame) -> pd.DataFrame:
+    """Return the rows of scenarios that were run at more than one sample size."""
     others = [key for key in (*_factors(summary), "estimator") if key != "n"]
-    rows = summary[summary.groupby(others, dropna=False)["n"].transform("nunique") > 1]
-    groups = list(rows.groupby(["protocol", "dgp"], sort=False))[:MOST_PANELS]
-    if not groups:
-        return None
-    figure, axes = panels(len(groups), 3, (3.3, 2.8), sharey=True)
-    for ax, ((protocol, dgp), panel) in zip(axes, groups, strict=True):
+    return summary[summary.groupby(others, dropna=False)["n"].transform("nunique") > 1]
+
+
+def against_n(rows: pd.DataFrame, summary: pd.DataFrame) -> Figure:
+    """Plot IMSE against n, a panel for each combination of the other settings."""
+    keys = _varied(rows, "n") or ["tau"]
+    groups = list(rows.groupby(keys, dropna=False, sort=False))
+    figure, axes = panels(min(len(groups), MOST_PANELS), 3, (3.2, 2.2), sharey=True)
+    for ax, (_, panel) in zip(axes, groups, strict=False):
         for name, style, part in _by_estimator(panel.sort_values("n"), summary):
-            for _, path in part.groupby(others, dropna=False):
-                look = dots(style) | line(style)
-                ax.plot(path["n"], 1000 * path["imse"], **look, ms=3, lw=0.9, label=name)
-        log_axis(ax.xaxis, ax.yaxis)
+            imse, reach = 1000 * part["imse"], np.exp(1.96 * part["imse_se"] / part["imse"])
+            look = dots(style) | line(style)
+            ax.vlines(part["n"], imse / reach, imse * reach, color=look["color"], lw=1.3)
+            ax.plot(part["n"], imse, **look, ms=3, lw=1, label=name)
         sizes = np.unique(panel["n"])
-        ax.set(
-            title=wrap(f"{dgp}, {protocol}", 36), xlabel="n", xticks=sizes[:: len(sizes) // 6 + 1]
-        )
+        log_axis(ax.xaxis)
+        ax.set_title(wrap(describe_row(panel.iloc[0], keys), 36))
+        ax.set(xlabel="n", xticks=sizes[:: len(sizes) // 6 + 1])
+    log_axis(axes[0].yaxis)
     figure.supylabel(_IMSE)
+    if len(groups) > MOST_PANELS:
+        figure.supxlabel(f"The first {MOST_PANELS} of {len(groups)} panels")
     legend(figure)
     return figure
 
 
 def cell_curves(record: Record) -> Figure:
-    """Plot each estimator's mean curve and spread against the true curve, a panel per level."""
+    """Plot each estimator's mean and spread against x or, for several covariates, the truth."""
     levels, names = (record["settings"][key] for key in ("levels", "estimators.names"))
-    figure, axes = panels(min(len(levels), MOST_PANELS), 3, (3.3, 3.1), sharey=True)
-    x = record["x"]
+    single = np.ndim(record["x"]) == 1
+    figure, axes = panels(min(len(levels), MOST_PANELS), 3, (3.3, 3.1), sharey=single)
     for ax, level in zip(axes, levels, strict=False):
         results = [row for row in record["results"] if row["tau"] == level]
+        truth = np.array(results[0]["truth"])
+        order = np.argsort(record["x"] if single else truth)
+        x = (np.array(record["x"]) if single else truth)[order]
         for row in (row for row in results if "mean" in row):
-            look, name = line(names.index(row["estimator"])), row["estimator"]
-            ax.fill_between(x, row["low"], row["high"], color=look["color"], alpha=0.18, lw=0)
-            ax.plot(x, row["mean"], **look, label=NAMES.get(name, name))
-        ax.plot(x, results[0]["truth"], color="black", lw=1, label="Reference curve")
-        rug: Any = {
-            "marker": "|",
-            "ls": "none",
-            "color": "0.3",
-            "alpha": 0.4,
-            "label": "A sample of x",
-        }
+            style, name = names.index(row["estimator"]), row["estimator"]
+            low, mean, high = (np.array(row[key])[order] for key in ("low", "mean", "high"))
+            look = line(style) if single else dots(style) | {"ms": 2.5}
+            if single:
+                ax.fill_between(x, low, high, color=look["color"], alpha=0.18, lw=0)
+            else:
+                ax.vlines(x, low, high, color=look["color"], alpha=0.18)
+            ax.plot(x, mean, **look, label=NAMES.get(name, name))
         ax.plot(
-            record["rug"], [0.02] * len(record["rug"]), transform=ax.get_xaxis_transform(), **rug
+            x, truth[order], color="black", lw=1, label="Reference curve" if single else "Truth"
         )
-        ax.set(title=f"{label('tau', level)} quantile", xlabel="x", xlim=(x[0], x[-1]))
-    figure.supylabel("y")
+        if rug := record["rug"]:
+            marks: Any = {"marker": "|", "ls": "none", "color": "0.3", "alpha": 0.4}
+            along = ax.get_xaxis_transform()
+            ax.plot(rug, [0.02] * len(rug), transform=along, label="A sample of x", **marks)
+            ax.set_xlim(x[0], x[-1])
+        ax.set(title=f"{label('tau', level)} quantile", xlabel="x" if single else "True quantile")
+    figure.supylabel("y" if single else "Estimate")
     legend(figure)
     return figure
 
 
 def _factors(summary: pd.DataFrame) -> list[str]:
     return [*CELL, *setting_columns(summary), "tau"]
+
+
+def _varied(rows: pd.DataFrame, *besides: str) -> list[str]:
+    factors = [key for key in _factors(rows) if key not in besides]
+    return [key for key in factors if rows[key].nunique(dropna=False) > 1]
 
 
 def _by_estimator(rows: pd.DataFrame, everything: pd.DataFrame) -> list[tuple[str, int, Any]]:

@@ -1,53 +1,102 @@
 """The files that a run leaves beside its stored cells."""
 
+import io
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
-from filelock import FileLock
 
 from sqcopula.errors import InputError
-from sqcopula.rendering.files import to_csv, write_files
-from sqcopula.study.paper.printed import against_print, comparison_table
-from sqcopula.study.results.summary import summarise
-from sqcopula.study.results.tables import paper_tables, score_table
+from sqcopula.rendering.files import locked, set_aside, to_csv, write_files
+from sqcopula.rendering.manifest import page_files
+from sqcopula.study.paper.printed import against_print, comparison_tables
+from sqcopula.study.results.summary import Results, summarise
+from sqcopula.study.results.tables import measure_table, paper_tables, score_table
 from sqcopula.study.running.store import Record, Store
 
-_OURS = ("problems.csv", "comparison.csv", "table.md", "table.tex", "tables/*.md", "tables/*.tex")
+COMMAND = "command.txt"
 _STAMP = "Written by sqcopula"
+_ROUNDING = 1e-6  # Processors differ by far less than this, and no Monte Carlo error is as small.
 
 
-def write_outputs(folder: Path, store: Store, keys: list[str], paper_layout: bool) -> pd.DataFrame:
-    """Write the summary, problems and tables of these cells, in place of an earlier run's."""
+def write_outputs(
+    folder: Path, store: Store, fingerprints: list[str], paper_layout: bool, command: str
+) -> pd.DataFrame:
+    """Write the summary and the tables of these cells, and move those of another run aside."""
 
     def records() -> Iterator[Record]:
-        for key in keys:
-            if (record := store.read_cell(key)) is None:
+        for fingerprint in fingerprints:
+            if (record := store.read_cell(fingerprint)) is None:
                 raise InputError(f"A result vanished from {store.folder}: run the command again.")
             yield record
 
-    summary, problems = summarise(records())
-    files = {"summary.csv": to_csv(summary)}
-    if len(problems):
-        files["problems.csv"] = to_csv(problems)
+    results = summarise(records())
+    files = _files(results, paper_layout)
+    with locked(store.folder):  # So that the files all come from one run.
+        present = [name for name in files if (folder / name).exists()]
+        ours = [*_stamped(folder), *page_files(folder)]
+        changed = not all(_says_the_same(folder / name, files[name]) for name in present)
+        if changed or set(_stamped(folder)) - set(files) or "summary.csv" not in present:
+            set_aside(folder, [*present, *ours, COMMAND])
+            present = []
+        files = {name: text for name, text in files.items() if name not in present}
+        write_files(folder, files | ({} if present else {COMMAND: f"{command}\n"}))
+    return results.summary
+
+
+def _files(results: Results, paper_layout: bool) -> dict[str, str]:
+    summary, contrasts = results.summary, results.contrasts
+    frames = {"summary": summary, "contrasts": contrasts, "problems": results.problems}
     if paper_layout:
-        tables = {f"tables/{name}": table for name, table in paper_tables(summary).items()}
-        if len(comparison := against_print(summary)):
-            files["comparison.csv"] = to_csv(comparison)
-            tables["tables/comparison"] = comparison_table(comparison)
+        frames["comparison"] = comparison = against_print(summary)
+        tables = paper_tables(summary, contrasts=contrasts) | comparison_tables(comparison)
+        tables = {f"tables/{name}": table for name, table in tables.items()}
     else:
-        tables = {"table": score_table(summary, "Integrated errors", errors=True)}
+        tables = {
+            "table": score_table(summary, "Integrated errors", errors=True, contrasts=contrasts)
+        }
+    if further := measure_table(summary):
+        tables["tables/measures" if paper_layout else "measures"] = further
+    files = {f"{name}.csv": to_csv(frame) for name, frame in frames.items() if len(frame)}
     for name, table in tables.items():
         files[f"{name}.md"] = f"<!-- {_STAMP} -->\n{table.markdown()}"
-        files[f"{name}.tex"] = f"% {_STAMP}; needs booktabs\n{table.latex()}"
-
-    with FileLock(store.folder / ".lock"):  # So that the files all come from one run.
-        write_files(folder, files)
-        for path in (path for pattern in _OURS for path in folder.glob(pattern)):
-            if path.relative_to(folder).as_posix() not in files and _is_ours(path):
-                path.unlink()
-    return summary
+        files[f"{name}.tex"] = f"% {_STAMP}; {table.latex(Path(name).name).removeprefix('% ')}"
+    return files
 
 
-def _is_ours(path: Path) -> bool:
-    return path.read_bytes().lstrip(b"<!-% ").startswith((_STAMP.encode(), b"protocol,dgp,fit,"))
+def _stamped(folder: Path) -> list[str]:
+    """Return the results of an earlier run, which their first line gives away."""
+    frames = [folder / f"{name}.csv" for name in ("summary", "contrasts", "problems", "comparison")]
+    texts = [
+        path
+        for stem in ("table", "measures", "tables/*")
+        for kind in ("md", "tex")
+        for path in folder.glob(f"{stem}.{kind}")
+    ]
+    marks = (_STAMP.encode(), b"protocol,dgp,fit,")
+    return [
+        path.relative_to(folder).as_posix()
+        for path in (*frames, *texts)
+        if path.is_file() and path.read_bytes().lstrip(b"<!-% ").startswith(marks)
+    ]
+
+
+def _says_the_same(path: Path, text: str) -> bool:
+    """Tell whether a file has this content, but for last digits, which depend on the processor."""
+    if not path.is_file():
+        return False
+    if (stored := path.read_bytes().replace(b"\r\n", b"\n")) == text.encode():
+        return True
+    if path.suffix != ".csv":
+        return False
+    try:
+        old, new = (pd.read_csv(io.BytesIO(content)) for content in (stored, text.encode()))
+        numbers = new.select_dtypes(float).columns
+        same_text = old.drop(columns=numbers).equals(new.drop(columns=numbers))
+        near = np.isclose(old[numbers], new[numbers], _ROUNDING, 0, equal_nan=True)
+    except (ValueError, KeyError, TypeError):
+        return False
+    # A difference from print can be near zero, where only its absolute change matters.
+    distances = numbers.str.contains("distance") & np.isclose(old[numbers], new[numbers], 0, 1e-4)
+    return same_text and bool((near | distances).all())

@@ -1,5 +1,8 @@
 """A study's HTML page, from whatever its folder holds."""
 
+from collections.abc import Iterator
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import pandas as pd
@@ -7,38 +10,87 @@ import pandas as pd
 from sqcopula.errors import InputError, require_choice
 from sqcopula.rendering.files import writable_folder
 from sqcopula.rendering.pages import Page
-from sqcopula.rendering.style import house_style
 from sqcopula.rendering.tables import Table
-from sqcopula.study.paper.printed import against_print, printed_values
+from sqcopula.study.paper.printed import against_print, comparison_tables, printed_values
 from sqcopula.study.results import figures
-from sqcopula.study.results.summary import CELL, read_summary, setting_columns, summarise
-from sqcopula.study.results.tables import label, paper_tables, protocol_note, score_table
+from sqcopula.study.results.description import changed_settings, describe_study
+from sqcopula.study.results.findings import by_protocol, findings, ratios
+from sqcopula.study.results.outputs import COMMAND
+from sqcopula.study.results.summary import CELL, Results, read_results, setting_columns, summarise
+from sqcopula.study.results.tables import (
+    describe_row,
+    measure_table,
+    paper_tables,
+    protocol_note,
+    score_table,
+)
 from sqcopula.study.running.store import Record, Store
 
 
 def write_report(folder: Path, cell: str | None = None) -> Path:
     """Write ``report.html`` and ``figures``; ``cell`` is the fingerprint of one to draw."""
-    store = Store(folder)
-    page = Page("Simulation study")
+    store, page = Store(folder), Page("Simulation study")
+    running = store.unfinished() if store.folder.parent == folder else None
     if (folder / "summary.csv").is_file():
-        summary = read_summary(folder)
+        results = read_results(folder)
+        if running:
+            note = f"A later run is unfinished: {running}. This page shows the run before it."
+            page.text(note, warning=True)
     elif finished := store.read_cells():
-        summary, _ = summarise(finished)
-        page.text("The run has not ended; these are its finished cells.", warning=True)
+        results = summarise(finished)
+        page.text(
+            "The run has not ended: it is unfinished, and these are its finished cells.",
+            warning=True,
+        )
+    elif running:
+        raise InputError(f"The study in {folder} is unfinished, with no whole cell. Resume it.")
     else:
         raise InputError(f"{folder} holds no study. Give the output_dir of tables or simulate.")
     writable_folder("DIR", folder)
-    page.text(
-        "IMSE is the squared error of an estimated quantile curve, averaged over x and over "
-        "replications. It is the sum of the squared bias, IBIAS², and the variance, IVAR."
-    )
+
+    summary = results.summary
+    _findings(page, results)
+    _study(page, summary, store, folder)
+    _overview(page, summary[summary["imse"] > 0])
+    _curves(page, summary, store, cell)
+    _tables(page, results)
+    return page.save(folder)
+
+
+def _records(summary: pd.DataFrame, store: Store) -> Iterator[Record]:
+    fingerprints = summary["fingerprint"].unique() if "fingerprint" in summary else []
+    return filter(None, map(store.read_cell, fingerprints))
+
+
+def _findings(page: Page, results: Results) -> None:
+    summary = results.summary
+    compared = ratios(summary, results.contrasts)
+    page.findings(list(findings(summary, compared)) or ["No estimator has a score."])
+    if failures := summary.drop_duplicates([*CELL, *setting_columns(summary), "estimator"])[
+        "failures"
+    ].sum():
+        page.text(f"{failures:,} fits failed, and the scores leave them out.", warning=True)
     if note := protocol_note(summary):
         page.text(note, warning=True)
-    with house_style():
-        _overview(page, summary[summary["imse"] > 0])
-        _curves(page, summary, store, cell)
-    _tables(page, summary, folder)
-    return page.save(folder)
+    if len(compared):
+        page.section("Who wins", "Left of the line at 1, an estimator has the lower error.")
+    for number, (protocol, rows) in enumerate(by_protocol(compared), start=1):
+        caption = f"Ratios of IMSE under the {protocol} protocol"
+        caption += (
+            ", with paired 95% Monte Carlo intervals." if rows["lower"].notna().any() else "."
+        )
+        caption += figures.left_out(rows)
+        page.figure(f"ratios_{number}", partial(figures.forest, rows), caption, folded=number > 1)
+
+
+def _study(page: Page, summary: pd.DataFrame, store: Store, folder: Path) -> None:
+    command = folder / COMMAND
+    made = f"Made by: {command.read_text('utf-8', 'replace')}" if command.is_file() else ""
+    page.section("The study", made)
+    cells = [record["settings"] for record in _records(summary, store)]
+    page.terms(describe_study(summary, cells))
+    if changed := changed_settings(cells):
+        page.table(changed)
 
 
 def _overview(page: Page, scored: pd.DataFrame) -> None:
@@ -46,60 +98,79 @@ def _overview(page: Page, scored: pd.DataFrame) -> None:
         return
     if len(comparison := against_print(scored)):
         page.section("Against print", "A point on the diagonal reproduces the paper's value.")
-        caption = "Matched on design, fit, n, p₀ and level; other settings may differ."
-        page.figure("against_print", figures.print_comparison(comparison), caption)
+        caption = "Only cells with the paper's designs and grid are shown."
+        page.figure("against_print", partial(figures.print_comparison, comparison), caption)
+        page.table(comparison_tables(comparison)["agreement"])
     page.section(
         "The whole design",
         "Each step is one scenario, whose settings the grey lines below it show; lower is better.",
     )
-    for number, (protocol, rows) in enumerate(scored.groupby("protocol", sort=False), start=1):
-        page.figure(f"nested_loop_{number}", figures.nested_loop(rows), f"Protocol: {protocol}.")
-    if by_n := figures.against_n(scored):
-        page.section("Sample size", "Error that is mostly variance falls with n; bias stays.")
-        page.figure("against_n", by_n, "One line for each combination of the other settings.")
+    for number, (protocol, rows) in enumerate(by_protocol(scored), start=1):
+        draw, caption = partial(figures.nested_loop, rows), f"Protocol: {protocol}."
+        page.figure(f"nested_loop_{number}", draw, caption, folded=number > 1, wide=True)
+    by_n = figures.with_several_n(scored)
+    parts = [
+        part
+        for _, rows in by_protocol(by_n)
+        for part in rows.groupby(["dgp", "protocol"], sort=False)
+    ]
+    if parts:
+        guide = "Variance falls with n, and bias stays. Bars are 95% Monte Carlo intervals."
+        page.section("Sample size", guide)
+    for number, ((dgp, protocol), rows) in enumerate(parts[: figures.MOST_PANELS], start=1):
+        stem = "against_n" + f"_{number}" * (number > 1)
+        draw = partial(figures.against_n, rows, scored)
+        page.figure(stem, draw, f"Design {dgp}, {protocol} protocol.", folded=number > 1)
 
 
 def _curves(page: Page, summary: pd.DataFrame, store: Store, wanted: str | None) -> None:
     page.section(
         "Where the error comes from",
-        "The gap between a mean estimate and the black curve is bias; the band, which holds 90% of "
+        "The gap between a mean estimate and the black line is bias; the band, which holds 90% of "
         "the estimates, is variance.",
     )
     cells = summary if "fingerprint" in summary else summary.assign(fingerprint="none")
     if wanted is None:
         largest = cells.sort_values("n", ascending=False, kind="stable")
-        cells = largest.drop_duplicates(["protocol", "dgp"]).sort_index()
+        chosen = largest.drop_duplicates(["protocol", "dgp"]).sort_index()
+        cells = pd.concat([rows for _, rows in by_protocol(chosen)])
     else:
         require_choice("--cell", wanted, list(cells["fingerprint"].unique()))
         cells = cells[cells["fingerprint"] == wanted].head(1)
-    shown: list[Record] = []
-    for row in cells.head(figures.MOST_PANELS).to_dict("records"):
-        if record := store.read_cell(row["fingerprint"]):
-            keys = [key for key in (*CELL, *setting_columns(summary)) if pd.notna(row[key])]
-            caption = ", ".join(f"{key} = {label(key, row[key])}" for key in keys)
-            figure = figures.cell_curves(record)
-            page.figure(f"cell_{len(shown) + 1}", figure, caption, folded=bool(shown))
-            shown.append(record)
-    if not shown:
+    rows = {row["fingerprint"]: row for row in cells.to_dict("records")}
+    records = list(islice(_records(cells, store), figures.MOST_PANELS))
+    if not records:
         page.text("The folder has no stored cells. Run the study again to get them.", warning=True)
         return
-    facts = shown[0]["settings"] | shown[0]["versions"]
-    rows = [[key, str(value)] for key, value in facts.items() if value is not None]
+    for number, record in enumerate(records, start=1):
+        caption = describe_row(rows[record["fingerprint"]], [*CELL, *setting_columns(summary)])
+        draw = partial(figures.cell_curves, record)
+        page.figure(f"cell_{number}", draw, f"Curves: {caption}.", folded=number > 1)
+    facts = records[0]["settings"] | records[0]["versions"]
+    lines = [[key, str(value)] for key, value in facts.items() if value is not None]
     title = "Settings and versions of the first of these cells"
-    page.table(Table(title, "", [("", "Key"), ("", "Value")], rows, 2), folded=True)
+    page.table(Table(title, "", [("", "Key"), ("", "Value")], lines, 2), folded=True)
 
 
-def _tables(page: Page, summary: pd.DataFrame, folder: Path) -> None:
-    page.section("Tables", "A difference of less than two standard errors may be chance.")
-    whole_paper = len(against_print(summary)) >= len(printed_values())
-    tables = paper_tables(summary, errors=True) if whole_paper else {}
-    for table in tables.values() or [score_table(summary, "Integrated errors", errors=True)]:
-        page.table(table)
-    if (folder / "problems.csv").is_file():
-        problems = pd.read_csv(folder / "problems.csv", dtype=str, keep_default_na=False)
+def _tables(page: Page, results: Results) -> None:
+    summary, contrasts, problems = results.summary, results.contrasts, results.problems
+    page.section("Tables", "Where a ratio's interval holds 100%, the difference may be chance.")
+    if further := measure_table(summary):
+        page.table(further)
+    if len(against_print(summary)) >= len(printed_values()):
+        for _, rows in by_protocol(summary):
+            for table in paper_tables(rows, errors=True, contrasts=contrasts).values():
+                page.table(table, folded=True)
+    else:
+        page.table(score_table(summary, "Integrated errors", errors=True, contrasts=contrasts))
+    if len(problems):
         page.section("Failures and warnings", "Rerun one with sqcopula simulate --replay INDEX.")
-        columns = [("", name) for name in problems]
-        note = f"The first {min(len(problems), 200)} of {len(problems)} lines of problems.csv."
-        page.table(
-            Table("Causes", note, columns, problems.head(200).to_numpy().tolist(), len(columns))
-        )
+        keys = [key for key in (*CELL, *setting_columns(summary)) if key in problems]
+        said = ["estimator", "kind", "cause", "count", "first_replication"]
+        lines = [
+            [describe_row(row, keys), *(str(row[name]) for name in said)]
+            for row in problems.head(200).to_dict("records")
+        ]
+        columns = [("", name.replace("_", " ").capitalize()) for name in ("cell", *said)]
+        note = f"The first {len(lines)} of {len(problems)} lines of problems.csv."
+        page.table(Table("Causes", note, columns, lines, 4))

@@ -40,5 +40,6 @@ def score(estimates: Floats, truth: Floats, weights: Floats) -> dict[str, float]
 
 def outline(estimates: Floats) -> dict[str, Any]:
     """Return the mean curve, and the curves between which 90% of the estimates lie."""
-    low, high = np.quantile(estimates, [0.05, 0.95], axis=0)
+    ordered, outside = np.sort(estimates.T), round(0.05 * (len(estimates) - 1))
+    low, high = ordered[:, outside], ordered[:, -1 - outside]
     return {"mean": estimates.mean(axis=0).tolist(), "low": low.tolist(), "high": high.tolist()}

@@ -3,57 +3,95 @@
 import json
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from sqcopula.errors import InputError
+from sqcopula.study.paper.designs import is_as_printed
+from sqcopula.study.results import contrasts
 from sqcopula.study.results.scores import SCORES
-from sqcopula.study.running.store import FORMAT_VERSION, Record
+from sqcopula.study.running.store import FORMAT_VERSION, Record, Store
 
 CELL = ["protocol", "dgp", "fit", "n", "p0"]
 REQUIRED = [*CELL, "tau", "estimator", "replications", "failures", *SCORES]
-_FURTHER = ["warnings", "seed", "held_parameter", "fingerprint", "format_version"]
+_FURTHER = ["warnings", "seed", "held_parameter", "as_printed", "fingerprint", "format_version"]
+#: Names that a measure cannot have.
+RESERVED = {*REQUIRED, *_FURTHER, "replication", "ise", "seconds", "failure", "delta", "levels"}
 
 # Settings whose column has a shorter name.
 _COLUMNS = {"protocol.name": "protocol", "dgp.name": "dgp", "dgp.p0": "p0"}
+_COUNTED = ["estimator", "kind", "cause", "count", "first_replication"]
+_TEXT = ["protocol", "dgp", "fit", "estimator", "numerator", "denominator", "fingerprint"]
 
 
-def summarise(records: Iterable[Record]) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return the summary of finished cells, and their failures and warnings by cause."""
-    cells, rows, problems = {}, [], []
+@dataclass(frozen=True)
+class Results:
+    """The content of ``summary.csv``, ``contrasts.csv`` and ``problems.csv``."""
+
+    summary: pd.DataFrame
+    contrasts: pd.DataFrame
+    problems: pd.DataFrame
+
+
+def summarise(records: Iterable[Record]) -> Results:
+    """Return the tables of finished cells, whose records may come one at a time."""
+    settings, scores, ratios, problems = {}, [], [], []
     for record in records:
-        key, settings = record["fingerprint"], record["settings"]
-        cells[key] = {_COLUMNS.get(name, name): _cell(value) for name, value in settings.items()}
-        cells[key] |= {"fit": record["fit"], "p0": settings.get("dgp.p0")}
-        shared = {
-            "fingerprint": key,
-            "held_parameter": settings["protocol.magnitude_parameter"] == "held",
-            "format_version": FORMAT_VERSION,
-        }
-        wanted = {*REQUIRED, *_FURTHER}
-        rows += [{k: row[k] for k in wanted & set(row)} | shared for row in record["results"]]
-        counts = Counter(tuple(problem[1:]) for problem in record["problems"])
-        first = {tuple(problem[1:]): problem[0] for problem in reversed(record["problems"])}
-        problems += [(key, *what, count, first[what]) for what, count in counts.items()]
+        cell = {"fingerprint": record["fingerprint"]}
+        settings[record["fingerprint"]] = _settings(record)
+        scores += [row | cell for row in _scores(record)]
+        ratios += [row | cell for row in record.get("contrasts", [])]
+        problems += [row | cell for row in _problems(record)]
 
-    table = pd.DataFrame(list(cells.values()), list(cells), dtype=object)
+    table = pd.DataFrame(list(settings.values()), list(settings), dtype=object)
     varied = _varied(table)
     labels = table[[*CELL, "replications", "seed", *varied]].infer_objects()
     labels["p0"] = pd.to_numeric(labels["p0"], errors="coerce")
-    summary = pd.DataFrame(rows).join(labels, on="fingerprint")
-    names = ["fingerprint", "estimator", "kind", "cause", "count", "first_replication"]
-    causes = pd.DataFrame(problems, columns=names).join(labels, on="fingerprint")
-    return summary.reindex(columns=REQUIRED + _FURTHER + varied), causes[[*labels, *names[1:]]]
+
+    def labelled(rows: list[dict[str, Any]], columns: list[str]) -> pd.DataFrame:
+        frame = pd.DataFrame(rows) if rows else pd.DataFrame({"fingerprint": []}, dtype=object)
+        return frame.join(labels, on="fingerprint").reindex(columns=columns)
+
+    measures = [name for row in scores for name in row if name not in RESERVED]
+    return Results(
+        labelled(scores, [*REQUIRED, *dict.fromkeys(measures), *_FURTHER, *varied]),
+        labelled(ratios, [*labels, *contrasts.COLUMNS, "fingerprint"]),
+        labelled(problems, [*labels, *_COUNTED]),
+    )
+
+
+def measure_columns(summary: pd.DataFrame) -> list[str]:
+    """Return the measures that a summary has besides the squared error."""
+    return [name for name in summary if f"{name}_se" in summary and name not in SCORES]
 
 
 def setting_columns(summary: pd.DataFrame) -> list[str]:
     """Return the columns that tell a summary's cells apart, beyond those in `CELL`."""
-    extra = [name for name in summary if name not in REQUIRED + _FURTHER]
+    measures = [name + end for name in measure_columns(summary) for end in ("", "_se")]
+    extra = [name for name in summary if name not in REQUIRED + _FURTHER + measures]
     return extra + [
         n for n in ("replications", "seed") if n in summary and summary[n].nunique() > 1
     ]
+
+
+def read_results(path: Path) -> Results:
+    """Read a study's tables, given its folder or its summary, in any format."""
+    summary, folder = read_summary(path), path if path.is_dir() else path.parent
+    if "as_printed" not in summary and "fingerprint" in summary:  # Format 1 has it in the cells.
+        records = {key: Store(folder).read_cell(key) for key in summary["fingerprint"].unique()}
+        flags = {key: not own or is_as_printed(own["settings"]) for key, own in records.items()}
+        if not all(flags.values()):
+            summary["as_printed"] = summary["fingerprint"].map(flags)
+
+    def beside(name: str) -> pd.DataFrame:
+        file = folder / f"{name}.csv"
+        ours = file.is_file() and file.read_bytes().startswith(b"protocol,dgp,fit,")
+        return _read_csv(file) if ours else pd.DataFrame()
+
+    return Results(summary, beside("contrasts"), beside("problems"))
 
 
 def read_summary(path: str | Path) -> pd.DataFrame:
@@ -71,9 +109,8 @@ def read_summary(path: str | Path) -> pd.DataFrame:
     """
     file = Path(path, "summary.csv") if Path(path).is_dir() else Path(path)
     remedy = "Give a summary.csv that sqcopula wrote."
-    text = dict.fromkeys(["protocol", "dgp", "fit", "estimator", "fingerprint"], str)
     try:
-        summary = pd.read_csv(file, dtype=text)
+        summary = _read_csv(file)
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or "it is not a CSV table"
         raise InputError(f"{file} cannot be read: {cause}. {remedy}") from None
@@ -89,10 +126,45 @@ def read_summary(path: str | Path) -> pd.DataFrame:
     return summary
 
 
-def _cell(value: Any) -> Any:
+def shown(value: Any) -> Any:
+    """Return a setting as one cell of a table."""
     if isinstance(value, list):
-        return json.dumps(value, separators=(",", ":")).replace('"', "")
+        return json.dumps(value, separators=(",", ":"), ensure_ascii=False).replace('"', "")
     return "null" if value is None else value
+
+
+def _read_csv(file: Path) -> pd.DataFrame:
+    # Only a blank is missing: null and NA can be settings, or names.
+    return pd.read_csv(
+        file, dtype=dict.fromkeys(_TEXT, str), keep_default_na=False, na_values=["", "nan", "NaN"]
+    )
+
+
+def _settings(record: Record) -> dict[str, Any]:
+    given = record["settings"]
+    settings = {_COLUMNS.get(name, name): shown(value) for name, value in given.items()}
+    return settings | {"fit": record["fit"], "p0": given.get("dgp.p0")}
+
+
+def _scores(record: Record) -> list[dict[str, Any]]:
+    shared = {
+        "held_parameter": record["settings"]["protocol.magnitude_parameter"] == "held",
+        "as_printed": is_as_printed(record["settings"]),
+        "format_version": FORMAT_VERSION,
+    }
+    return [
+        {name: row[name] for name in row if name in RESERVED} | row.get("measures", {}) | shared
+        for row in record["results"]
+    ]
+
+
+def _problems(record: Record) -> list[dict[str, Any]]:
+    counts: Counter[tuple[str, str, str]] = Counter()
+    first: dict[tuple[str, str, str], int] = {}
+    for replication, estimator, kind, cause in record["problems"]:
+        counts[estimator, kind, cause] += 1
+        first.setdefault((estimator, kind, cause), replication)
+    return [dict(zip(_COUNTED, (*what, counts[what], first[what]), strict=True)) for what in counts]
 
 
 def _varied(table: pd.DataFrame) -> list[str]:
@@ -102,6 +174,7 @@ def _varied(table: pd.DataFrame) -> list[str]:
         group = name.partition(".")[0]
         labels = {"dgp": ["dgp"], "protocol": ["protocol"], "fit": ["dgp", "fit"]}.get(group, [])
         groups = table.groupby(labels or (lambda _: "all"), sort=False)
-        if groups[name].nunique().max() > 1:
+        # An argument that one design of a name has and another lacks is a difference too.
+        if groups[name].nunique(dropna=group != "dgp").max() > 1:
             varied.append(name)
     return varied

@@ -1,64 +1,114 @@
 """Tables of scores, in the paper's layout and scale."""
 
 import re
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
-from sqcopula.rendering.tables import Table, percent
-from sqcopula.study.results.summary import CELL, setting_columns
+from sqcopula.rendering.tables import Table, number, percent
+from sqcopula.study.results.contrasts import in_order
+from sqcopula.study.results.summary import CELL, measure_columns, setting_columns
 
 NAMES = {"proposed": "Proposed", "zilqr": "ZILQR"}
 HEADINGS = {"protocol": "Protocol", "dgp": "DGP", "fit": "Fit", "p0": "p₀", "tau": "τ"}
-_MEASURES = {"imse": "IMSE", "ibias2": "IBIAS²", "ivar": "IVAR"}
+SCORE_HEADINGS = {"imse": "IMSE", "ibias2": "IBIAS²", "ivar": "IVAR"}
+
+Row = dict[str, Any]
 
 
-def paper_tables(summary: pd.DataFrame, *, errors: bool = False) -> dict[str, Table]:
+@dataclass(frozen=True)
+class _Scenario:
+    """One cell at one level: its labels as a table shows them, and each estimator's row."""
+
+    labels: list[str]
+    results: dict[str, Row]
+
+
+def paper_tables(
+    summary: pd.DataFrame, *, errors: bool = False, contrasts: pd.DataFrame | None = None
+) -> dict[str, Table]:
     """Return, for each protocol, a table for each sample size and one of misspecified fits."""
     tables = {}
     for protocol, rows in summary.groupby("protocol", sort=False):
         stem = re.sub(r"\W", "_", str(protocol))
         correct = (rows["fit"] == rows["dgp"]) & rows["p0"].notna()
-        for n, part in rows[correct].groupby("n"):
-            tables[f"{stem}_n{n}"] = score_table(part, "Correct families", errors=errors)
+        parts = {f"n{n}": ("Correct families", part) for n, part in rows[correct].groupby("n")}
         if not correct.all():
-            misspecified = score_table(rows[~correct], "Misspecified fits", errors=errors)
-            tables[f"{stem}_misspecified"] = misspecified
+            parts["misspecified"] = ("Misspecified fits", rows[~correct])
+        for name, (title, part) in parts.items():
+            tables[f"{stem}_{name}"] = score_table(part, title, errors=errors, contrasts=contrasts)
     return tables
 
 
-def score_table(summary: pd.DataFrame, title: str, *, errors: bool = False) -> Table:
-    """Return one line for each cell and level, with the estimators side by side."""
-    fixed = [name for name in ("protocol", "n") if summary[name].nunique() == 1]
-    unsaid = fixed + ["fit"] * bool((summary["fit"] == summary["dgp"]).all())
-    keys = [name for name in (*CELL, *setting_columns(summary), "tau") if name not in unsaid]
-    estimators = list(summary["estimator"].unique())
-    has_ratio = set(NAMES) <= set(estimators)
-    failed = bool(summary["failures"].any())
+def score_table(
+    summary: pd.DataFrame,
+    title: str,
+    *,
+    errors: bool = False,
+    contrasts: pd.DataFrame | None = None,
+) -> Table:
+    """Return the scores: two estimators side by side as in the paper, or else a line for each."""
+    keys, said = _keys(summary)
+    estimators = in_order(list(summary["estimator"].unique()))
+    failed, compared = bool(summary["failures"].any()), len(estimators) > 1
+    headings = [*SCORE_HEADINGS.values(), *["Failures"] * failed]
+    paired = contrasts is not None and len(contrasts) > 0
+    ratios = ["Ratio of IMSE", *["95% interval"] * paired] * compared
+    limits = _limits(contrasts)
 
-    lines: dict[tuple[str, ...], dict[str, Any]] = {}
-    for row in summary.to_dict("records"):
-        lines.setdefault(tuple(label(key, row[key]) for key in keys), {})[row["estimator"]] = row
-    rows, above = [], ("",) * len(keys)
-    for labels, results in lines.items():
-        # As in the paper, a label is left out while it and all before it repeat.
-        cells = ["" if labels[: i + 1] == above[: i + 1] else labels[i] for i in range(len(keys))]
-        for row in map(results.get, estimators):
-            cells += [_score(row, measure, errors) for measure in _MEASURES]
-            cells += [str(row["failures"]) if row else ""] * failed
-        rows.append(cells + [_ratio(results)] * has_ratio)
-        above = labels
+    def scores(row: Row | None) -> list[str]:
+        cells = [_score(row, measure, errors) for measure in SCORE_HEADINGS]
+        return cells + [str(row["failures"]) if row else ""] * failed
 
-    headings = [*_MEASURES.values(), *["Failures"] * failed]
-    columns = [("", HEADINGS.get(key, key)) for key in keys]
-    columns += [(NAMES.get(name, name), heading) for name in estimators for heading in headings]
-    columns += [("", "Ratio of IMSE")] * has_ratio
-    said = [f"{name} = {summary[name].iloc[0]}" for name in fixed]
+    def ratio(scenario: _Scenario, name: str) -> list[str]:
+        one, other = (scenario.results.get(each) for each in (name, estimators[-1]))
+        return _ratio(one, other, limits)[: len(ratios)]
+
+    columns, rows = [("", HEADINGS.get(key, key)) for key in keys], []
+    shown = [NAMES.get(name, name) for name in estimators]
+    side_by_side = len(estimators) <= 2 and not errors
+    if side_by_side:
+        columns += [(name, heading) for name in shown for heading in headings]
+        columns += [(" / ".join(shown), heading) for heading in ratios]
+        for scenario in _scenarios(summary, keys):
+            cells = [cell for name in estimators for cell in scores(scenario.results.get(name))]
+            rows.append(scenario.labels + cells + ratio(scenario, estimators[0]))
+    else:
+        columns += [("", heading) for heading in ("Estimator", *headings)]
+        columns += [(f"Estimator / {shown[-1]}", heading) for heading in ratios]
+        for scenario in _scenarios(summary, keys):
+            for labels, name, row in _lines(scenario):
+                rows.append([*labels, *scores(row), *ratio(scenario, name)])
+
     counts = " or ".join(map(str, summary["replications"].unique()))
     note = f"Values × 10³, from {counts} replications"
     note += "; Monte Carlo standard errors in brackets." if errors else "."
+    note += " Intervals are Monte Carlo intervals, paired by sample." * (paired and compared)
     note += " Scores leave out failed replications." * failed + protocol_note(summary)
-    return Table(", ".join([title, *said]), note, columns, rows, len(keys))
+    return Table(", ".join([title, *said]), note, columns, rows, len(keys) + (not side_by_side))
+
+
+def measure_table(summary: pd.DataFrame) -> Table | None:
+    """Return the measures other than the squared error, if there are any."""
+    if not (measures := measure_columns(summary)):
+        return None
+    keys, said = _keys(summary)
+
+    def cell(row: Row, name: str) -> str:
+        value, error = row[name], row[f"{name}_se"]
+        return "–" if pd.isna(value) else f"{number(value)} ({number(error, 2)})"
+
+    rows = [
+        [*labels, *(cell(row, name) for name in measures)]
+        for scenario in _scenarios(summary, keys)
+        for labels, _, row in _lines(scenario)
+    ]
+    headings = [*(HEADINGS.get(key, key) for key in keys), "Estimator", *measures]
+    note = f"Means over the replications; standard errors in brackets.{protocol_note(summary)}"
+    title = ", ".join(["Further measures", *said])
+    return Table(title, note, [("", heading) for heading in headings], rows, len(keys) + 1)
 
 
 def protocol_note(summary: pd.DataFrame) -> str:
@@ -85,15 +135,65 @@ def label(key: str, value: Any) -> str:
     return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
-def _score(row: dict[str, Any] | None, measure: str, errors: bool) -> str:
+def describe_row(row: Row, keys: list[str]) -> str:
+    """Return a scenario in a few words, such as 'GC, n = 100, τ = 50%'."""
+    said = [
+        key for key in keys if pd.notna(row[key]) and not (key == "fit" and row[key] == row["dgp"])
+    ]
+    bare = ("protocol", "dgp")
+    names = {key: "" if key in bare else f"{HEADINGS.get(key, key)} = " for key in said}
+    return ", ".join(names[key].replace("Fit", "fit") + label(key, row[key]) for key in said)
+
+
+def _keys(summary: pd.DataFrame) -> tuple[list[str], list[str]]:
+    """Return the labels that need a column, and those that the title can state."""
+    fixed = [name for name in ("protocol", "n") if summary[name].nunique() == 1]
+    unsaid = fixed + ["fit"] * bool((summary["fit"] == summary["dgp"]).all())
+    unsaid += ["p0"] * bool(summary["p0"].isna().all())
+    unsaid += ["fit"] * bool("proposed" not in set(summary["estimator"]))
+    keys = [name for name in (*CELL, *setting_columns(summary), "tau") if name not in unsaid]
+    return keys, [f"{name} = {summary[name].iloc[0]}" for name in fixed]
+
+
+def _scenarios(summary: pd.DataFrame, keys: list[str]) -> Iterator[_Scenario]:
+    found: dict[tuple[Any, ...], dict[str, Row]] = {}
+    for row in summary.to_dict("records"):
+        labels = tuple(label(key, row[key]) for key in keys)
+        found.setdefault((labels, row.get("fingerprint")), {})[row["estimator"]] = row
+    above = ("",) * len(keys)
+    for (labels, _), results in found.items():
+        # As in the paper, a label is left out while it and all before it repeat.
+        shown = ["" if labels[: i + 1] == above[: i + 1] else labels[i] for i in range(len(keys))]
+        yield _Scenario(shown, results)
+        above = labels
+
+
+def _lines(scenario: _Scenario) -> Iterator[tuple[list[str], str, Row]]:
+    labels = scenario.labels
+    for name in in_order(list(scenario.results)):
+        yield [*labels, NAMES.get(name, name)], name, scenario.results[name]
+        labels = [""] * len(labels)
+
+
+def _score(row: Row | None, measure: str, errors: bool) -> str:
     if row is None or pd.isna(row[measure]):
         return "failed" if row else ""
     # Two decimals, as in the paper; more where a small IMSE would round to nothing.
-    decimals = 4 if errors and row["imse"] < 1e-4 else 2
-    text = f"{1000 * row[measure]:.{decimals}f}"
-    return f"{text} ({1000 * row[f'{measure}_se']:.{decimals}f})" if errors else text
+    style = ".4f" if errors and row["imse"] < 1e-4 else ".2f" if row["imse"] < 1e3 else ".3g"
+    text = format(1000 * row[measure], style)
+    return f"{text} ({1000 * row[f'{measure}_se']:{style}})" if errors else text
 
 
-def _ratio(results: dict[str, Any]) -> str:
-    proposed, zilqr = (results.get(name, {}).get("imse", float("nan")) for name in NAMES)
-    return f"{100 * proposed / zilqr:.2f}%" if proposed >= 0 and zilqr > 0 else "–"
+def _limits(contrasts: pd.DataFrame | None) -> dict[tuple[Any, ...], Row]:
+    rows = [] if contrasts is None else contrasts.to_dict("records")
+    return {(r["fingerprint"], r["tau"], r["numerator"], r["denominator"]): r for r in rows}
+
+
+def _ratio(one: Row | None, other: Row | None, limits: dict[tuple[Any, ...], Row]) -> list[str]:
+    if one is None or other is None or one is other:
+        return ["", ""]
+    paired = limits.get((one.get("fingerprint"), one["tau"], one["estimator"], other["estimator"]))
+    if paired and paired["ratio"] >= 0:
+        return [f"{paired['ratio']:.2%}", f"{100 * paired['lower']:.1f}–{paired['upper']:.1%}"]
+    known = not paired and one["imse"] >= 0 and other["imse"] > 0
+    return [f"{one['imse'] / other['imse']:.2%}" if known else "–", "–"]

@@ -1,13 +1,15 @@
 """Where a study's work runs: on this machine, or on a Dask cluster."""
 
 import logging
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from types import ModuleType
 
 from joblib import Parallel, effective_n_jobs, parallel_config
 
-from sqcopula.core.parallel import local_workers
+from sqcopula.core.parallel import WORKER_DIED, local_workers
 from sqcopula.errors import InputError, require_between, require_choice
 
 
@@ -32,6 +34,8 @@ class Backend:
     def __post_init__(self) -> None:
         require_choice("backend", self.name, ("local", "dask"))
         require_between("backend.timeout", self.timeout, 0)
+        if self.name == "local" and self.address is not None:
+            raise InputError("backend.address is for a Dask scheduler: add backend=dask.")
 
     @contextmanager
     def workers(self, n_jobs: int) -> Iterator[Parallel]:
@@ -46,6 +50,8 @@ class Backend:
         except ImportError:
             raise InputError("backend=dask needs Dask: install sqcopula's dask extra.") from None
         with ExitStack() as stack:
+            if not self.address:
+                stack.enter_context(_main_hidden())
             cluster = self.address or stack.enter_context(
                 LocalCluster(
                     n_workers=effective_n_jobs(n_jobs),
@@ -69,4 +75,14 @@ class Backend:
                     -1, return_as="generator_unordered", batch_size=1, pre_dispatch="64 + 4*n_jobs"
                 )
             except KilledWorker as error:
-                raise ChildProcessError from error
+                raise ChildProcessError(WORKER_DIED) from error
+
+
+@contextmanager
+def _main_hidden() -> Iterator[None]:
+    """Keep Dask's new processes from running a script that has no ``__main__`` guard again."""
+    main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = main

@@ -1,21 +1,24 @@
-"""Finished work on disk, as checksummed JSON. docs/studies.md describes the format."""
+"""Finished work on disk, with checksums and without pickles. docs/studies.md has the format."""
 
-import base64
 import hashlib
+import io
 import json
-import shutil
+import os
+import time
 import warnings
-from contextlib import suppress
+import zipfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from sqcopula.core.types import Booleans, Floats
 from sqcopula.errors import InputError
-from sqcopula.rendering.files import write_files
-from sqcopula.study.running.trial import Batch
+from sqcopula.rendering.files import EARLIER, write_files
+from sqcopula.study.running.outcomes import Chunk
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 #: A finished cell: its settings, versions, scores, curves and problems.
 Record = dict[str, Any]
@@ -25,59 +28,130 @@ class Store:
     """The ``cells`` folder of a study. Any number of runs may share it."""
 
     def __init__(self, output_dir: Path) -> None:
-        self.folder = output_dir / "cells"
+        # Results that a later run moved aside still have their cells in the study's folder.
+        above = output_dir.resolve().parent
+        moved = above.name == EARLIER and not (output_dir / "cells").exists()
+        self.folder = (above.parent if moved else output_dir) / "cells"
 
     def read_cell(self, fingerprint: str) -> Record | None:
         """Return a finished cell, or None if it is absent or damaged."""
-        return self._read(fingerprint)
-
-    def read_cells(self) -> list[Record]:
-        """Return all finished cells."""
-        records = (self._read(path.stem) for path in sorted(self.folder.glob("*.json")))
-        return [record for record in records if record]
-
-    def write_cell(self, fingerprint: str, record: Record) -> None:
-        """Store a finished cell, which replaces its batches."""
-        self._write(fingerprint, record)
-        shutil.rmtree(self.folder / fingerprint, ignore_errors=True)
-
-    def read_batch(self, fingerprint: str, start: int) -> Batch | None:
-        """Return a batch of an unfinished cell, or None if it is absent or damaged."""
-        if (content := self._read(f"{fingerprint}/{start}")) is None:
-            return None
-        values = np.frombuffer(base64.b64decode(content["estimates"]), dtype="<f8")
-        return Batch(values.reshape(content["shape"]), list(map(tuple, content["problems"])))
-
-    def write_batch(self, fingerprint: str, start: int, batch: Batch) -> None:
-        """Store a batch of an unfinished cell."""
-        values = base64.b64encode(batch.estimates.astype("<f8").tobytes()).decode()
-        content = {"shape": batch.estimates.shape, "problems": batch.problems, "estimates": values}
-        # Another run may finish the cell and remove this folder; nothing is lost then.
-        with suppress(FileNotFoundError, FileExistsError):
-            self._write(f"{fingerprint}/{start}", content)
-
-    def _write(self, name: str, content: Record) -> None:
-        body = json.dumps(content)
-        head = f'"format_version": {FORMAT_VERSION}, "checksum": "{_checksum(name, body)}"'
-        write_files(self.folder, {f"{name}.json": f'{{{head}, "content": {body}}}\n'})
-
-    def _read(self, name: str) -> Record | None:
-        path = self.folder / f"{name}.json"
+        path = self.folder / f"{fingerprint}.json"
         try:
             document = json.loads(path.read_bytes())
-            if document["checksum"] != _checksum(name, json.dumps(document["content"])):
+            if document["checksum"] != _checksum(fingerprint, json.dumps(document["content"])):
                 raise ValueError("wrong checksum")
-            newer = document["format_version"] > FORMAT_VERSION
+            version = int(document["format_version"])
         except FileNotFoundError:
             return None
         except (ValueError, KeyError, TypeError):
-            warnings.warn(f"{path} is damaged; running the study recomputes it.", stacklevel=2)
+            _warn_of_damage(path)
             return None
-        if newer:
-            raise InputError(f"{path} was written by a later release: upgrade sqcopula to read it.")
+        _require_known(path, version)
         return document["content"]
+
+    def read_cells(self) -> list[Record]:
+        """Return all finished cells."""
+        records = (self.read_cell(path.stem) for path in sorted(self.folder.glob("*.json")))
+        return [record for record in records if record]
+
+    def write_cell(self, fingerprint: str, record: Record) -> None:
+        """Store a finished cell."""
+        body = json.dumps(record)
+        head = f'"format_version": {FORMAT_VERSION}, "checksum": "{_checksum(fingerprint, body)}"'
+        write_files(self.folder, {f"{fingerprint}.json": f'{{{head}, "content": {body}}}\n'})
+
+    def write_chunk(self, key: str, chunk: Chunk) -> None:
+        """Add replications to those stored under a key."""
+        header = {"format_version": FORMAT_VERSION, "key": key, "names": list(chunk.values)}
+        header |= {"replications": chunk.replications.tolist()}
+        header |= {"failures": chunk.failures, "warnings": chunk.warnings}
+        buffer = io.BytesIO()
+        encoded = np.frombuffer(json.dumps(header).encode(), np.uint8)
+        np.savez(buffer, *chunk.values.values(), header=encoded)
+        name = f"fits/{key}/{time.time_ns()}-{os.getpid()}.npz"
+        write_files(self.folder, {name: buffer.getvalue()})
+
+    def stored(self, key: str, count: int, *, failed: bool = True) -> Booleans:
+        """Tell which of the first replications are stored; on request, only those that worked."""
+        found = np.zeros(count, bool)
+        for chunk in self._chunks(key):
+            indices = chunk.replications[chunk.replications < count]
+            found[indices if failed else np.setdiff1d(indices, list(chunk.failures))] = True
+        return found
+
+    def read(self, key: str, count: int) -> Chunk:
+        """Return the first replications under a key. A success stands in for any failure."""
+        values: dict[str, Floats] = {}
+        failures: dict[int, str] = {}
+        cautions: dict[int, Any] = {}
+        found = np.zeros(count, bool)
+        for chunk in self._chunks(key):
+            open_rows = (
+                (row, index)
+                for row, index in enumerate(chunk.replications.tolist())
+                if index < count and (index in failures or not found[index])
+            )
+            taken = dict(open_rows)
+            for name, array in chunk.values.items():
+                if name not in values:
+                    values[name] = np.full((count, *array.shape[1:]), np.nan)
+                values[name][list(taken.values())] = array[list(taken)]
+            for index in taken.values():
+                found[index] = True
+                failures.pop(index, None)
+                cautions.pop(index, None)
+                if index in chunk.failures:
+                    failures[index] = chunk.failures[index]
+                if index in chunk.warnings:
+                    cautions[index] = chunk.warnings[index]
+        if not found.all():
+            raise InputError(f"Replications are missing from {self.folder}: run the study again.")
+        return Chunk(np.arange(count), values, failures, cautions)
+
+    def unfinished(self) -> str | None:
+        """Return the command of a run that has started and not ended."""
+        try:
+            return (self.folder / "unfinished.txt").read_text("utf-8", "replace").strip()
+        except FileNotFoundError:
+            return None
+
+    def mark_unfinished(self, command: str | None) -> None:
+        """Record that a run has started or, with None, that it has ended."""
+        if command is None:
+            (self.folder / "unfinished.txt").unlink(missing_ok=True)
+        else:
+            write_files(self.folder, {"unfinished.txt": command})
+
+    def _chunks(self, key: str) -> Iterator[Chunk]:
+        for path in sorted((self.folder / "fits" / key).glob("[0-9]*-*.npz")):
+            try:
+                with np.load(io.BytesIO(path.read_bytes())) as arrays:  # Zip has checksums.
+                    header = json.loads(arrays["header"].tobytes())
+                    _require_known(path, header["format_version"])
+                    if header["key"] != key:
+                        raise KeyError(key)
+                    values = {name: arrays[f"arr_{i}"] for i, name in enumerate(header["names"])}
+            except FileNotFoundError:
+                continue
+            except InputError:
+                raise
+            except (ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile):
+                _warn_of_damage(path)
+                path.replace(path.with_suffix(".damaged"))
+                continue
+            problems = ({int(i): v for i, v in header[k].items()} for k in ("failures", "warnings"))
+            yield Chunk(np.array(header["replications"]), values, next(problems), next(problems))
 
 
 def _checksum(name: str, body: str) -> str:
     # The name is covered too, so a file copied over another cell's does not pass for it.
     return hashlib.sha256(f"{name}\n{body}".encode()).hexdigest()
+
+
+def _warn_of_damage(path: Path) -> None:
+    warnings.warn(f"{path} is damaged; running the study recomputes it.", stacklevel=3)
+
+
+def _require_known(path: Path, version: int) -> None:
+    if version > FORMAT_VERSION:
+        raise InputError(f"{path} was written by a later release: upgrade sqcopula to read it.")

@@ -14,7 +14,7 @@ from sqcopula.errors import InputError, require_between, require_choice, require
 from sqcopula.estimators.base import check_levels
 from sqcopula.margins.kernel import NORMAL_REFERENCE
 from sqcopula.margins.rules import PaperMargins
-from sqcopula.study.settings.components import Component, versions
+from sqcopula.study.settings.components import Component
 
 MOST_ROWS = 5_000_000
 MOST_VALUES = 100_000_000  # One cell's estimates, which are in memory together.
@@ -92,7 +92,8 @@ class Grid:
     lower, upper : float or None
         The ends. None stands for those of the design's support.
     points : int
-        The number of equally spaced points.
+        The number of equally spaced points, or of rows drawn from a design that has several
+        covariates or no support.
     weights : {"uniform", "density"}
         Equal weights, or the density of X.
     """
@@ -124,6 +125,8 @@ class Cell:
     protocol : Protocol
     estimators : tuple of Component
         All see the same samples.
+    measures : tuple of Component
+        What to measure besides the squared error; see `Replication`.
     levels : tuple of float
         Quantile levels.
     delta : float
@@ -138,6 +141,7 @@ class Cell:
     fit: Families = Families()
     protocol: Protocol = Protocol()
     estimators: tuple[Component, ...] = (Component(name="proposed"), Component(name="zilqr"))
+    measures: tuple[Component, ...] = ()
     levels: tuple[float, ...] = (0.5, 0.7, 0.9)
     delta: float = 0.499
     grid: Grid = Grid()
@@ -154,6 +158,8 @@ class Cell:
         names = [estimator.name for estimator in self.estimators]
         if not names or len(set(names)) < len(names):
             raise InputError(f"estimators={names} is not allowed: name one or more, each once.")
+        if len({measure.name for measure in self.measures}) < len(self.measures):
+            raise InputError("measures has a name twice: give each its own.")
         if self.replications * self.grid.points * len(levels) * len(names) > MOST_VALUES:
             raise InputError(
                 f"replications={self.replications} is too many: times grid.points, levels and "
@@ -168,17 +174,18 @@ class Cell:
                 "names": [each.name for each in self.estimators],
                 **{e.name: {"_target_": e.target, **e.arguments} for e in self.estimators},
             },
+            "measures": {m.name: {"_target_": m.target, **m.arguments} for m in self.measures},
         }
         return _flatten(flat)
 
     def fingerprint(self) -> str:
-        """Return a name that changes with any setting, and with the code that computes."""
-        plug_ins = [component.digest() for component in (self.dgp, *self.estimators)]
-        return _hash([self.settings(), versions(), plug_ins])[:20]
+        """Return a name that changes with any setting, and with the code of any plug-in."""
+        plug_ins = [each.digest() for each in (self.dgp, *self.estimators, *self.measures)]
+        return digest([self.settings(), plug_ins])[:20]
 
     def stream(self) -> int:
         """Return a number that depends on the data-generating settings alone."""
-        return int(_hash([self.dgp.name, self.dgp.arguments, self.n])[:16], 16)
+        return int(digest([self.dgp.name, self.dgp.arguments, self.n])[:16], 16)
 
 
 def _flatten(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -196,7 +203,9 @@ def _plain(value: Any) -> Any:
     return json.loads(json.dumps(value, default=lambda number: number.tolist()))
 
 
-def _hash(content: Any) -> str:
+def digest(content: Any) -> str:
+    """Return a hash of settings that does not depend on the order of keys."""
+
     def canonical(value: Any) -> Any:
         if isinstance(value, Mapping):
             return {key: canonical(inner) for key, inner in value.items()}

@@ -1,25 +1,20 @@
-"""Designs and estimators named by import path, and digests of the code behind them."""
+"""Designs, estimators and measures, named by import path."""
 
-import ast
-import hashlib
-import importlib
-import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cache
-from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
-from sqcopula.core import __version__
-from sqcopula.errors import InputError, describe
+from hydra._internal.utils import _locate
+from hydra.utils import instantiate
 
-_LIBRARIES = ("numba", "numpy", "pandas", "pyvinecopulib", "scikit-learn", "scipy")
+from sqcopula.errors import InputError, describe
+from sqcopula.study.settings import code
 
 
 @dataclass(frozen=True, kw_only=True)
 class Component:
-    """A design or an estimator, described so that any worker can build it.
+    """A design, an estimator or a measure, described so that any worker can build it.
 
     Parameters
     ----------
@@ -29,7 +24,9 @@ class Component:
         The import path of a class or function. None for ``proposed`` and ``zilqr``, which are set
         up from the cell's other settings.
     arguments : mapping
-        Keyword arguments for the target: numbers, text, and lists or mappings of them.
+        Keyword arguments for the target: numbers, text, and lists or mappings of them. As in
+        ``hydra.utils.instantiate``, a mapping with a ``_target_`` is built first, and ``_args_``,
+        ``_partial_`` and ``_convert_`` apply. ``_convert_`` is ``all`` unless it is given.
     folder : str or None
         A folder to import the target from.
     """
@@ -39,80 +36,67 @@ class Component:
     arguments: Mapping[str, Any] = field(default_factory=dict)
     folder: str | None = None
 
+    @property
+    def is_plug_in(self) -> bool:
+        """Whether it runs code from outside this package."""
+        return bool(self._modules())
+
     def load(self) -> Any:
         """Import the target."""
-        if self.folder and self.folder not in sys.path:
-            sys.path.append(self.folder)
-        module, _, attribute = str(self.target).rpartition(".")
-        try:
-            return getattr(importlib.import_module(module), attribute)
-        except Exception as error:
-            raise InputError(
-                f"_target_={self.target} of {self.name} cannot be imported ({describe(error)}). "
-                "Give module.Class, with the module installed or in the folder of --config-dir."
-            ) from error
+        self.digest()
+        with self._importing(str(self.target)):
+            return _locate(str(self.target))  # get_object would log the error as well.
 
     def build(self, **arguments: Any) -> Any:
         """Call the target with these arguments."""
+        if self.is_plug_in:
+            code.enter(self.folder)
         try:
-            return self.load()(**arguments)
+            return instantiate({"_convert_": "all", **arguments, "_target_": self.target})
+        except Exception as error:
+            cause = _cause(error)
+            if isinstance(cause, InputError):
+                raise cause from None
+            raise InputError(
+                f"{self.name} cannot be built ({describe(cause)}). Check its settings."
+            ) from cause
+
+    def digest(self) -> str:
+        """Import the plug-ins that this needs, and return a digest of their code."""
+        for module, target in self._modules().items():
+            with self._importing(target):
+                code.load_module(module, self.folder)
+        return " ".join(map(code.module_digest, self._modules()))
+
+    def _modules(self) -> dict[str, str]:
+        targets = _targets({"_target_": self.target, **self.arguments})
+        modules = {target.partition(".")[0]: target for target in targets}
+        return {module: modules[module] for module in sorted(modules) if module != "sqcopula"}
+
+    @contextmanager
+    def _importing(self, target: str) -> Iterator[None]:
+        try:
+            yield
         except InputError:
             raise
         except Exception as error:
             raise InputError(
-                f"{self.name} cannot be built ({describe(error)}). Check its settings."
+                f"_target_={target} of {self.name} cannot be imported ({describe(_cause(error))}). "
+                "Give module.Class, with the module installed or in the folder of --config-dir."
             ) from error
 
-    def digest(self) -> str:
-        """Return a digest of a plug-in's code, as this process loaded it."""
-        if self.target is None or self.target.startswith("sqcopula."):
-            return ""
-        self.load()
-        return _plug_in_digest(self.target.partition(".")[0])
+
+def _targets(node: Any) -> Iterator[str]:
+    if isinstance(node, Mapping):
+        if node.get("_target_") is not None:
+            yield str(node["_target_"])
+        node = list(node.values())
+    if isinstance(node, list | tuple):
+        for inner in node:
+            yield from _targets(inner)
 
 
-@cache
-def versions() -> dict[str, str]:
-    """Return the versions of everything that computes a result, and a digest of our own source."""
-    package = Path(__file__).parents[2]
-    computing = ("core", "copulas", "margins", "estimators", "study")
-    files = [file for folder in computing for file in (package / folder).rglob("*.py")]
-    libraries = {name: version(name) for name in _LIBRARIES}
-    return {"sqcopula": __version__, "source": _digest(files), **libraries}
-
-
-@cache
-def _plug_in_digest(name: str) -> str:
-    """Cover a module or package, the neighbours that it imports, and its libraries' versions."""
-    module = sys.modules[name]
-    home = Path(next(iter(getattr(module, "__path__", [])), module.__file__ or "")).parent
-    files: set[Path] = set()
-    libraries: set[str] = set()
-    waiting, seen = [name], set()
-    while waiting:
-        if (name := waiting.pop()) in seen:
-            continue
-        seen.add(name)
-        release = getattr(sys.modules.get(name), "__version__", None)
-        found = [*home.glob(f"{name}.py"), *(home / name).rglob("*.py")]
-        if not found or (release and home.name.endswith("-packages")):
-            libraries.add(f"{name} {release}")
-            continue
-        files.update(found)
-        waiting += [imported for file in found for imported in _imports(file)]
-    return _digest(files, *sorted(libraries))
-
-
-def _imports(file: Path) -> set[str]:
-    try:
-        nodes = list(ast.walk(ast.parse(file.read_bytes())))
-    except SyntaxError:
-        return set()
-    names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
-    names += [node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module]
-    return {name.partition(".")[0] for name in names}
-
-
-def _digest(files: Iterable[Path], *texts: str) -> str:
-    parts = [file.read_bytes() for file in sorted(files)] + [text.encode() for text in texts]
-    return hashlib.sha256(b"\0".join(parts)).hexdigest()[:16]
+def _cause(error: BaseException) -> BaseException:
+    """Return the error that Hydra wrapped."""
+    wrapped = type(error).__module__.startswith("hydra") or isinstance(error, ImportError)
+    return _cause(error.__cause__) if wrapped and error.__cause__ else error

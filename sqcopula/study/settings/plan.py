@@ -1,32 +1,18 @@
-"""From Hydra's overrides to the typed cells of a study."""
+"""From composed configs to the typed cells of a study."""
 
-import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
-from itertools import islice, product
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from hydra import compose, initialize_config_dir
-from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.errors import HydraException
 from omegaconf import OmegaConf
-from omegaconf.errors import OmegaConfBaseException
-from yaml import YAMLError
 
-from sqcopula.errors import InputError, require_between, require_choice, suggest
+from sqcopula.errors import InputError, require_between, suggest
 from sqcopula.study.running.backends import Backend
 from sqcopula.study.settings.cell import Cell, Families, Grid, Protocol
 from sqcopula.study.settings.components import Component
-
-MOST_CELLS = 10_000
-_GROUPS = ("dgp", "fit", "protocol", "estimators", "backend")
-_PACKAGE = Path(__file__).parents[2]
-# A wheel holds the configs inside the package; a checkout holds them beside it.
-CONFIGS = next(p for p in (_PACKAGE / "configs", _PACKAGE.parent / "configs") if p.is_dir())
-
-#: Each overridden key, with its values.
-Sweep = dict[str, list[Any]]
+from sqcopula.study.settings.compose import RUNNING, Composition, Config, compose
+from sqcopula.study.settings.idle import refuse_idle_settings
 
 
 @dataclass(frozen=True)
@@ -37,19 +23,46 @@ class Plan:
     backend: Backend
     n_jobs: int
     output_dir: str | None
+    timeout: float | None = None
+    configs: list[Config] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, composition: Composition) -> "Plan":
+        """Check every cell, and that every setting takes effect."""
+        configs, folder = list(composition), str(composition.composer.folder)
+        cells = [_cell(config, folder) for config in configs]
+        first = configs[0]
+        for key in RUNNING:
+            if any(config.get(key) != first.get(key) for config in configs):
+                raise InputError(f"{key} differs between the sweeps of the study: give one value.")
+        refuse_idle_settings(composition, lambda config: _cell(config, folder))
+        return cls(
+            cells,
+            _typed(Backend, "backend.", first.get("backend")),
+            first.get("n_jobs", -1),
+            None if first.get("output_dir") is None else str(first["output_dir"]),
+            first.get("timeout"),
+            configs,
+        )
+
+    def yaml(self) -> str:
+        """Return the resolved settings, a YAML document for each cell."""
+        return "---\n".join(dict.fromkeys(OmegaConf.to_yaml(each) for each in self.configs))
 
 
-def load_cells(*overrides: str, paper: bool = False, config_dir: str | None = None) -> list[Cell]:
-    """Return the cells that ``sqcopula simulate -m`` would run.
+def load_cells(
+    *overrides: str, paper: bool = False, config_dir: str | Path | None = None
+) -> list[Cell]:
+    """Return the cells that ``sqcopula simulate -m`` would run. It works inside a Hydra app too.
 
     Parameters
     ----------
     *overrides : str
-        Hydra's overrides, such as ``"n=100,400"``.
+        Hydra's overrides, such as ``"n=100,400"`` or ``"study=mine"``.
     paper : bool, default=False
         Lay them over the paper's study, as ``sqcopula tables`` does.
-    config_dir : str, optional
-        A folder of plug-ins.
+    config_dir : str or Path, optional
+        A folder of plug-ins and study files.
 
     Returns
     -------
@@ -63,111 +76,12 @@ def load_cells(*overrides: str, paper: bool = False, config_dir: str | None = No
     return plan(overrides, paper=paper, config_dir=config_dir).cells
 
 
-def _paper_sweeps() -> list[list[str]]:
-    """Return the overrides that make up the paper's study."""
-    study: Any = OmegaConf.load(CONFIGS / "study" / "paper.yaml")
-    return [line.split() for line in study.sweeps]
+def plan(overrides: Sequence[str], **options: Any) -> Plan:
+    """Return the plan for these overrides; the options are those of `compose`."""
+    return Plan.of(compose(overrides, **options))
 
 
-def plan(
-    overrides: Sequence[str],
-    *,
-    paper: bool = False,
-    multirun: bool = True,
-    config_dir: str | None = None,
-) -> Plan:
-    """Expand the overrides, on request laid over the paper's study, and check every cell."""
-    folder = Path(config_dir or ".").expanduser().resolve()
-    if not folder.is_dir():
-        raise InputError(f"--config-dir {config_dir} is not a folder. Check the path.")
-    try:
-        given = _parse(overrides)
-        for key, values in given.items():
-            if len(values) > 1 and key.partition(".")[0] in ("backend", "n_jobs", "output_dir"):
-                raise InputError(f"{key} changes no result and cannot be swept: give one value.")
-            if len(values) > 1 and not multirun:
-                raise InputError(f"{key} has several values: add -m to sweep over them.")
-        grids = [_parse(sweep) | given for sweep in (_paper_sweeps() if paper else [[]])]
-        if sum(math.prod(map(len, grid.values())) for grid in grids) > MOST_CELLS:
-            raise InputError(f"The sweep has more than {MOST_CELLS:,} cells: split it.")
-        with initialize_config_dir(str(CONFIGS), version_base="1.3"):
-            configs = _expand(grids, [CONFIGS, folder] if config_dir else [CONFIGS])
-    except (HydraException, OmegaConfBaseException, YAMLError) as error:
-        cause = " ".join(str(error).split("\n\n")[0].split())
-        raise InputError(f"The settings cannot be read: {cause}") from None
-    first = configs[0]
-    return Plan(
-        [_cell(config, str(folder)) for config in configs],
-        _typed(Backend, "backend.", first["backend"]),
-        first["n_jobs"],
-        None if first["output_dir"] is None else str(first["output_dir"]),
-    )
-
-
-def _parse(overrides: Sequence[str]) -> Sweep:
-    sweep: Sweep = {}
-    for text in overrides:
-        key, equals, rest = text.partition("=")
-        if key == "output_dir" and not rest.startswith(("'", '"')):
-            sweep[key] = [rest]  # Paths hold characters that Hydra's grammar refuses.
-            continue
-        try:
-            (override,) = OverridesParser.create().parse_overrides([text])
-            if not equals or override.is_delete() or override.is_interval_sweep():
-                raise HydraException
-        except HydraException:
-            raise InputError(f"{text} is not a setting: write key=value, or key=a,b.") from None
-        values = [override.value()]
-        if override.is_sweep_override():
-            values = list(islice(override.sweep_iterator(), MOST_CELLS + 1))
-        if not values:
-            raise InputError(f"{text} gives no values. Check the range.")
-        added = override.is_add() or override.is_force_add()
-        sweep["+" * added + override.key_or_group] = [getattr(v, "text", v) for v in values]
-    return sweep
-
-
-def _expand(grids: list[Sweep], folders: list[Path]) -> list[Any]:
-    """Return each cell's resolved config. A key applies to the cells that have it."""
-    composed: dict[tuple[str, ...], Any] = {}  # Composing is slow, so once for each set of files.
-    search = [f"hydra.searchpath=['file://{folder}']" for folder in folders[1:]]
-    configs = []
-    for grid in grids:
-        for values in product(*grid.values()):
-            chosen = dict(zip(grid, values, strict=True))
-            files = tuple(_choose(g, chosen.pop(g), folders) for g in _GROUPS if g in chosen)
-            if files not in composed:
-                composed[files] = OmegaConf.to_container(compose("config", [*files, *search]))
-            config, keys = OmegaConf.create(composed[files]), set(_keys(composed[files]))
-            for key, value in chosen.items():
-                if key.startswith("+") or key in keys:
-                    OmegaConf.update(config, key.lstrip("+"), value)
-            configs.append(OmegaConf.to_container(config, resolve=True, throw_on_missing=True))
-    known = sorted({key for tree in composed.values() for key in _keys(tree)})
-    for key in (key for grid in grids for key in grid):
-        if not key.startswith("+") and key not in known:
-            raise InputError(f"{key} is not a setting here. {suggest(key, known)}")
-    return configs
-
-
-def _choose(group: str, value: Any, folders: list[Path]) -> str:
-    options = sorted({file.stem for folder in folders for file in folder.glob(f"{group}/*.yaml")})
-    names = value if group == "estimators" and isinstance(value, list) else [value]
-    # The tables say GC and the file is gc.yaml; accept both.
-    names = [name if name in options else str(name).lower() for name in names]
-    for name in names:
-        require_choice(group, name, options)
-    return f"{group}=[{','.join(names)}]" if group == "estimators" else f"{group}={names[0]}"
-
-
-def _keys(tree: dict[str, Any], prefix: str = "") -> Iterator[str]:
-    for key, value in tree.items():
-        yield f"{prefix}{key}"
-        if isinstance(value, dict):
-            yield from _keys(value, f"{prefix}{key}.")
-
-
-def _cell(config: dict[str, Any], folder: str) -> Cell:
+def _cell(config: Config, folder: str) -> Cell:
     def component(setting: str, name: Any, node: Any) -> Component:
         if not isinstance(node, dict):
             raise InputError(f"{setting}={node} must be a mapping: indent its keys under a name.")
@@ -175,27 +89,40 @@ def _cell(config: dict[str, Any], folder: str) -> Cell:
         target = arguments.pop("_target_", None)
         return Component(name=str(name), target=target, arguments=arguments, folder=folder)
 
-    require_between("p0", config["p0"], 0, 1)
-    design = dict(config["dgp"])
-    if "name" not in design or "_target_" not in design:
+    def components(group: str) -> tuple[Component, ...]:
+        nodes = component(group, group, config.get(group) or {})
+        if nodes.target is not None:
+            raise InputError(f"{group} has a _target_ with no name: indent its keys under one.")
+        return tuple(
+            component(f"{group}.{name}", name, node)
+            for name, node in nodes.arguments.items()
+            if node is not None
+        )
+
+    if "p0" in config:
+        require_between("p0", config["p0"], 0, 1)
+    design = config.get("dgp")
+    if not isinstance(design, dict) or "name" not in design or "_target_" not in design:
         raise InputError("dgp needs a name and a _target_: add them to its YAML file.")
-    estimators = config.get("estimators", {}).items()
-    running = ("p0", "backend", "n_jobs", "output_dir")
-    settings = {key: value for key, value in config.items() if key not in running} | {
-        "dgp": component("dgp", design.pop("name"), design),
-        "estimators": tuple(component(f"estimators.{k}", k, node) for k, node in estimators),
-        "fit": _typed(Families, "fit.", config["fit"]),
-        "protocol": _typed(Protocol, "protocol.", config["protocol"]),
-        "grid": _typed(Grid, "grid.", config["grid"]),
+    arguments = {key: value for key, value in design.items() if key != "name"}
+    settings = {key: value for key, value in config.items() if key not in ("p0", *RUNNING)}
+    settings |= {
+        "n": config.get("n"),
+        "dgp": component("dgp", design["name"], arguments),
+        "estimators": components("estimators"),
+        "measures": components("measures"),
+        "fit": _typed(Families, "fit.", config.get("fit")),
+        "protocol": _typed(Protocol, "protocol.", config.get("protocol")),
+        "grid": _typed(Grid, "grid.", config.get("grid")),
     }
     return _typed(Cell, "", settings)
 
 
 def _typed(kind: type, prefix: str, node: Any) -> Any:
-    known = [prefix + field.name for field in fields(kind)]
-    if not isinstance(node, dict):
+    known = [prefix + each.name for each in fields(kind)]
+    if not isinstance(node, dict | None):
         raise InputError(f"{prefix[:-1]} is a group of settings. {suggest('', known)}")
-    for key in node:
+    for key in node or {}:
         if f"{prefix}{key}" not in known:
             raise InputError(f"{prefix}{key} is not a setting. {suggest(f'{prefix}{key}', known)}")
-    return kind(**node)
+    return kind(**node or {})

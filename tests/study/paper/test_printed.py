@@ -1,7 +1,7 @@
 import pytest
 
 from sqcopula.rendering.tables import Table
-from sqcopula.study import against_print, read_summary
+from sqcopula.study import against_print, read_summary, run_study
 from sqcopula.study.results.tables import paper_tables
 from sqcopula.study.settings.plan import load_cells
 
@@ -68,3 +68,19 @@ def test_compare_fails_on_a_lost_match_and_on_nan_in_both_files(baseline, tmp_pa
     assert [cli("compare", path, path, *flag)[0] for flag in ([], ["--paper"])] == [0, 1]
     baseline.assign(imse=baseline["imse"].mask(baseline.index == 0)).to_csv(path, index=False)
     assert cli("compare", path, path)[0] == 1
+
+
+def test_all_630_printed_numbers_get_a_distance(baseline):
+    rows = against_print(baseline).query("protocol == 'published'")
+    distances = rows.filter(like="_distance_z")
+    assert distances.shape == (210, 3) and distances.notna().all(axis=None)
+    row = rows.iloc[0]
+    error = (2 * row["ivar_se"] ** 2 + 1e-10 / 12) ** 0.5
+    assert row["ivar_distance_z"] == pytest.approx((row["ivar"] - row["printed_ivar"]) / error)
+
+
+@pytest.mark.parametrize("change", ["dgp.y_margin=[1,1]", "grid.weights=density", "grid.upper=0.9"])
+def test_a_changed_design_or_grid_is_not_shown_against_print(change, tmp_path):
+    for overrides, rows in (([], 6), ([change], 0)):
+        cells = load_cells("replications=2", *overrides)
+        assert len(against_print(run_study(cells, output_dir=tmp_path, n_jobs=1))) == rows

@@ -1,7 +1,9 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from sqcopula.study import run_study
+from sqcopula.study.results.contrasts import ratio_of_means
 from sqcopula.study.results.scores import MEASURES, score
 from sqcopula.study.settings.plan import load_cells
 
@@ -20,12 +22,44 @@ def test_standard_errors_are_the_jackknife(rng):
         assert found[f"{measure}_se"] == pytest.approx(expected)
 
 
-def test_standard_errors_match_the_spread_of_repeated_studies(tmp_path):
-    cells = load_cells(
-        "n=100", "replications=60", "seed=range(60)", "estimators=[zilqr]", "protocol=published"
-    )
-    summary = run_study(cells, output_dir=tmp_path, n_jobs=1)
-    for _, studies in summary.groupby("tau"):
-        for measure in MEASURES:
+@pytest.fixture(scope="module")
+def repeated(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("studies")
+    settings = "n=100 replications=40 seed=range(60) levels=[0.7,0.9]"
+    cells = load_cells(*settings.split(), "measures=[pinball,calibration]", "grid.points=11")
+    return run_study(cells, output_dir=folder, n_jobs=1), pd.read_csv(folder / "contrasts.csv")
+
+
+def test_standard_errors_match_the_spread_of_repeated_studies(repeated):
+    for _, studies in repeated[0].groupby(["tau", "estimator"]):
+        for measure in (*MEASURES, "pinball", "calibration"):
             claimed = np.sqrt(np.mean(studies[f"{measure}_se"] ** 2))
             assert claimed == pytest.approx(studies[measure].std(), rel=0.3)
+        assert studies["calibration"].mean() == pytest.approx(studies["tau"].mean(), abs=0.015)
+
+
+def test_paired_intervals_match_the_spread_of_repeated_studies(repeated):
+    summary, contrasts = repeated
+    for tau, studies in contrasts.groupby("tau"):
+        imse = summary[summary["tau"] == tau].groupby("estimator")["imse"].mean()
+        truth = imse["proposed"] / imse["zilqr"]
+        assert np.sqrt(np.mean(studies["ratio_se"] ** 2)) == pytest.approx(
+            studies["ratio"].std(), rel=0.3
+        )
+        assert ((studies["lower"] < truth) & (truth < studies["upper"])).mean() > 0.85
+
+
+def test_pairing_removes_what_the_estimators_share(rng):
+    shared = rng.exponential(size=500)
+    found = ratio_of_means(2 * shared, np.append(shared[:-1], np.nan))
+    assert [found[key] for key in ("lower", "upper", "pairs")] == pytest.approx([2, 2, 499])
+
+
+def test_errors_of_band_measures_match_the_spread_of_repeated_studies(tmp_path):
+    settings = "dgp=linear n=60 replications=6 seed=range(30) estimators=[linear] levels=[0.8]"
+    cells = load_cells(*settings.split(), "measures=[bands]", "measures.bands.resamples=19")
+    studies = run_study(cells, output_dir=tmp_path, n_jobs=1)
+    for measure in ("coverage", "width"):
+        claimed = np.sqrt(np.mean(studies[f"{measure}_se"] ** 2))
+        assert claimed == pytest.approx(studies[measure].std(), rel=0.35)
+    assert 0.8 < studies["coverage"].mean() < 0.97

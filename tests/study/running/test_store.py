@@ -1,13 +1,10 @@
 import json
-import shutil
 
 import pytest
 
 from sqcopula import InputError
-from sqcopula.study import read_summary, run_study
-from sqcopula.study.results.report import write_report
-from sqcopula.study.running import runner
-from sqcopula.study.settings.plan import load_cells
+from sqcopula.study import load_cells, read_replications, run_study
+from sqcopula.study.running.trial import Trial
 
 TINY = ["n=50", "replications=4"]
 
@@ -16,10 +13,32 @@ def run(folder, *overrides):
     return run_study(load_cells(*TINY, *overrides), output_dir=folder, n_jobs=1)
 
 
-def test_finished_cells_are_not_run_again(tmp_path, monkeypatch):
+@pytest.fixture
+def fits(monkeypatch):
+    made, estimate = [], Trial.estimate
+
+    def counted(self, name, sample):
+        made.append(name)
+        return estimate(self, name, sample)
+
+    monkeypatch.setattr(Trial, "estimate", counted)
+    return made
+
+
+def test_only_what_is_new_is_computed(tmp_path, fits):
     first = run(tmp_path)
-    monkeypatch.delattr(runner, "_run_batch")
-    assert run(tmp_path).equals(first)
+    assert run(tmp_path).equals(first) and len(fits) == 8
+    for overrides, new in [
+        (["estimators=[zilqr,proposed]"], []),
+        (["estimators=[zilqr]"], []),
+        (["grid.weights=density"], []),
+        (["estimators=[linear,zilqr]"], ["linear"] * 4),
+        (["fit=fc,gf"], ["proposed"] * 8),
+        (["seed=2", "fit=fc,gf", "estimators=[zilqr,proposed]"], ["zilqr"] * 4 + ["proposed"] * 8),
+    ]:
+        fits.clear()
+        run(tmp_path, *overrides)
+        assert sorted(fits) == sorted(new)
 
 
 @pytest.mark.parametrize(
@@ -45,16 +64,11 @@ def test_a_changed_setting_gives_new_numbers(change, tmp_path):
 
 @pytest.mark.parametrize(
     "damage",
-    [
-        lambda b: b[:100],
-        lambda b: b"",
-        lambda b: b"[]",
-        lambda b: b.replace(b'"imse": 0', b'"imse": 1'),
-    ],
+    [lambda b: b[:100], lambda b: b"", lambda b: b"[]", lambda b: b[:900] + b"spoilt" + b[906:]],
 )
 def test_a_damaged_file_is_recomputed_with_a_warning(damage, tmp_path):
     first = run(tmp_path)
-    (path,) = tmp_path.glob("cells/*.json")
+    path = next(tmp_path.glob("cells/fits/*/*.npz"))
     path.write_bytes(damage(path.read_bytes()))
     with pytest.warns(UserWarning, match="damaged"):
         assert run(tmp_path).equals(first)
@@ -68,14 +82,14 @@ def test_a_result_records_its_provenance_and_later_formats_are_refused(tmp_path)
     assert {"sqcopula", "source", "numpy"} <= set(document["content"]["versions"])
     path.write_text(json.dumps(document | {"format_version": 99}))
     with pytest.raises(InputError, match="later release"):
-        run(tmp_path, "seed=5")
+        read_replications(tmp_path)
 
 
-def test_a_folder_of_format_1_opens_whole(root, tmp_path):
-    """The folder is frozen: a later format must read it, never rewrite it."""
-    folder = shutil.copytree(root / "tests" / "released" / "5618645" / "cell", tmp_path / "old")
-    assert read_summary(folder).shape == (2, 20)
-    page = write_report(folder).read_text()
-    assert (
-        'data-figure="cell_1"' in page and f"{1000 * read_summary(folder)['imse'][0]:.2f}" in page
-    )
+def test_replications_add_up_to_the_summary(tmp_path):
+    summary = run(tmp_path, "delta=0.3,0.4", "measures=[pinball]")
+    rows = read_replications(tmp_path)
+    keys = ["protocol", "dgp", "fit", "n", "p0", "delta", "tau", "estimator"]
+    assert len(rows) == 4 * len(summary) and not rows.duplicated([*keys, "replication"]).any()
+    means = rows.groupby(keys)[["ise", "pinball"]].mean().to_numpy()
+    assert means == pytest.approx(summary.sort_values(keys)[["imse", "pinball"]].to_numpy())
+    assert (rows["seconds"] > 0).all() and "seconds" not in summary

@@ -1,0 +1,7 @@
+# The coverage and the width of the interval for an average quantile effect.
+effect:
+  _target_: sqcopula.study.results.measures.effect
+  covariate: 0
+  values: null # From and to; null is its quartiles.
+  resamples: 99
+  confidence: 0.95

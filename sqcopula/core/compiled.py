@@ -1,0 +1,77 @@
+"""Inner loops compiled by numba: once, on first use, and kept on disk where that is possible."""
+
+from collections.abc import Callable
+from functools import update_wrapper
+from typing import Any, ParamSpec, TypeVar
+
+import numba
+
+from sqcopula.errors import say
+
+FLOAT, INTEGER = numba.float64, numba.intp
+FLOATS, INTEGERS, MATRIX = numba.float64[::1], numba.intp[::1], numba.float64[:, ::1]
+#: Arrays that are only read, and may be views of any layout.
+VIEW, VIEW_2D = (numba.types.Array(FLOAT, size, "A", readonly=True) for size in (1, 2))
+INTEGER_VIEW = numba.types.Array(INTEGER, 1, "A", readonly=True)
+
+_P = ParamSpec("_P")
+_R = TypeVar("_R")
+_kernels: list["_Kernel"] = []
+
+
+class _Kernel:
+    """A function that Python calls. Its one signature means that it is compiled only once."""
+
+    announced = False
+
+    def __init__(self, function: Callable[..., Any], types: tuple[Any, ...]) -> None:
+        update_wrapper(self, function)
+        self._function, self._types = function, types
+        self._compiled: Any = None
+
+    def __call__(self, *arguments: Any) -> Any:
+        return (self._compiled or self.load())(*arguments)
+
+    def load(self) -> Any:
+        if self._compiled is None:
+            options = {"error_model": "numpy", "nogil": True}
+            try:
+                compiled = numba.njit(self._function, cache=True, **options)
+            except RuntimeError:  # No folder is writable.
+                compiled = numba.njit(self._function, **options)
+            compiled.compile(self._types)
+            compiled.disable_compile()
+            self._compiled = compiled
+        return self._compiled
+
+
+class _Announcer(numba.core.event.Listener):
+    def on_start(self, event: Any) -> None:
+        if not _Kernel.announced:
+            _Kernel.announced = True
+            say("compiling its inner loops. This takes some seconds, once after installing.")
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+def kernel(*types: Any) -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
+    """Compile a function that Python calls with arguments of these types."""
+
+    def wrap(function: Callable[_P, _R]) -> Callable[_P, _R]:
+        _kernels.append(_Kernel(function, types))
+        return _kernels[-1]
+
+    return wrap
+
+
+def helper(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """Compile a function that only kernels of the same file call, as numba's cache requires."""
+    return numba.njit(function, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
+def load_kernels() -> None:
+    """Make all imported kernels ready, so that workers do not each compile them."""
+    with numba.core.event.install_listener("numba:compile", _Announcer()):
+        for each in _kernels:
+            each.load()

@@ -1,0 +1,31 @@
+"""Which files belong to a folder's page. The page lists them, so no user's file passes for one."""
+
+import hashlib
+import re
+from pathlib import Path
+
+PAGE = "report.html"
+_FOOTER = "<footer>Written by sqcopula"
+
+
+def checksum(content: str | bytes) -> str:
+    """Return the short hash under which a page lists a file."""
+    return hashlib.sha256(content.encode() if isinstance(content, str) else content).hexdigest()[
+        :16
+    ]
+
+
+def page_files(folder: Path) -> dict[str, bool]:
+    """Return the page and the files that it lists, and whether each is still as it was written."""
+    path = folder / PAGE
+    page = path.read_text("utf-8", "replace") if path.is_file() else ""
+    if _FOOTER not in page:
+        return {}
+    # The first release named only its figures, and kept no checksums.
+    stems = re.findall(r'data-figure="(\w+)"', page)
+    listed = {f"figures/{stem}.{kind}": "" for stem in stems for kind in ("png", "pdf")}
+    listed |= re.findall(r'<meta name="file" content="((?:figures/)?\w+\.\w+) (\w+)">', page)
+    files = {name: folder / name for name in listed if (folder / name).is_file()}
+    return {PAGE: True} | {
+        name: checksum(files[name].read_bytes()) == listed[name] for name in files
+    }

@@ -1,0 +1,148 @@
+"""A study described from its settings: aims, designs, estimands, methods and measures."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from sqcopula.rendering.tables import Table, percent
+from sqcopula.study.results.summary import measure_columns, shown
+from sqcopula.study.results.tables import NAMES
+from sqcopula.study.settings.cell import Cell
+from sqcopula.study.settings.components import Component
+from sqcopula.study.settings.shipped import shipped
+
+Settings = dict[str, Any]
+
+_DESIGNS = {
+    "CopulaDesign": "a {occurrence} copula ({occurrence_parameter}) decides whether the outcome is "
+    "positive, and a {magnitude} copula ({magnitude_parameter}) how large it is; the margins are "
+    "Kumaraswamy, and p₀ is the share of zeros",
+    "WavyLinearDesign": "logistic zeros, and a non-zero part that is linear in a normal x, with a "
+    "slope that follows a {wave} wave in the level; the outcome is often negative, and no copula "
+    "model is true",
+    "LinearDesign": "logistic zeros and linear positive quantiles, so that ZILQR is the true model",
+    "CovariateDesign": "logistic zeros and lognormal amounts on three covariates, with a {shape} "
+    "truth",
+    "CensoredDesign": "lognormal amounts, recorded only up to a limit that depends on x; the truth "
+    "is the uncensored outcome",
+    "PanelDesign": "rows in groups that share a random effect in each part; the truth is that of a "
+    "new group",
+}
+_METHODS = {
+    "proposed": "the paper's two-part copula estimator, with the families of the label Fit "
+    "(occurrence, then magnitude: G is Gaussian, C Clayton, F Frank)",
+    "zilqr": "zero-inflated linear quantile regression (Ling et al. 2022): logistic regression for "
+    "the zeros, then linear quantile regression",
+    "default": "the copula estimator as analysts get it, choosing everything from the data",
+    "linear": "linear quantile regression, which ignores the two parts",
+}
+_PROTOCOLS = {
+    "described": "the method as the paper's text states it, against ZILQR as its authors state it; "
+    "judge the method by this one",
+    "published": "a reconstruction, with settings inferred so that the printed tables come out; it "
+    "tells the proposed estimator a parameter that an analyst would not know",
+}
+_MEASURES = {
+    "pinball": "the quantile loss on new rows; lower is better",
+    "calibration": "the share of new outcomes up to the estimate, which should equal τ",
+    "coverage": "how often a pointwise bootstrap band holds the true quantile",
+    "width": "the width of that band",
+    "simultaneous_coverage": "how often the simultaneous band holds the whole curve",
+    "jump_coverage": "coverage at a level just above P(Y = 0 | x)",
+    "proba_coverage": "coverage of P(Y > 0 | x)",
+    "effect_coverage": "how often the interval for an average quantile effect holds the truth",
+    "effect_width": "the width of that interval",
+}
+
+
+def describe_study(summary: pd.DataFrame, cells: list[Settings]) -> list[tuple[str, str]]:
+    """Return terms and their meanings. Without stored cells, the shipped designs are assumed."""
+    names = list(summary["estimator"].unique())
+    fits = f"{_listed(summary['replications'])} samples of n = {_listed(summary['n'])} rows"
+    levels = _listed(map(percent, sorted(summary["tau"].unique())))
+    aim = f"How well {_listed(NAMES.get(name, name) for name in names)} can estimate the quantiles"
+    terms = [("Aim", f"{aim} of an outcome with many zeros, from {fits} in each cell.")]
+    for name in summary["dgp"].unique():
+        own = next((c for c in cells if c["dgp.name"] == name), None) or shipped("dgp", name)
+        terms.append((f"Design {name}", _sentence(_design(own))))
+    estimand = (
+        f"The {levels} quantiles (τ) of the outcome given x. A scenario is one cell at one τ."
+    )
+    terms.append(("Estimands", estimand))
+    for name in names:
+        target = next(filter(None, (c.get(f"estimators.{name}._target_") for c in cells)), None)
+        known = name in _METHODS and target in (None, *map(_shipped_target, [name]))
+        terms.append(
+            (
+                f"Method {NAMES.get(name, name)}",
+                _sentence(_METHODS[name]) if known else f"{target}.",
+            )
+        )
+    if set(names) & set(NAMES):
+        for name in summary["protocol"].unique():
+            terms.append((f"Protocol {name}", _sentence(_PROTOCOLS.get(name, "see its settings"))))
+    imse = (
+        "The squared error of an estimated quantile, averaged over x and over samples. It is the "
+        "sum of the squared bias, IBIAS², and the variance, IVAR. Monte Carlo error is how much a "
+        "figure would change with new samples."
+    )
+    terms.append(("Measure IMSE", imse))
+    for name in measure_columns(summary):
+        terms.append((f"Measure {name}", _sentence(_MEASURES.get(name, "a plug-in's measure"))))
+    return terms
+
+
+def changed_settings(cells: list[Settings]) -> Table | None:
+    """Return every setting that differs from its default in some cell."""
+    base = Cell(dgp=Component(name=""), n=400).settings() | {"dgp.p0": 0.1}
+    values: dict[str, dict[str, None]] = {}
+    defaults: dict[str, str] = {}
+    changed = set()
+    for cell in cells:
+        default = (
+            shipped("dgp", cell["dgp.name"]) | base | shipped("protocol", cell["protocol.name"])
+        )
+        default |= {"dgp.name": "GC", "protocol.name": "described"}
+        default["dgp._target_"] = shipped("dgp", cell["dgp.name"]).get("dgp._target_")
+        for key, value in cell.items():
+            if value != default.get(key):
+                changed.add(key)
+                defaults.setdefault(key, str(shown(default.get(key, "–"))))
+            if value is not None:
+                values.setdefault(key, {})[str(shown(value))] = None
+    rows = [
+        [key, _listed(values.get(key, ["null"])), defaults[key].replace("None", "–")]
+        for key in dict.fromkeys(key for cell in cells for key in cell)
+        if key in changed
+    ]
+    columns = [("", heading) for heading in ("Setting", "Values in this study", "Default")]
+    return Table("Settings that are not the defaults", "", columns, rows, 3) if rows else None
+
+
+def _design(settings: Settings) -> str:
+    target = str(settings.get("dgp._target_", "a design whose settings this folder does not hold"))
+    arguments = {key[4:]: value for key, value in settings.items() if key.startswith("dgp.")}
+    for part in ("occurrence", "magnitude"):
+        arguments[part] = str(arguments.get(part)).capitalize()
+    try:
+        return _DESIGNS[target.rpartition(".")[2] * target.startswith("sqcopula.")].format(
+            **arguments
+        )
+    except KeyError:
+        return f"drawn by {target}"
+
+
+def _shipped_target(name: str) -> Any:
+    return shipped("estimators", name).get(f"estimators.{name}", {}).get("_target_")
+
+
+def _sentence(text: str) -> str:
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def _listed(items: Iterable[Any]) -> str:
+    *first, last = map(str, dict.fromkeys(items))
+    if len(first) > 11:
+        return f"{', '.join(first[:3])}, …, {last} ({len(first) + 1} values)"
+    return f"{', '.join(first)} and {last}" if first else last

@@ -1,0 +1,133 @@
+"""The measures that come with the package. Each is a function of a `Replication`."""
+
+from typing import Any
+
+import numpy as np
+
+from sqcopula.core.types import Floats
+from sqcopula.errors import InputError
+from sqcopula.estimators.base import QuantileRegressor, final_step
+from sqcopula.estimators.base import pinball as pinball_loss
+from sqcopula.inference.bootstrap import average_quantile_effect, bootstrap_bands, percentiles
+from sqcopula.study.running.replication import Replication
+
+_JUMP_POINTS = 5
+
+
+def pinball(fit: Replication, *, rows: int = 1000) -> Floats:
+    """Return the pinball loss on new rows from the design."""
+    new = fit.new_data(rows)
+    return pinball_loss(new.y[:, None], fit.predict(new.X, **new.extras), fit.levels).mean(axis=0)
+
+
+def calibration(fit: Replication, *, rows: int = 1000) -> Floats:
+    """Return the share of new outcomes up to the estimate, which should equal the level.
+
+    An outcome that equals its estimate, as zeros do, counts only as far as the level needs it.
+    """
+    new = fit.new_data(rows)
+    estimates, y = fit.predict(new.X, **new.extras), new.y[:, None]
+    share = np.zeros(len(fit.levels))
+    for group in (estimates == 0, estimates != 0):
+        below, up_to = (((side & group).mean(axis=0)) for side in (y < estimates, y <= estimates))
+        share += np.clip(fit.levels * group.mean(axis=0), below, up_to)
+    return share
+
+
+def bands(
+    fit: Replication,
+    *,
+    resamples: int = 99,
+    confidence: float = 0.95,
+    above_jump: float | None = None,
+) -> dict[str, Any]:
+    """Return the coverage and the width of pointwise bootstrap bands, averaged over the points.
+
+    Our own estimators use `bootstrap_bands`, and add the coverage of the simultaneous band. Others
+    are refitted to resampled rows. With ``above_jump``, two-part models add the coverage at that
+    distance above P(Y = 0 | x), and that of P(Y > 0 | x), at five points.
+    """
+    model, count = fit.models[0], len(fit.levels)
+    if not isinstance(final_step(model), QuantileRegressor):
+        return _coverage(fit, *percentiles(_refitted_curves(fit, resamples), confidence))
+    jumps, points, levels = None, np.arange(0), fit.levels
+    if above_jump is not None:
+        points = np.searchsorted(
+            fit.weights.cumsum(), (np.arange(_JUMP_POINTS) + 0.5) / _JUMP_POINTS
+        )
+        fine = (np.arange(4000) + 0.5) / 4000
+        jumps = (fit.true_quantiles(fit.points[points], fine) == 0).mean(axis=1)
+        levels = np.append(levels, jumps + above_jump)
+    options = _options(fit, resamples, confidence)
+    found = bootstrap_bands(
+        model, fit.sample.X, fit.sample.y, at=fit.points, quantiles=levels, **options
+    )
+    band = found.quantiles
+    result = _coverage(fit, band.lower[:, :count], band.upper[:, :count])
+    outer = band.simultaneous_lower[:, :count], band.simultaneous_upper[:, :count]
+    result["simultaneous_coverage"] = _within(fit.truth, *outer).all(axis=0)
+    if jumps is not None and (proba := found.positive_proba) is not None:
+        truth = fit.true_quantiles(fit.points[points], levels[count:]).diagonal()
+        limits = (side[points, count:].diagonal() for side in (band.lower, band.upper))
+        result["jump_coverage"] = _within(truth, *limits).mean()
+        result["proba_coverage"] = _within(
+            1 - jumps, proba.lower[points], proba.upper[points]
+        ).mean()
+    return result
+
+
+def effect(
+    fit: Replication,
+    *,
+    covariate: int = 0,
+    values: tuple[float, float] | None = None,
+    resamples: int = 99,
+    confidence: float = 0.95,
+) -> dict[str, Any]:
+    """Return the coverage and the width of the interval for an average quantile effect.
+
+    The covariate goes between two ``values``, by default its quartiles over the points.
+    """
+    model, sample = fit.models[0], fit.sample
+    if not isinstance(final_step(model), QuantileRegressor):
+        raise InputError("measures=effect needs one of sqcopula's regressors.")
+    if values is None:
+        column = fit.points[:, covariate]
+        values = tuple(
+            np.quantile(column, [0.25, 0.75], weights=fit.weights, method="inverted_cdf")
+        )
+    rows, ends = fit.new_data(4000).X, []
+    for value in values:
+        rows[:, covariate] = value
+        ends.append(fit.true_quantiles(rows, fit.levels).mean(axis=0))
+    options = _options(fit, resamples, confidence) | {"covariate": covariate, "values": values}
+    found = average_quantile_effect(model, sample.X, sample.y, quantiles=fit.levels, **options)
+    lower, upper = found["lower"].to_numpy(), found["upper"].to_numpy()
+    return {
+        "effect_coverage": _within(ends[1] - ends[0], lower, upper),
+        "effect_width": upper - lower,
+    }
+
+
+def _options(fit: Replication, resamples: int, confidence: float) -> dict[str, Any]:
+    options = {"n_resamples": resamples, "confidence": confidence, "n_jobs": 1}
+    options |= fit.method.usable(fit.models[0], fit.sample.extras)
+    return options | {"seed": int(fit.rng.integers(2**31))}
+
+
+def _refitted_curves(fit: Replication, resamples: int) -> Floats:
+    rows = len(fit.sample.y)
+    models = (
+        fit.method.fit(fit.sample.take(fit.rng.integers(rows, size=rows))) for _ in range(resamples)
+    )
+    curves = [fit.method.predict(each, fit.points, {}) for each in models]
+    return np.reshape(curves, (resamples, *fit.truth.shape))
+
+
+def _coverage(fit: Replication, lower: Floats, upper: Floats) -> dict[str, Any]:
+    inside = _within(fit.truth, lower, upper)
+    return {"coverage": fit.weights @ inside, "width": fit.weights @ (upper - lower)}
+
+
+def _within(truth: Floats, lower: Floats, upper: Floats) -> Any:
+    return (lower <= truth) & (truth <= upper)

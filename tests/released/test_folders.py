@@ -1,0 +1,66 @@
+"""Study folders of format 1, and the import paths of the release that wrote them."""
+
+import importlib
+import shutil
+from pathlib import Path
+
+import pytest
+
+from sqcopula import InputError
+from sqcopula._moved import MOVED
+from sqcopula.study import read_replications, read_summary
+
+RELEASE = Path(__file__).parent / "5618645"
+
+
+@pytest.mark.parametrize(("name", "rows"), [("cell", 2), ("sweep", 8)])
+def test_a_folder_of_format_1_opens_whole(name, rows, tmp_path, cli):
+    folder = shutil.copytree(RELEASE / name, tmp_path / "old")
+    assert read_summary(folder).shape == (rows, 20)
+    assert cli("report", folder)[0] == cli("compare", folder, RELEASE / name)[0] == 0
+    page = (folder / "report.html").read_text()
+    assert (
+        'data-figure="cell_1"' in page and f"{1000 * read_summary(folder)['imse'][0]:.2f}" in page
+    )
+    assert "against_print" not in page  # Its grid has five points, which only the cells tell.
+    with pytest.raises(InputError, match="not kept by format 1"):
+        read_replications(folder)
+
+
+def test_a_new_run_in_such_a_folder_gives_its_numbers_and_keeps_its_files(tmp_path, cli):
+    folder = shutil.copytree(RELEASE / "sweep", tmp_path / "old")
+    sweep = "simulate -m dgp=gc,ll1 n=50 replications=4 grid.points=5 levels=[0.5,0.9] n_jobs=1"
+    assert cli(*sweep.split(), f"output_dir={folder}")[0] == 0
+    kept = folder / "earlier" / "001"
+    assert (kept / "summary.csv").read_bytes() == (RELEASE / "sweep" / "summary.csv").read_bytes()
+    assert cli("compare", kept, folder)[0] == cli("report", kept)[0] == 0
+    assert 'data-figure="cell_2"' in (kept / "report.html").read_text()
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "analysis.bootstrap.bootstrap_bands",
+        "analysis.files.FileOptions",
+        "analysis.pipeline.analyze",
+        "analysis.report.Analysis",
+        "cli.config.load_cells",
+        "cli.main.main",
+        "study.backends.Backend",
+        "study.cell.Cell",
+        "study.components.Component",
+        "study.designs.CopulaDesign",
+        "study.printed.against_print",
+        "study.published.UnscaledZILQR",
+        "study.report.write_report",
+        "study.runner.run_study",
+        "study.summary.read_summary",
+    ],
+)
+def test_released_names_are_where_they_were(path):
+    module, _, name = path.rpartition(".")
+    assert getattr(importlib.import_module(f"sqcopula.{module}"), name).__name__ == name
+
+
+def test_every_moved_module_imports():
+    assert all(dir(importlib.import_module(f"sqcopula.{name}")) for name in MOVED)
