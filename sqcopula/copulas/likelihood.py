@@ -1,45 +1,19 @@
-"""Maximum pseudo-likelihood for one pair copula, with a continuous or a binary response."""
+"""Maximum pseudo-likelihood for one pair copula, with an exact, binary or censored response."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.optimize import minimize
 from scipy.special import log_ndtr
 
 from sqcopula.copulas.families import BOUNDS, family, library_copula
 from sqcopula.copulas.optimise import maximise
 from sqcopula.copulas.pairs import SIGNS, GaussianPair, Pair, make_pair, split_name, to_uniform
+from sqcopula.copulas.response import Response
 from sqcopula.copulas.student import student_estimate
 from sqcopula.core.types import Booleans, Floats
-
-
-@dataclass(frozen=True)
-class Response:
-    """The response of a pair copula, on the normal scale.
-
-    Attributes
-    ----------
-    v : ndarray
-        The scores; for a binary response, each row's threshold.
-    weights : ndarray
-        Row weights that add up to the effective number of rows.
-    above : ndarray of bool or None
-        For a binary response, whether the unseen score lies above the threshold.
-    """
-
-    v: Floats
-    weights: Floats
-    above: Booleans | None = None
-
-    def bernoulli(self, threshold: Floats) -> float:
-        """Return the log-likelihood of a binary response at the given thresholds."""
-        assert self.above is not None
-        return float(self.weights @ log_ndtr(np.where(self.above, -threshold, threshold)))
-
-    def baseline(self) -> float:
-        """Return the log-likelihood under independence."""
-        return 0.0 if self.above is None else self.bernoulli(self.v)
 
 
 @dataclass(frozen=True)
@@ -59,11 +33,13 @@ def fit_family(name: str, response: Response, u: Floats, held: float | None = No
     """Fit one parametric family, or only evaluate it if its parameter is ``held``."""
     base = split_name(name)[0]
     log_likelihood = _log_likelihood(name, response, u)
+    bounded = response.sides != 0
+    baseline = 0.0 if response.is_exact else response.take(bounded).log_likelihood()
     if held is not None:
-        return Fit(make_pair(name, held), log_likelihood(held) - response.baseline(), 0)
+        return Fit(make_pair(name, held), log_likelihood(held) - baseline, 0)
     if base not in BOUNDS:
         found = _two_parameters(name, response, u)
-        return Fit(make_pair(name, *found), log_likelihood(*found) - response.baseline(), 2)
+        return Fit(make_pair(name, *found), log_likelihood(*found) - baseline, 2)
     low, high = BOUNDS[base]
     # The likelihood is closer to a parabola on these scales.
     stretch, shrink = (math.atanh, math.tanh) if base == "gaussian" else (math.asinh, math.sinh)
@@ -72,15 +48,27 @@ def fit_family(name: str, response: Response, u: Floats, held: float | None = No
         return min(max(shrink(t), low), high)
 
     best, height = maximise(lambda t: log_likelihood(theta(t)), stretch(low), stretch(high), 0.2)
-    return Fit(make_pair(name, theta(best)), height - response.baseline(), 1)
+    return Fit(make_pair(name, theta(best)), height - baseline, 1)
 
 
 def _log_likelihood(name: str, response: Response, u: Floats) -> Callable[..., float]:
-    """Return the log-likelihood as a function of the parameters alone."""
+    """Return the log-likelihood as a function of the parameters alone.
+
+    An exact row counts by the copula's density, and any other by the probability of its side.
+    """
+    if (censored := response.censored) is not None:
+        exact = Response(response.v[~censored], response.weights[~censored])
+        bounded = Response(response.v[censored], response.weights[censored], censored[censored])
+        parts = (
+            _log_likelihood(name, exact, u[~censored]),
+            _log_likelihood(name, bounded, u[censored]),
+        )
+        return lambda *theta: parts[0](*theta) + parts[1](*theta)
     weights = response.weights
     if name == "gaussian":
         if response.above is not None:
-            return lambda rho: response.bernoulli(GaussianPair(rho).h(response.v, u))
+            v, u = -response.sides * response.v, -response.sides * u
+            return lambda rho: float(weights @ log_ndtr(GaussianPair(rho).h(v, u)))
         n, cross = float(weights.sum()), float(weights @ (response.v * u))
         squares = float(weights @ (response.v**2 + u**2))
         return lambda r: (
@@ -104,6 +92,13 @@ def _unrotated(name: str, response: Response, u: Floats) -> tuple[Floats, Floats
 
 
 def _two_parameters(name: str, response: Response, u: Floats) -> list[float]:
+    if response.censored is not None:  # No quick route knows censoring; they only give a start.
+        start = _two_parameters(name, Response(response.v, response.weights), u)
+        copula, height = library_copula(split_name(name)[0]), _log_likelihood(name, response, u)
+        low, high = copula.parameters_lower_bounds.ravel(), copula.parameters_upper_bounds.ravel()
+        bounds = np.column_stack([low + 1e-3, high - 1e-3])
+        found = minimize(lambda theta: -height(*theta), np.clip(start, *bounds.T), bounds=bounds)
+        return found.x.tolist()
     if name == "student":
         return student_estimate(response.v, u, response.weights, response.above)
     from pyvinecopulib.core import FitControlsBicop

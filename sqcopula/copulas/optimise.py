@@ -4,11 +4,13 @@ from collections.abc import Callable
 
 from scipy.optimize import minimize_scalar
 
-_TOLERANCE = 1e-4
-
 
 def maximise(
-    function: Callable[[float], float], low: float, high: float, start: float
+    function: Callable[[float], float],
+    low: float,
+    high: float,
+    start: float,
+    tolerance: float = 1e-4,
 ) -> tuple[float, float]:
     """Return where a function with one peak is largest within bounds, and its value there.
 
@@ -25,13 +27,18 @@ def maximise(
         if not curvature < 0:
             break
         top = min(max((a + b) / 2 - slope / (2 * curvature), low), high)
-        if abs(top - a) < _TOLERANCE:
-            if abs(a - b) < 0.02:
+        if abs(top - a) < tolerance:
+            if abs(a - b) < 200 * tolerance:
                 return top, fa
             # Far points may agree by chance, so a near one must confirm it.
             top = a + (1e-3 if b > a else -1e-3)
         if any(top == x for _, x in points):
             break
         points.append((function(top), top))
-    best = minimize_scalar(lambda x: -function(x), bounds=(low, high), method="bounded")
+    best = minimize_scalar(
+        lambda x: -function(x),
+        bounds=(low, high),
+        method="bounded",
+        options={"xatol": tolerance / 10},
+    )
     return float(best.x), -float(best.fun)

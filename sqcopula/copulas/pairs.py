@@ -77,6 +77,15 @@ class Pair(Protocol):
         """Return the v at which ``h(v, u)`` equals p."""
 
 
+def kendall_tau(pair: Pair) -> float:
+    """Return Kendall's tau of any pair copula, by quadrature."""
+    grid = ndtri((np.arange(40) + 0.5) / 40)
+    quantiles = pair.h_inverse(grid, grid[:, None])
+    # exceeds[i, j] is the chance that v at the j-th u exceeds v at the i-th u.
+    exceeds = ndtr(-pair.h(quantiles[:, None, :], grid[None, :, None])).mean(axis=2)
+    return float(2 * exceeds[np.triu_indices(40, 1)].mean() - 1)
+
+
 @dataclass(frozen=True)
 class GaussianPair:
     """The Gaussian copula, a linear regression of one normal score on the other."""

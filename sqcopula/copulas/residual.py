@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 from scipy.special import ndtri
 
-from sqcopula.core.bins import NODES, Bins
+from sqcopula.core.bins import NODES, Bins, cross_counts
 from sqcopula.core.types import Floats, Integers
 
 _GRID = np.linspace(-6, 6, 65)
@@ -65,7 +65,7 @@ def fit_shape(
         The summed influence of each row on its own log density, which is what leaving rows out
         one at a time would lose, plus one for the choice of bandwidths.
     """
-    counts = _cross_counts(bins, Bins.of(residual, _GRID), weights)
+    counts = cross_counts(bins, Bins.of(residual, _GRID), weights)
     expected = counts.sum(axis=1, keepdims=True) * _NORMAL
     best: tuple[Floats | None, float, float] = (None, 0.0, 0.0)
     for along, across in product(_ALONG, _ACROSS):
@@ -79,15 +79,6 @@ def fit_shape(
     if best[0] is None:
         return None, 0.0, 0.0
     return ResidualShape(bins.nodes, _normal_scores(best[0])), best[1], best[2]
-
-
-def _cross_counts(rows: Bins, columns: Bins, weights: Floats) -> Floats:
-    counts = np.zeros(NODES * len(_GRID))
-    for down, right in product((0, 1), repeat=2):
-        share = np.abs(1 - down - rows.fraction) * np.abs(1 - right - columns.fraction)
-        cell = (rows.index + down) * len(_GRID) + columns.index + right
-        counts += np.bincount(cell, weights * share, len(counts))
-    return counts.reshape(NODES, -1)
 
 
 def _normal_scores(density: Floats) -> Floats:

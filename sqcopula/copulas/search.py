@@ -1,17 +1,19 @@
 """Building D-vines by forward selection of covariates."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import cast
 
 import numpy as np
 
-from sqcopula.copulas.likelihood import Fit, Response, fit_family
+from sqcopula.copulas.averaging import average_pair
+from sqcopula.copulas.likelihood import Fit, fit_family
 from sqcopula.copulas.pairs import ONE_PARAMETER, ParametricPair
+from sqcopula.copulas.response import Response
 from sqcopula.copulas.selection import select_pair
 from sqcopula.copulas.smoothing import smooth
-from sqcopula.copulas.tll import fit_tll, location_score, scale_score
+from sqcopula.copulas.tll import fit_tll, scale_score
 from sqcopula.copulas.vine import DVine, Edge, VineAverage, extend
 from sqcopula.core.bins import Bins
 from sqcopula.core.types import Booleans, Floats
@@ -49,6 +51,10 @@ class VineSearch:
         The price of one parameter in log-likelihood: 1 for AIC, log(n) / 2 for BIC.
     held : float or None
         A parameter to use instead of estimating one.
+    averaged : bool
+        Average over families instead of choosing one, and join covariates by Gaussian pairs.
+    keep_all : bool
+        Let the columns that selection leaves out enter after the others, by Gaussian pairs.
     """
 
     response: Response
@@ -57,13 +63,12 @@ class VineSearch:
     families: tuple[str, ...]
     penalty: float
     held: float | None = None
+    averaged: bool = False
+    keep_all: bool = False
 
     def in_order(self, columns: Sequence[int]) -> VineAverage:
         """Return the one vine that has these columns in this order, less any that add nothing."""
-        draft = _Draft(self.response, self.scores)
-        for column in columns:
-            if self._variances(draft)[column] > _REDUNDANT:
-                draft = self._add(draft, column)
+        draft = self._extended(_Draft(self.response, self.scores), columns)
         return VineAverage((draft.vine,), (1.0,))
 
     def forward(self, n_vines: int) -> VineAverage:
@@ -72,28 +77,41 @@ class VineSearch:
         steady = n_vines > 1 and len(self.families) > 1 and "gaussian" in self.families
         vines = self._vines(n_vines - steady)
         if steady:
-            vines += replace(self, families=("gaussian",))._vines(1)
-        vines = list({_outline(vine): vine for vine in vines}.values()) or [DVine()]
+            vines += self._gaussian()._vines(1)
+        vines = list({_outline(vine): vine for vine in vines if vine.edges}.values()) or [DVine()]
         vines.sort(key=lambda vine: -vine.gain(self.penalty))
         gains = np.array([vine.gain(self.penalty) for vine in vines])
         # Akaike weights would pick one vine. A difference between two wrong models has a standard
         # error that grows with the root of the signal, so that is the unit here.
-        weights = np.exp((gains - gains[0]) / (math.sqrt(1 + gains[0])))
+        weights = np.exp((gains - gains[0]) / (math.sqrt(1 + max(gains[0], 0))))
         weights = weights[weights > _NEGLIGIBLE]
         return VineAverage(tuple(vines[: len(weights)]), tuple((weights / weights.sum()).tolist()))
 
     def _vines(self, count: int) -> list[DVine]:
         empty = _Draft(self.response, self.scores)
         starts = (self._try(empty, column) for column in self._ranked(empty)[:count])
-        return [self._grow(start) for start in starts if start]
+        drafts = [self._grow(start) for start in starts if start] or [empty]
+        return [self._completed(draft) if self.keep_all else draft.vine for draft in drafts]
 
-    def _grow(self, draft: _Draft) -> DVine:
+    def _gaussian(self) -> "VineSearch":
+        return replace(self, families=("gaussian",), averaged=False)
+
+    def _grow(self, draft: _Draft) -> _Draft:
         while True:
             attempts = (self._try(draft, column) for column in self._ranked(draft)[:2])
             longer = next(filter(None, attempts), None)
             if longer is None:
-                return draft.vine
+                return draft
             draft = longer
+
+    def _completed(self, draft: _Draft) -> DVine:
+        return self._gaussian()._extended(draft, range(self.scores.shape[1])).vine
+
+    def _extended(self, draft: _Draft, columns: Iterable[int]) -> _Draft:
+        for column in columns:
+            if self._variances(draft)[column] > _REDUNDANT:
+                draft = self._add(draft, column)
+        return draft
 
     def _try(self, draft: _Draft, column: int) -> _Draft | None:
         """Add a column if it improves the criterion."""
@@ -101,7 +119,7 @@ class VineSearch:
         fit = longer.vine.edges[-1].fit
         # Picking the best of several families is a fitted choice too, and pays as half a parameter.
         hurdle = self.penalty / 2 * (len(self.families) > 1)
-        if fit.pair.name == "tll" and draft.response.above is None:
+        if fit.pair.name == "tll" and draft.response.is_exact:
             # tll also mends the response's shape, for which the covariate deserves no credit.
             blind = fit_tll(draft.response, np.zeros_like(draft.response.v), self.penalty)
             hurdle += max(blind.gain(self.penalty), 0)
@@ -114,7 +132,7 @@ class VineSearch:
         def link(position: int, new: Floats, old: Floats) -> ParametricPair:
             # Ties have no copula density; the Gaussian link is then a regression of scores.
             tied = self.tied[column] or self.tied[edges[-1 - position].column]
-            names = flexible if len(flexible) > 1 and not tied else ["gaussian"]
+            names = flexible if len(flexible) > 1 and not (tied or self.averaged) else ["gaussian"]
             fit = select_pair(names, Response(new, weights), old, self.penalty)
             return cast(ParametricPair, fit.pair)
 
@@ -123,7 +141,7 @@ class VineSearch:
         added = draft.leftover[:, column]
         slopes = (weights * added) @ draft.leftover / (weights @ added**2)
         return _Draft(
-            replace(draft.response, v=fit.pair.h(draft.response.v, u)),
+            draft.response.at(fit.pair.h(draft.response.v, u)),
             draft.leftover - np.outer(added, slopes),
             DVine((*edges, Edge(column, links, fit))),
             earlier,
@@ -132,6 +150,8 @@ class VineSearch:
     def _fit(self, response: Response, u: Floats) -> Fit:
         if self.held is not None:
             return fit_family(self.families[0], response, u, self.held)
+        if self.averaged:
+            return average_pair(response, u, self.penalty)
         return select_pair(self.families, response, u, self.penalty)
 
     def _variances(self, draft: _Draft) -> Floats:
@@ -140,8 +160,10 @@ class VineSearch:
     def _ranked(self, draft: _Draft) -> list[int]:
         """Order the open columns by score tests, which cost far less than fitting each."""
         weights = self.response.weights
-        score, information = location_score(draft.response)
-        spread = None if draft.response.above is not None else scale_score(score, weights)
+        score, information = draft.response.location_score()
+        if draft.response.above is None:
+            score = score - information * (weights @ score) / (weights @ information)
+        spread = scale_score(score, weights) if draft.response.is_exact else None
 
         def promise(column: int) -> float:
             u = draft.leftover[:, column]

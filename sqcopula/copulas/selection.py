@@ -1,14 +1,14 @@
 """Choosing the family of one pair copula by an information criterion."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from sqcopula.copulas.families import SYMMETRIC
-from sqcopula.copulas.likelihood import Fit, Response, fit_family
+from sqcopula.copulas.likelihood import Fit, fit_family
 from sqcopula.copulas.pairs import ONE_PARAMETER, PARAMETRIC, SIGNS, rotations, split_name
+from sqcopula.copulas.response import Response
 from sqcopula.copulas.tll import fit_tll
 from sqcopula.core.types import Floats
 from sqcopula.errors import InputError, require_choice
@@ -65,9 +65,11 @@ def _direction(name: str) -> int:
 def _summarise(response: Response, u: Floats) -> tuple[Response, Floats]:
     """Replace the rows in each cell of a grid by one weighted row at their centre."""
     row, column = (np.clip(z / _CELL_WIDTH + 32, 0, 63).astype(np.intp) for z in (response.v, u))
-    cell = 2 * (64 * row + column) + (0 if response.above is None else response.above)
+    cell = 2 * (64 * row + column) + (response.sides > 0)
     weights = np.bincount(cell, response.weights).astype(float)
     used = np.flatnonzero(weights)
     v, u = (np.bincount(cell, response.weights * z)[used] / weights[used] for z in (response.v, u))
-    above = None if response.above is None else used % 2 == 1
-    return replace(response, v=v, weights=weights[used], above=above), u
+    flags = (
+        None if each is None else used % 2 == 1 for each in (response.above, response.censored)
+    )
+    return Response(v, weights[used], *flags), u

@@ -3,20 +3,21 @@
 On the normal scale, v given u is ``location(u) + scale(u) * residual``, and the residual's density
 is a local correction of the normal one. Each of the three layers has its own bandwidth and falls
 back to the Gaussian copula where the data do not ask for more. For a binary response only the
-location can be seen.
+location can be seen, and a censored one has no shape layer.
 
 pyvinecopulib's ``tll`` models the joint density of two continuous variables. This one maximises
 the conditional likelihood, so it also suits tied covariates and a binary response.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr, ndtri
 
-from sqcopula.copulas.likelihood import Fit, Response, fit_family
+from sqcopula.copulas.likelihood import Fit, fit_family
+from sqcopula.copulas.pairs import kendall_tau
 from sqcopula.copulas.residual import ResidualShape, fit_shape
+from sqcopula.copulas.response import Response
 from sqcopula.copulas.smoothing import smooth
 from sqcopula.core.bins import NODES, Bins
 from sqcopula.core.types import Floats
@@ -38,12 +39,8 @@ class LocalPair:
 
     @property
     def tau(self) -> float:
-        """Kendall's tau, by quadrature."""
-        grid = ndtri((np.arange(40) + 0.5) / 40)
-        quantiles = self.h_inverse(grid, grid[:, None])
-        # exceeds[i, j] is the chance that v at the j-th u exceeds v at the i-th u.
-        exceeds = ndtr(-self.h(quantiles[:, None, :], grid[None, :, None])).mean(axis=2)
-        return float(2 * exceeds[np.triu_indices(40, 1)].mean() - 1)
+        """Kendall's tau."""
+        return kendall_tau(self)
 
     def _moments(self, u: Floats) -> tuple[Floats, Floats]:
         bins = Bins.of(u, self.nodes)
@@ -63,20 +60,10 @@ class LocalPair:
 
 def fit_tll(response: Response, u: Floats, penalty: float) -> Fit:
     """Fit the nonparametric family, smoothing as much as the penalty per parameter asks."""
+    if response.censored is not None:
+        return _fit_censored(response, u, penalty)
     fit = _fit_continuous if response.above is None else _fit_binary
     return fit(response, u, penalty)
-
-
-def location_score(response: Response) -> tuple[Floats, Floats]:
-    """Return each row's score and information for a shift of the response's normal score."""
-    v = response.v
-    if response.above is None:
-        return v - np.average(v, weights=response.weights), np.ones_like(v)
-    sign = np.where(response.above, 1, -1)
-    miss = np.clip(sign * v, -30, 30)
-    hazard = np.exp(-(miss**2 + math.log(2 * math.pi)) / 2 - log_ndtr(-miss))
-    # The observed information: the expected one vanishes for badly missed rows, and steps explode.
-    return sign * hazard, hazard * (hazard - miss)
 
 
 def scale_score(residual: Floats, weights: Floats) -> tuple[Floats, Floats]:
@@ -124,9 +111,32 @@ def _fit_binary(response: Response, u: Floats, penalty: float) -> Fit:
     start = (response.v - rho * u) / scale
     shift = np.zeros_like(u)
     for _ in range(_SWEEPS):
-        score, information = location_score(replace(response, v=start - shift))
+        score, information = response.at(start - shift).location_score()
         found = smooth(bins, score + information * shift, information, response.weights, penalty)
         shift = bins.spread(found.curve)
     pair = LocalPair(bins.nodes, rho, scale * found.curve, np.full(NODES, math.log(scale)))
-    gain = response.bernoulli(start - shift) - response.baseline()
+    gain = response.at(start - shift).log_likelihood() - response.log_likelihood()
     return Fit(pair, gain, 1 + found.n_parameters)
+
+
+def _fit_censored(response: Response, u: Floats, penalty: float) -> Fit:
+    (rho,) = fit_family("gaussian", response, u).pair.parameters
+    weights, bins, level = response.weights, Bins.of(u), math.log1p(-(rho**2)) / 2
+    shift, log_scale = np.zeros((2, len(u)))
+
+    def residual() -> Response:
+        return response.at((response.v - rho * u - shift) * np.exp(-level - log_scale))
+
+    for _ in range(_SWEEPS):
+        (score, information), scale = residual().location_score(), np.exp(level + log_scale)
+        information = information / scale**2
+        location = smooth(bins, score / scale + information * shift, information, weights, penalty)
+        shift = bins.spread(location.curve)
+        score, information = residual().scale_score()
+        common = float(np.clip((weights @ score) / (weights @ information), -0.5, 0.5))
+        score = np.minimum(score, 3 * information) + information * (log_scale - common)
+        width = smooth(bins, score, information, weights, penalty)
+        level, log_scale = level + common, bins.spread(width.curve)
+    pair = LocalPair(bins.nodes, rho, location.curve, level + width.curve)
+    gain = residual().log_likelihood(level + log_scale) - response.log_likelihood()
+    return Fit(pair, gain, 1 + location.n_parameters + width.n_parameters)

@@ -93,6 +93,17 @@ class VineAverage:
     vines: tuple[DVine, ...]
     weights: tuple[float, ...]
 
+    @property
+    def columns(self) -> list[int]:
+        """The covariates that any vine uses, those of the best first."""
+        return list(dict.fromkeys(edge.column for vine in self.vines for edge in vine.edges))
+
+    @property
+    def n_parameters(self) -> float:
+        """The vines' mean number of effective parameters."""
+        counts = [sum(edge.fit.n_parameters for edge in vine.edges) for vine in self.vines]
+        return float(np.dot(self.weights, counts))
+
     def threshold(self, v: Floats, scores: Floats) -> Floats:
         """Return the average of the vines' `DVine.h`: the model of a binary response."""
         return self._average(DVine.h, v, scores)

@@ -35,3 +35,15 @@ class Bins:
     def spread(self, curve: Floats) -> Floats:
         """Interpolate a curve on the nodes at each row."""
         return curve[self.index] + self.fraction * np.diff(curve)[self.index]
+
+
+def cross_counts(rows: Bins, columns: Bins, weights: Floats) -> Floats:
+    """Share each weight among the four nodes around its pair of values, and add up."""
+    width = len(columns.nodes)
+    cell, counts = rows.index * width + columns.index, np.zeros(len(rows.nodes) * width)
+    lower = weights * rows.fraction
+    for offset, part in ((0, weights - lower), (width, lower)):
+        right = part * columns.fraction
+        counts += np.bincount(cell + offset, part - right, len(counts))
+        counts += np.bincount(cell + offset + 1, right, len(counts))
+    return counts.reshape(-1, width)

@@ -4,13 +4,13 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
-from joblib import Parallel, parallel_config
+from joblib import Parallel, delayed, parallel_config
 from rich import progress
 from rich.console import Console
 from threadpoolctl import ThreadpoolController
@@ -44,6 +44,13 @@ def local_workers(n_jobs: int) -> Iterator[Parallel]:
             yield Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
         except BrokenExecutor as error:
             raise ChildProcessError(WORKER_DIED) from error
+
+
+def in_threads(steps: Sequence[Callable[[], Any]], n_jobs: int) -> list[Any]:
+    """Return the results of the steps, in order."""
+    if n_jobs == 1 or len(steps) == 1:
+        return [step() for step in steps]
+    return Parallel(n_jobs, backend="threading")(delayed(step)() for step in steps)
 
 
 @contextmanager

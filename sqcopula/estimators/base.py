@@ -1,7 +1,9 @@
 """The interface that the three regressors share: checks, prediction and scoring."""
 
+import warnings
 from abc import ABC, abstractmethod
-from typing import Any, Self
+from dataclasses import replace
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -9,14 +11,24 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.exceptions import NotFittedError
 from sklearn.utils import Tags
-from sklearn.utils.validation import column_or_1d, validate_data
+from sklearn.utils.validation import validate_data
 
-from sqcopula.core.types import Booleans, Floats
-from sqcopula.errors import InputError
-from sqcopula.estimators.columns import Encoder, as_table, require_finite
+from sqcopula.core.types import Floats
+from sqcopula.errors import FitWarning, InputError, require_choice
+from sqcopula.estimators.columns import Encoder, as_table, require_size, take_rows
+from sqcopula.estimators.rows import (
+    Rows,
+    check_flags,
+    check_groups,
+    check_outcome,
+    check_weights,
+    repeated,
+    warn_of_counts,
+)
 
-MOST_VALUES = 100_000_000
-_BLOCK = 30_000  # Values evaluated at once, which bounds memory and stays in the cache.
+#: Of pickles. Those of the first release have no number.
+FORMAT_VERSION = 2
+_BLOCK = 100_000  # Values evaluated at once, which bounds memory and stays in the cache.
 
 
 class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
@@ -24,53 +36,44 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
 
     quantile: float
     allow_negative: bool
+    # Class attributes stand in for what a pickle of the first release lacks.
+    weight_kind: str = "sampling"
+    _supported: tuple[float, float] = (0.0, 1.0)
+    _groups: pd.Index | None = None
+    #: Whether to keep the three-piece formula as printed, with no repairs and no cautions.
+    _as_printed: ClassVar[bool] = False
 
     @abstractmethod
-    def _fit(self, X: Floats, y: Floats, weights: Floats) -> None:
-        """Fit to rows sorted by outcome, whose weights are all positive."""
+    def _fit(self, rows: Rows) -> None:
+        """Fit to checked rows."""
 
-    @abstractmethod
     def _predict(self, X: Floats, levels: Floats) -> Floats:
-        """Return the quantiles, one column per level."""
+        """Return the quantiles, one column per level, unless `predict` is replaced."""
+        raise NotImplementedError
 
-    def fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+    def fit(
+        self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None, **unsupported: Any
+    ) -> Self:
         """Fit the model.
 
         Parameters
         ----------
-        X : DataFrame or array-like of shape (rows, covariates)
-            Covariates. In a DataFrame, text and categorical columns are categories.
+        X : DataFrame, array-like or sparse matrix of shape (rows, covariates)
+            Covariates. In a DataFrame, text and categorical columns are categories, and dates are
+            a time axis.
         y : array-like of shape (rows,)
             Outcomes: zero or positive, unless ``allow_negative`` is set.
         sample_weight : array-like of shape (rows,), optional
-            Sampling weights. Only their ratios matter.
+            Weights, of the constructor's ``weight_kind``.
 
         Returns
         -------
         self
         """
-        check_levels(self.quantile, "quantile")
-        table = as_table(X)
-        outcome = check_outcome(y, len(table), self.allow_negative)
-        weights = check_weights(sample_weight, len(table))
-        self._check_columns(table, reset=True)
-        if not weights.all():
-            table, outcome, weights = table[weights > 0], outcome[weights > 0], weights[weights > 0]
-        self._encoder = Encoder.fit(table, outcome, weights)
-        if len(outcome) * (terms := len(self._encoder.labels)) > MOST_VALUES:
-            raise InputError(
-                f"X has {len(outcome):,} rows and, with one for each category, {terms:,} columns; "
-                f"the limit is {MOST_VALUES:,} values. Merge categories, or fit to a sample."
-            )
-        matrix = self._encoder.transform(table)
-        # One order of rows, whatever order they came in, makes the fit exactly reproducible.
-        order = np.lexsort((weights, *matrix.T, outcome))
-        self._fitted = False
-        self._fit(matrix[order], outcome[order], weights[order])
-        self._fitted = True
-        return self
+        self._refuse(unsupported)
+        return self._check_and_fit(X, y, sample_weight)
 
-    def predict(self, X: Any, *, quantiles: ArrayLike | None = None) -> Floats:
+    def predict(self, X: Any, *, quantiles: ArrayLike | None = None, **unsupported: Any) -> Floats:
         """Predict conditional quantiles.
 
         Parameters
@@ -85,10 +88,14 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
         ndarray
             Of shape (rows, levels) for a sequence of levels, and (rows,) for a single one.
         """
-        levels = check_levels(self.quantile if quantiles is None else quantiles, "quantiles")
-        parts = blocks(self._matrix(X), levels.size)
-        predictions = np.vstack([self._predict(part, np.atleast_1d(levels)) for part in parts])
-        return predictions if levels.ndim else predictions[:, 0]
+        self._refuse(unsupported)
+        matrix, levels = self._matrix(X), self._levels(quantiles)
+        each = np.atleast_1d(levels)
+        self._before_predicting(matrix, each)
+        found = np.vstack(
+            [self._predict(matrix[rows], each) for rows in blocks(len(matrix), each.size)]
+        )
+        return found if levels.ndim else found[:, 0]
 
     def score(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
         """Return minus the mean pinball loss at ``quantile``, so that higher is better.
@@ -102,10 +109,84 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
         -------
         float
         """
-        predictions = self.predict(X)
+        return self._score(self.predict(X), y, sample_weight)
+
+    def _check_and_fit(
+        self, X: Any, y: Any, sample_weight: Any, censored: Any = None, groups: Any = None
+    ) -> Self:
+        self._fitted = False
+        check_levels(self.quantile, "quantile")
+        require_choice("weight_kind", self.weight_kind, ("sampling", "frequency"))
+        table = as_table(X)
+        outcome = check_outcome(y, len(table), self.allow_negative)
+        weights = check_weights(sample_weight, len(table))
+        flags = None if censored is None else check_flags(censored, outcome)
+        labels = None if groups is None else check_groups(groups, len(table))
+        self._check_columns(table, reset=True)
+
+        kept: Any = slice(None)
+        if sample_weight is not None:
+            kept = np.flatnonzero(weights)
+            kept, weights = repeated(weights) if self._counts else (kept, weights[kept])
+            table, outcome = take_rows(table, kept), outcome[kept]
+        self._encoder = Encoder.fit(table, outcome, weights)
+        require_size(len(outcome), len(self._encoder.labels))
+        matrix = self._encoder.transform(table)
+        if sample_weight is not None and not self._counts:
+            warn_of_counts(matrix, outcome, weights)
+        flags = flags[kept] if flags is not None and flags[kept].any() else None
+        labels = None if labels is None else labels[kept]
+        rows = Rows(matrix, outcome, weights / weights.max(), flags, labels).in_order()
+        self._groups = None
+        if labels is not None:
+            codes, known = pd.factorize(rows.groups)
+            rows, self._groups = replace(rows, groups=codes), pd.Index(known, dtype=object)
+        if not self._as_printed:
+            self._supported = _supported_levels(
+                rows.y, weights if self._counts else None, rows.weights
+            )
+        self._fit(rows)
+        self._fitted = True
+        return self
+
+    @property
+    def _counts(self) -> bool:
+        return self.weight_kind == "frequency"
+
+    def _levels(self, quantiles: Any) -> Floats:
+        levels = check_levels(self.quantile if quantiles is None else quantiles, "quantiles")
+        low, high = self._supported
+        if len(beyond := levels[(levels < low) | (levels > high)]):
+            warnings.warn(
+                f"The level {beyond[0]:.10g} lies beyond what the sample supports: less than one "
+                "of its rows is expected past that quantile, so the estimate rests on the model.",
+                FitWarning,
+                stacklevel=3,
+            )
+        return levels
+
+    def _before_predicting(self, X: Floats, levels: Floats) -> None:
+        """Warn, once for all rows, of anything that the reader of the predictions should know."""
+
+    def _score(
+        self, predictions: Floats, y: Any, sample_weight: Any, censored: Any = None
+    ) -> float:
         outcome = check_outcome(y, len(predictions), self.allow_negative)
+        if censored is not None:  # Such an outcome may lie anywhere above its limit.
+            flags = check_flags(censored, outcome)
+            outcome = np.where(flags, np.maximum(outcome, predictions), outcome)
         losses = pinball(outcome, predictions, self.quantile)
         return -float(np.average(losses, weights=check_weights(sample_weight, len(outcome))))
+
+    def _refuse(self, arguments: dict[str, Any]) -> None:
+        for name, value in arguments.items():
+            if name not in ("censored", "groups"):
+                raise TypeError(f"{type(self).__name__} got an unexpected argument {name!r}")
+            if value is not None:
+                raise InputError(
+                    f"{type(self).__name__} cannot use {name}. Use TwoPartCopulaRegressor, or "
+                    "leave it out."
+                )
 
     def _matrix(self, X: Any) -> Floats:
         self._require_fit()
@@ -126,15 +207,25 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
                 return
         validate_data(self, table, reset=reset, skip_check_array=True)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"_format_version": FORMAT_VERSION}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state.pop("_format_version", 1) > FORMAT_VERSION:
+            raise InputError(
+                "This model was saved by a later release: upgrade sqcopula to load it."
+            )
+        super().__setstate__(state)
+
     def __sklearn_is_fitted__(self) -> bool:
         return getattr(self, "_fitted", False)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
         tags.target_tags.positive_only = not self.allow_negative
-        tags.regressor_tags.poor_score = (
-            True  # The score is a loss, never the R2 that checks expect.
-        )
+        # The score is a loss, never the R2 that checks expect.
+        tags.regressor_tags.poor_score = True
         return tags
 
 
@@ -143,10 +234,10 @@ def final_step(model: Any) -> Any:
     return final_step(model.steps[-1][1]) if hasattr(model, "steps") else model
 
 
-def blocks(X: Floats, values_per_row: int) -> list[Floats]:
+def blocks(rows: int, values_per_row: int) -> list[slice]:
     """Split the rows into blocks that are quick to evaluate."""
-    rows = max(_BLOCK // values_per_row, 1)
-    return [X[start : start + rows] for start in range(0, len(X), rows)]
+    size = max(_BLOCK // values_per_row, 1)
+    return [slice(start, start + size) for start in range(0, rows, size)]
 
 
 def pinball(y: Floats, predictions: Floats, levels: float | Floats) -> Floats:
@@ -168,46 +259,11 @@ def check_levels(levels: Any, setting: str) -> Floats:
     return values
 
 
-def check_outcome(y: Any, rows: int, allow_negative: bool) -> Floats:
-    """Return the outcomes as an array of finite numbers."""
-    if y is None:
-        raise InputError("The model requires y to be passed, but the target y is None.")
-    outcome = _vector(y, "y", rows)
-    if not allow_negative and outcome.min() < 0:
-        raise InputError(
-            f"y has {(outcome < 0).sum():,} negative values, the first at position "
-            f"{(outcome < 0).argmax()}. Correct them, or set allow_negative=True."
-        )
-    return outcome
-
-
-def check_weights(sample_weight: Any, rows: int) -> Floats:
-    """Return the weights as an array, all ones if there are none."""
-    if sample_weight is None:
-        return np.ones(rows)
-    weights = _vector(sample_weight, "sample_weight", rows)
-    if weights.min() < 0 or not weights.any():
-        raise InputError("sample_weight must not be negative, nor all zero: check the weights.")
-    return weights / weights.max()
-
-
-def require_nonzero(y: Floats) -> Booleans:
-    """Return which outcomes are not zero; a two-part model needs at least one."""
-    if not y.any():
-        raise InputError(
-            "y has only zeros, so there is no positive part to fit. Check the outcome."
-        )
-    return y != 0
-
-
-def _vector(values: Any, name: str, rows: int) -> Floats:
-    if not (type(values) is np.ndarray and values.ndim == 1 and values.dtype == float):
-        values = column_or_1d(np.asarray(values), warn=True)
-        try:
-            values = np.where(pd.isna(values), np.nan, values).astype(float)
-        except (TypeError, ValueError) as error:
-            raise InputError(f"{name} must hold numbers only: {error}.") from None
-    if len(values) != rows:
-        raise InputError(f"{name} has {len(values):,} rows but X has {rows:,}: they must match.")
-    require_finite(name, values)
-    return values
+def _supported_levels(y: Floats, counts: Floats | None, weights: Floats) -> tuple[float, float]:
+    """Return the levels past which not one row is expected. An atom at an end supports all."""
+    rows = weights.sum() ** 2 / (weights @ weights) if counts is None else counts.sum()
+    atom_below, atom_above = (
+        len(y) > 2 and y[end] == y[inner] for end, inner in ((0, 2), (-1, -3))
+    )
+    step = (1 - 1e-9) / rows
+    return (0.0 if atom_below or y[0] == 0 else step), (1.0 if atom_above else 1 - step)

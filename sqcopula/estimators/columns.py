@@ -6,28 +6,33 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import issparse
 from sklearn.utils import check_array
 
 from sqcopula.core.types import Floats
 from sqcopula.errors import FitWarning, InputError
+from sqcopula.estimators.kinds import MIXED, NUMBERS, TEXT, as_numbers, kind_of
 
+MOST_VALUES = 100_000_000
 MOST_CATEGORIES = 200
 _LARGEST = 1e100  # Squares of sums must not overflow.
 
 
 @dataclass(frozen=True)
 class _Numeric:
+    """A column of numbers, dates or durations."""
+
     name: str
+    kind: str = NUMBERS
 
     @property
     def labels(self) -> list[str]:
         return [self.name]
 
     def encode(self, column: Any) -> Floats:
-        try:
-            values = np.asarray(column, dtype=float)
-        except ValueError as error:
-            raise InputError(f"Column {self.name!r} must hold numbers only: {error}.") from None
+        if column.dtype != float or self.kind != NUMBERS:
+            _require_kind(self.name, column, self.kind)
+        values = as_numbers(column, self.kind)
         require_finite(f"Column {self.name!r}", values)
         return values[:, None]
 
@@ -64,7 +69,7 @@ class _Categorical:
         return cls(name, labels, pd.Index(categories[order]), codes)
 
     def encode(self, column: Any) -> Floats:
-        _refuse(f"Column {self.name!r}", np.asarray(pd.isna(column)))
+        _require_kind(self.name, column, kind_of(self.categories))
         values = np.asarray(column, dtype=object)
         index = self.categories.get_indexer(values)
         if (index < 0).any():
@@ -79,7 +84,7 @@ class _Categorical:
 
 @dataclass(frozen=True)
 class Encoder:
-    """Numbers stay, ordered categories become their ranks, and other categories indicators."""
+    """Numbers stay, time counts in days, ordered categories become ranks, and others indicators."""
 
     columns: tuple[_Numeric | _Categorical, ...]
 
@@ -92,10 +97,11 @@ class Encoder:
         for j, (label, column) in enumerate(table.items()):
             name = label if isinstance(label, str) else f"x{j}"
             _refuse(f"Column {name!r}", column.isna().to_numpy())
-            if column.dtype.kind in "mMc":
+            if column.dtype.kind == "c":
                 raise InputError(f"Column {name!r} has type {column.dtype}: convert it to numbers.")
-            if column.infer_objects().dtype.kind in "biuf":
-                columns.append(_Numeric(name))
+            kind = kind_of(column)
+            if kind not in (TEXT, MIXED) and not isinstance(column.dtype, pd.CategoricalDtype):
+                columns.append(_Numeric(name, kind))
             else:
                 columns.append(_Categorical.fit(name, column, y, weights))
         return cls(tuple(columns))
@@ -105,6 +111,10 @@ class Encoder:
         """The name of each column of the matrix."""
         return [label for column in self.columns for label in column.labels]
 
+    @property
+    def _all_numbers(self) -> bool:
+        return all(getattr(column, "kind", None) == NUMBERS for column in self.columns)
+
     def positions(self, index: int) -> range:
         """Return the columns of the matrix that come from one of the user's."""
         start = sum(len(column.labels) for column in self.columns[:index])
@@ -112,6 +122,8 @@ class Encoder:
 
     def transform(self, table: Any) -> Floats:
         """Return the matrix for what `as_table` returned."""
+        if isinstance(table, np.ndarray) and self._all_numbers and np.abs(table).max() <= _LARGEST:
+            return table
         cells = table.iloc if isinstance(table, pd.DataFrame) else table
         return np.hstack([column.encode(cells[:, j]) for j, column in enumerate(self.columns)])
 
@@ -126,7 +138,35 @@ def as_table(X: Any) -> Any:
         return X  # The study's case; check_array would be a tenth of its time.
     if hasattr(X, "to_pandas"):
         return as_table(X.to_pandas())
+    if issparse(X):
+        require_size(*X.shape)
+        X = X.toarray()
+    if (array := np.asarray(unmasked(X))).ndim == 2 and array.size and array.dtype.kind in "OmM":
+        table = pd.DataFrame(array)
+        if all(kind_of(column.dropna()) not in (TEXT, MIXED) for _, column in table.items()):
+            return table
     return check_array(X, dtype=float, ensure_all_finite=False, input_name="X")
+
+
+def unmasked(values: Any) -> Any:
+    """Return the values, with None for those that a mask hides."""
+    if not np.ma.is_masked(values):
+        return values
+    return np.where(values.mask, np.array(None), values.data.astype(object))
+
+
+def take_rows(table: Any, rows: Any) -> Any:
+    """Return some rows of what `as_table` returned."""
+    return table.iloc[rows] if isinstance(table, pd.DataFrame) else table[rows]
+
+
+def require_size(rows: int, columns: int) -> None:
+    """Raise `InputError` if the matrix of covariates would be too large."""
+    if rows * columns > MOST_VALUES:
+        raise InputError(
+            f"X has {rows:,} rows and, with one for each category, {columns:,} columns; "
+            f"the limit is {MOST_VALUES:,} values. Merge categories, or fit to a sample."
+        )
 
 
 def require_finite(subject: str, values: Floats) -> None:
@@ -134,6 +174,12 @@ def require_finite(subject: str, values: Floats) -> None:
     if not np.abs(values).max() <= _LARGEST:
         _refuse(subject, ~np.isfinite(values))
         raise InputError(f"{subject} has values beyond {_LARGEST:g}. Correct or rescale them.")
+
+
+def _require_kind(name: str, column: Any, expected: str) -> None:
+    _refuse(f"Column {name!r}", np.asarray(pd.isna(column)))
+    if expected not in (MIXED, kind := kind_of(column)):
+        raise InputError(f"Column {name!r} holds {kind}, but held {expected} in fit: convert it.")
 
 
 def _refuse(subject: str, bad: np.ndarray) -> None:

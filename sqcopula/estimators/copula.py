@@ -1,26 +1,34 @@
 """The two-part copula estimator of Lyu, Belalia and Hussein."""
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable, Sequence
+from functools import partial
 from numbers import Integral
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from sqcopula.copulas.likelihood import Response
-from sqcopula.copulas.pairs import checked_pair, to_normal
-from sqcopula.copulas.selection import resolve_families
-from sqcopula.core.types import Floats
-from sqcopula.errors import InputError, require_between, require_choice, require_integer
-from sqcopula.estimators.base import QuantileRegressor, blocks, require_nonzero
-from sqcopula.estimators.parts import Part, PartSettings, Summary, effective_weights
+from sqcopula.copulas.pairs import checked_pair
+from sqcopula.copulas.response import Response
+from sqcopula.copulas.selection import GROUPS, resolve_families
+from sqcopula.core.parallel import check_n_jobs, in_threads
+from sqcopula.core.types import Floats, Integers
+from sqcopula.errors import FitWarning, InputError, require_between, require_choice, require_integer
+from sqcopula.estimators.base import QuantileRegressor, blocks
+from sqcopula.estimators.columns import as_table
+from sqcopula.estimators.description import at_independence, summarise
+from sqcopula.estimators.distribution import TwoPart
+from sqcopula.estimators.magnitude import fit_magnitude
+from sqcopula.estimators.parts import Part, PartSettings, effective_weights
 from sqcopula.estimators.ramp import ramp_width, two_part_quantile
-from sqcopula.margins.ranks import outcome_scores
+from sqcopula.estimators.rows import Rows, check_groups, require_nonzero
+from sqcopula.margins.outcome import OutcomeMargin
 from sqcopula.margins.rules import AdaptiveMargins, PaperMargins
 
-_MEAN_SCORES = np.linspace(-5, 5, 101)
+_DELTA, _RAMP_SHARE = 0.499, 0.5
 
 
 class TwoPartCopulaRegressor(QuantileRegressor):
@@ -28,15 +36,16 @@ class TwoPartCopulaRegressor(QuantileRegressor):
 
     One copula, the *occurrence* part, models whether the outcome is positive. A second, the
     *magnitude* part, models how large it then is. With several covariates each is a D-vine.
-    Quantiles never cross.
+    By default each part averages over families, leans a little on its linear counterpart, and
+    lets forests add interactions; a named family gives a pure copula model. Quantiles never cross.
 
     Parameters
     ----------
     occurrence, magnitude : str or list of str, default="auto"
         The family of each part, or a list to choose from: ``gaussian``, ``frank``, ``student``,
         ``tll`` (nonparametric), ``clayton``, ``gumbel``, ``joe``, ``bb1``, ``bb6``, ``bb7`` or
-        ``bb8``. The last seven can be rotated, as in ``clayton_90``. ``auto`` stands for ``tll``
-        and all one-parameter families; ``parametric`` has ``student`` in place of ``tll``.
+        ``bb8``. The last seven can be rotated, as in ``clayton_90``. ``auto`` is the default
+        model; ``parametric`` chooses among the one-parameter families and ``student``.
     occurrence_parameter, magnitude_parameter : float, optional
         Hold a named one-parameter family at this value. Needs a single covariate.
     occurrence_order, magnitude_order : list of column names or positions, optional
@@ -48,23 +57,29 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         Average up to this many vines in each part. Each is grown from another first covariate,
         except one that has only Gaussian pairs.
     margins : "adaptive", "paper" or PaperMargins, default="adaptive"
-        ``adaptive`` suits ties, long tails and points beyond the data; see `PaperMargins`.
-    delta : float, default=0.499
-        Above the jump, quantiles rise along a straight ramp of width ``n ** -delta``.
-    max_ramp_share : float, default=0.5
-        The ramp covers at most this share of P(Y > 0 | x). With 1, as in the paper, all quantiles
-        are 0 where the ramp does not fit.
+        ``adaptive`` knows atoms, a Pareto tail and points beyond the data; see `PaperMargins`.
+    delta, max_ramp_share : float, optional
+        With either, or with the paper's margins, quantiles rise from the jump along a straight
+        ramp of width ``n ** -delta`` (by default 0.499), which covers at most this share of
+        P(Y > 0 | x) (by default 0.5). With 1, as in the paper, all quantiles are 0 where the ramp
+        does not fit.
     quantile : float, default=0.5
         The level that `predict` and `score` use by default.
     allow_negative : bool, default=False
         Accept negative outcomes; "positive" then means "not zero".
+    interactions : bool, default=True
+        Let forests correct an ``auto`` part, where held-out rows show that they pay.
+    weight_kind : {"sampling", "frequency"}, default="sampling"
+        Whether only the ratios of the weights matter, or they count repeated rows.
+    n_jobs : int, default=1
+        Threads for fitting and predicting; -1 uses every core. No number depends on it.
 
     Attributes
     ----------
     zero_share_ : float
         The weighted share of zeros.
     ramp_width_ : float
-        ``n ** -delta``.
+        ``n ** -delta``, or 0 if there is no ramp.
 
     Examples
     --------
@@ -75,6 +90,10 @@ class TwoPartCopulaRegressor(QuantileRegressor):
     >>> model.predict(X.head(2), quantiles=[0.5, 0.7, 0.9]).shape
     (2, 3)
     """
+
+    interactions, n_jobs = True, 1  # For pickles of the first release, like the next.
+    _last_exact = np.inf
+    _keep_all = False  # Set by the bootstrap, whose intervals must not rest on selection.
 
     def __init__(
         self,
@@ -88,10 +107,13 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         criterion: str = "aic",
         n_vines: int = 5,
         margins: str | PaperMargins = "adaptive",
-        delta: float = 0.499,
-        max_ramp_share: float = 0.5,
+        delta: float | None = None,
+        max_ramp_share: float | None = None,
         quantile: float = 0.5,
         allow_negative: bool = False,
+        interactions: bool = True,
+        weight_kind: str = "sampling",
+        n_jobs: int = 1,
     ) -> None:
         self.occurrence = occurrence
         self.magnitude = magnitude
@@ -106,28 +128,91 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         self.max_ramp_share = max_ramp_share
         self.quantile = quantile
         self.allow_negative = allow_negative
+        self.interactions = interactions
+        self.weight_kind = weight_kind
+        self.n_jobs = n_jobs
 
-    def predict_positive_proba(self, X: Any) -> Floats:
-        """Predict P(Y > 0 | x).
+    def fit(
+        self,
+        X: Any,
+        y: ArrayLike,
+        sample_weight: ArrayLike | None = None,
+        *,
+        censored: ArrayLike | None = None,
+        groups: ArrayLike | None = None,
+    ) -> Self:
+        """Fit the model.
+
+        Parameters
+        ----------
+        X : DataFrame, array-like or sparse matrix of shape (rows, covariates)
+            Covariates. In a DataFrame, text and categorical columns are categories, and dates are
+            a time axis.
+        y : array-like of shape (rows,)
+            Outcomes: zero or positive, unless ``allow_negative`` is set.
+        sample_weight : array-like of shape (rows,), optional
+            Weights, of the constructor's ``weight_kind``.
+        censored : array-like of bool, optional
+            The rows whose outcome is at least the recorded, positive value. Predictions are of
+            the uncensored outcome.
+        groups : array-like of shape (rows,), optional
+            An ID for each row, where rows repeat within patients, policies or the like.
+
+        Returns
+        -------
+        self
+        """
+        return self._check_and_fit(X, y, sample_weight, censored, groups)
+
+    def predict(
+        self, X: Any, *, quantiles: ArrayLike | None = None, groups: ArrayLike | None = None
+    ) -> Floats:
+        """Predict conditional quantiles.
 
         Parameters
         ----------
         X : DataFrame or array-like of shape (rows, covariates)
             Covariates, as in `fit`.
+        quantiles : float or sequence of float, optional
+            Levels strictly between 0 and 1. The default is the constructor's ``quantile``.
+        groups : array-like of shape (rows,), optional
+            Condition on the history of these groups in `fit`. Without them, or for a new ID, the
+            distribution is the population's.
+
+        Returns
+        -------
+        ndarray
+            Of shape (rows, levels) for a sequence of levels, and (rows,) for a single one.
+        """
+        levels = self._levels(quantiles)
+        each = np.atleast_1d(levels)
+        found = self._by_block(X, groups, each.size, lambda rows, _: self._quantiles(rows, each))
+        if self._last_exact < np.inf and (count := (found > self._last_exact).sum()):
+            self._warn_of_tail(f"{count:,} of {found.size:,} predictions lie above")
+        return found if levels.ndim else found[:, 0]
+
+    def predict_positive_proba(self, X: Any, *, groups: ArrayLike | None = None) -> Floats:
+        """Predict P(Y > 0 | x).
+
+        Parameters
+        ----------
+        X, groups
+            As in `predict`.
 
         Returns
         -------
         ndarray of shape (rows,)
         """
-        return 1 - self._zero_probability(self._matrix(X))[:, 0]
+        matrix = self._matrix(X)
+        return 1 - self._zero_probability(matrix, self._codes(groups, len(matrix)))[:, 0]
 
-    def predict_cdf(self, X: Any, y: ArrayLike) -> Floats:
-        """Predict P(Y <= y | x), which inverts `predict` at levels above the ramp.
+    def predict_cdf(self, X: Any, y: ArrayLike, *, groups: ArrayLike | None = None) -> Floats:
+        """Predict P(Y <= y | x), which inverts `predict` at all levels that lie on no ramp.
 
         Parameters
         ----------
-        X : DataFrame or array-like of shape (rows, covariates)
-            Covariates, as in `fit`.
+        X, groups
+            As in `predict`.
         y : float, or array-like of shape (rows,), (rows, values) or (1, values)
             One value for all rows, one for each row, or several.
 
@@ -135,48 +220,75 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         -------
         ndarray of shape (rows,) or (rows, values)
         """
-        matrix, given = self._matrix(X), np.asarray(y, dtype=float)
+        count, given = len(X := as_table(X)), np.asarray(y, dtype=float)
         values = given if given.ndim == 2 else given.reshape(-1, 1)
-        if given.ndim > 2 or len(values) not in (1, len(matrix)) or np.isnan(values).any():
+        if given.ndim > 2 or len(values) not in (1, count) or np.isnan(values).any():
             raise InputError(
-                f"y must hold no NaN, and have 1 or {len(matrix):,} rows like X. For the same "
+                f"y must hold no NaN, and have 1 or {count:,} rows like X. For the same "
                 "values in every row, give them the shape (1, values)."
             )
-        values = np.broadcast_to(values, (len(matrix), values.shape[1]))
-        scores = self._magnitude.scores(matrix)
-        positive = ndtr(self._magnitude.copula.level(self._outcome.to_normal(values), scores))
-        if not self.allow_negative:
-            positive = positive * (values > 0)
-        zero = self._zero_probability(matrix)
-        result = zero * (values >= 0) + (1 - zero) * positive
-        return result if given.ndim == 2 else result[:, 0]
+        values = np.broadcast_to(values, (count, values.shape[1]))
+        found = self._by_block(X, groups, values.shape[1], lambda rows, at: rows.cdf(values[at]))
+        if ((values > self._last_exact) & np.isfinite(values)).any():
+            self._warn_of_tail("Some values lie above")
+        return found if given.ndim == 2 else found[:, 0]
 
-    def predict_mean(self, X: Any) -> Floats:
-        """Predict E(Y | x), by quadrature over the positive part's quantiles.
+    def predict_mean(self, X: Any, *, groups: ArrayLike | None = None) -> Floats:
+        """Predict E(Y | x), with a warning if the tail is so heavy that it may not exist.
 
         Parameters
         ----------
-        X : DataFrame or array-like of shape (rows, covariates)
-            Covariates, as in `fit`.
+        X, groups
+            As in `predict`.
 
         Returns
         -------
         ndarray of shape (rows,)
         """
-        matrix, density = self._matrix(X), np.exp(-(_MEAN_SCORES**2) / 2)
-        means = [
-            self._positive_quantile(block, np.tile(ndtr(_MEAN_SCORES), (len(block), 1))) @ density
-            for block in blocks(matrix, len(density))
-        ]
-        return (1 - self._zero_probability(matrix)[:, 0]) * np.concatenate(means) / density.sum()
+        found = self._by_block(X, groups, 101, lambda rows, _: rows.mean())
+        self._warn_of_mean()
+        return found
 
-    def sample(self, X: Any, *, n_draws: int = 1, random_state: Any = None) -> Floats:
-        """Draw outcomes from the fitted conditional distribution.
+    def predict_tail_mean(
+        self, X: Any, *, quantiles: ArrayLike | None = None, groups: ArrayLike | None = None
+    ) -> Floats:
+        """Predict the expected shortfall: the mean of the outcomes above each quantile.
+
+        Where an atom lies at the quantile, the part of it above the level counts.
 
         Parameters
         ----------
-        X : DataFrame or array-like of shape (rows, covariates)
-            Covariates, as in `fit`.
+        X, quantiles, groups
+            As in `predict`.
+
+        Returns
+        -------
+        ndarray
+            Of the shape that `predict` gives.
+        """
+        levels = self._levels(quantiles)
+
+        def means(rows: TwoPart, _: slice) -> Floats:
+            return np.column_stack([rows.tail_mean(level) for level in levels.ravel()])
+
+        found = self._by_block(X, groups, 101, means)
+        self._warn_of_mean()
+        return found if levels.ndim else found[:, 0]
+
+    def sample(
+        self,
+        X: Any,
+        *,
+        n_draws: int = 1,
+        random_state: Any = None,
+        groups: ArrayLike | None = None,
+    ) -> Floats:
+        """Draw outcomes from each row's fitted distribution, independently of the other rows.
+
+        Parameters
+        ----------
+        X, groups
+            As in `predict`.
         n_draws : int, default=1
             Draws for each row.
         random_state : int or numpy.random.Generator, optional
@@ -187,10 +299,37 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         ndarray of shape (rows, n_draws)
         """
         require_integer("n_draws", n_draws, 1)
-        matrix = self._matrix(X)
-        occurs, levels = np.random.default_rng(random_state).random((2, len(matrix), n_draws))
-        positive = occurs >= self._zero_probability(matrix)
-        return np.where(positive, self._positive_quantile(matrix, levels), 0.0)
+        count = len(X := as_table(X))
+        occurs, levels = np.random.default_rng(random_state).random((2, count, n_draws))
+
+        def draws(rows: TwoPart, at: slice) -> Floats:
+            return np.where(occurs[at] >= rows.zero, rows.amounts(levels[at]), 0.0)
+
+        return self._by_block(X, groups, n_draws, draws)
+
+    def score(
+        self,
+        X: Any,
+        y: ArrayLike,
+        sample_weight: ArrayLike | None = None,
+        *,
+        censored: ArrayLike | None = None,
+        groups: ArrayLike | None = None,
+    ) -> float:
+        """Return minus the mean pinball loss at ``quantile``, so that higher is better.
+
+        Parameters
+        ----------
+        X, y, sample_weight, groups
+            As in `fit`.
+        censored : array-like of bool, optional
+            Such a row counts with the least loss that its limit allows.
+
+        Returns
+        -------
+        float
+        """
+        return self._score(self.predict(X, groups=groups), y, sample_weight, censored)
 
     def summary(self) -> pd.DataFrame:
         """Describe the pair copulas that join the outcome to each chosen covariate.
@@ -199,52 +338,120 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         -------
         DataFrame
             One row per part, vine and covariate, in the order of entry; vine 1 has the most
-            weight. ``kendall_tau`` is conditional on the earlier covariates, ``n_parameters`` is
-            effective for ``tll``, and ``aic`` is the change that the covariate brings.
+            weight. ``family`` is the named family or, in an average, the one with the most weight.
+            ``kendall_tau`` is conditional on the earlier covariates, ``n_parameters`` is
+            effective, and ``aic`` is the change that the row brings. Rows with vine 0 are the
+            linear share, the forests and the correlation within groups.
         """
         self._require_fit()
-        parts = {"occurrence": self._occurrence, "magnitude": self._magnitude}
-        tables = [part.describe(name, self._encoder.labels) for name, part in parts.items()]
-        return Summary(pd.concat(tables, ignore_index=True))
+        return summarise(self._parts, self._encoder.labels)
 
-    def _fit(self, X: Floats, y: Floats, weights: Floats) -> None:
-        occurrence, magnitude = self._settings("occurrence"), self._settings("magnitude")
-        margins = self._margins()
-        require_between("max_ramp_share", self.max_ramp_share, 0, 1 + 1e-12)
-        self.ramp_width_ = ramp_width(len(y), self.delta)
-        positive = require_nonzero(y)
-        self.zero_share_ = float(weights[~positive].sum() / weights.sum())
+    def _fit(self, rows: Rows) -> None:
+        margins, positive = self._margins(), require_nonzero(rows.y)
+        occurrence, magnitude = (
+            self._settings(part, margins) for part in ("occurrence", "magnitude")
+        )
+        self.ramp_width_ = self._ramp_width(rows, margins)
+        self.zero_share_ = float(rows.weights[~positive].sum() / rows.weights.sum())
+        n_groups = 0 if self._groups is None else len(self._groups)
 
-        self._occurrence = self._magnitude = Part()
-        if self.zero_share_ > 0:
-            threshold = np.full(len(y), ndtri(self.zero_share_))
-            binary = Response(threshold, effective_weights(weights), positive)
-            self._occurrence = Part.fit(occurrence, binary, X, lambda r, _: margins.occurrence(r))
+        def fit_occurrence() -> Part:
+            if not self.zero_share_:
+                return Part()
+            threshold = np.full(len(rows.y), ndtri(self.zero_share_))
+            binary = Response(threshold, effective_weights(rows.weights), positive)
+            part = Part.fit(occurrence, binary, rows.X, lambda ranks, _: margins.occurrence(ranks))
+            return part.refined(occurrence, binary, rows.X, None, rows.groups, n_groups)
 
-        X, y, weights = X[positive], y[positive], effective_weights(weights[positive])
-        self._outcome = margins.outcome(y, weights)
-        if y[0] < y[-1]:
-            size = Response(outcome_scores(y, weights), weights)
-            self._magnitude = Part.fit(
-                magnitude, size, X, lambda ranks, x: margins.magnitude(ranks, x, weights)
+        steps = [
+            fit_occurrence,
+            partial(fit_magnitude, rows.take(positive), magnitude, margins, n_groups),
+        ]
+        self._occurrence, size = in_threads(steps, self.n_jobs)
+        self._magnitude, self._outcome, self._last_exact = size.part, size.margin, size.last_exact
+        notes = [
+            n
+            for name, part in self._parts.items()
+            for n in at_independence(name, part, self._encoder.labels)
+        ]
+        if rows.groups is not None and n_groups in (1, len(rows.y)):
+            notes.append(
+                "groups has a single ID, or none that repeats: nothing can be learnt of them."
             )
-        self._occurrence.warn_at_independence("occurrence", self._encoder.labels)
-        self._magnitude.warn_at_independence("magnitude", self._encoder.labels)
+        for note in notes:
+            warnings.warn(note, FitWarning, stacklevel=4)
 
-    def _predict(self, X: Floats, levels: Floats) -> Floats:
-        zero = self._zero_probability(X)
-        width = np.minimum(self.ramp_width_, self.max_ramp_share * (1 - zero))
-        return two_part_quantile(levels, zero, width, lambda p: self._positive_quantile(X, p))
+    @property
+    def _parts(self) -> dict[str, Part]:
+        return {"occurrence": self._occurrence, "magnitude": self._magnitude}
 
-    def _zero_probability(self, X: Floats) -> Floats:
-        threshold = np.full((len(X), 1), ndtri(self.zero_share_))
-        return ndtr(self._occurrence.copula.threshold(threshold, self._occurrence.scores(X)))
+    def _by_block(
+        self, X: Any, groups: Any, width: int, answer: Callable[[TwoPart, slice], Floats]
+    ) -> Floats:
+        """Ask the distribution of each block of rows for an answer of this many values a row."""
+        matrix = self._matrix(X)
+        codes, floor = self._codes(groups, len(matrix)), -np.inf if self.allow_negative else 0.0
 
-    def _positive_quantile(self, X: Floats, levels: Floats) -> Floats:
-        covariates = self._magnitude.scores(X)
-        scores = self._magnitude.copula.quantile(to_normal(levels), covariates)
-        outcomes = self._outcome.from_normal(scores)
-        return outcomes if self.allow_negative else np.maximum(outcomes, 0)
+        def block(at: slice) -> Floats:
+            own = None if codes is None else codes[at]
+            zero, given = (
+                self._zero_probability(matrix[at], own),
+                self._magnitude.given(matrix[at], own),
+            )
+            return answer(TwoPart(zero, given, self._outcome, floor), at)
+
+        steps = [partial(block, at) for at in blocks(len(matrix), max(width, 12))]
+        return np.concatenate(in_threads(steps, self.n_jobs))
+
+    def _quantiles(self, rows: TwoPart, levels: Floats) -> Floats:
+        if not self.ramp_width_:
+            return rows.quantile(levels)
+        share = _RAMP_SHARE if self.max_ramp_share is None else self.max_ramp_share
+        width = np.minimum(self.ramp_width_, share * (1 - rows.zero))
+        found, margin = two_part_quantile(levels, rows.zero, width, rows.amounts), self._outcome
+        if isinstance(margin, OutcomeMargin):  # Even a ramp gives only amounts that can occur.
+            return np.where(found > 0, margin.from_normal(margin.place(found) - 1e-12), 0.0)
+        return found
+
+    def _zero_probability(self, X: Floats, groups: Integers | None) -> Floats:
+        return ndtr(self._occurrence.threshold(X, ndtri(self.zero_share_), groups))
+
+    def _codes(self, groups: Any, rows: int) -> Integers | None:
+        if groups is None:
+            return None
+        if self._groups is None:
+            raise InputError("The model was fitted without groups: give them to fit as well.")
+        return self._groups.get_indexer(
+            pd.Index(check_groups(groups, rows, self._groups), dtype=object)
+        )
+
+    def _warn_of_tail(self, what: str) -> None:
+        note = f"{what} the largest uncensored outcome, {self._last_exact:.6g}, where only the tail model speaks."
+        warnings.warn(note, FitWarning, stacklevel=3)
+
+    def _warn_of_mean(self) -> None:
+        tail = getattr(self._outcome, "tail", None)
+        if tail is not None and tail.chance_of_no_mean > 0.05:
+            note = (
+                f"The outcome's tail is so heavy (Pareto shape {tail.shape:.2f}) that its mean may "
+                "not exist. Means are then too low and unstable: prefer quantiles."
+            )
+            warnings.warn(note, FitWarning, stacklevel=3)
+        elif (
+            self._last_exact < np.inf
+            and (share := ndtr(-self._outcome.to_normal(np.array(self._last_exact)))) > 0.01
+        ):
+            self._warn_of_tail(f"Means take in the {share:.0%} of positive outcomes that lie above")
+
+    def _ramp_width(self, rows: Rows, margins: AdaptiveMargins | PaperMargins) -> float:
+        if self.max_ramp_share is not None:
+            require_between("max_ramp_share", self.max_ramp_share, 0, 1 + 1e-12)
+        width = ramp_width(len(rows.y), _DELTA if self.delta is None else self.delta)
+        asked = isinstance(margins, PaperMargins) or (self.delta, self.max_ramp_share) != (
+            None,
+            None,
+        )
+        return width if self._as_printed or (asked and rows.y[0] == 0) else 0.0
 
     def _margins(self) -> AdaptiveMargins | PaperMargins:
         if isinstance(self.margins, PaperMargins):
@@ -252,7 +459,12 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         require_choice("margins", self.margins, ("adaptive", "paper"))
         return PaperMargins() if self.margins == "paper" else AdaptiveMargins()
 
-    def _settings(self, part: str) -> PartSettings:
+    def _settings(self, part: str, margins: AdaptiveMargins | PaperMargins) -> PartSettings:
+        check_n_jobs(self.n_jobs)
+        if not isinstance(self.interactions, bool | np.bool_):
+            raise InputError(
+                f"interactions={self.interactions} is not allowed: give True or False."
+            )
         require_choice("criterion", self.criterion, ("aic", "bic"))
         require_integer("n_vines", self.n_vines, 1)
         families = resolve_families(part, getattr(self, part))
@@ -267,7 +479,17 @@ class TwoPartCopulaRegressor(QuantileRegressor):
                     f"{part}_parameter needs one named {part} family and one covariate."
                 )
             checked_pair(part, families[0], held)
-        return PartSettings(part, families, held, order, self.criterion, self.n_vines)
+        averaged = families == GROUPS["auto"] and isinstance(margins, AdaptiveMargins)
+        return PartSettings(
+            families,
+            held,
+            order,
+            self.criterion,
+            self.n_vines,
+            averaged,
+            self.interactions,
+            self._keep_all,
+        )
 
     def _positions(self, setting: str, column: Any) -> range:
         names = [known.name for known in self._encoder.columns]

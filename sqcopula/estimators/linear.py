@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from sqcopula.core.types import Floats
 from sqcopula.estimators.base import QuantileRegressor, check_levels
 from sqcopula.estimators.process import QuantileProcess
+from sqcopula.estimators.rows import Rows
 
 
 class LinearQuantileRegressor(QuantileRegressor):
@@ -21,6 +22,8 @@ class LinearQuantileRegressor(QuantileRegressor):
         Sort each row's quantiles, so that they never cross or fall below zero.
     allow_negative : bool, default=False
         Accept negative outcomes.
+    weight_kind : {"sampling", "frequency"}, default="sampling"
+        Whether only the ratios of the weights matter, or they count repeated rows.
 
     Attributes
     ----------
@@ -39,11 +42,17 @@ class LinearQuantileRegressor(QuantileRegressor):
     """
 
     def __init__(
-        self, *, quantile: float = 0.5, rearrange: bool = False, allow_negative: bool = False
+        self,
+        *,
+        quantile: float = 0.5,
+        rearrange: bool = False,
+        allow_negative: bool = False,
+        weight_kind: str = "sampling",
     ) -> None:
         self.quantile = quantile
         self.rearrange = rearrange
         self.allow_negative = allow_negative
+        self.weight_kind = weight_kind
 
     def coefficients(self, quantiles: ArrayLike) -> Floats:
         """Return the regression coefficients at any levels.
@@ -61,8 +70,8 @@ class LinearQuantileRegressor(QuantileRegressor):
         self._require_fit()
         return self._process.at(check_levels(quantiles, "quantiles"))
 
-    def _fit(self, X: Floats, y: Floats, weights: Floats) -> None:
-        self._process = QuantileProcess.fit(X, y, weights)
+    def _fit(self, rows: Rows) -> None:
+        self._process = QuantileProcess.fit(rows.X, rows.y, rows.weights)
         line = self._process.at(np.asarray(self.quantile))
         self.intercept_, self.coef_, self.terms_ = float(line[0]), line[1:], self._encoder.labels
 

@@ -43,3 +43,14 @@ def two_part_quantile(
     rescaled = np.where(active, np.maximum(excess, width) / np.maximum(room, 1e-300), 0.5)
     height = np.minimum(excess / np.maximum(width, 1e-300), 1)
     return np.where(active, height * positive_quantile(rescaled), 0.0)
+
+
+def signed_quantile(
+    levels: Floats, zero_probability: Floats, non_zero_quantile: Callable[[Floats], Floats]
+) -> Floats:
+    """Like `two_part_quantile` with no ramp, for zeros that lie between negatives and positives."""
+    room = np.maximum(1 - zero_probability, 1e-300)
+    below = non_zero_quantile(np.minimum(levels / room, 1))
+    above = non_zero_quantile(np.clip((levels - zero_probability) / room, 0, 1))
+    negative, positive = (levels <= room) & (below < 0), (levels > zero_probability) & (above > 0)
+    return np.where(negative, below, np.where(positive, above, 0.0))

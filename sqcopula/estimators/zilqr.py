@@ -1,18 +1,18 @@
 """Zero-inflated linear quantile regression (ZILQR)."""
 
 import warnings
+from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.linalg import lapack
 from scipy.special import expit
 
 from sqcopula.core.types import Booleans, Floats
 from sqcopula.errors import FitWarning
-from sqcopula.estimators.base import require_nonzero
 from sqcopula.estimators.linear import LinearQuantileRegressor
-from sqcopula.estimators.process import orthonormal_design
-from sqcopula.estimators.ramp import ramp_width, two_part_quantile
+from sqcopula.estimators.logistic import fit_logistic
+from sqcopula.estimators.ramp import ramp_width, signed_quantile, two_part_quantile
+from sqcopula.estimators.rows import Rows, require_nonzero
 
 
 class ZeroInflatedQuantileRegressor(LinearQuantileRegressor):
@@ -30,7 +30,10 @@ class ZeroInflatedQuantileRegressor(LinearQuantileRegressor):
     rearrange : bool, default=False
         Sort each row's quantiles, so that they never cross or fall below zero.
     allow_negative : bool, default=False
-        Accept negative outcomes; "positive" then means "not zero".
+        Accept negative outcomes; "positive" then means "not zero". If there are any, the zeros lie
+        among the other outcomes, and there is no ramp.
+    weight_kind : {"sampling", "frequency"}, default="sampling"
+        Whether only the ratios of the weights matter, or they count repeated rows.
 
     Attributes
     ----------
@@ -39,7 +42,7 @@ class ZeroInflatedQuantileRegressor(LinearQuantileRegressor):
     intercept_, coef_, terms_
         As in `LinearQuantileRegressor`.
     ramp_width_ : float
-        ``n ** -delta``.
+        ``n ** -delta``, or 0 where there is no jump from zero.
 
     Examples
     --------
@@ -51,6 +54,8 @@ class ZeroInflatedQuantileRegressor(LinearQuantileRegressor):
     (2, 3)
     """
 
+    _signed = False
+
     def __init__(
         self,
         *,
@@ -58,8 +63,14 @@ class ZeroInflatedQuantileRegressor(LinearQuantileRegressor):
         delta: float = 0.499,
         rearrange: bool = False,
         allow_negative: bool = False,
+        weight_kind: str = "sampling",
     ) -> None:
-        super().__init__(quantile=quantile, rearrange=rearrange, allow_negative=allow_negative)
+        super().__init__(
+            quantile=quantile,
+            rearrange=rearrange,
+            allow_negative=allow_negative,
+            weight_kind=weight_kind,
+        )
         self.delta = delta
 
     def predict_positive_proba(self, X: Any) -> Floats:
@@ -76,54 +87,49 @@ class ZeroInflatedQuantileRegressor(LinearQuantileRegressor):
         """
         return 1 - self._zero_probability(self._matrix(X))[:, 0]
 
-    def _fit(self, X: Floats, y: Floats, weights: Floats) -> None:
-        self.ramp_width_ = ramp_width(len(y), self.delta)
-        positive = require_nonzero(y)
-        self.occurrence_coef_ = _logistic(X, positive, weights, self._encoder.labels)
-        super()._fit(X[positive], y[positive], weights[positive])
+    def _fit(self, rows: Rows) -> None:
+        self.ramp_width_ = ramp_width(len(rows.y), self.delta)
+        positive = require_nonzero(rows.y)
+        self._signed = bool(rows.y[0] < 0) and not self._as_printed
+        if rows.y[0] != 0 and not self._as_printed:
+            self.ramp_width_ = 0.0
+        self.occurrence_coef_ = self._occurrence(rows, positive)
+        super()._fit(rows.take(positive))
+
+    def _occurrence(self, rows: Rows, positive: Booleans) -> Floats:
+        if positive.all():
+            return np.append(np.inf, np.zeros(rows.X.shape[1]))
+        found = fit_logistic(rows.X, positive, rows.weights)
+        if found.runaway is not None:
+            culprit = self._encoder.labels[
+                np.argmax(np.abs(found.runaway[1:]) * rows.X.std(axis=0))
+            ]
+            warnings.warn(
+                f"{culprit!r} separates zeros from positive outcomes, so ZILQR gives some rows a "
+                "probability of 0 or 1. Merge rare categories or drop the column if that is "
+                "implausible.",
+                FitWarning,
+                stacklevel=5,
+            )
+        return found.coefficients
 
     def _zero_probability(self, X: Floats) -> Floats:
         return expit(-self.occurrence_coef_[0] - X @ self.occurrence_coef_[1:])[:, None]
 
+    def _before_predicting(self, X: Floats, levels: Floats) -> None:
+        if self._as_printed:
+            return
+        zero = self._zero_probability(X)
+        if lost := np.count_nonzero((1 - zero <= self.ramp_width_) & (zero < levels.max())):
+            warnings.warn(
+                f"For {lost:,} of {len(X):,} rows P(Y > 0) is less than the width of ZILQR's ramp, "
+                f"{self.ramp_width_:.2g}, which makes every quantile 0. A larger delta narrows it.",
+                FitWarning,
+                stacklevel=3,
+            )
+
     def _predict(self, X: Floats, levels: Floats) -> Floats:
-        line = super()._predict
-        return two_part_quantile(
-            levels, self._zero_probability(X), self.ramp_width_, lambda scaled: line(X, scaled)
-        )
-
-
-def _logistic(X: Floats, positive: Booleans, weights: Floats, terms: list[str]) -> Floats:
-    """Return the maximum-likelihood coefficients, by Newton's method with step halving."""
-    if positive.all():
-        return np.append(np.inf, np.zeros(X.shape[1]))
-    design, back = orthonormal_design(X)
-    signed = design * np.where(positive, 1.0, -1.0)[:, None]
-    weights = weights / weights.sum()
-    beta, ridge = np.zeros(design.shape[1]), 1e-13 * np.eye(design.shape[1])
-    beta[0] = np.log((weights @ positive) / (weights @ ~positive))
-    misses = expit(-signed @ beta)  # The probability given to what did not happen.
-    loss = _log_loss(misses, weights)
-    for _ in range(25):
-        hessian = (signed.T * (weights * misses * (1 - misses))) @ signed + ridge
-        step = lapack.dgesv(hessian, (weights * misses) @ signed)[2]
-        if np.abs(step).max() < 1e-5:  # Newton's next step would be about its square.
-            return (beta + step) @ back
-        while True:
-            misses = expit(-signed @ (beta + step))
-            trial = _log_loss(misses, weights)
-            if trial <= loss + 1e-12:
-                break
-            step /= 2
-        beta, loss = beta + step, trial
-    culprit = terms[np.argmax(np.abs((step @ back)[1:]) * X.std(axis=0))]
-    warnings.warn(
-        f"{culprit!r} separates zeros from positive outcomes, so ZILQR gives some rows a "
-        "probability of 0 or 1. Merge rare categories or drop the column if that is implausible.",
-        FitWarning,
-        stacklevel=4,
-    )
-    return beta @ back
-
-
-def _log_loss(misses: Floats, weights: Floats) -> float:
-    return -float(weights @ np.log1p(-np.minimum(misses, 1 - 1e-16)))
+        zero, line = self._zero_probability(X), partial(super()._predict, X)
+        if self._signed:
+            return signed_quantile(levels, zero, line)
+        return two_part_quantile(levels, zero, self.ramp_width_, line)

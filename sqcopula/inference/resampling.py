@@ -14,7 +14,8 @@ from sklearn.base import clone
 from sqcopula.core.parallel import batches, check_n_jobs, local_workers, one_thread, progress_bar
 from sqcopula.core.types import Floats, Integers
 from sqcopula.errors import FitWarning, InputError, describe, require_integer
-from sqcopula.estimators.base import QuantileRegressor, check_weights
+from sqcopula.estimators.base import QuantileRegressor
+from sqcopula.estimators.rows import check_weights
 
 MOST_RESAMPLES = 100_000
 _ROWS_PER_TASK = 20_000

@@ -1,4 +1,4 @@
-"""The Gaussian-kernel distribution function, and its bandwidths."""
+"""The Gaussian-kernel distribution function of the paper."""
 
 import math
 from dataclasses import dataclass
@@ -13,8 +13,6 @@ from sqcopula.core.types import Floats
 #: The factor c for which ``c * sd * m ** (-1 / 3)`` is the best bandwidth for normal data.
 NORMAL_REFERENCE = 4 ** (1 / 3)
 
-# The best bandwidth for the whole distribution biases tail quantiles, and bands then miss them.
-_UNDERSMOOTHING = 0.25
 _NODES_PER_BANDWIDTH = 16
 _REACH = 7 * _NODES_PER_BANDWIDTH
 _MOST_BANDWIDTHS = 50_000  # Bounds the table's length when a few values lie very far out.
@@ -32,7 +30,7 @@ class KernelMargin:
     grid, scores : ndarray
         The table. It is within 1e-4 of the exact kernel sum, in probability.
     log : bool
-        Whether the grid holds logarithms.
+        Whether the grid holds logarithms, as in pickles of the first release.
     """
 
     grid: Floats
@@ -44,9 +42,8 @@ class KernelMargin:
         cls,
         x: Floats,
         weights: Floats,
-        factor: float | None,
+        factor: float,
         *,
-        log: bool = False,
         clip: float = 1e-10,
     ) -> "KernelMargin":
         """Smooth a weighted sample.
@@ -55,26 +52,20 @@ class KernelMargin:
         ----------
         x, weights : ndarray
             The sample, and weights that add up to its effective size m.
-        factor : float or None
-            The bandwidth is ``factor * sd * m ** (-1 / 3)``; None chooses it from the data.
-        log : bool
-            Smooth the logarithms, which keeps all mass above zero and suits a long tail.
+        factor : float
+            The bandwidth is ``factor * sd * m ** (-1 / 3)``.
         clip : float
             How near to 0 and 1 the distribution function may come.
         """
-        x = np.log(x) if log else x
         low, span = x.min(), float(np.ptp(x))
         if span <= 1e-12 * abs(low):
-            return cls(np.array([low, low]), np.array([-7.0, 7.0]), log)
-        if factor is None:
-            bandwidth = _UNDERSMOOTHING * plug_in_bandwidth(x, weights)
-        else:
-            bandwidth = factor * _deviation(x, weights) * weights.sum() ** (-1 / 3)
+            return cls(np.array([low, low]), np.array([-7.0, 7.0]))
+        bandwidth = factor * _deviation(x, weights) * weights.sum() ** (-1 / 3)
         step = max(bandwidth, span / _MOST_BANDWIDTHS) / _NODES_PER_BANDWIDTH
         masses = _binned(x, step, weights / weights.sum())
         shares = np.convolve(masses, _INCREMENTS).cumsum()
         scores = ndtri(np.clip(shares / shares[-1], clip, 1 - clip))
-        return cls(low + step * (np.arange(len(scores)) - _REACH), scores, log)
+        return cls(low + step * (np.arange(len(scores)) - _REACH), scores)
 
     def to_normal(self, x: Floats) -> Floats:
         """Return the normal scores of values."""
@@ -86,21 +77,6 @@ class KernelMargin:
         """Return the values that have these normal scores."""
         x = look_up(lambda at: np.interp(at, self.scores, self.grid), z)
         return np.exp(x) if self.log else x
-
-
-def plug_in_bandwidth(x: Floats, weights: Floats) -> float:
-    """Return the one-stage plug-in bandwidth for a distribution function (Polansky and Baker 2000).
-
-    It estimates how rough the density is, so it narrows for heaped or many-peaked data.
-    """
-    m = weights.sum()
-    pilot = 1.2407 * _deviation(x, weights) * m ** (-1 / 5)
-    step = max(pilot / 8, float(np.ptp(x)) / _MOST_BANDWIDTHS)
-    masses = _binned(x, step, weights / m)
-    t = np.arange(-48, 49) * step / pilot
-    curvature = (1 - t**2) * np.exp(-(t**2) / 2) / math.sqrt(2 * math.pi) / pilot**3
-    roughness = masses @ np.convolve(masses, curvature)[48:-48]
-    return float((math.sqrt(math.pi) * roughness * m) ** (-1 / 3))
 
 
 def _deviation(x: Floats, weights: Floats) -> float:

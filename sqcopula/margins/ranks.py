@@ -8,6 +8,8 @@ from scipy.special import ndtri
 from sqcopula.core.lookup import look_up
 from sqcopula.core.types import Floats
 
+_BEYOND = 1.0  # In normal scores. A wild value counts as no further out than this.
+
 
 def _score(below: Floats, own: Floats, total: float, rows: int) -> Floats:
     """Return normal scores of mid-ranks; with equal weights, of rank / (rows + 1)."""
@@ -46,6 +48,35 @@ class RankMargin:
             scores -= masses @ scores
             scores /= np.sqrt(masses @ scores**2)
         return cls(values, masses, scores, scores[position])
+
+    def to_normal(self, x: Floats) -> Floats:
+        """Return the normal scores of new values."""
+        return look_up(lambda at: np.interp(at, self.values, self.scores), x)
+
+
+@dataclass(frozen=True)
+class ExtendedMargin:
+    """Like `RankMargin`, but the scores go on some way beyond the data before they level off."""
+
+    values: Floats
+    scores: Floats
+
+    @classmethod
+    def fit(cls, ranks: RankMargin) -> "ExtendedMargin":
+        """Continue each end along the slope of the outer quarter, less its last few values."""
+        values, scores = ranks.values, ranks.scores
+        if len(values) < 3:
+            return cls(values, scores)
+        outside = min(len(values) // 50 + 1, len(values) // 8)
+        quarter = max(len(values) // 4, outside + 1)
+        low, high = (
+            (values[a] - values[b]) / max(scores[a] - scores[b], 1e-9)
+            for a, b in ((quarter, outside), (-1 - outside, -1 - quarter))
+        )
+        return cls(
+            np.concatenate([[values[0] - _BEYOND * low], values, [values[-1] + _BEYOND * high]]),
+            np.concatenate([[scores[0] - _BEYOND], scores, [scores[-1] + _BEYOND]]),
+        )
 
     def to_normal(self, x: Floats) -> Floats:
         """Return the normal scores of new values."""

@@ -6,7 +6,8 @@ from typing import Protocol
 from sqcopula.core.types import Floats
 from sqcopula.errors import require_between, require_integer
 from sqcopula.margins.kernel import NORMAL_REFERENCE, KernelMargin
-from sqcopula.margins.ranks import RankMargin, StepMargin
+from sqcopula.margins.outcome import OutcomeMargin
+from sqcopula.margins.ranks import ExtendedMargin, RankMargin, StepMargin
 
 
 class Margin(Protocol):
@@ -17,19 +18,19 @@ class Margin(Protocol):
 
 
 class AdaptiveMargins:
-    """Interpolated ranks for covariates, and a plug-in kernel estimate for the log outcome."""
+    """Interpolated ranks for covariates, which go on a little beyond the data."""
 
     def occurrence(self, ranks: RankMargin) -> Margin:
         """Return a covariate's margin over all rows."""
-        return ranks
+        return ExtendedMargin.fit(ranks)
 
     def magnitude(self, ranks: RankMargin, x: Floats, weights: Floats) -> Margin:
         """Return a covariate's margin over the non-zero rows."""
-        return ranks
+        return ExtendedMargin.fit(ranks)
 
-    def outcome(self, y: Floats, weights: Floats) -> KernelMargin:
-        """Return the margin of the non-zero outcomes."""
-        return KernelMargin.fit(y, weights, None, log=bool(y.min() > 0))
+    def outcome(self, y: Floats, weights: Floats) -> OutcomeMargin:
+        """Return the margin of the sorted non-zero outcomes."""
+        return OutcomeMargin.fit(y, weights)
 
 
 @dataclass(frozen=True, kw_only=True)

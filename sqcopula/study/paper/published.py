@@ -38,11 +38,19 @@ def ll_reference(x: Floats, levels: Floats) -> Floats:
 
 
 class PaperCopula(TwoPartCopulaRegressor):
-    """The copula estimator of the paper's tables."""
+    """The copula estimator with the three-piece formula as printed.
+
+    That formula puts the zeros below all other outcomes, even negative ones, so on LL1 and LL2 it
+    does not give quantiles. Those designs' reference curves do the same.
+    """
+
+    _as_printed = True
 
 
 class PaperZILQR(ZeroInflatedQuantileRegressor):
-    """ZILQR of the paper's tables."""
+    """ZILQR with the three-piece formula as printed; see `PaperCopula`."""
+
+    _as_printed = True
 
 
 class UnscaledZILQR(PaperZILQR):

@@ -1,0 +1,55 @@
+"""Tables of rising curves on the normal scale, and their exact inverses."""
+
+import numpy as np
+
+from sqcopula.core.compiled import FLOAT, MATRIX, VIEW, VIEW_2D, kernel
+from sqcopula.core.types import Floats
+
+
+def evaluate(table: Floats, reach: float, rows: Floats, p: Floats) -> Floats:
+    """Interpolate a table whose columns are equally spaced from ``-reach`` to ``reach``.
+
+    ``rows`` holds a fractional row of the table for each row of ``p``. The end segments of each
+    curve extend outward.
+    """
+    return _interpolate(table, reach, rows, p, 0.0)
+
+
+def invert(table: Floats, reach: float, rows: Floats, v: Floats) -> Floats:
+    """Return the p at which `evaluate` gives v."""
+    return _interpolate(table, reach, rows, v, 1.0)
+
+
+def rising(table: Floats) -> Floats:
+    """Return the curves sorted, and with a slope small enough to change nothing but invert."""
+    return np.sort(table, axis=1) + 1e-6 * np.linspace(-1, 1, table.shape[1])
+
+
+@kernel(MATRIX, FLOAT, VIEW, VIEW_2D, FLOAT)
+def _interpolate(
+    table: Floats, reach: float, rows: Floats, given: Floats, inverse: float
+) -> Floats:
+    found = np.empty(given.shape)
+    last, step = table.shape[1] - 2, 2 * reach / (table.shape[1] - 1)
+    for i in range(len(rows)):
+        a = int(rows[i])
+        b, share = min(a + 1, len(table) - 1), rows[i] - a
+        for j in range(given.shape[1]):
+            x, k = given[i, j], 0
+            if inverse:
+                above = last + 1
+                while above - k > 1:
+                    middle = (k + above) // 2
+                    if table[a, middle] + share * (table[b, middle] - table[a, middle]) <= x:
+                        k = middle
+                    else:
+                        above = middle
+            else:
+                k = int(min(max((x + reach) / step, 0.0), last))
+            low = table[a, k] + share * (table[b, k] - table[a, k])
+            high = table[a, k + 1] + share * (table[b, k + 1] - table[a, k + 1])
+            if inverse:
+                found[i, j] = step * (k + (x - low) / (high - low)) - reach
+            else:
+                found[i, j] = low + (high - low) * ((x + reach) / step - k)
+    return found

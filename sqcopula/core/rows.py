@@ -1,0 +1,18 @@
+"""Small operations on the rows of a sample."""
+
+import numpy as np
+
+from sqcopula.core.types import Floats, Integers
+
+
+def spaced(rows: int, most: int) -> Integers:
+    """Return all the row numbers or, if there are too many, evenly spaced ones."""
+    count = min(rows, most)
+    return ((np.arange(count) + 0.5) * (rows / count)).astype(np.intp)
+
+
+def weighted_quantile(values: Floats, weights: Floats, level: float) -> float:
+    """Return a quantile of weighted values, interpolated between the middles of their ranks."""
+    order = values.argsort()
+    own = weights[order]
+    return float(np.interp(level * own.sum(), own.cumsum() - own / 2, values[order]))

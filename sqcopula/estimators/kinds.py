@@ -1,0 +1,59 @@
+"""What kind of values a column holds, by one rule for fitting and for predicting."""
+
+import datetime
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import infer_dtype
+
+from sqcopula.core.types import Floats
+
+NUMBERS, DATES, DURATIONS, TEXT, MIXED = "numbers", "dates", "durations", "text", "mixed values"
+
+_INFERRED = {
+    **dict.fromkeys(["floating", "integer", "mixed-integer-float", "decimal", "boolean"], NUMBERS),
+    **dict.fromkeys(["datetime64", "datetime", "date", "period"], DATES),
+    **dict.fromkeys(["timedelta64", "timedelta", "time"], DURATIONS),
+    "string": TEXT,
+}
+_TYPES = {
+    NUMBERS: (Real, Decimal, np.bool_),
+    DATES: (datetime.date, np.datetime64, pd.Period),
+    DURATIONS: (datetime.timedelta, np.timedelta64, datetime.time),
+}
+_DAY = np.timedelta64(1, "D")
+
+
+def kind_of(column: Any) -> str:
+    """Return the kind of a column's values; for categories, that of their labels."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        column = column.dtype.categories
+    if column.dtype.kind in "biuf":
+        return NUMBERS
+    if kind := _INFERRED.get(infer_dtype(column, skipna=True)):
+        return kind
+    values = pd.unique(np.asarray(column, dtype=object))
+    fitting = (kind for kind, types in _TYPES.items() if all(isinstance(v, types) for v in values))
+    return next(fitting, MIXED)
+
+
+def as_numbers(column: Any, kind: str) -> Floats:
+    """Return a column without missing values as floats. Time counts in days, dates from 1970."""
+    if kind == NUMBERS:
+        return np.asarray(column, dtype=float)
+    values = pd.Series(column)
+    if values.dtype.kind not in "mM" or not isinstance(values.dtype, np.dtype | pd.DatetimeTZDtype):
+        values = pd.Series([_plain(value) for value in values], dtype=object)
+    if kind == DURATIONS:
+        return pd.to_timedelta(values).to_numpy() / _DAY
+    instants = pd.to_datetime(values, utc=True).dt.tz_localize(None).to_numpy()
+    return (instants - np.datetime64("1970-01-01")) / _DAY
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, datetime.time):
+        return value.replace(tzinfo=None).isoformat()
+    return value.start_time if isinstance(value, pd.Period) else value

@@ -1,0 +1,115 @@
+"""A generalised Pareto tail, which a few wild values do not move."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import exprel, pdtrc
+
+from sqcopula.core.types import Booleans, Floats
+
+FEWEST = 8  # Exceedances.
+_PRIOR_MEAN, _PRIOR_SD = 0.1, 0.6  # Of the shape.
+_POOR_FIT = 1.1  # Kolmogorov's distance times the root of the count.
+_IMPLAUSIBLE = 1e-4
+
+
+@dataclass(frozen=True)
+class Tail:
+    """The distribution of excesses over a threshold, as a posterior over its two parameters.
+
+    Attributes
+    ----------
+    threshold : float
+    shapes, scales, shares : ndarray
+        Candidates for the parameters, and their posterior weights.
+    """
+
+    threshold: float
+    shapes: Floats
+    scales: Floats
+    shares: Floats
+
+    @classmethod
+    def fit(cls, threshold: float, values: Floats, counts: Floats, beyond: float = 0) -> "Tail":
+        """Fit to sorted values, and to ``beyond`` more rows that are only known to exceed them all.
+
+        Given their ratio, shape and scale have a closed form, so the posterior is over that ratio
+        alone (Zhang and Stephens 2009).
+        """
+        excess, count = values - threshold, counts.sum()
+        typical = max(excess[len(excess) // 2], 1e-6 * excess[-1])
+        ratios = np.geomspace(1e-3, 1 + 30 * excess[-1] / typical, 96)
+        ratios = (ratios - 1) / excess[-1]
+        logs = np.log1p(np.outer(ratios, excess))
+        exposure = logs @ counts + beyond * logs[:, -1]
+        shapes = exposure / count
+        scales = shapes / ratios
+        heights = -count * np.log(scales) - logs @ counts
+        heights -= ((shapes - _PRIOR_MEAN) / _PRIOR_SD) ** 2 / 2
+        shares = np.exp(heights - heights.max()) * np.gradient(shapes)
+        return cls(threshold, shapes, scales, shares / shares.sum())
+
+    @property
+    def shape(self) -> float:
+        """The posterior mean of the shape. From 1 on, the mean does not exist."""
+        return float(self.shares @ self.shapes)
+
+    @property
+    def chance_of_no_mean(self) -> float:
+        """The posterior probability that the shape is at least 1."""
+        return float(self.shares[self.shapes >= 1].sum())
+
+    def quantile(self, survival: Floats) -> Floats:
+        """Return the values that these shares of the excesses exceed: a geometric average."""
+        depth, used = -np.log(survival)[:, None], self.shares > 1e-6
+        excess = self.scales[used] * depth * exprel(self.shapes[used] * depth)
+        return self.threshold + np.exp(np.log(excess) @ self.shares[used] / self.shares[used].sum())
+
+    def survivals(self, values: Floats) -> Floats:
+        """Return the share of the excesses that exceed each value, under each candidate."""
+        base = 1 + np.outer(values - self.threshold, self.shapes / self.scales)
+        return np.exp(np.minimum(-np.log(np.maximum(base, 1e-300)) / self.shapes, 0))
+
+
+def fit_tail(values: Floats, counts: Floats, beyond: float = 0) -> tuple[Tail, int] | None:
+    """Fit to as many of the largest values as the family describes; return it and their number."""
+    size = _size(len(values)) if not beyond else len(values) // 2
+    found = None
+    while FEWEST <= size < len(values):
+        top, own = values[-size:], counts[-size:]
+        if top[size // 2] <= (threshold := (values[-size - 1] + top[0]) / 2):
+            break
+        step = size // 500 + 1  # A long tail is summed in blocks.
+        blocks = np.arange(size % step, size, step)
+        top, own = top[blocks + step - 1 - (step - 1) // 2], np.add.reduceat(own, blocks)
+        found = Tail.fit(threshold, top, own, beyond), size
+        seen = 1 - (own.cumsum() - own / 2) / (own.sum() + beyond)
+        gap = np.abs(found[0].survivals(top) @ found[0].shares - seen).max()
+        if gap * math.sqrt(own.sum() ** 2 / (own @ own) * step) < _POOR_FIT:
+            break
+        size //= 2
+    return found
+
+
+def wild_values(values: Floats) -> Booleans:
+    """Tell which of these sorted values lie far beyond the tail of the others; at most a few do."""
+    wild, size = np.zeros(len(values), bool), _size(len(values))
+    suspects = min(max(3, len(values) // 100), size // 3)
+    if size < FEWEST or values[-suspects - 1] <= values[-size - 1]:
+        return wild
+    threshold, calm = values[-size - 1], values[-size:-suspects]
+    # Only a leap can be wild, and most samples have none.
+    top = values[-suspects - 1 :] - values[len(values) // 2]
+    leaps = np.flatnonzero(top[1:] > 3 * top[:-1])
+    if len(leaps):
+        tail = Tail.fit(threshold, calm, np.ones(len(calm)), suspects)
+        expected = size * tail.survivals(values[-suspects:][leaps])
+        chances = pdtrc(suspects - leaps[:, None] - 1, expected) @ tail.shares
+        for leap in leaps[chances < _IMPLAUSIBLE][:1]:
+            wild[leap - suspects :] = True
+    return wild
+
+
+def _size(rows: int) -> int:
+    return min(round(rows ** (2 / 3)), rows // 3)
