@@ -30,7 +30,7 @@ _GRID = np.linspace(-_REACH, _REACH, NODES)
 _TAUS = np.linspace(0, 0.85, 18)
 _FINE = np.linspace(0, 0.85, 341)
 _PRIOR_SD = 0.3  # Of Kendall's tau.
-_TLL_HURDLE = 2.0  # In log-likelihood: the prior odds against tll.
+_TLL_HURDLE = 4.0  # In log-likelihood: the prior odds against tll.
 # Each has one sign of dependence; the symmetric families get their negative half by a rotation.
 _NAMES = [
     "gaussian",

@@ -40,6 +40,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
     weight_kind: str = "sampling"
     _supported: tuple[float, float] = (0.0, 1.0)
     _groups: pd.Index | None = None
+    _keep_all = _resampled = False  # The bootstrap sets these; see `Data.fit`.
     #: Whether to keep the three-piece formula as printed, with no repairs and no cautions.
     _as_printed: ClassVar[bool] = False
 
@@ -132,7 +133,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
         self._encoder = Encoder.fit(table, outcome, weights)
         require_size(len(outcome), len(self._encoder.labels))
         matrix = self._encoder.transform(table)
-        if sample_weight is not None and not self._counts:
+        if sample_weight is not None and not (self._counts or self._resampled):
             warn_of_counts(matrix, outcome, weights)
         flags = flags[kept] if flags is not None and flags[kept].any() else None
         labels = None if labels is None else labels[kept]
@@ -146,6 +147,8 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
                 rows.y, weights if self._counts else None, rows.weights
             )
         self._fit(rows)
+        if self._resampled and hasattr(self, "ramp_width_"):
+            self.ramp_width_ = 0.0
         self._fitted = True
         return self
 

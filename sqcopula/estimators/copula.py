@@ -93,7 +93,6 @@ class TwoPartCopulaRegressor(QuantileRegressor):
 
     interactions, n_jobs = True, 1  # For pickles of the first release, like the next.
     _last_exact = np.inf
-    _keep_all = False  # Set by the bootstrap, whose intervals must not rest on selection.
 
     def __init__(
         self,

@@ -57,9 +57,9 @@ def _rows(part: Part, terms: list[str]) -> Iterator[tuple[object, ...]]:
             yield number, rest * weight, "(none)", "independence", "", 0.0, 0.0, 0.0
     if part.linear:
         yield 0, part.linear.share, "(all)", "linear", "", nan, len(part.linear.terms.columns), nan
-    if part.forests:
-        trees = sum(len(forest.roots) for forest in part.forests.rounds)
-        yield 0, nan, "(interactions)", "forest", f"{trees} trees", nan, nan, -2 * part.forests.gain
+    if forest := part.forest:
+        about = f"{len(forest.trees)} trees, held-out z = {forest.evidence:.1f}"
+        yield 0, forest.share, "(interactions)", "forest", about, nan, nan, nan
     if group := part.group:
         tau = 2 / math.pi * math.asin(group.rho)
         yield 0, nan, "(group)", "gaussian", f"{group.rho:.4g}", tau, 1, 2 - 2 * group.gain

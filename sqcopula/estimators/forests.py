@@ -1,180 +1,201 @@
-"""Interactions: forests that correct the location and the spread of what the vines leave.
+"""Interactions: a forest that corrects the probabilities which the vines give.
 
-Each round grows a small forest of scikit-learn's extremely randomised trees on the rows' scores.
-Every tree sees half of the rows, so the others give held-out predictions. Those decide how far to
-follow the forest, and whether it pays at all; the first round that does not is the last.
+Its leaves hold the mean of observed less predicted: for the occurrence part, of being zero; for the
+magnitude part, of the residual lying below each of some normal scores. So it can mend a location,
+a spread or a shape. Each of scikit-learn's trees sees half of the rows, and the other half says how
+far to follow the forest, and whether it pays at all.
 """
 
-import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 from sklearn import config_context
 
 from sqcopula.copulas.response import Response
+from sqcopula.core import curves
 from sqcopula.core.compiled import INTEGER_VIEW, MATRIX, VIEW_2D, kernel
-from sqcopula.core.types import Floats, Integers
+from sqcopula.core.rows import spaced
+from sqcopula.core.types import Booleans, Floats, Integers
 
-_TREES = 24
-_MOST_ROUNDS = 5
-_LEAF = 4
-_MOST_LEAVES = 1000
-_MOST_FEATURES = 16
-_MOST_ROWS = 50_000
-_FEWEST_ROWS = 40
-_PRIOR_ROWS = 1.0
-_EVIDENCE = 1.0
+_REACH = 4.0
+_BOUNDS = np.linspace(-_REACH, _REACH, 33)
+_TRUSTED = 2.0  # Leaves are too small to tell of levels beyond this normal score.
+_FEW_TREES, _TREES = 12, 48
+_PROMISE, _EVIDENCE = 0.5, 2.0  # In standard errors: to grow all the trees, and to keep them.
+_LEAF, _MOST_LEAVES = 4, 600
+_FEATURE_SHARE, _MOST_FEATURES = 0.7, 12
+_FEWEST_ROWS, _MOST_ROWS, _MOST_PER_TREE = 40, 40_000, 6000
+
+
+@dataclass(frozen=True)
+class _Tree:
+    """A tree as plain arrays, so that a pickle does not depend on scikit-learn's version.
+
+    Attributes
+    ----------
+    nodes : ndarray of shape (nodes, 4)
+        The left child, the right child, the feature and the threshold. A leaf has -1, and then
+        its row of ``values``.
+    values : ndarray of shape (leaves, bounds)
+    """
+
+    nodes: Floats
+    values: Floats
 
 
 @dataclass(frozen=True)
 class Forest:
-    """Trees as plain arrays, which any later release of scikit-learn can leave alone.
+    """The trees, how far they are followed, and the held-out evidence in standard errors."""
 
-    Attributes
-    ----------
-    roots : ndarray of int
-    nodes : ndarray of shape (nodes, 4)
-        The left child (-1 for a leaf), the right child, the feature and the threshold.
-    steps : ndarray of shape (nodes, 2)
-        What a leaf adds to the location, in units of the scale, and to the log scale.
-    """
+    trees: tuple[_Tree, ...]
+    share: float
+    evidence: float
 
-    roots: Integers
-    nodes: Floats
-    steps: Floats
+    def threshold(self, features: Floats, threshold: Floats) -> Floats:
+        """Correct the normal score of P(Y = 0 | x), of shape (rows, 1)."""
+        return _corrected_threshold(threshold, self._change(features))
 
-    def predict(self, features: Floats) -> Floats:
-        """Return the sum of the trees' steps, of shape (rows, 2)."""
-        return _walk(self.roots, self.nodes, self.steps, features)
+    def levels(self, features: Floats, knots: Floats) -> Floats:
+        """Return the level of the vines' quantile that is each row's quantile at each knot."""
+        table = _corrected_table(self._change(features))
+        inner = np.broadcast_to(np.clip(knots, -_TRUSTED, _TRUSTED), (len(table), len(knots)))
+        found = curves.invert(table, _REACH, np.arange(len(table), dtype=float), inner)
+        spread = (found[:, -1:] - found[:, :1]) / (2 * _TRUSTED)
+        return found + spread * (knots - inner)
 
-
-@dataclass(frozen=True)
-class Forests:
-    """The rounds that paid, and their held-out gain in log-likelihood."""
-
-    rounds: tuple[Forest, ...]
-    gain: float
-
-    def shift(self, features: Floats) -> tuple[Floats, Floats]:
-        """Return the location and the scale of each row's residual."""
-        location, scale = np.zeros(len(features)), np.ones(len(features))
-        for forest in self.rounds:
-            steps = forest.predict(features)
-            location, scale = location + scale * steps[:, 0], scale * np.exp(steps[:, 1])
-        return location, scale
+    def _change(self, features: Floats) -> Floats:
+        total, every = (
+            np.zeros((len(features), self.trees[0].values.shape[1])),
+            np.arange(len(features)),
+        )
+        for tree in self.trees:
+            _add_leaves(tree.nodes, tree.values, features, every, total)
+        return total * (self.share / len(self.trees))
 
 
-def fit_forests(
+def fit_forest(
     residual: Response, features: Floats, units: Integers
-) -> tuple[Forests | None, Response]:
-    """Return the forests, if any pay, and the held-out residuals that they leave.
+) -> tuple[Forest | None, Response]:
+    """Return the forest if it pays, and the held-out residuals that it leaves.
 
     Rows of one unit, such as a group, are held out together, lest trees learn who they are.
     """
-    if len(features) < _FEWEST_ROWS:
+    if len(features) < _FEWEST_ROWS or not units.any():
         return None, residual
-    rng, rounds, gain = np.random.default_rng(0), [], 0.0
-    features = features.astype(np.float32)
-    for _ in range(_MOST_ROUNDS):
-        forest, held_out = _grow(residual, features, units, rng)
-        slopes, offset, moved, gained = _follow(residual, held_out)
-        if not slopes.any():
-            break
-        steps = (forest.steps * slopes + offset) / _TREES
-        rounds.append(Forest(forest.roots, forest.nodes, steps))
-        residual, gain = moved, gain + gained
-    return (Forests(tuple(rounds), gain) if rounds else None), residual
+    rows = spaced(len(features), _MOST_ROWS)
+    used, known = residual.take(rows), np.ascontiguousarray(features[rows])
+    misses, trees = _misses(used), []
+    total, count = np.zeros(misses.shape), np.zeros((len(rows), 1))
+    growing = _grow(used, known, misses, units[rows])
+    for size, needed in ((_FEW_TREES, _PROMISE), (_TREES, _EVIDENCE)):
+        for tree, seen in islice(growing, size - len(trees)):
+            _add_leaves(tree.nodes, tree.values, known, np.flatnonzero(~seen), total)
+            count += ~seen[:, None]
+            trees.append(tree)
+        held_out = total / np.maximum(count, 1)
+        share, evidence = _slope(held_out, misses, used.weights)
+        if evidence < needed:
+            return None, residual
 
-
-def _scores(residual: Response) -> tuple[Floats, Floats]:
-    """Return each row's scores and information for location and, if it can be seen, log scale."""
-    near = residual.at(np.clip(residual.v, -4, 4))
-    parts = [near.location_score(), *[near.scale_score()] * (residual.above is None)]
-    return np.column_stack([each[0] for each in parts]), np.column_stack(
-        [each[1] for each in parts]
+    binary = residual.above is not None
+    forest = Forest(tuple(trees), min(share, 1.5 if binary else 0.98), evidence)
+    change = forest.share * held_out
+    if len(rows) < len(features):
+        change, own = forest._change(features), change
+        change[rows] = own
+    if binary:
+        return forest, residual.at(_corrected_threshold(residual.v[:, None], change)[:, 0])
+    every = np.arange(len(change), dtype=float)
+    return forest, residual.at(
+        curves.evaluate(_corrected_table(change), _REACH, every, residual.v[:, None])[:, 0]
     )
 
 
+def _misses(residual: Response) -> Floats:
+    """Return, for each row and bound, whether it lies below, less the predicted chance of that."""
+    v = np.clip(residual.v, -_REACH, _REACH)[:, None]
+    if residual.above is not None:
+        return ~residual.above[:, None] - ndtr(v)
+    below = np.clip((_BOUNDS - v) / (_BOUNDS[1] - _BOUNDS[0]) + 0.5, 0, 1)
+    if (rows := residual.censored) is not None:
+        below[rows] = np.maximum(1 - ndtr(-_BOUNDS) / ndtr(-v[rows]), 0)
+    return below - ndtr(_BOUNDS)
+
+
 def _grow(
-    residual: Response, features: Floats, units: Integers, rng: np.random.Generator
-) -> tuple[Forest, Floats]:
-    from sklearn.tree import ExtraTreeRegressor  # Slow to import, and the paper's study needs none.
+    residual: Response, features: Floats, misses: Floats, units: Integers
+) -> Iterator[tuple[_Tree, Booleans]]:
+    """Yield trees without end, each with the rows that it saw."""
+    from sklearn.tree import DecisionTreeRegressor  # Slow to import, and few studies need it.
 
-    score, information = _scores(residual)
-    weights = residual.weights / residual.weights.mean()
-    typical = np.average(information, axis=0, weights=weights)
-    target = score / np.sqrt(typical) * np.array([1, 0.6])[: score.shape[1]]
-    share = min(0.5, _MOST_ROWS / 2 / len(features))
-    leaf = max(_LEAF, round(share * len(features) / _MOST_LEAVES))
-    options = {"min_samples_leaf": leaf, "max_features": min(features.shape[1], _MOST_FEATURES)}
-
-    def one(seen: Any, seed: int) -> tuple[Floats, Floats, Floats]:
-        with config_context(skip_parameter_validation=True, assume_finite=True):
-            model = ExtraTreeRegressor(random_state=seed, **options)
-            tree = model.fit(features[seen], target[seen], weights[seen], check_input=False).tree_
-        leaves, own = tree.apply(features), weights * seen
-        steps = np.zeros((tree.node_count, 2))
-        for k, prior in enumerate(_PRIOR_ROWS * typical):
-            pull, mass = (
-                np.bincount(leaves, own * a[:, k], len(steps)) for a in (score, information)
-            )
-            steps[:, k] = pull / (mass + prior)
-        nodes = [tree.children_left, tree.children_right, tree.feature, tree.threshold]
-        return np.column_stack(nodes), steps, leaves
-
-    # Trees come in pairs with disjoint rows, so that every row is held out equally often.
-    draws = [rng.random(units.max() + 1) for _ in range(_TREES // 2)]
-    samples = [side[units] for draw in draws for side in (draw < share, draw >= 1 - share)]
-    samples = [seen if seen.any() else ~seen for seen in samples]
-    seeds = rng.integers(2**31, size=_TREES).tolist()
-    trees = list(map(one, samples, seeds))
-
-    total, count = np.zeros((len(features), 2)), np.zeros((len(features), 1))
-    for seen, (_, steps, leaves) in zip(samples, trees, strict=True):
-        total += steps.take(leaves, axis=0) * ~seen[:, None]
-        count += ~seen[:, None]
-    roots = np.cumsum([0, *(len(tree[0]) for tree in trees[:-1])])
-    nodes, steps = (np.concatenate([tree[k] for tree in trees]) for k in (0, 1))
-    return Forest(roots, nodes, steps), total / np.maximum(count, 1)
+    target = misses
+    if residual.above is None:  # Splits look for differences in location and in spread.
+        score = residual.at(np.clip(residual.v, -_REACH, _REACH)).location_score()[0]
+        target = np.column_stack([score, np.abs(score)])
+    rng, weights, columns = np.random.default_rng(0), residual.weights, features.astype(np.float32)
+    share = min(0.5, _MOST_PER_TREE / len(features))
+    model = DecisionTreeRegressor(
+        min_samples_leaf=max(_LEAF, round(share * len(features) / _MOST_LEAVES)),
+        max_features=min(round(_FEATURE_SHARE * features.shape[1]), _MOST_FEATURES),
+        random_state=np.random.RandomState(0),
+    )
+    equal = weights.min() == weights.max()
+    while True:
+        # Trees come in pairs with no row in common, so that every row is held out equally often.
+        draw = (rng.permutation(units.max() + 1)[units] + 0.5) / (units.max() + 1)
+        for seen in (draw < share, draw >= 1 - share):
+            rows = np.flatnonzero(seen if seen.any() else ~seen)
+            with config_context(skip_parameter_validation=True, assume_finite=True):
+                # Rounding keeps the last digits from deciding between two equal splits.
+                model.fit(
+                    columns[rows], target[rows].round(6), None if equal else weights[rows], False
+                )
+            yield _with_leaves(model.tree_, columns[rows], misses[rows], weights[rows]), seen
 
 
-def _follow(residual: Response, held_out: Floats) -> tuple[Floats, Floats, Response, float]:
-    """Regress the scores on the held-out steps, first for location and then for scale."""
-    slopes, offset, weights, moved = np.zeros(2), np.zeros(2), residual.weights, residual
-    for k in range(1 if residual.above is not None else 2):
-        steps, start = held_out[:, k], moved
-        design, beta = np.column_stack([np.ones_like(steps), steps]), np.zeros(2)
-        for _ in range(4):
-            score, information = (each[:, k] for each in _scores(moved))
-            hessian = (design.T * (weights * information)) @ design + np.diag([1e-9, 0.25])
-            beta += np.linalg.solve(hessian, (weights * score) @ design - [0, 0.25 * beta[1]])
-            moved = start.at(start.v * np.exp(-design @ beta) if k else start.v - design @ beta)
-        # The slope's error is the sandwich's, so that weights and heavy tails do not overstate it.
-        error = math.sqrt(
-            np.sum((weights * score * np.linalg.solve(hessian, design.T)[1]) ** 2 / weights)
-        )
-        if beta[1] > _EVIDENCE * error:
-            offset[k], slopes[k] = beta
-        elif k and slopes[0]:  # A better location leaves less spread.
-            score, information = start.scale_score()
-            offset[k] = 0.5 * math.log1p(2 * (weights @ score) / (weights @ information))
-            moved = start.at(start.v * math.exp(-offset[k]))
-        else:
-            moved = start
-    gain = moved.log_likelihood(offset[1] + slopes[1] * held_out[:, 1]) - residual.log_likelihood()
-    return slopes * (gain > 0), offset, moved, gain
+def _with_leaves(tree: Any, columns: Floats, misses: Floats, weights: Floats) -> _Tree:
+    is_leaf = tree.children_left < 0
+    number = is_leaf.cumsum() - 1
+    leaves = number[tree.apply(columns)]
+    order = leaves.argsort(kind="stable")
+    starts = np.flatnonzero(np.diff(leaves[order], prepend=-1))
+    sums = np.add.reduceat((weights[:, None] * misses)[order], starts)
+    right = np.where(is_leaf, number, tree.children_right)
+    nodes = np.column_stack([tree.children_left, right, tree.feature, tree.threshold])
+    return _Tree(nodes, sums / np.add.reduceat(weights[order], starts)[:, None])
 
 
-@kernel(INTEGER_VIEW, MATRIX, MATRIX, VIEW_2D)
-def _walk(roots: Integers, nodes: Floats, steps: Floats, features: Floats) -> Floats:
-    found = np.zeros((len(features), 2))
-    for root in roots:
-        for i in range(len(features)):
-            at = root
-            while nodes[at, 0] >= 0:
-                right = features[i, int(nodes[at, 2])] > nodes[at, 3]
-                at = root + int(nodes[at, 1 if right else 0])
-            found[i, 0] += steps[at, 0]
-            found[i, 1] += steps[at, 1]
-    return found
+def _slope(held_out: Floats, misses: Floats, weights: Floats) -> tuple[float, float]:
+    """Regress the misses on their held-out predictions; return the slope, and it over its error."""
+    products, squares = (held_out * misses).sum(axis=1), (held_out**2).sum(axis=1)
+    slope = float(weights @ products / (weights @ squares + 1e-12))
+    error = np.sqrt(np.sum((weights * (products - slope * squares)) ** 2)) + 1e-12
+    return slope, float(weights @ products / error)
+
+
+def _corrected_threshold(threshold: Floats, change: Floats) -> Floats:
+    # A chance can shrink a hundredfold but not vanish.
+    zero, positive = ndtr(threshold), ndtr(-threshold)
+    change = np.clip(change, -0.99 * zero, 0.99 * positive)
+    return np.where(threshold < 0, ndtri(zero + change), -ndtri(positive - change))
+
+
+def _corrected_table(change: Floats) -> Floats:
+    return curves.rising(ndtri(np.clip(ndtr(_BOUNDS) + change, 1e-9, 1 - 1e-9)))
+
+
+@kernel(MATRIX, MATRIX, VIEW_2D, INTEGER_VIEW, MATRIX)
+def _add_leaves(
+    nodes: Floats, values: Floats, features: Floats, rows: Integers, total: Floats
+) -> None:
+    for row in rows:
+        at = 0
+        while nodes[at, 0] >= 0:
+            at = int(nodes[at, int(features[row, int(nodes[at, 2])] > nodes[at, 3])])
+        leaf = int(nodes[at, 1])
+        for k in range(total.shape[1]):
+            total[row, k] += values[leaf, k]

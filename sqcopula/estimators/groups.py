@@ -53,8 +53,8 @@ class GroupEffect:
 
     def shift(self, groups: Integers) -> tuple[Floats, Floats]:
         """Return the location and the scale of a new row's residual; -1 is a new group."""
-        spread = 1 - self.rho + self.rho * self.variances[groups]
-        return math.sqrt(self.rho) * self.means[groups], np.sqrt(spread)
+        spread = 1 - self.rho + self.rho * self.variances[groups, None]
+        return math.sqrt(self.rho) * self.means[groups, None], np.sqrt(spread)
 
 
 def _posterior(

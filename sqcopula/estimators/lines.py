@@ -67,13 +67,13 @@ class Logit:
         terms = _Terms.of(X, favoured)
         found = fit_logistic(terms(X), vines.above, vines.weights, 0.01 / vines.weights.sum())
         whole = cls(terms, found.coefficients, 1.0)
-        gap = whole.blend(X, vines.v) - vines.v
+        gap = whole.blend(X, vines.v[:, None])[:, 0] - vines.v
         heights = [vines.at(vines.v + share * gap).log_likelihood() for share in _SHARES]
         return replace(whole, share=_share(np.array(heights), len(terms.columns) - n_parameters))
 
     def blend(self, X: Floats, threshold: Floats) -> Floats:
         """Return the normal score of P(Y = 0 | x), given that of the vines."""
-        index = self.coefficients[0] + self.terms(X) @ self.coefficients[1:]
+        index = self.coefficients[0] + self.terms(X) @ self.coefficients[1:, None]
         own = np.sign(index) * ndtri_exp(log_expit(-np.abs(index)))
         return threshold + self.share * (np.clip(own, -6.5, 6.5) - threshold)
 
@@ -99,6 +99,7 @@ class Lines:
     ) -> "Lines":
         """Fit beside vines that gave this table of quantiles, with this many parameters."""
         terms, rows = _Terms.of(X, favoured), spaced(len(X), _MOST_ROWS)
+        thinned = len(rows) / len(X)  # The vines saw more rows, so they overfit these less.
         X, table, response = X[rows], table[rows], response.take(rows)
         design, y, weights = terms(X), margin.unrounded(response.v), response.weights
         # Averaging the slopes over nearby levels steadies them; the intercepts are then set anew.
@@ -117,7 +118,7 @@ class Lines:
             return -1.5 * weights.sum() * np.log(loss + 1e-300)  # About a log-likelihood.
 
         heights = np.array([height(share) for share in _SHARES])
-        extra = 1.5 * len(terms.columns) - n_parameters * len(X) / max(len(rows), 1)
+        extra = 1.5 * len(terms.columns) - n_parameters * thinned
         return replace(whole, share=_share(heights, extra))
 
     def blend(self, X: Floats, table: Floats) -> Floats:

@@ -9,7 +9,7 @@ from sqcopula.copulas.response import Response
 from sqcopula.core.types import Booleans, Floats
 from sqcopula.errors import FitWarning, InputError
 from sqcopula.estimators.censoring import ProductLimit, first_estimate
-from sqcopula.estimators.parts import Part, PartSettings, effective_weights
+from sqcopula.estimators.parts import Given, Part, PartSettings, effective_weights
 from sqcopula.estimators.rows import Rows
 from sqcopula.margins.kernel import KernelMargin
 from sqcopula.margins.outcome import OutcomeMargin
@@ -50,7 +50,8 @@ def fit_magnitude(
         part = vines(Response(estimate.scores, weights, censored=censored))
 
         def levels(some: np.ndarray, v: Floats) -> Floats:
-            return part.tabulated(rows.X[some]).level(np.broadcast_to(v, (len(some), len(v))))
+            table = part.table(part.scores(rows.X[some]))
+            return Given.of(table).level(np.broadcast_to(v, (len(some), len(v))))
 
         estimate = estimate.corrected(weights, censored, levels)
         margin = _censored_margin(y, weights, censored, estimate)

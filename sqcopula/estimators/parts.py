@@ -12,7 +12,8 @@ from sqcopula.copulas.search import VineSearch
 from sqcopula.copulas.vine import DVine, VineAverage
 from sqcopula.core import curves
 from sqcopula.core.types import Floats, Integers
-from sqcopula.estimators.forests import Forests, fit_forests
+from sqcopula.estimators.extremes import Extremes
+from sqcopula.estimators.forests import Forest, fit_forest
 from sqcopula.estimators.groups import GroupEffect
 from sqcopula.estimators.lines import KNOTS, REACH, Lines, Logit
 from sqcopula.margins.outcome import OutcomeMargin
@@ -47,33 +48,29 @@ class PartSettings:
 
 @dataclass(frozen=True)
 class Given:
-    """A part's distribution for some rows, on the normal scale.
+    """The magnitude part's distribution for some rows. Levels are normal scores, like outcomes.
 
     Attributes
     ----------
-    base_quantile, base_level : callable
-        From levels to scores and back, before forests and groups. Both take (rows, values).
-    location, scale : ndarray of shape (rows, 1), or float
-        What forests and groups know of each row's residual.
+    quantile, level : callable
+        From levels to outcomes, and back. Both take and give arrays of shape (rows, values).
     """
 
-    base_quantile: Callable[[Floats], Floats]
-    base_level: Callable[[Floats], Floats]
-    location: Floats | float = 0.0
-    scale: Floats | float = 1.0
+    quantile: Callable[[Floats], Floats]
+    level: Callable[[Floats], Floats]
 
-    def quantile(self, p: Floats) -> Floats:
-        """Return the scores at levels, which are normal scores too."""
-        return self.base_quantile(self.location + self.scale * p)
-
-    def level(self, v: Floats) -> Floats:
-        """Return the p at which `quantile` equals v."""
-        return (self.base_level(v) - self.location) / self.scale
+    @classmethod
+    def of(cls, table: Floats) -> "Given":
+        """Interpolate each row's quantiles at the knots."""
+        arguments = (table, REACH, np.arange(len(table), dtype=float))
+        return cls(partial(curves.evaluate, *arguments), partial(curves.invert, *arguments))
 
     def shifted(self, location: Floats, scale: Floats) -> "Given":
-        """Return the distribution once more is known of what this one leaves."""
-        moved = self.location + self.scale * location[:, None]
-        return replace(self, location=moved, scale=self.scale * scale[:, None])
+        """Return the distribution in which the level has this location and scale."""
+        return Given(
+            lambda p: self.quantile(location + scale * p),
+            lambda v: (self.level(v) - location) / scale,
+        )
 
 
 @dataclass(frozen=True)
@@ -85,14 +82,15 @@ class Part:
     margins : tuple
         Of the covariates.
     copula : VineAverage
-    linear, forests, group : optional
-        The linear share, the interactions, and the dependence within groups.
+    linear, extremes, forest, group : optional
+        The linear share, the highest quantiles, the interactions, and the dependence within groups.
     """
 
     margins: tuple[Margin, ...] = ()
     copula: VineAverage = _INDEPENDENCE
     linear: Logit | Lines | None = None
-    forests: Forests | None = None
+    extremes: Extremes | None = None
+    forest: Forest | None = None
     group: GroupEffect | None = None
 
     @classmethod
@@ -105,6 +103,8 @@ class Part:
     ) -> "Part":
         """Fit the vines on ranks, and keep ``margin(ranks, column)`` for prediction."""
         ranks = [RankMargin.fit(column, response.weights) for column in X.T]
+        if settings.averaged:
+            ranks = [each.steadied() for each in ranks]
         tied = [len(r.values) < len(X) and r.masses.max() > _HEAVY_TIE for r in ranks]
         search = VineSearch(
             response,
@@ -138,29 +138,32 @@ class Part:
         groups: Integers | None,
         n_groups: int,
     ) -> "Part":
-        """Add the default model's linear share and forests, and then any group effect."""
+        """Add the default model's linear share and forest, and then any group effect."""
         default = settings.averaged and settings.order is None
         if not default and groups is None:
             return self
-        part, scores, binary = self, self.scores(X), response.above is not None
+        part, scores = self, self.scores(X)
         found = self.copula.columns, self.copula.n_parameters
-        if default and binary:
-            vines = response.at(self.copula.threshold(response.v[:, None], scores)[:, 0])
-            part = replace(part, linear=Logit.fit(X, vines, *found))
-        elif default and outcome is not None and response.is_exact:
-            part = replace(
-                part, linear=Lines.fit(X, response, outcome, self._table(scores), *found)
-            )
-
-        base = part._base(X, scores, binary, tabulate=True)  # A table is quick to invert.
-        residual = response.at(base.level(response.v[:, None])[:, 0])
+        if response.above is not None:
+            centre = self.copula.threshold(response.v[:, None], scores)
+            if default:
+                logit = Logit.fit(X, response.at(centre[:, 0]), *found)
+                part, centre = replace(part, linear=logit), logit.blend(X, centre)
+            residual = response.at(centre[:, 0])
+        else:
+            table = self.table(scores)
+            if default and outcome is not None:
+                lines = Lines.fit(X, response, outcome, table, *found)
+                table = lines.blend(X, table)
+                extremes = Extremes.fit(response, outcome, table)
+                part = replace(part, linear=lines, extremes=extremes)
+                table = extremes.blend(table) if extremes else table
+            residual = response.at(Given.of(table).level(response.v[:, None])[:, 0])
+            centre = table[:, len(KNOTS) // 2]
         if default and settings.interactions and X.shape[1] > 1:
-            features = _features(
-                scores, residual.v if binary else base.quantile(np.zeros((len(X), 1)))
-            )
             units = np.arange(len(X)) if groups is None else groups
-            forests, residual = fit_forests(residual, features, units)
-            part = replace(part, forests=forests)
+            forest, residual = fit_forest(residual, _features(scores, centre), units)
+            part = replace(part, forest=forest)
         if groups is not None:
             part = replace(part, group=GroupEffect.fit(residual, groups, n_groups))
         return part
@@ -168,19 +171,41 @@ class Part:
     def threshold(self, X: Floats, bound: float, groups: Integers | None) -> Floats:
         """Return the occurrence part's normal score of P(Y = 0 | x), of shape (rows, 1)."""
         scores = self.scores(X)
-        level = self._base(X, scores, True).level(np.full((len(X), 1), bound))
-        known = Given(np.asarray, np.asarray)
-        return self._shifted(known, scores, lambda: level, groups).level(level)
+        found = self.copula.threshold(np.full((len(X), 1), bound), scores)
+        if self.linear is not None:
+            found = self.linear.blend(X, found)
+        if self.forest is not None:
+            found = self.forest.threshold(_features(scores, found), found)
+        if self.group is not None and groups is not None:
+            location, scale = self.group.shift(groups)
+            found = (found - location) / scale
+        return found
 
     def given(self, X: Floats, groups: Integers | None) -> Given:
         """Return the magnitude part's distribution."""
-        scores = self.scores(X)
-        base = self._base(X, scores, False)
-        return self._shifted(base, scores, lambda: base.quantile(np.zeros((len(X), 1))), groups)
+        scores, copula = self.scores(X), self.copula
+        if self.linear is None and self.forest is None:
+            found = Given(
+                partial(copula.quantile, scores=scores), partial(copula.level, scores=scores)
+            )
+        else:
+            table = self.table(scores)
+            if self.linear is not None:
+                table = self.linear.blend(X, table)
+            if self.extremes is not None:
+                table = self.extremes.blend(table)
+            if self.forest is not None:
+                levels = self.forest.levels(_features(scores, table[:, len(KNOTS) // 2]), KNOTS)
+                table = curves.rising(Given.of(table).quantile(levels))
+            found = Given.of(table)
+        if self.group is not None and groups is not None:
+            found = found.shifted(*self.group.shift(groups))
+        return found
 
-    def tabulated(self, X: Floats) -> Given:
-        """Return the vines' distribution of the magnitude as a table, which is quick to invert."""
-        return self._base(X, self.scores(X), False, tabulate=True)
+    def table(self, scores: Floats) -> Floats:
+        """Return the vines' quantiles at the knots, given the covariates' scores."""
+        knots = np.broadcast_to(KNOTS, (len(scores), len(KNOTS)))
+        return curves.rising(self.copula.quantile(knots, scores))
 
     def scores(self, X: Floats) -> Floats:
         """Return the normal scores of the covariates."""
@@ -188,35 +213,6 @@ class Part:
         for j, margin in enumerate(self.margins):
             scores[:, j] = margin.to_normal(X[:, j])
         return scores
-
-    def _table(self, scores: Floats) -> Floats:
-        return self.copula.quantile(np.broadcast_to(KNOTS, (len(scores), len(KNOTS))), scores)
-
-    def _base(self, X: Floats, scores: Floats, binary: bool, tabulate: bool = False) -> Given:
-        copula, linear = self.copula, self.linear
-        if isinstance(linear, Logit):
-            return Given(
-                np.asarray, lambda v: linear.blend(X, copula.threshold(v, scores)[:, 0])[:, None]
-            )
-        if binary:
-            return Given(np.asarray, partial(copula.threshold, scores=scores))
-        if linear is None and self.forests is None and not tabulate:
-            return Given(
-                partial(copula.quantile, scores=scores), partial(copula.level, scores=scores)
-            )
-        table = self._table(scores)
-        table = curves.rising(table) if linear is None else linear.blend(X, table)
-        arguments = (table, REACH, np.arange(len(X), dtype=float))
-        return Given(partial(curves.evaluate, *arguments), partial(curves.invert, *arguments))
-
-    def _shifted(
-        self, given: Given, scores: Floats, centre: Callable[[], Floats], groups: Integers | None
-    ) -> Given:
-        if self.forests is not None:
-            given = given.shifted(*self.forests.shift(_features(scores, centre())))
-        if self.group is not None and groups is not None:
-            given = given.shifted(*self.group.shift(groups))
-        return given
 
 
 def _features(scores: Floats, centre: Floats) -> Floats:

@@ -7,10 +7,11 @@ import numpy as np
 from scipy.linalg import lapack
 
 from sqcopula.core.lookup import look_up
-from sqcopula.core.types import Floats
+from sqcopula.core.types import Floats, Integers
 from sqcopula.estimators.simplex import walk, window_sizes
 
 _EDGE = 1e-7  # At levels 0 and 1 the solution is not unique.
+_ROUNDING = 1e-11
 _REARRANGE_LEVELS = (np.arange(500) + 0.5) / 500
 
 
@@ -44,10 +45,13 @@ class QuantileProcess:
         The level at which each solution stops being optimal.
     coefficients : ndarray of shape (steps, 1 + columns)
         Each solution, the intercept first.
+    noise : ndarray of shape (steps,) or None
+        The size of each solution's rounding errors. A smaller prediction is exactly zero.
     """
 
     breaks: Floats
     coefficients: Floats
+    noise: Floats | None = None
 
     @classmethod
     def fit(cls, X: Floats, y: Floats, weights: Floats) -> "QuantileProcess":
@@ -77,16 +81,27 @@ class QuantileProcess:
                     "Linear quantile regression lost its precision. Rescale or drop covariates "
                     "that nearly repeat others."
                 )
-        return cls(_EDGE + (1 - 2 * _EDGE) * times, path @ back)
+        coefficients = path @ back
+        reach = np.abs(coefficients) * np.append(1, np.abs(X).max(axis=0))
+        noise = _ROUNDING * reach.sum(axis=1)
+        coefficients[reach < noise[:, None]] = 0
+        return cls(_EDGE + (1 - 2 * _EDGE) * times, coefficients, noise)
 
     def at(self, levels: Floats) -> Floats:
         """Return the coefficients at the levels, along a new last axis."""
-        return self.coefficients.take(look_up(self.breaks[:-1].searchsorted, levels), axis=0)
+        return self.coefficients.take(self._steps(levels), axis=0)
+
+    def _steps(self, levels: Floats) -> Integers:
+        return look_up(self.breaks[:-1].searchsorted, levels)
 
     def predict(self, X: Floats, levels: Floats) -> Floats:
         """Return quantiles at levels of shape (levels,) or, one set per row, (rows, levels)."""
-        coefficients = self.at(levels)
-        return coefficients[..., 0] + (coefficients[..., 1:] @ X[:, :, None])[..., 0]
+        steps = self._steps(levels)
+        coefficients = self.coefficients.take(steps, axis=0)
+        found = coefficients[..., 0] + (coefficients[..., 1:] @ X[:, :, None])[..., 0]
+        return (
+            found if self.noise is None else np.where(np.abs(found) < self.noise[steps], 0, found)
+        )
 
     def rearranged(self, X: Floats, levels: Floats, floor: float) -> Floats:
         """Like `predict`, but sort each row's curve first (Chernozhukov et al. 2010)."""
@@ -98,7 +113,10 @@ class QuantileProcess:
         result = np.empty(position.shape)
         for start in range(0, len(X), 4096):
             rows = slice(start, start + 4096)
-            curves = np.sort(grid[:, 0] + X[rows] @ grid[:, 1:].T, axis=1)
+            curves = grid[:, 0] + X[rows] @ grid[:, 1:].T
+            if self.noise is not None:
+                curves[np.abs(curves) < self.noise[self._steps(_REARRANGE_LEVELS)]] = 0
+            curves.sort(axis=1)
             low, high = (np.take_along_axis(curves, index[rows] + k, axis=1) for k in (0, 1))
             result[rows] = low + (position[rows] - index[rows]) * (high - low)
         return np.maximum(result, floor)

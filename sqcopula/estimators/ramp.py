@@ -29,7 +29,7 @@ def two_part_quantile(
     zero_probability : ndarray of shape (rows, 1)
         Where each row's jump lies.
     width : float or ndarray of shape (rows, 1)
-        The ramp's width. Where it does not fit below level 1, the estimate is 0.
+        The ramp's width. Where it does not fit below level 1, the estimate is 0. It may be 0.
     positive_quantile : callable
         Maps levels of the positive part, of shape (rows, levels), to its quantiles.
 

@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from sqcopula.core.parallel import one_thread
 from sqcopula.core.types import Floats
-from sqcopula.errors import InputError, require_between, require_choice, require_integer
-from sqcopula.estimators.base import QuantileRegressor, check_levels
-from sqcopula.estimators.columns import as_table
-from sqcopula.inference.resampling import resample
+from sqcopula.errors import require_between
+from sqcopula.estimators.base import check_levels
+from sqcopula.inference.data import Data, Fitted
+from sqcopula.inference.effects import Contrast, with_value
+from sqcopula.inference.resampling import check_resampling, interval, resample
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,7 @@ class Band:
     estimate : ndarray
         From the fit to the data.
     lower, upper : ndarray
-        Pointwise percentile limits.
+        Pointwise percentile limits, widened if need be to hold the estimate.
     simultaneous_lower, simultaneous_upper : ndarray
         Limits that hold for all rows of a column at once.
     """
@@ -55,7 +57,7 @@ class Bands:
 
 
 def bootstrap_bands(
-    model: QuantileRegressor,
+    model: Any,
     X: Any,
     y: ArrayLike,
     *,
@@ -65,6 +67,8 @@ def bootstrap_bands(
     n_resamples: int = 300,
     sample_weight: ArrayLike | None = None,
     clusters: ArrayLike | None = None,
+    censored: ArrayLike | None = None,
+    groups: ArrayLike | None = None,
     seed: int = 1,
     n_jobs: int = -1,
     progress: bool | str = False,
@@ -72,14 +76,16 @@ def bootstrap_bands(
     """Compute pointwise and simultaneous bands for quantile curves and for P(Y > 0 | x).
 
     Each resample is fitted afresh, so whatever the model chooses from the data (families,
-    covariates, their order) is chosen again, and the bands include that uncertainty.
+    the order of covariates, a forest) is chosen again, and the bands include that uncertainty.
+    A resample keeps every covariate and has no ramp, because both would bias it.
 
     Parameters
     ----------
     model : estimator
-        Any of the three regressors. It is copied, and need not be fitted.
-    X, y, sample_weight
-        As in the model's ``fit``.
+        Any of the three regressors, or a Pipeline that ends in one. It is copied, and need not be
+        fitted. If its ``weight_kind`` is ``frequency``, the rows that are counted are resampled.
+    X, y, sample_weight, censored, groups
+        As in the model's ``fit``. With groups, the curves are the population's.
     at : DataFrame or array-like of shape (rows, covariates)
         Where to evaluate the curves.
     quantiles : sequence of float, default=(0.5, 0.7, 0.9)
@@ -89,7 +95,7 @@ def bootstrap_bands(
     n_resamples : int, default=300
         Failed ones are counted and warned of, never redrawn.
     clusters : array-like of shape (rows of X,), optional
-        Labels. Whole clusters are then resampled, instead of rows.
+        Labels. Whole clusters are then resampled, instead of rows. The default is ``groups``.
     seed : int, default=1
         With the data, it alone decides the result.
     n_jobs : int, default=-1
@@ -113,30 +119,29 @@ def bootstrap_bands(
     """
     levels = np.atleast_1d(check_levels(quantiles, "quantiles"))
     require_between("confidence", confidence, 0, 1)
-    draws = resample(
-        model,
-        X,
-        y,
-        lambda fitted, _: curves_of(fitted, at, levels),
-        n_resamples=n_resamples,
-        sample_weight=sample_weight,
-        clusters=clusters,
-        seed=seed,
-        n_jobs=n_jobs,
-        progress=progress,
-    )
+    check_resampling(n_resamples, seed, n_jobs)
+    data = Data.of(X, y, sample_weight, clusters, censored, groups)
+    with one_thread():
+        estimate = data.fit(model).curves(at, levels)
+    options: Any = {
+        "n_resamples": n_resamples,
+        "seed": seed,
+        "n_jobs": n_jobs,
+        "progress": progress,
+    }
+    draws = resample(model, data, lambda fitted, _: fitted.curves(at, levels), **options)
 
     def band(columns: slice | int, ceiling: float) -> Band:
-        return _band(draws.estimate[:, columns], draws.values[:, :, columns], confidence, ceiling)
+        return _band(estimate[:, columns], draws.values[:, :, columns], confidence, ceiling)
 
-    two_part = draws.estimate.shape[1] > len(levels)
+    two_part = estimate.shape[1] > len(levels)
     return Bands(
         band(slice(len(levels)), np.inf), band(-1, 1) if two_part else None, draws.failures
     )
 
 
 def average_quantile_effect(
-    model: QuantileRegressor,
+    model: Any,
     X: Any,
     y: ArrayLike,
     *,
@@ -147,6 +152,8 @@ def average_quantile_effect(
     n_resamples: int = 300,
     sample_weight: ArrayLike | None = None,
     clusters: ArrayLike | None = None,
+    censored: ArrayLike | None = None,
+    groups: ArrayLike | None = None,
     seed: int = 1,
     n_jobs: int = -1,
     progress: bool | str = False,
@@ -154,7 +161,8 @@ def average_quantile_effect(
     """Estimate the average quantile effect of Ling et al. (2022), with a percentile interval.
 
     It is the change in a quantile when one covariate goes from one value to another, averaged over
-    the sample's values of the other covariates. That average is resampled too.
+    the sample's values of the other covariates. That average is resampled too. No covariate is
+    dropped from the fit, since selection would set a weak effect to exactly 0.
 
     Parameters
     ----------
@@ -162,7 +170,9 @@ def average_quantile_effect(
         The column's name or position.
     values : pair
         The value before, and the value after.
-    model, X, y, quantiles, confidence, n_resamples, sample_weight, clusters, seed, n_jobs, progress
+    model, X, y, sample_weight, clusters, censored, groups
+        As in `bootstrap_bands`.
+    quantiles, confidence, n_resamples, seed, n_jobs, progress
         As in `bootstrap_bands`.
 
     Returns
@@ -173,74 +183,37 @@ def average_quantile_effect(
     """
     levels = np.atleast_1d(check_levels(quantiles, "quantiles"))
     require_between("confidence", confidence, 0, 1)
-    if np.shape(values) != (2,):
-        raise InputError(
-            f"values={values} is not allowed: give the value before and the one after."
-        )
-    before, after = (_with_value(as_table(X), covariate, value) for value in values)
+    check_resampling(n_resamples, seed, n_jobs)
+    data = Data.of(X, y, sample_weight, clusters, censored, groups)
+    contrast = Contrast.checked(data.X, covariate, values)
+    tables = [
+        with_value(data.X, contrast.column, each) for each in (contrast.before, contrast.after)
+    ]
 
-    def effect(fitted: QuantileRegressor, weights: Floats) -> Floats:
-        change = fitted.predict(after, quantiles=levels) - fitted.predict(before, quantiles=levels)
-        return np.average(change, axis=0, weights=weights)
+    def effect(fitted: Fitted, weights: Floats) -> Floats:
+        before, after = (fitted.model.predict(fitted.prepared(t), quantiles=levels) for t in tables)
+        return np.average(after - before, axis=0, weights=weights)
 
-    draws = resample(
-        model,
-        X,
-        y,
-        effect,
-        n_resamples=n_resamples,
-        sample_weight=sample_weight,
-        clusters=clusters,
-        seed=seed,
-        n_jobs=n_jobs,
-        progress=progress,
-    )
-    lower, upper = percentiles(draws.values, confidence)
-    table = pd.DataFrame(
-        {"tau": levels, "estimate": draws.estimate, "lower": lower, "upper": upper}
-    )
+    with one_thread():
+        estimate = effect(data.fit(model, keep_all=True), data.weights)
+    options: Any = {
+        "n_resamples": n_resamples,
+        "seed": seed,
+        "n_jobs": n_jobs,
+        "progress": progress,
+    }
+    draws = resample(model, data, effect, **options)
+    lower, upper = interval(estimate, draws.values, confidence)
+    table = pd.DataFrame({"tau": levels, "estimate": estimate, "lower": lower, "upper": upper})
     return table.assign(failures=sum(draws.failures.values()))
-
-
-def curves_of(fitted: Any, at: Any, levels: Floats) -> Floats:
-    """Return a column for each quantile and then, for a two-part model, one for P(Y > 0 | x)."""
-    columns = [fitted.predict(at, quantiles=levels)]
-    if hasattr(fitted, "predict_positive_proba"):
-        columns.append(fitted.predict_positive_proba(at))
-    return np.column_stack(columns)
-
-
-def percentiles(values: Floats, confidence: float) -> Floats:
-    """Return the lower and upper limits along the first axis."""
-    # Order statistic (B + 1) p, which does not come out too narrow for few resamples.
-    return np.quantile(
-        values, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0, method="weibull"
-    )
 
 
 def _band(estimate: Floats, values: Floats, confidence: float, ceiling: float) -> Band:
     """Widen the pointwise band by the bootstrap's largest standardised deviation."""
-    lower, upper = percentiles(values, confidence)
+    lower, upper = interval(estimate, values, confidence)
     spread = np.sqrt(np.mean((values - estimate) ** 2, axis=0))
     largest = (np.abs(values - estimate) / np.where(spread > 0, spread, 1)).max(axis=1)
     reach = np.quantile(largest, confidence, axis=0, method="weibull") * spread
     floor = 0 if min(values.min(), estimate.min()) >= 0 else -np.inf
     outer = np.clip(estimate - reach, floor, lower), np.clip(estimate + reach, upper, ceiling)
     return Band(estimate, lower, upper, *outer)
-
-
-def _with_value(table: Any, covariate: str | int, value: Any) -> Any:
-    changed = table.copy()
-    if isinstance(covariate, str):
-        names = [str(name) for name in getattr(table, "columns", [])]
-        require_choice("covariate", covariate, names)
-        covariate = names.index(covariate)
-    require_integer("covariate", covariate, 0, table.shape[1] - 1)
-    if not isinstance(table, pd.DataFrame):
-        changed[:, covariate] = value
-        return changed
-    column = table.iloc[:, covariate]
-    if column.dtype.kind not in "biuf" and not (column == value).any():
-        raise InputError(f"values has {value!r}, which {column.name!r} never takes. Check it.")
-    changed[column.name] = value
-    return changed

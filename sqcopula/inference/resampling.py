@@ -1,79 +1,67 @@
-"""Refitting a model to resampled rows or clusters, in parallel."""
+"""Refitting a model to resampled rows or clusters, in parallel, and intervals from the results."""
 
 import warnings
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from joblib import delayed
 from sklearn.base import clone
 
+from sqcopula.core.compiled import load_kernels
 from sqcopula.core.parallel import batches, check_n_jobs, local_workers, one_thread, progress_bar
-from sqcopula.core.types import Floats, Integers
+from sqcopula.core.types import Floats
 from sqcopula.errors import FitWarning, InputError, describe, require_integer
-from sqcopula.estimators.base import QuantileRegressor
-from sqcopula.estimators.rows import check_weights
+from sqcopula.estimators.base import final_step
+from sqcopula.estimators.rows import repeated
+from sqcopula.inference.data import Data, Fitted
 
 MOST_RESAMPLES = 100_000
 _ROWS_PER_TASK = 20_000
 
-#: A function of a fitted model and of the row weights that it was fitted with.
-Statistic = Callable[[Any, Floats], Floats]
+#: A function of a fitted model, and of the weight that each row of the data had in its fit.
+Statistic = Callable[[Fitted, Floats], Floats]
 
 
 @dataclass(frozen=True)
 class Draws:
-    """A statistic of the fitted model, its value in each resample, and the causes of failures."""
+    """A statistic's value in each resample, and the causes of failures."""
 
-    estimate: Floats
     values: Floats
     failures: dict[str, int]
 
 
-def cluster_codes(clusters: Any, rows: int) -> Integers:
-    """Return cluster numbers by first appearance; without any, each row is its own."""
-    if clusters is None:
-        return np.arange(rows)
-    labels = np.asarray(clusters, dtype=object)
-    if labels.shape != (rows,) or pd.isna(labels).any():
-        raise InputError(f"clusters needs one label for each of the {rows:,} rows, none missing.")
-    codes = pd.factorize(labels)[0]
-    if codes.max() < 1:
-        raise InputError("clusters has a single label: resampling needs at least two.")
-    return codes
+def check_resampling(n_resamples: int, seed: int, n_jobs: int) -> None:
+    """Raise `InputError` unless these settings are usable."""
+    require_integer("n_resamples", n_resamples, 2, MOST_RESAMPLES)
+    require_integer("seed", seed, 0)
+    check_n_jobs(n_jobs)
 
 
 def resample(
-    model: QuantileRegressor,
-    X: Any,
-    y: Any,
+    model: Any,
+    data: Data,
     statistic: Statistic,
     *,
     n_resamples: int,
-    sample_weight: Any,
-    clusters: Any,
     seed: int,
     n_jobs: int,
     progress: bool | str,
 ) -> Draws:
-    """Fit a copy of the model to the data and to each resample."""
-    require_integer("n_resamples", n_resamples, 2, MOST_RESAMPLES)
-    require_integer("seed", seed, 0)
-    check_n_jobs(n_jobs)
-    with one_thread():
-        fitted = clone(model).fit(X, y, sample_weight)
-        weights, codes = check_weights(sample_weight, len(y)), cluster_codes(clusters, len(y))
-        estimate = statistic(fitted, weights)
-    ramp = getattr(fitted, "ramp_width_", None)
-    refit = _Refit(clone(model), X, y, weights, codes, ramp, statistic, seed)
+    """Fit a copy of the model to each resample.
 
-    tasks = batches(n_resamples, min(_ROWS_PER_TASK // len(y), 10))
+    These fits drop no covariate and have no ramp. Both would bias them where the truth is near
+    zero, and intervals would inherit that.
+    """
+    refit = _Refit.of(model, data, statistic, seed)
+    tasks = batches(n_resamples, min(_ROWS_PER_TASK // len(refit.rows), 10))
     results: dict[int, Floats | str] = {}
     label = progress if isinstance(progress, str) else "Resamples"
-    with local_workers(n_jobs) as pool, progress_bar(label, n_resamples, bool(progress)) as step:
+    load_kernels()
+    workers = local_workers(n_jobs if len(tasks) > 1 else 1)
+    with workers as pool, progress_bar(label, n_resamples, bool(progress)) as step:
         for batch in pool(delayed(refit)(task) for task in tasks):
             results |= batch
             step(len(batch))
@@ -86,19 +74,57 @@ def resample(
             raise InputError(message)
         warnings.warn(f"{message} Intervals rest on the others.", FitWarning, stacklevel=3)
     values = np.array([result for result in ordered if not isinstance(result, str)])
-    return Draws(estimate, values, dict(failures))
+    return Draws(values, dict(failures))
+
+
+def percentiles(values: Floats, confidence: float) -> Floats:
+    """Return the lower and upper limits along the first axis."""
+    # Order statistic (B + 1) p, which does not come out too narrow for few resamples.
+    levels = [(1 - confidence) / 2, (1 + confidence) / 2]
+    return np.quantile(values, levels, axis=0, method="weibull")
+
+
+def interval(estimate: Floats, values: Floats, confidence: float) -> tuple[Floats, Floats]:
+    """Return the percentile limits, widened if need be to hold the estimate."""
+    lower, upper = percentiles(values, confidence)
+    return np.minimum(lower, estimate), np.maximum(upper, estimate)
 
 
 @dataclass(frozen=True)
 class _Refit:
-    model: QuantileRegressor
-    X: Any
-    y: Any
-    weights: Floats
-    codes: Integers
-    ramp_width: float | None
+    """Draws and fits the resample that has a given index.
+
+    Attributes
+    ----------
+    rows, units : ndarray of int
+        The rows of the data, repeated if their weights are counts; and the unit of each.
+    worth : ndarray or None
+        How many rows each stands for, if that is not always one.
+    """
+
+    model: Any
+    data: Data
     statistic: Statistic
     seed: int
+    rows: np.ndarray
+    units: np.ndarray
+    worth: Floats | None
+
+    @classmethod
+    def of(cls, model: Any, data: Data, statistic: Statistic, seed: int) -> "_Refit":
+        if final_step(model).weight_kind != "frequency":
+            return cls(model, data, statistic, seed, np.arange(len(data.y)), data.units, None)
+        rows, worth = repeated(data.weights)
+        model = clone(model)
+        final_step(model).weight_kind = "sampling"
+        alone = data.clusters is None and data.groups is None
+        each = replace(
+            data, weights=data.weights / np.maximum(np.bincount(rows, minlength=len(data.y)), 1)
+        )
+        units = np.arange(len(rows)) if alone else data.units[rows]
+        return cls(
+            model, each, statistic, seed, rows, units, worth if alone and worth.max() > 1 else None
+        )
 
     def __call__(self, indices: range) -> dict[int, Floats | str]:
         # The fit to the data has already given any warning that is about the data.
@@ -107,13 +133,18 @@ class _Refit:
 
     def _one(self, index: int) -> Floats | str:
         rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(index,)))
-        size = self.codes.max() + 1
+        if self.worth is None:
+            size = self.units.max() + 1
+            times = np.bincount(rng.integers(size, size=size), minlength=size)[self.units]
+        else:
+            times = (
+                rng.multinomial(round(self.worth.sum()), self.worth / self.worth.sum()) / self.worth
+            )
         # Counts go in as weights: repeated rows would look like structure to a smoother.
-        counts = np.bincount(rng.integers(size, size=size), minlength=size)[self.codes]
+        drawn = self.data.take(self.rows[times > 0])
+        drawn = replace(drawn, weights=drawn.weights * times[times > 0])
         try:
-            fitted = clone(self.model).fit(self.X, self.y, self.weights * counts)
-            if self.ramp_width is not None:
-                fitted.ramp_width_ = self.ramp_width  # Rows that were not drawn still count in n.
-            return self.statistic(fitted, self.weights * counts)
+            weights = self.data.weights * np.bincount(self.rows, times, len(self.data.y))
+            return self.statistic(drawn.fit(self.model, resampled=True), weights)
         except (ValueError, ArithmeticError) as error:
             return describe(error)

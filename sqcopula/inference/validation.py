@@ -2,23 +2,25 @@
 
 import warnings
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-import pandas as pd
 from joblib import delayed
 from scipy.special import ndtr, ndtri
-from sklearn.base import clone
 
-from sqcopula.analysis.sample import FOLDS, Sample
 from sqcopula.core.parallel import local_workers, one_thread
+from sqcopula.core.rows import spaced
 from sqcopula.core.types import Floats, Integers
 from sqcopula.errors import FitWarning
-from sqcopula.estimators.base import QuantileRegressor, pinball
-from sqcopula.inference.bootstrap import curves_of
+from sqcopula.estimators.base import pinball
+from sqcopula.inference.data import Data, Fitted
 
+FOLDS = 5
 _EDGES = ndtr(np.linspace(-3.6, 3.6, 145))
 _LADDER = (_EDGES[1:] + _EDGES[:-1]) / 2
-_BLOCK = 20_000
+_STEPS = np.concatenate([_EDGES[:1], _LADDER, _EDGES[-1:]])
+_RESIDUALS_PER_FOLD = 2000
+_SHUFFLED_VALUES = 300_000  # Rows times covariates in a fold, which bounds the time.
 
 
 @dataclass(frozen=True)
@@ -29,60 +31,138 @@ class HeldOut:
     ----------
     quantiles : ndarray of shape (rows, levels)
     positive_proba : ndarray of shape (rows,) or None
+    outcomes : ndarray of shape (rows,)
+        As recorded; for a censored row, a draw above its limit from its held-out distribution.
     residuals : ndarray of shape (rows,)
         Randomised quantile residuals (Dunn and Smyth 1996): standard normal under a true model.
+        In a large sample only some rows have one, and the others NaN.
+    importance : ndarray of shape (covariates,) or None
+        The share by which the mean pinball loss rises when a covariate is shuffled.
     """
 
     quantiles: Floats
     positive_proba: Floats | None
+    outcomes: Floats
     residuals: Floats
+    importance: Floats | None = None
 
-    def scores(self, sample: Sample, levels: Floats) -> pd.DataFrame:
-        """Return the pinball loss and the calibration at each level."""
-        y, weights = sample.y[:, None], sample.weights[:, None]
+    def coverage(self, y: Floats, weights: Floats) -> Floats:
+        """Return the share of outcomes up to each quantile; NaN if that is zero in every row."""
         # A quantile of zero covers all the zeros, whatever its level; only the rest can be checked.
-        above = pd.Series((weights * (self.quantiles > 0)).sum(axis=0))
-        covered = (weights * ((self.quantiles > 0) & (y <= self.quantiles))).sum(axis=0)
-        loss = np.average(pinball(y, self.quantiles, levels), axis=0, weights=sample.weights)
-        return pd.DataFrame({"tau": levels, "pinball_loss": loss, "covered": covered / above})
+        above = weights @ (self.quantiles > 0)
+        covered = weights @ ((self.quantiles > 0) & (y[:, None] <= self.quantiles))
+        return np.divide(covered, above, out=np.full_like(above, np.nan), where=above > 0)
+
+
+@dataclass(frozen=True)
+class _Fold:
+    rows: Integers
+    predictions: Floats
+    outcomes: Floats
+    residuals: Floats
+    losses: Floats  # As they are, and then with each covariate shuffled.
+
+
+def deal(data: Data, seed: int) -> Integers:
+    """Deal rows or clusters to the folds in turn, the positive ones first, so that each has some.
+
+    Groups are not kept whole: a held-out row's history is its group's rows in the other folds.
+    """
+    units = np.arange(len(data.y)) if data.clusters is None else data.clusters
+    empty = np.bincount(units, data.y) == 0
+    shuffle = np.random.default_rng(seed).random(len(empty))
+    return (np.argsort(np.lexsort((shuffle, empty))) % FOLDS)[units]
 
 
 def cross_validate(
-    model: QuantileRegressor, sample: Sample, levels: Floats, seed: int, n_jobs: int
+    model: Any,
+    data: Data,
+    folds: Integers,
+    levels: Floats,
+    n_jobs: int,
+    *,
+    importance: bool = False,
 ) -> HeldOut:
-    """Predict each row from the other folds. All models get the same folds from one seed."""
-    rng = np.random.default_rng(seed)
-    folds = _folds(sample, rng)
+    """Predict each row from the other folds."""
+    calls = (delayed(_fold)(model, data, folds, k, levels, importance) for k in range(FOLDS))
     with local_workers(n_jobs) as pool:
-        parts = dict(pool(delayed(_fold)(model, sample, folds, k, levels) for k in range(FOLDS)))
-    table = np.empty((len(folds), parts[0].shape[1]))
-    for k, part in parts.items():
-        table[folds == k] = part
-    (low, high), predictions = table[:, :2].T, table[:, 2:]
-    residuals = ndtri(low + rng.random(len(low)) * (high - low))
+        parts = sorted(pool(calls), key=lambda part: part.rows[0])
+    order = np.concatenate([part.rows for part in parts]).argsort()
+    predictions, outcomes, residuals = (
+        np.concatenate([getattr(part, name) for part in parts])[order]
+        for name in ("predictions", "outcomes", "residuals")
+    )
     proba = predictions[:, -1] if predictions.shape[1] > len(levels) else None
-    return HeldOut(predictions[:, : len(levels)], proba, residuals)
+    losses = np.sum([part.losses for part in parts], axis=0)
+    rises = losses[1:] / max(losses[0], 1e-300) - 1 if importance else None
+    return HeldOut(predictions[:, : len(levels)], proba, outcomes, residuals, rises)
 
 
-def _folds(sample: Sample, rng: np.random.Generator) -> Integers:
-    """Deal rows or clusters out in turn, the positive ones first, so that every fold has some."""
-    units = np.arange(len(sample.y)) if sample.clusters is None else sample.clusters
-    empty = np.bincount(units, sample.y) == 0
-    return (np.argsort(np.lexsort((rng.random(len(empty)), empty))) % FOLDS)[units]
+def baseline(y: Floats, weights: Floats, folds: Integers, levels: Floats) -> HeldOut:
+    """Predict each row by the other folds' quantiles, with no covariates."""
+    quantiles, proba = np.empty((len(y), len(levels))), np.empty(len(y))
+    for k in range(FOLDS):
+        known, own = y[folds != k], weights[folds != k]
+        quantiles[folds == k] = np.quantile(known, levels, weights=own, method="inverted_cdf")
+        proba[folds == k] = np.average(known > 0, weights=own)
+    return HeldOut(quantiles, proba, y, np.full(len(y), np.nan))
+
+
+def mean_with_error(values: Floats, weights: Floats, units: Integers) -> tuple[float, float]:
+    """Return a weighted mean and its standard error, given the units that are independent."""
+    mean = float(np.average(values, weights=weights))
+    sums = np.bincount(units, weights * (values - mean)) / weights.sum()
+    return mean, float(np.sqrt(sums @ sums * len(sums) / (len(sums) - 1)))
 
 
 def _fold(
-    model: QuantileRegressor, sample: Sample, folds: Integers, k: int, levels: Floats
-) -> tuple[int, Floats]:
-    """Return, for each row of fold k, the levels that bracket its outcome and its predictions."""
-    train, test, parts = folds != k, np.flatnonzero(folds == k), []
+    model: Any, data: Data, folds: Integers, k: int, levels: Floats, importance: bool
+) -> _Fold:
+    rows, rng = np.flatnonzero(folds == k), np.random.default_rng(k)
+    test = data.take(rows)
     with one_thread(), warnings.catch_warnings(action="ignore", category=FitWarning):
-        fitted = clone(model).fit(sample.X[train], sample.y[train], sample.weights[train])
-        for rows in np.array_split(test, 1 + len(test) // _BLOCK):
-            X, y = sample.X.iloc[rows], sample.y[rows, None]
-            # Counting the quantiles below y gives a distribution function even where they cross.
-            ladder = np.maximum(fitted.predict(X, quantiles=_LADDER), 0)
-            steps = np.concatenate([_EDGES[:1], _LADDER, _EDGES[-1:]])
-            low, high = steps[(ladder < y).sum(axis=1)], steps[(ladder <= y).sum(axis=1) + 1]
-            parts.append(np.column_stack([low, high, np.maximum(curves_of(fitted, X, levels), 0)]))
-    return k, np.vstack(parts)
+        fitted = data.take(folds != k).fit(model)
+        predictions = np.maximum(fitted.curves(test.X, levels, test.groups), 0)
+        outcomes, residuals = _place_outcomes(fitted, test, rng)
+        losses = (
+            _shuffled_losses(fitted, test, outcomes, levels, rng) if importance else np.zeros(1)
+        )
+    return _Fold(rows, predictions, outcomes, residuals, losses)
+
+
+def _place_outcomes(fitted: Fitted, test: Data, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """Find where outcomes lie among their rows' quantiles, which works even where those cross."""
+    flags = np.zeros(len(test.y), bool) if test.censored is None else test.censored
+    outcomes, residuals = test.y.copy(), np.full(len(test.y), np.nan)
+    shown = spaced(len(flags), _RESIDUALS_PER_FOLD)
+    wanted = np.union1d(shown, np.flatnonzero(flags))
+    for rows in np.array_split(wanted, 1 + len(wanted) // 20_000):
+        some = test.take(rows)
+        ladder = np.maximum(fitted.curves(some.X, _LADDER, some.groups)[:, : len(_LADDER)], 0)
+        low = _STEPS[(ladder < some.y[:, None]).sum(axis=1)]
+        high = np.where(
+            flags[rows], _STEPS[-1], _STEPS[(ladder <= some.y[:, None]).sum(axis=1) + 1]
+        )
+        level = low + rng.random(len(rows)) * (high - low)
+        drawn = ladder[
+            np.arange(len(rows)), np.minimum(_LADDER.searchsorted(level), len(_LADDER) - 1)
+        ]
+        outcomes[rows] = np.where(flags[rows], np.maximum(drawn, some.y), some.y)
+        residuals[rows] = np.where(np.isin(rows, shown), ndtri(level), np.nan)
+    return outcomes, residuals
+
+
+def _shuffled_losses(
+    fitted: Fitted, test: Data, outcomes: Floats, levels: Floats, rng: np.random.Generator
+) -> Floats:
+    rows = spaced(len(outcomes), _SHUFFLED_VALUES // test.X.shape[1])
+    some, order = test.take(rows), rng.permutation(len(rows))
+    tables = [some.X, *(some.X.copy() for _ in some.X)]
+    for j, table in enumerate(tables[1:]):
+        table.isetitem(j, some.X.iloc[order, j].array)
+
+    def loss(table: Any) -> float:
+        quantiles = fitted.curves(table, levels, some.groups)[:, : len(levels)]
+        return float(some.weights @ pinball(outcomes[rows, None], quantiles, levels).sum(axis=1))
+
+    return np.array([loss(table) for table in tables])

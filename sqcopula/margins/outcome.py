@@ -8,6 +8,7 @@ from scipy.special import ndtr, ndtri
 
 from sqcopula.core.lookup import look_up
 from sqcopula.core.types import Floats
+from sqcopula.margins.steadying import steadied
 from sqcopula.margins.tail import Tail, fit_tail
 
 _END = 8.0  # The table's last normal score.
@@ -38,7 +39,9 @@ class OutcomeMargin:
     lumpy: bool = False
 
     @classmethod
-    def fit(cls, y: Floats, weights: Floats, beyond: float = 0.0) -> "OutcomeMargin":
+    def fit(
+        cls, y: Floats, weights: Floats, beyond: float = 0.0, *, lower_tail: bool = True
+    ) -> "OutcomeMargin":
         """Tabulate sorted outcomes.
 
         Parameters
@@ -47,6 +50,8 @@ class OutcomeMargin:
             The sample, and weights that add up to its effective size.
         beyond : float
             The weight of further outcomes that are only known to exceed all these.
+        lower_tail : bool
+            Whether negative outcomes get a fitted tail too.
         """
         starts = np.flatnonzero(np.append(True, y[1:] != y[:-1]))
         values, counts = y[starts], np.diff(starts, append=len(y))
@@ -59,12 +64,16 @@ class OutcomeMargin:
         shares[~atoms] = (upper - masses / 2)[~atoms, None]
         keep = np.column_stack([atoms, np.ones_like(atoms)])
         table = _score(shares[keep]), np.repeat(values, 1 + atoms)
+        if not atoms.any() and not beyond:
+            table = steadied(values, table[0], total), values
 
         spread = y + unit * (_place_in_tie(starts, counts) - 0.5)
         tail = None
         if beyond or not _is_cap(counts):
             table, tail = _with_tail(table, spread, weights, beyond)
-        if y[0] < 0 and not _is_cap(counts[::-1]):  # Otherwise the smallest outcome is a floor.
+        if (
+            lower_tail and y[0] < 0 and not _is_cap(counts[::-1])
+        ):  # Otherwise the smallest outcome is a floor.
             mirrored, _ = _with_tail(_mirror(table), -spread[::-1], weights[::-1], 0, total)
             table = _mirror(mirrored)
         return cls(*table, unit, tail, bool((masses[atoms] ** 2).sum() > 0.01))

@@ -1,12 +1,13 @@
 """Margins made of ranks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtri
 
 from sqcopula.core.lookup import look_up
 from sqcopula.core.types import Floats
+from sqcopula.margins.steadying import steadied
 
 _BEYOND = 1.0  # In normal scores. A wild value counts as no further out than this.
 
@@ -48,6 +49,13 @@ class RankMargin:
             scores -= masses @ scores
             scores /= np.sqrt(masses @ scores**2)
         return cls(values, masses, scores, scores[position])
+
+    def steadied(self) -> "RankMargin":
+        """Return the margin with less noise in its scores, if no value is repeated."""
+        if len(self.values) < len(self.fitted):
+            return self
+        scores = steadied(self.values, self.scores, 1 / (self.masses @ self.masses))
+        return replace(self, scores=scores, fitted=scores[self.scores.searchsorted(self.fitted)])
 
     def to_normal(self, x: Floats) -> Floats:
         """Return the normal scores of new values."""

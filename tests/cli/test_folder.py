@@ -37,7 +37,7 @@ def risky(plugins, tmp_path):
     files = {
         "risky.py": RISKY,
         "estimators/risky.yaml": f'"λ ≥ _ & %": {{_target_: risky.Model, home: "{tmp_path}"}}',
-        "measures/bias.yaml": "bias: {_target_: risky.bias}",
+        "measures/gap.yaml": "gap: {_target_: risky.bias}",
     }
     return [*plugins(files), "estimators=[risky,zilqr]"]
 
@@ -49,13 +49,13 @@ def files(folder):
 
 def test_30_and_then_50_replications_equal_50_and_cost_50_fits(simulate, risky, tmp_path):
     for count in (30, 50):
-        assert simulate(*risky, f"replications={count}", "measures=[bias]")[0] == 0
+        assert simulate(*risky, f"replications={count}", "measures=[gap]")[0] == 0
     assert len((tmp_path / "fits").read_text()) == 50
-    simulate(*risky, "replications=50", "measures=[bias]", "n_jobs=2", folder="once")
+    simulate(*risky, "replications=50", "measures=[gap]", "n_jobs=2", folder="once")
     for name in ("summary.csv", "contrasts.csv"):
         assert files(tmp_path / "out")[name] == files(tmp_path / "once")[name]
     summary = read_summary(tmp_path / "out")
-    assert set(summary["bias_n_mean"]) == set(summary["n"]) and (summary["bias_se"] > 0).all()
+    assert set(summary["gap_n_mean"]) == set(summary["n"]) and (summary["bias_se"] > 0).all()
 
 
 def test_a_new_run_moves_the_old_one_aside_once(simulate, cli, tmp_path):
@@ -107,7 +107,7 @@ def test_a_report_says_that_a_run_is_unfinished(simulate, cli, tmp_path, monkeyp
     [("hang", ["timeout=1"], "Timeout"), ("crash", ["n_jobs=2"], "Crash")],
 )
 def test_a_hang_or_a_crash_is_a_counted_failure(fault, settings, cause, simulate, risky, tmp_path):
-    common = [*risky, "replications=10", "measures=[bias]"]
+    common = [*risky, "replications=10", "measures=[gap]"]
     simulate(*common, folder="sound")
     (tmp_path / fault).touch()
     code, printed = simulate(*common, *settings)

@@ -42,7 +42,9 @@ class CovariateDesign:
         return lognormal_quantile(levels, expit(x[:, 0] + 1), self._location(*x.T), self._SPREAD)
 
 
-def lognormal_quantile(levels: Floats, positive: Floats, location: Floats, spread: float) -> Floats:
+def lognormal_quantile(
+    levels: Floats, positive: Floats, location: Floats, spread: Floats | float
+) -> Floats:
     """Return the quantiles of zeros and lognormal amounts, given each row's chance and log mean."""
 
     def amounts(rescaled: Floats) -> Floats:

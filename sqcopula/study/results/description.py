@@ -35,6 +35,8 @@ _METHODS = {
     "zilqr": "zero-inflated linear quantile regression (Ling et al. 2022): logistic regression for "
     "the zeros, then linear quantile regression",
     "default": "the copula estimator as analysts get it, choosing everything from the data",
+    "naive": "the default estimator, not told of censoring or groups",
+    "lognormal": "probit zeros and lognormal amounts, with censoring or random intercepts",
     "linear": "linear quantile regression, which ignores the two parts",
 }
 _PROTOCOLS = {
@@ -44,6 +46,7 @@ _PROTOCOLS = {
     "tells the proposed estimator a parameter that an analyst would not know",
 }
 _MEASURES = {
+    "bias": "the mean error of the estimate, relative to the true quantile",
     "pinball": "the quantile loss on new rows; lower is better",
     "calibration": "the share of new outcomes up to the estimate, which should equal τ",
     "coverage": "how often a pointwise bootstrap band holds the true quantile",

@@ -8,10 +8,16 @@ from sqcopula.core.types import Floats
 from sqcopula.errors import InputError
 from sqcopula.estimators.base import QuantileRegressor, final_step
 from sqcopula.estimators.base import pinball as pinball_loss
-from sqcopula.inference.bootstrap import average_quantile_effect, bootstrap_bands, percentiles
+from sqcopula.inference.bootstrap import average_quantile_effect, bootstrap_bands
+from sqcopula.inference.resampling import percentiles
 from sqcopula.study.running.replication import Replication
 
 _JUMP_POINTS = 5
+
+
+def bias(fit: Replication) -> Floats:
+    """Return the estimate less the truth, relative to the truth, both averaged over the points."""
+    return fit.weights @ (fit.estimates - fit.truth) / (fit.weights @ np.abs(fit.truth))
 
 
 def pinball(fit: Replication, *, rows: int = 1000) -> Floats:

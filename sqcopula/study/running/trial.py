@@ -200,9 +200,9 @@ def _measure(component: Component) -> Callable[[Replication], Any]:
     measure = component.build(**{"_partial_": is_function, **component.arguments})
     try:
         inspect.signature(measure).bind(None)
-    except TypeError as error:
+    except (TypeError, ValueError) as error:
         raise InputError(
-            f"measures.{component.name} must take one replication ({error}). Check its settings."
+            f"measures.{component.name} must take one replication ({error.__cause__ or error}). Check its settings."
         ) from None
     return measure
 

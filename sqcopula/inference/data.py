@@ -1,0 +1,124 @@
+"""A sample that models are fitted to again and again, whole or in part."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+
+from sqcopula.core.types import Booleans, Floats, Integers
+from sqcopula.errors import InputError
+from sqcopula.estimators.base import QuantileRegressor, final_step
+from sqcopula.estimators.columns import as_table, take_rows
+from sqcopula.estimators.rows import check_flags, check_groups, check_outcome, check_weights
+
+
+@dataclass(frozen=True)
+class Data:
+    """Checked rows.
+
+    Attributes
+    ----------
+    X : DataFrame or ndarray
+    y, weights : ndarray
+    clusters : ndarray of int or None
+        The units that are independent of each other, if those are not the rows.
+    censored, groups : ndarray or None
+        As in `TwoPartCopulaRegressor.fit`.
+    """
+
+    X: Any
+    y: Floats
+    weights: Floats
+    clusters: Integers | None = None
+    censored: Booleans | None = None
+    groups: np.ndarray | None = None
+
+    @classmethod
+    def of(cls, X: Any, y: Any, weights: Any, clusters: Any, censored: Any, groups: Any) -> "Data":
+        """Check what a user gave."""
+        table = (
+            X if isinstance(X, np.ndarray) and X.ndim == 2 and not np.ma.isMA(X) else as_table(X)
+        )
+        outcome = check_outcome(y, rows := len(table), allow_negative=True)
+        return cls(
+            table,
+            outcome,
+            check_weights(weights, rows),
+            None if clusters is None else cluster_codes(clusters, rows),
+            None if censored is None else check_flags(censored, outcome),
+            None if groups is None else check_groups(groups, rows),
+        )
+
+    @property
+    def units(self) -> Integers:
+        """A number for each row's independent unit: its cluster, or else its group or itself."""
+        if self.clusters is None and self.groups is not None:
+            return cluster_codes(self.groups, len(self.y), "groups")
+        return np.arange(len(self.y)) if self.clusters is None else self.clusters
+
+    def take(self, rows: Any) -> "Data":
+        """Return some of the rows."""
+        others = (self.clusters, self.censored, self.groups)
+        some: Any = (None if each is None else each[rows] for each in others)
+        return Data(take_rows(self.X, rows), self.y[rows], self.weights[rows], *some)
+
+    def plain(self) -> "Data":
+        """Return the rows for a model that knows neither censoring nor groups."""
+        clusters = self.clusters if self.groups is None else self.units
+        return replace(self, clusters=clusters, censored=None, groups=None)
+
+    def fit(self, model: Any, *, keep_all: bool = False, resampled: bool = False) -> "Fitted":
+        """Fit a copy of one of our regressors, or of a pipeline that ends in one.
+
+        With ``keep_all``, selection drops no covariate. A ``resampled`` fit has no ramp either.
+        """
+        if not isinstance(final_step(model), QuantileRegressor):
+            raise InputError(
+                f"model is a {type(final_step(model)).__name__}: give one of sqcopula's "
+                "regressors, or a Pipeline that ends in one."
+            )
+        model, X, steps = clone(model), self.X, []
+        while hasattr(model, "steps"):
+            if len(model.steps) > 1:
+                steps.append(model[:-1])
+                X = steps[-1].fit_transform(X, self.y)
+            model = model.steps[-1][1]
+        if keep_all or resampled:
+            model._keep_all, model._resampled = True, resampled
+        model.fit(X, self.y, self.weights, censored=self.censored, groups=self.groups)
+        return Fitted(model, tuple(steps))
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """A fitted regressor, behind any steps of a pipeline."""
+
+    model: Any
+    steps: tuple[Any, ...] = ()
+
+    def prepared(self, X: Any) -> Any:
+        """Return covariates as the regressor takes them."""
+        for step in self.steps:
+            X = step.transform(X)
+        return X
+
+    def curves(self, X: Any, levels: Floats, groups: Any = None) -> Floats:
+        """Return a column for each quantile and then, for a two-part model, one for P(Y > 0)."""
+        X, given = self.prepared(X), {} if groups is None else {"groups": groups}
+        columns = [self.model.predict(X, quantiles=levels, **given)]
+        if hasattr(self.model, "predict_positive_proba"):
+            columns.append(self.model.predict_positive_proba(X, **given))
+        return np.column_stack(columns)
+
+
+def cluster_codes(clusters: Any, rows: int, setting: str = "clusters") -> Integers:
+    """Return cluster numbers by first appearance."""
+    labels = np.asarray(clusters, dtype=object)
+    if labels.shape != (rows,) or pd.isna(labels).any():
+        raise InputError(f"{setting} needs one label for each of the {rows:,} rows, none missing.")
+    codes = pd.factorize(labels)[0]
+    if codes.max() < 1:
+        raise InputError(f"{setting} has a single label: resampling needs at least two.")
+    return codes

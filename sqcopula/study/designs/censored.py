@@ -1,0 +1,68 @@
+"""Costs that are recorded only up to a limit."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import expit, ndtr, ndtri
+
+from sqcopula.core.types import Floats
+from sqcopula.errors import require_between
+from sqcopula.study.designs.covariates import lognormal_quantile
+
+_SLOPE, _SPREAD, _LIMIT_SPREAD = 0.5, 0.7, 0.5
+
+
+class CensoredDesign:
+    """Lognormal amounts on a normal x, cut off at limits that depend on x. Not the paper's.
+
+    Parameters
+    ----------
+    share : float
+        The share of the positive rows that are censored.
+    limit_slope : float
+        How the log limit rises with x. The log amount has the slope 0.5.
+    p0 : float
+        The share of zeros at x = 0.
+    """
+
+    support = (-1.5, 1.5)
+
+    def __init__(self, *, share: float = 0.25, limit_slope: float = 0.3, p0: float = 0.3) -> None:
+        require_between("dgp.share", share, 0, 0.9)
+        require_between("dgp.limit_slope", limit_slope, -10, 10)
+        require_between("p0", p0, 0, 1)
+        self._logit, self._limit_slope = math.log((1 - p0) / p0), limit_slope
+        # The level of the limits that censors this share, by quadrature over the positive rows' x.
+        x = ndtri((np.arange(2000) + 0.5) / 2000)
+        gaps, spread = (_SLOPE - limit_slope) * x, math.hypot(_SPREAD, _LIMIT_SPREAD)
+        chances = self._positive(x)
+        self._level = brentq(
+            lambda at: np.average(ndtr((gaps - at) / spread), weights=chances) - share, -99, 99
+        )
+
+    def sample(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats, dict[str, Any]]:
+        """Draw x, the recorded y, and the flags ``censored``."""
+        x, y = self._uncensored(n, rng)
+        limit = np.exp(self._level + self._limit_slope * x + _LIMIT_SPREAD * rng.standard_normal(n))
+        return x, np.minimum(y, limit), {"censored": y > limit}
+
+    def future(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """Draw new rows, with no limits."""
+        return self._uncensored(n, rng.spawn(1)[0])
+
+    def quantile(self, x: Floats, levels: Floats) -> Floats:
+        """Return the quantiles of the uncensored outcome, of shape (len(x), len(levels))."""
+        return lognormal_quantile(levels, self._positive(x), _SLOPE * x, _SPREAD)
+
+    def density(self, x: Floats) -> Floats:
+        """Return the density of X."""
+        return np.exp(-(x**2) / 2) / math.sqrt(2 * math.pi)
+
+    def _positive(self, x: Floats) -> Floats:
+        return expit(self._logit + 0.5 * x)
+
+    def _uncensored(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        x, noise = rng.standard_normal((2, n))
+        return x, (rng.random(n) < self._positive(x)) * np.exp(_SLOPE * x + _SPREAD * noise)

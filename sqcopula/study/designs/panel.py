@@ -1,0 +1,73 @@
+"""Rows that repeat within groups."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from sqcopula.core.types import Floats
+from sqcopula.errors import require_between, require_integer
+from sqcopula.study.designs.covariates import lognormal_quantile
+
+_SLOPE, _SPREAD = 0.5, 0.7
+
+
+class PanelDesign:
+    """Probit zeros and lognormal amounts, each with a normal effect of the group. Not the paper's.
+
+    Parameters
+    ----------
+    size : int
+        Rows in a group.
+    occurrence_correlation, magnitude_correlation : float
+        Of two rows of a group, on the normal scale, given x.
+    p0 : float
+        The share of zeros at x = 0.
+    """
+
+    support = (-1.5, 1.5)
+
+    def __init__(
+        self,
+        *,
+        size: int = 5,
+        occurrence_correlation: float = 0.4,
+        magnitude_correlation: float = 0.4,
+        p0: float = 0.3,
+    ) -> None:
+        require_integer("dgp.size", size, 1)
+        require_between("dgp.occurrence_correlation", occurrence_correlation, -1e-12, 1)
+        require_between("dgp.magnitude_correlation", magnitude_correlation, -1e-12, 1)
+        require_between("p0", p0, 0, 1)
+        self._size, self._probit = size, -ndtri(p0)
+        self._correlations = np.array([[occurrence_correlation], [magnitude_correlation]])
+
+    def sample(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats, dict[str, Any]]:
+        """Draw x, y and the IDs ``groups``."""
+        groups = np.arange(n) // self._size
+        effects = rng.standard_normal((2, groups[-1] + 1))
+        return self._rows(groups, effects, rng)
+
+    def future(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats, dict[str, Any]]:
+        """Draw new rows for the groups of the sample."""
+        groups = np.arange(n) // self._size
+        effects = rng.standard_normal((2, groups[-1] + 1))
+        return self._rows(groups, effects, rng.spawn(1)[0])
+
+    def quantile(self, x: Floats, levels: Floats) -> Floats:
+        """Return the population's quantiles, of shape (len(x), len(levels))."""
+        return lognormal_quantile(levels, ndtr(self._probit + 0.3 * x), _SLOPE * x, _SPREAD)
+
+    def density(self, x: Floats) -> Floats:
+        """Return the density of X."""
+        return np.exp(-(x**2) / 2) / math.sqrt(2 * math.pi)
+
+    def _rows(
+        self, groups: np.ndarray, effects: Floats, rng: np.random.Generator
+    ) -> tuple[Floats, Floats, dict[str, Any]]:
+        x, own = rng.standard_normal(len(groups)), rng.standard_normal((2, len(groups)))
+        shared = np.sqrt(self._correlations) * effects[:, groups]
+        occurs, size = shared + np.sqrt(1 - self._correlations) * own
+        y = (occurs < self._probit + 0.3 * x) * np.exp(_SLOPE * x + _SPREAD * size)
+        return x, y, {"groups": groups}
