@@ -8,7 +8,7 @@ from sqcopula.core.exports import lazy
 
 if TYPE_CHECKING:
     from sqcopula.analysis.pipeline import analyze as analyze
-    from sqcopula.analysis.report import Analysis as Analysis
+    from sqcopula.analysis.result import Analysis as Analysis
     from sqcopula.datasets import load_health_spending as load_health_spending
     from sqcopula.errors import FitWarning as FitWarning
     from sqcopula.errors import InputError as InputError
@@ -22,16 +22,16 @@ if TYPE_CHECKING:
     from sqcopula.inference.bootstrap import average_quantile_effect as average_quantile_effect
     from sqcopula.inference.bootstrap import bootstrap_bands as bootstrap_bands
     from sqcopula.margins.rules import PaperMargins as PaperMargins
-    from sqcopula.reading.source import FileOptions as FileOptions
+    from sqcopula.reading.options import FileOptions as FileOptions
 
 _moved.install()
 
 # Loaded on first use, so that `sqcopula --help` does not wait for scikit-learn and numba.
 _HOMES = {
-    "Analysis": "analysis.report",
+    "Analysis": "analysis.result",
     "Band": "inference.bootstrap",
     "Bands": "inference.bootstrap",
-    "FileOptions": "reading.source",
+    "FileOptions": "reading.options",
     "FitWarning": "errors",
     "InputError": "errors",
     "LinearQuantileRegressor": "estimators.linear",

@@ -1,6 +1,8 @@
-"""Each model's curves along each covariate, with the others held at typical values."""
+"""Where each covariate is drawn, held and compared, and the tables of curves and effects."""
 
-from dataclasses import dataclass
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +10,12 @@ import pandas as pd
 
 from sqcopula.analysis.sample import Sample
 from sqcopula.core.types import Floats
+from sqcopula.errors import FitWarning, InputError, require_choice
+from sqcopula.inference.effects import Contrast
+from sqcopula.reading.columns import CATEGORY, DATE, NUMBER, label
+from sqcopula.reading.options import FileOptions
+from sqcopula.reading.table import read_table
+from sqcopula.rendering.tables import short
 
 _POINTS = 60
 _FEW_VALUES = 12
@@ -15,31 +23,90 @@ _FEW_VALUES = 12
 
 @dataclass(frozen=True)
 class Profile:
-    """The values of one covariate at which curves are drawn, and the one at which it is held."""
+    """One covariate's values.
+
+    Attributes
+    ----------
+    name : str
+    values : list
+        Where curves are drawn: all categories, or the central 98% of numbers and dates.
+    typical : object
+        Where it is held: the commonest category or the median, unless the user says otherwise.
+    discrete : bool
+    pairs : list of (before, after)
+        What its effects compare: each category with the commonest, or the quartiles.
+    """
 
     name: str
     values: list[Any]
     typical: Any
     discrete: bool
+    pairs: list[tuple[Any, Any]]
 
     @classmethod
     def of(cls, column: pd.Series, weights: Floats) -> "Profile":
-        """Use all categories and the commonest, or the central 98% of numbers and the median."""
+        """Describe a column."""
         name, totals = str(column.name), pd.Series(weights).groupby(column, observed=True).sum()
-        if column.dtype.kind != "f":
-            return cls(name, totals.index.tolist(), totals.idxmax(), True)
-        low, median, high = np.quantile(
-            column, [0.01, 0.5, 0.99], weights=weights, method="inverted_cdf"
+        values = totals.index.tolist()
+        if role_of(column) == CATEGORY:
+            commonest = totals.idxmax()
+            return cls(
+                name, values, commonest, True, [(commonest, v) for v in values if v != commonest]
+            )
+
+        def quantiles(*levels: float) -> tuple[Any, ...]:
+            shares = totals.cumsum().to_numpy() / totals.sum()
+            return tuple(values[min(i, len(values) - 1)] for i in shares.searchsorted(levels))
+
+        # A flag, or a number that is mostly one value, may have equal quartiles.
+        spans = [quantiles(share, 1 - share) for share in (0.25, 0.05, 0.01)] + [
+            (values[0], values[-1])
+        ]
+        pairs, (median,) = [span for span in spans if span[0] < span[1]][:1], quantiles(0.5)
+        if len(values) <= _FEW_VALUES and role_of(column) == NUMBER:
+            return cls(name, values, median, True, pairs)
+        ends = spans[2] if spans[2][0] < spans[2][1] else spans[3]
+        if role_of(column) == DATE:
+            grid = pd.date_range(*ends, periods=_POINTS)
+            whole_days = (column == column.dt.normalize()).all()
+            return cls(
+                name, list(grid.round("D" if whole_days else "s").unique()), median, False, pairs
+            )
+        return cls(name, np.linspace(*ends, _POINTS).tolist(), median, False, pairs)
+
+    def contrast(self, pair: tuple[Any, Any]) -> str:
+        """Return a comparison in words, such as '30 to 62' or 'South vs West'."""
+        before, after = shown_apart(list(pair))
+        return f"{after} vs {before}" if isinstance(pair[0], str) else f"{before} to {after}"
+
+
+def role_of(column: pd.Series) -> str:
+    """Return what a column that has been read holds."""
+    return {"f": NUMBER, "M": DATE}.get(column.dtype.kind, CATEGORY)
+
+
+def shown_apart(values: list[Any]) -> list[str]:
+    """Return values as text, with the fewest digits that tell them apart."""
+    for digits in range(3, 17):
+        texts = [short(v, digits) if isinstance(v, float) else label(v) for v in values]
+        if len(set(texts)) == len(set(values)):
+            break
+    return texts
+
+
+def profiles_of(sample: Sample, at: Mapping[str, Any], options: FileOptions) -> list[Profile]:
+    """Return a profile for each covariate, held where ``at`` says."""
+    profiles = {str(name): Profile.of(column, sample.weights) for name, column in sample.X.items()}
+    for name, given in at.items():
+        require_choice("--at", name, profiles)
+        profiles[name] = replace(profiles[name], typical=_value(sample.X[name], given, options))
+    if len(profiles) == 1 and at:
+        warnings.warn(
+            "--at changes nothing: the only covariate is the one that is drawn.",
+            FitWarning,
+            stacklevel=2,
         )
-        if len(totals) <= _FEW_VALUES:
-            return cls(name, totals.index.tolist(), median, True)
-        ends = (low, high) if low < high else (column.min(), column.max())
-        return cls(name, np.linspace(*ends, _POINTS).tolist(), median, False)
-
-
-def profiles_of(sample: Sample) -> list[Profile]:
-    """Return a profile for each covariate."""
-    return [Profile.of(column, sample.weights) for _, column in sample.X.items()]
+    return list(profiles.values())
 
 
 def evaluation_points(profiles: list[Profile]) -> pd.DataFrame:
@@ -48,22 +115,52 @@ def evaluation_points(profiles: list[Profile]) -> pd.DataFrame:
     return pd.DataFrame([typical | {p.name: value} for p in profiles for value in p.values])
 
 
+def contrasts_of(profiles: list[Profile]) -> list[Contrast]:
+    """Return every comparison, in the order of the covariates."""
+    return [Contrast(j, *pair) for j, profile in enumerate(profiles) for pair in profile.pairs]
+
+
 def curve_table(
-    model: str,
-    profiles: list[Profile],
-    levels: Floats,
-    estimate: Floats,
-    lower: Floats,
-    upper: Floats,
+    model: str, profiles: list[Profile], levels: Floats, limits: list[Floats]
 ) -> pd.DataFrame:
     """Return rows of ``curves.csv``. A column past the levels is P(Y > 0), which has no tau."""
-    points = pd.DataFrame(
-        [(model, p.name, value) for p in profiles for value in p.values],
-        columns=["model", "covariate", "x"],
-        dtype=object,
-    )
-    taus = [*levels, np.nan][: estimate.shape[1]]
+    points = [(model, p.name, value) for p in profiles for value in p.values]
+    rows = pd.DataFrame(points, columns=["model", "covariate", "x"], dtype=object)
+    return _long(rows, [{"tau": tau} for tau in (*levels, np.nan)], limits)
+
+
+def effect_table(
+    model: str, profiles: list[Profile], levels: Floats, limits: list[Floats]
+) -> pd.DataFrame:
+    """Return rows of ``effects.csv``. Columns past the levels are P(Y > 0), and then the mean."""
+    pairs = [(model, p.name, p.contrast(pair)) for p in profiles for pair in p.pairs]
+    rows = pd.DataFrame(pairs, columns=["model", "covariate", "contrast"], dtype=object)
+    measures = [{"measure": "quantile", "tau": tau} for tau in levels]
+    measures += [{"measure": name, "tau": np.nan} for name in ("positive_proba", "mean")]
+    return _long(rows, measures, limits)
+
+
+def _long(rows: pd.DataFrame, labels: list[dict[str, Any]], limits: list[Floats]) -> pd.DataFrame:
+    estimate, lower, upper = limits
     return pd.concat(
-        points.assign(tau=tau, estimate=estimate[:, k], lower=lower[:, k], upper=upper[:, k])
-        for k, tau in enumerate(taus)
+        rows.assign(**labels[k], estimate=estimate[:, k], lower=lower[:, k], upper=upper[:, k])
+        for k in range(estimate.shape[1])
     )
+
+
+def _value(column: pd.Series, given: Any, options: FileOptions) -> Any:
+    name, role = str(column.name), role_of(column)
+    if role == CATEGORY:
+        require_choice(f"--at {name}", label(given), list(column.unique()))
+        return label(given)
+    plain = FileOptions(decimal=options.decimal or ".", date_order=options.date_order)
+    value = read_table(pd.DataFrame({name: [given]}), {name: role}, plain, whole=True).values.iloc[
+        0, 0
+    ]
+    if pd.isna(value):
+        raise InputError(f"--at {name}={given} is not allowed: give a {role}.")
+    if not column.min() <= value <= column.max():
+        ends = " to ".join(shown_apart([column.min(), column.max()]))
+        note = f"--at {name}={given} lies outside the data ({ends}), so the curves extrapolate."
+        warnings.warn(note, FitWarning, stacklevel=2)
+    return value

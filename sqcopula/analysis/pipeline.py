@@ -1,31 +1,38 @@
-"""The paper's application in one call."""
+"""From a table to findings, effects, curves and predictions, in one call."""
 
+import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sqcopula.analysis.curves import curve_table, evaluation_points, profiles_of
-from sqcopula.analysis.plots import MODELS
-from sqcopula.analysis.report import Analysis, build_page
+from sqcopula.analysis import findings, tables
+from sqcopula.analysis.comparison import BASELINE, compare, level_scores
+from sqcopula.analysis.curves import Profile, profiles_of
+from sqcopula.analysis.estimates import Question
+from sqcopula.analysis.predictions import NewRows
+from sqcopula.analysis.result import Analysis
 from sqcopula.analysis.sample import Columns, Sample, load_sample
 from sqcopula.copulas.selection import resolve_families
+from sqcopula.core.compiled import load_kernels
 from sqcopula.core.parallel import check_n_jobs, one_thread
+from sqcopula.core.rows import spaced
 from sqcopula.core.types import Floats
 from sqcopula.errors import InputError, require_integer
 from sqcopula.estimators.base import check_levels
 from sqcopula.estimators.copula import TwoPartCopulaRegressor
 from sqcopula.estimators.linear import LinearQuantileRegressor
 from sqcopula.estimators.zilqr import ZeroInflatedQuantileRegressor
-from sqcopula.inference.bootstrap import bootstrap_bands, curves_of
 from sqcopula.inference.resampling import MOST_RESAMPLES
-from sqcopula.inference.validation import cross_validate
-from sqcopula.reading.source import FileOptions
+from sqcopula.inference.validation import HeldOut, baseline, cross_validate, deal
+from sqcopula.reading.options import FileOptions
 from sqcopula.rendering.files import to_csv, writable_folder
 
+RESAMPLES = 79  # The second-lowest and second-highest of 79 bound a 95% interval exactly.
 _MOST_LEVELS = 19
 
 
@@ -37,45 +44,57 @@ def analyze(
     categorical: Sequence[str] = (),
     weights: str | None = None,
     cluster: str | None = None,
+    censored: str | None = None,
+    group: str | None = None,
+    at: Mapping[str, Any] | None = None,
+    predict: str | Path | pd.DataFrame | None = None,
     levels: Sequence[float] = (0.5, 0.7, 0.9),
     occurrence: str | Sequence[str] = "auto",
     magnitude: str | Sequence[str] = "auto",
-    n_resamples: int = 300,
+    n_resamples: int = RESAMPLES,
     seed: int = 1,
     n_jobs: int = -1,
     output_dir: str | Path | None = None,
     file_options: FileOptions | None = None,
     progress: bool = False,
 ) -> Analysis:
-    """Fit the copula model, ZILQR and linear quantile regression, with bands and diagnostics.
+    """Fit the copula model, ZILQR and linear quantile regression, and say what they find.
 
     Parameters
     ----------
     data : str, Path or DataFrame
-        A table, or a CSV, TSV, gzip, xlsx, Parquet or Stata file. Incomplete rows are left out
-        and counted.
+        A table, or a text, Excel, ods, Parquet, Stata, SPSS or SAS file, which may be packed.
+        Incomplete rows are left out and counted.
     outcome : str
         The column to model: zero or positive.
     covariates : sequence of str
-        Columns of numbers or categories.
+        Columns of numbers, dates or categories.
     categorical : sequence of str
         Covariates that are categories although they look like numbers.
     weights : str, optional
         A column of sampling weights.
     cluster : str, optional
         A column of labels; resampling and cross-validation then keep clusters whole.
+    censored : str, optional
+        A column that flags outcomes which are only lower limits.
+    group : str, optional
+        A column of IDs, within which the copula model learns from each row's history.
+    at : mapping, optional
+        The values at which curves hold some covariates, instead of their median or commonest.
+    predict : str, Path or DataFrame, optional
+        Rows to predict, which need no outcome.
     levels : sequence of float, default=(0.5, 0.7, 0.9)
         Quantile levels.
     occurrence, magnitude : str or list of str, default="auto"
         As in `TwoPartCopulaRegressor`.
-    n_resamples : int, default=300
-        Bootstrap resamples; 0 gives no bands.
+    n_resamples : int, default=79
+        Bootstrap resamples; 0 gives no intervals. More make the limits steadier.
     seed : int, default=1
         With the data, it alone decides the result.
     n_jobs : int, default=-1
         Worker processes; -1 starts one for each core.
     output_dir : str or Path, optional
-        Where to write ``report.html``, ``curves.csv`` and ``figures``. By default nothing is.
+        Where to write ``report.html``, the CSV files and ``figures``. By default nothing is.
     file_options : FileOptions, optional
         What settles an ambiguous file.
     progress : bool, default=False
@@ -102,64 +121,100 @@ def analyze(
     check_n_jobs(n_jobs, "workers")
     resolve_families("occurrence", occurrence)
     resolve_families("magnitude", magnitude)
-    columns = Columns(outcome, _listed(covariates), _listed(categorical), weights, cluster)
+    columns = Columns(
+        outcome, _listed(covariates), _listed(categorical), weights, cluster, censored, group
+    )
     models: dict[str, Any] = {
         "copula": TwoPartCopulaRegressor(occurrence=occurrence, magnitude=magnitude),
         "zilqr": ZeroInflatedQuantileRegressor(),
         "linear": LinearQuantileRegressor(),
     }
+    options = file_options or FileOptions()
 
+    load_kernels()
     with warnings.catch_warnings(record=True, action="always") as caught:
-        sample = load_sample(data, columns, file_options or FileOptions())
+        sample = load_sample(data, columns, options)
+        profiles = profiles_of(sample, at or {}, options)
+        new = None if predict is None else NewRows.read(predict, sample, options)
         folder = None if output_dir is None else writable_folder("output", output_dir)
-        with one_thread():
-            for model in models.values():
-                model.fit(sample.X, sample.y, sample.weights)
-        profiles, tables, held_out = profiles_of(sample), [], {}
-        at = evaluation_points(profiles)
-        for name, model in models.items():
-            bar = progress and f"{MODELS[name]:26}"
-            limits = _limits(
-                model, sample, at, taus, n_resamples, seed=seed, n_jobs=n_jobs, progress=bar
-            )
-            tables.append(curve_table(name, profiles, taus, *limits))
-            held_out[name] = cross_validate(model, sample, taus, seed, n_jobs)
+        run = {"n_resamples": n_resamples, "seed": seed, "n_jobs": n_jobs}
+        result, held_out = _study(models, sample, profiles, taus, run, progress)
+        predictions = new.predict(result.models["copula"], taus) if new else None
+    result = replace(result, predictions=predictions, notes=_notes(caught))
 
-    scores = pd.concat({name: each.scores(sample, taus) for name, each in held_out.items()})
+    if folder is not None:
+        from sqcopula.analysis.report import build_page  # matplotlib is slow to load.
+
+        source = "" if isinstance(data, pd.DataFrame) else Path(data).name
+        facts = {"File": source, "Bootstrap resamples": n_resamples, "Seed": seed}
+        frames = {"curves": result.curves, "effects": result.effects, "predictions": predictions}
+        files = {f"{name}.csv": to_csv(each) for name, each in frames.items() if each is not None}
+        build_page(result, sample, profiles, held_out, facts).save(folder, files)
+    return result
+
+
+def _study(
+    models: dict[str, Any],
+    sample: Sample,
+    profiles: list[Profile],
+    levels: Floats,
+    run: dict[str, Any],
+    progress: bool,
+) -> tuple[Analysis, dict[str, HeldOut]]:
+    """Fit, resample and cross-validate each model."""
+    data = {
+        name: sample.take(slice(None)) if name == "copula" else sample.plain() for name in models
+    }
+    with one_thread():
+        fitted = {name: data[name].fit(model) for name, model in models.items()}
+        rows = spaced(len(sample.y), 50_000)
+        means = fitted["copula"].model.predict_mean(sample.X.iloc[rows])
+    question = Question(profiles, levels, rows[means.argsort(kind="stable")])
+    folds, answers, held_out = deal(sample, run["seed"]), [], {}
+    for name, model in models.items():
+        bar = progress and f"{tables.MODELS[name]:26}"
+        answers.append(question.answer(name, fitted[name], data[name], **run, progress=bar))
+        held_out[name] = cross_validate(
+            model, data[name], folds, levels, run["n_jobs"], importance=name == "copula"
+        )
+    curves, effects = (pd.concat(each, ignore_index=True) for each in zip(*answers, strict=True))
+
+    ours, weights = held_out["copula"], sample.weights
+    everything = held_out | {BASELINE: baseline(ours.outcomes, weights, folds, levels)}
+    comparison = compare(everything, ours.outcomes, sample, levels)
+    sentences = (
+        findings.expectation(sample, float(np.average(means, weights=weights[rows]))),
+        findings.best_model(comparison),
+        *findings.largest_effects(effects, sample.columns.outcome),
+        *findings.empty_levels(ours.quantiles, ours.positive_proba, weights, levels),
+    )
     result = Analysis(
-        curves=pd.concat(tables, ignore_index=True),
-        scores=scores.droplevel(1).reset_index(names="model"),
-        models=models,
+        curves=curves,
+        scores=level_scores(held_out, ours.outcomes, weights, levels),
+        models={name: each.model for name, each in fitted.items()},
         rows=len(sample.y),
         zero_share=float(np.mean(sample.y == 0)),
         left_out=sample.left_out,
-        notes=list(dict.fromkeys(str(warning.message) for warning in caught)),
+        notes=[],
+        findings=sentences,
+        effects=effects,
+        comparison=comparison,
+        importance=pd.Series(ours.importance, list(sample.X), name="importance"),
+        _tables=(
+            tables.column_table(sample),
+            tables.comparison_table(comparison, tables.model_names(sample)),
+        ),
     )
-    if folder is not None:
-        source = "" if isinstance(data, pd.DataFrame) else Path(data).name
-        facts = {"File": source, "Bootstrap resamples": n_resamples, "Seed": seed}
-        page = build_page(result, sample, profiles, held_out, facts)
-        page.save(folder, {"curves.csv": to_csv(result.curves)})
-    return result
+    return result, held_out
+
+
+def _notes(caught: list[warnings.WarningMessage]) -> list[str]:
+    """Return each warning once. Those that differ only in how many predictions they count are one."""
+    notes: dict[str, str] = {}
+    for text in (str(warning.message) for warning in caught):
+        notes.setdefault(re.sub(r"[\d,]+ of [\d,]+ (rows|predictions)", "", text), text)
+    return list(notes.values())
 
 
 def _listed(names: Sequence[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
-
-
-def _limits(
-    model: Any, sample: Sample, at: pd.DataFrame, levels: Floats, n_resamples: int, **options: Any
-) -> list[Floats]:
-    """Return the estimate and its lower and upper limits, with the columns of `curves_of`."""
-    if not n_resamples:
-        estimate = curves_of(model, at, levels)
-        return [estimate, *[np.full_like(estimate, np.nan)] * 2]
-    options |= {"sample_weight": sample.weights, "clusters": sample.clusters}
-    bands = bootstrap_bands(
-        model, sample.X, sample.y, at=at, quantiles=levels, n_resamples=n_resamples, **options
-    )
-    parts = [band for band in (bands.quantiles, bands.positive_proba) if band]
-    return [
-        np.column_stack([getattr(b, side) for b in parts])
-        for side in ("estimate", "lower", "upper")
-    ]

@@ -6,18 +6,52 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.figure import Figure
 from scipy.special import ndtri
 
-from sqcopula.analysis.curves import Profile
+from sqcopula.analysis.curves import Profile, shown_apart
 from sqcopula.analysis.sample import Sample
+from sqcopula.analysis.tables import MODELS, effect_heading, model_names
 from sqcopula.inference.validation import HeldOut
-from sqcopula.rendering.style import dots, legend, line, panels, wrap
+from sqcopula.rendering.style import dots, legend, line, panels, round_ticks, wrap
 from sqcopula.rendering.tables import percent
 
-MODELS = {"copula": "Two-part copula", "zilqr": "ZILQR", "linear": "Linear quantile regression"}
 _STYLE = {model: index for index, model in enumerate(MODELS)}
 _MOST_LABELS = 30
+
+
+def effect_figure(effects: pd.DataFrame, importance: pd.Series) -> Figure:
+    """Draw the copula model's effects as a forest plot, the most important covariate first."""
+    ours = effects[effects["model"] == "copula"].sort_values(
+        "tau", na_position="first", kind="stable"
+    )
+    lines = ours.drop_duplicates(["covariate", "contrast"])[["covariate", "contrast"]]
+    order = np.argsort(-importance[lines["covariate"]].to_numpy(), kind="stable")
+    left_out, lines = len(lines) - _MOST_LABELS, lines.iloc[order[:_MOST_LABELS]]
+    measures = list(ours.groupby(["measure", "tau"], dropna=False, sort=False))
+    figure, axes = panels(len(measures) + 1, 3, (3.2, 0.7 + 0.24 * len(lines)), sharey=True)
+    y, look = np.arange(len(lines)), dots(0)
+    first = ~lines["covariate"].duplicated().to_numpy()
+    axes[0].barh(y[first], 100 * importance[lines["covariate"][first]], 0.6, color="0.6")
+    axes[0].set_title("Importance, % of error")
+    for ax, ((measure, tau), rows) in zip(axes[1:], measures, strict=True):
+        scale = 100 if measure == "positive_proba" else 1
+        shown = scale * lines.merge(rows)[["estimate", "lower", "upper"]]
+        ax.hlines(y, shown["lower"], shown["upper"], color=look["color"], lw=1.5)
+        ax.plot(shown["estimate"], y, **look, ms=4.5)
+        ax.set_title(effect_heading(measure, tau) + ": no change" * (not shown.any(axis=None)))
+        if not shown.any(axis=None):
+            ax.set_xlim(-1, 1)
+    names = [f"{wrap(name, 20, 1)}: {wrap(contrast, 26, 1)}" for name, contrast in lines.to_numpy()]
+    for ax in axes:
+        ax.axvline(0, color="0.3", lw=0.8)
+        ax.set_yticks(y, names, size=8.5)
+        ax.set_ylim(len(lines) - 0.4, -0.6)
+        round_ticks(ax.xaxis, 3)
+    if left_out > 0:
+        figure.supxlabel(f"{left_out} more are in the table.", fontsize=8.5, color="0.3")
+    return figure
 
 
 def covariate_figure(curves: pd.DataFrame, profile: Profile, sample: Sample, note: str) -> Figure:
@@ -29,15 +63,21 @@ def covariate_figure(curves: pd.DataFrame, profile: Profile, sample: Sample, not
     for number, (ax, level) in enumerate(zip(axes, levels, strict=True)):
         shown = rows[rows["tau"] == level] if number else rows[rows["tau"].isna()]
         for model, curve in shown.groupby("model", sort=False):
-            (_intervals if profile.discrete else _band)(ax, model, curve)
+            (_intervals if profile.discrete else _band)(
+                ax, model, curve, model_names(sample)[model]
+            )
         what = f"{percent(level)} quantile" if number else "Probability of a positive outcome"
+        if not shown[["estimate", "upper"]].any(axis=None):
+            what += ": zero throughout"
+            ax.set_ylim(-0.05, 1)
         ax.set_title(f"({chr(ord('a') + number)}) {what}")
+        round_ticks(ax.yaxis)
         ax.set(
             xlabel=wrap(profile.name, 48, 2), ylabel=wrap(outcome, 30, 2) if number else "P(Y > 0)"
         )
         _where_data_lie(ax, profile, sample.X[profile.name], 1 if number == 0 else np.inf)
     legend(figure)
-    figure.supxlabel(wrap(note, 125, 4), fontsize=8.5, color="0.3")
+    figure.supxlabel(wrap(note, int(14 * figure.get_figwidth()), 4), fontsize=8.5, color="0.3")
     return figure
 
 
@@ -64,7 +104,9 @@ def residual_figure(held_out: Mapping[str, HeldOut], sample: Sample) -> Figure:
     points = min(len(sample.y), 500)
     shares = (np.arange(points) + 0.5) / points
     for ax, (model, result) in zip(axes, held_out.items(), strict=True):
-        found = np.quantile(result.residuals, shares, weights=sample.weights, method="inverted_cdf")
+        known = ~np.isnan(result.residuals)
+        residuals, weights = result.residuals[known], sample.weights[known]
+        found = np.quantile(residuals, shares, weights=weights, method="inverted_cdf")
         ax.axline((0, 0), slope=1, color="0.4", lw=0.8)
         ax.plot(ndtri(shares), found, **dots(_STYLE[model]), ms=2.5)
         ax.set(title=MODELS[model], xlabel="Standard normal quantile")
@@ -72,16 +114,16 @@ def residual_figure(held_out: Mapping[str, HeldOut], sample: Sample) -> Figure:
     return figure
 
 
-def _band(ax: Axes, model: str, curve: pd.DataFrame) -> None:
-    x, look = curve["x"].astype(float), line(_STYLE[model])
+def _band(ax: Axes, model: str, curve: pd.DataFrame, name: str) -> None:
+    x, look = curve["x"].infer_objects(), line(_STYLE[model])
     ax.fill_between(x, curve["lower"], curve["upper"], color=look["color"], alpha=0.17, lw=0)
-    ax.plot(x, curve["estimate"], **look, lw=1.8, label=MODELS[model], zorder=5 - _STYLE[model])
+    ax.plot(x, curve["estimate"], **look, lw=1.8, label=name, zorder=5 - _STYLE[model])
 
 
-def _intervals(ax: Axes, model: str, curve: pd.DataFrame) -> None:
+def _intervals(ax: Axes, model: str, curve: pd.DataFrame, name: str) -> None:
     x, look = np.arange(len(curve)) + 0.2 * (_STYLE[model] - 1), dots(_STYLE[model])
     ax.vlines(x, curve["lower"], curve["upper"], color=look["color"], lw=1.4)
-    ax.plot(x, curve["estimate"], **look, ms=4.5, label=MODELS[model])
+    ax.plot(x, curve["estimate"], **look, ms=4.5, label=name)
 
 
 def _where_data_lie(ax: Axes, profile: Profile, column: pd.Series, ceiling: float) -> None:
@@ -90,7 +132,7 @@ def _where_data_lie(ax: Axes, profile: Profile, column: pd.Series, ceiling: floa
     if profile.discrete:
         counts = column.value_counts().reindex(values).to_numpy()
         centres, width = np.arange(len(values), dtype=float), 0.7
-        labels = [f"{v:.6g}" if isinstance(v, float) else wrap(str(v), 18, 1) for v in values]
+        labels = [wrap(text, 18, 1) for text in shown_apart(values)]
         step = len(labels) // _MOST_LABELS + 1
         tilt: Any = {"rotation": 45, "ha": "right", "rotation_mode": "anchor", "size": 8}
         crowded = len(labels) * max(map(len, labels)) > 42
@@ -98,6 +140,13 @@ def _where_data_lie(ax: Axes, profile: Profile, column: pd.Series, ceiling: floa
         ax.set_xlim(-0.6, len(values) - 0.4)
         ax.grid(visible=False, axis="x")
     else:
+        dated = column.dtype.kind == "M"
+        if dated:
+            column, values = date2num(column), date2num(values)
+            ax.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=7))
+            ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+        else:
+            round_ticks(ax.xaxis)
         counts, edges = np.histogram(column, 40, (values[0], values[-1]))
         centres, width = (edges[1:] + edges[:-1]) / 2, 0.9 * (edges[1] - edges[0])
         ax.set_xlim(values[0], values[-1])
@@ -108,5 +157,5 @@ def _where_data_lie(ax: Axes, profile: Profile, column: pd.Series, ceiling: floa
         "color": "0.72",
         "label": "Where the data lie",
     }
-    ax.bar(centres, 0.09 * counts / counts.max(), width, **strip)
+    ax.bar(centres, 0.09 * counts / max(counts.max(), 1), width, **strip)
     ax.set(yticks=ticks, ylim=(low - 0.11 * (high - low), high))

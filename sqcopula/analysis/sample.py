@@ -8,13 +8,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from sqcopula.core.types import Floats, Integers
 from sqcopula.errors import FitWarning, InputError, require_choice
-from sqcopula.reading.columns import convert
+from sqcopula.inference.data import Data
+from sqcopula.inference.validation import FOLDS
+from sqcopula.reading.codes import suspected_codes
+from sqcopula.reading.columns import ANY, CATEGORY, FLAG, ID, NUMBER, OUTCOME, label
 from sqcopula.reading.header import tidy
-from sqcopula.reading.source import FileOptions, pick_columns, read_columns
+from sqcopula.reading.options import FileOptions
+from sqcopula.reading.table import named_errors, read_table
 
-FOLDS = 5
 MOST_COVARIATES = 100
 _FEWEST_ROWS = 20
 
@@ -28,86 +30,160 @@ class Columns:
     categorical: Sequence[str] = ()
     weights: str | None = None
     cluster: str | None = None
+    censored: str | None = None
+    group: str | None = None
 
     def __post_init__(self) -> None:
         if not 1 <= len(self.covariates) <= MOST_COVARIATES:
             raise InputError(f"Give from 1 to {MOST_COVARIATES} covariates.")
-        modelled = [tidy(name) for name in (self.outcome, *self.covariates)]
-        for name in modelled:
-            if modelled.count(name) > 1:
-                raise InputError(f"{name!r} is given twice among the outcome and the covariates.")
+        modelled = [self.outcome, *self.covariates, *filter(None, (self.censored, self.group))]
+        for name in (names := [tidy(name) for name in modelled]):
+            if names.count(name) > 1:
+                raise InputError(f"{name!r} is given twice: each column of the model has one role.")
         for name in self.categorical:
             require_choice("--categorical", name, self.covariates)
 
     @property
-    def names(self) -> list[str]:
-        """Every column that is read."""
-        optional = [name for name in (self.weights, self.cluster) if name is not None]
-        return list(dict.fromkeys([self.outcome, *self.covariates, *optional]))
+    def roles(self) -> dict[str, str]:
+        """What each column that is read must hold."""
+        roles = {self.outcome: OUTCOME}
+        roles |= {name: CATEGORY if name in self.categorical else ANY for name in self.covariates}
+        if self.weights is not None and self.weights != self.outcome:
+            roles[self.weights] = NUMBER
+        for name, role in ((self.censored, FLAG), (self.group, ID), (self.cluster, ID)):
+            if name is not None:
+                roles.setdefault(name, role)
+        return roles
 
 
-@dataclass(frozen=True)
-class Sample:
-    """Complete rows, ready to fit. ``left_out`` counts the others by their first reason."""
+@dataclass(frozen=True, kw_only=True)
+class Sample(Data):
+    """Complete rows, ready to fit.
+
+    Attributes
+    ----------
+    columns : Columns
+    table : DataFrame
+        Every column that was read, for these rows.
+    missing : Series
+        How many rows of the file lack each column.
+    left_out : dict
+        The number of other rows, by their first reason.
+    """
 
     columns: Columns
-    X: pd.DataFrame
-    y: Floats
-    weights: Floats
-    clusters: Integers | None
+    table: pd.DataFrame
+    missing: pd.Series
     left_out: dict[str, int]
 
 
 def load_sample(data: str | Path | pd.DataFrame, columns: Columns, options: FileOptions) -> Sample:
     """Read a file or a DataFrame. Every error starts with the file's name."""
-    try:
-        if isinstance(data, pd.DataFrame):
-            raw, commas = pick_columns(data, columns.names), False
-        else:
-            raw, commas = read_columns(Path(data).expanduser(), columns.names, options)
-        if raw.empty:
-            raise InputError("it has a header but no rows.")
-        numeric = {columns.outcome, columns.weights or columns.outcome}
-        text = {*columns.categorical, *({columns.cluster or ""} - {*columns.covariates} - numeric)}
-        table = convert(raw, numeric=numeric, text=text, options=options, comma_separated=commas)
-        return _complete(table, columns, options.blank_as_zero)
-    except InputError as error:
-        source = "The data" if isinstance(data, pd.DataFrame) else data
-        raise InputError(f"{source}: {error}") from None
+    with named_errors(data):
+        found = read_table(data, columns.roles, options)
+        left_out = {}
+        for reason, rows in found.not_data.items():
+            left_out[reason] = len(rows)
+            _note(f"{_rows(rows)} left out, because {reason}.")
+        return _complete(found.values, columns, options, left_out)
 
 
-def _complete(table: pd.DataFrame, columns: Columns, blank_as_zero: bool) -> Sample:
-    for name in filter(None, (columns.outcome, columns.weights)):
-        if (negative := table[name] < 0).any():
-            raise InputError(
-                f"column {name!r} has {negative.sum():,} negative values, the first in row "
-                f"{negative.idxmax()}. It must be zero or positive: correct or remove them."
-            )
-    blank = table[columns.outcome].isna() & blank_as_zero
-    if blank.any():
+def _complete(
+    table: pd.DataFrame, columns: Columns, options: FileOptions, left_out: dict[str, int]
+) -> Sample:
+    _check_signs(table, columns)
+    if (blank := table[columns.outcome].isna() & options.blank_as_zero).any():
         table.loc[blank, columns.outcome] = 0.0
-        note = f"{blank.sum():,} missing values of {columns.outcome} were read as zero, as asked."
-        warnings.warn(note, FitWarning, stacklevel=2)
+        _note(f"{blank.sum():,} missing values of {columns.outcome} were read as zero, as asked.")
     weights = table[columns.weights] if columns.weights else pd.Series(1.0, table.index)
-    reasons = {f"{name} is missing": table[name].isna() for name in columns.names}
-    keep, left_out = pd.Series(True, table.index), {}
+    reasons = {f"{name} is missing": table[name].isna() for name in table}
+    keep, missing = pd.Series(True, table.index), table.isna().sum()
     for reason, rows in (reasons | {f"{columns.weights} is zero": weights == 0}).items():
         if count := int((keep & rows).sum()):
             left_out[reason] = count
         keep &= ~rows
-    table, y = table[keep], table.loc[keep, columns.outcome].to_numpy()
+    table = pd.DataFrame({name: _without_unused(column) for name, column in table[keep].items()})
 
+    y = table[columns.outcome].to_numpy()
     if len(y) < _FEWEST_ROWS:
         why = "".join(f"; {reason} in {count:,}" for reason, count in left_out.items())
         raise InputError(
             f"only {len(y)} rows are complete{why}. At least {_FEWEST_ROWS} are needed."
         )
-    clusters = pd.factorize(table[columns.cluster])[0] if columns.cluster else None
-    units = np.count_nonzero(y) if clusters is None else len(np.unique(clusters[y > 0]))
-    if units < FOLDS:
-        raise InputError(
-            f"column {columns.outcome!r} is positive in only {units} "
-            f"{'rows' if clusters is None else 'clusters'}. At least {FOLDS} are needed."
+    sample = Sample(
+        table[list(columns.covariates)].reset_index(drop=True),
+        y,
+        weights[keep].to_numpy(),
+        pd.factorize(table[columns.cluster])[0] if columns.cluster else None,
+        table[columns.censored].to_numpy() == 1 if columns.censored else None,
+        table[columns.group].to_numpy(dtype=object) if columns.group else None,
+        columns=columns,
+        table=table,
+        missing=missing,
+        left_out=left_out,
+    )
+    _check_outcome(sample)
+    _point_out_codes(table, columns)
+    return sample
+
+
+def _without_unused(column: pd.Series) -> pd.Series:
+    unordered = isinstance(column.dtype, pd.CategoricalDtype) and not column.cat.ordered
+    return column.cat.remove_unused_categories() if unordered else column
+
+
+def _check_signs(table: pd.DataFrame, columns: Columns) -> None:
+    for name in filter(None, (columns.outcome, columns.weights)):
+        if (negative := table[name] < 0).any():
+            codes = " ".join(map(label, sorted(table.loc[negative, name].unique())))
+            advice = "It must be zero or positive: correct or remove them."
+            if len(codes.split()) <= 5 and "." not in codes:
+                zero = f"; if it means a trace or none, --zero {codes}" * (name == columns.outcome)
+                advice = f"If that is a code for unknown, add --missing {codes}{zero}. Otherwise correct it."
+            raise InputError(
+                f"column {name!r} has {negative.sum():,} negative values, the first in row "
+                f"{negative.idxmax()}. {advice}"
+            )
+
+
+def _check_outcome(sample: Sample) -> None:
+    y, name = sample.y, sample.columns.outcome
+    if (units := len(np.unique(sample.units[y > 0]))) < FOLDS:
+        what = (
+            "clusters" if sample.columns.cluster else "groups" if sample.columns.group else "rows"
         )
-    X = table[list(columns.covariates)].reset_index(drop=True)
-    return Sample(columns, X, y, weights[keep].to_numpy(), clusters, left_out)
+        raise InputError(
+            f"column {name!r} is positive in only {units} {what}. At least {FOLDS} are needed."
+        )
+    if sample.censored is not None and (zeros := sample.censored & (y == 0)).any():
+        raise InputError(
+            f"column {sample.columns.censored!r} marks {zeros.sum():,} zeros as censored, the first in "
+            f"row {sample.table.index[zeros.argmax()]}. Only a positive value can be a limit: check it."
+        )
+    if y.all():
+        hint = ""
+        if absent := sample.missing[name]:
+            hint = f" If its {absent:,} missing values mean zero, use --blank-as-zero or --zero."
+        _note(f"{name} has no zero left, so the models have only their positive part.{hint}")
+
+
+def _point_out_codes(table: pd.DataFrame, columns: Columns) -> None:
+    for name in (columns.outcome, *columns.covariates):
+        if table[name].dtype.kind == "f" and (codes := suspected_codes(table[name])):
+            listed = list(map(label, codes))
+            _note(
+                f"Column {name!r} has {' and '.join(listed)} in {table[name].isin(codes).sum():,} "
+                "rows, apart from its other values. They are fitted as they are. If they are codes "
+                f"for missing, add --missing {' '.join(listed)}, which applies to every column."
+            )
+
+
+def _rows(rows: list[int]) -> str:
+    listed = ", ".join(map(str, sorted(rows)[:8])) + f" and {len(rows) - 8:,} more" * (
+        len(rows) > 8
+    )
+    return f"Rows {listed} were" if len(rows) > 1 else f"Row {listed} was"
+
+
+def _note(text: str) -> None:
+    warnings.warn(text, FitWarning, stacklevel=3)

@@ -5,9 +5,10 @@ from dataclasses import fields
 from pathlib import Path
 
 from sqcopula.analysis import pipeline
-from sqcopula.reading.source import FileOptions
+from sqcopula.errors import InputError
+from sqcopula.reading.options import FileOptions
 
-_PASSED = "outcome covariates categorical weights cluster levels occurrence magnitude seed"
+_PASSED = "outcome covariates categorical weights cluster censored group predict levels occurrence magnitude seed"
 
 
 def analyze(options: Namespace) -> int:
@@ -16,7 +17,8 @@ def analyze(options: Namespace) -> int:
     result = pipeline.analyze(
         options.file,
         **{name: given[name] for name in _PASSED.split()},
-        n_resamples=options.bootstrap,
+        at=dict(_setting(text, options.covariates) for text in options.at),
+        n_resamples=pipeline.RESAMPLES if options.bootstrap is None else options.bootstrap,
         n_jobs=options.workers,
         output_dir=options.output,
         file_options=FileOptions(
@@ -24,5 +26,16 @@ def analyze(options: Namespace) -> int:
         ),
         progress=True,
     )
-    print(f"{result}\n\nWrote {Path(options.output, 'report.html')}, curves.csv and figures")
+    files = "effects.csv, curves.csv" + ", predictions.csv" * bool(options.predict)
+    print(f"{result}\n\nWrote {Path(options.output, 'report.html')}, {files} and figures")
     return 0
+
+
+def _setting(text: str, covariates: list[str]) -> tuple[str, str]:
+    """Split NAME=VALUE, either of which may have an equals sign of its own."""
+    name = next(
+        (name for name in covariates if text.startswith(f"{name}=")), text.partition("=")[0]
+    )
+    if name == text:
+        raise InputError(f"--at {text} is not allowed: write NAME=VALUE.")
+    return name, text[len(name) + 1 :]

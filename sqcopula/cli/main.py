@@ -140,13 +140,18 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _analyze_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="CSV, TSV, gzip, xlsx, Parquet or Stata")
+    parser.add_argument(
+        "file", metavar="FILE", help="text, Excel, ods, Parquet, Stata, SPSS or SAS"
+    )
+    words: Any = {"nargs": "+", "default": [], "action": "extend"}
     add = parser.add_argument_group("columns").add_argument
     add("--outcome", required=True, metavar="Y", help="zero or positive")
-    add("--covariates", required=True, nargs="+", metavar="X", help="numbers or categories")
-    add("--categorical", nargs="+", default=[], metavar="X", help="treat these as categories")
+    add("--covariates", required=True, nargs="+", metavar="X", help="numbers, dates or categories")
+    add("--categorical", **words, metavar="X", help="treat these as categories")
     add("--weights", metavar="W", help="sampling weights")
     add("--cluster", metavar="ID", help="resample and cross-validate whole clusters")
+    add("--censored", metavar="COLUMN", help="flags outcomes that are only lower limits")
+    add("--group", metavar="ID", help="learn from the history of each patient, policy, ...")
 
     add = parser.add_argument_group("analysis").add_argument
     levels: Any = {"nargs": "+", "type": float, "default": [0.5, 0.7, 0.9], "metavar": "TAU"}
@@ -154,15 +159,19 @@ def _analyze_options(parser: argparse.ArgumentParser) -> None:
     for part in ("occurrence", "magnitude"):
         about = f"copula families for the {part} part (default: auto)"
         add(f"--{part}", nargs="+", default=["auto"], metavar="FAMILY", help=about)
-    add("--bootstrap", type=int, default=300, metavar="B", help="resamples (default: 300; 0: none)")
+    add("--at", **words, metavar="NAME=VALUE", help="hold covariates here in the curves")
+    add("--predict", metavar="FILE", help="write predictions.csv for the rows of this file")
+    add("--bootstrap", type=int, metavar="B", help="resamples (default: 79; 0: none)")
     add("--seed", type=int, default=1, help="(default: 1)")
     add("--workers", type=int, default=-1, metavar="N", help="(default: one for each core)")
     add("--output", default="outputs/analysis", metavar="DIR", help="(default: outputs/analysis)")
 
     add = parser.add_argument_group("reading the file, where it is ambiguous").add_argument
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
-    add("--delimiter", metavar="CHAR", help="the column separator, or the word tab")
+    add("--delimiter", metavar="CHAR", help="the column separator, or the word tab or space")
     add("--encoding", metavar="NAME", help="such as cp1250")
-    add("--sheet", metavar="NAME", help="the worksheet of an xlsx file")
-    add("--missing", nargs="+", default=[], metavar="WORD", help="more ways to write 'missing'")
+    add("--sheet", metavar="NAME", help="the worksheet of a workbook")
+    add("--date-order", choices=["dmy", "mdy"], help="how to read 01/02/2024")
+    add("--missing", **words, metavar="WORD", help="more ways to write 'missing'")
+    add("--zero", **words, metavar="WORD", help="more ways to write 0, such as T or a dash")
     add("--blank-as-zero", action="store_true", help="read a missing outcome as 0")

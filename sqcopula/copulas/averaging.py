@@ -29,8 +29,8 @@ _REACH = 5.0
 _GRID = np.linspace(-_REACH, _REACH, NODES)
 _TAUS = np.linspace(0, 0.85, 18)
 _FINE = np.linspace(0, 0.85, 341)
-_PRIOR_SD = 0.3  # Of Kendall's tau.
-_TLL_HURDLE = 4.0  # In log-likelihood: the prior odds against tll.
+_PRIOR_SCALE = 0.25  # Of Kendall's tau, for a lone covariate.
+_TLL_HURDLE = 3.0  # In log-likelihood: the prior odds against tll.
 # Each has one sign of dependence; the symmetric families get their negative half by a rotation.
 _NAMES = [
     "gaussian",
@@ -85,9 +85,13 @@ class AveragedPair:
         return function(self.table, _REACH, rows.ravel(), given).reshape(shape)
 
 
-def average_pair(response: Response, u: Floats, penalty: float) -> Fit:
-    """Return the average of the parametric families and ``tll``."""
-    parametric, local = _parametric(response, u), fit_tll(response, u, penalty)
+def average_pair(response: Response, u: Floats, penalty: float, covariates: int = 1) -> Fit:
+    """Return the average of the parametric families and ``tll``.
+
+    The more covariates share the dependence, the less the prior expects of each.
+    """
+    parametric = _parametric(response, u, _PRIOR_SCALE / covariates)
+    local = fit_tll(response, u, penalty)
     share = float(expit(local.gain(penalty) - parametric.gain(penalty) - _TLL_HURDLE))
 
     def mixed(one: Any, other: Any) -> Any:
@@ -101,7 +105,7 @@ def average_pair(response: Response, u: Floats, penalty: float) -> Fit:
     )
 
 
-def _parametric(response: Response, u: Floats) -> Any:
+def _parametric(response: Response, u: Floats, scale: float) -> Any:
     total = np.zeros(len(_NAMES) * len(_TAUS))
     rows, columns = Bins.of(u, _GRID), Bins.of(response.v, _GRID)
     for side in (0,) if response.is_exact else (-1 if response.above is not None else 0, 1):
@@ -110,7 +114,7 @@ def _parametric(response: Response, u: Floats) -> Any:
         total += counts[cells] @ _log_likelihoods(side)[cells]
     # A large sample pins tau down between the tabulated values.
     heights = total.reshape(len(_NAMES), -1) @ _refinement()
-    posterior = heights - (_FINE / _PRIOR_SD) ** 2 / 2
+    posterior = heights - 2 * np.log1p((_FINE / scale) ** 2 / 3)  # Student's, to spare strong ones.
     posterior = np.exp(np.maximum(posterior - posterior.max(), -100))
     posterior /= posterior.sum()
     shares = (posterior @ _refinement().T).ravel()

@@ -71,6 +71,21 @@ class VineSearch:
         draft = self._extended(_Draft(self.response, self.scores), columns)
         return VineAverage((draft.vine,), (1.0,))
 
+    def repeat(self, model: VineAverage) -> VineAverage:
+        """Fit the vines of an earlier average again: the same covariates, in the same order."""
+        vines = []
+        for vine in model.vines:
+            search = (
+                self
+                if any(edge.fit.pair.parameters == () for edge in vine.edges)
+                else self._gaussian()
+            )
+            draft = search._extended(
+                _Draft(self.response, self.scores), [e.column for e in vine.edges]
+            )
+            vines.append(self._completed(draft))
+        return VineAverage(tuple(vines), model.weights)
+
     def forward(self, n_vines: int) -> VineAverage:
         """Grow vines from the most promising first covariates, and weigh them."""
         # One vine is all Gaussian: it steadies the average where samples are small.
@@ -151,7 +166,7 @@ class VineSearch:
         if self.held is not None:
             return fit_family(self.families[0], response, u, self.held)
         if self.averaged:
-            return average_pair(response, u, self.penalty)
+            return average_pair(response, u, self.penalty, self.scores.shape[1])
         return select_pair(self.families, response, u, self.penalty)
 
     def _variances(self, draft: _Draft) -> Floats:

@@ -40,7 +40,9 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
     weight_kind: str = "sampling"
     _supported: tuple[float, float] = (0.0, 1.0)
     _groups: pd.Index | None = None
-    _keep_all = _resampled = False  # The bootstrap sets these; see `Data.fit`.
+    # The bootstrap sets these; see `Data.fit`.
+    _keep_all: bool = False
+    _original: Any = None
     #: Whether to keep the three-piece formula as printed, with no repairs and no cautions.
     _as_printed: ClassVar[bool] = False
 
@@ -130,10 +132,11 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
             kept = np.flatnonzero(weights)
             kept, weights = repeated(weights) if self._counts else (kept, weights[kept])
             table, outcome = take_rows(table, kept), outcome[kept]
-        self._encoder = Encoder.fit(table, outcome, weights)
+        shared = self._original and self._original.n_features_in_ == self.n_features_in_
+        self._encoder = self._original._encoder if shared else Encoder.fit(table, outcome, weights)
         require_size(len(outcome), len(self._encoder.labels))
         matrix = self._encoder.transform(table)
-        if sample_weight is not None and not (self._counts or self._resampled):
+        if sample_weight is not None and not (self._counts or self._original):
             warn_of_counts(matrix, outcome, weights)
         flags = flags[kept] if flags is not None and flags[kept].any() else None
         labels = None if labels is None else labels[kept]
@@ -147,7 +150,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
                 rows.y, weights if self._counts else None, rows.weights
             )
         self._fit(rows)
-        if self._resampled and hasattr(self, "ramp_width_"):
+        if self._original and hasattr(self, "ramp_width_"):
             self.ramp_width_ = 0.0
         self._fitted = True
         return self

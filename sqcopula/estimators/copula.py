@@ -53,7 +53,7 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         lone covariate under one named family is always kept.
     criterion : {"aic", "bic"}, default="aic"
         Chooses covariates, families and the smoothness of ``tll``.
-    n_vines : int, default=5
+    n_vines : int, default=3
         Average up to this many vines in each part. Each is grown from another first covariate,
         except one that has only Gaussian pairs.
     margins : "adaptive", "paper" or PaperMargins, default="adaptive"
@@ -104,7 +104,7 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         occurrence_order: Sequence[str | int] | None = None,
         magnitude_order: Sequence[str | int] | None = None,
         criterion: str = "aic",
-        n_vines: int = 5,
+        n_vines: int = 3,
         margins: str | PaperMargins = "adaptive",
         delta: float | None = None,
         max_ramp_share: float | None = None,
@@ -478,6 +478,7 @@ class TwoPartCopulaRegressor(QuantileRegressor):
                     f"{part}_parameter needs one named {part} family and one covariate."
                 )
             checked_pair(part, families[0], held)
+        original = self._original
         averaged = families == GROUPS["auto"] and isinstance(margins, AdaptiveMargins)
         return PartSettings(
             families,
@@ -488,6 +489,7 @@ class TwoPartCopulaRegressor(QuantileRegressor):
             averaged,
             self.interactions,
             self._keep_all,
+            original._parts[part] if original and original._encoder is self._encoder else None,
         )
 
     def _positions(self, setting: str, column: Any) -> range:

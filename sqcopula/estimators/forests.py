@@ -25,7 +25,7 @@ _REACH = 4.0
 _BOUNDS = np.linspace(-_REACH, _REACH, 33)
 _TRUSTED = 2.0  # Leaves are too small to tell of levels beyond this normal score.
 _FEW_TREES, _TREES = 12, 48
-_PROMISE, _EVIDENCE = 0.5, 2.0  # In standard errors: to grow all the trees, and to keep them.
+_PROMISE, _EVIDENCE = 0.3, 1.5  # In standard errors: to grow all the trees, and to keep them.
 _LEAF, _MOST_LEAVES = 4, 600
 _FEATURE_SHARE, _MOST_FEATURES = 0.7, 12
 _FEWEST_ROWS, _MOST_ROWS, _MOST_PER_TREE = 40, 40_000, 6000
@@ -78,11 +78,12 @@ class Forest:
 
 
 def fit_forest(
-    residual: Response, features: Floats, units: Integers
+    residual: Response, features: Floats, units: Integers, *, brief: bool = False
 ) -> tuple[Forest | None, Response]:
     """Return the forest if it pays, and the held-out residuals that it leaves.
 
-    Rows of one unit, such as a group, are held out together, lest trees learn who they are.
+    Rows of one unit, such as a group, are held out together, lest trees learn who they are. A
+    ``brief`` forest has few trees and passes no test: it repeats one that has, in a resample.
     """
     if len(features) < _FEWEST_ROWS or not units.any():
         return None, residual
@@ -91,7 +92,8 @@ def fit_forest(
     misses, trees = _misses(used), []
     total, count = np.zeros(misses.shape), np.zeros((len(rows), 1))
     growing = _grow(used, known, misses, units[rows])
-    for size, needed in ((_FEW_TREES, _PROMISE), (_TREES, _EVIDENCE)):
+    stages = [(_FEW_TREES, 0.0)] if brief else [(_FEW_TREES, _PROMISE), (_TREES, _EVIDENCE)]
+    for size, needed in stages:
         for tree, seen in islice(growing, size - len(trees)):
             _add_leaves(tree.nodes, tree.values, known, np.flatnonzero(~seen), total)
             count += ~seen[:, None]

@@ -16,6 +16,7 @@ from sqcopula.estimators.extremes import Extremes
 from sqcopula.estimators.forests import Forest, fit_forest
 from sqcopula.estimators.groups import GroupEffect
 from sqcopula.estimators.lines import KNOTS, REACH, Lines, Logit
+from sqcopula.estimators.slack import Slack
 from sqcopula.margins.outcome import OutcomeMargin
 from sqcopula.margins.ranks import ExtendedMargin, RankMargin
 from sqcopula.margins.rules import Margin
@@ -34,6 +35,9 @@ class PartSettings:
         Whether pairs are averages of families. With no ``order`` either, it is the default model.
     keep_all : bool
         Whether covariates that selection leaves out enter all the same, as intervals need.
+    original : Part or None
+        In a resample, the fit to the data. Its order of covariates and its verdict on the forest
+        are kept, and `Slack` makes up for both.
     """
 
     families: tuple[str, ...]
@@ -44,6 +48,7 @@ class PartSettings:
     averaged: bool = False
     interactions: bool = False
     keep_all: bool = False
+    original: "Part | None" = None
 
 
 @dataclass(frozen=True)
@@ -82,14 +87,16 @@ class Part:
     margins : tuple
         Of the covariates.
     copula : VineAverage
-    linear, extremes, forest, group : optional
-        The linear share, the highest quantiles, the interactions, and the dependence within groups.
+    linear, extremes, slack, forest, group : optional
+        The linear share, the highest quantiles, the bootstrap's slack, the interactions, and the
+        dependence within groups. Each corrects what those before it leave.
     """
 
     margins: tuple[Margin, ...] = ()
     copula: VineAverage = _INDEPENDENCE
     linear: Logit | Lines | None = None
     extremes: Extremes | None = None
+    slack: Slack | None = None
     forest: Forest | None = None
     group: GroupEffect | None = None
 
@@ -120,6 +127,8 @@ class Part:
             copula = search.in_order(settings.order)
         elif settings.averaged and X.shape[1] == 1:  # The prior shrinks it; no test is needed.
             copula = search.in_order([0])
+        elif settings.averaged and settings.original is not None:
+            copula = search.repeat(settings.original.copula)
         else:
             copula = search.forward(settings.n_vines)
         # A smooth margin would move tied values off the scores that the vines were fitted on.
@@ -160,9 +169,21 @@ class Part:
                 table = extremes.blend(table) if extremes else table
             residual = response.at(Given.of(table).level(response.v[:, None])[:, 0])
             centre = table[:, len(KNOTS) // 2]
-        if default and settings.interactions and X.shape[1] > 1:
+        original = settings.original
+        if default and original is not None:
+            slack = Slack.fit(residual, scores, self.copula.columns, settings.interactions)
+            residual = residual.at((residual.v - slack.location(scores)[:, 0]) / slack.scale)
+            part = replace(part, slack=slack)
+        if (
+            default
+            and settings.interactions
+            and X.shape[1] > 1
+            and (not original or original.forest)
+        ):
             units = np.arange(len(X)) if groups is None else groups
-            forest, residual = fit_forest(residual, _features(scores, centre), units)
+            forest, residual = fit_forest(
+                residual, _features(scores, centre), units, brief=bool(original)
+            )
             part = replace(part, forest=forest)
         if groups is not None:
             part = replace(part, group=GroupEffect.fit(residual, groups, n_groups))
@@ -174,8 +195,11 @@ class Part:
         found = self.copula.threshold(np.full((len(X), 1), bound), scores)
         if self.linear is not None:
             found = self.linear.blend(X, found)
+        features = _features(scores, found) if self.forest else scores
+        if self.slack is not None:
+            found = found - self.slack.location(scores)
         if self.forest is not None:
-            found = self.forest.threshold(_features(scores, found), found)
+            found = self.forest.threshold(features, found)
         if self.group is not None and groups is not None:
             location, scale = self.group.shift(groups)
             found = (found - location) / scale
@@ -184,7 +208,7 @@ class Part:
     def given(self, X: Floats, groups: Integers | None) -> Given:
         """Return the magnitude part's distribution."""
         scores, copula = self.scores(X), self.copula
-        if self.linear is None and self.forest is None:
+        if not (self.linear or self.forest or self.slack):
             found = Given(
                 partial(copula.quantile, scores=scores), partial(copula.level, scores=scores)
             )
@@ -194,8 +218,12 @@ class Part:
                 table = self.linear.blend(X, table)
             if self.extremes is not None:
                 table = self.extremes.blend(table)
+            levels = KNOTS
             if self.forest is not None:
                 levels = self.forest.levels(_features(scores, table[:, len(KNOTS) // 2]), KNOTS)
+            if self.slack is not None:
+                levels = self.slack.location(scores) + self.slack.scale * levels
+            if levels is not KNOTS:
                 table = curves.rising(Given.of(table).quantile(levels))
             found = Given.of(table)
         if self.group is not None and groups is not None:

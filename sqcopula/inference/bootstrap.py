@@ -75,9 +75,9 @@ def bootstrap_bands(
 ) -> Bands:
     """Compute pointwise and simultaneous bands for quantile curves and for P(Y > 0 | x).
 
-    Each resample is fitted afresh, so whatever the model chooses from the data (families,
-    the order of covariates, a forest) is chosen again, and the bands include that uncertainty.
-    A resample keeps every covariate and has no ramp, because both would bias it.
+    Each resample weighs the families afresh, so the bands include that uncertainty. It also keeps
+    every covariate, has no ramp, and smooths less than the default model does, so that the bands
+    cover the truth and not only what the model makes of it.
 
     Parameters
     ----------
@@ -122,14 +122,15 @@ def bootstrap_bands(
     check_resampling(n_resamples, seed, n_jobs)
     data = Data.of(X, y, sample_weight, clusters, censored, groups)
     with one_thread():
-        estimate = data.fit(model).curves(at, levels)
+        original = data.fit(model)
+        estimate = original.curves(at, levels)
     options: Any = {
         "n_resamples": n_resamples,
         "seed": seed,
         "n_jobs": n_jobs,
         "progress": progress,
     }
-    draws = resample(model, data, lambda fitted, _: fitted.curves(at, levels), **options)
+    draws = resample(model, original, data, lambda fitted, _: fitted.curves(at, levels), **options)
 
     def band(columns: slice | int, ceiling: float) -> Band:
         return _band(estimate[:, columns], draws.values[:, :, columns], confidence, ceiling)
@@ -195,14 +196,15 @@ def average_quantile_effect(
         return np.average(after - before, axis=0, weights=weights)
 
     with one_thread():
-        estimate = effect(data.fit(model, keep_all=True), data.weights)
+        original = data.fit(model, keep_all=True)
+        estimate = effect(original, data.weights)
     options: Any = {
         "n_resamples": n_resamples,
         "seed": seed,
         "n_jobs": n_jobs,
         "progress": progress,
     }
-    draws = resample(model, data, effect, **options)
+    draws = resample(model, original, data, effect, **options)
     lower, upper = interval(estimate, draws.values, confidence)
     table = pd.DataFrame({"tau": levels, "estimate": estimate, "lower": lower, "upper": upper})
     return table.assign(failures=sum(draws.failures.values()))

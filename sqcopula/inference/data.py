@@ -1,6 +1,6 @@
 """A sample that models are fitted to again and again, whole or in part."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -67,12 +67,15 @@ class Data:
     def plain(self) -> "Data":
         """Return the rows for a model that knows neither censoring nor groups."""
         clusters = self.clusters if self.groups is None else self.units
-        return replace(self, clusters=clusters, censored=None, groups=None)
+        return Data(self.X, self.y, self.weights, clusters)
 
-    def fit(self, model: Any, *, keep_all: bool = False, resampled: bool = False) -> "Fitted":
+    def fit(
+        self, model: Any, *, keep_all: bool = False, original: "Fitted | None" = None
+    ) -> "Fitted":
         """Fit a copy of one of our regressors, or of a pipeline that ends in one.
 
-        With ``keep_all``, selection drops no covariate. A ``resampled`` fit has no ramp either.
+        With ``keep_all``, selection drops no covariate. A resample, which names the
+        ``original`` fit to all the data, drops none either and has no ramp.
         """
         if not isinstance(final_step(model), QuantileRegressor):
             raise InputError(
@@ -85,9 +88,10 @@ class Data:
                 steps.append(model[:-1])
                 X = steps[-1].fit_transform(X, self.y)
             model = model.steps[-1][1]
-        if keep_all or resampled:
-            model._keep_all, model._resampled = True, resampled
+        if keep_all or original:
+            model._keep_all, model._original = True, original and original.model
         model.fit(X, self.y, self.weights, censored=self.censored, groups=self.groups)
+        vars(model).pop("_keep_all", None)
         return Fitted(model, tuple(steps))
 
 

@@ -93,8 +93,8 @@ def average_effects(
 
 def representative(order: Integers, weights: Floats, most: int) -> tuple[Integers, Floats]:
     """Return at most so many rows and their weights, evenly spaced by weight along an order."""
-    if len(order) <= most:
-        return np.arange(len(order)), weights
+    if len(weights) <= most:
+        return np.arange(len(weights)), weights
     total = weights[order].cumsum()
     picks = order[total.searchsorted((np.arange(most) + 0.5) / most * total[-1])]
     rows, counts = np.unique(picks, return_counts=True)

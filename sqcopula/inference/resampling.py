@@ -42,6 +42,7 @@ def check_resampling(n_resamples: int, seed: int, n_jobs: int) -> None:
 
 def resample(
     model: Any,
+    original: Fitted,
     data: Data,
     statistic: Statistic,
     *,
@@ -50,12 +51,12 @@ def resample(
     n_jobs: int,
     progress: bool | str,
 ) -> Draws:
-    """Fit a copy of the model to each resample.
+    """Fit a copy of the model to each resample; ``original`` is its fit to the data.
 
     These fits drop no covariate and have no ramp. Both would bias them where the truth is near
     zero, and intervals would inherit that.
     """
-    refit = _Refit.of(model, data, statistic, seed)
+    refit = _Refit.of(model, original, data, statistic, seed)
     tasks = batches(n_resamples, min(_ROWS_PER_TASK // len(refit.rows), 10))
     results: dict[int, Floats | str] = {}
     label = progress if isinstance(progress, str) else "Resamples"
@@ -103,6 +104,7 @@ class _Refit:
     """
 
     model: Any
+    original: Fitted
     data: Data
     statistic: Statistic
     seed: int
@@ -111,9 +113,13 @@ class _Refit:
     worth: Floats | None
 
     @classmethod
-    def of(cls, model: Any, data: Data, statistic: Statistic, seed: int) -> "_Refit":
+    def of(
+        cls, model: Any, original: Fitted, data: Data, statistic: Statistic, seed: int
+    ) -> "_Refit":
         if final_step(model).weight_kind != "frequency":
-            return cls(model, data, statistic, seed, np.arange(len(data.y)), data.units, None)
+            return cls(
+                model, original, data, statistic, seed, np.arange(len(data.y)), data.units, None
+            )
         rows, worth = repeated(data.weights)
         model = clone(model)
         final_step(model).weight_kind = "sampling"
@@ -123,7 +129,14 @@ class _Refit:
         )
         units = np.arange(len(rows)) if alone else data.units[rows]
         return cls(
-            model, each, statistic, seed, rows, units, worth if alone and worth.max() > 1 else None
+            model,
+            original,
+            each,
+            statistic,
+            seed,
+            rows,
+            units,
+            worth if alone and worth.max() > 1 else None,
         )
 
     def __call__(self, indices: range) -> dict[int, Floats | str]:
@@ -145,6 +158,6 @@ class _Refit:
         drawn = replace(drawn, weights=drawn.weights * times[times > 0])
         try:
             weights = self.data.weights * np.bincount(self.rows, times, len(self.data.y))
-            return self.statistic(drawn.fit(self.model, resampled=True), weights)
+            return self.statistic(drawn.fit(self.model, original=self.original), weights)
         except (ValueError, ArithmeticError) as error:
             return describe(error)

@@ -7,7 +7,7 @@ from scipy.special import ndtr
 
 from sqcopula.core.types import Floats
 
-_FEWEST, _MOST = 12, 5000
+_FEWEST, _MOST = 12, 1000
 _DEGREE = 3
 _NOISE = 0.5  # The mean squared distance, in standard errors, up to which a gap is all noise.
 

@@ -1,7 +1,11 @@
-"""Deciding whether each raw column holds numbers or categories, and converting it."""
+"""Deciding whether each raw column holds numbers, dates or categories, and converting it."""
 
+import datetime
+import re
 import warnings
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
@@ -9,124 +13,373 @@ import numpy as np
 import pandas as pd
 
 from sqcopula.errors import FitWarning, InputError, require_choice
+from sqcopula.reading.codes import says_missing
+from sqcopula.reading.dates import is_date, read_dates
 from sqcopula.reading.header import tidy
 from sqcopula.reading.numbers import Reading, read_number
-from sqcopula.reading.source import FileOptions
+from sqcopula.reading.options import FileOptions
+from sqcopula.reading.raw import Raw
 
-_MISSING = ("", "na", "n/a", "nan", "null", "#n/a", "<na>", ".")
+#: What a column must be. An outcome is a number to which ``zero`` applies; an ID keeps its digits.
+OUTCOME, NUMBER, DATE, CATEGORY, ID, FLAG, ANY = [
+    "outcome",
+    "number",
+    "date",
+    "category",
+    "id",
+    "flag",
+    "any",
+]
+
+_MISSING = ("", "na", "n/a", "nan", "null", "#n/a", "<na>", "nat", ".")
+_FLAGS = dict.fromkeys(["1", "true", "yes", "y", "t"], 1.0)
+_FLAGS |= dict.fromkeys(["0", "false", "no", "n", "f"], 0.0)
+_MOST_LABELS = 200
+
+
+@dataclass(frozen=True)
+class Words:
+    """The words and numbers that a user's option names."""
+
+    texts: frozenset[str]
+    numbers: frozenset[float]
+
+    @classmethod
+    def of(cls, words: Any) -> "Words":
+        """Fold the case of words, and read numbers, so that -9 is also -9.0."""
+        texts = frozenset(
+            tidy(word).casefold() for word in ([words] if isinstance(words, str) else words)
+        )
+        readings = filter(None, map(read_number, texts))
+        return cls(
+            texts, frozenset(r.values.get(".", next(iter(r.values.values()))) for r in readings)
+        )
+
+    def __contains__(self, cell: Any) -> bool:
+        if not isinstance(cell, str):
+            return label(cell).casefold() in self.texts or (
+                _is_number(cell) and float(cell) in self.numbers
+            )
+        reading = read_number(cell) if self.numbers else None
+        return cell.casefold() in self.texts or bool(
+            reading and set(reading.values.values()) <= self.numbers
+        )
+
+
+@dataclass
+class _Column:
+    """A column as its distinct cells, which are converted once each.
+
+    Attributes
+    ----------
+    places : Series of int
+        Each row's place among the distinct cells.
+    cells : list
+        Tidied; None is missing.
+    unread : dict
+        Why a cell has no value, by its place, where errors are only to be recorded.
+    """
+
+    name: str
+    role: str
+    places: pd.Series
+    cells: list[Any]
+    labels: Mapping[Any, str]
+    ordered: list[str] | None
+    readings: dict[int, Reading] = field(default_factory=dict)
+    unread: dict[int, str] = field(default_factory=dict)
+
+    @property
+    def present(self) -> list[int]:
+        return [i for i, cell in enumerate(self.cells) if cell is not None]
+
+    def where(self, place: int) -> str:
+        return f"{label(self.cells[place])[:40]!r} in row {(self.places == place).idxmax()}"
+
+    def spread(self, values: Any) -> pd.Series:
+        return pd.Series(values.take(self.places.to_numpy()), self.places.index, dtype=values.dtype)
 
 
 def convert(
-    raw: pd.DataFrame,
-    *,
-    numeric: Collection[str],
-    text: Collection[str],
-    options: FileOptions,
-    comma_separated: bool,
-) -> pd.DataFrame:
-    """Return floats or text in each column, with NaN for what is missing.
+    raw: Raw, roles: Mapping[str, str], options: FileOptions, *, lenient: bool = False
+) -> tuple[pd.DataFrame, pd.Series]:
+    """Return floats, dates or text in each column, with a missing value for what is missing.
 
-    Columns in ``numeric`` and ``text`` must be of that kind; the others are as most of their cells.
+    A column of any kind is as most of its cells. If ``lenient``, a cell that does not fit is
+    missing too, and the second result gives its row the reason.
     """
     if options.decimal is not None:
         require_choice("--decimal", options.decimal, (".", ","))
-    missing = {*_MISSING, *(tidy(word).casefold() for word in options.missing)}
-    table, numbers = {}, {}
-    for name, column in raw.items():
-        if column.dtype.kind in "mM":
-            raise InputError(f"column {name!r} holds dates or times. Convert them to numbers.")
-        if name not in numeric and getattr(column.dtype, "ordered", False):
-            table[name] = column
-            continue
-        if column.dtype.kind == "f" and column.dtype.itemsize < 8:
-            column = column.astype(str).astype(float)  # So that 0.1 stays 0.1.
-        cells = pd.Series([_clean(cell, missing) for cell in column], column.index, dtype=object)
-        readings = None if name in text else _readings(name, cells, name in numeric)
-        if readings is None:
-            table[name] = _categories(name, cells)
+    if options.date_order is not None:
+        require_choice("--date-order", options.date_order, ("dmy", "mdy"))
+    missing, zero = Words.of([*_MISSING, *np.atleast_1d(options.missing)]), Words.of(options.zero)
+    if both := missing.texts & zero.texts - set(_MISSING):
+        raise InputError(f"{min(both)!r} is given both as --zero and as --missing. Choose one.")
+    columns = [_distinct(raw, name, role, missing, zero) for name, role in roles.items()]
+    kinds = [_kind(column) for column in columns]
+    in_file = {mark for column in columns for mark in _proofs(column)}
+    table, reasons = {}, pd.Series(None, raw.cells.index, dtype=object)
+    for column, kind in zip(columns, kinds, strict=True):
+        if kind == NUMBER:
+            marks = {options.decimal} if options.decimal else set(_proofs(column)) or in_file
+            if not marks and raw.commas and not any("," in str(cell) for cell in column.cells):
+                marks = {"."}
+            values = _floats(column, marks)
         else:
-            table[name], numbers[name] = cells, readings
-
-    proofs = {name: _proofs(readings) for name, readings in numbers.items()}
-    in_file = {mark for found in proofs.values() for mark in found}
-    for name, readings in numbers.items():
-        marks = {options.decimal} if options.decimal else set(proofs[name]) or in_file
-        if not marks and comma_separated and not any("," in str(cell) for cell in readings):
-            marks = {"."}
-        table[name] = _floats(name, table[name], readings, marks)
-    return pd.DataFrame(table)
-
-
-def _clean(cell: Any, missing: set[str]) -> Any:
-    if cell is None or cell is pd.NA or cell is pd.NaT or cell != cell:
-        return None
-    if isinstance(cell, int | float | Decimal) and not isinstance(cell, bool):
-        return None if _label(float(cell)) in missing else cell
-    return None if (text := tidy(cell)).casefold() in missing else text
+            values = {DATE: _dates, FLAG: _flags}.get(kind, _categories)(column, options)
+        if column.unread and not lenient:
+            place, why = next(iter(column.unread.items()))
+            raise InputError(
+                f"column {column.name!r} has {column.where(place)}, {why}. {_advice(column, kind, place)}"
+            )
+        for place, why in column.unread.items():
+            reasons[column.places == place] = (
+                f"{column.name} is {label(column.cells[place])[:40]!r}, {why}"
+            )
+        table[column.name] = column.spread(values)
+    return pd.DataFrame(table), reasons
 
 
-def _label(cell: Any) -> str:
-    return repr(float(cell)).removesuffix(".0") if isinstance(cell, float) else str(cell)
+def known_words(options: FileOptions) -> frozenset[str]:
+    """Return the words that are values, for missing or for zero."""
+    return Words.of(
+        [*_MISSING, *np.atleast_1d(options.missing), *np.atleast_1d(options.zero)]
+    ).texts
 
 
-def _first(cells: pd.Series, cell: Any) -> str:
-    return f"{_label(cell)[:40]!r} in row {(cells == cell).idxmax()}"
+def label(cell: Any) -> str:
+    """Return a cell as the name of a category."""
+    if isinstance(cell, float | Decimal) and abs(cell) < 1e16 and cell == int(cell):
+        return str(int(cell))
+    return str(cell).removesuffix(" 00:00:00")
 
 
-def _readings(name: str, cells: pd.Series, required: bool) -> dict[Any, Reading] | None:
-    """Read each distinct cell as a number; None if the column holds categories."""
-    counts = cells.value_counts(sort=False)
-    read = {
-        cell: read_number(cell if isinstance(cell, str) else float(cell)) for cell in counts.index
-    }
-    words = [cell for cell, reading in read.items() if reading is None]
-    if not words:
-        return {cell: reading for cell, reading in read.items() if reading}
-    mostly_words = 2 * counts[counts.index.isin(words)].sum() > counts.sum()
-    if mostly_words and 2 * len(words) >= len(read) and not required:
-        return None
-    raise InputError(
-        f"column {name!r} has {_first(cells, words[0])}, which is not a number. Correct it, "
-        f"or name it with --missing{'' if required else ', or use --categorical'}."
+def natural_key(text: str) -> tuple[Any, ...]:
+    """Return a key that sorts '<5', '5-9', '10-14' and '15+', or 'x2' and 'x10', as people do."""
+    folded = re.sub(r"(?<=\d),(?=\d{3})", "", text.casefold())
+    below = re.match(r"(<=?|≤|under|below|less than|up to) ?", folded)
+    folded = re.sub(
+        r"^(>=?|≥|over|above|more than)? ?[$€£(\[]* ?(?=-?\d)",
+        "",
+        folded[below.end() if below else 0 :],
+    )
+    pieces = re.split(r"((?:^-)?\d+(?:\.\d+)?)", folded)
+    keys = [float(piece) if i % 2 else piece for i, piece in enumerate(pieces)]
+    return (*keys[:2], not below, *keys[2:]) if len(keys) > 1 else (*keys,)
+
+
+def _is_number(cell: Any) -> bool:
+    return isinstance(cell, int | float | Decimal | np.number) and not isinstance(cell, bool)
+
+
+def _distinct(raw: Raw, name: str, role: str, missing: Words, zero: Words) -> _Column:
+    position = raw.position(name)
+    series, labels = raw.cells.iloc[:, position], dict(raw.labels.get(position, {}))
+    if series.dtype.kind == "f" and series.dtype.itemsize < 8:
+        series = series.astype(str).astype(float)  # So that 0.1 stays 0.1.
+    if series.dtype.kind == "m":
+        series = series / pd.Timedelta(days=1)
+    places, distinct = pd.factorize(series, use_na_sentinel=False)
+
+    def clean(cell: Any) -> Any:
+        if pd.isna(cell) is True or (cell := _plain(cell)) is None:
+            return None
+        names = [cell, tidy(labels[cell])] if cell in labels else [cell]
+        if role == OUTCOME and any(each in zero for each in names):
+            return 0.0
+        return None if any(each in missing for each in names) else cell
+
+    ordered = getattr(series.dtype, "ordered", False)
+    order = [label(_plain(each)) for each in series.dtype.categories] if ordered else None
+    cells = [clean(cell) for cell in distinct.astype(object)]
+    column = _Column(name, role, pd.Series(places, series.index), cells, labels, order)
+    if role not in (CATEGORY, ID, FLAG, DATE):
+        for place in column.present:
+            cell = cells[place]
+            reading = (
+                read_number(cell)
+                if isinstance(cell, str)
+                else read_number(float(cell))
+                if _is_number(cell)
+                else None
+            )
+            if reading := reading or (read_number(0.0) if cell in zero else None):
+                column.readings[place] = reading
+    return column
+
+
+def _plain(cell: Any) -> Any:
+    if isinstance(cell, np.generic):
+        cell = cell.item()
+    if isinstance(cell, pd.Period):
+        return cell.start_time
+    if isinstance(cell, datetime.timedelta):
+        return cell / datetime.timedelta(days=1)
+    return cell if _is_number(cell) or hasattr(cell, "year") else tidy(cell)
+
+
+def _kind(column: _Column) -> str:
+    if column.role != ANY:
+        return NUMBER if column.role == OUTCOME else column.role
+    present, counts = column.present, np.bincount(column.places, minlength=len(column.cells))
+
+    def most(places: list[int]) -> bool:
+        return 2 * counts[places].sum() >= counts[present].sum() or 2 * len(places) > len(present)
+
+    # Labels on a few codes, such as "80 or older", leave a column of numbers.
+    named = [
+        i
+        for i in present
+        if column.cells[i] in column.labels and not says_missing(column.labels[column.cells[i]])
+    ]
+    if column.ordered or (
+        named and 2 * len(named) > len(present) - 1 and len(present) <= _MOST_LABELS and most(named)
+    ):
+        kind = CATEGORY
+    elif most(list(column.readings)):
+        return NUMBER
+    else:
+        kind = DATE if most([i for i in present if is_date(column.cells[i])]) else CATEGORY
+    column.readings.clear()
+    return kind
+
+
+def _advice(column: _Column, kind: str, place: int) -> str:
+    word, options = label(column.cells[place])[:40], []
+    if kind == FLAG:
+        return "Write 1 for a censored row and 0 for an exact one."
+    if is_date(column.cells[place]) and kind == NUMBER:
+        return "A spreadsheet may have turned a number into a date: correct it."
+    if kind == NUMBER and re.fullmatch(
+        r"(?i)[<>≤≥]=? ?[\d.,]+|[\d.,]+ ?(\+|or more|and over)", word
+    ):
+        return (
+            "It is a limit. Write it as a number"
+            + " and flag it with --censored, or name it with --zero if it means none."
+            if column.role == OUTCOME
+            else "It is a limit. Write it as a number, or use --categorical."
+        )
+    if kind == NUMBER:
+        options.append(
+            "If it means 0, name it with --zero; if the value is unknown, with --missing."
+        )
+    else:
+        options.append("If the value is unknown, name it with --missing.")
+    return " ".join(
+        [
+            *options,
+            "Otherwise correct it" + (", or use --categorical." if column.role == ANY else "."),
+        ]
     )
 
 
-def _proofs(readings: dict[Any, Reading]) -> dict[str, Any]:
-    return {reading.mark: cell for cell, reading in reversed(readings.items()) if reading.mark}
+def _proofs(column: _Column) -> dict[str, int]:
+    return {each.mark: place for place, each in reversed(column.readings.items()) if each.mark}
 
 
-def _floats(
-    name: str, cells: pd.Series, readings: dict[Any, Reading], marks: set[str]
-) -> pd.Series:
-    if len(proofs := _proofs(readings)) > 1:
-        both = " but ".join(_first(cells, cell) for cell in proofs.values())
-        raise InputError(f"column {name!r} mixes decimal marks: {both}. Use one of them.")
-    values = {}
-    units: dict[str, str] = {}
-    for cell, reading in readings.items():
+def _floats(column: _Column, marks: set[str]) -> np.ndarray:
+    if len(proofs := _proofs(column)) > 1:
+        both = " but ".join(map(column.where, proofs.values()))
+        raise InputError(f"column {column.name!r} mixes decimal marks: {both}. Use one of them.")
+    values, units = np.full(len(column.cells), np.nan), dict[str, int]()
+    for place in column.present:
+        if (reading := column.readings.get(place)) is None:
+            column.unread[place] = "which is not a number"
+            continue
         options = {value for mark, value in reading.values.items() if mark in (marks or ".,")}
         if len(options) != 1:
             raise InputError(
-                f"column {name!r} has {_first(cells, cell)}, where the decimal mark is "
+                f"column {column.name!r} has {column.where(place)}, where the decimal mark is "
                 f"{'ambiguous' if options else 'the other one'}. Give --decimal . or --decimal ,"
             )
-        values[cell] = options.pop()
-        if values[cell] and isinstance(cell, str):
-            units.setdefault(reading.unit, cell)
+        values[place] = options.pop()
+        if values[place] and isinstance(column.cells[place], str):
+            units.setdefault(reading.unit, place)
     if "%" not in units:
         units.pop("", None)
     if len(units) > 1:
-        both = " but ".join(_first(cells, cell) for cell in list(units.values())[:2])
-        raise InputError(f"column {name!r} mixes units: {both}. Write all in one unit.")
-    return pd.Series([values.get(cell, np.nan) for cell in cells], cells.index, dtype=float)
+        both = " but ".join(map(column.where, list(units.values())[:2]))
+        raise InputError(f"column {column.name!r} mixes units: {both}. Write all in one unit.")
+    _warn_of_labelled_codes(column)
+    return values
 
 
-def _categories(name: str, cells: pd.Series) -> pd.Series:
-    labels = cells.map(_label, na_action="ignore").astype(object)
-    distinct = pd.Series(labels.dropna().unique(), dtype=object)
-    if len(twins := distinct[distinct.map(str.casefold).duplicated(keep=False)]):
-        note = (
-            f"Column {name!r} has categories that differ only in case, such as {twins.iloc[0]!r}."
+def _dates(column: _Column, options: FileOptions) -> np.ndarray:
+    places = [place for place in column.present if is_date(column.cells[place])]
+    values = np.full(len(column.cells), np.datetime64("NaT", "us"))
+    values[places] = read_dates(
+        column.name, [column.cells[i] for i in places], options.date_order
+    ).as_unit("us")
+    column.unread = {
+        place: "which is not a date" for place in column.present if np.isnat(values[place])
+    }
+    return values
+
+
+def _flags(column: _Column, _: FileOptions) -> np.ndarray:
+    texts = [label(cell).casefold().removesuffix(".0") for cell in column.cells]
+    column.unread = {
+        place: "which is no flag" for place in column.present if texts[place] not in _FLAGS
+    }
+    return np.array([_FLAGS.get(text, np.nan) for text in texts])
+
+
+def _categories(column: _Column, _: FileOptions) -> Any:
+    """Return text in its natural order, which for labelled numbers is that of their codes."""
+    present = column.present
+    if column.role == ID:
+        _require_whole_ids(column)
+        return np.array(
+            [None if cell is None else label(cell) for cell in column.cells], dtype=object
         )
+    names = {
+        place: tidy(column.labels.get(column.cells[place], label(column.cells[place])))
+        for place in present
+    }
+    if column.labels:
+        uses = Counter(map(tidy, column.labels.values()))
+        names = {
+            i: f"{text} ({label(column.cells[i])})" if uses[text] > 1 else text
+            for i, text in names.items()
+        }
+        order = [
+            names[i] for i in sorted(present, key=lambda i: natural_key(label(column.cells[i])))
+        ]
+        _warn_of_labelled_codes(column)
+    else:
+        order = column.ordered or sorted(
+            set(names.values()), key=lambda text: (natural_key(text), text)
+        )
+    folded = pd.Series(list(dict.fromkeys(names.values())), dtype=object)
+    if len(twins := folded[folded.map(str.casefold).duplicated(keep=False)]):
+        note = f"Column {column.name!r} has categories that differ only in case, such as {twins.iloc[0]!r}."
         warnings.warn(f"{note} They are kept apart.", FitWarning, stacklevel=2)
-    return labels
+    texts = [names.get(place) for place in range(len(column.cells))]
+    return pd.Categorical(
+        texts, pd.Index(list(dict.fromkeys(order)), dtype=object), ordered=bool(column.ordered)
+    )
+
+
+def _require_whole_ids(column: _Column) -> None:
+    for place in column.present:
+        cell = column.cells[place]
+        rounded = isinstance(cell, float) and abs(cell) >= 2**53
+        if rounded or (isinstance(cell, str) and re.fullmatch(r"\d[.,]\d+[eE]\+\d\d", cell)):
+            raise InputError(
+                f"column {column.name!r} has {column.where(place)}, an ID that has lost digits, so "
+                "different IDs may have merged. Export that column again, as text."
+            )
+
+
+def _warn_of_labelled_codes(column: _Column) -> None:
+    cells = [column.cells[place] for place in column.present]
+    if found := [
+        cell for cell in cells if cell in column.labels and says_missing(column.labels[cell])
+    ]:
+        listed = ", ".join(f"{label(cell)} ({column.labels[cell]})" for cell in found)
+        warnings.warn(
+            f"Column {column.name!r} has the codes {listed}, which are fitted as they are. If they "
+            f"mean missing, add --missing {' '.join(map(label, found))}.",
+            FitWarning,
+            stacklevel=2,
+        )

@@ -7,6 +7,9 @@ from typing import Any
 
 _CURRENCY = r"(?:US|[ACR])?\$|[€£¥₹₩₽₺₪₫₴¢]|USD|EUR|GBP|CHF|CAD|AUD|JPY|kr\.?|zł"
 _PLAIN = re.compile(r"[+-]?(\d+|\d*\.(\d{1,2}|\d{4,}))", re.ASCII)
+# Accountants write zero as a dash beside the currency, and a minus as brackets.
+_NIL = re.compile(rf"(?:{_CURRENCY}) ?[-–—]{{1,2}}|[-–—]{{1,2}} ?(?:{_CURRENCY})")
+_BRACKETS = re.compile(rf"({_CURRENCY})? ?\((.*)\) ?({_CURRENCY})?")
 _DRESSED = re.compile(
     rf"(?P<sign>[+-]?) ?(?P<before>{_CURRENCY})? ?(?P<inner>-?)"
     rf"(?P<digits>[\d.,](?:[\d.,' ]*[\d.,])?)"
@@ -47,8 +50,10 @@ def _read_text(text: str) -> Reading:
     if _PLAIN.fullmatch(text):  # Most cells, and five times as quick.
         return Reading(dict.fromkeys("." if "." in text else ".,", float(text)))
     text = text.replace("−", "-").replace("’", "'")
-    if text.startswith("(") and text.endswith(")"):  # An accountant's minus.
-        text = f"-{text[1:-1]}"
+    if _NIL.fullmatch(text):
+        return Reading(dict.fromkeys(".,", 0.0))
+    if owed := _BRACKETS.fullmatch(text):
+        text = f"-{''.join(owed.groups(''))}"
     parts = _DRESSED.fullmatch(text) if len(text) < 100 else None
     if not parts or (parts["sign"] and parts["inner"]):
         return Reading({})

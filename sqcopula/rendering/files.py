@@ -1,5 +1,6 @@
 """Writing files so that a failure loses nothing and users' text stays text."""
 
+import re
 import tempfile
 import time
 import uuid
@@ -82,8 +83,9 @@ def locked(folder: Path) -> Iterator[None]:
 def to_csv(table: pd.DataFrame) -> str:
     """Return CSV text in which no cell can act as a spreadsheet formula."""
     safe = table.rename(columns=_inert)
-    for name in safe.select_dtypes(exclude=["number", "bool"]):
-        safe[name] = pd.Series([_inert(cell) for cell in safe[name]], safe.index, dtype=object)
+    for j, kind in enumerate(safe.dtypes):
+        if kind.kind not in "biufM":
+            safe.isetitem(j, pd.Series(map(_inert, safe.iloc[:, j]), safe.index, dtype=object))
     return safe.to_csv(index=False, lineterminator="\n")
 
 
@@ -94,4 +96,4 @@ def _holds(place: Path, folder: Path, names: list[str]) -> bool:
 
 def _inert(cell: Any) -> Any:
     risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{cell}" if risky else cell
+    return f"'{cell}" if risky and not re.fullmatch(r"[+-]?[\d.,]+([eE][+-]?\d+)?", cell) else cell

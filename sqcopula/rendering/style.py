@@ -12,6 +12,8 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from sqcopula.rendering.tables import short
+
 # Okabe and Ito's colours; each also has its own dashes and marker, for print in grey.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 _DASHES = ("-", "--", ":", "-.")
@@ -90,6 +92,12 @@ def log_axis(*axes: Any) -> None:
         axis.set_minor_formatter("")
 
 
+def round_ticks(axis: Any, most: int = 5) -> None:
+    """Give an axis a few round ticks, with separators in large numbers."""
+    axis.set_major_locator(mpl.ticker.MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]))
+    axis.set_major_formatter(lambda value, _: short(round(value, 14), 10).replace("-", "−"))
+
+
 def legend(figure: Figure) -> None:
     """Put one legend for all panels above them."""
     entries = {
@@ -97,7 +105,8 @@ def legend(figure: Figure) -> None:
         for axes in reversed(figure.axes)
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    columns = min(len(entries), max(int(figure.get_figwidth() // 1.8), 1))
+    longest = max(map(len, entries), default=0)
+    columns = min(len(entries), max(int(figure.get_figwidth() // (0.7 + 0.07 * longest)), 1))
     if entries:
         figure.legend(entries.values(), entries, loc="outside upper center", ncols=columns)
 

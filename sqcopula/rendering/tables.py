@@ -80,6 +80,13 @@ def number(value: float, digits: int = 3) -> str:
     return f"{value:,.{decimals}f}"
 
 
+def short(value: float, digits: int = 3) -> str:
+    """Like `number`, but for a value of the data: with no zeros at the end, nor a comma in a year."""
+    text = number(value, digits)
+    text = text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
+    return text.replace(",", "") if abs(value) < 10_000 else text
+
+
 def percent(level: float) -> str:
     """Return a quantile level as tables and figures show it, such as 97.5%."""
     return f"{100 * level:.10g}%"

@@ -1,0 +1,58 @@
+"""Which model predicts best, and where the models disagree."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from sqcopula.core.types import Floats
+from sqcopula.estimators.base import pinball
+from sqcopula.inference.data import Data
+from sqcopula.inference.validation import HeldOut, mean_with_error
+
+BASELINE = "baseline"
+_OFTEN = 0.1  # The share of a curve's points at which two bands must part to be worth a word.
+
+
+def level_scores(
+    held_out: Mapping[str, HeldOut], y: Floats, weights: Floats, levels: Floats
+) -> pd.DataFrame:
+    """Return each model's pinball loss and coverage, by level."""
+    tables = {
+        name: pd.DataFrame(
+            {
+                "tau": levels,
+                "pinball_loss": np.average(pinball(y[:, None], own.quantiles, levels), 0, weights),
+                "covered": own.coverage(y, weights),
+            }
+        )
+        for name, own in held_out.items()
+    }
+    return pd.concat(tables).droplevel(1).reset_index(names="model")
+
+
+def compare(held_out: Mapping[str, HeldOut], y: Floats, data: Data, levels: Floats) -> pd.DataFrame:
+    """Return each model's mean loss and its paired gap to the lowest, and its Brier score."""
+    losses = {
+        n: pinball(y[:, None], own.quantiles, levels).mean(axis=1) for n, own in held_out.items()
+    }
+    means = {name: np.average(loss, weights=data.weights) for name, loss in losses.items()}
+    best, units, rows = min(means, key=means.__getitem__), data.units, []
+    for name, own in held_out.items():
+        gap, error = mean_with_error(losses[name] - losses[best], data.weights, units)
+        misses = np.nan * y if own.positive_proba is None else own.positive_proba - (y > 0)
+        rows.append((name, means[name], gap, error, np.average(misses**2, weights=data.weights)))
+    return pd.DataFrame(rows, columns=["model", "pinball_loss", "gap", "gap_se", "brier_score"])
+
+
+def disagreements(curves: pd.DataFrame) -> Iterator[tuple[str, list[str]]]:
+    """Yield each peer, and the covariates along which its bands often miss the copula model's."""
+    keyed = curves.assign(point=curves.groupby(["model", "tau"], dropna=False).cumcount())
+    ours = keyed[keyed["model"] == "copula"]
+    for model, theirs in keyed[keyed["model"] != "copula"].groupby("model", sort=False):
+        both = theirs.merge(ours, on=["covariate", "tau", "point"], suffixes=("", "_ours"))
+        # An estimate below zero means zero, so it agrees with one.
+        apart = (both["lower"] > both["upper_ours"]) | (both["upper"].clip(0) < both["lower_ours"])
+        shares = apart.groupby([both["covariate"], both["tau"]], dropna=False, sort=False).mean()
+        if names := list(dict.fromkeys(shares.index[shares >= _OFTEN].get_level_values(0))):
+            yield model, names

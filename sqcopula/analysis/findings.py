@@ -1,0 +1,134 @@
+"""The plain sentences with which a report opens, computed from its results."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sqcopula.analysis.comparison import BASELINE
+from sqcopula.analysis.sample import Sample
+from sqcopula.core.types import Floats
+from sqcopula.rendering.tables import number, percent
+
+_PHRASES = {
+    "copula": "the two-part copula model",
+    "zilqr": "ZILQR (logistic, then linear)",
+    "linear": "linear quantile regression",
+    BASELINE: "a guess that uses no covariates",
+}
+_MOST_EFFECTS = 3
+_MOSTLY_ZERO = 0.75
+
+
+def best_model(comparison: pd.DataFrame) -> str:
+    """Say which model has the lowest held-out loss, and whether its lead is more than noise."""
+    ranked = comparison.sort_values("pinball_loss", kind="stable").set_index("model", drop=False)
+    best, second, base = ranked.iloc[0], ranked.iloc[1], ranked.loc[BASELINE]
+    if not second["pinball_loss"]:
+        return "All the models predict these levels without error."
+
+    def lead(row: Any) -> str:
+        share = row["gap"] / row["pinball_loss"]
+        return f"{share:.1%}" if share >= 0.001 else "under 0.1%"
+
+    if best["model"] == BASELINE or not base["gap"]:
+        return "No model predicts these quantiles better than a guess that uses no covariates."
+    clear = second["gap"] > 2 * second["gap_se"]
+    text = (
+        f"On rows that it has not seen, {_PHRASES[best['model']]} predicts best: its error is "
+        f"{lead(second)} below that of {_PHRASES[second['model']]}, "
+        f"{'which is more than noise' if clear else 'which could be noise'}"
+    )
+    return (
+        text
+        + f", and {lead(base)} below {_PHRASES[BASELINE]}" * (second["model"] != BASELINE)
+        + "."
+    )
+
+
+def expectation(sample: Sample, mean: float) -> str:
+    """Say how often the outcome is zero, and what the copula model expects it to be."""
+    zero, recorded = (
+        np.average(each, weights=sample.weights) for each in (sample.y == 0, sample.y)
+    )
+    return (
+        f"{sample.columns.outcome} is zero in {zero:.0%} of the {len(sample.y):,} rows"
+        f"{', by weight' * bool(sample.columns.weights)}. The copula model expects "
+        f"{number(mean)} on average{', without censoring' * (sample.censored is not None)}; "
+        f"the recorded mean is {number(recorded)}."
+    )
+
+
+def largest_effects(effects: pd.DataFrame, outcome: str) -> Iterator[str]:
+    """Yield a sentence on each covariate with a large, clear effect, then one on the others."""
+    rows = effects[(effects["model"] == "copula") & effects["tau"].isna()]
+    if rows.empty:
+        return
+    wide = rows.pivot(index=["covariate", "contrast"], columns="measure")
+    clear = ((wide["lower"] > 0) | (wide["upper"] < 0) | wide["lower"].isna()).any(axis=1)
+    ranked = wide[clear]["estimate"]["mean"].abs().sort_values(ascending=False).index
+    leaders = pd.Series(ranked.get_level_values(1), ranked.get_level_values(0))
+    leaders = leaders[~leaders.index.duplicated()]
+    for covariate, contrast in leaders.head(_MOST_EFFECTS).items():
+        row = wide.loc[(covariate, contrast)]
+        change = f"{covariate} {'from ' * (' vs ' not in contrast)}{contrast}"
+        chance = _amount(row, "positive_proba", 100, " points")
+        text = f"{change}: mean {outcome} {_amount(row, 'mean', 1, '')}"
+        yield (
+            text
+            + f", chance of a positive value {chance}" * bool(row["estimate", "positive_proba"])
+            + "."
+        )
+    unclear = [name for name in rows["covariate"].unique() if name not in leaders]
+    closing = [f"Smaller effects: {_listed(list(leaders.index[_MOST_EFFECTS:]))}."] * (
+        len(leaders) > _MOST_EFFECTS
+    )
+    closing += [f"No clear effect on the mean or the chance: {_listed(unclear)}."] * bool(unclear)
+    if len(leaders):
+        bounded = rows["lower"].notna().any()
+        closing.append(
+            "Brackets are 95% intervals."
+            if bounded
+            else "There are no intervals, as there was no bootstrap."
+        )
+        closing.append("Effects hold the other covariates fixed, and need not be causal.")
+    yield " ".join(closing)
+
+
+def empty_levels(
+    quantiles: Floats, proba: Floats, weights: Floats, levels: Floats
+) -> Iterator[str]:
+    """Yield a sentence if some levels are zero almost everywhere, with levels that are not."""
+    shares = np.average(quantiles == 0, axis=0, weights=weights)
+    if not (empty := shares >= _MOSTLY_ZERO).any():
+        return
+    room = max(float(np.quantile(proba, 0.25, weights=weights, method="inverted_cdf")), 1e-6)
+    tails = [
+        step * 10.0**power
+        for power in range(math.ceil(math.log10(room)), -9, -1)
+        for step in (0.5, 0.2, 0.1)
+    ]
+    better = " ".join([f"{1 - tail:.10g}" for tail in tails if tail < room][:3])
+    yield (
+        f"The {_listed([percent(level) for level in levels[empty]])} "
+        f"{'quantiles are' if empty.sum() > 1 else 'quantile is'} zero in "
+        f"{'at least ' * bool(empty.sum() > 1)}{math.floor(100 * shares[empty].min())}% of the rows, and "
+        f"{'say' if empty.sum() > 1 else 'says'} little. Try --levels {better}."
+    )
+
+
+def _amount(row: pd.Series, measure: str, scale: float, unit: str) -> str:
+    def signed(side: str) -> str:
+        value = scale * row[side, measure]
+        return "+" * bool(value > 0) + (f"{value:.1f}" if unit else number(value)).replace("-", "−")
+
+    limits = "" if pd.isna(row["lower", measure]) else f" ({signed('lower')} to {signed('upper')})"
+    return f"{signed('estimate')}{unit}{limits}"
+
+
+def _listed(names: list[str]) -> str:
+    if len(names) > 6:
+        return f"{', '.join(names[:5])} and {len(names) - 5} more"
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -1,0 +1,169 @@
+"""The tables of an analysis."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sqcopula.analysis.comparison import BASELINE
+from sqcopula.analysis.curves import role_of, shown_apart
+from sqcopula.analysis.sample import Sample
+from sqcopula.inference.validation import FOLDS
+from sqcopula.reading.columns import CATEGORY
+from sqcopula.rendering.tables import Table, number, percent, short
+
+MODELS = {"copula": "Two-part copula", "zilqr": "ZILQR", "linear": "Linear quantile regression"}
+_MOST_NAMED = 6
+
+
+def model_names(sample: Sample) -> dict[str, str]:
+    """Return each model's name, marked if it cannot use something that was asked for."""
+    asked = {"censoring": sample.columns.censored, "groups": sample.columns.group}
+    ignored = " and ".join(what for what, column in asked.items() if column)
+    marks = {name: f" (ignores {ignored})" * bool(ignored and name != "copula") for name in MODELS}
+    return {name: text + marks[name] for name, text in MODELS.items()} | {BASELINE: "No covariates"}
+
+
+def column_table(sample: Sample) -> Table:
+    """Return each column as it was read, so that a misreading would show."""
+    columns, rows = sample.columns, []
+    uses = {
+        columns.outcome: "outcome",
+        columns.weights: "weights",
+        columns.censored: "censored flag",
+    }
+    uses |= {columns.cluster: "cluster ID", columns.group: "group ID"}
+    for name, column in sample.table.items():
+        totals = pd.Series(sample.weights).groupby(column.array, observed=True).sum()
+        values, kind = totals.index.tolist(), role_of(column)
+        if name not in columns.covariates and name in (columns.cluster, columns.group):
+            span, middle = f"{len(values):,} IDs", ""
+        elif kind == CATEGORY:
+            more = f", … ({len(values)} in all)" * (len(values) > _MOST_NAMED)
+            span = ", ".join(text[:24] for text in values[:_MOST_NAMED]) + more
+            middle = f"{totals.idxmax()[:24]} ({totals.max() / totals.sum():.0%})"
+        else:
+            median = values[totals.cumsum().searchsorted(totals.sum() / 2)]
+            texts = [
+                short(v, 6) if kind == "number" else shown_apart([v])[0]
+                for v in (values[0], values[-1], median)
+            ]
+            span, middle = " to ".join(texts[:2]), texts[2]
+            if name == columns.censored:
+                middle = f"{totals.get(1.0, 0) / totals.sum():.0%} flagged"
+        what = kind if name in columns.covariates else uses[name]
+        rows.append([str(name), what, span, middle, f"{sample.missing[name]:,}"])
+    note = "The median of a category is its commonest value."
+    note += " Medians and shares are weighted." * bool(columns.weights)
+    headings = [("", each) for each in ("Column", "Type", "Range", "Median", "Missing")]
+    return Table("The columns as they were read", note, headings, rows, 3)
+
+
+def row_table(sample: Sample, facts: Mapping[str, Any]) -> Table:
+    """Return the account of the rows, and the settings."""
+    rows = {"Rows used": f"{len(sample.y):,}", "Share of zeros": f"{np.mean(sample.y == 0):.1%}"}
+    rows["Rows left out"] = f"{sum(sample.left_out.values()):,}"
+    rows |= {f"… because {why}": f"{count:,}" for why, count in sample.left_out.items()}
+    cells = [[key, str(value)] for key, value in (rows | dict(facts)).items() if value != ""]
+    return Table("Rows and settings", "", [("", "Item"), ("", "Value")], cells, 2)
+
+
+def effect_table(effects: pd.DataFrame) -> Table:
+    """Return the copula model's effects, a row for each contrast."""
+    ours = effects[effects["model"] == "copula"].sort_values(
+        "tau", na_position="first", kind="stable"
+    )
+    headings, rows = {}, dict[tuple[str, str], list[str]]()
+    for row in ours.to_dict("records"):
+        headings[effect_heading(row["measure"], row["tau"])] = None
+        scale = 100 if row["measure"] == "positive_proba" else 1
+        estimate, lower, upper = (
+            number(scale * row[side]) for side in ("estimate", "lower", "upper")
+        )
+        limits = f" ({lower} to {upper})" * pd.notna(row["lower"])
+        rows.setdefault((row["covariate"], row["contrast"]), []).append(estimate + limits)
+    columns = [("", heading) for heading in ("Covariate", "Contrast", *headings)]
+    note = "With 95% intervals, if there was a bootstrap. effects.csv has the other models too."
+    return Table(
+        "The effects in numbers", note, columns, [[*key, *cells] for key, cells in rows.items()], 2
+    )
+
+
+def effect_heading(measure: str, tau: float) -> str:
+    """Return what an effect is on."""
+    names = {"positive_proba": "P(Y > 0), in points", "mean": "Mean"}
+    return names.get(measure) or f"{percent(tau)} quantile"
+
+
+def comparison_table(comparison: pd.DataFrame, names: Mapping[str, str]) -> Table:
+    """Return the models' held-out errors, the best first."""
+    rows = [
+        [
+            names[row["model"]],
+            number(row["pinball_loss"], 4),
+            f"+{number(row['gap'], 2)} ({number(row['gap_se'], 2)})" if row["gap"] else "best",
+            "–" if pd.isna(row["brier_score"]) else f"{row['brier_score']:.4f}",
+        ]
+        for row in comparison.sort_values("pinball_loss", kind="stable").to_dict("records")
+    ]
+    note = (
+        "The pinball loss is the error of predicted quantiles, here averaged over the levels; the "
+        "Brier score is the squared error of P(Y > 0). Lower is better. A gap under two of its "
+        "paired standard errors, in brackets, could be noise."
+    )
+    columns = [
+        ("", heading) for heading in ("Model", "Pinball loss", "Gap to the best", "Brier score")
+    ]
+    return Table(f"Error on held-out rows, from {FOLDS}-fold cross-validation", note, columns, rows)
+
+
+def score_table(scores: pd.DataFrame, names: Mapping[str, str]) -> Table:
+    """Return the loss and the coverage at each level."""
+    rows = [
+        [
+            names[model] * (i == 0),
+            percent(row["tau"]),
+            number(row["pinball_loss"], 4),
+            "–" if pd.isna(row["covered"]) else f"{row['covered']:.1%}",
+        ]
+        for model, part in scores.groupby("model", sort=False)
+        for i, row in enumerate(part.to_dict("records"))
+    ]
+    note = (
+        "A sound 90% quantile covers 90% of the outcomes. Predictions are floored at zero, and "
+        "coverage counts the rows with a prediction above it."
+    )
+    columns = [("", heading) for heading in ("Model", "Level", "Pinball loss", "Covered")]
+    return Table("Error and coverage at each level", note, columns, rows, 2)
+
+
+def copula_table(summary: pd.DataFrame) -> Table:
+    """Return how each part's whole average uses each covariate."""
+    rows = []
+    for (part, covariate), own in summary.groupby(["part", "covariate"], sort=False):
+        families = own.groupby("family")["weight"].sum().sort_values(ascending=False)
+        weight, tau = own["weight"].sum(), own["kendall_tau"]
+        mean = np.average(tau, weights=own["weight"].fillna(1) + 1e-12)
+        about = ", ".join(families.index) + f": {own['parameters'].iloc[0]}" * bool(
+            own["vine"].iloc[0] == 0 and own["parameters"].iloc[0]
+        )
+        rows.append(
+            [
+                part,
+                covariate,
+                about,
+                f"{weight:.0%}" if weight else "",
+                "" if pd.isna(mean) else f"{mean:.2f}",
+            ]
+        )
+    note = (
+        "The occurrence part says whether the outcome is positive, and the magnitude part how "
+        "large. Each averages several vines (chains of copulas, each of which joins the outcome to "
+        "one covariate) and a linear model; a forest may add interactions. Weight is the share of "
+        "the average that has the covariate, not its importance. Kendall's tau, from −1 to 1, is the "
+        "direction and strength of the link, given the covariates before it in each vine. The "
+        "family tll is nonparametric."
+    )
+    headings = ("Part", "Covariate", "Leading families", "Weight", "Kendall's tau")
+    return Table("Inside the copula model", note, [("", each) for each in headings], rows, 3)

@@ -1,0 +1,88 @@
+"""What calamine reads as blank, though it is not: errors, formulas with no value, merged cells.
+
+The same pass checks a sheet's extent before any memory is spent on it.
+"""
+
+import re
+import zipfile
+from dataclasses import dataclass, field
+from xml.etree import ElementTree
+
+from sqcopula.reading.limits import require_few_rows
+
+Place = tuple[int, int]
+
+_SPECIAL = re.compile(
+    rb"<(?:\w+:)?c ([^>/]*)>(\s*<(?:\w+:)?f[ >/].*?|\s*<(?:\w+:)?v>#[^<]*<.*?)</(?:\w+:)?c>",
+    re.DOTALL,
+)
+_FILLED = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>/]*>')
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
+
+
+@dataclass
+class Marks:
+    """The special cells of one sheet, by row and column from 0."""
+
+    errors: dict[Place, str] = field(default_factory=dict)
+    unsaved: list[Place] = field(default_factory=list)
+    merged: list[tuple[Place, Place]] = field(default_factory=list)
+
+
+def xlsx_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
+    """Return the marks of each sheet of an xlsx file."""
+    if "xl/workbook.xml" not in archive.namelist():
+        return {}
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    targets = {link.get("Id"): link.get("Target", "") for link in links}
+    found = {}
+    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+        target = targets[next(value for key, value in sheet.items() if key.endswith("}id"))]
+        xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
+        rows, columns = 0, (0, b"")
+        for cell in _FILLED.finditer(xml):
+            rows, columns = max(rows, int(cell[2])), max(columns, (len(cell[1]), cell[1]))
+        require_few_rows(rows - 1, _column(columns[1]) + 1)
+        found[sheet.get("name", "")] = marks = Marks()
+        for attributes, body in _SPECIAL.findall(xml):
+            if not (place := re.search(rb'\br="([A-Z]+)(\d+)"', attributes)):
+                continue
+            at, value = (int(place[2]) - 1, _column(place[1])), re.search(rb"[<:]v>([^<]+)<", body)
+            if value and b't="e"' in attributes:
+                marks.errors[at] = value[1].decode()
+            elif not value and b't="str"' not in attributes:  # That one gave an empty text.
+                marks.unsaved.append(at)
+    return found
+
+
+def ods_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
+    """Return the marks of each sheet of an ods file."""
+    found, marks, i, j, width = {}, Marks(), 0, 0, 0
+    for _, node in ElementTree.iterparse(archive.open("content.xml")):
+        if node.tag in (f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell"):
+            text, repeats = (
+                "".join(node.itertext()),
+                int(node.get(f"{_TABLE}number-columns-repeated", 1)),
+            )
+            if node.get(f"{_TABLE}formula") and not text and not node.get(f"{_OFFICE}value-type"):
+                marks.unsaved.append((i, j))
+            elif node.get(f"{_TABLE}formula") and text.startswith(("#", "Err:")):
+                marks.errors[i, j] = text
+            if (span := int(node.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
+                marks.merged.append(((i, j), (i + span - 1, j)))
+            j += repeats
+            width = j if text or node.get(f"{_OFFICE}value-type") else width
+        elif node.tag == f"{_TABLE}table-row":
+            i += int(node.get(f"{_TABLE}number-rows-repeated", 1))
+            if width:
+                require_few_rows(i - 1, width)
+            j = width = 0
+            node.clear()
+        elif node.tag == f"{_TABLE}table":
+            found[node.get(f"{_TABLE}name", "")], marks, i = marks, Marks(), 0
+    return found
+
+
+def _column(letters: bytes) -> int:
+    return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1

@@ -1,0 +1,70 @@
+"""Text files: their delimiter and their rows."""
+
+import csv
+import io
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from sqcopula.errors import InputError
+from sqcopula.reading.formats import aligned, encodings
+from sqcopula.reading.grid import take_columns
+from sqcopula.reading.header import HEADER_ROWS, Row, find_header
+from sqcopula.reading.options import FileOptions
+from sqcopula.reading.raw import Raw, Request
+
+_NAMED = {"tab": "\t", "\\t": "\t", "space": " "}
+
+
+def read(content: bytes, request: Request, options: FileOptions) -> Raw:
+    """Return the wanted columns, under the delimiter with which the header has their names."""
+    text = encodings.decode(content, request.names, options.encoding)
+    lines = io.StringIO(text, newline="").readlines()
+    delimiter = _NAMED.get(options.delimiter or "", options.delimiter)
+    if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
+        raise InputError(
+            f"--delimiter {delimiter} is not allowed: give one character, tab or space."
+        )
+
+    def rows(candidate: str) -> Iterator[Row]:
+        return aligned.rows(lines, request.names) if candidate == " " else _rows(lines, candidate)
+
+    def quality(candidate: str) -> tuple[int, int]:
+        top: list[Row] = []
+        with suppress(InputError):
+            top.extend(islice(rows(candidate), HEADER_ROWS))
+        return find_header(top, request.names)[0]
+
+    if delimiter is None:
+        delimiter = max(",;\t|", key=quality)
+        found, width = quality(delimiter)
+        if found < len(request.names) and quality(" ")[0] > found and (width < 2 or not found):
+            delimiter = " "
+    raw = take_columns(rows(delimiter), request, ragged=False)
+    raw.commas = delimiter == ","
+    if options.encoding is None and encodings.is_guessed(content, request.names):
+        wanted = raw.cells.iloc[:, [raw.position(name) for name in request.names]]
+        encodings.refuse_garbled(content, set(wanted.to_numpy().ravel()))
+    return raw
+
+
+def _rows(lines: list[str], delimiter: str) -> Iterator[Row]:
+    reader, done = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0
+    try:
+        for cells in reader:
+            if reader.line_num > done + 1:
+                _refuse_swallowed(lines[done : reader.line_num], cells, delimiter, done + 1)
+            yield done + 1, cells
+            done = reader.line_num
+    except csv.Error:
+        raise InputError(f"row {done + 1} opens a quote that is not closed. Correct it.") from None
+
+
+def _refuse_swallowed(lines: list[str], cells: list[str], delimiter: str, first: int) -> None:
+    """Stop where a stray quote, such as a ditto mark, has taken rows into one cell."""
+    next(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
+    if all(line.count(delimiter) >= len(cells) - 1 for line in lines if line.strip()):
+        raise InputError(
+            f"lines {first} to {first + len(lines) - 1} look like rows, but the quote marks in the "
+            "first and the last of them make one cell of all between. Remove those marks."
+        )

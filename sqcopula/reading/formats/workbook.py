@@ -1,0 +1,75 @@
+"""Spreadsheets (xlsx, xlsb, xls and ods), read by calamine."""
+
+import io
+import zipfile
+from typing import Any
+
+from sqcopula.errors import InputError, require_choice
+from sqcopula.reading.formats.cell_marks import Marks, ods_marks, xlsx_marks
+from sqcopula.reading.grid import take_columns
+from sqcopula.reading.header import HEADER_ROWS, find_header
+from sqcopula.reading.limits import require_few_bytes
+from sqcopula.reading.options import FileOptions
+from sqcopula.reading.raw import Raw, Request
+
+_UNSAVED = "\0formula"
+
+
+def recognises(content: bytes) -> bool:
+    """Tell whether this is such a file."""
+    if not content.startswith(b"PK\x03\x04"):
+        return content.startswith(b"\xd0\xcf\x11\xe0")
+    names = zipfile.ZipFile(io.BytesIO(content)).namelist()
+    return "content.xml" in names or any(name.startswith("xl/") for name in names)
+
+
+def read(content: bytes, request: Request, options: FileOptions) -> Raw:
+    """Return the wanted columns of the sheet that has them."""
+    from python_calamine import CalamineWorkbook
+
+    marks: dict[str, Marks] = {}
+    if content.startswith(b"PK"):
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        require_few_bytes(sum(member.file_size for member in archive.infolist()))
+        marks = (ods_marks if "content.xml" in archive.namelist() else xlsx_marks)(archive)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    name = options.sheet or _sheet_with(book, request)
+    require_choice("--sheet", name, book.sheet_names)
+    sheet, own = book.get_sheet_by_name(name), marks.get(name, Marks())
+    rows = sheet.to_python(skip_empty_area=False)
+    for (i, j), text in (own.errors | dict.fromkeys(own.unsaved, _UNSAVED)).items():
+        rows += [[] for _ in range(i + 1 - len(rows))]
+        rows[i] += [""] * (j + 1 - len(rows[i]))
+        rows[i][j] = text
+    # A cell that is merged downward stands for each of its rows; one merged across is a heading.
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or own.merged:
+        for row in rows[top + 1 : bottom + 1]:
+            if left < min(len(row), len(rows[top])):
+                row[left] = rows[top][left]
+    raw = take_columns(enumerate(rows, start=1), request, ragged=True)
+    for wanted in request.names if own.unsaved else ():
+        if (unsaved := raw.cells.iloc[:, raw.position(wanted)] == _UNSAVED).any():
+            raise InputError(
+                f"column {wanted!r} has {unsaved.sum():,} formulas that were never calculated, the "
+                f"first in row {unsaved.idxmax()}. Open the workbook in a spreadsheet program, and "
+                "save it again."
+            )
+    raw.cells = raw.cells.map(_whole)
+    return raw
+
+
+def _sheet_with(book: Any, request: Request) -> str:
+    found = {}
+    for name in book.sheet_names:
+        top = book.get_sheet_by_name(name).to_python(nrows=HEADER_ROWS)
+        found[name] = find_header(list(enumerate(top)), request.names)[0]
+    complete = [name for name, (count, _) in found.items() if count == len(request.names)]
+    if len(complete) > 1:
+        raise InputError(f"the sheets {complete} all have these columns. Choose with --sheet.")
+    return max(found, key=found.__getitem__)
+
+
+def _whole(cell: Any) -> Any:
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**53:
+        return int(cell)
+    return "" if cell == _UNSAVED else cell

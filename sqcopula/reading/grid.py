@@ -1,0 +1,87 @@
+"""From rows of cells, as in a text file or a worksheet, to a table under its header."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+from typing import Any
+
+import pandas as pd
+
+from sqcopula.errors import InputError
+from sqcopula.reading.clutter import NOTE, TOTAL_WORD
+from sqcopula.reading.header import HEADER_ROWS, Row, find_header, tidy
+from sqcopula.reading.limits import require_few_rows
+from sqcopula.reading.numbers import read_number
+from sqcopula.reading.raw import Raw, Request
+
+_RULE = re.compile(r"[-=_+|: ]*[-=_]{3}[-=_+|: ]*")
+
+
+def take_columns(rows: Iterator[Row], request: Request, *, ragged: bool) -> Raw:
+    """Return the wanted columns. Empty rows are skipped, and lines of prose are set aside."""
+    top = list(islice(rows, HEADER_ROWS))
+    (_, filled), position = find_header(top, request.names)
+    if not filled:
+        raise InputError("it is empty. Give a table with a header and rows.")
+    header, body = list(top[position][1]), top[position + 1 :]
+    if not ragged and _has_row_names(header, body):
+        header.insert(0, "")
+    width = max(i for i, cell in enumerate(header) if tidy(cell)) + 1
+    columns = request.positions(header[:width])
+    kept, margins, lone, blank = {}, {}, [], []
+    for number, cells in chain(body, rows):
+        text = " ".join(cell if type(cell) is str else tidy(cell) for cell in cells).strip()
+        if not text:
+            blank.append(number)
+            continue
+        misfit = not ragged and (len(cells) < width or any(map(tidy, cells[len(header) :])))
+        if _is_comment(text, misfit) or (width > 1 and _is_prose(cells, misfit)):
+            lone.append(number)
+        elif misfit:
+            raise InputError(
+                f"the header has {width} cells but row {number} has {len(cells)}. Correct that "
+                "row, and put quotes around cells that hold the delimiter."
+            )
+        kept[number] = [cells[i] if i < len(cells) else None for i in columns]
+        if TOTAL_WORD.search(text):
+            margins[number] = [tidy(cell) for cell in cells if isinstance(cell, str)]
+        require_few_rows(len(kept), len(columns))
+    if request.everything and kept:  # A row with nothing in it keeps its place too.
+        last = max(kept)
+        kept |= {number: [None] * len(columns) for number in blank if number < last}
+        kept = dict(sorted(kept.items()))
+    names = [tidy(header[i]) for i in columns]
+    table = pd.DataFrame(list(kept.values()), list(kept), names, dtype=object)
+    return Raw(table, margins, left_out={NOTE: lone} if lone else {})
+
+
+def _has_row_names(header: list[Any], body: list[Row]) -> bool:
+    """Tell whether every row starts with a name of its own that the header omits, as R writes."""
+    rows = [cells for _, cells in body if any(map(tidy, cells))]
+    longer = all(len(cells) == len(header) + 1 for cells in rows)
+    if not rows or not longer or not any(tidy(cells[-1]) for cells in rows):
+        return False
+    # A decimal comma that split a number would also add a cell, but would not give unique names.
+    names = [tidy(cells[0]) for cells in rows]
+    return len(set(names)) == len(names) and all(names)
+
+
+def _is_comment(text: str, misfit: bool) -> bool:
+    return (misfit and text.startswith(("#", "//"))) or bool(_RULE.fullmatch(text))
+
+
+def _is_prose(cells: Sequence[Any], misfit: bool) -> bool:
+    """Tell whether a line is a sentence, such as a source below the table, and no broken row."""
+    if not misfit and len(cells) > 1 and tidy(cells[1]):
+        return False
+    filled = [text for text in map(tidy, cells) if text]
+    first = tidy(cells[0])
+    if not isinstance(cells[0], str) or read_number(first) or (len(filled) > 1 and not misfit):
+        return False
+    wordy = (
+        len(first.split()) > 2
+        or first.startswith(("#", "*"))
+        or ":" in first[:12].rstrip("0123456789:")
+    )
+    labelled = bool(re.match(r"(?i)(notes?|sources?|quelle|fuente)\b|\(\d+ rows?", first))
+    return labelled or (wordy and (len(filled) == 1 or not any(map(read_number, filled))))

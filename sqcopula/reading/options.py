@@ -1,0 +1,40 @@
+"""What a user can say about a file."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class FileOptions:
+    """What settles an ambiguous file. Most files need none of it.
+
+    Parameters
+    ----------
+    decimal : {".", ","}, optional
+        The decimal mark.
+    delimiter : str, optional
+        The column separator: a character, ``tab`` or ``space``.
+    encoding : str, optional
+        The text encoding, such as ``cp1250``.
+    sheet : str, optional
+        The worksheet of a workbook.
+    missing : sequence of str
+        Words, codes or labels that mean "missing" in any column, besides blanks, NA, N/A, NaN,
+        NULL, #N/A and a lone dot.
+    zero : sequence of str
+        Words or codes that mean 0 in the outcome, such as T for a trace of rain. Words that are
+        not numbers mean 0 in other columns of numbers too.
+    blank_as_zero : bool, default=False
+        Read a missing outcome as zero.
+    date_order : {"dmy", "mdy"}, optional
+        Whether 01/02/2024 starts with the day or the month.
+    """
+
+    decimal: str | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    missing: Sequence[str] = ()
+    zero: Sequence[str] = ()
+    blank_as_zero: bool = False
+    date_order: str | None = None

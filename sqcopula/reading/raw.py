@@ -1,0 +1,70 @@
+"""A file's table before its cells are read as numbers, dates or categories."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from sqcopula.reading.header import locate, tidy
+from sqcopula.reading.limits import require_few_rows
+
+
+@dataclass(frozen=True)
+class Request:
+    """The columns that must be there, and whether the others are wanted as well."""
+
+    names: Sequence[str]
+    everything: bool = False
+
+    def positions(self, header: Sequence[Any]) -> list[int]:
+        """Return the columns to read: those that are named, or all."""
+        found = [locate(name, header) for name in self.names]
+        return list(range(len(header))) if self.everything else sorted(set(found))
+
+
+@dataclass
+class Raw:
+    """Cells as the file has them.
+
+    Attributes
+    ----------
+    cells : DataFrame
+        Under the file's own header, and indexed by the row numbers that its user sees.
+    margins : dict
+        The text in all columns of rows that may be totals.
+    labels : dict
+        The label of each code, by the position of the column.
+    commas : bool
+        Whether commas separate the cells, which makes a decimal comma unlikely.
+    left_out : dict
+        The numbers of the rows that are not data, by reason.
+    """
+
+    cells: pd.DataFrame
+    margins: dict[int, list[str]] = field(default_factory=dict)
+    labels: Mapping[int, Mapping[Any, str]] = field(default_factory=dict)
+    commas: bool = False
+    left_out: dict[str, list[int]] = field(default_factory=dict)
+
+    @classmethod
+    def of(
+        cls, frame: pd.DataFrame, request: Request, labels: Mapping[str, Any] | None = None
+    ) -> "Raw":
+        """Return the wanted columns of a typed table, with the rows numbered from 1."""
+        require_few_rows(len(frame))
+        cells = frame.iloc[:, request.positions(frame.columns)].set_axis(range(1, len(frame) + 1))
+        coded = {j: (labels or {}).get(name) for j, name in enumerate(cells.columns)}
+        ends = sorted({0, *range(max(len(frame) - 3, 0), len(frame))} & {*range(len(frame))})
+        margins = {i + 1: [tidy(c) for c in frame.iloc[i] if isinstance(c, str)] for i in ends}
+        return cls(cells, margins, {j: each for j, each in coded.items() if each})
+
+    def position(self, name: str) -> int:
+        """Return where a column is."""
+        return locate(name, self.cells.columns)
+
+    def drop(self, rows: Sequence[int], reason: str) -> None:
+        """Leave rows out, and record why."""
+        if len(rows):
+            self.cells = self.cells.drop(index=rows)
+            self.left_out.setdefault(reason, []).extend(rows)
