@@ -45,13 +45,21 @@ def require_choice(setting: str, value: Any, choices: Collection[str]) -> None:
 
 def require_between(setting: str, value: Any, low: float, high: float = math.inf) -> None:
     """Raise `InputError` unless the value is a number strictly between the bounds."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, float | Real)
+        or not low < float(value) < high
+    ):
         span = f"above {low:g}" if high == math.inf else f"strictly between {low:g} and {high:g}"
         raise InputError(f"{setting}={value} is not allowed: give a number {span}.")
 
 
 def require_integer(setting: str, value: Any, low: int, high: float = math.inf) -> None:
     """Raise `InputError` unless the value is a whole number within the bounds."""
-    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, int | Integral)
+        or not low <= int(value) <= high
+    ):
         span = f"of at least {low}" if high == math.inf else f"from {low:,} to {high:,}"
         raise InputError(f"{setting}={value} is not allowed: give a whole number {span}.")

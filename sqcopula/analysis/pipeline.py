@@ -28,12 +28,13 @@ from sqcopula.estimators.copula import TwoPartCopulaRegressor
 from sqcopula.estimators.linear import LinearQuantileRegressor
 from sqcopula.estimators.zilqr import ZeroInflatedQuantileRegressor
 from sqcopula.inference.resampling import MOST_RESAMPLES
-from sqcopula.inference.validation import HeldOut, baseline, cross_validate, deal
+from sqcopula.inference.validation import FOLDS, HeldOut, baseline, cross_validate, deal
 from sqcopula.reading.options import FileOptions
 from sqcopula.rendering.files import to_csv, writable_folder
 
 RESAMPLES = 79  # The second-lowest and second-highest of 79 bound a 95% interval exactly.
 _MOST_LEVELS = 19
+_SMALL = 15_000  # Rows in all fits together, below which workers take longer to start than to help.
 
 
 def analyze(
@@ -137,7 +138,8 @@ def analyze(
         profiles = profiles_of(sample, at or {}, options)
         new = None if predict is None else NewRows.read(predict, sample, options)
         folder = None if output_dir is None else writable_folder("output", output_dir)
-        run = {"n_resamples": n_resamples, "seed": seed, "n_jobs": n_jobs}
+        small = len(sample.y) * (n_resamples + FOLDS) < _SMALL
+        run = {"n_resamples": n_resamples, "seed": seed, "n_jobs": 1 if small else n_jobs}
         result, held_out = _study(models, sample, profiles, taus, run, progress)
         predictions = new.predict(result.models["copula"], taus) if new else None
     result = replace(result, predictions=predictions, notes=_notes(caught))

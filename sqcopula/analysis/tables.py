@@ -35,7 +35,7 @@ def column_table(sample: Sample) -> Table:
     }
     uses |= {columns.cluster: "cluster ID", columns.group: "group ID"}
     for name, column in sample.table.items():
-        totals = pd.Series(sample.weights).groupby(column.array, observed=True).sum()
+        totals = pd.Series(sample.weights, column.index).groupby(column, observed=True).sum()
         values, kind = totals.index.tolist(), role_of(column)
         if name not in columns.covariates and name in (columns.cluster, columns.group):
             span, middle = f"{len(values):,} IDs", ""

@@ -8,10 +8,11 @@ import sys
 import warnings
 from collections.abc import Sequence
 from functools import cache, partial
-from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from sqcopula.core import __version__
+from sqcopula.core.exports import load
 from sqcopula.errors import InputError, say
 
 _SETTINGS = """\
@@ -57,8 +58,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             say_once = cache(partial(_say, "warning"))
             warnings.showwarning = lambda message, *_, **__: say_once(str(message))
-            home = "analyze" if options.command == "analyze" else "study"
-            return getattr(import_module(f"sqcopula.cli.{home}"), options.command)(options)
+            return _dispatch(options)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
@@ -73,6 +73,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
             "interrupted", "Run the same command to resume." if resumes else "Nothing was written."
         )
         return 130
+
+
+def _dispatch(options: argparse.Namespace) -> int:
+    """Import only what the command needs, and let any workers do so at the same time."""
+    if hasattr(options, "settings"):
+        load("sqcopula.cli.compose")
+        sys.modules["sqcopula.cli.compose"].prepare(options)
+    elif options.command == "analyze" and options.bootstrap != 0 and Path(options.file).is_file():
+        from sqcopula.core.parallel import start_workers
+
+        start_workers(options.workers, "sqcopula.analysis.estimates")
+    home = f"sqcopula.cli.{'analyze' if options.command == 'analyze' else 'study'}"
+    load(home)
+    return getattr(sys.modules[home], options.command)(options)
 
 
 def _say(kind: str, message: Any) -> None:

@@ -7,21 +7,21 @@ from pathlib import Path
 import pandas as pd
 
 from sqcopula.errors import InputError, require_between
-from sqcopula.study import run_study
 from sqcopula.study.paper.printed import verdict
 from sqcopula.study.results.compare import TOLERANCE, differences
 from sqcopula.study.results.findings import findings, ratios
 from sqcopula.study.results.summary import Results, read_results
 from sqcopula.study.results.tables import measure_table, score_table
 from sqcopula.study.running.replay import replay
-from sqcopula.study.settings.plan import Plan, plan
+from sqcopula.study.running.runner import run_study
+from sqcopula.study.settings.plan import Plan
 
 _MOST_LINES = 60
 
 
 def tables(options: Namespace) -> int:
     """Run the paper's study."""
-    asked = plan(options.settings, paper=True, config_dir=options.config_dir)
+    asked = Plan.of(options.composition)
     if options.cfg:
         return _show(asked)
     folder = Path(asked.output_dir or "results").expanduser()
@@ -35,7 +35,7 @@ def tables(options: Namespace) -> int:
 
 def simulate(options: Namespace) -> int:
     """Run one cell or a sweep, or replay one replication."""
-    asked = plan(options.settings, multirun=options.multirun, config_dir=options.config_dir)
+    asked = Plan.of(options.composition)
     if options.cfg:
         return _show(asked)
     folder = Path(asked.output_dir or "outputs/simulate").expanduser()

@@ -33,8 +33,9 @@ def fit_family(name: str, response: Response, u: Floats, held: float | None = No
     """Fit one parametric family, or only evaluate it if its parameter is ``held``."""
     base = split_name(name)[0]
     log_likelihood = _log_likelihood(name, response, u)
-    bounded = response.sides != 0
-    baseline = 0.0 if response.is_exact else response.take(bounded).log_likelihood()
+    baseline = 0.0  # The log-likelihood under independence, to which an exact row adds nothing.
+    if not response.is_exact:
+        baseline = float((response.weights * np.abs(response.sides)) @ response.log_likelihoods())
     if held is not None:
         return Fit(make_pair(name, held), log_likelihood(held) - baseline, 0)
     if base not in BOUNDS:

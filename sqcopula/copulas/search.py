@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import cast
 
 import numpy as np
@@ -16,21 +17,54 @@ from sqcopula.copulas.smoothing import smooth
 from sqcopula.copulas.tll import fit_tll, scale_score
 from sqcopula.copulas.vine import DVine, Edge, VineAverage, extend
 from sqcopula.core.bins import Bins
+from sqcopula.core.rows import spaced
 from sqcopula.core.types import Booleans, Floats
 
 # A column with less of its variance left than this repeats those already in the vine.
 _REDUNDANT = 1e-4
+_SHORTLIST, _MOST_SCREENED = 8, 50_000
 _NEGLIGIBLE = 0.02  # A vine with less weight than this, beside the best, is dropped.
 
 
 @dataclass(frozen=True)
 class _Draft:
-    """A vine under construction, with the data as its edges leave them."""
+    """A vine under construction. The data as its edges leave them are found only if it grows.
 
-    response: Response
-    leftover: Floats  # Each column's linear residual on the columns in the vine.
+    Attributes
+    ----------
+    given, columns
+        The response and the columns as they were before the last edge.
+    u : ndarray or None
+        That edge's covariate, given the earlier ones.
+    """
+
+    given: Response
+    columns: Floats
     vine: DVine = field(default_factory=DVine)
     earlier: tuple[Floats, ...] = ()
+    u: Floats | None = None
+
+    @cached_property
+    def response(self) -> Response:
+        """The response's residual."""
+        if self.u is None:
+            return self.given
+        return self.given.at(self.vine.edges[-1].fit.pair.h(self.given.v, self.u))
+
+    @cached_property
+    def leftover(self) -> Floats:
+        """Each column's linear residual on the columns in the vine."""
+        if self.u is None:
+            return self.columns
+        added = self.columns[:, self.vine.edges[-1].column]
+        pull = self.given.weights * added
+        return (self.columns.T - np.outer(pull @ self.columns / (pull @ added), added)).T
+
+    @cached_property
+    def open_columns(self) -> list[int]:
+        """The columns that do not repeat those in the vine."""
+        weights = self.given.weights
+        return np.flatnonzero(weights @ self.leftover**2 > _REDUNDANT * weights.sum()).tolist()
 
 
 @dataclass(frozen=True)
@@ -65,6 +99,7 @@ class VineSearch:
     held: float | None = None
     averaged: bool = False
     keep_all: bool = False
+    _bends: dict[int, float] = field(default_factory=dict, init=False)
 
     def in_order(self, columns: Sequence[int]) -> VineAverage:
         """Return the one vine that has these columns in this order, less any that add nothing."""
@@ -124,7 +159,7 @@ class VineSearch:
 
     def _extended(self, draft: _Draft, columns: Iterable[int]) -> _Draft:
         for column in columns:
-            if self._variances(draft)[column] > _REDUNDANT:
+            if column in draft.open_columns:
                 draft = self._add(draft, column)
         return draft
 
@@ -153,14 +188,8 @@ class VineSearch:
 
         u, earlier, links = extend(draft.earlier, self.scores[:, column], link)
         fit = self._fit(draft.response, u)
-        added = draft.leftover[:, column]
-        slopes = (weights * added) @ draft.leftover / (weights @ added**2)
-        return _Draft(
-            draft.response.at(fit.pair.h(draft.response.v, u)),
-            draft.leftover - np.outer(added, slopes),
-            DVine((*edges, Edge(column, links, fit))),
-            earlier,
-        )
+        vine = DVine((*edges, Edge(column, links, fit)))
+        return _Draft(draft.response, draft.leftover, vine, earlier, u)
 
     def _fit(self, response: Response, u: Floats) -> Fit:
         if self.held is not None:
@@ -169,31 +198,39 @@ class VineSearch:
             return average_pair(response, u, self.penalty, self.scores.shape[1])
         return select_pair(self.families, response, u, self.penalty)
 
-    def _variances(self, draft: _Draft) -> Floats:
-        return self.response.weights @ draft.leftover**2 / self.response.weights.sum()
-
     def _ranked(self, draft: _Draft) -> list[int]:
         """Order the open columns by score tests, which cost far less than fitting each."""
-        weights = self.response.weights
+        columns, weights = draft.open_columns, self.response.weights
+        if len(columns) < 2:
+            return columns
         score, information = draft.response.location_score()
         if draft.response.above is None:
             score = score - information * (weights @ score) / (weights @ information)
-        spread = scale_score(score, weights) if draft.response.is_exact else None
+        precisions = (weights * information) @ draft.leftover**2 + 1e-12
+        slopes = (weights * score) @ draft.leftover / precisions
+        promises = slopes**2 * precisions / 2
+        if "tll" not in self.families:
+            return sorted(columns, key=lambda column: -promises[column])
 
-        def promise(column: int) -> float:
-            u = draft.leftover[:, column]
-            precision = (weights * information) @ u**2 + 1e-12
-            slope = (weights * score) @ u / precision
-            total = float(slope**2 * precision / 2)
-            if "tll" in self.families:
-                bins, bend = Bins.of(u), (score - slope * information * u, information)
-                for first, second in filter(None, [bend, spread]):
-                    found = smooth(bins, first, second, weights, self.penalty)
-                    total += max(found.log_likelihood - self.penalty * found.n_parameters, 0)
-            return total
+        rows = spaced(len(weights), _MOST_SCREENED)
+        spread = [scale_score(score[rows], weights[rows])] if draft.response.is_exact else []
 
-        columns = np.flatnonzero(self._variances(draft) > _REDUNDANT).tolist()
-        return sorted(columns, key=promise, reverse=True) if len(columns) > 1 else columns
+        def bend(column: int) -> float:
+            u = draft.leftover[rows, column]
+            curve = (score[rows] - slopes[column] * information[rows] * u, information[rows])
+            bins = Bins.of(u)
+            fits = [smooth(bins, *each, weights[rows], self.penalty) for each in (curve, *spread)]
+            gain = sum(max(fit.log_likelihood - self.penalty * fit.n_parameters, 0) for fit in fits)
+            return gain * len(weights) / len(rows)
+
+        # A bend changes little from step to step, so only the likeliest are measured again.
+        hopes = {j: promises[j] + self._bends.get(j, math.inf) for j in columns}
+        likeliest = sorted(columns, key=lambda column: -hopes[column])[:_SHORTLIST]
+        stale = (
+            columns if len(draft.vine.edges) % _SHORTLIST == 0 and draft.vine.edges else likeliest
+        )
+        self._bends.update({j: bend(j) for j in columns if j in stale or j not in self._bends})
+        return sorted(columns, key=lambda column: -promises[column] - self._bends[column])
 
 
 def _outline(vine: DVine) -> tuple[tuple[int, str], ...]:

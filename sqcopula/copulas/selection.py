@@ -38,6 +38,8 @@ def resolve_families(setting: str, choice: str | Sequence[str]) -> tuple[str, ..
 def select_pair(names: Sequence[str], response: Response, u: Floats, penalty: float) -> Fit:
     """Return the fit with the best penalised likelihood among the named families."""
     parametric = [name for name in names if name != "tll"]
+    if len(parametric) == len(names) == 1:
+        return fit_family(names[0], response, u)
     fits = [_best_parametric(parametric, response, u, penalty)] if parametric else []
     if "tll" in names:
         fits.append(fit_tll(response, u, penalty))

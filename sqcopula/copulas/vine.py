@@ -124,5 +124,7 @@ class VineAverage:
         return (low + high) / 2
 
     def _average(self, function: Callable[..., Floats], z: Floats, scores: Floats) -> Floats:
+        if len(self.vines) == 1:
+            return function(self.vines[0], z, scores)
         parts = zip(self.weights, self.vines, strict=True)
         return sum((weight * function(vine, z, scores) for weight, vine in parts), np.zeros(1))

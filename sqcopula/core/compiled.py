@@ -34,12 +34,13 @@ class _Kernel:
 
     def load(self) -> Any:
         if self._compiled is None:
-            options = {"error_model": "numpy", "nogil": True}
+            options = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
             try:
                 compiled = numba.njit(self._function, cache=True, **options)
             except RuntimeError:  # No folder is writable.
                 compiled = numba.njit(self._function, **options)
-            compiled.compile(self._types)
+            with numba.core.event.install_listener("numba:compile", _Announcer()):
+                compiled.compile(self._types)
             compiled.disable_compile()
             self._compiled = compiled
         return self._compiled
@@ -70,8 +71,14 @@ def helper(function: Callable[_P, _R]) -> Callable[_P, _R]:
     return numba.njit(function, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
+def inlined(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """Like `helper`, for a few lines in the innermost loop, where a call would cost more."""
+    return numba.njit(
+        function, forceinline=True, fastmath=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
+    )
+
+
 def load_kernels() -> None:
     """Make all imported kernels ready, so that workers do not each compile them."""
-    with numba.core.event.install_listener("numba:compile", _Announcer()):
-        for each in _kernels:
-            each.load()
+    for each in _kernels:
+        each.load()

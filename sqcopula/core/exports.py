@@ -1,5 +1,7 @@
 """Exports that load on first use, so that a command imports only what it needs."""
 
+import gc
+import sys
 from collections.abc import Callable, Mapping
 from importlib import import_module
 from typing import Any
@@ -14,3 +16,14 @@ def lazy(package: str, homes: Mapping[str, str]) -> Callable[[str], Any]:
         return getattr(import_module(f"{package}.{homes[name]}"), name)
 
     return get
+
+
+def load(module: str) -> None:
+    """Import a large module with the garbage collector off, and keep it out of later collections."""
+    if module not in sys.modules:
+        gc.disable()
+        try:
+            import_module(module)
+        finally:
+            gc.freeze()
+            gc.enable()

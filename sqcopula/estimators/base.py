@@ -95,7 +95,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
         matrix, levels = self._matrix(X), self._levels(quantiles)
         each = np.atleast_1d(levels)
         self._before_predicting(matrix, each)
-        found = np.vstack(
+        found = np.concatenate(
             [self._predict(matrix[rows], each) for rows in blocks(len(matrix), each.size)]
         )
         return found if levels.ndim else found[:, 0]
@@ -140,7 +140,13 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
             warn_of_counts(matrix, outcome, weights)
         flags = flags[kept] if flags is not None and flags[kept].any() else None
         labels = None if labels is None else labels[kept]
-        rows = Rows(matrix, outcome, weights / weights.max(), flags, labels).in_order()
+        rows = Rows(
+            matrix,
+            outcome,
+            weights if sample_weight is None else weights / weights.max(),
+            flags,
+            labels,
+        ).in_order()
         self._groups = None
         if labels is not None:
             codes, known = pd.factorize(rows.groups)
@@ -162,7 +168,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
     def _levels(self, quantiles: Any) -> Floats:
         levels = check_levels(self.quantile if quantiles is None else quantiles, "quantiles")
         low, high = self._supported
-        if len(beyond := levels[(levels < low) | (levels > high)]):
+        if beyond := [level for level in levels.ravel().tolist() if not low <= level <= high]:
             warnings.warn(
                 f"The level {beyond[0]:.10g} lies beyond what the sample supports: less than one "
                 "of its rows is expected past that quantile, so the estimate rests on the model.",
@@ -258,7 +264,7 @@ def check_levels(levels: Any, setting: str) -> Floats:
         values = np.asarray(levels, dtype=float)
     except (TypeError, ValueError):
         values = np.array(np.nan)
-    if values.ndim > 1 or not values.size or not ((values > 0) & (values < 1)).all():
+    if values.ndim > 1 or not values.size or not all(0 < v < 1 for v in values.ravel().tolist()):
         raise InputError(
             f"{setting}={levels} is not allowed: give levels strictly between 0 and 1."
         )

@@ -1,11 +1,14 @@
 """Linear regression quantiles at every level at once."""
 
+import math
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 from scipy.linalg import lapack
 
+from sqcopula.core.compiled import MATRIX, VIEW_2D, kernel
 from sqcopula.core.lookup import look_up
 from sqcopula.core.types import Floats, Integers
 from sqcopula.estimators.simplex import walk, window_sizes
@@ -20,19 +23,41 @@ def orthonormal_design(X: Floats) -> tuple[Floats, Floats]:
 
     A column that is constant, or a combination of those before it, gets the coefficient 0.
     """
+    design, back = _orthonormalise(X)
+    return np.ascontiguousarray(design.T), back
+
+
+@kernel(VIEW_2D)
+def _orthonormalise(X: Floats) -> tuple[Floats, Floats]:
+    """Gram and Schmidt's method; the design comes back with a row for each of its columns."""
     rows, columns = X.shape
-    design, back = np.ones((columns + 1, rows)), np.eye(columns + 1)
-    centre = X.mean(axis=0)
-    design[1:], back[1:, 0] = (X - centre).T, -centre
-    kept = 1
-    for j in range(1, columns + 1):
-        overlap = design[:kept] @ design[j] / rows
-        rest = design[j] - overlap @ design[:kept]
-        size = np.sqrt(rest @ rest / rows)
-        if size > 1e-7 * np.sqrt(overlap @ overlap) + 1e-13 * abs(centre[j - 1]):
-            design[kept], back[kept] = rest / size, (back[j] - overlap @ back[:kept]) / size
+    design, back, kept = np.empty((columns + 1, rows)), np.zeros((columns + 1, columns + 1)), 0
+    for j in range(columns + 1):
+        for i in range(rows):
+            design[kept, i] = X[i, j - 1] if j else 1.0
+        for k in range(columns + 1):
+            back[kept, k] = k == j
+        centre = explained = size = 0.0
+        for k in range(kept):
+            overlap = 0.0
+            for i in range(rows):
+                overlap += design[k, i] * design[kept, i]
+            overlap /= rows
+            for i in range(rows):
+                design[kept, i] -= overlap * design[k, i]
+            for i in range(j):
+                back[kept, i] -= overlap * back[k, i]
+            centre, explained = (centre, explained + overlap**2) if k else (overlap, 0.0)
+        for i in range(rows):
+            size += design[kept, i] ** 2
+        size = math.sqrt(size / rows)
+        if size > 1e-7 * math.sqrt(explained) + 1e-13 * abs(centre):
+            for i in range(rows):
+                design[kept, i] /= size
+            for i in range(j + 1):
+                back[kept, i] /= size
             kept += 1
-    return np.ascontiguousarray(design[:kept].T), back[:kept]
+    return design[:kept], back[:kept]
 
 
 @dataclass(frozen=True)
@@ -55,20 +80,21 @@ class QuantileProcess:
 
     @classmethod
     def fit(cls, X: Floats, y: Floats, weights: Floats) -> "QuantileProcess":
-        """Solve the weighted problem for all levels."""
+        """Solve the weighted problem for all levels. It is quickest for sorted outcomes."""
         design, back = orthonormal_design(X)
         rows, columns = design.shape
         # A tiny nudge breaks ties, on which the simplex could cycle. It only picks the rows that a
         # plane passes through: the coefficients come from the true outcomes.
         size = np.abs(y)
-        typical = np.sort(size[size > 0])[np.count_nonzero(size) // 2] if size.any() else 1.0
-        nudged = y + 1e-9 * (size + typical) * np.sin(np.arange(rows, dtype=float) ** 2)
+        count = np.count_nonzero(size)
+        typical = np.sort(size)[rows - count + count // 2] if count else 1.0
+        nudged = y + 1e-9 * (size + typical) * _jitter(1 << rows.bit_length())[:rows]
 
         # Favouring the rows with the lowest outcomes gives a start near level 0.
-        favoured = design.T / (nudged.argsort().argsort() + 2 * columns)
+        favoured = design.T / np.arange(2 * columns, rows + 2 * columns)
         basis = (lapack.dgeqp3(favoured)[1][:columns] - 1).astype(np.intp)
-        above = nudged > design @ np.linalg.solve(design[basis], nudged[basis])
-        sides = np.where(above, 1.0, -1.0)
+        above = nudged > design @ lapack.dgesv(design[basis], nudged[basis])[2]
+        sides = 2.0 * above - 1
         sides[basis] = 0
         # Any plane is optimal for some target; walk from there to level 0, and on to level 1.
         total = weights @ design
@@ -82,9 +108,7 @@ class QuantileProcess:
                     "that nearly repeat others."
                 )
         coefficients = path @ back
-        reach = np.abs(coefficients) * np.append(1, np.abs(X).max(axis=0))
-        noise = _ROUNDING * reach.sum(axis=1)
-        coefficients[reach < noise[:, None]] = 0
+        noise = _clear_noise(coefficients, X)
         return cls(_EDGE + (1 - 2 * _EDGE) * times, coefficients, noise)
 
     def at(self, levels: Floats) -> Floats:
@@ -120,3 +144,25 @@ class QuantileProcess:
             low, high = (np.take_along_axis(curves, index[rows] + k, axis=1) for k in (0, 1))
             result[rows] = low + (position[rows] - index[rows]) * (high - low)
         return np.maximum(result, floor)
+
+
+@lru_cache(4)
+def _jitter(count: int) -> Floats:
+    return np.sin(np.arange(count, dtype=float) ** 2)
+
+
+@kernel(MATRIX, VIEW_2D)
+def _clear_noise(coefficients: Floats, X: Floats) -> Floats:
+    """Return the size of each solution's rounding errors, and set smaller terms to exactly zero."""
+    sizes, noise = np.zeros(coefficients.shape[1]), np.zeros(len(coefficients))
+    sizes[0] = 1.0
+    for i in range(len(X)):
+        for j in range(X.shape[1]):
+            sizes[j + 1] = max(sizes[j + 1], abs(X[i, j]))
+    for i in range(len(coefficients)):
+        for j in range(len(sizes)):
+            noise[i] += _ROUNDING * abs(coefficients[i, j]) * sizes[j]
+        for j in range(len(sizes)):
+            if abs(coefficients[i, j]) * sizes[j] < noise[i]:
+                coefficients[i, j] = 0.0
+    return noise

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from sqcopula.core.compiled import VIEW, kernel
 from sqcopula.core.types import Floats
 from sqcopula.errors import require_between
 
@@ -37,12 +38,26 @@ def two_part_quantile(
     -------
     ndarray of shape (rows, levels)
     """
-    room = 1 - zero_probability
-    excess = levels - (1 - room)  # Rounded as users see the jump, so that a level at it gives 0.
-    active = (excess > 0) & (width < room)
-    rescaled = np.where(active, np.maximum(excess, width) / np.maximum(room, 1e-300), 0.5)
-    height = np.minimum(excess / np.maximum(width, 1e-300), 1)
-    return np.where(active, height * positive_quantile(rescaled), 0.0)
+    widths = np.full(len(zero_probability), width) if np.isscalar(width) else np.ravel(width)
+    rescaled, height = _three_pieces(
+        np.asarray(levels, dtype=float), zero_probability[:, 0], widths
+    )
+    return np.where(height > 0, height * positive_quantile(rescaled), 0.0)
+
+
+@kernel(VIEW, VIEW, VIEW)
+def _three_pieces(levels: Floats, zero: Floats, widths: Floats) -> tuple[Floats, Floats]:
+    """Return the level of the positive part for each row and level, and the share of its quantile."""
+    rescaled, height = np.empty((len(zero), len(levels))), np.empty((len(zero), len(levels)))
+    for i in range(len(zero)):
+        room, width = 1 - zero[i], widths[i]
+        for j in range(len(levels)):
+            excess = levels[j] - (1 - room)  # Rounded as users see the jump, which so gives 0.
+            if excess > 0 and width < room:
+                rescaled[i, j], height[i, j] = max(excess, width) / room, min(excess / width, 1.0)
+            else:
+                rescaled[i, j], height[i, j] = 0.5, 0.0
+    return rescaled, height
 
 
 def signed_quantile(

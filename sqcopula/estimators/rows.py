@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from sklearn.utils.validation import column_or_1d
 
+from sqcopula.core.compiled import INTEGER_VIEW, VIEW, kernel
 from sqcopula.core.types import Booleans, Floats, Integers
 from sqcopula.errors import FitWarning, InputError
 from sqcopula.estimators.columns import require_finite, unmasked
@@ -36,12 +37,14 @@ class Rows:
 
     def take(self, rows: Any) -> "Rows":
         """Return some of the rows."""
-        return Rows(*(None if each is None else each[rows] for each in vars(self).values()))  # type: ignore[arg-type]
+        optional = (None if each is None else each[rows] for each in (self.censored, self.groups))
+        return Rows(self.X[rows], self.y[rows], self.weights[rows], *optional)  # type: ignore[arg-type]
 
     def in_order(self) -> "Rows":
         """Sort the rows. One order, whatever order they came in, makes a fit exactly repeatable."""
-        order = (self.y + 1j * self.X[:, -1]).argsort()  # As pairs, which mostly settles it.
-        if self.censored is not None or _has_twins(self.y[order], self.X[order, -1]):
+        order = self.X[:, -1].argsort()
+        order = order[self.y[order].argsort(kind="stable")]  # Two keys mostly settle it.
+        if self.censored is not None or _has_twins(self.y, self.X[:, -1], order):
             flags = () if self.censored is None else (~self.censored,)
             order = np.lexsort((self.weights, *self.X.T, *flags, self.y))
         return self.take(order)
@@ -145,8 +148,12 @@ def require_nonzero(y: Floats) -> Booleans:
     return y != 0
 
 
-def _has_twins(y: Floats, x: Floats) -> bool:
-    return bool(((y[1:] == y[:-1]) & (x[1:] == x[:-1])).any())
+@kernel(VIEW, VIEW, INTEGER_VIEW)
+def _has_twins(y: Floats, x: Floats, order: Integers) -> bool:
+    for k in range(1, len(order)):
+        if y[order[k]] == y[order[k - 1]] and x[order[k]] == x[order[k - 1]]:
+            return True
+    return False
 
 
 def _vector(values: Any, name: str, rows: int) -> Floats:

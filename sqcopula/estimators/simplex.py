@@ -12,7 +12,7 @@ the window can be met, and the exact path costs about O(m log m).
 
 import numpy as np
 
-from sqcopula.core.compiled import FLOATS, INTEGERS, MATRIX, helper, kernel
+from sqcopula.core.compiled import FLOATS, INTEGERS, MATRIX, helper, inlined, kernel
 from sqcopula.core.types import Floats, Integers
 
 _WINDOW_GROWTH = 6
@@ -20,7 +20,7 @@ _SAMPLE = 36  # Rows from which a window's radius is chosen.
 _REFRESH = 64  # Pivots between fresh inversions of the basis, which shed rounding errors.
 
 
-@helper
+@inlined
 def _dot(X: Floats, row: int, vector: Floats) -> float:
     total = 0.0
     for j in range(len(vector)):
@@ -28,7 +28,7 @@ def _dot(X: Floats, row: int, vector: Floats) -> float:
     return total
 
 
-@helper
+@inlined
 def _apply(matrix: Floats, vector: Floats, out: Floats) -> None:
     for i in range(len(out)):
         out[i] = _dot(matrix, i, vector)
@@ -74,9 +74,12 @@ def _narrow(
     for i in range(_SAMPLE):
         row = rows[i * len(rows) // _SAMPLE]
         sample[i] = abs(y[row] - _dot(X, row, beta)) / norms[row]
-    for _ in range(min(_SAMPLE * keep // len(rows), _SAMPLE - 1)):
-        sample[sample.argmin()] = np.inf
-    count, radius = 0, sample.min()
+    count, radius = 0, 0.0
+    for _ in range(min(_SAMPLE * keep // len(rows), _SAMPLE - 1) + 1):
+        nearest = 0
+        for i in range(_SAMPLE):
+            nearest = i if sample[i] < sample[nearest] else nearest
+        radius, sample[nearest] = sample[nearest], np.inf
     for row in rows:
         out[count] = row
         count += abs(y[row] - _dot(X, row, beta)) <= radius * norms[row]
@@ -106,6 +109,26 @@ def _exchange(inverse: Floats, x: Floats, k: int, work: Floats) -> None:
         for i in range(len(x)):
             if i != k:
                 inverse[i, j] -= work[i] * inverse[k, j]
+
+
+@helper
+def _invert(X: Floats, basis: Integers, inverse: Floats) -> None:
+    """Set the transposed inverse of the basis, by exchanging its rows into the identity."""
+    p = len(basis)
+    work, places, scratch = np.empty(p), np.zeros(p, np.intp), np.zeros((p, p))
+    for k in range(p):
+        scratch[k, k], places[k] = 1.0, -1
+    for k in range(p):
+        _apply(scratch, X[basis[k]], work)
+        pivot = np.intp(-1)  # Not a literal, for which numba would compile the callee again.
+        for i in range(p):
+            if places[i] < 0 and (pivot < 0 or abs(work[i]) > abs(work[pivot])):
+                pivot = i
+        _exchange(scratch, X[basis[k]], pivot, work)
+        places[pivot] = k
+    for i in range(p):
+        for j in range(p):
+            inverse[places[i], j] = scratch[i, j]
 
 
 @kernel(MATRIX, FLOATS, FLOATS, FLOATS, INTEGERS, FLOATS, FLOATS, FLOATS, INTEGERS)
@@ -146,22 +169,24 @@ def walk(
     windows, counts, norms = np.empty((len(sizes), m), np.intp), sizes.copy(), np.empty(m)
     centres, radii = np.zeros((len(sizes) - 1, p)), np.zeros(len(sizes) - 1)
     beta, tilt, duals, rates = np.empty(p), np.empty(p), np.empty(p), np.empty(p)
-    balance, drift = start.copy(), end - start
+    balance, drift = start.copy(), start.copy()
+    for j in range(p):
+        drift[j] = end[j] - start[j]
     for row in range(m):
         windows[-1, row] = row
         norms[row] = np.sqrt(_dot(X, row, X[row]))
         for j in range(p):
             balance[j] -= (sides[row] > 0) * weights[row] * X[row, j]
     path, time, count, level = np.zeros((2 * m + 16, p + 1)), 0.0, 0, len(radii)
-    inverse, square = np.empty((p, p)), np.empty((p, p))
+    inverse = np.empty((p, p))
     while count < 200 * (m + p):
         if count % _REFRESH == 0:
-            for k in range(p):
-                for j in range(p):
-                    square[j, k] = X[basis[k], j]
-            inverse = np.ascontiguousarray(np.linalg.inv(square))
+            _invert(X, basis, inverse)
         if count == len(path):
-            path = np.concatenate((path, np.zeros_like(path)))
+            path, earlier = np.zeros((2 * count, p + 1)), path
+            for i in range(count):
+                for j in range(p + 1):
+                    path[i, j] = earlier[i, j]
         for j in range(p):
             beta[j] = 0.0
             for k in range(p):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from sqcopula.core.bins import Bins
+from sqcopula.core.compiled import FLOAT, FLOATS, VIEW, kernel
 from sqcopula.core.lookup import look_up
 from sqcopula.core.types import Floats
 
@@ -57,15 +57,11 @@ class KernelMargin:
         clip : float
             How near to 0 and 1 the distribution function may come.
         """
-        low, span = x.min(), float(np.ptp(x))
-        if span <= 1e-12 * abs(low):
+        low, step, masses = _binned(x, weights, factor)
+        if not step:
             return cls(np.array([low, low]), np.array([-7.0, 7.0]))
-        bandwidth = factor * _deviation(x, weights) * weights.sum() ** (-1 / 3)
-        step = max(bandwidth, span / _MOST_BANDWIDTHS) / _NODES_PER_BANDWIDTH
-        masses = _binned(x, step, weights / weights.sum())
-        shares = np.convolve(masses, _INCREMENTS).cumsum()
-        scores = ndtri(np.clip(shares / shares[-1], clip, 1 - clip))
-        return cls(low + step * (np.arange(len(scores)) - _REACH), scores)
+        shares = _accumulated(np.convolve(masses, _INCREMENTS), clip)
+        return cls(low + step * np.arange(-_REACH, len(shares) - _REACH), ndtri(shares))
 
     def to_normal(self, x: Floats) -> Floats:
         """Return the normal scores of values."""
@@ -79,11 +75,34 @@ class KernelMargin:
         return np.exp(x) if self.log else x
 
 
-def _deviation(x: Floats, weights: Floats) -> float:
-    shares = weights / weights.sum()
-    return math.sqrt(shares @ (x - shares @ x) ** 2 * len(x) / (len(x) - 1))
+@kernel(VIEW, VIEW, FLOAT)
+def _binned(x: Floats, weights: Floats, factor: float) -> tuple[float, float, Floats]:
+    """Return the first node, the step that the bandwidth asks for, and each node's share."""
+    low, high, m, mean, variance = x[0], x[0], 0.0, 0.0, 0.0
+    for i in range(len(x)):
+        low, high = min(low, x[i]), max(high, x[i])
+        m, mean = m + weights[i], mean + weights[i] * x[i]
+    if high - low <= 1e-12 * abs(low):
+        return low, 0.0, np.zeros(1)
+    for i in range(len(x)):
+        variance += weights[i] / m * (x[i] - mean / m) ** 2 * len(x) / (len(x) - 1)
+    bandwidth = factor * math.sqrt(variance) * m ** (-1 / 3)
+    step = max(bandwidth, (high - low) / _MOST_BANDWIDTHS) / _NODES_PER_BANDWIDTH
+    masses = np.zeros(int((high - low) / step) + 2)
+    for i in range(len(x)):
+        position = (x[i] - low) / step
+        node = int(position)
+        masses[node] += weights[i] / m * (node + 1 - position)
+        masses[node + 1] += weights[i] / m * (position - node)
+    return low, step, masses
 
 
-def _binned(x: Floats, step: float, shares: Floats) -> Floats:
-    position = (x - x.min()) / step
-    return Bins.of(position, np.arange(int(position.max()) + 2.0)).gather(shares)
+@kernel(FLOATS, FLOAT)
+def _accumulated(masses: Floats, clip: float) -> Floats:
+    """Turn masses into a distribution function in place, kept off 0 and 1."""
+    for i in range(1, len(masses)):
+        masses[i] += masses[i - 1]
+    total = masses[-1]
+    for i in range(len(masses)):
+        masses[i] = min(max(masses[i] / total, clip), 1 - clip)
+    return masses

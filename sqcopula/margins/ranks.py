@@ -5,16 +5,32 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtri
 
+from sqcopula.core.compiled import INTEGER_VIEW, VIEW, kernel
 from sqcopula.core.lookup import look_up
-from sqcopula.core.types import Floats
+from sqcopula.core.types import Floats, Integers
 from sqcopula.margins.steadying import steadied
 
 _BEYOND = 1.0  # In normal scores. A wild value counts as no further out than this.
 
 
-def _score(below: Floats, own: Floats, total: float, rows: int) -> Floats:
-    """Return normal scores of mid-ranks; with equal weights, of rank / (rows + 1)."""
-    return ndtri(((below + own / 2) * (rows / total) + 0.5) / (rows + 1))
+@kernel(VIEW, VIEW, INTEGER_VIEW)
+def _tally(x: Floats, weights: Floats, order: Integers) -> tuple[Floats, Floats, Floats, Integers]:
+    """Return the distinct values, their shares of the weight, their mid-ranks, and each row's place.
+
+    With equal weights and no ties, a mid-rank is rank / (rows + 1).
+    """
+    rows, count, total = len(x), 0, 0.0
+    values, masses, places = np.empty(rows), np.zeros(rows), np.empty(rows, np.intp)
+    for row in order:
+        if count == 0 or x[row] != values[count - 1]:
+            values[count], count = x[row], count + 1
+        masses[count - 1] += weights[row]
+        places[row], total = count - 1, total + weights[row]
+    ranks, below = np.empty(count), 0.0
+    for k in range(count):
+        ranks[k] = ((below + masses[k] / 2) * (rows / total) + 0.5) / (rows + 1)
+        below, masses[k] = below + masses[k], masses[k] / total
+    return values[:count], masses[:count], ranks, places
 
 
 @dataclass(frozen=True)
@@ -37,12 +53,8 @@ class RankMargin:
     @classmethod
     def fit(cls, x: Floats, weights: Floats) -> "RankMargin":
         """Rank a weighted sample."""
-        order = x.argsort()  # np.unique would take twice as long on the study's small samples.
-        ranked, new, position = x[order], np.ones(len(x), bool), np.empty_like(order)
-        new[1:] = ranked[1:] != ranked[:-1]
-        values, position[order] = ranked[new], new.cumsum() - 1
-        masses = np.bincount(position, weights) / float(weights.sum())
-        scores = _score(masses.cumsum() - masses, masses, 1.0, len(x))
+        values, masses, ranks, position = _tally(x, weights, x.argsort())
+        scores = ndtri(ranks)
         if 1 < len(values) < len(x):
             # Ties shrink the scores. With unit variance restored, the Gaussian copula stays the
             # least-squares fit of the response's scores, even on a binary covariate.
@@ -102,12 +114,13 @@ class StepMargin:
     def fit(cls, ranks: RankMargin, offset: float, clip: float) -> "StepMargin":
         """Tabulate count / (rows + offset)."""
         rows = len(ranks.fitted)
-        shares = np.append(0, ranks.masses.cumsum()) * (rows / (rows + offset))
-        return cls(ranks.values, ndtri(np.clip(shares, clip, 1 - clip)))
+        shares = np.zeros(len(ranks.values) + 1)
+        shares[1:] = ranks.masses.cumsum() * (rows / (rows + offset))
+        return cls(ranks.values, ndtri(np.minimum(np.maximum(shares, clip), 1 - clip)))
 
     def to_normal(self, x: Floats) -> Floats:
         """Return the normal scores of new values."""
-        return self.scores[np.searchsorted(self.values, x, side="right")]
+        return self.scores[self.values.searchsorted(x, side="right")]
 
 
 def outcome_scores(y: Floats, weights: Floats) -> Floats:
@@ -116,10 +129,8 @@ def outcome_scores(y: Floats, weights: Floats) -> Floats:
     A copula density needs a continuous response. Ties are broken by one fixed shuffle, so the same
     sorted rows always get the same scores.
     """
-    order: slice | np.ndarray = slice(None)
+    order = np.arange(len(y))
     if (y[1:] == y[:-1]).any():
         order = np.lexsort((np.random.default_rng(0).random(len(y)), y))
-    own = weights[order]
-    scores = np.empty(len(y))
-    scores[order] = _score(own.cumsum() - own, own, own.sum(), len(y))
-    return scores
+    _, _, ranks, places = _tally(np.arange(len(y), dtype=float), weights, order)
+    return ndtri(ranks)[places]

@@ -15,9 +15,10 @@ from sqcopula.study.results.outputs import write_outputs
 from sqcopula.study.results.records import cell_record
 from sqcopula.study.running import guard
 from sqcopula.study.running.backends import Backend
+from sqcopula.study.running.cost import is_small
 from sqcopula.study.running.outcomes import Chunk
 from sqcopula.study.running.store import Store
-from sqcopula.study.running.tasks import Keys, Task, plan_tasks
+from sqcopula.study.running.tasks import Keys, Task, is_quick, plan_tasks
 from sqcopula.study.running.trial import Trial
 from sqcopula.study.settings.cell import Cell
 
@@ -135,6 +136,8 @@ def _compute(
         foreign = any(each.is_plug_in for each in (cell.dgp, *cell.estimators, *cell.measures))
         return timeout is not None or (guard.AVAILABLE and in_workers and foreign)
 
+    if is_small((len(task.replications), task.cell.n, is_quick(task.cell)) for task in tasks):
+        n_jobs = 1 if backend.name == "local" else n_jobs
     load_kernels()
     total = sum(len(task.replications) for task in tasks)
     calls = (

@@ -141,7 +141,7 @@ class Trial:
 
     def _rng(self, *key: int) -> np.random.Generator:
         seeds = np.random.SeedSequence(self.cell.seed, spawn_key=(self._stream, *key))
-        return np.random.default_rng(seeds)
+        return np.random.Generator(np.random.PCG64(seeds))
 
     def _scoring(self) -> list[bool]:
         return [self._reconstructed, self._weighted]
