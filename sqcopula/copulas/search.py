@@ -64,7 +64,8 @@ class _Draft:
     def open_columns(self) -> list[int]:
         """The columns that do not repeat those in the vine."""
         weights = self.given.weights
-        return np.flatnonzero(weights @ self.leftover**2 > _REDUNDANT * weights.sum()).tolist()
+        variances, least = (weights @ self.leftover**2).tolist(), _REDUNDANT * weights.sum()
+        return [column for column, variance in enumerate(variances) if variance > least]
 
 
 @dataclass(frozen=True)

@@ -20,13 +20,14 @@ def student_estimate(v: Floats, u: Floats, weights: Floats, above: Booleans | No
     # Both variables are ranks, so they share most of their values, and each tail mirrors the other.
     scores = np.stack([v, u])
     sizes, index = np.unique(np.abs(scores).round(12), return_inverse=True)
+    tails, index = to_uniform(-sizes), index.reshape(2, -1)
     start = 0.0
 
     @cache
     def profile(log_nu: float) -> tuple[float, float]:
         nonlocal start
         nu = math.exp(log_nu)
-        a, b = np.copysign(stdtrit(nu, to_uniform(-sizes))[index.reshape(2, -1)], scores)
+        a, b = np.copysign(stdtrit(nu, tails)[index], scores)
         of_rho = _density(a, b, nu, weights) if above is None else _binary(a, b, nu, weights, above)
         ends = map(math.atanh, BOUNDS["gaussian"])
         start, height = maximise(lambda t: of_rho(math.tanh(t)), next(ends), next(ends), start)

@@ -4,9 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lapack
 
-from sqcopula.core.compiled import MATRIX, VIEW, kernel
+from sqcopula.core.compiled import FLOAT, MATRIX, VIEW, helper, kernel
 from sqcopula.core.types import Booleans, Floats
 from sqcopula.estimators.process import orthonormal_design
 
@@ -25,41 +24,79 @@ def fit_logistic(X: Floats, positive: Booleans, weights: Floats, ridge: float = 
     ``ridge`` is the prior precision of standardised slopes, for weights that add up to 1.
     """
     design, back = orthonormal_design(X)
-    signs, weights = 2.0 * positive - 1, weights / weights.sum()
-    beta, prior = np.zeros(design.shape[1]), np.full(design.shape[1], ridge)
-    share = float(weights @ positive)
-    beta[0], prior[0] = math.log(share) - math.log(weights @ ~positive), 0
-    penalty = np.diag(prior + 1e-13)
-    loss, pull, roots = _derivatives(design, signs, weights, beta, prior)
-    for _ in range(25):
-        step = lapack.dgesv(roots.T @ roots + penalty, pull)[2]
-        if max(map(abs, step.tolist())) < 1e-5:  # Newton's next step would be about its square.
-            return Logistic((beta + step) @ back)
-        while (
-            not (trial := _derivatives(design, signs, weights, beta + step, prior))[0]
-            <= loss + 1e-12
-        ):
-            step /= 2
-        beta, (loss, pull, roots) = beta + step, trial
-    return Logistic(beta @ back, step @ back)
+    beta, step, settled = _newton(design, 2.0 * positive - 1, weights, ridge)
+    return Logistic((beta + step) @ back) if settled else Logistic(beta @ back, step @ back)
 
 
-@kernel(MATRIX, VIEW, VIEW, VIEW, VIEW)
-def _derivatives(
-    design: Floats, signs: Floats, weights: Floats, beta: Floats, prior: Floats
-) -> tuple[float, Floats, Floats]:
-    """Return the penalised loss, minus its gradient, and rows whose products give its Hessian."""
-    loss, pull, roots = 0.0, np.empty(len(beta)), np.empty(design.shape)
-    for j in range(len(beta)):
-        loss, pull[j] = loss + prior[j] * beta[j] ** 2 / 2, -prior[j] * beta[j]
+@kernel(MATRIX, VIEW, VIEW, FLOAT)
+def _newton(
+    design: Floats, signs: Floats, weights: Floats, ridge: float
+) -> tuple[Floats, Floats, bool]:
+    """Return the coefficients, the next step, and whether that is too small to matter."""
+    p, ones, zeros = design.shape[1], 0.0, 0.0
+    for i in range(len(design)):
+        ones, zeros = ones + weights[i] * (signs[i] > 0), zeros + weights[i] * (signs[i] < 0)
+    beta, step, system = np.zeros(p), np.zeros(p), np.zeros((p, p + 1))
+    beta[0], loss, steps = math.log(ones / zeros), np.inf, 0
+    for _ in range(500):
+        if steps == 25:
+            break
+        trial = _linearise(design, signs, weights, beta, step, ridge * (ones + zeros), system)
+        if not trial <= loss + 1e-12 * (ones + zeros):
+            for j in range(p):
+                step[j] /= 2
+            continue
+        for j in range(p):
+            beta[j] += step[j]
+        loss, steps = trial, steps + 1
+        if _solve(system, step) < 1e-5:  # Newton's next step would be about its square.
+            return beta, step, True
+    return beta, step, False
+
+
+@helper
+def _linearise(
+    design: Floats,
+    signs: Floats,
+    weights: Floats,
+    beta: Floats,
+    step: Floats,
+    ridge: float,
+    system: Floats,
+) -> float:
+    """Return the loss after a step; set the Hessian's upper half, and beside it minus the gradient."""
+    p, loss = len(beta), 0.0
+    for j in range(p):
+        for k in range(j, p):
+            system[j, k] = (j == k) * ((j > 0) * ridge + 1e-13 * len(design))
+        system[j, p] = -(j > 0) * ridge * (beta[j] + step[j])
+        loss -= system[j, p] * (beta[j] + step[j]) / 2
     for i in range(len(design)):
         index = 0.0
-        for j in range(len(beta)):
-            index += design[i, j] * beta[j]
+        for j in range(p):
+            index += design[i, j] * (beta[j] + step[j])
         miss = 1 / (1 + math.exp(signs[i] * index))  # The probability given to what did not happen.
         loss -= weights[i] * math.log1p(-min(miss, 1 - 1e-16))
-        root = math.sqrt(weights[i] * miss * (1 - miss))
-        for j in range(len(beta)):
-            pull[j] += weights[i] * miss * signs[i] * design[i, j]
-            roots[i, j] = root * design[i, j]
-    return loss, pull, roots
+        for j in range(p):
+            pull = weights[i] * miss * design[i, j]
+            system[j, p] += pull * signs[i]
+            for k in range(j, p):
+                system[j, k] += pull * (1 - miss) * design[i, k]
+    return loss
+
+
+@helper
+def _solve(system: Floats, step: Floats) -> float:
+    """Set the step by Gaussian elimination of the symmetric system; return its largest entry."""
+    p, largest = len(step), 0.0
+    for j in range(p):
+        for i in range(j + 1, p):
+            for k in range(i, p + 1):
+                system[i, k] -= system[j, i] / system[j, j] * system[j, k]
+    for j in range(p - 1, -1, -1):
+        step[j] = system[j, p]
+        for k in range(j + 1, p):
+            step[j] -= system[j, k] * step[k]
+        step[j] /= system[j, j]
+        largest = max(largest, abs(step[j]))
+    return largest

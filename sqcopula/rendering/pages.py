@@ -45,7 +45,7 @@ class Page:
 
     def table(self, table: Table, *, folded: bool = False) -> None:
         """Add a table, on request folded away under its title."""
-        self.blocks.append({"table": table, "fold": table.title * folded})
+        self.blocks.append({"table": table, "fold": folded and table.title})
 
     def figure(
         self,
@@ -66,7 +66,7 @@ class Page:
             with house_style(narrow=True):
                 block["narrow"] = base64.b64encode(render(draw(), ("png",))["png"]).decode()
         width = round(100 * figure.get_figwidth())
-        self.blocks.append(block | {"width": width, "caption": caption, "fold": caption * folded})
+        self.blocks.append(block | {"width": width, "caption": caption, "fold": folded and caption})
 
     def save(self, folder: Path, others: Mapping[str, str] | None = None) -> Path:
         """Write the page and its files in place of an earlier page's. Others' files move aside."""

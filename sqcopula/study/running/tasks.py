@@ -44,10 +44,10 @@ class Task:
     wanted: dict[str, Booleans]
 
     def fits(self) -> list[Fit]:
-        """Return the fits to make, sample by sample."""
+        """Return the fits to make, estimator by estimator."""
         fits = []
-        for row, index in enumerate(self.replications.tolist()):
-            for name, keys in self.keys.items():
+        for name, keys in self.keys.items():
+            for row, index in enumerate(self.replications.tolist()):
                 parts = [part for part, key in keys.items() if self.wanted[key][row]]
                 if parts:
                     fits.append(Fit(index, name, tuple(p for p in parts if p != ESTIMATES)))
@@ -65,7 +65,8 @@ class Task:
         load_kernels()  # Now, so that it counts neither in a fit's time nor against its timeout.
         fits, found = self.fits(), defaultdict[str, list[Outcome]](list)
         rows = {index: row for row, index in enumerate(self.replications.tolist())}
-        for outcome in guarded(trial.run, fits, timeout) if guard else trial.run(fits):
+        run = guarded(trial.run, fits, timeout) if guard else trial.run(fits, draw_first=True)
+        for outcome in run:
             key = self.keys[outcome.fit.estimator][outcome.part]
             if self.wanted[key][rows[outcome.fit.replication]]:
                 found[key].append(outcome)
