@@ -56,36 +56,42 @@ def expectation(sample: Sample, mean: float) -> str:
     return (
         f"{sample.columns.outcome} is zero in {zero:.0%} of the {len(sample.y):,} rows"
         f"{', by weight' * bool(sample.columns.weights)}. The copula model expects "
-        f"{number(mean)} on average{', without censoring' * (sample.censored is not None)}; "
-        f"the recorded mean is {number(recorded)}."
+        f"{_rounded(mean)} on average{', without censoring' * (sample.censored is not None)}; "
+        f"the recorded mean is {_rounded(recorded)}."
     )
 
 
-def largest_effects(effects: pd.DataFrame, outcome: str) -> Iterator[str]:
-    """Yield a sentence on each covariate with a large, clear effect, then one on the others."""
-    rows = effects[(effects["model"] == "copula") & effects["tau"].isna()]
+def largest_effects(effects: pd.DataFrame, outcome: str, *, has_mean: bool) -> Iterator[str]:
+    """Yield a sentence on each covariate with a large, clear effect, then one on the others.
+
+    Effects are on the mean or, where that may not exist, on the highest quantile.
+    """
+    rows = effects[effects["model"] == "copula"]
     if rows.empty:
         return
+    top = rows["tau"].max()
+    size, what = ("mean", "mean") if has_mean else ("quantile", f"{percent(top)} quantile")
+    rows = rows[rows["measure"].isin([size, "positive_proba"]) & ~(rows["tau"] < top)]
     wide = rows.pivot(index=["covariate", "contrast"], columns="measure")
     clear = ((wide["lower"] > 0) | (wide["upper"] < 0) | wide["lower"].isna()).any(axis=1)
-    ranked = wide[clear]["estimate"]["mean"].abs().sort_values(ascending=False).index
+    ranked = wide[clear]["estimate"][size].abs().sort_values(ascending=False, kind="stable").index
     leaders = pd.Series(ranked.get_level_values(1), ranked.get_level_values(0))
     leaders = leaders[~leaders.index.duplicated()]
     for covariate, contrast in leaders.head(_MOST_EFFECTS).items():
         row = wide.loc[(covariate, contrast)]
-        change = f"{covariate} {'from ' * (' vs ' not in contrast)}{contrast}"
-        chance = _amount(row, "positive_proba", 100, " points")
-        text = f"{change}: mean {outcome} {_amount(row, 'mean', 1, '')}"
-        yield (
-            text
-            + f", chance of a positive value {chance}" * bool(row["estimate", "positive_proba"])
-            + "."
+        change = (
+            f"For {covariate} {contrast}"
+            if " vs " in contrast
+            else f"As {covariate} goes from {contrast}"
         )
+        text = f"{change}, the {what} of {outcome} changes by {_amount(row, size, 1, '')}"
+        chance = f", and the chance that it is positive by {_amount(row, 'positive_proba', 100, ' points')}"
+        yield text + chance * bool(row["estimate", "positive_proba"]) + "."
     unclear = [name for name in rows["covariate"].unique() if name not in leaders]
     closing = [f"Smaller effects: {_listed(list(leaders.index[_MOST_EFFECTS:]))}."] * (
         len(leaders) > _MOST_EFFECTS
     )
-    closing += [f"No clear effect on the mean or the chance: {_listed(unclear)}."] * bool(unclear)
+    closing += [f"No clear effect on either: {_listed(unclear)}."] * bool(unclear)
     if len(leaders):
         bounded = rows["lower"].notna().any()
         closing.append(
@@ -122,10 +128,16 @@ def empty_levels(
 def _amount(row: pd.Series, measure: str, scale: float, unit: str) -> str:
     def signed(side: str) -> str:
         value = scale * row[side, measure]
-        return "+" * bool(value > 0) + (f"{value:.1f}" if unit else number(value)).replace("-", "−")
+        return "+" * bool(value > 0) + (f"{value:.1f}" if unit else _rounded(value)).replace(
+            "-", "−"
+        )
 
     limits = "" if pd.isna(row["lower", measure]) else f" ({signed('lower')} to {signed('upper')})"
     return f"{signed('estimate')}{unit}{limits}"
+
+
+def _rounded(value: float) -> str:
+    return number(float(f"{value:.3g}"))
 
 
 def _listed(names: list[str]) -> str:

@@ -187,7 +187,9 @@ def _study(
     sentences = (
         findings.expectation(sample, float(np.average(means, weights=weights[rows]))),
         findings.best_model(comparison),
-        *findings.largest_effects(effects, sample.columns.outcome),
+        *findings.largest_effects(
+            effects, sample.columns.outcome, has_mean=fitted["copula"].model.has_mean_
+        ),
         *findings.empty_levels(ours.quantiles, ours.positive_proba, weights, levels),
     )
     result = Analysis(

@@ -46,7 +46,7 @@ def column_table(sample: Sample) -> Table:
         else:
             median = values[totals.cumsum().searchsorted(totals.sum() / 2)]
             texts = [
-                short(v, 6) if kind == "number" else shown_apart([v])[0]
+                short(v, 4) if kind == "number" else shown_apart([v])[0]
                 for v in (values[0], values[-1], median)
             ]
             span, middle = " to ".join(texts[:2]), texts[2]

@@ -20,7 +20,7 @@ from sqcopula.copulas.families import family
 from sqcopula.copulas.likelihood import Fit
 from sqcopula.copulas.pairs import SIGNS, Pair, kendall_tau, make_pair, split_name, to_uniform
 from sqcopula.copulas.response import Response
-from sqcopula.copulas.tll import fit_tll
+from sqcopula.copulas.tll import thinned_tll
 from sqcopula.core import curves
 from sqcopula.core.bins import NODES, Bins, cross_counts
 from sqcopula.core.types import Floats
@@ -91,7 +91,7 @@ def average_pair(response: Response, u: Floats, penalty: float, covariates: int 
     The more covariates share the dependence, the less the prior expects of each.
     """
     parametric = _parametric(response, u, _PRIOR_SCALE / covariates)
-    local = fit_tll(response, u, penalty)
+    local = thinned_tll(response, u, penalty)
     share = float(expit(local.gain(penalty) - parametric.gain(penalty) - _TLL_HURDLE))
 
     def mixed(one: Any, other: Any) -> Any:

@@ -14,7 +14,7 @@ from sqcopula.copulas.pairs import ONE_PARAMETER, ParametricPair
 from sqcopula.copulas.response import Response
 from sqcopula.copulas.selection import select_pair
 from sqcopula.copulas.smoothing import smooth
-from sqcopula.copulas.tll import fit_tll, scale_score
+from sqcopula.copulas.tll import scale_score, thinned_tll
 from sqcopula.copulas.vine import DVine, Edge, VineAverage, extend
 from sqcopula.core.bins import Bins
 from sqcopula.core.rows import spaced
@@ -172,7 +172,7 @@ class VineSearch:
         hurdle = self.penalty / 2 * (len(self.families) > 1)
         if fit.pair.name == "tll" and draft.response.is_exact:
             # tll also mends the response's shape, for which the covariate deserves no credit.
-            blind = fit_tll(draft.response, np.zeros_like(draft.response.v), self.penalty)
+            blind = thinned_tll(draft.response, np.zeros_like(draft.response.v), self.penalty)
             hurdle += max(blind.gain(self.penalty), 0)
         return longer if fit.gain(self.penalty) > hurdle else None
 

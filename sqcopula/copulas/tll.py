@@ -10,7 +10,7 @@ the conditional likelihood, so it also suits tied covariates and a binary respon
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,9 +20,11 @@ from sqcopula.copulas.residual import ResidualShape, fit_shape
 from sqcopula.copulas.response import Response
 from sqcopula.copulas.smoothing import smooth
 from sqcopula.core.bins import NODES, Bins
+from sqcopula.core.rows import spaced
 from sqcopula.core.types import Floats
 
 _SWEEPS = 4
+_MOST_ROWS = 100_000
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,16 @@ def fit_tll(response: Response, u: Floats, penalty: float) -> Fit:
         return _fit_censored(response, u, penalty)
     fit = _fit_continuous if response.above is None else _fit_binary
     return fit(response, u, penalty)
+
+
+def thinned_tll(response: Response, u: Floats, penalty: float) -> Fit:
+    """Like `fit_tll`, on evenly spaced rows if there are more than a smooth curve needs."""
+    if len(u) <= _MOST_ROWS:
+        return fit_tll(response, u, penalty)
+    rows = spaced(len(u), _MOST_ROWS)
+    fit = fit_tll(response.take(rows), u[rows], penalty)
+    held_out = (fit.log_likelihood - fit.n_parameters) * len(u) / len(rows)
+    return replace(fit, log_likelihood=held_out + fit.n_parameters)
 
 
 def scale_score(residual: Floats, weights: Floats) -> tuple[Floats, Floats]:

@@ -16,3 +16,12 @@ def look_up(search: Callable[[Floats], np.ndarray], keys: Floats) -> np.ndarray:
     result = np.empty_like(found)
     result[order] = found
     return result.reshape(keys.shape)
+
+
+def thinned(scores: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """Return a long table without the knots that move no normal score by more than a thousandth."""
+    if len(scores) < 10_000:
+        return scores, values
+    crosses = np.diff(np.floor(scores * 1000)) != 0
+    keep = np.append(True, crosses) | np.append(crosses, True)
+    return scores[keep], values[keep]

@@ -28,7 +28,7 @@ from sqcopula.estimators.rows import (
 
 #: Of pickles. Those of the first release have no number.
 FORMAT_VERSION = 2
-_BLOCK = 100_000  # Values evaluated at once, which bounds memory and stays in the cache.
+_BLOCK = 60_000  # Values evaluated at once, which bounds memory and stays in the cache.
 
 
 class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):

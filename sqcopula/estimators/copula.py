@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 from numbers import Integral
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 import pandas as pd
@@ -381,6 +381,12 @@ class TwoPartCopulaRegressor(QuantileRegressor):
             warnings.warn(note, FitWarning, stacklevel=4)
 
     @property
+    def has_mean_(self) -> bool:
+        """Whether the tail is light enough, with 95% probability, for the mean to exist."""
+        tail = getattr(self._outcome, "tail", None)
+        return tail is None or tail.chance_of_no_mean <= 0.05
+
+    @property
     def _parts(self) -> dict[str, Part]:
         return {"occurrence": self._occurrence, "magnitude": self._magnitude}
 
@@ -429,11 +435,11 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         warnings.warn(note, FitWarning, stacklevel=3)
 
     def _warn_of_mean(self) -> None:
-        tail = getattr(self._outcome, "tail", None)
-        if tail is not None and tail.chance_of_no_mean > 0.05:
+        if not self.has_mean_:
+            tail = cast(Any, self._outcome).tail
             note = (
                 f"The outcome's tail is so heavy (Pareto shape {tail.shape:.2f}) that its mean may "
-                "not exist. Means are then too low and unstable: prefer quantiles."
+                "not exist. Means are then unstable: prefer quantiles."
             )
             warnings.warn(note, FitWarning, stacklevel=3)
         elif (

@@ -37,7 +37,8 @@ class TwoPart:
 
     def amounts(self, levels: Floats) -> Floats:
         """Return quantiles of the non-zero outcomes, at levels of shape (rows, levels)."""
-        return self._at(to_normal(levels))
+        scores = self.given.quantile(to_normal(levels))
+        return np.maximum(self.margin.from_normal(scores), self.floor)
 
     def quantile(self, levels: Floats) -> Floats:
         """Return the true quantiles, wherever the zeros lie."""
@@ -56,7 +57,7 @@ class TwoPart:
         """Return E(Y | x), by quadrature over normal scores."""
         scores = np.linspace(-_REACH, _REACH, self._nodes)
         density = np.exp(-(scores**2) / 2)
-        amounts = self.amounts(np.broadcast_to(ndtr(scores), (len(self.zero), len(scores))))
+        amounts = self._within_horizon(np.broadcast_to(scores, (len(self.zero), len(scores))))
         return (1 - self.zero[:, 0]) * (amounts @ density) / density.sum()
 
     def tail_mean(self, level: float) -> Floats:
@@ -71,8 +72,14 @@ class TwoPart:
     def _nodes(self) -> int:
         return 401 if getattr(self.margin, "lumpy", False) else 101  # Steps need more.
 
-    def _at(self, p: Floats) -> Floats:
-        return np.maximum(self.margin.from_normal(self.given.quantile(p)), self.floor)
+    def _within_horizon(self, p: Floats) -> Floats:
+        """Return amounts at rising normal scores, level where a tail would be pure guesswork."""
+        scores, horizon = self.given.quantile(p), getattr(self.margin, "horizon", np.inf)
+        # A row whose bulk lies out there keeps it, so that no mean falls below its median.
+        limit = np.maximum(
+            np.maximum(self.given.quantile(np.ones((len(p), 1))), scores[:, :1]), horizon
+        )
+        return np.maximum(self.margin.from_normal(np.minimum(scores, limit)), self.floor)
 
     def _integral(self, start: Floats, sign: np.ufunc) -> Floats:
         """Integrate the amounts of one sign from a level of theirs up to 1."""
@@ -80,5 +87,5 @@ class TwoPart:
         places = (np.arange(self._nodes) + 0.5) / self._nodes
         scores = first + places * (np.maximum(first + 2, _REACH) - first)
         density = np.exp((first**2 * (first > 0) - scores**2) / 2)
-        means = (sign(self._at(scores), 0) * density).sum(axis=1) / density.sum(axis=1)
+        means = (sign(self._within_horizon(scores), 0) * density).sum(axis=1) / density.sum(axis=1)
         return (1 - start[:, 0]) * means

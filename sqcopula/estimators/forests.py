@@ -194,10 +194,20 @@ def _corrected_table(change: Floats) -> Floats:
 def _add_leaves(
     nodes: Floats, values: Floats, features: Floats, rows: Integers, total: Floats
 ) -> None:
-    for row in rows:
-        at = 0
-        while nodes[at, 0] >= 0:
-            at = int(nodes[at, int(features[row, int(nodes[at, 2])] > nodes[at, 3])])
-        leaf = int(nodes[at, 1])
-        for k in range(total.shape[1]):
-            total[row, k] += values[leaf, k]
+    """Add each row's leaf to its total. Rows descend together, which spares mispredicted jumps."""
+    at, moving = np.zeros(len(rows), np.intp), np.empty(len(rows), np.intp)
+    for i in range(len(rows)):
+        moving[i] = i
+    count = len(rows) if nodes[0, 0] >= 0 else 0
+    while count:
+        still = 0
+        for k in range(count):
+            i = moving[k]
+            right = features[rows[i], int(nodes[at[i], 2])] > nodes[at[i], 3]
+            at[i], moving[still] = int(nodes[at[i], int(right)]), i
+            still += nodes[at[i], 0] >= 0
+        count = still
+    for i in range(len(rows)):
+        own, leaf = total[rows[i]], values[int(nodes[at[i], 1])]
+        for k in range(len(own)):
+            own[k] += leaf[k]

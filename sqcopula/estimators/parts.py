@@ -11,6 +11,7 @@ from sqcopula.copulas.response import Response
 from sqcopula.copulas.search import VineSearch
 from sqcopula.copulas.vine import DVine, VineAverage
 from sqcopula.core import curves
+from sqcopula.core.rows import spaced
 from sqcopula.core.types import Floats, Integers
 from sqcopula.estimators.extremes import Extremes
 from sqcopula.estimators.forests import Forest, fit_forest
@@ -22,6 +23,7 @@ from sqcopula.margins.ranks import ExtendedMargin, RankMargin
 from sqcopula.margins.rules import Margin
 
 _HEAVY_TIE = 0.05
+_MOST_REFINED = 100_000
 _INDEPENDENCE = VineAverage((DVine(),), (1.0,))
 
 
@@ -151,6 +153,9 @@ class Part:
         default = settings.averaged and settings.order is None
         if not default and groups is None:
             return self
+        if groups is None:  # Corrections need fewer rows than the vines; a history needs all.
+            rows = spaced(len(X), _MOST_REFINED)
+            response, X = response.take(rows), X[rows]
         part, scores = self, self.scores(X)
         found = self.copula.columns, self.copula.n_parameters
         if response.above is not None:

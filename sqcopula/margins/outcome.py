@@ -6,13 +6,14 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from sqcopula.core.lookup import look_up
+from sqcopula.core.lookup import look_up, thinned
 from sqcopula.core.types import Floats
 from sqcopula.margins.steadying import steadied
 from sqcopula.margins.tail import Tail, fit_tail
 
 _END = 8.0  # The table's last normal score.
 _TAIL_NODES = 160
+_FAINT = 0.01
 _MOSTLY_TIED = 0.9
 
 
@@ -30,6 +31,8 @@ class OutcomeMargin:
         None if the largest outcome is a cap, or the sample is tiny.
     lumpy : bool
         Whether atoms hold much of the mass.
+    horizon : float
+        The score that a sample a hundred times as large would reach. Means look no further.
     """
 
     scores: Floats
@@ -37,6 +40,7 @@ class OutcomeMargin:
     unit: float = 0.0
     tail: Tail | None = None
     lumpy: bool = False
+    horizon: float = _END
 
     @classmethod
     def fit(
@@ -76,7 +80,8 @@ class OutcomeMargin:
         ):  # Otherwise the smallest outcome is a floor.
             mirrored, _ = _with_tail(_mirror(table), -spread[::-1], weights[::-1], 0, total)
             table = _mirror(mirrored)
-        return cls(*table, unit, tail, bool((masses[atoms] ** 2).sum() > 0.01))
+        lumpy = bool((masses[atoms] ** 2).sum() > 0.01)
+        return cls(*thinned(*table), unit, tail, lumpy, -float(ndtri(_FAINT / total)))
 
     def from_normal(self, z: Floats) -> Floats:
         """Return the outcomes that have these normal scores."""

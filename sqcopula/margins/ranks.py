@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from sqcopula.core.compiled import INTEGER_VIEW, VIEW, kernel
-from sqcopula.core.lookup import look_up
+from sqcopula.core.lookup import look_up, thinned
 from sqcopula.core.types import Floats, Integers
 from sqcopula.margins.steadying import steadied
 
@@ -67,6 +67,8 @@ class RankMargin:
         if len(self.values) < len(self.fitted):
             return self
         scores = steadied(self.values, self.scores, 1 / (self.masses @ self.masses))
+        if scores is self.scores:
+            return self
         return replace(self, scores=scores, fitted=scores[self.scores.searchsorted(self.fitted)])
 
     def to_normal(self, x: Floats) -> Floats:
@@ -93,6 +95,7 @@ class ExtendedMargin:
             (values[a] - values[b]) / max(scores[a] - scores[b], 1e-9)
             for a, b in ((quarter, outside), (-1 - outside, -1 - quarter))
         )
+        scores, values = thinned(scores, values)
         return cls(
             np.concatenate([[values[0] - _BEYOND * low], values, [values[-1] + _BEYOND * high]]),
             np.concatenate([[scores[0] - _BEYOND], scores, [scores[-1] + _BEYOND]]),
