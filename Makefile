@@ -2,10 +2,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
-EXPERIMENTS := departures consistency advantage bands
+EXPERIMENTS := departures consistency tails
+STUDIES := bands censored panel
 
-.PHONY: tables report test lint check application experiments $(EXPERIMENTS) accuracy hospitals \
-	benchmark help
+.PHONY: tables report test lint check application experiments $(EXPERIMENTS) $(STUDIES) \
+	advantage accuracy history hospitals benchmark help
 
 tables: .venv/base ## Reproduce the paper's tables in results/
 	$(BIN)/sqcopula tables
@@ -30,21 +31,25 @@ application: .venv/base ## Analyse the example data, in outputs/application
 	$(BIN)/sqcopula analyze sqcopula/datasets/health_spending.csv --outcome spending \
 		--covariates age coinsurance health --output outputs/application
 
-experiments: $(EXPERIMENTS) accuracy ## Run departures, consistency, advantage, bands and accuracy
+experiments: $(EXPERIMENTS) $(STUDIES) advantage accuracy ## Run all that need no data files
 
 $(EXPERIMENTS): .venv/base
 	$(BIN)/python experiments/$@.py
 
-accuracy: .venv/experiments
-	$(BIN)/python experiments/accuracy.py $(DATA)
+$(STUDIES): .venv/base
+	$(BIN)/sqcopula simulate study=$@ output_dir=outputs/$@
+	cp outputs/$@/summary.csv results/experiments/$@.csv
+
+advantage accuracy history: .venv/experiments
+	$(BIN)/python experiments/$@.py $(DATA)
 
 hospitals: .venv/base ## Draw the hospital figures; needs REPORTS=, INDEX= and CROSSWALK=
 	$(if $(and $(REPORTS),$(INDEX),$(CROSSWALK)),,$(error Give the three files of docs/hospitals.md))
 	$(BIN)/python scripts/build_hospitals.py "$(REPORTS)" "$(INDEX)" "$(CROSSWALK)" outputs/hospitals.csv
 	$(BIN)/python experiments/hospitals.py outputs/hospitals.csv
 
-benchmark: .venv/experiments ## Measure speed and memory beside R and Python peers
-	$(BIN)/python scripts/benchmark.py
+benchmark: .venv/experiments ## Measure speed and memory beside peers and the first release
+	$(BIN)/python scripts/benchmark.py $(if $(DATA),--data "$(DATA)")
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "%-12s %s\n", $$1, $$2 }' Makefile

@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.stats import norm
 
-from sqcopula.study import run_study
-from sqcopula.study.settings.plan import load_cells
+from sqcopula.study import load_cells, run_study
 
 P0, RHO = 0.4, 0.5
 

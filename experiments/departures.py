@@ -2,8 +2,7 @@
 
 import pandas as pd
 
-from sqcopula.study import Protocol, against_print, run_study
-from sqcopula.study.settings.plan import load_cells
+from sqcopula.study import Protocol, against_print, load_cells, run_study
 
 DEPARTURES = ["pairing", "magnitude_parameter", "zilqr_level", "bandwidth", "ll_reference"]
 

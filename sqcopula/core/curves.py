@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sqcopula.core.compiled import FLOAT, MATRIX, VIEW, VIEW_2D, kernel
+from sqcopula.core.compiled import FLOAT, TABLE, VIEW, VIEW_2D, kernel
 from sqcopula.core.types import Floats
 
 
@@ -25,7 +25,7 @@ def rising(table: Floats) -> Floats:
     return np.sort(table, axis=1) + 1e-6 * np.linspace(-1, 1, table.shape[1])
 
 
-@kernel(MATRIX, FLOAT, VIEW, VIEW_2D, FLOAT)
+@kernel(TABLE, FLOAT, VIEW, VIEW_2D, FLOAT)
 def _interpolate(
     table: Floats, reach: float, rows: Floats, given: Floats, inverse: float
 ) -> Floats:

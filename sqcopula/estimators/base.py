@@ -165,6 +165,11 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
     def _counts(self) -> bool:
         return self.weight_kind == "frequency"
 
+    @property
+    def _ceiling(self) -> float:
+        """The largest outcome that the fitted model allows."""
+        return np.inf
+
     def _levels(self, quantiles: Any) -> Floats:
         levels = check_levels(self.quantile if quantiles is None else quantiles, "quantiles")
         low, high = self._supported

@@ -7,6 +7,7 @@ population's hazard to that of the rows at risk. Margin and model are then estim
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -17,7 +18,7 @@ from sqcopula.core.types import Booleans, Floats, Integers
 
 _EDGES = np.linspace(-3.6, 3.6, 19)
 _MOST_ROWS = 600
-_ROUNDS, _STEPS = 6, 2
+_MOST_ROUNDS, _SETTLED = 40, 3e-4
 
 #: Gives the normal scores of P(V <= v | x) for some rows, at each of some values v.
 Levels = Callable[[Integers, Floats], Floats]
@@ -75,19 +76,19 @@ def first_estimate(covariates: Floats, weights: Floats, censored: Booleans) -> P
     ridge = np.diag(np.repeat([1e-9, 1, 10], [1, covariates.shape[1], covariates.shape[1]]))
     estimate = ProductLimit.fit(weights, censored)
     beta, scale = np.zeros(design.shape[1]), 1.0
-    for _ in range(_ROUNDS):
+    for _ in range(_MOST_ROUNDS):
         z = Response(estimate.scores, weights, censored=censored)
-        for _ in range(_STEPS):
-            score, information = z.at((z.v - design @ beta) / scale).location_score()
-            hessian = (design.T * (weights * information)) @ design + ridge
-            pull = scale * (weights * score) @ design - ridge @ beta
-            beta = beta + np.linalg.solve(hessian, pull)
-            score, information = z.at((z.v - design @ beta) / scale).scale_score()
-            scale *= np.exp(np.clip((weights @ score) / (weights @ information), -1, 1))
-        centres = design @ beta
-        estimate = estimate.corrected(
-            weights,
-            censored,
-            lambda rows, v: (v - centres[rows, None]) / scale,  # noqa: B023
-        )
+        score, information = z.at((z.v - design @ beta) / scale).location_score()
+        hessian = (design.T * (weights * information)) @ design + ridge
+        beta = beta + np.linalg.solve(hessian, scale * (weights * score) @ design - ridge @ beta)
+        score, information = z.at((z.v - design @ beta) / scale).scale_score()
+        scale *= np.exp(np.clip((weights @ score) / (weights @ information), -1, 1))
+        levels = partial(_normal_levels, design @ beta, scale)
+        before, estimate = estimate, estimate.corrected(weights, censored, levels)
+        if np.abs((estimate.masses - before.masses).cumsum()).max() < _SETTLED:
+            break
     return estimate
+
+
+def _normal_levels(centres: Floats, scale: float, rows: Integers, v: Floats) -> Floats:
+    return (v - centres[rows, None]) / scale

@@ -387,6 +387,12 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         return tail is None or tail.chance_of_no_mean <= 0.05
 
     @property
+    def _ceiling(self) -> float:
+        return (
+            float(self._outcome.values[-1]) if isinstance(self._outcome, OutcomeMargin) else np.inf
+        )
+
+    @property
     def _parts(self) -> dict[str, Part]:
         return {"occurrence": self._occurrence, "magnitude": self._magnitude}
 

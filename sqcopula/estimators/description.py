@@ -46,6 +46,7 @@ def at_independence(name: str, part: Part, terms: list[str]) -> Iterator[str]:
 
 def _rows(part: Part, terms: list[str]) -> Iterator[tuple[object, ...]]:
     nan, rest = math.nan, 1 - (part.linear.share if part.linear else 0)
+    terms = terms if part.used is None else [terms[j] for j in part.used]
     vines = zip(part.copula.vines, part.copula.weights, strict=True)
     for number, (vine, weight) in enumerate(vines, start=1):
         for edge in vine.edges:

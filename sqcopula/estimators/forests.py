@@ -17,7 +17,7 @@ from sklearn import config_context
 
 from sqcopula.copulas.response import Response
 from sqcopula.core import curves
-from sqcopula.core.compiled import INTEGER_VIEW, MATRIX, VIEW_2D, kernel
+from sqcopula.core.compiled import INTEGER_VIEW, MATRIX, TABLE, VIEW_2D, kernel
 from sqcopula.core.rows import spaced
 from sqcopula.core.types import Booleans, Floats, Integers
 
@@ -190,7 +190,7 @@ def _corrected_table(change: Floats) -> Floats:
     return curves.rising(ndtri(np.clip(ndtr(_BOUNDS) + change, 1e-9, 1 - 1e-9)))
 
 
-@kernel(MATRIX, MATRIX, VIEW_2D, INTEGER_VIEW, MATRIX)
+@kernel(TABLE, TABLE, VIEW_2D, INTEGER_VIEW, MATRIX)
 def _add_leaves(
     nodes: Floats, values: Floats, features: Floats, rows: Integers, total: Floats
 ) -> None:

@@ -35,8 +35,8 @@ def kind_of(column: Any) -> str:
         return NUMBERS
     if kind := _INFERRED.get(infer_dtype(column, skipna=True)):
         return kind
-    values = pd.unique(np.asarray(column, dtype=object))
-    fitting = (kind for kind, types in _TYPES.items() if all(isinstance(v, types) for v in values))
+    found = set(map(type, column))
+    fitting = (kind for kind, types in _TYPES.items() if all(issubclass(t, types) for t in found))
     return next(fitting, MIXED)
 
 

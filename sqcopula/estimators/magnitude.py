@@ -50,7 +50,7 @@ def fit_magnitude(
         part = vines(Response(estimate.scores, weights, censored=censored))
 
         def levels(some: np.ndarray, v: Floats) -> Floats:
-            table = part.table(part.scores(rows.X[some]))
+            table = part.table(part.scores(part.own(rows.X[some])))
             return Given.of(table).level(np.broadcast_to(v, (len(some), len(v))))
 
         estimate = estimate.corrected(weights, censored, levels)

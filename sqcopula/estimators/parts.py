@@ -1,5 +1,6 @@
 """One part of the copula model: margins for the covariates, vines, and what refines them."""
 
+import hashlib
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -89,6 +90,8 @@ class Part:
     margins : tuple
         Of the covariates.
     copula : VineAverage
+    used : list of int or None
+        The columns that the default model numbers its covariates by: those that vary, once each.
     linear, extremes, slack, forest, group : optional
         The linear share, the highest quantiles, the bootstrap's slack, the interactions, and the
         dependence within groups. Each corrects what those before it leave.
@@ -96,6 +99,7 @@ class Part:
 
     margins: tuple[Margin, ...] = ()
     copula: VineAverage = _INDEPENDENCE
+    used: list[int] | None = None
     linear: Logit | Lines | None = None
     extremes: Extremes | None = None
     slack: Slack | None = None
@@ -111,6 +115,10 @@ class Part:
         margin: Callable[[RankMargin, Floats], Margin],
     ) -> "Part":
         """Fit the vines on ranks, and keep ``margin(ranks, column)`` for prediction."""
+        used = None
+        if settings.averaged and settings.order is None:
+            used = settings.original.used if settings.original else _distinct_columns(X)
+            X = X[:, used]
         ranks = [RankMargin.fit(column, response.weights) for column in X.T]
         if settings.averaged:
             ranks = [each.steadied() for each in ranks]
@@ -138,7 +146,7 @@ class Part:
             ExtendedMargin.fit(r) if tie else margin(r, x)
             for r, tie, x in zip(ranks, tied, X.T, strict=True)
         ]
-        return cls(tuple(margins), copula)
+        return cls(tuple(margins), copula, used)
 
     def refined(
         self,
@@ -153,6 +161,7 @@ class Part:
         default = settings.averaged and settings.order is None
         if not default and groups is None:
             return self
+        X = self.own(X)
         if groups is None:  # Corrections need fewer rows than the vines; a history needs all.
             rows = spaced(len(X), _MOST_REFINED)
             response, X = response.take(rows), X[rows]
@@ -196,7 +205,7 @@ class Part:
 
     def threshold(self, X: Floats, bound: float, groups: Integers | None) -> Floats:
         """Return the occurrence part's normal score of P(Y = 0 | x), of shape (rows, 1)."""
-        scores = self.scores(X)
+        scores = self.scores(X := self.own(X))
         found = self.copula.threshold(np.full((len(X), 1), bound), scores)
         if self.linear is not None:
             found = self.linear.blend(X, found)
@@ -212,7 +221,7 @@ class Part:
 
     def given(self, X: Floats, groups: Integers | None) -> Given:
         """Return the magnitude part's distribution."""
-        scores, copula = self.scores(X), self.copula
+        scores, copula = self.scores(X := self.own(X)), self.copula
         if not (self.linear or self.forest or self.slack):
             found = Given(
                 partial(copula.quantile, scores=scores), partial(copula.level, scores=scores)
@@ -235,6 +244,10 @@ class Part:
             found = found.shifted(*self.group.shift(groups))
         return found
 
+    def own(self, X: Floats) -> Floats:
+        """Return the columns that this part uses."""
+        return X if self.used is None else X[:, self.used]
+
     def table(self, scores: Floats) -> Floats:
         """Return the vines' quantiles at the knots, given the covariates' scores."""
         knots = np.broadcast_to(KNOTS, (len(scores), len(KNOTS)))
@@ -246,6 +259,13 @@ class Part:
         for j, margin in enumerate(self.margins):
             scores[:, j] = margin.to_normal(X[:, j])
         return scores
+
+
+def _distinct_columns(X: Floats) -> list[int]:
+    first: dict[bytes, int] = {}
+    for j in np.flatnonzero(np.ptp(X, axis=0)).tolist():
+        first.setdefault(hashlib.sha1(X[:, j].tobytes(), usedforsecurity=False).digest(), j)
+    return list(first.values()) or [0]
 
 
 def _features(scores: Floats, centre: Floats) -> Floats:

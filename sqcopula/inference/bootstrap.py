@@ -137,7 +137,9 @@ def bootstrap_bands(
 
     two_part = estimate.shape[1] > len(levels)
     return Bands(
-        band(slice(len(levels)), np.inf), band(-1, 1) if two_part else None, draws.failures
+        band(slice(len(levels)), original.model._ceiling),
+        band(-1, 1) if two_part else None,
+        draws.failures,
     )
 
 
@@ -217,5 +219,8 @@ def _band(estimate: Floats, values: Floats, confidence: float, ceiling: float) -
     largest = (np.abs(values - estimate) / np.where(spread > 0, spread, 1)).max(axis=1)
     reach = np.quantile(largest, confidence, axis=0, method="weibull") * spread
     floor = 0 if min(values.min(), estimate.min()) >= 0 else -np.inf
-    outer = np.clip(estimate - reach, floor, lower), np.clip(estimate + reach, upper, ceiling)
+    outer = (
+        np.clip(estimate - reach, floor, lower),
+        np.maximum(np.minimum(estimate + reach, ceiling), upper),
+    )
     return Band(estimate, lower, upper, *outer)

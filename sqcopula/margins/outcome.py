@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri
 from sqcopula.core.lookup import look_up, thinned
 from sqcopula.core.types import Floats
 from sqcopula.margins.steadying import steadied
-from sqcopula.margins.tail import Tail, fit_tail
+from sqcopula.margins.tail import FEWEST, Tail, fit_tail
 
 _END = 8.0  # The table's last normal score.
 _TAIL_NODES = 160
@@ -163,18 +163,16 @@ def _with_tail(
     if (found := fit_tail(y, weights, beyond)) is None:
         return table, None
     (tail, size), (scores, values) = found, table
-    share = (weights[-size:].sum() + beyond) / (total or weights.sum() + beyond)
-    nodes = np.linspace(-ndtri(share), _END, _TAIL_NODES)[1:]
-    outer = tail.quantile(ndtr(-nodes) / share)
-    body = scores < nodes[0]
-    joint = np.interp(-ndtri(share), scores, values)
-    body &= values <= joint
-    outer = np.maximum(outer, joint)
-    first = max(-ndtri(share), scores[body][-1] if body.any() else -_END)
-    return (
-        np.concatenate([scores[body], [first], nodes]),
-        np.concatenate([values[body], [joint], outer]),
-    ), tail
+    # Under censoring a few rows stand for many, and fit a tail poorly: they keep their quantiles.
+    replaced = FEWEST if beyond else size
+    share = (weights[-replaced:].sum() + beyond) / (total or weights.sum() + beyond)
+    nodes = np.linspace(-ndtri(share), _END, _TAIL_NODES)
+    joint = np.interp(nodes[0], scores, values)
+    start = tail.survivals(np.array([joint]))[0] @ tail.shares if replaced < size else 1.0
+    outer = tail.quantile(max(start, 1e-9) * ndtr(-nodes[1:]) / share)
+    body = (scores < nodes[0]) & (values <= joint)
+    values = np.concatenate([values[body], [joint], np.maximum(outer, joint)])
+    return (np.append(scores[body], nodes), values), tail
 
 
 def _unit(values: Floats, rows: int) -> float:

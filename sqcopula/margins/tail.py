@@ -74,7 +74,9 @@ class Tail:
 
 def fit_tail(values: Floats, counts: Floats, beyond: float = 0) -> tuple[Tail, int] | None:
     """Fit to as many of the largest values as the family describes; return it and their number."""
-    size = _size(len(values)) if not beyond else len(values) // 2
+    size = _size(len(values))
+    if beyond > counts[len(counts) - size :].sum() / 2:  # A short stretch would not show the shape.
+        size = len(values) // 2
     found = None
     while FEWEST <= size < len(values):
         top, own = values[-size:], counts[-size:]
@@ -112,4 +114,5 @@ def wild_values(values: Floats) -> Booleans:
 
 
 def _size(rows: int) -> int:
+    """Return how many of the largest values a tail is fitted to, at most."""
     return min(round(rows ** (2 / 3)), rows // 3)

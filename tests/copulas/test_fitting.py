@@ -3,6 +3,7 @@ import pytest
 from scipy.special import ndtr, ndtri
 from scipy.stats import norm, rankdata
 
+from sqcopula.copulas.averaging import average_pair
 from sqcopula.copulas.families import library_copula
 from sqcopula.copulas.likelihood import Response, fit_family
 from sqcopula.copulas.optimise import maximise
@@ -101,3 +102,17 @@ def test_binary_tll_survives_thresholds_far_in_the_tails(rng):
     above = np.append(threshold[0] > 0, rng.standard_normal(199) > threshold[1:])
     fit = fit_tll(Response(threshold, np.ones(200), above), u, 1.0)
     assert np.isfinite(fit.log_likelihood) and np.abs(fit.pair.location).max() < 10
+
+
+@pytest.mark.parametrize(("name", "theta"), [("gaussian", -0.7), ("clayton_90", 1), ("gumbel", 3)])
+@pytest.mark.parametrize("binary", [False, True])
+def test_the_average_approaches_the_true_family(name, theta, binary, rng):
+    truth = make_pair(name, theta)
+    (response, u), z = draw(truth, 20_000, rng), np.linspace(-1.5, 1.5, 7)
+    if binary:
+        response, z = Response(np.zeros(20_000), response.weights, response.v > 0), np.zeros(1)
+    fit, at = average_pair(response, u, 1.0), np.linspace(-1.5, 1.5, 5)[:, None]
+    assert ndtr(fit.pair.h(z, at)) == pytest.approx(ndtr(truth.h(z, at)), abs=0.02)
+    assert fit.log_likelihood == pytest.approx(
+        fit_family(name, response, u).log_likelihood, rel=0.03
+    )

@@ -138,8 +138,10 @@ def test_weights_undo_biased_sampling(rng):
         assert low < np.abs(found / exact - 1).mean() < high
 
 
-def test_ramp_is_straight_and_as_wide_as_stated(fitted):
-    model, X, _, index = fitted
+@pytest.mark.parametrize("settings", [{"delta": 0.499}, {"margins": "paper"}])
+def test_ramp_is_straight_and_as_wide_as_stated(settings, fitted):
+    _, X, y, index = fitted
+    model = TwoPartCopulaRegressor(**settings).fit(X, np.where(y > 0, y - y[y > 0].min() + 1e-9, 0))
     row = X[index.abs() < 0.5].head(1)
     levels = 1 - model.predict_positive_proba(row) + 1500**-0.499 * np.array([0, 0.25, 0.5, 1])
     (ramp,) = model.predict(row, quantiles=levels)

@@ -62,3 +62,18 @@ def test_order_of_rows_and_of_labels_changes_nothing(model, sample, labels):
     order = np.random.default_rng(0).permutation(len(y))
     model.fit(renamed.iloc[order], y[order])
     assert_array_equal(model.predict(renamed, quantiles=LEVELS), expected)
+
+
+@given(samples(), st.booleans())
+def test_quantiles_stay_in_the_support_and_invert_the_cdf(sample, negative):
+    X, y = sample
+    y = np.minimum(y, np.quantile(y[y > 0], 0.7)) * np.where(negative & (X["count"] > 1), -1, 1)
+    model, levels = TwoPartCopulaRegressor(allow_negative=negative).fit(X, y), LEVELS[1:-1]
+    quantiles = model.predict(X, quantiles=levels)
+    assert (np.diff(quantiles, axis=1) >= 0).all()
+    if (y == y.max()).sum() > 2:
+        assert quantiles.max() <= y.max()
+    if not (y < 0).any():
+        assert quantiles[quantiles != 0].min(initial=np.inf) >= y[y > 0].min()
+    assert (model.predict_cdf(X, quantiles) >= levels - 1e-6).all()
+    assert (model.predict_cdf(X, quantiles - 1e-6 * np.abs(y).max()) <= levels + 1e-6).all()

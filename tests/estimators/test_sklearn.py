@@ -21,9 +21,9 @@ MODELS = [TwoPartCopulaRegressor(), ZeroInflatedQuantileRegressor(), LinearQuant
 def expected_failures(model):
     if type(model) is not TwoPartCopulaRegressor:
         return {}
+    reason = "Sampling weights are relative: unlike repeated rows, they add no evidence."
     return {
-        "check_sample_weight_equivalence_on_dense_data": "Weights are relative, so unlike repeated "
-        "rows they do not add to the n that sets the ramp, the bandwidth and AIC."
+        f"check_sample_weight_equivalence_on_{kind}_data": reason for kind in ("dense", "sparse")
     }
 
 

@@ -2,6 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from sklearn.compose import make_column_transformer
+from sklearn.impute import SimpleImputer
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import OneHotEncoder, StandardScaler
 
 from sqcopula import (
     FitWarning,
@@ -13,6 +17,8 @@ from sqcopula import (
     bootstrap_bands,
 )
 from sqcopula.study import LinearDesign
+from sqcopula.study.designs.covariates import CovariateDesign
+from sqcopula.study.designs.panel import PanelDesign
 
 AT = np.array([[0.2], [0.5], [0.8]])
 GAUSSIAN = TwoPartCopulaRegressor(occurrence="gaussian", magnitude="gaussian")
@@ -82,3 +88,74 @@ def test_average_quantile_effect_finds_a_shift(model, rng):
 def test_bad_options_are_named(options, rng):
     with pytest.raises(InputError, match=next(iter(options))):
         bands(GAUSSIAN, *LinearDesign().sample(50, rng), **options)
+
+
+def test_no_band_lies_above_a_cap(rng):
+    x = rng.normal(size=300)
+    y = np.minimum(np.exp(6 + 0.7 * x + rng.normal(size=300)), 1000) * (rng.random(300) < 0.9)
+    band = bands(TwoPartCopulaRegressor(), x, y, at=[[0.5], [2.0]], n_resamples=20).quantiles
+    assert band.lower[1] == 1000 and band.upper.max() == band.simultaneous_upper.max() == 1000
+
+
+def test_an_effect_beyond_the_data_is_named_and_not_certain(rng):
+    year = rng.integers(2010, 2021, size=(400, 1))
+    y = rng.lognormal(0.1 * (year[:, 0] - 2010), 0.4) * (rng.random(400) < 0.7)
+    options = {"covariate": 0, "values": (2020, 2025), "n_resamples": 9, "n_jobs": 1}
+    with pytest.warns(FitWarning, match="2025, outside the data"):
+        effect = average_quantile_effect(TwoPartCopulaRegressor(), year, y, **options)
+    assert (effect["lower"] < effect["upper"]).all()
+
+
+def test_intervals_cover_a_weak_effect():
+    design, covered = CovariateDesign(shape="weak"), 0
+    rows = design.sample(20_000, np.random.default_rng(99))[0]
+    before, after = (
+        design.quantile(np.c_[rows[:, :2], 0 * rows[:, 2] + v], np.array([0.9])) for v in (0, 1)
+    )
+    options = {"covariate": 2, "values": (0, 1), "quantiles": [0.9], "n_resamples": 39, "n_jobs": 1}
+    for seed in range(16):
+        X, y = design.sample(300, np.random.default_rng(seed))
+        row = average_quantile_effect(GAUSSIAN, X, y, **options).iloc[0]
+        covered += row["lower"] <= np.mean(after - before) <= row["upper"]
+        assert row["estimate"] != 0 and 0 not in (row["lower"], row["upper"])
+    assert covered >= 14
+
+
+def test_pipelines_impute_and_encode_in_each_resample(rng):
+    x, y = LinearDesign().sample(300, rng)
+    model, options = ZeroInflatedQuantileRegressor(), {"n_resamples": 9, "n_jobs": 1}
+    plain = bands(model, x, y, **options).quantiles
+    piped = bands(
+        make_pipeline(SimpleImputer(), StandardScaler(), model), x, y, **options
+    ).quantiles
+    assert_allclose([piped.lower, piped.upper], [plain.lower, plain.upper])
+    X = pd.DataFrame(
+        {"g": rng.integers(12, size=300).astype(str), "x": np.where(x < 0.1, np.nan, x)}
+    )
+    encode = make_column_transformer((OneHotEncoder(), ["g"]), (SimpleImputer(), ["x"]))
+    effect = average_quantile_effect(
+        make_pipeline(encode, GAUSSIAN), X, y, covariate="x", values=(0.2, 0.9), **options
+    )
+    assert (effect["estimate"] > 0).all() and not effect["failures"].any()
+    with pytest.raises(InputError, match="Pipeline that ends in one"):
+        bands(SimpleImputer(), x, y)
+
+
+def test_counts_are_resampled_as_rows(rng):
+    x, y = (each.round(1) for each in LinearDesign().sample(2000, rng))
+    table = pd.DataFrame({"x": x, "y": y}).value_counts().reset_index()
+    rows = bands(ZeroInflatedQuantileRegressor(), x, y, n_resamples=99)
+    counts = {"sample_weight": table["count"], "n_resamples": 99}
+    counted = bands(
+        ZeroInflatedQuantileRegressor(weight_kind="frequency"),
+        table["x"].to_numpy(),
+        table["y"],
+        **counts,
+    )
+    assert_allclose(width(counted.positive_proba), width(rows.positive_proba), rtol=0.3)
+
+
+def test_groups_are_resampled_whole(rng):
+    x, y, ids = PanelDesign(size=10, occurrence_correlation=0.7).sample(600, rng)
+    grouped, plain = (bands(GAUSSIAN, x, y, n_resamples=39, **each) for each in (ids, {}))
+    assert width(grouped.positive_proba).mean() > 1.5 * width(plain.positive_proba).mean()

@@ -5,9 +5,9 @@ from scipy.special import ndtri
 from scipy.stats import rankdata
 
 from sqcopula.copulas.pairs import make_pair
+from sqcopula.study import load_cells
 from sqcopula.study.paper import published
 from sqcopula.study.running.trial import Trial
-from sqcopula.study.settings.plan import load_cells
 
 LEVELS = np.array([0.5, 0.7, 0.9])
 

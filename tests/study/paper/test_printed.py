@@ -1,9 +1,8 @@
 import pytest
 
 from sqcopula.rendering.tables import Table
-from sqcopula.study import against_print, read_summary, run_study
+from sqcopula.study import against_print, load_cells, read_summary, run_study
 from sqcopula.study.results.tables import paper_tables
-from sqcopula.study.settings.plan import load_cells
 
 
 @pytest.fixture

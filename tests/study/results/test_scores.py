@@ -2,10 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sqcopula.study import run_study
+from sqcopula.study import load_cells, run_study
 from sqcopula.study.results.contrasts import ratio_of_means
 from sqcopula.study.results.scores import MEASURES, score
-from sqcopula.study.settings.plan import load_cells
 
 
 def test_scores_by_hand():

@@ -1,0 +1,35 @@
+"""What is a policy's history worth? The Wisconsin property fund, fitted to the years before each.
+
+The argument is the folder that holds lgpif.csv.
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from sqcopula import TwoPartCopulaRegressor
+from sqcopula.estimators.base import pinball
+
+LEVELS = np.array([0.5, 0.7, 0.9])
+COVARIATES = ["LnCoverage", "lnDeduct", "entity_type"]
+
+
+def losses(past: pd.DataFrame, year: pd.DataFrame) -> dict[str, float]:
+    """Return the pinball loss in a year, without groups and with them."""
+    found = {}
+    for name, ids in (("plain", lambda rows: None), ("groups", lambda rows: rows["PolicyNum"])):
+        model = TwoPartCopulaRegressor().fit(past[COVARIATES], past["y"], groups=ids(past))
+        quantiles = model.predict(year[COVARIATES], quantiles=LEVELS, groups=ids(year))
+        found[name] = pinball(year[["y"]].to_numpy(), quantiles, LEVELS).mean()
+    return found | {"cut": 1 - found["groups"] / found["plain"]}
+
+
+if __name__ == "__main__":
+    data = pd.read_csv(Path(sys.argv[1], "lgpif.csv"))
+    years = sorted(data["Year"].unique())[2:]
+    rows = [losses(data[data["Year"] < year], data[data["Year"] == year]) for year in years]
+    table = pd.DataFrame(rows, pd.Index(years, name="year"))
+    table.to_csv("results/experiments/history.csv", float_format="%.4g")
+    print(table)
