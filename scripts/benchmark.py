@@ -1,164 +1,162 @@
-"""Measure speed and memory beside peers, and print the results as Markdown.
+"""Measure speed and memory beside peers and the first release; print ratios as Markdown.
 
-Name parts (replication, scaling, study) to run only those. Run it on an idle machine.
+The two sides of each ratio take turns, so that a drifting machine slows both alike. Run it on an
+idle machine. The first release takes about ten minutes a round.
 """
 
+import argparse
 import os
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
-import warnings
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from resource import RUSAGE_SELF, getrusage
-from typing import Any
 
-import numpy as np
-import pandas as pd
-from threadpoolctl import threadpool_limits
+import released
 
-import sqcopula
-from sqcopula.study.running.trial import Trial
-from sqcopula.study.settings.plan import load_cells
-
-Rows = Iterator[dict[str, Any]]
+HERE = Path(__file__).parent
 MAXRSS_PER_MB = 2**20 if sys.platform == "darwin" else 2**10
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+ANALYSES = {
+    "lgpif.csv": "--outcome y --covariates LnCoverage lnDeduct entity_type --cluster PolicyNum",
+    "meps_2004.csv": "--outcome exp_tot --covariates age lninc pcs12 mcs12 female --weights wtdper",
+}
 
 
-def timed(function: Callable[[], Any], calls: int = 5) -> tuple[float, Any]:
-    """Return the least CPU seconds of several calls on one thread, and the result."""
-    seconds = []
-    with threadpool_limits(1):
-        for _ in range(calls):
-            start, result = time.process_time(), function()
-            seconds.append(time.process_time() - start)
-    return min(seconds), result
+@dataclass(frozen=True)
+class Cost:
+    """Seconds, and the peak memory of the largest process in MB."""
+
+    seconds: float
+    memory: int = 0
 
 
-def in_r(samples: list[Any]) -> tuple[float, np.ndarray] | None:
-    """Return R's CPU seconds per replication and its estimates; None without R and quantreg."""
-    check = ["Rscript", "-e", "library(quantreg)"]
-    if not shutil.which("Rscript") or subprocess.run(check, capture_output=True).returncode:
-        print("Skipping R: install r-base-core and r-cran-quantreg to add it.", file=sys.stderr)
-        return None
-    with tempfile.TemporaryDirectory() as folder:
-        given, found = Path(folder, "samples.csv"), Path(folder, "estimates.csv")
-        parts = [
-            pd.DataFrame({"replication": i, "x": x, "y": y}) for i, (x, y) in enumerate(samples)
-        ]
-        pd.concat(parts).to_csv(given)
-        command = ["Rscript", str(Path(__file__).with_name("peer.R")), str(given), str(found)]
-        one_thread = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-        seconds = [float(subprocess.check_output(command, env=one_thread)) for _ in range(5)]
-        return min(seconds), np.loadtxt(found, delimiter=",")
+@dataclass(frozen=True)
+class Race:
+    """Two ways to do one thing. A long race is run once, and any other in every round."""
+
+    name: str
+    ours: Callable[[], Cost]
+    theirs: Callable[[], Cost]
+    long: bool = False
 
 
-def replication() -> Rows:
-    """CPU time of one replication of GC, both estimators, and the peers' mean gap to ours."""
-    for n, count in ((100, 200), (400, 200), (4000, 6)):
-        yield from _replication(n, count)
-
-
-def _replication(n: int, count: int) -> Rows:
-    import peer
-
-    trial = Trial(load_cells(f"n={n}")[0])
-    samples = [(X[:, 0], y) for X, y, _ in map(trial.sample, range(count))]
-    ours, batch = timed(lambda: trial.run(range(count)))
-    few = samples[: max(count // 10, 2)]
-    with warnings.catch_warnings(action="ignore"):  # QuantReg often reaches its iteration limit.
-        python, estimates = timed(lambda: np.array([peer.replication(*each) for each in few]))
-    results = {
-        "sqcopula": (ours / count, batch.estimates.reshape(count, -1)),
-        "R, quantreg": in_r(samples),
-        "pyvinecopulib, statsmodels": (python / len(few), estimates),
-    }
-    for name, result in results.items():
-        if result:
-            seconds, found = result
-            gap = np.mean(np.abs(found - batch.estimates.reshape(count, -1)[: len(found)]))
-            ratio = f"{seconds * count / ours:.1f}"
-            yield {
-                "n": n,
-                "code": name,
-                "ms": f"{1000 * seconds:.1f}",
-                "times ours": ratio,
-                "gap": f"{gap:.0e}",
-            }
-
-
-def scaling() -> Rows:
-    """CPU seconds to fit, and to predict three levels for the same rows; peak memory in MB."""
-    names = ["TwoPartCopulaRegressor", "ZeroInflatedQuantileRegressor", "LinearQuantileRegressor"]
-    for name in [*names, "RandomForestQuantileRegressor"]:
-        for shape in ((5_000, 4), (10_000, 5), (100_000, 5)):
-            with ProcessPoolExecutor(1, get_context("spawn")) as fresh:  # For its own peak memory.
-                yield fresh.submit(_scaling, name, *shape).result()
-
-
-def _scaling(name: str, rows: int, columns: int) -> dict[str, Any]:
-    from quantile_forest import RandomForestQuantileRegressor
-
-    rng = np.random.default_rng(0)
-    X = rng.standard_normal((rows, columns)) + 0.5 * rng.standard_normal((rows, 1))
-    index = np.sin(X[:, 0]) + X[:, 1:] @ np.linspace(0.5, 0.2, columns - 1)
-    y = np.exp(index + rng.standard_normal(rows)) * (index + rng.logistic(size=rows) > -1)
-    forest = RandomForestQuantileRegressor(min_samples_leaf=40, random_state=0)
-    model = getattr(sqcopula, name, lambda: forest)()
-    fit, _ = timed(lambda: model.fit(X, y), 1 if model is forest else 3)
-    predict, _ = timed(lambda: model.predict(X, quantiles=[0.5, 0.7, 0.9]))
-    tenth, _ = timed(lambda: model.predict(X[: rows // 10], quantiles=[0.5, 0.7, 0.9]))
-    memory = getrusage(RUSAGE_SELF).ru_maxrss // MAXRSS_PER_MB
-    size = f"{rows:,} × {columns}"
-    return {
-        "model": name,
-        "size": size,
-        "fit": f"{fit:.3f}",
-        "predict": f"{predict:.4f}",
-        "predict a tenth": f"{tenth:.4f}",
-        "MB": memory,
-    }
-
-
-def study() -> Rows:
-    """Wall-clock seconds of whole commands, and the peak memory of their largest process in MB."""
-    runs = [
-        ("one", "tables n_jobs=1"),
-        ("two", "tables n_jobs=2"),
-        ("two", "tables n_jobs=2"),
-        ("few", "simulate n_jobs=2 replications=5000"),
-        ("many", "simulate n_jobs=2 replications=50000"),
-        ("short", "simulate -m n_jobs=2 replications=50 seed=range(50)"),
-        ("long", "simulate -m n_jobs=2 replications=50 seed=range(500)"),
-    ]
+def command(line: str, *, old: bool = False, copies: int = 1) -> Cost:
+    """Return the wall-clock cost of a command that starts from an empty folder."""
+    environment = released.environment() if old else os.environ
     with tempfile.TemporaryDirectory() as scratch:
-        for folder, line in runs:
-            again = " (finished already)" * Path(scratch, folder).exists()
-            command = [
-                sys.executable,
-                "-m",
-                "sqcopula",
-                *line.split(),
-                f"output_dir={scratch}/{folder}",
-            ]
-            start = time.perf_counter()
-            child = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-            _, status, usage = os.wait4(child.pid, 0)
-            if status:
-                raise SystemExit(f"sqcopula {line} failed.")
-            seconds, memory = time.perf_counter() - start, usage.ru_maxrss // MAXRSS_PER_MB
-            yield {"command": f"`{line}`{again}", "seconds": f"{seconds:.1f}", "MB": memory}
+        start, children = time.perf_counter(), []
+        for copy in range(copies):
+            (folder := Path(scratch, str(copy))).mkdir()
+            words = [sys.executable, "-P", "-m", "sqcopula", *line.split()]
+            quiet = subprocess.DEVNULL
+            children.append(
+                subprocess.Popen(words, cwd=folder, env=environment, stdout=quiet, stderr=quiet)
+            )
+        ends = [os.wait4(child.pid, 0) for child in children]
+        if any(status for _, status, _ in ends):
+            raise SystemExit(f"sqcopula {line} failed.")
+        return Cost(time.perf_counter() - start, ends[0][2].ru_maxrss // MAXRSS_PER_MB)
+
+
+def probe(*arguments: object, old: bool = False) -> Cost:
+    """Return the CPU cost that probes.py measures in a process of its own."""
+    environment = (released.environment() if old else dict(os.environ)) | ONE_THREAD
+    words = [sys.executable, str(HERE / "probes.py"), *map(str, arguments)]
+    seconds, memory = subprocess.check_output(words, env=environment).split()
+    return Cost(float(seconds), int(memory) // MAXRSS_PER_MB)
+
+
+def peers(_: Path | None) -> Iterator[Race]:
+    """One replication of GC, both estimators, and a default fit, against the peers."""
+    has_r = (
+        shutil.which("Rscript")
+        and not subprocess.run(
+            ["Rscript", "-e", "library(quantreg)"], capture_output=True
+        ).returncode
+    )
+    for n in (100, 400):
+        if has_r:
+            yield Race(
+                f"Replication, n = {n}: R", partial(probe, "ours", n), partial(probe, "r", n)
+            )
+    if not has_r:
+        print("Skipping R: install r-base-core and r-cran-quantreg to add it.", file=sys.stderr)
+    yield Race(
+        "Replication, n = 400: statsmodels",
+        partial(probe, "ours", 400),
+        partial(probe, "python", 400),
+        True,
+    )
+    yield Race(
+        "Fit, 10,000 × 5: quantile-forest",
+        partial(probe, "fit", 10_000, 5),
+        partial(probe, "forest", 10_000, 5),
+        True,
+    )
+
+
+def release(data: Path | None) -> Iterator[Race]:
+    """Whole commands and large fits, against the first release."""
+    lines = {"simulate replications=2": "simulate replications=2", "tables": "tables"}
+    for name, options in ANALYSES.items() if data else ():
+        lines[f"analyze {name}"] = f"analyze {Path(str(data), name).resolve()} {options}"
+    for old in (False, True):  # So that neither side's compilation counts.
+        command("simulate replications=2 n_jobs=1", old=old)
+    for name, line in lines.items():
+        yield Race(
+            f"`{name}`", partial(command, line), partial(command, line, old=True), "=" not in name
+        )
+    for shape in ((5000, 100), (1_000_000, 5)):
+        fit = partial(probe, "fit", *shape)
+        yield Race("Fit, {:,} × {}".format(*shape), fit, partial(fit, old=True), True)
+
+
+def growth(_: Path | None) -> Iterator[Race]:
+    """Ten times the work against the work; two workers against two independent processes."""
+    large, small = (partial(probe, "fit", n, 5) for n in (10**6, 10**5))
+    yield Race("Ten times the rows", large, small, True)
+    many, few = (f"simulate n_jobs=2 replications={count}" for count in (30_000, 3000))
+    yield Race("Ten times the replications", partial(command, many), partial(command, few), True)
+    many, few = (
+        f"simulate -m n_jobs=2 n=100 replications=20 seed=range({count})" for count in (300, 30)
+    )
+    yield Race("Ten times the cells", partial(command, many), partial(command, few), True)
+    halves = partial(command, "tables n_jobs=1 replications=250", copies=2)
+    yield Race("Two workers: two processes", partial(command, "tables n_jobs=2"), halves, True)
+
+
+def row(race: Race, rounds: int) -> str:
+    """Run a race, and return its line of the table."""
+    runs = [(race.ours(), race.theirs()) for _ in range(rounds)]
+    ratios = [ours.seconds / theirs.seconds for ours, theirs in runs]
+    spread = f"{min(ratios):.3g} to {max(ratios):.3g}" if rounds > 1 else "one run"
+    seconds = [
+        f"{statistics.median(cost.seconds for cost in side):.3g}"
+        for side in zip(*runs, strict=True)
+    ]
+    memory = " / ".join(str(cost.memory) for cost in runs[0])
+    return (
+        f"| {' | '.join([race.name, *seconds, f'{statistics.median(ratios):.3g}', spread, memory])} "
+        "|"
+    )
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (study, scaling, replication)}
-    for name in sys.argv[1:] or parts:
-        rows = list(parts[name]())
-        print(f"## {name.capitalize()}\n\n{parts[name].__doc__}\n")
-        for cells in [rows[0], ["---"] * len(rows[0]), *(row.values() for row in rows)]:
-            print("|", " | ".join(map(str, cells)), "|")
-        print(flush=True)
+    parts = {part.__name__: part for part in (peers, release, growth)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")
+    parser.add_argument("--data", type=Path, help="a folder with lgpif.csv and meps_2004.csv")
+    parser.add_argument("--rounds", type=int, default=3, help="of the short races (default: 3)")
+    parser.add_argument("--long-rounds", type=int, default=1, help="of the others (default: 1)")
+    options = parser.parse_args()
+    for name in options.parts or parts:
+        print(f"\n{parts[name].__doc__}\n\n| Race | Seconds | Against | Ratio | Spread | MB |")
+        print("|---|--:|--:|--:|--:|--:|")
+        for race in parts[name](options.data):
+            print(row(race, options.long_rounds if race.long else options.rounds), flush=True)

@@ -12,9 +12,10 @@ from sqcopula.analysis.sample import Sample
 from sqcopula.core.types import Floats
 from sqcopula.errors import FitWarning, InputError, require_choice
 from sqcopula.inference.effects import Contrast
-from sqcopula.reading.columns import CATEGORY, DATE, NUMBER, label
+from sqcopula.reading.columns import CATEGORY, DATE, NUMBER
 from sqcopula.reading.options import FileOptions
 from sqcopula.reading.table import read_table
+from sqcopula.reading.words import label
 from sqcopula.rendering.tables import short
 
 _POINTS = 60
@@ -72,7 +73,7 @@ class Profile:
             return cls(
                 name, list(grid.round("D" if whole_days else "s").unique()), median, False, pairs
             )
-        return cls(name, np.linspace(*ends, _POINTS).tolist(), median, False, pairs)
+        return cls(name, np.linspace(ends[0], ends[1], _POINTS).tolist(), median, False, pairs)
 
     def contrast(self, pair: tuple[Any, Any]) -> str:
         """Return a comparison in words, such as '30 to 62' or 'South vs West'."""

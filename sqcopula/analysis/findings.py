@@ -57,7 +57,7 @@ def expectation(sample: Sample, mean: float) -> str:
         f"{sample.columns.outcome} is zero in {zero:.0%} of the {len(sample.y):,} rows"
         f"{', by weight' * bool(sample.columns.weights)}. The copula model expects "
         f"{_rounded(mean)} on average{', without censoring' * (sample.censored is not None)}; "
-        f"the recorded mean is {_rounded(recorded)}."
+        f"the recorded mean is {_rounded(float(recorded))}."
     )
 
 
@@ -85,7 +85,10 @@ def largest_effects(effects: pd.DataFrame, outcome: str, *, has_mean: bool) -> I
             else f"As {covariate} goes from {contrast}"
         )
         text = f"{change}, the {what} of {outcome} changes by {_amount(row, size, 1, '')}"
-        chance = f", and the chance that it is positive by {_amount(row, 'positive_proba', 100, ' points')}"
+        chance = (
+            ", and the chance that it is positive by "
+            f"{_amount(row, 'positive_proba', 100, ' points')}"
+        )
         yield text + chance * bool(row["estimate", "positive_proba"]) + "."
     unclear = [name for name in rows["covariate"].unique() if name not in leaders]
     closing = [f"Smaller effects: {_listed(list(leaders.index[_MOST_EFFECTS:]))}."] * (
@@ -120,7 +123,8 @@ def empty_levels(
     yield (
         f"The {_listed([percent(level) for level in levels[empty]])} "
         f"{'quantiles are' if empty.sum() > 1 else 'quantile is'} zero in "
-        f"{'at least ' * bool(empty.sum() > 1)}{math.floor(100 * shares[empty].min())}% of the rows, and "
+        f"{'at least ' * bool(empty.sum() > 1)}{math.floor(100 * shares[empty].min())}% "
+        "of the rows, and "
         f"{'say' if empty.sum() > 1 else 'says'} little. Try --levels {better}."
     )
 

@@ -182,6 +182,7 @@ def _study(
     curves, effects = (pd.concat(each, ignore_index=True) for each in zip(*answers, strict=True))
 
     ours, weights = held_out["copula"], sample.weights
+    assert ours.positive_proba is not None
     everything = held_out | {BASELINE: baseline(ours.outcomes, weights, folds, levels)}
     comparison = compare(everything, ours.outcomes, sample, levels)
     sentences = (
@@ -213,7 +214,7 @@ def _study(
 
 
 def _notes(caught: list[warnings.WarningMessage]) -> list[str]:
-    """Return each warning once. Those that differ only in how many predictions they count are one."""
+    """Return each warning once. Those that differ only in a count of rows are one."""
     notes: dict[str, str] = {}
     for text in (str(warning.message) for warning in caught):
         notes.setdefault(re.sub(r"[\d,]+ of [\d,]+ (rows|predictions)", "", text), text)

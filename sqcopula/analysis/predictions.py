@@ -44,7 +44,7 @@ class NewRows:
             return cls(read_table(source, roles, plain, whole=True), sample)
 
     def predict(self, model: Any, levels: Floats) -> pd.DataFrame:
-        """Return the file's own cells, the predictions, and what the reader must know of each row."""
+        """Return the file's own cells, the predictions, and any caution about each row."""
         cells, reasons = self.table.cells, self._reasons()
         known = self.table.values.loc[reasons.index[reasons == ""]]
         X, given = known[list(self.sample.X)], {}

@@ -49,15 +49,15 @@ def _effects(page: Page, result: Analysis) -> None:
         return
     page.section(
         "Effects",
-        "An effect is the change in the copula model's prediction when one covariate is changed and "
-        "the others stay as they are, averaged over the rows. A number goes from its lower to its "
-        "upper quartile, or further if those are equal; a category is compared with the commonest. "
-        "P(Y > 0) is the chance of a positive outcome, and a 90% quantile is the value that nine in "
-        "ten outcomes stay at or below.",
+        "An effect is the change in the copula model's prediction when one covariate is changed "
+        "and the others stay as they are, averaged over the rows. A number goes from its lower to "
+        "its upper quartile, or further if those are equal; a category is compared with the "
+        "commonest. P(Y > 0) is the chance of a positive outcome, and a 90% quantile is the value "
+        "that nine in ten outcomes stay at or below.",
     )
     caption = (
-        "Bars are 95% intervals from refitting to resampled data (the bootstrap). Importance is how "
-        "much the error on held-out rows rises when the covariate's values are shuffled."
+        "Bars are 95% intervals from refitting to resampled data (the bootstrap). Importance is "
+        "how much the error on held-out rows rises when the covariate's values are shuffled."
     )
     page.figure("effects", partial(plots.effect_figure, effects, importance), caption)
     page.table(tables.effect_table(effects), folded=True)
@@ -66,10 +66,10 @@ def _effects(page: Page, result: Analysis) -> None:
 def _models(page: Page, result: Analysis, sample: Sample, held_out: Mapping[str, HeldOut]) -> None:
     names = tables.model_names(sample)
     guide = (
-        "The two-part copula model and ZILQR (zero-inflated linear quantile regression) first model "
-        "whether the outcome is positive, and then how large it is; the former can follow curves and "
-        "interactions. Linear quantile regression ignores the two parts. Each row is predicted by a "
-        "fit that has not seen it."
+        "The two-part copula model and ZILQR (zero-inflated linear quantile regression) first "
+        "model whether the outcome is positive, and then how large it is; the former can follow "
+        "curves and interactions. Linear quantile regression ignores the two parts. Each row is "
+        "predicted by a fit that has not seen it."
     )
     if sample.censored is not None:
         guide += (
@@ -98,7 +98,10 @@ def _models(page: Page, result: Analysis, sample: Sample, held_out: Mapping[str,
 def _curves(
     page: Page, result: Analysis, sample: Sample, profiles: list[Profile], resamples: int
 ) -> None:
-    guide = "Each figure moves one covariate. Where bands are wide or the grey bars low, the data say little."
+    guide = (
+        "Each figure moves one covariate. Where bands are wide or "
+        "the grey bars low, the data say little."
+    )
     page.section(
         "The curves", guide + " They are for a group with no history." * (sample.groups is not None)
     )

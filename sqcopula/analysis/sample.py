@@ -12,10 +12,11 @@ from sqcopula.errors import FitWarning, InputError, require_choice
 from sqcopula.inference.data import Data
 from sqcopula.inference.validation import FOLDS
 from sqcopula.reading.codes import suspected_codes
-from sqcopula.reading.columns import ANY, CATEGORY, FLAG, ID, NUMBER, OUTCOME, label
+from sqcopula.reading.columns import ANY, CATEGORY, FLAG, ID, NUMBER, OUTCOME
 from sqcopula.reading.header import tidy
 from sqcopula.reading.options import FileOptions
 from sqcopula.reading.table import named_errors, read_table
+from sqcopula.reading.words import label
 
 MOST_COVARIATES = 100
 _FEWEST_ROWS = 20
@@ -139,7 +140,10 @@ def _check_signs(table: pd.DataFrame, columns: Columns) -> None:
             advice = "It must be zero or positive: correct or remove them."
             if len(codes.split()) <= 5 and "." not in codes:
                 zero = f"; if it means a trace or none, --zero {codes}" * (name == columns.outcome)
-                advice = f"If that is a code for unknown, add --missing {codes}{zero}. Otherwise correct it."
+                advice = (
+                    "If that is a code for unknown, add --missing "
+                    f"{codes}{zero}. Otherwise correct it."
+                )
             raise InputError(
                 f"column {name!r} has {negative.sum():,} negative values, the first in row "
                 f"{negative.idxmax()}. {advice}"
@@ -157,8 +161,10 @@ def _check_outcome(sample: Sample) -> None:
         )
     if sample.censored is not None and (zeros := sample.censored & (y == 0)).any():
         raise InputError(
-            f"column {sample.columns.censored!r} marks {zeros.sum():,} zeros as censored, the first in "
-            f"row {sample.table.index[zeros.argmax()]}. Only a positive value can be a limit: check it."
+            f"column {sample.columns.censored!r} marks {zeros.sum():,} "
+            "zeros as censored, the first in "
+            f"row {sample.table.index[zeros.argmax()]}. Only a "
+            "positive value can be a limit: check it."
         )
     if y.all():
         hint = ""

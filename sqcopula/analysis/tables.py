@@ -74,7 +74,7 @@ def effect_table(effects: pd.DataFrame) -> Table:
     ours = effects[effects["model"] == "copula"].sort_values(
         "tau", na_position="first", kind="stable"
     )
-    headings, rows = {}, dict[tuple[str, str], list[str]]()
+    headings, rows = dict[str, None](), dict[tuple[str, str], list[str]]()
     for row in ours.to_dict("records"):
         headings[effect_heading(row["measure"], row["tau"])] = None
         scale = 100 if row["measure"] == "positive_proba" else 1
@@ -161,7 +161,8 @@ def copula_table(summary: pd.DataFrame) -> Table:
         "The occurrence part says whether the outcome is positive, and the magnitude part how "
         "large. Each averages several vines (chains of copulas, each of which joins the outcome to "
         "one covariate) and a linear model; a forest may add interactions. Weight is the share of "
-        "the average that has the covariate, not its importance. Kendall's tau, from −1 to 1, is the "
+        "the average that has the covariate, not its importance. "
+        "Kendall's tau, from −1 to 1, is the "
         "direction and strength of the link, given the covariates before it in each vine. The "
         "family tll is nonparametric."
     )

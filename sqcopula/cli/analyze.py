@@ -8,7 +8,10 @@ from sqcopula.analysis import pipeline
 from sqcopula.errors import InputError
 from sqcopula.reading.options import FileOptions
 
-_PASSED = "outcome covariates categorical weights cluster censored group predict levels occurrence magnitude seed"
+_PASSED = (
+    "outcome covariates categorical weights cluster censored group "
+    "predict levels occurrence magnitude seed"
+)
 
 
 def analyze(options: Namespace) -> int:

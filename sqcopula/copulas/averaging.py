@@ -128,7 +128,7 @@ def _parametric(response: Response, u: Floats, scale: float) -> Any:
 
 @cache
 def _refinement() -> Floats:
-    """Return the weights that interpolate from the tabulated taus to the fine ones, by parabolas."""
+    """Return the weights that lead from the tabulated taus to the fine ones, by parabolas."""
     centre = np.clip(np.round(_FINE / _TAUS[1]).astype(int), 1, len(_TAUS) - 2)
     t, weights = _FINE / _TAUS[1] - centre, np.zeros((len(_TAUS), len(_FINE)))
     for offset, weight in ((-1, t * (t - 1) / 2), (0, 1 - t**2), (1, t * (t + 1) / 2)):

@@ -68,8 +68,8 @@ def _log_likelihood(name: str, response: Response, u: Floats) -> Callable[..., f
     weights = response.weights
     if name == "gaussian":
         if response.above is not None:
-            v, u = -response.sides * response.v, -response.sides * u
-            return lambda rho: float(weights @ log_ndtr(GaussianPair(rho).h(v, u)))
+            turned = -response.sides * response.v, -response.sides * u
+            return lambda rho: float(weights @ log_ndtr(GaussianPair(rho).h(*turned)))
         n, cross = float(weights.sum()), float(weights @ (response.v * u))
         squares = float(weights @ (response.v**2 + u**2))
         return lambda r: (

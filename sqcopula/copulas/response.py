@@ -76,7 +76,7 @@ class Response:
         return score, information
 
     def scale_score(self) -> tuple[Floats, Floats]:
-        """Return each row's score and information for its log scale. Far rows count as near ones."""
+        """Return each row's score and information for its log scale. Far rows count as nearer."""
         near = self.at(np.clip(self.v, -3.5, 3.5))
         score, information = near.location_score()
         exact = self.sides == 0

@@ -134,7 +134,8 @@ def _fit_binary(response: Response, u: Floats, penalty: float) -> Fit:
 def _fit_censored(response: Response, u: Floats, penalty: float) -> Fit:
     (rho,) = fit_family("gaussian", response, u).pair.parameters
     weights, bins, level = response.weights, Bins.of(u), math.log1p(-(rho**2)) / 2
-    shift, log_scale = np.zeros((2, len(u)))
+    shift: Floats = np.zeros(len(u))
+    log_scale: Floats = np.zeros(len(u))
 
     def residual() -> Response:
         return response.at((response.v - rho * u - shift) * np.exp(-level - log_scale))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import update_wrapper
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
 
@@ -15,6 +15,7 @@ VIEW, VIEW_2D = (numba.types.Array(FLOAT, size, "A", readonly=True) for size in 
 TABLE = numba.types.Array(FLOAT, 2, "C", readonly=True)
 INTEGER_VIEW = numba.types.Array(INTEGER, 1, "A", readonly=True)
 
+_njit: Any = numba.njit  # Its annotations know few of its options.
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
 _kernels: list["_Kernel"] = []
@@ -37,9 +38,9 @@ class _Kernel:
         if self._compiled is None:
             options = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
             try:
-                compiled = numba.njit(self._function, cache=True, **options)
+                compiled = _njit(self._function, cache=True, **options)
             except RuntimeError:  # No folder is writable.
-                compiled = numba.njit(self._function, **options)
+                compiled = _njit(self._function, **options)
             with numba.core.event.install_listener("numba:compile", _Announcer()):
                 compiled.compile(self._types)
             compiled.disable_compile()
@@ -62,19 +63,19 @@ def kernel(*types: Any) -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
 
     def wrap(function: Callable[_P, _R]) -> Callable[_P, _R]:
         _kernels.append(_Kernel(function, types))
-        return _kernels[-1]
+        return cast(Callable[_P, _R], _kernels[-1])
 
     return wrap
 
 
 def helper(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Compile a function that only kernels of the same file call, as numba's cache requires."""
-    return numba.njit(function, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    return _njit(function, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 def inlined(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Like `helper`, for a few lines in the innermost loop, where a call would cost more."""
-    return numba.njit(
+    return _njit(
         function, forceinline=True, fastmath=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
     )
 

@@ -19,7 +19,7 @@ def lazy(package: str, homes: Mapping[str, str]) -> Callable[[str], Any]:
 
 
 def load(module: str) -> None:
-    """Import a large module with the garbage collector off, and keep it out of later collections."""
+    """Import a large module, and spare the garbage collector from going through it."""
     if module not in sys.modules:
         gc.disable()
         try:

@@ -5,6 +5,7 @@ follow the covariates. So each step of their product is corrected by the model's
 population's hazard to that of the rows at risk. Margin and model are then estimated in turn.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -40,7 +41,7 @@ class ProductLimit:
     def fit(
         cls, weights: Floats, censored: Booleans, correction: Floats | float = 1.0
     ) -> "ProductLimit":
-        """Multiply up the corrected hazards. Among equal outcomes, censored rows must come first."""
+        """Multiply up the corrected hazards. Among equal outcomes, censored rows come first."""
         plain = np.minimum(weights / weights[::-1].cumsum()[::-1], 1 - 1e-12) * ~censored
         survival = np.exp((correction * np.log1p(-plain)).cumsum())
         return cls(-np.diff(survival, prepend=1))
@@ -82,7 +83,7 @@ def first_estimate(covariates: Floats, weights: Floats, censored: Booleans) -> P
         hessian = (design.T * (weights * information)) @ design + ridge
         beta = beta + np.linalg.solve(hessian, scale * (weights * score) @ design - ridge @ beta)
         score, information = z.at((z.v - design @ beta) / scale).scale_score()
-        scale *= np.exp(np.clip((weights @ score) / (weights @ information), -1, 1))
+        scale *= math.exp(np.clip((weights @ score) / (weights @ information), -1, 1))
         levels = partial(_normal_levels, design @ beta, scale)
         before, estimate = estimate, estimate.corrected(weights, censored, levels)
         if np.abs((estimate.masses - before.masses).cumsum()).max() < _SETTLED:

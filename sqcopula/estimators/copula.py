@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
-from numbers import Integral
 from typing import Any, Self, cast
 
 import numpy as np
@@ -11,20 +10,19 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from sqcopula.copulas.pairs import checked_pair
 from sqcopula.copulas.response import Response
-from sqcopula.copulas.selection import GROUPS, resolve_families
-from sqcopula.core.parallel import check_n_jobs, in_threads
+from sqcopula.core.parallel import in_threads
 from sqcopula.core.types import Floats, Integers
-from sqcopula.errors import FitWarning, InputError, require_between, require_choice, require_integer
+from sqcopula.errors import FitWarning, InputError, require_between, require_integer
 from sqcopula.estimators.base import QuantileRegressor, blocks
 from sqcopula.estimators.columns import as_table
 from sqcopula.estimators.description import at_independence, summarise
 from sqcopula.estimators.distribution import TwoPart
 from sqcopula.estimators.magnitude import fit_magnitude
-from sqcopula.estimators.parts import Part, PartSettings, effective_weights
+from sqcopula.estimators.parts import Part, effective_weights
 from sqcopula.estimators.ramp import ramp_width, two_part_quantile
 from sqcopula.estimators.rows import Rows, check_groups, require_nonzero
+from sqcopula.estimators.settings import checked_margins, part_settings
 from sqcopula.margins.outcome import OutcomeMargin
 from sqcopula.margins.rules import AdaptiveMargins, PaperMargins
 
@@ -131,7 +129,7 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         self.weight_kind = weight_kind
         self.n_jobs = n_jobs
 
-    def fit(
+    def fit(  # type: ignore[override]
         self,
         X: Any,
         y: ArrayLike,
@@ -163,7 +161,7 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         """
         return self._check_and_fit(X, y, sample_weight, censored, groups)
 
-    def predict(
+    def predict(  # type: ignore[override]
         self, X: Any, *, quantiles: ArrayLike | None = None, groups: ArrayLike | None = None
     ) -> Floats:
         """Predict conditional quantiles.
@@ -268,7 +266,7 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         levels = self._levels(quantiles)
 
         def means(rows: TwoPart, _: slice) -> Floats:
-            return np.column_stack([rows.tail_mean(level) for level in levels.ravel()])
+            return np.column_stack([rows.tail_mean(level) for level in levels.ravel().tolist()])
 
         found = self._by_block(X, groups, 101, means)
         self._warn_of_mean()
@@ -346,10 +344,8 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         return summarise(self._parts, self._encoder.labels)
 
     def _fit(self, rows: Rows) -> None:
-        margins, positive = self._margins(), require_nonzero(rows.y)
-        occurrence, magnitude = (
-            self._settings(part, margins) for part in ("occurrence", "magnitude")
-        )
+        margins, positive = checked_margins(self), require_nonzero(rows.y)
+        occurrence, magnitude = (part_settings(self, part) for part in ("occurrence", "magnitude"))
         self.ramp_width_ = self._ramp_width(rows, margins)
         self.zero_share_ = float(rows.weights[~positive].sum() / rows.weights.sum())
         n_groups = 0 if self._groups is None else len(self._groups)
@@ -362,7 +358,7 @@ class TwoPartCopulaRegressor(QuantileRegressor):
             part = Part.fit(occurrence, binary, rows.X, lambda ranks, _: margins.occurrence(ranks))
             return part.refined(occurrence, binary, rows.X, None, rows.groups, n_groups)
 
-        steps = [
+        steps: list[Callable[[], Any]] = [
             fit_occurrence,
             partial(fit_magnitude, rows.take(positive), magnitude, margins, n_groups),
         ]
@@ -437,7 +433,10 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         )
 
     def _warn_of_tail(self, what: str) -> None:
-        note = f"{what} the largest uncensored outcome, {self._last_exact:.6g}, where only the tail model speaks."
+        note = (
+            f"{what} the largest uncensored outcome, {self._last_exact:.6g}, "
+            "where only the tail model speaks."
+        )
         warnings.warn(note, FitWarning, stacklevel=3)
 
     def _warn_of_mean(self) -> None:
@@ -463,51 +462,3 @@ class TwoPartCopulaRegressor(QuantileRegressor):
             None,
         )
         return width if self._as_printed or (asked and rows.y[0] == 0) else 0.0
-
-    def _margins(self) -> AdaptiveMargins | PaperMargins:
-        if isinstance(self.margins, PaperMargins):
-            return self.margins
-        require_choice("margins", self.margins, ("adaptive", "paper"))
-        return PaperMargins() if self.margins == "paper" else AdaptiveMargins()
-
-    def _settings(self, part: str, margins: AdaptiveMargins | PaperMargins) -> PartSettings:
-        check_n_jobs(self.n_jobs)
-        if not isinstance(self.interactions, bool | np.bool_):
-            raise InputError(
-                f"interactions={self.interactions} is not allowed: give True or False."
-            )
-        require_choice("criterion", self.criterion, ("aic", "bic"))
-        require_integer("n_vines", self.n_vines, 1)
-        families = resolve_families(part, getattr(self, part))
-        held, order = getattr(self, f"{part}_parameter"), getattr(self, f"{part}_order")
-        if order is not None:
-            order = [j for column in order for j in self._positions(f"{part}_order", column)]
-        elif len(families) == len(self._encoder.labels) == 1:
-            order = [0]
-        if held is not None:
-            if len(families) > 1 or order is None or len(order) != 1:
-                raise InputError(
-                    f"{part}_parameter needs one named {part} family and one covariate."
-                )
-            checked_pair(part, families[0], held)
-        original = self._original
-        averaged = families == GROUPS["auto"] and isinstance(margins, AdaptiveMargins)
-        return PartSettings(
-            families,
-            held,
-            order,
-            self.criterion,
-            self.n_vines,
-            averaged,
-            self.interactions,
-            self._keep_all,
-            original._parts[part] if original and original._encoder is self._encoder else None,
-        )
-
-    def _positions(self, setting: str, column: Any) -> range:
-        names = [known.name for known in self._encoder.columns]
-        if isinstance(column, Integral):
-            require_integer(setting, column, 0, len(names) - 1)
-            return self._encoder.positions(int(column))
-        require_choice(setting, column, names)
-        return self._encoder.positions(names.index(column))

@@ -59,8 +59,8 @@ def _rows(part: Part, terms: list[str]) -> Iterator[tuple[object, ...]]:
     if part.linear:
         yield 0, part.linear.share, "(all)", "linear", "", nan, len(part.linear.terms.columns), nan
     if forest := part.forest:
-        about = f"{len(forest.trees)} trees, held-out z = {forest.evidence:.1f}"
-        yield 0, forest.share, "(interactions)", "forest", about, nan, nan, nan
+        size = f"{len(forest.trees)} trees, held-out z = {forest.evidence:.1f}"
+        yield 0, forest.share, "(interactions)", "forest", size, nan, nan, nan
     if group := part.group:
         tau = 2 / math.pi * math.asin(group.rho)
         yield 0, nan, "(group)", "gaussian", f"{group.rho:.4g}", tau, 1, 2 - 2 * group.gain

@@ -89,7 +89,7 @@ def fit_forest(
         return None, residual
     rows = spaced(len(features), _MOST_ROWS)
     used, known = residual.take(rows), np.ascontiguousarray(features[rows])
-    misses, trees = _misses(used), []
+    misses, trees = _misses(used), list[_Tree]()
     total, count = np.zeros(misses.shape), np.zeros((len(rows), 1))
     growing = _grow(used, known, misses, units[rows])
     stages = [(_FEW_TREES, 0.0)] if brief else [(_FEW_TREES, _PROMISE), (_TREES, _EVIDENCE)]
@@ -105,7 +105,7 @@ def fit_forest(
 
     binary = residual.above is not None
     forest = Forest(tuple(trees), min(share, 1.5 if binary else 0.98), evidence)
-    change = forest.share * held_out
+    change: Floats = forest.share * held_out
     if len(rows) < len(features):
         change, own = forest._change(features), change
         change[rows] = own

@@ -37,7 +37,7 @@ class GroupEffect:
 
     @classmethod
     def fit(cls, residual: Response, groups: Integers, count: int) -> "GroupEffect":
-        """Maximise the likelihood, in time linear in the rows. A group has its rows' mean weight."""
+        """Maximise the likelihood, in linear time. A group has its rows' mean weight."""
         sizes = np.bincount(groups, minlength=count + 1)
         weights = np.bincount(groups, residual.weights, count + 1) / np.maximum(sizes, 1)
         residual = residual.at(np.clip(residual.v, -5, 5))
@@ -70,7 +70,7 @@ def _posterior(
         return residual.at(stretch * residual.v - ratio * effects[groups])
 
     def by_group(values: Floats) -> Floats:
-        return np.bincount(groups, values, len(modes))
+        return np.bincount(groups, values, len(modes)).astype(float, copy=False)
 
     for _ in range(30):
         score, information = given(modes).location_score()

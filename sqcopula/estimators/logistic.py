@@ -64,7 +64,7 @@ def _linearise(
     ridge: float,
     system: Floats,
 ) -> float:
-    """Return the loss after a step; set the Hessian's upper half, and beside it minus the gradient."""
+    """Return the loss after a step; set the Hessian's upper half, and minus the gradient."""
     p, loss = len(beta), 0.0
     for j in range(p):
         for k in range(j, p):

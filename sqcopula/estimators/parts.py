@@ -232,7 +232,7 @@ class Part:
                 table = self.linear.blend(X, table)
             if self.extremes is not None:
                 table = self.extremes.blend(table)
-            levels = KNOTS
+            levels: Floats = KNOTS
             if self.forest is not None:
                 levels = self.forest.levels(_features(scores, table[:, len(KNOTS) // 2]), KNOTS)
             if self.slack is not None:

@@ -47,7 +47,7 @@ def two_part_quantile(
 
 @kernel(VIEW, VIEW, VIEW)
 def _three_pieces(levels: Floats, zero: Floats, widths: Floats) -> tuple[Floats, Floats]:
-    """Return the level of the positive part for each row and level, and the share of its quantile."""
+    """Return the positive part's level for each row and level, and the share of its quantile."""
     rescaled, height = np.empty((len(zero), len(levels))), np.empty((len(zero), len(levels)))
     for i in range(len(zero)):
         room, width = 1 - zero[i], widths[i]

@@ -38,7 +38,7 @@ class Rows:
     def take(self, rows: Any) -> "Rows":
         """Return some of the rows."""
         optional = (None if each is None else each[rows] for each in (self.censored, self.groups))
-        return Rows(self.X[rows], self.y[rows], self.weights[rows], *optional)  # type: ignore[arg-type]
+        return Rows(self.X[rows], self.y[rows], self.weights[rows], *optional)
 
     def in_order(self) -> "Rows":
         """Sort the rows. One order, whatever order they came in, makes a fit exactly repeatable."""
@@ -96,7 +96,8 @@ def warn_of_counts(X: Floats, y: Floats, weights: Floats) -> None:
     if patterns.duplicated().mean() >= 0.5 and not patterns.assign(y=y).duplicated().any():
         warnings.warn(
             "The data look like a table of counts, but sample_weight is read as sampling weights, "
-            f"so the fit has only {len(y):,} rows to go by. For counts, set weight_kind='frequency'.",
+            f"so the fit has only {len(y):,} rows to go by. For "
+            "counts, set weight_kind='frequency'.",
             FitWarning,
             stacklevel=3,
         )
@@ -112,7 +113,8 @@ def check_flags(censored: Any, y: Floats) -> Booleans:
     if (zeros := (flags == 1) & (y <= 0)).any():
         raise InputError(
             f"censored flags {zeros.sum():,} outcomes that are zero or negative, the first at "
-            f"position {zeros.argmax()}. Only a positive value can be a lower limit: check the flags."
+            f"position {zeros.argmax()}. Only a positive value can "
+            "be a lower limit: check the flags."
         )
     return flags == 1
 

@@ -120,7 +120,7 @@ def _invert(X: Floats, basis: Integers, inverse: Floats) -> None:
         scratch[k, k], places[k] = 1.0, -1
     for k in range(p):
         _apply(scratch, X[basis[k]], work)
-        pivot = np.intp(-1)  # Not a literal, for which numba would compile the callee again.
+        pivot = -1
         for i in range(p):
             if places[i] < 0 and (pivot < 0 or abs(work[i]) > abs(work[pivot])):
                 pivot = i

@@ -53,7 +53,7 @@ class Slack:
         share = np.ones(len(beta))
         for own in map(slice, ends[:-1], ends[1:]):
             ratio = beta[own] @ np.linalg.solve(covariance[own, own], beta[own]) / len(beta[own])
-            share[own] = np.clip(_BOLDNESS * (1 - 1 / max(ratio, 1)), 0, 1)
+            share[own] = np.clip(_BOLDNESS * (1 - 1 / max(float(ratio), 1)), 0, 1)
         # The linear terms make up for what the others give up.
         lost, linear = hessian @ ((1 - share) * beta), slice(ends[0])
         beta = share * beta
@@ -61,12 +61,8 @@ class Slack:
         if residual.above is not None:
             return cls(curved, pairs, beta)
         score, information = residual.at(residual.v - design @ beta).scale_score()
-        return cls(
-            curved,
-            pairs,
-            beta,
-            float(np.sqrt(max(1 + 2 * (weights @ score) / (weights @ information), 0.01))),
-        )
+        variance = 1 + 2 * float(weights @ score) / float(weights @ information)
+        return cls(curved, pairs, beta, max(variance, 0.01) ** 0.5)
 
     def location(self, scores: Floats) -> Floats:
         """Return each row's shift, of shape (rows, 1)."""

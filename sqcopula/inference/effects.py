@@ -75,11 +75,11 @@ def average_effects(
     contrasts: Sequence[Contrast],
     levels: Floats,
 ) -> Floats:
-    """Return a row for each contrast: its effect on the columns of `Fitted.curves`, and any mean."""
+    """Return each contrast's effect on the columns of `Fitted.curves`, and on any mean."""
     settings = list(
         dict.fromkeys((c.column, value) for c in contrasts for value in (c.before, c.after))
     )
-    averages = {}
+    averages: dict[tuple[int, Any], Floats] = {}
     for start in range(0, len(settings), size := max(50_000 // len(table), 1)):
         some = settings[start : start + size]
         stacked = pd.concat([with_value(table, *setting) for setting in some], ignore_index=True)

@@ -15,7 +15,7 @@ _BEYOND = 1.0  # In normal scores. A wild value counts as no further out than th
 
 @kernel(VIEW, VIEW, INTEGER_VIEW)
 def _tally(x: Floats, weights: Floats, order: Integers) -> tuple[Floats, Floats, Floats, Integers]:
-    """Return the distinct values, their shares of the weight, their mid-ranks, and each row's place.
+    """Return the distinct values, their shares of the weight and mid-ranks, and each row's place.
 
     With equal weights and no ties, a mid-rank is rank / (rows + 1).
     """
@@ -66,7 +66,7 @@ class RankMargin:
         """Return the margin with less noise in its scores, if no value is repeated."""
         if len(self.values) < len(self.fitted):
             return self
-        scores = steadied(self.values, self.scores, 1 / (self.masses @ self.masses))
+        scores = steadied(self.values, self.scores, 1 / float(self.masses @ self.masses))
         if scores is self.scores:
             return self
         return replace(self, scores=scores, fitted=scores[self.scores.searchsorted(self.fitted)])

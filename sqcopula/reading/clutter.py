@@ -12,9 +12,10 @@ from sqcopula.reading.numbers import read_number
 from sqcopula.reading.raw import Raw
 
 NOTE = "it is a note, not data"
-_SUMS = "(?:sub|grand )?-?totals?|totale|totaal|sum|summe|somme|suma|gesamt|insgesamt|合计|总计|合計|итого"
+_SUMS = "(?:sub|grand )?-?totals?|totale|totaal|summe|somme|suma?|(?:ins)?gesamt|[合总][计計]|итого"
 _OTHERS = "average|mean|median|count|min|max|minimum|maximum"
 TOTAL_WORD = re.compile(rf"(?i)\b(?:{_SUMS}|{_OTHERS}|all|overall)\b")
+_LAST_ROWS, _LONGEST_BLOCK = 6, 20_000
 _STATISTICS = (np.sum, np.mean, np.median, len, np.min, np.max)
 
 
@@ -34,95 +35,93 @@ def drop_descriptions(raw: Raw, names: Sequence[str], words: Collection[str]) ->
 
 
 def drop_totals(raw: Raw, numbers: pd.DataFrame) -> list[str]:
-    """Leave out rows that add up others. Return notes on rows that only resemble a total.
+    """Leave out rows that sum up others. Return notes on rows that only resemble a total.
 
-    A row must prove it by its numbers: with a word such as Total, in one column; without one, it
-    must end the table and hold the sum in every column.
+    A row must prove it by its numbers. With a word such as Total, one column's sum is enough;
+    with none, it must end the table and hold the sum in every column.
     """
-    values, notes, found = numbers.to_numpy(dtype=float), [], []
-    labelled = {n for n, texts in raw.margins.items() if any(map(TOTAL_WORD.search, texts))}
-    worded = numbers.index.isin(labelled)
-    data, start = np.ones(len(values), bool), 0
-    # Subtotals first, each against the rows since the one before; then totals of all the rest.
-    for i in np.flatnonzero(worded):
-        if _adds_up(values[i], values[start:i], (np.sum,), anywhere=True, fewest=1 if found else 2):
-            data[i], start = False, i + 1
-            found.append(i)
-    ends = [i for i in (0, *range(max(len(values) - 6, 0), len(values))) if len(values) and data[i]]
-    for i in dict.fromkeys(ends):
-        others = (
-            data
-            & (np.arange(len(values)) != i)
-            & ~(worded & np.isin(np.arange(len(values)), ends[1:]))
-        )
-        if worded[i]:
-            texts = " ".join(raw.margins[numbers.index[i]])
-            kinds = (
-                _STATISTICS if re.search(rf"(?i)\b(?:{_OTHERS})\b", texts) else (np.sum, np.mean)
+    values = numbers.to_numpy(dtype=float)
+    words = {n: " ".join(texts) for n, texts in raw.margins.items()}
+    worded = numbers.index.isin([n for n, text in words.items() if TOTAL_WORD.search(text)])
+    if worded.sum() > max(len(values) / 2, _LAST_ROWS):  # Then it is a category, as in Total loss.
+        worded &= numbers.index.isin(numbers.index[-1:])
+    found = np.zeros(len(values), bool)
+    # Subtotals first, each against the rows since the one before.
+    start = 0
+    for i in np.flatnonzero(worded).tolist():
+        if _is_subtotal(values[i], values[max(start, i - _LONGEST_BLOCK) : i]):
+            found[i], start = True, i + 1
+
+    at_ends = np.zeros(len(values), bool)
+    at_ends[:1] = at_ends[-_LAST_ROWS:] = True
+    rest, notes = values[~found & ~(worded & at_ends)], []
+    large = 3 * np.sort(np.nan_to_num(values[~worded]), axis=0)[-1:]
+    for i in np.flatnonzero(worded & ~found).tolist():
+        named = re.search(rf"(?i)\b(?:{_OTHERS})\b", words[numbers.index[i]])
+        statistics = _STATISTICS if named else (np.sum, np.mean)
+        if at_ends[i] and (_has_sum(values[i], rest) or _is_statistic(values[i], rest, statistics)):
+            found[i] = True
+        elif (values[i] > large).any():
+            notes.append(
+                f"Row {numbers.index[i]} reads like a total, but is not the sum of other rows, and "
+                "is fitted. Remove it from the file if it is one."
             )
-            if _adds_up(values[i], values[others], kinds, anywhere=kinds is not _STATISTICS):
-                found.append(i)
-            elif _is_largest(values[i], values[others]):
-                notes.append(
-                    f"Row {numbers.index[i]} reads like a total, but is not the sum of the other rows, "
-                    "and is fitted. Remove it from the file if it is one."
-                )
-        elif i == len(values) - 1 and _adds_up(
-            values[i], values[others], (np.sum,), anywhere=False
-        ):
-            found.append(i)
+    if (
+        len(values)
+        and not worded[-1]
+        and np.isfinite(values[-1]).sum() > min(values.shape[1] - 1, 1)
+    ):
+        found[-1] = _is_statistic(values[-1], rest[:-1], (np.sum,)) and _has_sum(
+            values[-1], rest[:-1]
+        )
     raw.drop(list(numbers.index[found]), "it is a total of other rows")
-    return notes
+    return notes[:3]
 
 
 def _is_units(cells: pd.DataFrame, words: Collection[str]) -> bool:
-    """Tell whether the first row has no number but words, above columns that hold numbers."""
-    verdicts = []
+    """Tell whether the first row has words but no number, above columns that hold numbers."""
+    firsts = []
     for _, column in cells.head(200).items():
         first, *rest = (tidy(cell) for cell in column)
         rest = [text for text in rest if text and text.casefold() not in words]
         if 2 * sum(read_number(text) is not None for text in rest) > len(rest):
-            # A word that comes again is a value, such as T for a trace.
-            is_value = read_number(first) is not None or first in rest
-            verdicts.append(None if not first or first.casefold() in words else not is_value)
-    return False not in verdicts and verdicts.count(True) >= min(
-        2, max(len(verdicts), 2) - verdicts.count(None) or 1
+            if read_number(first) or first in rest:  # A word that comes again is a value, like T.
+                return False
+            firsts.append(first.casefold())
+    return any(first not in words for first in firsts)
+
+
+def _is_subtotal(row: np.ndarray, others: np.ndarray) -> bool:
+    """Small counts can add up by chance, so a long number must, or else every column."""
+    columns = _filled(row, others)
+    long = [each for each in columns if len(f"{each[0]:.12g}".replace(".", "").strip("-0")) > 3]
+    if any(_matches(*each, np.sum) for each in long):
+        return len(others) > 1 or _is_statistic(row, others, (np.sum,))
+    return len(columns) > 1 and _is_statistic(row, others, (np.sum,)) and _has_sum(row, others)
+
+
+def _has_sum(row: np.ndarray, others: np.ndarray) -> bool:
+    """Tell whether some column holds the sum, where that is no mere repeat of one other row."""
+    return any(
+        np.count_nonzero(column) > 1 and _matches(value, column, np.sum)
+        for value, column in _filled(row, others)
     )
 
 
-def _adds_up(
-    row: np.ndarray,
-    others: np.ndarray,
-    statistics: Sequence[Any],
-    *,
-    anywhere: bool,
-    fewest: int = 2,
-) -> bool:
-    """Tell whether a row is a statistic of others: in any column, or in each that it fills."""
-    columns = [
+def _is_statistic(row: np.ndarray, others: np.ndarray, statistics: Sequence[Any]) -> bool:
+    columns = _filled(row, others)
+    return bool(columns) and any(all(_matches(*each, s) for each in columns) for s in statistics)
+
+
+def _filled(row: np.ndarray, others: np.ndarray) -> list[tuple[float, np.ndarray]]:
+    pairs = (
         (value, column[~np.isnan(column)]) for value, column in zip(row, others.T, strict=True)
-    ]
-    columns = [(value, column) for value, column in columns if not np.isnan(value)]
-
-    def matches(value: float, column: np.ndarray, statistic: Any) -> bool:
-        if np.count_nonzero(column) < fewest:
-            return False
-        digits = len(f"{value:.10g}".partition(".")[2])
-        # Rows that were rounded after they were added up miss their total a little.
-        slack = 0.5 * 10.0**-digits * (np.sqrt(len(column)) if statistic is np.sum else 1)
-        return abs(statistic(column) - value) <= min(slack, 0.005 * abs(value)) + 1e-9 * abs(value)
-
-    if anywhere:
-        return any(
-            matches(value, column, np.sum) and (value > column.max() or fewest == 1)
-            for value, column in columns
-        ) or (
-            len(statistics) > 1
-            and len(columns) > 1
-            and all(matches(*each, np.mean) for each in columns)
-        )
-    return bool(columns) and any(all(matches(*each, s) for each in columns) for s in statistics)
+    )
+    return [(value, column) for value, column in pairs if not np.isnan(value) and len(column)]
 
 
-def _is_largest(row: np.ndarray, others: np.ndarray) -> bool:
-    return bool(len(others) and (row > 3 * np.nan_to_num(others).max(axis=0)).any())
+def _matches(value: float, column: np.ndarray, statistic: Any) -> bool:
+    digits = len(f"{value:.12g}".partition(".")[2])
+    # Rows that were rounded after they were added up miss their total a little.
+    slack = 0.5 * 10.0**-digits * (np.sqrt(len(column)) if statistic is np.sum else 1)
+    return bool(abs(statistic(column) - value) <= min(slack, 2e-3 * abs(value)) + 1e-9 * abs(value))

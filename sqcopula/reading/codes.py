@@ -6,8 +6,8 @@ import pandas as pd
 
 _NINES = re.compile(r"-?(9+[5-9]|8{3,}|7{3,})(\.9+)?")
 _SAYS_MISSING = re.compile(
-    r"(?i)missing|refus|don.?t know|do not know|unknown|not (ascertained|applicable|asked|stated|in universe)"
-    r"|inapplicable|no answer|\bniu\b|\bn/?a\b|\bdk\b"
+    r"(?i)missing|refus|don.?t know|do not know|unknown|inapplicable|no answer"
+    r"|not (ascertained|applicable|asked|stated|in universe)|\bniu\b|\bn/?a\b|\bdk\b"
 )
 
 

@@ -6,7 +6,6 @@ import warnings
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -19,6 +18,7 @@ from sqcopula.reading.header import tidy
 from sqcopula.reading.numbers import Reading, read_number
 from sqcopula.reading.options import FileOptions
 from sqcopula.reading.raw import Raw
+from sqcopula.reading.words import MISSING, Words, is_number, label, natural_key
 
 #: What a column must be. An outcome is a number to which ``zero`` applies; an ID keeps its digits.
 OUTCOME, NUMBER, DATE, CATEGORY, ID, FLAG, ANY = [
@@ -31,39 +31,9 @@ OUTCOME, NUMBER, DATE, CATEGORY, ID, FLAG, ANY = [
     "any",
 ]
 
-_MISSING = ("", "na", "n/a", "nan", "null", "#n/a", "<na>", "nat", ".")
 _FLAGS = dict.fromkeys(["1", "true", "yes", "y", "t"], 1.0)
 _FLAGS |= dict.fromkeys(["0", "false", "no", "n", "f"], 0.0)
-_MOST_LABELS = 200
-
-
-@dataclass(frozen=True)
-class Words:
-    """The words and numbers that a user's option names."""
-
-    texts: frozenset[str]
-    numbers: frozenset[float]
-
-    @classmethod
-    def of(cls, words: Any) -> "Words":
-        """Fold the case of words, and read numbers, so that -9 is also -9.0."""
-        texts = frozenset(
-            tidy(word).casefold() for word in ([words] if isinstance(words, str) else words)
-        )
-        readings = filter(None, map(read_number, texts))
-        return cls(
-            texts, frozenset(r.values.get(".", next(iter(r.values.values()))) for r in readings)
-        )
-
-    def __contains__(self, cell: Any) -> bool:
-        if not isinstance(cell, str):
-            return label(cell).casefold() in self.texts or (
-                _is_number(cell) and float(cell) in self.numbers
-            )
-        reading = read_number(cell) if self.numbers else None
-        return cell.casefold() in self.texts or bool(
-            reading and set(reading.values.values()) <= self.numbers
-        )
+_LIMIT = re.compile(r"(?i)[<>≤≥]=? ?[\d.,]+|[\d.,]+ ?(\+|or more|and over)")
 
 
 @dataclass
@@ -112,8 +82,8 @@ def convert(
         require_choice("--decimal", options.decimal, (".", ","))
     if options.date_order is not None:
         require_choice("--date-order", options.date_order, ("dmy", "mdy"))
-    missing, zero = Words.of([*_MISSING, *np.atleast_1d(options.missing)]), Words.of(options.zero)
-    if both := missing.texts & zero.texts - set(_MISSING):
+    missing, zero = Words.of([*MISSING, *np.atleast_1d(options.missing)]), Words.of(options.zero)
+    if both := missing.texts & zero.texts - set(MISSING):
         raise InputError(f"{min(both)!r} is given both as --zero and as --missing. Choose one.")
     columns = [_distinct(raw, name, role, missing, zero) for name, role in roles.items()]
     kinds = [_kind(column) for column in columns]
@@ -130,7 +100,8 @@ def convert(
         if column.unread and not lenient:
             place, why = next(iter(column.unread.items()))
             raise InputError(
-                f"column {column.name!r} has {column.where(place)}, {why}. {_advice(column, kind, place)}"
+                f"column {column.name!r} has {column.where(place)}, "
+                f"{why}. {_advice(column, kind, place)}"
             )
         for place, why in column.unread.items():
             reasons[column.places == place] = (
@@ -138,38 +109,6 @@ def convert(
             )
         table[column.name] = column.spread(values)
     return pd.DataFrame(table), reasons
-
-
-def known_words(options: FileOptions) -> frozenset[str]:
-    """Return the words that are values, for missing or for zero."""
-    return Words.of(
-        [*_MISSING, *np.atleast_1d(options.missing), *np.atleast_1d(options.zero)]
-    ).texts
-
-
-def label(cell: Any) -> str:
-    """Return a cell as the name of a category."""
-    if isinstance(cell, float | Decimal) and abs(cell) < 1e16 and cell == int(cell):
-        return str(int(cell))
-    return str(cell).removesuffix(" 00:00:00")
-
-
-def natural_key(text: str) -> tuple[Any, ...]:
-    """Return a key that sorts '<5', '5-9', '10-14' and '15+', or 'x2' and 'x10', as people do."""
-    folded = re.sub(r"(?<=\d),(?=\d{3})", "", text.casefold())
-    below = re.match(r"(<=?|≤|under|below|less than|up to) ?", folded)
-    folded = re.sub(
-        r"^(>=?|≥|over|above|more than)? ?[$€£(\[]* ?(?=-?\d)",
-        "",
-        folded[below.end() if below else 0 :],
-    )
-    pieces = re.split(r"((?:^-)?\d+(?:\.\d+)?)", folded)
-    keys = [float(piece) if i % 2 else piece for i, piece in enumerate(pieces)]
-    return (*keys[:2], not below, *keys[2:]) if len(keys) > 1 else (*keys,)
-
-
-def _is_number(cell: Any) -> bool:
-    return isinstance(cell, int | float | Decimal | np.number) and not isinstance(cell, bool)
 
 
 def _distinct(raw: Raw, name: str, role: str, missing: Words, zero: Words) -> _Column:
@@ -200,7 +139,7 @@ def _distinct(raw: Raw, name: str, role: str, missing: Words, zero: Words) -> _C
                 read_number(cell)
                 if isinstance(cell, str)
                 else read_number(float(cell))
-                if _is_number(cell)
+                if is_number(cell)
                 else None
             )
             if reading := reading or (read_number(0.0) if cell in zero else None):
@@ -215,7 +154,7 @@ def _plain(cell: Any) -> Any:
         return cell.start_time
     if isinstance(cell, datetime.timedelta):
         return cell / datetime.timedelta(days=1)
-    return cell if _is_number(cell) or hasattr(cell, "year") else tidy(cell)
+    return cell if is_number(cell) or hasattr(cell, "year") else tidy(cell)
 
 
 def _kind(column: _Column) -> str:
@@ -226,15 +165,12 @@ def _kind(column: _Column) -> str:
     def most(places: list[int]) -> bool:
         return 2 * counts[places].sum() >= counts[present].sum() or 2 * len(places) > len(present)
 
+    labels = {
+        i: column.labels[column.cells[i]] for i in present if column.cells[i] in column.labels
+    }
+    values = [i for i in present if not says_missing(labels.get(i, ""))]
     # Labels on a few codes, such as "80 or older", leave a column of numbers.
-    named = [
-        i
-        for i in present
-        if column.cells[i] in column.labels and not says_missing(column.labels[column.cells[i]])
-    ]
-    if column.ordered or (
-        named and 2 * len(named) > len(present) - 1 and len(present) <= _MOST_LABELS and most(named)
-    ):
+    if column.ordered or 2 * len(labels.keys() & values) > len(values):
         kind = CATEGORY
     elif most(list(column.readings)):
         return NUMBER
@@ -245,31 +181,21 @@ def _kind(column: _Column) -> str:
 
 
 def _advice(column: _Column, kind: str, place: int) -> str:
-    word, options = label(column.cells[place])[:40], []
+    cell = column.cells[place]
+    otherwise = ", or use --categorical." if column.role == ANY else "."
     if kind == FLAG:
         return "Write 1 for a censored row and 0 for an exact one."
-    if is_date(column.cells[place]) and kind == NUMBER:
+    if kind == DATE:
+        return f"If it is unknown, name it with --missing. Otherwise correct it{otherwise}"
+    if is_date(cell):
         return "A spreadsheet may have turned a number into a date: correct it."
-    if kind == NUMBER and re.fullmatch(
-        r"(?i)[<>≤≥]=? ?[\d.,]+|[\d.,]+ ?(\+|or more|and over)", word
-    ):
-        return (
-            "It is a limit. Write it as a number"
-            + " and flag it with --censored, or name it with --zero if it means none."
-            if column.role == OUTCOME
-            else "It is a limit. Write it as a number, or use --categorical."
-        )
-    if kind == NUMBER:
-        options.append(
-            "If it means 0, name it with --zero; if the value is unknown, with --missing."
-        )
-    else:
-        options.append("If the value is unknown, name it with --missing.")
-    return " ".join(
-        [
-            *options,
-            "Otherwise correct it" + (", or use --categorical." if column.role == ANY else "."),
-        ]
+    if _LIMIT.fullmatch(label(cell)):  # Leaving such rows out would cut off a tail.
+        if column.role == OUTCOME:
+            otherwise = " and flag a lower limit with --censored; or, if it means none, use --zero."
+        return f"It is a limit. Write it as a number{otherwise}"
+    return (
+        "If it means 0, name it with --zero; if the value is unknown, with --missing. "
+        f"Otherwise correct it{otherwise}"
     )
 
 
@@ -352,7 +278,10 @@ def _categories(column: _Column, _: FileOptions) -> Any:
         )
     folded = pd.Series(list(dict.fromkeys(names.values())), dtype=object)
     if len(twins := folded[folded.map(str.casefold).duplicated(keep=False)]):
-        note = f"Column {column.name!r} has categories that differ only in case, such as {twins.iloc[0]!r}."
+        note = (
+            f"Column {column.name!r} has categories that differ only "
+            f"in case, such as {twins.iloc[0]!r}."
+        )
         warnings.warn(f"{note} They are kept apart.", FitWarning, stacklevel=2)
     texts = [names.get(place) for place in range(len(column.cells))]
     return pd.Categorical(

@@ -4,13 +4,14 @@ import bz2
 import gzip
 import io
 import lzma
+import warnings
 import zipfile
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from sqcopula.errors import InputError, describe
+from sqcopula.errors import FitWarning, InputError, describe
 from sqcopula.reading import limits
 from sqcopula.reading.formats import delimited, labelled, parquet, workbook
 from sqcopula.reading.options import FileOptions
@@ -26,9 +27,12 @@ def read_raw(source: str | Path | pd.DataFrame, request: Request, options: FileO
         return Raw.of(source, request)
     try:
         content = _content(Path(source).expanduser())
-        for form in (workbook, parquet, labelled):
-            if form.recognises(content):
-                return form.read(content, request, options)
+        form = next(
+            (each for each in (workbook, parquet, labelled) if each.recognises(content)), None
+        )
+        _warn_of_idle_options(form, options)
+        if form is not None:
+            return form.read(content, request, options)
     except InputError:
         raise
     except BaseException as error:  # Each library has its own ways to fail; Rust's is no Exception.
@@ -39,6 +43,16 @@ def read_raw(source: str | Path | pd.DataFrame, request: Request, options: FileO
             f"it cannot be read ({cause}). Check the path, or save it again."
         ) from None
     return delimited.read(content, request, options)
+
+
+def _warn_of_idle_options(form: Any, options: FileOptions) -> None:
+    users: dict[str, list[Any]] = {
+        "sheet": [workbook],
+        "delimiter": [None],
+        "encoding": [None, labelled],
+    }
+    for name in (name for name in users if getattr(options, name) and form not in users[name]):
+        warnings.warn(f"--{name} does not apply to this kind of file.", FitWarning, stacklevel=2)
 
 
 def _content(path: Path) -> bytes:

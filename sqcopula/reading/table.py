@@ -5,17 +5,19 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
 from sqcopula.errors import FitWarning, InputError
 from sqcopula.reading.clutter import drop_descriptions, drop_totals
-from sqcopula.reading.columns import convert, known_words
+from sqcopula.reading.columns import convert
 from sqcopula.reading.options import FileOptions
 from sqcopula.reading.raw import Request
 from sqcopula.reading.source import read_raw
+from sqcopula.reading.words import known_words
 
-Source = str | Path | pd.DataFrame
+Source: TypeAlias = str | Path | pd.DataFrame
 
 
 @dataclass(frozen=True)

@@ -75,7 +75,7 @@ def escape(text: str) -> str:
 
 
 def _character(character: str) -> str:
-    base, *accents = unicodedata.normalize("NFD", character)
+    base, *accents = list(unicodedata.normalize("NFD", character))
     latin = base.isascii() and character < "\u0180" and all(mark in _ACCENTS for mark in accents)
     if character in _ESCAPES or character in _KNOWN or (latin and character.isprintable()):
         return _ESCAPES.get(character, character)

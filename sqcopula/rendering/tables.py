@@ -81,7 +81,7 @@ def number(value: float, digits: int = 3) -> str:
 
 
 def short(value: float, digits: int = 3) -> str:
-    """Like `number`, but for a value of the data: with no zeros at the end, nor a comma in a year."""
+    """Like `number`, for a value of the data: no zeros at the end, and no comma in a year."""
     text = number(value, digits)
     text = text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
     return text.replace(",", "") if abs(value) < 10_000 else text

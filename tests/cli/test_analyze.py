@@ -1,12 +1,16 @@
 import csv
 import html
+from concurrent.futures import BrokenExecutor
 
 import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.text import Text
 
+from sqcopula.analysis import pipeline
+from sqcopula.inference import resampling
 from sqcopula.rendering import pages as _pages
+from sqcopula.rendering.files import to_csv
 
 NAMES = ["<script>", "=1+1", "cost $ (a_b) $"]
 
@@ -40,7 +44,9 @@ def test_users_text_stays_text(analyze, tmp_path, monkeypatch):
         return render(figure, *kinds)
 
     monkeypatch.setattr(_pages, "render", spy)
-    code, printed = analyze("--covariates", *NAMES)
+    code, printed = analyze(
+        "--covariates", *NAMES, "--levels", 0.8, "--predict", tmp_path / "data.csv"
+    )
     page = (tmp_path / "out" / "report.html").read_text()
     assert code == 0 and "Left out because <script> is missing: 1." in printed
     assert "<script" not in page and all(html.escape(name) in page for name in [*NAMES, "Größe"])
@@ -49,19 +55,33 @@ def test_users_text_stays_text(analyze, tmp_path, monkeypatch):
     assert rows[0] == ["model", "covariate", "x", "tau", "estimate", "lower", "upper"]
     assert {row[1] for row in rows[1:]} == {"<script>", "'=1+1", "cost $ (a_b) $"}
     assert {"'=SUM(A1)", "'-x", "-1.0"} <= {row[2] for row in rows}
-    assert len(list(tmp_path.glob("out/figures/*"))) == 2 * (3 + 2)
+    assert len(list(tmp_path.glob("out/figures/*"))) == 2 * (3 + 3)
+    for name in ("effects.csv", "predictions.csv"):
+        cells = {
+            cell
+            for row in csv.reader((tmp_path / "out" / name).read_text().splitlines())
+            for cell in row
+        }
+        assert "'=1+1" in cells and not any(cell.startswith("=") for cell in cells)
 
 
-def test_only_the_seed_decides_and_a_failed_run_keeps_the_report(analyze, file, tmp_path):
+def test_only_the_seed_decides_and_a_failed_run_keeps_the_report(
+    analyze, file, tmp_path, monkeypatch
+):
     def stored():
         return {path.name: path.read_bytes() for path in tmp_path.glob("out/**/*.*")}
 
     options = ["--covariates", "<script>", "--weights", "w", "--cluster", "id", "--levels", 0.8]
-    results = []
-    for more in (["--seed", 2], [], ["--workers", 2]):
-        assert analyze(*options, *more)[0] == 0
-        results.append(stored())
-    assert results[0]["curves.csv"] != results[1]["curves.csv"] and results[1] == results[2]
+    assert analyze(*options)[0] == 0
+    before = stored()
+    monkeypatch.setattr(pipeline, "_SMALL", 0)
+    monkeypatch.setattr(resampling, "_ROWS_PER_TASK", 300)
+    settings = {"weights": "w", "cluster": "id", "levels": [0.8], "n_resamples": 6}
+    for seed, n_jobs in ((1, 2), (2, 1)):
+        found = pipeline.analyze(
+            file, outcome="Größe", covariates="<script>", seed=seed, n_jobs=n_jobs, **settings
+        )
+        assert (to_csv(found.curves).encode() == before["curves.csv"]) == (seed == 1)
 
     for more in (
         ["--outcome", NAMES[2]],
@@ -70,6 +90,25 @@ def test_only_the_seed_decides_and_a_failed_run_keeps_the_report(analyze, file, 
         ["--magnitude", "t"],
     ):
         code, printed = analyze(*options, *more)
-        assert code == 2 and len(printed.splitlines()) == 1 and stored() == results[2]
+        assert code == 2 and len(printed.splitlines()) == 1 and stored() == before
     file.unlink()
-    assert "No such file" in analyze(*options)[1] and stored() == results[2]
+    assert "No such file" in analyze(*options)[1] and stored() == before
+
+
+def test_a_dead_worker_gives_a_clear_error(analyze, monkeypatch):
+    def die(*_):
+        raise BrokenExecutor
+
+    monkeypatch.setattr(resampling._Refit, "__call__", die)
+    code, printed = analyze("--covariates", "<script>")
+    assert code == 1 and "A worker died" in printed and "Traceback" not in printed
+
+
+def test_dates_are_drawn_on_a_time_axis(cli, root, tmp_path):
+    options = ["--outcome", "paid", "--covariates", "date", "--bootstrap", 0, "--levels", 0.9]
+    assert (
+        cli("analyze", root / "tests/reading/files/dates.csv", *options, "--output", tmp_path)[0]
+        == 0
+    )
+    dates = pd.to_datetime(pd.read_csv(tmp_path / "curves.csv").query("model == 'linear'")["x"])
+    assert dates.is_monotonic_increasing and dates.iloc[0] == pd.Timestamp("2023-01-01")

@@ -11,7 +11,7 @@ import pytest
 
 from sqcopula.cli.main import main
 
-STUDY = ["simulate", "-m", "dgp=gc,cf", "n=1000", "replications=500", "estimators=[zilqr,proposed]"]
+STUDY = ["simulate", "-m", "dgp=gc,cf", "n=2000", "replications=200", "estimators=[zilqr,proposed]"]
 
 
 @pytest.fixture(scope="module")
@@ -65,7 +65,7 @@ def test_a_run_survives_ctrl_c_kill_and_a_dead_worker(study, expected, tmp_path)
     next(c for c in psutil.Process(run.pid).children() if "LokyProcess" in str(c.cmdline())).kill()
     assert "A worker died" in finish(run, 1)
 
-    assert "1000/1000" not in finish(study("n_jobs=2"))
+    assert "400/400" not in finish(study("n_jobs=2"))
     assert (tmp_path / "summary.csv").read_bytes() == expected
 
 

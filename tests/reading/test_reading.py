@@ -7,10 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sqcopula import FileOptions, InputError, analyze
+from sqcopula import FileOptions, InputError
 from sqcopula.analysis.sample import Columns, load_sample
-from sqcopula.reading import header
-from sqcopula.reading import source as files
+from sqcopula.reading import limits
 from sqcopula.reading.numbers import read_number
 
 _rng = np.random.default_rng(0)
@@ -75,14 +74,10 @@ def load(file, **options):
     return load_sample(file, Columns("cost", ["share", "city"]), FileOptions(**options))
 
 
-def curves(data):
-    options = {"n_resamples": 0, "n_jobs": 1, "occurrence": "gaussian", "magnitude": "gaussian"}
-    return analyze(data, outcome="cost", covariates=["share", "city"], **options).curves.to_csv()
-
-
 @pytest.mark.parametrize("form", FORMS)
-def test_every_form_gives_the_clean_curves(form, path):
-    assert curves(path(FORMS[form])) == curves(CLEAN)
+def test_every_form_gives_the_clean_table(form, path):
+    sample = load(path(FORMS[form]))
+    assert sample.table.to_numpy().tolist() == CLEAN.to_numpy().tolist()
 
 
 @given(st.integers(-(10**12), 10**12), st.sampled_from([",", " ", "'", ""]), st.booleans())
@@ -157,11 +152,11 @@ def test_two_fitting_sheets_need_a_choice(tmp_path):
 
 
 def test_limits_of_size(path, monkeypatch):
-    monkeypatch.setattr(header, "MOST_ROWS", 59)
+    monkeypatch.setattr(limits, "MOST_ROWS", 59)
     for form in ("tsv", "parquet", "stata", "xlsx with a title"):
         with pytest.raises(InputError, match="more than 59 rows"):
             load(path(FORMS[form]))
-    monkeypatch.setattr(files, "MOST_BYTES", len(FORMS["gzip"]))
+    monkeypatch.setattr(limits, "MOST_BYTES", len(FORMS["gzip"]))
     for form in ("tsv", "gzip"):
         with pytest.raises(InputError, match="MB, the limit"):
             load(path(FORMS[form]))

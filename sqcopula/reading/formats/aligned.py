@@ -3,7 +3,6 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 
 import numpy as np
 
@@ -42,4 +41,4 @@ def _cuts(body: list[str]) -> list[tuple[int, int | None]] | None:
     if len(starts) < 2:
         return None
     starts[0:0] = [0] * bool(edges[0, 0] < starts[0])  # Row names have no heading.
-    return list(pairwise([*starts, None]))  # type: ignore[arg-type]
+    return list(zip(starts, [*starts[1:], None], strict=True))

@@ -14,7 +14,7 @@ def recognises(content: bytes) -> bool:
 
 
 def read(content: bytes, request: Request, options: FileOptions) -> Raw:
-    """Return the wanted columns as codes, with their labels. Declared missing values are missing."""
+    """Return the wanted columns as codes with labels. Declared missing values are missing."""
     import pyreadstat
 
     function = getattr(pyreadstat, f"read_{_reader(content)}")
@@ -26,6 +26,8 @@ def read(content: bytes, request: Request, options: FileOptions) -> Raw:
         most = min(limits.MOST_ROWS, limits.MOST_CELLS // len(wanted))
         table, about = function(str(path), usecols=wanted, row_limit=most + 1, **given)
     limits.require_few_rows(len(table), len(wanted))
+    singles = [name for name, kind in about.readstat_variable_types.items() if kind == "float"]
+    table = table.astype({name: "float32" for name in singles if table[name].dtype.kind == "f"})
     return Raw.of(table, request, about.variable_value_labels)
 
 

@@ -38,7 +38,12 @@ def _paper_settings(name: str) -> dict[str, list[Any]]:
         return {}
     design = {key: [value] for key, value in shipped("dgp", name).items() if key != "dgp.p0"}
     lower, upper = _SUPPORTS[name]
-    grid = {"lower": [None, lower], "upper": [None, upper], "points": [101], "weights": ["uniform"]}
+    grid: dict[str, list[Any]] = {
+        "lower": [None, lower],
+        "upper": [None, upper],
+        "points": [101],
+        "weights": ["uniform"],
+    }
     return design | {f"grid.{key}": values for key, values in grid.items()}
 
 

@@ -106,7 +106,8 @@ def effect(
     for value in values:
         rows[:, covariate] = value
         ends.append(fit.true_quantiles(rows, fit.levels).mean(axis=0))
-    options = _options(fit, resamples, confidence) | {"covariate": covariate, "values": values}
+    options = _options(fit, resamples, confidence)
+    options.update(covariate=covariate, values=values)
     found = average_quantile_effect(model, sample.X, sample.y, quantiles=fit.levels, **options)
     lower, upper = found["lower"].to_numpy(), found["upper"].to_numpy()
     return {

@@ -105,7 +105,8 @@ class Trial:
         (models, curves), (truth, weights) = fitted, self.target()
         levels, method = np.array(self.cell.levels), self.methods[fit.estimator]
         # Copies, so that one measure cannot spoil what the next is shown.
-        arrays = [each.copy() for each in (self.points, weights, truth, curves)]
+        arrays: tuple[Floats, Floats, Floats, Floats]
+        arrays = self.points.copy(), weights.copy(), truth.copy(), curves.copy()
         own, rng = sample.take(np.arange(len(sample.y))), self._rng(fit.replication, 1)
         found = self.measures[measure](
             Replication(
@@ -209,7 +210,8 @@ def _measure(component: Component) -> Callable[[Replication], Any]:
         inspect.signature(measure).bind(None)
     except (TypeError, ValueError) as error:
         raise InputError(
-            f"measures.{component.name} must take one replication ({error.__cause__ or error}). Check its settings."
+            f"measures.{component.name} must take one replication "
+            f"({error.__cause__ or error}). Check its settings."
         ) from None
     return measure
 

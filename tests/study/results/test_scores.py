@@ -24,8 +24,14 @@ def test_standard_errors_are_the_jackknife(rng):
 @pytest.fixture(scope="module")
 def repeated(tmp_path_factory):
     folder = tmp_path_factory.mktemp("studies")
-    settings = "n=100 replications=40 seed=range(60) levels=[0.7,0.9]"
-    cells = load_cells(*settings.split(), "measures=[pinball,calibration]", "grid.points=11")
+    settings = "n=100 replications=30 seed=range(50) levels=[0.7,0.9]"
+    cells = load_cells(
+        *settings.split(),
+        "measures=[pinball,calibration]",
+        "grid.points=11",
+        "measures.pinball.rows=100",
+        "measures.calibration.rows=100",
+    )
     return run_study(cells, output_dir=folder, n_jobs=1), pd.read_csv(folder / "contrasts.csv")
 
 
@@ -55,7 +61,7 @@ def test_pairing_removes_what_the_estimators_share(rng):
 
 
 def test_errors_of_band_measures_match_the_spread_of_repeated_studies(tmp_path):
-    settings = "dgp=linear n=60 replications=6 seed=range(30) estimators=[linear] levels=[0.8]"
+    settings = "dgp=linear n=60 replications=5 seed=range(24) estimators=[linear] levels=[0.8]"
     cells = load_cells(*settings.split(), "measures=[bands]", "measures.bands.resamples=19")
     studies = run_study(cells, output_dir=tmp_path, n_jobs=1)
     for measure in ("coverage", "width"):

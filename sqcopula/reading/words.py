@@ -1,0 +1,74 @@
+"""Cells as words: those that a user names, their text as categories, and its natural order."""
+
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from sqcopula.reading.header import tidy
+from sqcopula.reading.numbers import read_number
+from sqcopula.reading.options import FileOptions
+
+MISSING = ("", "na", "n/a", "nan", "null", "#n/a", "<na>", ".")
+
+
+@dataclass(frozen=True)
+class Words:
+    """The words and numbers that a user's option names."""
+
+    texts: frozenset[str]
+    numbers: frozenset[float]
+
+    @classmethod
+    def of(cls, words: Any) -> "Words":
+        """Fold the case of words, and read numbers, so that -9 is also -9.0."""
+        texts = frozenset(
+            tidy(word).casefold() for word in ([words] if isinstance(words, str) else words)
+        )
+        readings = filter(None, map(read_number, texts))
+        return cls(
+            texts, frozenset(r.values.get(".", next(iter(r.values.values()))) for r in readings)
+        )
+
+    def __contains__(self, cell: Any) -> bool:
+        if not isinstance(cell, str):
+            return label(cell).casefold() in self.texts or (
+                is_number(cell) and float(cell) in self.numbers
+            )
+        reading = read_number(cell) if self.numbers else None
+        return cell.casefold() in self.texts or bool(
+            reading and set(reading.values.values()) <= self.numbers
+        )
+
+
+def known_words(options: FileOptions) -> frozenset[str]:
+    """Return the words that are values, for missing or for zero."""
+    return Words.of([*MISSING, *np.atleast_1d(options.missing), *np.atleast_1d(options.zero)]).texts
+
+
+def label(cell: Any) -> str:
+    """Return a cell as the name of a category."""
+    if isinstance(cell, float | Decimal) and abs(float(cell)) < 1e16 and cell == int(cell):
+        return str(int(cell))
+    return str(cell).removesuffix(" 00:00:00")
+
+
+def natural_key(text: str) -> tuple[Any, ...]:
+    """Return a key that sorts '<5', '5-9', '10-14' and '15+', or 'x2' and 'x10', as people do."""
+    folded = re.sub(r"(?<=\d),(?=\d{3})", "", text.casefold())
+    below = re.match(r"(<=?|≤|under|below|less than|up to) ?", folded)
+    folded = re.sub(
+        r"^(>=?|≥|over|above|more than)? ?[$€£(\[]* ?(?=-?\d)",
+        "",
+        folded[below.end() if below else 0 :],
+    )
+    pieces = re.split(r"((?:^-)?\d+(?:\.\d+)?)", folded)
+    keys = [float(piece) if i % 2 else piece for i, piece in enumerate(pieces)]
+    return (*keys[:2], not below, *keys[2:]) if len(keys) > 1 else (*keys,)
+
+
+def is_number(cell: Any) -> bool:
+    """Tell whether a cell is a number by its type."""
+    return isinstance(cell, int | float | Decimal | np.number) and not isinstance(cell, bool)
