@@ -76,7 +76,11 @@ if __name__ == "__main__":
             "default/zilqr",
             "default/proposed",
         )
-        + rows("copula designs, families by AIC", today(*COPULAS, "fit=aic"), "proposed/zilqr")
+        + rows(
+            "copula designs, families by AIC",
+            today(*COPULAS[:-1], "replications=100", "fit=aic"),
+            "proposed/zilqr",
+        )
         + rows("linear design", today("dgp=linear", *SIZES, ALL), "proposed/zilqr", "default/zilqr")
         + rows("stronger dependence", strong(), "default/released")
     )

@@ -141,10 +141,8 @@ def row(race: Race, rounds: int) -> str:
         for side in zip(*runs, strict=True)
     ]
     memory = " / ".join(str(cost.memory) for cost in runs[0])
-    return (
-        f"| {' | '.join([race.name, *seconds, f'{statistics.median(ratios):.3g}', spread, memory])} "
-        "|"
-    )
+    cells = [race.name, *seconds, f"{statistics.median(ratios):.3g}", spread, memory]
+    return f"| {' | '.join(cells)} |"
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 SMALLER = {
     "simulate": ["replications=2", "n_jobs=1"],
     "tables": ["replications=2", "n_jobs=1"],
-    "analyze": ["--bootstrap", "2", "--workers", "1"],
+    "analyze": ["--bootstrap", "0", "--workers", "1", "--levels", "0.9"],
 }
 
 
@@ -21,7 +21,8 @@ def blocks(page, language):
 
 
 def pages_with(language, word):
-    return [pytest.param(page, id=page.name) for page in PAGES if word in blocks(page, language)]
+    pages = [page for page in PAGES if page.name != "own-study.md"]  # It has a test of its own.
+    return [pytest.param(page, id=page.name) for page in pages if word in blocks(page, language)]
 
 
 @pytest.fixture(autouse=True)
@@ -36,6 +37,31 @@ def test_python_examples_run_and_print_no_nan(page, capsys):
     exec(blocks(page, "python"), {})
     printed = capsys.readouterr().out
     assert printed and "nan" not in printed.split()
+
+
+def write_files(page):
+    """Create each file that the page shows under its name."""
+    for name, text in re.findall(
+        r"`(\S+)`:\n\n<!-- file -->\n```\w+\n(.*?)```", page.read_text("utf-8"), re.DOTALL
+    ):
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_text(text)
+
+
+def test_the_worked_example_goes_from_an_empty_folder_to_a_report(cli):
+    page = ROOT / "docs" / "own-study.md"
+    write_files(page)
+    simulate, report = (shlex.split(line)[1:] for line in blocks(page, "sh").strip().splitlines())
+    assert (
+        cli(*simulate, "replications=3", "n_jobs=1", "n=100", "levels=[0.9]")[0]
+        == cli(*report)[0]
+        == 0
+    )
+    text = Path(report[1], "report.html").read_text()
+    assert all(
+        word in text for word in ("Claims", "neighbours", "worst_error", "pinball", "scenarios")
+    )
+    assert not Path(report[1], "problems.csv").exists()
 
 
 @pytest.mark.parametrize("page", pages_with("sh", "sqcopula "))

@@ -29,7 +29,7 @@ _REACH = 5.0
 _GRID = np.linspace(-_REACH, _REACH, NODES)
 _TAUS = np.linspace(0, 0.85, 18)
 _FINE = np.linspace(0, 0.85, 341)
-_PRIOR_SCALE = 0.25  # Of Kendall's tau, for a lone covariate.
+_PRIOR_SCALE = 0.3  # Of Kendall's tau, for a lone covariate.
 _TLL_HURDLE = 3.0  # In log-likelihood: the prior odds against tll.
 # Each has one sign of dependence; the symmetric families get their negative half by a rotation.
 _NAMES = [

@@ -27,7 +27,7 @@ _TRUSTED = 2.0  # Leaves are too small to tell of levels beyond this normal scor
 _FEW_TREES, _TREES = 12, 48
 _PROMISE, _EVIDENCE = 0.3, 1.5  # In standard errors: to grow all the trees, and to keep them.
 _LEAF, _MOST_LEAVES = 4, 600
-_FEATURE_SHARE, _MOST_FEATURES = 0.7, 12
+_FEATURE_SHARE, _MOST_FEATURES = 0.8, 12
 _FEWEST_ROWS, _MOST_ROWS, _MOST_PER_TREE = 40, 40_000, 6000
 
 

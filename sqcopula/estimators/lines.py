@@ -26,12 +26,12 @@ _SHARES = np.array([0, 0.1, 0.25, 0.5, 0.75, 0.9, 1])
 _PRIOR = np.log([0.1, 0.2, 0.35, 0.2, 0.08, 0.04, 0.03])
 _MOST_COLUMNS = 24
 _MOST_ROWS = 4000
-_SMOOTHING = 0.5
+_SMOOTHING = 1.0
 
 
 @dataclass(frozen=True)
 class _Terms:
-    """Some columns, held within fences so that a wild value has no leverage."""
+    """Some columns, held within the data, less any wild value: lines extrapolate badly."""
 
     columns: list[int]
     low: Floats
@@ -43,8 +43,10 @@ class _Terms:
         ordered = np.sort(X[spaced(len(X), 100_000)][:, columns], axis=0)
         outside = min(len(ordered) // 50 + 1, (len(ordered) - 1) // 2)
         low, high = ordered[outside], ordered[-1 - outside]
-        fences = np.where(low < high, [2 * low - high, 2 * high - low], ordered[[0, -1]])
-        return cls(columns, *fences)
+        room = np.where(low < high, high - low, np.inf)
+        return cls(
+            columns, np.maximum(ordered[0], low - room), np.minimum(ordered[-1], high + room)
+        )
 
     def __call__(self, X: Floats) -> Floats:
         return np.clip(X[:, self.columns], self.low, self.high)

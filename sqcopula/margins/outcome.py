@@ -163,12 +163,12 @@ def _with_tail(
     if (found := fit_tail(y, weights, beyond)) is None:
         return table, None
     (tail, size), (scores, values) = found, table
-    # Under censoring a few rows stand for many, and fit a tail poorly: they keep their quantiles.
-    replaced = FEWEST if beyond else size
+    # Most rows that the tail was fitted to keep their own quantiles, all the more under censoring.
+    replaced = FEWEST if beyond else size // 3
     share = (weights[-replaced:].sum() + beyond) / (total or weights.sum() + beyond)
     nodes = np.linspace(-ndtri(share), _END, _TAIL_NODES)
     joint = np.interp(nodes[0], scores, values)
-    start = tail.survivals(np.array([joint]))[0] @ tail.shares if replaced < size else 1.0
+    start = tail.survivals(np.array([joint]))[0] @ tail.shares
     outer = tail.quantile(max(start, 1e-9) * ndtr(-nodes[1:]) / share)
     body = (scores < nodes[0]) & (values <= joint)
     values = np.concatenate([values[body], [joint], np.maximum(outer, joint)])

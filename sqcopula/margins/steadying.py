@@ -8,14 +8,14 @@ from scipy.special import ndtr
 from sqcopula.core.types import Floats
 
 _FEWEST, _MOST = 12, 1000
-_DEGREE = 3
+_DEGREE = 2
 _NOISE = 0.5  # The mean squared distance, in standard errors, up to which a gap is all noise.
 
 
 def steadied(values: Floats, scores: Floats, rows: float) -> Floats:
     """Move the scores of distinct, sorted values toward those of a smooth distribution.
 
-    Its quantile function is a cubic in the normal score. The move shrinks, in the manner of James
+    Its quantile function is a parabola in the normal score. The move shrinks, in the manner of James
     and Stein, as the gap grows beyond what sampling explains; so a poor fit changes nothing.
     """
     if not _FEWEST <= len(values) <= _MOST:

@@ -69,7 +69,9 @@ def refuse_garbled(content: bytes, cells: Iterable[object]) -> None:
         from charset_normalizer import from_bytes
 
         guesses = [match.encoding for match in from_bytes(content[:200_000])][:2]
-        others = dict.fromkeys([*guesses, "gbk", "shift_jis", "cp1251"])
+        others = [
+            name for name in dict.fromkeys([*guesses, "gbk", "cp932", "cp1251"]) if name != "cp1252"
+        ]
         raise InputError(
             f"it is not Unicode, and as Western text it has {garbled[:20]!r}. Give its --encoding, "
             f"such as {', '.join(others)}, or save it as UTF-8."
