@@ -23,6 +23,7 @@ from sqcopula.core.types import Booleans, Floats
 # A column with less of its variance left than this repeats those already in the vine.
 _REDUNDANT = 1e-4
 _SHORTLIST, _MOST_SCREENED = 8, 50_000
+_CLEAR = 4.5  # In log-likelihood: three standard errors.
 _NEGLIGIBLE = 0.02  # A vine with less weight than this, beside the best, is dropped.
 
 
@@ -137,6 +138,12 @@ class VineSearch:
         weights = np.exp((gains - gains[0]) / (math.sqrt(1 + max(gains[0], 0))))
         weights = weights[weights > _NEGLIGIBLE]
         return VineAverage(tuple(vines[: len(weights)]), tuple((weights / weights.sum()).tolist()))
+
+    def missed(self, vine: DVine) -> list[int]:
+        """Return the columns left out of a vine although a Gaussian pair would clearly gain."""
+        draft = self._extended(_Draft(self.response, self.scores), [e.column for e in vine.edges])
+        longer = {j: self._gaussian()._add(draft, j).vine for j in draft.open_columns}
+        return [j for j, each in longer.items() if each.edges[-1].fit.log_likelihood > _CLEAR]
 
     def _vines(self, count: int) -> list[DVine]:
         empty = _Draft(self.response, self.scores)

@@ -35,6 +35,11 @@ def resolve_families(setting: str, choice: str | Sequence[str]) -> tuple[str, ..
     return tuple(dict.fromkeys(names))
 
 
+def one_sided(names: Sequence[str]) -> bool:
+    """Tell whether these families can all follow only one and the same sign of dependence."""
+    return "tll" not in names and {_direction(name) for name in names} in ({1}, {-1})
+
+
 def select_pair(names: Sequence[str], response: Response, u: Floats, penalty: float) -> Fit:
     """Return the fit with the best penalised likelihood among the named families."""
     parametric = [name for name in names if name != "tll"]

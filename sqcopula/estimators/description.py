@@ -28,6 +28,11 @@ def summarise(parts: dict[str, Part], terms: list[str]) -> Summary:
 
 def at_independence(name: str, part: Part, terms: list[str]) -> Iterator[str]:
     """Yield a warning where a family that has only one sign of dependence met the other."""
+    for column in part.missed:
+        yield (
+            f"The {name} family cannot follow the sign of the dependence on {terms[column]!r}, and "
+            "fits independence. Add a rotation such as clayton_90, or use auto."
+        )
     for edge in part.copula.vines[0].edges:
         pair, (base, angle) = edge.fit.pair, split_name(edge.fit.pair.name)
         one_sided = edge.fit.n_parameters and pair.parameters and base not in SYMMETRIC

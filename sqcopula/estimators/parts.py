@@ -10,6 +10,7 @@ import numpy as np
 
 from sqcopula.copulas.response import Response
 from sqcopula.copulas.search import VineSearch
+from sqcopula.copulas.selection import one_sided
 from sqcopula.copulas.vine import DVine, VineAverage
 from sqcopula.core import curves
 from sqcopula.core.rows import spaced
@@ -92,6 +93,8 @@ class Part:
     copula : VineAverage
     used : list of int or None
         The columns that the default model numbers its covariates by: those that vary, once each.
+    missed : tuple of int
+        Covariates that matter, but in a direction which the named families cannot follow.
     linear, extremes, slack, forest, group : optional
         The linear share, the highest quantiles, the bootstrap's slack, the interactions, and the
         dependence within groups. Each corrects what those before it leave.
@@ -100,6 +103,7 @@ class Part:
     margins: tuple[Margin, ...] = ()
     copula: VineAverage = _INDEPENDENCE
     used: list[int] | None = None
+    missed: tuple[int, ...] = ()
     linear: Logit | Lines | None = None
     extremes: Extremes | None = None
     slack: Slack | None = None
@@ -146,7 +150,9 @@ class Part:
             ExtendedMargin.fit(r) if tie else margin(r, x)
             for r, tie, x in zip(ranks, tied, X.T, strict=True)
         ]
-        return cls(tuple(margins), copula, used)
+        chosen = settings.order is None and not settings.keep_all
+        missed = search.missed(copula.vines[0]) if chosen and one_sided(settings.families) else []
+        return cls(tuple(margins), copula, used, tuple(missed))
 
     def refined(
         self,

@@ -15,8 +15,8 @@ _NOISE = 0.5  # The mean squared distance, in standard errors, up to which a gap
 def steadied(values: Floats, scores: Floats, rows: float) -> Floats:
     """Move the scores of distinct, sorted values toward those of a smooth distribution.
 
-    Its quantile function is a parabola in the normal score. The move shrinks, in the manner of James
-    and Stein, as the gap grows beyond what sampling explains; so a poor fit changes nothing.
+    Its quantile function is a parabola in the normal score. The move shrinks, in the manner of
+    James and Stein, as the gap grows beyond what sampling explains; so a poor fit changes nothing.
     """
     if not _FEWEST <= len(values) <= _MOST:
         return scores

@@ -1,13 +1,14 @@
 """From rows of cells, as in a text file or a worksheet, to a table under its header."""
 
 import re
+import warnings
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from typing import Any
 
 import pandas as pd
 
-from sqcopula.errors import InputError
+from sqcopula.errors import FitWarning, InputError
 from sqcopula.reading.clutter import NOTE, TOTAL_WORD
 from sqcopula.reading.header import HEADER_ROWS, Row, find_header, tidy
 from sqcopula.reading.limits import require_few_rows
@@ -17,14 +18,19 @@ from sqcopula.reading.raw import Raw, Request
 _RULE = re.compile(r"[-=_+|: ]*[-=_]{3}[-=_+|: ]*")
 
 
-def take_columns(rows: Iterator[Row], request: Request, *, ragged: bool) -> Raw:
+def take_columns(
+    rows: Iterator[Row], request: Request, *, ragged: bool, commas: bool = False
+) -> Raw:
     """Return the wanted columns. Empty rows are skipped, and lines of prose are set aside."""
     top = list(islice(rows, HEADER_ROWS))
     (_, filled), position = find_header(top, request.names)
     if not filled:
         raise InputError("it is empty. Give a table with a header and rows.")
     header, body = list(top[position][1]), top[position + 1 :]
-    if not ragged and _has_row_names(header, body):
+    # Between commas, a cell too many is more likely a number that its decimal comma has split.
+    if not (ragged or commas) and _has_row_names(header, body):
+        note = "Every row has one cell more than the header. The first was read as the row's name."
+        warnings.warn(note, FitWarning, stacklevel=2)
         header.insert(0, "")
     width = max(i for i, cell in enumerate(header) if tidy(cell)) + 1
     columns = request.positions(header[:width])
@@ -52,7 +58,7 @@ def take_columns(rows: Iterator[Row], request: Request, *, ragged: bool) -> Raw:
         kept = dict(sorted(kept.items()))
     names = [tidy(header[i]) for i in columns]
     table = pd.DataFrame(list(kept.values()), list(kept), names, dtype=object)
-    return Raw(table, margins, left_out={NOTE: lone} if lone else {})
+    return Raw(table, margins, commas=commas, left_out={NOTE: lone} if lone else {})
 
 
 def _has_row_names(header: list[Any], body: list[Row]) -> bool:
@@ -61,7 +67,6 @@ def _has_row_names(header: list[Any], body: list[Row]) -> bool:
     longer = all(len(cells) == len(header) + 1 for cells in rows)
     if not rows or not longer or not any(tidy(cells[-1]) for cells in rows):
         return False
-    # A decimal comma that split a number would also add a cell, but would not give unique names.
     names = [tidy(cells[0]) for cells in rows]
     return len(set(names)) == len(names) and all(names)
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from itertools import islice
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ _KNOWN = "ßæÆøØœŒłŁ–—…‘’“”€£§°"
 _ACCENTS = "\u0300\u0301\u0302\u0303\u0307\u0308\u030a\u030b\u030c\u0327"
 _MOST_ROWS = 40  # A longer table goes on over several pages.
 # Points per character in each size; the narrowest page, article's, is 345 points wide.
-_SIZES = {"footnotesize": 4.25, "scriptsize": 4.0, "tiny": 3.45}
+_SIZES = {"footnotesize": 4.25, "scriptsize": 4.0, "tiny": 3.55}
 _PAGE, _GAP = 345, 2.5
 
 
@@ -125,7 +126,8 @@ def _size(source: "Table") -> tuple[str, bool]:
             0.6 if c in ".,() iljtfr" else 1.45 if c.isupper() or c == "%" else 1 for c in text
         )
 
-    characters = sum(max(map(width, column)) for column in zip(headings, *source.rows, strict=True))
+    widths = (max(map(width, column)) for column in zip(headings, *source.rows, strict=True))
+    characters = sum(max(sum(islice(widths, span)), width(name)) for name, span in source.groups)
     room = _PAGE - 2 * _GAP * len(headings)
     fitting = [size for size, points in _SIZES.items() if points * characters <= room]
     return (fitting[0], True) if fitting else ("tiny", False)

@@ -156,10 +156,11 @@ def test_warnings_say_where_the_data_end(rng):
 
 
 @pytest.mark.parametrize("family", ["gumbel", "joe_180", "bb1", "bb6", "bb7", "bb8"])
-def test_any_family_that_fits_independence_says_so(family, rng):
-    x = rng.normal(size=(300, 1))
-    with pytest.warns(FitWarning, match="fits independence"):
-        Copula(magnitude=family).fit(x, np.exp(rng.normal(size=300) - x[:, 0]))
+@pytest.mark.parametrize("columns", [1, 2])
+def test_any_family_that_fits_independence_says_so(family, columns, rng):
+    x = rng.normal(size=(120, columns))
+    with pytest.warns(FitWarning, match="'x0', and fits independence"):
+        Copula(magnitude=family).fit(x, np.exp(rng.normal(size=120) - x[:, 0]))
 
 
 def test_a_linear_quantile_of_zero_is_exactly_zero(rng):

@@ -47,7 +47,6 @@ def assert_base(sample):
     "name",
     [
         "accounting_dash.csv",
-        "r_write_table.tsv",
         "aligned.txt",
         "one_csv.zip",
         "spss.sav",
@@ -57,6 +56,13 @@ def assert_base(sample):
 )
 def test_other_forms_give_the_same_table(name):
     assert_base(load(name))
+
+
+def test_a_cell_too_many_is_a_row_name_but_not_between_commas(write):
+    with pytest.warns(FitWarning, match="row's name"):
+        assert_base(load("r_write_table.tsv"))
+    with pytest.raises(InputError, match="row 2 has 6"):
+        load(write(TEXT.replace(".", ",")))
 
 
 @pytest.mark.parametrize(

@@ -40,8 +40,7 @@ def read(content: bytes, request: Request, options: FileOptions) -> Raw:
         found, width = quality(delimiter)
         if found < len(request.names) and quality(" ")[0] > found and (width < 2 or not found):
             delimiter = " "
-    raw = take_columns(rows(delimiter), request, ragged=False)
-    raw.commas = delimiter == ","
+    raw = take_columns(rows(delimiter), request, ragged=False, commas=delimiter == ",")
     if options.encoding is None and encodings.is_guessed(content, request.names):
         wanted = raw.cells.iloc[:, [raw.position(name) for name in request.names]]
         encodings.refuse_garbled(content, set(wanted.to_numpy().ravel()))

@@ -3,6 +3,7 @@
 import ast
 import hashlib
 import importlib
+import os
 import sys
 import sysconfig
 from collections.abc import Iterable, Iterator
@@ -19,6 +20,7 @@ _COMPUTING = (
     "study/paper/published.py study/results/measures.py"
 )
 
+_MARK = f"{os.sep}.{os.sep}."
 _current: str | None = None  # The one plug-in folder that imports see.
 _digests: dict[Path, str] = {}  # Of each plug-in, as it was loaded.
 
@@ -30,9 +32,8 @@ def enter(folder: str | None) -> None:
         return
     if _current is not None:
         _forget(Path(_current))
-        if _current in sys.path[1:]:
-            del sys.path[len(sys.path) - 1 - sys.path[::-1].index(_current)]
-    sys.path.append(folder)
+    # Workers inherit the path, so our entry has a spelling by which they can tell it too.
+    sys.path[:] = [entry for entry in sys.path if not str(entry).endswith(_MARK)] + [folder + _MARK]
     importlib.invalidate_caches()
     _current = folder
 
