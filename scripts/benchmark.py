@@ -104,8 +104,9 @@ def peers(_: Path | None) -> Iterator[Race]:
 def release(data: Path | None) -> Iterator[Race]:
     """Whole commands and large fits, against the first release."""
     lines = {"simulate replications=2": "simulate replications=2", "tables": "tables"}
-    for name, options in ANALYSES.items() if data else ():
-        lines[f"analyze {name}"] = f"analyze {Path(str(data), name).resolve()} {options}"
+    for name, options in ANALYSES.items():
+        if data and (data / name).is_file():
+            lines[f"analyze {name}"] = f"analyze {(data / name).resolve()} {options}"
     for old in (False, True):  # So that neither side's compilation counts.
         command("simulate replications=2 n_jobs=1", old=old)
     for name, line in lines.items():
@@ -121,10 +122,10 @@ def growth(_: Path | None) -> Iterator[Race]:
     """Ten times the work against the work; two workers against two independent processes."""
     large, small = (partial(probe, "fit", n, 5) for n in (10**6, 10**5))
     yield Race("Ten times the rows", large, small, True)
-    many, few = (f"simulate n_jobs=2 replications={count}" for count in (30_000, 3000))
+    many, few = (f"simulate n_jobs=2 replications={count}" for count in (20_000, 2000))
     yield Race("Ten times the replications", partial(command, many), partial(command, few), True)
     many, few = (
-        f"simulate -m n_jobs=2 n=100 replications=20 seed=range({count})" for count in (300, 30)
+        f"simulate -m n_jobs=2 n=100 replications=20 seed=range({count})" for count in (200, 20)
     )
     yield Race("Ten times the cells", partial(command, many), partial(command, few), True)
     halves = partial(command, "tables n_jobs=1 replications=250", copies=2)

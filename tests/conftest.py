@@ -59,3 +59,11 @@ def launch():
     for process in started:
         process.kill()
         process.wait()
+
+
+@pytest.fixture(autouse=True)
+def quick_figures(request, monkeypatch):
+    """Build every figure, but spend the time to draw it only in tests that are marked ``draws``."""
+    if not request.node.get_closest_marker("draws"):
+        blank = {"png": b"png", "pdf": b"pdf"}
+        monkeypatch.setattr("sqcopula.rendering.pages.render", lambda *_: blank)

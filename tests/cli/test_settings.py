@@ -75,7 +75,7 @@ def test_hydra_s_grammar(overrides, read, expected):
 
 
 def test_every_shipped_design_and_measure_is_a_valid_cell():
-    assert len(load_cells("dgp=glob(*)", "measures=glob(*)")) >= 36
+    assert len(load_cells("dgp=glob(*)")) == 11 and len(load_cells("measures=glob(*)")) == 5
 
 
 def test_load_cells_works_inside_a_hydra_app(tmp_path):
@@ -162,4 +162,4 @@ def test_several_covariates_are_scored_on_drawn_rows(simulate, plugins, tmp_path
     assert simulate(*plugins(OWN_DESIGN), "dgp=own", "n=50,1000")[0] == 0
     imse = read_summary(tmp_path / "out").query("estimator == 'zilqr'").groupby("n")["imse"].mean()
     assert imse[1000] < imse[50] / 5
-    assert cli("report", tmp_path / "out")[0] == cli("report", tmp_path / "out")[0] == 0
+    assert cli("report", tmp_path / "out")[0] == 0

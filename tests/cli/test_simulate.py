@@ -198,8 +198,9 @@ def test_a_random_scikit_learn_regressor_is_seeded(tmp_path, cli):
     assert cli("compare", tmp_path / "a", tmp_path / "b", "--tolerance", 0)[0] == 0
 
 
+@pytest.mark.draws
 def test_report_has_every_figure_and_needs_no_network(tmp_path, cli):
-    cli("simulate", "-m", "n=100,200", *TINY, f"output_dir={tmp_path}")
+    cli("simulate", "-m", "n=100,200", "levels=[0.9]", *TINY, f"output_dir={tmp_path}")
     (tmp_path / "summary.csv").unlink()  # As after an interrupted run.
     assert cli("report", tmp_path)[0] == 0
     stems = {path.stem for path in tmp_path.glob("figures/*.pdf")}

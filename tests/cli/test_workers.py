@@ -75,11 +75,6 @@ def test_two_runs_share_a_folder(study, expected, tmp_path):
     assert (tmp_path / "summary.csv").read_bytes() == expected
 
 
-def test_dask_starts_a_local_cluster(study, expected, tmp_path):
-    assert "Traceback" not in finish(study("backend=dask", "n_jobs=2"))
-    assert (tmp_path / "summary.csv").read_bytes() == expected
-
-
 def test_dask_scheduler_outlives_the_loss_of_a_worker(study, launch, expected, tmp_path):
     contact = tmp_path / "scheduler.json"
     shared = ["--host", "127.0.0.1", "--no-dashboard", "--scheduler-file", contact]
@@ -107,10 +102,11 @@ def test_dask_scheduler_outlives_the_loss_of_a_worker(study, launch, expected, t
     assert (tmp_path / "summary.csv").read_bytes() == expected
 
 
-def test_dask_needs_no_main_guard_in_a_script(launch, tmp_path):
+def test_dask_starts_a_cluster_in_a_script_with_no_main_guard(launch, expected, tmp_path):
     (tmp_path / "script.py").write_text(
         "from sqcopula.study import Backend, load_cells, run_study\n"
-        "cells = load_cells('replications=2')\n"
-        "print(len(run_study(cells, output_dir='out', n_jobs=1, backend=Backend(name='dask'))))"
+        f"cells = load_cells(*{STUDY[2:]})\n"
+        "print(len(run_study(cells, output_dir='out', n_jobs=2, backend=Backend(name='dask'))))"
     )
-    assert finish(launch("script.py", cwd=tmp_path)).split() == ["6"]
+    assert finish(launch("script.py", cwd=tmp_path)).split() == ["12"]
+    assert (tmp_path / "out" / "summary.csv").read_bytes() == expected

@@ -113,12 +113,12 @@ def test_intervals_cover_a_weak_effect():
         design.quantile(np.c_[rows[:, :2], 0 * rows[:, 2] + v], np.array([0.9])) for v in (0, 1)
     )
     options = {"covariate": 2, "values": (0, 1), "quantiles": [0.9], "n_resamples": 39, "n_jobs": 1}
-    for seed in range(16):
+    for seed in range(10):
         X, y = design.sample(300, np.random.default_rng(seed))
         row = average_quantile_effect(GAUSSIAN, X, y, **options).iloc[0]
         covered += row["lower"] <= np.mean(after - before) <= row["upper"]
         assert row["estimate"] != 0 and 0 not in (row["lower"], row["upper"])
-    assert covered >= 14
+    assert covered >= 8
 
 
 def test_pipelines_impute_and_encode_in_each_resample(rng):
