@@ -24,6 +24,8 @@ from sqcopula.study.settings.cell import Cell, digest
 from sqcopula.study.settings.code import versions
 from sqcopula.study.settings.components import Component
 
+_TRUTHS: dict[tuple[Any, ...], Floats] = {}
+_MOST_TRUTHS = 32
 _LARGEST = 1e60  # The standard errors take fourth powers.
 
 
@@ -161,7 +163,7 @@ class Trial:
     @cached_property
     def _target(self) -> tuple[Floats, Floats]:
         try:
-            truth = self.true_quantiles(self.points, np.array(self.cell.levels))
+            truth = self._truth()
             weights = np.ones(len(self.points))
             if self._weighted:
                 weights = weights * self.design.density(self.points[:, 0])
@@ -172,6 +174,16 @@ class Trial:
                 f"dgp={self.cell.dgp.name} gives no true curve ({describe(error)}). Check it."
             ) from error
         return truth, weights / weights.sum()
+
+    def _truth(self) -> Floats:
+        """Return the true curves, which can cost more than a batch and which many cells share."""
+        dgp, levels = self.cell.dgp, self.cell.levels
+        design = digest([dgp.target, dgp.arguments, dgp.digest(), self._reconstructed])
+        if (key := (design, self.points.tobytes(), levels)) not in _TRUTHS:
+            if len(_TRUTHS) >= _MOST_TRUTHS:
+                _TRUTHS.clear()
+            _TRUTHS[key] = self.true_quantiles(self.points, np.array(levels))
+        return _TRUTHS[key].copy()
 
     def _space_points(self) -> Floats:
         grid, design = self.cell.grid, self.design
