@@ -26,6 +26,7 @@ _SHARES = np.array([0, 0.1, 0.25, 0.5, 0.75, 0.9, 1])
 _PRIOR = np.log([0.1, 0.2, 0.35, 0.2, 0.08, 0.04, 0.03])
 _MOST_COLUMNS = 24
 _MOST_ROWS = 4000
+_PLAINLY_LINEAR = 0.95  # With a larger share, lines may extrapolate.
 _SMOOTHING = 1.0
 
 
@@ -36,6 +37,7 @@ class _Terms:
     columns: list[int]
     low: Floats
     high: Floats
+    room: Floats
 
     @classmethod
     def of(cls, X: Floats, favoured: Sequence[int]) -> "_Terms":
@@ -43,13 +45,16 @@ class _Terms:
         ordered = np.sort(X[spaced(len(X), 100_000)][:, columns], axis=0)
         outside = min(len(ordered) // 50 + 1, (len(ordered) - 1) // 2)
         low, high = ordered[outside], ordered[-1 - outside]
-        room = np.where(low < high, high - low, np.inf)
+        room = np.where(low < high, high - low, np.ptp(ordered, axis=0))
         return cls(
-            columns, np.maximum(ordered[0], low - room), np.minimum(ordered[-1], high + room)
+            columns, np.maximum(ordered[0], low - room), np.minimum(ordered[-1], high + room), room
         )
 
-    def __call__(self, X: Floats) -> Floats:
-        return np.clip(X[:, self.columns], self.low, self.high)
+    def __call__(self, X: Floats, reach: bool = False) -> Floats:
+        """Return the columns; with ``reach``, they may go some way beyond the data."""
+        return np.clip(
+            X[:, self.columns], self.low - reach * self.room, self.high + reach * self.room
+        )
 
 
 @dataclass(frozen=True)
@@ -127,7 +132,10 @@ class Lines:
         """Return each row's quantiles at the knots as normal scores, given those of the vines."""
         inner, values = table[:, _INNER], self.margin.values
         theirs = self.margin.unrounded(inner)
-        own = self.coefficients[:, 0] + self.terms(X) @ self.coefficients[:, 1:].T
+        own = (
+            self.coefficients[:, 0]
+            + self.terms(X, self.share > _PLAINLY_LINEAR) @ self.coefficients[:, 1:].T
+        )
         mixed = theirs + self.share * (np.clip(own, values[0], values[-1]) - theirs)
         moves = self.margin.smooth_place(mixed) - self.margin.smooth_place(theirs)
         before, after = _INNER.start, len(KNOTS) - _INNER.stop

@@ -59,7 +59,10 @@ def fit_magnitude(
         part = part.refined(settings, response, rows.X, None, rows.groups, n_groups)
         return Magnitude(part, margin, float(y[~censored][-1]))
 
-    margin = margins.outcome(y, weights)
+    if isinstance(margins, PaperMargins):
+        margin = margins.outcome(y, weights)
+    else:  # A resample that is smoothed would hide the bias of that.
+        margin = OutcomeMargin.fit(y, weights, steady=settings.original is None)
     if y[0] == y[-1]:
         return Magnitude(Part(), margin)
     own = margin if isinstance(margin, OutcomeMargin) else None

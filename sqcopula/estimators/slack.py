@@ -17,7 +17,7 @@ from sqcopula.core.types import Floats
 
 _CENTRES, _WIDTH, _EDGE = np.array([-1.5, -0.5, 0.5, 1.5]), 0.8, 2.5
 _MOST_CURVES, _MOST_IN_PRODUCTS, _MOST_ROWS = 8, 5, 20_000
-_BOLDNESS = 2.0
+_BOLDNESS = 3.0
 
 
 @dataclass(frozen=True)

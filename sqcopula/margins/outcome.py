@@ -44,7 +44,13 @@ class OutcomeMargin:
 
     @classmethod
     def fit(
-        cls, y: Floats, weights: Floats, beyond: float = 0.0, *, lower_tail: bool = True
+        cls,
+        y: Floats,
+        weights: Floats,
+        beyond: float = 0.0,
+        *,
+        lower_tail: bool = True,
+        steady: bool = True,
     ) -> "OutcomeMargin":
         """Tabulate sorted outcomes.
 
@@ -56,6 +62,8 @@ class OutcomeMargin:
             The weight of further outcomes that are only known to exceed all these.
         lower_tail : bool
             Whether negative outcomes get a fitted tail too.
+        steady : bool
+            Whether a small sample without ties is smoothed.
         """
         starts = np.flatnonzero(np.append(True, y[1:] != y[:-1]))
         values, counts = y[starts], np.diff(starts, append=len(y))
@@ -68,7 +76,7 @@ class OutcomeMargin:
         shares[~atoms] = (upper - masses / 2)[~atoms, None]
         keep = np.column_stack([atoms, np.ones_like(atoms)])
         table = _score(shares[keep]), np.repeat(values, 1 + atoms)
-        if not atoms.any() and not beyond:
+        if steady and not atoms.any() and not beyond:
             table = steadied(values, table[0], total), values
 
         spread = y + unit * (_place_in_tie(starts, counts) - 0.5)

@@ -6,7 +6,6 @@ from typing import Protocol
 from sqcopula.core.types import Floats
 from sqcopula.errors import require_between, require_integer
 from sqcopula.margins.kernel import NORMAL_REFERENCE, KernelMargin
-from sqcopula.margins.outcome import OutcomeMargin
 from sqcopula.margins.ranks import ExtendedMargin, RankMargin, StepMargin
 
 
@@ -27,10 +26,6 @@ class AdaptiveMargins:
     def magnitude(self, ranks: RankMargin, x: Floats, weights: Floats) -> Margin:
         """Return a covariate's margin over the non-zero rows."""
         return ExtendedMargin.fit(ranks)
-
-    def outcome(self, y: Floats, weights: Floats) -> OutcomeMargin:
-        """Return the margin of the sorted non-zero outcomes."""
-        return OutcomeMargin.fit(y, weights)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,8 +5,8 @@ from scipy.special import ndtr
 from scipy.stats import genpareto
 
 from sqcopula.margins.kernel import NORMAL_REFERENCE, KernelMargin
+from sqcopula.margins.outcome import OutcomeMargin
 from sqcopula.margins.ranks import RankMargin, StepMargin
-from sqcopula.margins.rules import AdaptiveMargins
 from sqcopula.margins.tail import Tail
 
 
@@ -26,14 +26,14 @@ def test_kernel_table_and_its_inverse_match_the_exact_sum(m, factor, rng):
 
 def test_adaptive_margin_stays_above_zero_and_follows_a_heavy_tail(rng):
     y = np.sort(rng.pareto(0.8, 5000))
-    margin, z = AdaptiveMargins().outcome(y, np.ones(5000)), np.array([-1.0, 0, 1, 2])
+    margin, z = OutcomeMargin.fit(y, np.ones(5000)), np.array([-1.0, 0, 1, 2])
     assert margin.from_normal(np.array([-8.0])) > 0
     assert_allclose(margin.from_normal(z), np.quantile(y, ndtr(z)), rtol=0.05)
 
 
 def test_smoothing_does_not_push_out_a_light_tail(rng):
     samples, z = np.sort(rng.beta(2, 5, (200, 300))), np.array([1.645])
-    found = [AdaptiveMargins().outcome(y, np.ones(300)).from_normal(z) for y in samples]
+    found = [OutcomeMargin.fit(y, np.ones(300)).from_normal(z) for y in samples]
     assert np.mean(found) == pytest.approx(np.quantile(samples, 0.95), rel=0.01)
 
 
