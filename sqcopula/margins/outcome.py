@@ -98,7 +98,9 @@ class OutcomeMargin:
             return y
         steps = np.floor(y / self.unit + 0.5)
         per_one = round(1 / self.unit)  # 3 / 10 is the 0.3 that users wrote, and 3 * 0.1 is not.
-        return steps / per_one if abs(per_one * self.unit - 1) < 1e-12 else steps * self.unit
+        y = steps / per_one if abs(per_one * self.unit - 1) < 1e-12 else steps * self.unit
+        within = np.clip(y, self.values[0], self.values[-1])  # An end may be a last digit off.
+        return np.where(np.abs(y - within) < 1e-6 * self.unit, within, y)
 
     def unrounded(self, z: Floats) -> Floats:
         """Like `from_normal`, but without rounding to the unit."""
