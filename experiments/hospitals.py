@@ -19,7 +19,12 @@ if __name__ == "__main__":
     for stem, outcome in BURDENS.items():
         folder = Path("outputs", stem)
         result = analyze(
-            data, outcome=outcome, covariates=[INDEX], n_resamples=300, output_dir=folder, progress=True
+            data,
+            outcome=outcome,
+            covariates=[INDEX],
+            n_resamples=300,
+            output_dir=folder,
+            progress=True,
         )
         for figure in folder.glob("figures/1_*"):
             shutil.copy(figure, f"results/experiments/{stem}{figure.suffix}")

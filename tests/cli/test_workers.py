@@ -24,7 +24,10 @@ def expected(tmp_path_factory):
 @pytest.fixture
 def study(launch, tmp_path):
     command = ["-m", "sqcopula", *STUDY, f"output_dir={tmp_path}"]
-    return lambda *more: launch(*command, *more, start_new_session=True)
+    # A shell's background job ignores Ctrl-C, and its children would inherit that.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield lambda *more: launch(*command, *more, start_new_session=True)
+    signal.signal(signal.SIGINT, before)
 
 
 def wait_for(condition):

@@ -32,8 +32,8 @@ def test_no_zeros_means_no_jump_and_no_ramp(model, rng):
 
 @pytest.mark.parametrize("make", [Copula, Zilqr])
 def test_zeros_lie_among_negative_and_positive_outcomes(make, rng):
-    x = rng.normal(size=(2000, 1))
-    y = (rng.random(2000) < 0.6) * (x[:, 0] + rng.normal(size=2000))
+    x = rng.normal(size=(6000, 1))
+    y = (rng.random(6000) < 0.6) * (x[:, 0] + rng.normal(size=6000))
     model, end = make(allow_negative=True).fit(x, y), ndtri(0.05 / 0.6)
     found = model.predict([[0.0]], quantiles=[0.05, 0.5, 0.95])
     assert_allclose(found[0], [end, 0, -end], atol=0.25)

@@ -42,7 +42,8 @@ def test_width_matches_the_sampling_spread(model, rng):
         [model.fit(x[:, None], y).predict(AT, quantiles=0.8) for x, y in samples], axis=0
     )
     found = [bands(model, *sample, n_resamples=79) for sample in samples[:8]]
-    assert_allclose(np.mean([width(b.quantiles) for b in found], axis=0), 3.92 * spread, rtol=0.25)
+    ratio = np.mean([width(b.quantiles) for b in found], axis=0) / (3.92 * spread)
+    assert ((ratio > 0.8) & (ratio < 1.4)).all()  # Resamples smooth less, so bands err to the wide.
     band = found[0].quantiles
     assert (band.simultaneous_lower <= band.lower).all() and (
         band.upper <= band.simultaneous_upper
