@@ -3,17 +3,14 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import pairwise
 
 import numpy as np
-from scipy.linalg import lapack
 
 from sqcopula.core.compiled import MATRIX, VIEW_2D, kernel
 from sqcopula.core.lookup import look_up
 from sqcopula.core.types import Floats, Integers
-from sqcopula.estimators.simplex import walk, window_sizes
+from sqcopula.estimators.simplex import EDGE, solve, window_sizes
 
-_EDGE = 1e-7  # At levels 0 and 1 the solution is not unique.
 _ROUNDING = 1e-11
 _REARRANGE_LEVELS = (np.arange(500) + 0.5) / 500
 
@@ -89,27 +86,15 @@ class QuantileProcess:
         count = np.count_nonzero(size)
         typical = np.sort(size)[rows - count + count // 2] if count else 1.0
         nudged = y + 1e-9 * (size + typical) * _jitter(1 << rows.bit_length())[:rows]
-
-        # Favouring the rows with the lowest outcomes gives a start near level 0.
-        favoured = design.T / np.arange(2 * columns, rows + 2 * columns)
-        basis = (lapack.dgeqp3(favoured)[1][:columns] - 1).astype(np.intp)
-        above = nudged > design @ lapack.dgesv(design[basis], nudged[basis])[2]
-        sides = 2.0 * above - 1
-        sides[basis] = 0
-        # Any plane is optimal for some target; walk from there to level 0, and on to level 1.
-        total = weights @ design
-        targets = [(weights * (sides + 1) / 2) @ design, (1 - _EDGE) * total, _EDGE * total]
-        sizes = window_sizes(rows, columns)
-        for start, end in pairwise(targets):
-            times, path = walk(design, nudged, weights, sides, basis, start, end, y, sizes)
-            if times[-1] < 1 - 1e-6:
-                raise ArithmeticError(
-                    "Linear quantile regression lost its precision. Rescale or drop covariates "
-                    "that nearly repeat others."
-                )
+        times, path = solve(design, nudged, weights, y, window_sizes(rows, columns))
+        if times[-1] < 1 - 1e-6:
+            raise ArithmeticError(
+                "Linear quantile regression lost its precision. Rescale or drop covariates that "
+                "nearly repeat others."
+            )
         coefficients = path @ back
         noise = _clear_noise(coefficients, X)
-        return cls(_EDGE + (1 - 2 * _EDGE) * times, coefficients, noise)
+        return cls(EDGE + (1 - 2 * EDGE) * times, coefficients, noise)
 
     def at(self, levels: Floats) -> Floats:
         """Return the coefficients at the levels, along a new last axis."""

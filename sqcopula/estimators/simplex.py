@@ -15,7 +15,8 @@ import numpy as np
 from sqcopula.core.compiled import FLOATS, INTEGERS, MATRIX, helper, inlined, kernel
 from sqcopula.core.types import Floats, Integers
 
-_WINDOW_GROWTH = 6
+EDGE = 1e-7  # At levels 0 and 1 the solution is not unique.
+_WINDOW_GROWTH = 4
 _SAMPLE = 36  # Rows from which a window's radius is chosen.
 _REFRESH = 64  # Pivots between fresh inversions of the basis, which shed rounding errors.
 
@@ -47,42 +48,57 @@ def _leaving(duals: Floats, rates: Floats, weights: Floats, basis: Integers) -> 
     return first, soonest
 
 
+@inlined
+def _combine(tables: Floats, level: int, count: int, vector: Floats, out: Floats) -> None:
+    """Multiply a window's first columns by a vector. Going down the columns takes rows in bulk."""
+    for i in range(count):
+        out[i] = tables[level, 0, i] * vector[0]
+    for j in range(1, len(vector)):
+        factor = vector[j]
+        for i in range(count):
+            out[i] += tables[level, j, i] * factor
+
+
 @helper
 def _entering(
-    X: Floats, y: Floats, norms: Floats, sides: Floats, rows: Integers, beta: Floats, tilt: Floats
+    gaps: Floats, speeds: Floats, sides: Floats, rows: Integers, tilt: Floats
 ) -> tuple[int, float]:
     """Return the first of the rows that the plane meets as it tilts, and the step to it."""
     size = 0.0
-    for entry in tilt:
-        size += entry * entry
+    for j in range(len(tilt)):
+        size += tilt[j] ** 2
     parallel = 1e-9 * np.sqrt(size)
+    for i in range(len(rows)):  # Dividing apart from comparing lets it be done in bulk.
+        gaps[i] /= speeds[i]
     first, shortest = -1, np.inf
-    for row in rows:
-        speed = sides[row] * _dot(X, row, tilt)
-        gap = sides[row] * (y[row] - _dot(X, row, beta))
-        if (gap < shortest * speed) & (speed > parallel * norms[row]):
-            first, shortest = row, gap / speed
-    return first, max(shortest, 0.0)
+    for i in range(len(rows)):
+        step = gaps[i] if sides[np.uintp(rows[i])] * speeds[i] > parallel else np.inf
+        if step < shortest:
+            first, shortest = i, step
+    return rows[first] if first >= 0 else -1, max(shortest, 0.0)
 
 
 @helper
 def _narrow(
-    X: Floats, y: Floats, norms: Floats, rows: Integers, beta: Floats, keep: int, out: Integers
+    tables: Floats, windows: Integers, level: int, gaps: Floats, keep: int, sample: Floats
 ) -> tuple[int, float]:
-    """Copy about ``keep`` rows, all those within a radius of the plane; return count and radius."""
-    sample = np.empty(_SAMPLE)
+    """Fill a window with about ``keep`` rows of the next, all within a radius; return both."""
     for i in range(_SAMPLE):
-        row = rows[i * len(rows) // _SAMPLE]
-        sample[i] = abs(y[row] - _dot(X, row, beta)) / norms[row]
-    count, radius = 0, 0.0
-    for _ in range(min(_SAMPLE * keep // len(rows), _SAMPLE - 1) + 1):
-        nearest = 0
-        for i in range(_SAMPLE):
-            nearest = i if sample[i] < sample[nearest] else nearest
-        radius, sample[nearest] = sample[nearest], np.inf
-    for row in rows:
-        out[count] = row
-        count += abs(y[row] - _dot(X, row, beta)) <= radius * norms[row]
+        sample[i] = abs(gaps[i * len(gaps) // _SAMPLE])
+    count, radius, rank = 0, 0.0, min(_SAMPLE * keep // len(gaps), _SAMPLE - 1)
+    for i in range(_SAMPLE):
+        nearer = 0
+        for k in range(_SAMPLE):
+            nearer += sample[k] < sample[i]
+        radius = max(radius, sample[i] * (nearer <= rank))
+    for i in range(len(gaps)):
+        windows[level, np.uintp(count)] = i
+        count += abs(gaps[i]) <= radius
+    for j in range(tables.shape[1]):
+        for i in range(count):
+            tables[level, j, i] = tables[level + 1, j, np.uintp(windows[level, i])]
+    for i in range(count):
+        windows[level, i] = windows[level + 1, np.uintp(windows[level, i])]
     return count, radius
 
 
@@ -131,29 +147,49 @@ def _invert(X: Floats, basis: Integers, inverse: Floats) -> None:
             inverse[places[i], j] = scratch[i, j]
 
 
-@kernel(MATRIX, FLOATS, FLOATS, FLOATS, INTEGERS, FLOATS, FLOATS, FLOATS, INTEGERS)
-def walk(
-    X: Floats,
-    y: Floats,
-    weights: Floats,
-    sides: Floats,
-    basis: Integers,
-    start: Floats,
-    end: Floats,
-    exact: Floats,
-    sizes: Integers,
+@helper
+def _start(X: Floats, y: Floats, sides: Floats, basis: Integers, inverse: Floats) -> None:
+    """Set a plane through low rows that are far from dependent, and the sides of the others."""
+    m, p = X.shape
+    work = np.empty(p)
+    for k in range(p):
+        for j in range(p):
+            inverse[k, j] = k == j
+    for k in range(p):
+        best = -1.0
+        for j in range(p):
+            work[j] = inverse[k, j]
+        for row in range(m):
+            size = abs(_dot(X, row, work)) / (row + 2 * p)
+            if size > best:
+                best, basis[k] = size, row
+        _exchange(inverse, X[basis[k]], k, work)
+    _plane(inverse, y, basis, work)
+    for row in range(m):
+        sides[row] = 1.0 if y[row] > _dot(X, row, work) else -1.0
+    for k in range(p):
+        sides[basis[k]] = 0.0
+
+
+@inlined
+def _plane(inverse: Floats, y: Floats, basis: Integers, beta: Floats) -> None:
+    for j in range(len(basis)):
+        beta[j] = 0.0
+    for k in range(len(basis)):
+        for j in range(len(basis)):
+            beta[j] += inverse[k, j] * y[basis[k]]
+
+
+@kernel(MATRIX, FLOATS, FLOATS, FLOATS, INTEGERS)
+def solve(
+    X: Floats, y: Floats, weights: Floats, exact: Floats, sizes: Integers
 ) -> tuple[Floats, Floats]:
-    """Follow the optimal plane while the target moves in a straight line from start to end.
+    """Follow the optimal plane from level `EDGE` to ``1 - EDGE``.
 
     Parameters
     ----------
     X, y, weights : ndarray
         A design of full rank, outcomes in general position, and positive weights.
-    sides, basis : ndarray
-        The plane that is optimal at the start: +1 for rows above it, -1 below and 0 on it, and the
-        rows on it. Both are updated in place.
-    start, end : ndarray
-        The targets.
     exact : ndarray
         The outcomes from which coefficients are reported.
     sizes : ndarray
@@ -166,36 +202,76 @@ def walk(
         unless rounding errors stopped the walk.
     """
     m, p = X.shape
-    windows, counts, norms = np.empty((len(sizes), m), np.intp), sizes.copy(), np.empty(m)
+    sides, basis, inverse = np.empty(m), np.empty(p, np.intp), np.empty((p, p))
+    _start(X, y, sides, basis, inverse)
+    # A window's table has a row for each covariate and then the outcome, in units of distance.
+    windows, tables = np.empty((len(sizes), m), np.intp), np.empty((len(sizes), p + 1, m))
+    targets = np.zeros((3, p))
+    for row in range(m):
+        windows[-1, row], scale = row, 1 / np.sqrt(_dot(X, row, X[row]))
+        tables[-1, p, row] = y[row] * scale
+        for j in range(p):
+            tables[-1, j, row] = X[row, j] * scale
+            targets[0, j] += weights[row] * X[row, j] * (sides[row] + 1) / 2
+            targets[1, j] += weights[row] * X[row, j] * (1 - EDGE)
+            targets[2, j] += weights[row] * X[row, j] * EDGE
+    # Any plane is optimal for some target; walk from there to the lowest level, and on to the top.
+    for leg in range(2):
+        start, end = targets[leg], targets[leg + 1]
+        path = _walk(X, y, weights, exact, sides, basis, start, end, sizes, windows, tables)
+        if path[-1, 0] < 1 - 1e-6:
+            break
+    return path[:, 0], path[:, 1:]
+
+
+@helper
+def _walk(
+    X: Floats,
+    y: Floats,
+    weights: Floats,
+    exact: Floats,
+    sides: Floats,
+    basis: Integers,
+    start: Floats,
+    end: Floats,
+    sizes: Integers,
+    windows: Integers,
+    tables: Floats,
+) -> Floats:
+    """Move the target in a straight line; return a row for each plane, its time first.
+
+    ``sides`` is +1 for rows above the plane, -1 below and 0 on it, and ``basis`` lists the last.
+    Both are updated in place.
+    """
+    m, p = X.shape
+    counts, gaps, speeds, sample = sizes.copy(), np.empty(m), np.empty(m), np.empty(_SAMPLE)
     centres, radii = np.zeros((len(sizes) - 1, p)), np.zeros(len(sizes) - 1)
     beta, tilt, duals, rates = np.empty(p), np.empty(p), np.empty(p), np.empty(p)
-    balance, drift = start.copy(), start.copy()
+    balance, drift, inverse, miss = np.empty(p), np.empty(p), np.empty((p, p)), np.empty(p + 1)
     for j in range(p):
-        drift[j] = end[j] - start[j]
+        balance[j], drift[j] = start[j], end[j] - start[j]
     for row in range(m):
-        windows[-1, row] = row
-        norms[row] = np.sqrt(_dot(X, row, X[row]))
         for j in range(p):
             balance[j] -= (sides[row] > 0) * weights[row] * X[row, j]
-    path, time, count, level = np.zeros((2 * m + 16, p + 1)), 0.0, 0, len(radii)
-    inverse = np.empty((p, p))
+    path, time, count, level = np.empty((2 * m + 16, p + 1)), 0.0, 0, len(radii)
     while count < 200 * (m + p):
         if count % _REFRESH == 0:
             _invert(X, basis, inverse)
         if count == len(path):
-            path, earlier = np.zeros((2 * count, p + 1)), path
+            path, earlier = np.empty((2 * count, p + 1)), path
             for i in range(count):
                 for j in range(p + 1):
                     path[i, j] = earlier[i, j]
+        _plane(inverse, exact, basis, beta)
         for j in range(p):
-            beta[j] = 0.0
-            for k in range(p):
-                beta[j] += inverse[k, j] * y[basis[k]]
-                path[count, j + 1] += inverse[k, j] * exact[basis[k]]
+            path[count, j + 1] = beta[j]
+        _plane(inverse, y, basis, beta)
+        for j in range(p):
+            miss[j], miss[p] = -beta[j], 1.0
         for inner in range(level - 1, -1, -1):
-            rows = windows[inner + 1, : counts[inner + 1]]
+            _combine(tables, inner + 1, counts[inner + 1], miss, gaps)
             counts[inner], radii[inner] = _narrow(
-                X, y, norms, rows, beta, sizes[inner], windows[inner]
+                tables, windows, inner, gaps[: counts[inner + 1]], sizes[inner], sample
             )
             for j in range(p):
                 centres[inner, j] = beta[j]
@@ -212,7 +288,9 @@ def walk(
         for j in range(p):
             tilt[j] = -side * inverse[k, j]
         for level in range(len(sizes)):
-            new, step = _entering(X, y, norms, sides, windows[level, : counts[level]], beta, tilt)
+            _combine(tables, level, counts[level], miss, gaps)
+            _combine(tables, level, counts[level], tilt, speeds)
+            new, step = _entering(gaps, speeds, sides, windows[level, : counts[level]], tilt)
             if _within(centres, radii, level, beta, tilt, step):
                 break
         if new < 0:
@@ -223,12 +301,12 @@ def walk(
             balance[j] += (sides[new] > 0) * weights[new] * X[new, j]
         sides[old], sides[new], basis[k] = side, 0.0, new
         _exchange(inverse, X[new], k, duals)
-    return path[:count, 0], path[:count, 1:]
+    return path[:count]
 
 
 def window_sizes(rows: int, columns: int) -> Integers:
     """Return the sizes of the nested windows; the last holds every row."""
-    sizes = [24 * columns]
-    while sizes[-1] * 3 < rows:
+    sizes = [32 + 8 * columns]
+    while sizes[-1] * 2 < rows:
         sizes.append(sizes[-1] * _WINDOW_GROWTH)
     return np.array([*sizes[:-1], rows])
