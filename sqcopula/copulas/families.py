@@ -4,6 +4,7 @@ The one-parameter families are written out, because fitting calls them most. All
 pyvinecopulib. ``h(v, u)`` is P(V <= v | U = u) throughout.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -83,7 +84,7 @@ class _Clayton(Family):
         (theta,) = self.parameters
         a, b = -theta * np.log(u), -theta * np.log(v)
         joint = np.log1p(np.expm1(a) + np.expm1(b))
-        return np.log1p(theta) + (1 + 1 / theta) * (a + b) - (2 + 1 / theta) * joint
+        return math.log1p(theta) + (1 + 1 / theta) * (a + b) - (2 + 1 / theta) * joint
 
 
 class _Frank(Family):
@@ -115,7 +116,7 @@ class _Frank(Family):
 
     def log_density(self, v: Floats, u: Floats) -> Floats:
         below, above = self._terms(v, u)
-        scale = np.log(-self.theta * np.expm1(-self.theta))
+        scale = math.log(-self.theta * math.expm1(-self.theta))
         return scale - self.theta * (u + v) - np.log((below + above) ** 2)
 
 

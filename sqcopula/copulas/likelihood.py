@@ -3,16 +3,17 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.optimize import minimize
-from scipy.special import log_ndtr
 
 from sqcopula.copulas.families import BOUNDS, family, library_copula
 from sqcopula.copulas.optimise import maximise
-from sqcopula.copulas.pairs import SIGNS, GaussianPair, Pair, make_pair, split_name, to_uniform
+from sqcopula.copulas.pairs import SIGNS, Pair, make_pair, split_name, to_uniform
 from sqcopula.copulas.response import Response
 from sqcopula.copulas.student import student_estimate
+from sqcopula.core.compiled import FLOAT, VIEW, kernel
 from sqcopula.core.types import Booleans, Floats
 
 
@@ -35,7 +36,7 @@ def fit_family(name: str, response: Response, u: Floats, held: float | None = No
     log_likelihood = _log_likelihood(name, response, u)
     baseline = 0.0  # The log-likelihood under independence, to which an exact row adds nothing.
     if not response.is_exact:
-        baseline = float((response.weights * np.abs(response.sides)) @ response.log_likelihoods())
+        baseline = _probit(response.v, u, response.sides, response.weights, 0.0)
     if held is not None:
         return Fit(make_pair(name, held), log_likelihood(held) - baseline, 0)
     if base not in BOUNDS:
@@ -68,8 +69,7 @@ def _log_likelihood(name: str, response: Response, u: Floats) -> Callable[..., f
     weights = response.weights
     if name == "gaussian":
         if response.above is not None:
-            turned = -response.sides * response.v, -response.sides * u
-            return lambda rho: float(weights @ log_ndtr(GaussianPair(rho).h(*turned)))
+            return partial(_probit, response.v, u, response.sides, weights)
         n, cross = float(weights.sum()), float(weights @ (response.v * u))
         squares = float(weights @ (response.v**2 + u**2))
         return lambda r: (
@@ -83,6 +83,19 @@ def _log_likelihood(name: str, response: Response, u: Floats) -> Callable[..., f
     return lambda *theta: float(
         weights @ np.log(np.maximum(np.abs(above - family(base, *theta).h(v, u)), 1e-15))
     )
+
+
+@kernel(VIEW, VIEW, VIEW, VIEW, FLOAT)
+def _probit(v: Floats, u: Floats, sides: Floats, weights: Floats, rho: float) -> float:
+    """Return the Gaussian copula's log-likelihood of the rows that lie on a side of v."""
+    total, scale = 0.0, 1 / math.sqrt(2 * (1 - rho**2))
+    for i in range(len(v)):
+        miss = sides[i] * (v[i] - rho * u[i]) * scale
+        if miss < 25:
+            total += weights[i] * abs(sides[i]) * math.log(math.erfc(miss) / 2)
+        else:  # Mills' ratio, as erfc would underflow.
+            total -= weights[i] * (miss**2 + math.log(2 * math.sqrt(math.pi) * (miss + 0.5 / miss)))
+    return total
 
 
 def _unrotated(name: str, response: Response, u: Floats) -> tuple[Floats, Floats, Booleans | None]:

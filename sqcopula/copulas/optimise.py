@@ -32,7 +32,7 @@ def maximise(
                 return top, fa
             # Far points may agree by chance, so a near one must confirm it.
             top = a + (1e-3 if b > a else -1e-3)
-        if any(top == x for _, x in points):
+        if top in [x for _, x in points]:
             break
         points.append((function(top), top))
     best = minimize_scalar(

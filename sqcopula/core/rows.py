@@ -16,3 +16,8 @@ def weighted_quantile(values: Floats, weights: Floats, level: float) -> float:
     order = values.argsort()
     own = weights[order]
     return float(np.interp(level * own.sum(), own.cumsum() - own / 2, values[order]))
+
+
+def is_modest(values: Floats, limit: float) -> bool:
+    """Tell whether all values are numbers within a limit. Their sum of squares is a quick test."""
+    return bool(np.vdot(values, values) <= limit**2 or np.abs(values).max() <= limit)

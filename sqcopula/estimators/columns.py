@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.sparse import issparse
 from sklearn.utils import check_array
 
+from sqcopula.core.rows import is_modest
 from sqcopula.core.types import Floats
 from sqcopula.errors import FitWarning, InputError
 from sqcopula.estimators.kinds import MIXED, NUMBERS, TEXT, as_numbers, kind_of
@@ -122,7 +123,7 @@ class Encoder:
 
     def transform(self, table: Any) -> Floats:
         """Return the matrix for what `as_table` returned."""
-        if isinstance(table, np.ndarray) and self._all_numbers and np.abs(table).max() <= _LARGEST:
+        if isinstance(table, np.ndarray) and self._all_numbers and is_modest(table, _LARGEST):
             return table
         cells = table.iloc if isinstance(table, pd.DataFrame) else table
         return np.hstack([column.encode(cells[:, j]) for j, column in enumerate(self.columns)])
@@ -171,7 +172,7 @@ def require_size(rows: int, columns: int) -> None:
 
 def require_finite(subject: str, values: Floats) -> None:
     """Raise `InputError` unless every value is a number of workable size."""
-    if not np.abs(values).max() <= _LARGEST:
+    if not is_modest(values, _LARGEST):
         _refuse(subject, ~np.isfinite(values))
         raise InputError(f"{subject} has values beyond {_LARGEST:g}. Correct or rescale them.")
 

@@ -10,23 +10,20 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from sqcopula.copulas.response import Response
 from sqcopula.core.parallel import in_threads
 from sqcopula.core.types import Floats, Integers
-from sqcopula.errors import FitWarning, InputError, require_between, require_integer
+from sqcopula.errors import FitWarning, InputError, require_integer
 from sqcopula.estimators.base import QuantileRegressor, blocks
 from sqcopula.estimators.columns import as_table
 from sqcopula.estimators.description import at_independence, summarise
 from sqcopula.estimators.distribution import TwoPart
 from sqcopula.estimators.magnitude import fit_magnitude
-from sqcopula.estimators.parts import Part, effective_weights
-from sqcopula.estimators.ramp import ramp_width, two_part_quantile
-from sqcopula.estimators.rows import Rows, check_groups, require_nonzero
-from sqcopula.estimators.settings import checked_margins, part_settings
+from sqcopula.estimators.occurrence import fit_occurrence
+from sqcopula.estimators.parts import Part
+from sqcopula.estimators.rows import Rows, check_groups
+from sqcopula.estimators.settings import checked_margins, checked_ramp, part_settings
 from sqcopula.margins.outcome import OutcomeMargin
-from sqcopula.margins.rules import AdaptiveMargins, PaperMargins
-
-_DELTA, _RAMP_SHARE = 0.499, 0.5
+from sqcopula.margins.rules import PaperMargins
 
 
 class TwoPartCopulaRegressor(QuantileRegressor):
@@ -183,7 +180,8 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         """
         levels = self._levels(quantiles)
         each = np.atleast_1d(levels)
-        found = self._by_block(X, groups, each.size, lambda rows, _: self._quantiles(rows, each))
+        ramp = self.ramp_width_, self.max_ramp_share
+        found = self._by_block(X, groups, each.size, lambda rows, _: rows.quantile(each, *ramp))
         if self._last_exact < np.inf and (count := (found > self._last_exact).sum()):
             self._warn_of_tail(f"{count:,} of {found.size:,} predictions lie above")
         return found if levels.ndim else found[:, 0]
@@ -344,23 +342,15 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         return summarise(self._parts, self._encoder.labels)
 
     def _fit(self, rows: Rows) -> None:
-        margins, positive = checked_margins(self), require_nonzero(rows.y)
-        occurrence, magnitude = (part_settings(self, part) for part in ("occurrence", "magnitude"))
-        self.ramp_width_ = self._ramp_width(rows, margins)
-        self.zero_share_ = float(rows.weights[~positive].sum() / rows.weights.sum())
+        margins, nonzero = checked_margins(self), rows.nonzero()
+        occurrence, magnitude = part_settings(self, "occurrence"), part_settings(self, "magnitude")
+        width = checked_ramp(self, len(rows.y))
+        self.ramp_width_ = width if self._as_printed or rows.y[0] == 0 else 0.0
+        self.zero_share_ = float(rows.weights[rows.y == 0].sum() / rows.weights.sum())
         n_groups = 0 if self._groups is None else len(self._groups)
-
-        def fit_occurrence() -> Part:
-            if not self.zero_share_:
-                return Part()
-            threshold = np.full(len(rows.y), ndtri(self.zero_share_))
-            binary = Response(threshold, effective_weights(rows.weights), positive)
-            part = Part.fit(occurrence, binary, rows.X, lambda ranks, _: margins.occurrence(ranks))
-            return part.refined(occurrence, binary, rows.X, None, rows.groups, n_groups)
-
         steps: list[Callable[[], Any]] = [
-            fit_occurrence,
-            partial(fit_magnitude, rows.take(positive), magnitude, margins, n_groups),
+            partial(fit_occurrence, rows, self.zero_share_, occurrence, margins, n_groups),
+            partial(fit_magnitude, nonzero, magnitude, margins, n_groups),
         ]
         self._occurrence, size = in_threads(steps, self.n_jobs)
         self._magnitude, self._outcome, self._last_exact = size.part, size.margin, size.last_exact
@@ -410,16 +400,6 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         steps = [partial(block, at) for at in blocks(len(matrix), max(width, 12))]
         return np.concatenate(in_threads(steps, self.n_jobs))
 
-    def _quantiles(self, rows: TwoPart, levels: Floats) -> Floats:
-        if not self.ramp_width_:
-            return rows.quantile(levels)
-        share = _RAMP_SHARE if self.max_ramp_share is None else self.max_ramp_share
-        width = np.minimum(self.ramp_width_, share * (1 - rows.zero))
-        found, margin = two_part_quantile(levels, rows.zero, width, rows.amounts), self._outcome
-        if isinstance(margin, OutcomeMargin):  # Even a ramp gives only amounts that can occur.
-            return np.where(found > 0, margin.from_normal(margin.place(found) - 1e-12), 0.0)
-        return found
-
     def _zero_probability(self, X: Floats, groups: Integers | None) -> Floats:
         return ndtr(self._occurrence.threshold(X, ndtri(self.zero_share_), groups))
 
@@ -452,13 +432,3 @@ class TwoPartCopulaRegressor(QuantileRegressor):
             and (share := ndtr(-self._outcome.to_normal(np.array(self._last_exact)))) > 0.01
         ):
             self._warn_of_tail(f"Means take in the {share:.0%} of positive outcomes that lie above")
-
-    def _ramp_width(self, rows: Rows, margins: AdaptiveMargins | PaperMargins) -> float:
-        if self.max_ramp_share is not None:
-            require_between("max_ramp_share", self.max_ramp_share, 0, 1 + 1e-12)
-        width = ramp_width(len(rows.y), _DELTA if self.delta is None else self.delta)
-        asked = isinstance(margins, PaperMargins) or (self.delta, self.max_ramp_share) != (
-            None,
-            None,
-        )
-        return width if self._as_printed or (asked and rows.y[0] == 0) else 0.0

@@ -10,8 +10,10 @@ from sqcopula.copulas.pairs import to_normal
 from sqcopula.core.types import Floats
 from sqcopula.estimators.parts import Given
 from sqcopula.estimators.ramp import signed_quantile, two_part_quantile
+from sqcopula.margins.outcome import OutcomeMargin
 
 _REACH = 5.0
+_RAMP_SHARE = 0.5
 
 
 @dataclass(frozen=True)
@@ -40,8 +42,17 @@ class TwoPart:
         scores = self.given.quantile(to_normal(levels))
         return np.maximum(self.margin.from_normal(scores), self.floor)
 
-    def quantile(self, levels: Floats) -> Floats:
-        """Return the true quantiles, wherever the zeros lie."""
+    def quantile(self, levels: Floats, ramp: float = 0.0, share: float | None = None) -> Floats:
+        """Return quantiles, wherever the zeros lie.
+
+        They are the true ones unless there is a ramp, which covers at most a share of P(Y > 0).
+        """
+        if ramp:
+            width = np.minimum(ramp, (_RAMP_SHARE if share is None else share) * (1 - self.zero))
+            found, margin = two_part_quantile(levels, self.zero, width, self.amounts), self.margin
+            if isinstance(margin, OutcomeMargin):  # Even a ramp gives only amounts that can occur.
+                return np.where(found > 0, margin.from_normal(margin.place(found) - 1e-12), 0.0)
+            return found
         if self.floor < 0:
             return signed_quantile(levels, self.zero, self.amounts)
         return two_part_quantile(levels, self.zero, 0.0, self.amounts)

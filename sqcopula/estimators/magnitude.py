@@ -36,7 +36,7 @@ def fit_magnitude(
     """Fit to the non-zero rows."""
     adaptive = isinstance(margins, AdaptiveMargins)
     if adaptive and (wild := _wild_rows(rows)).any():
-        rows = rows.take(~wild)
+        rows = rows.take(np.flatnonzero(~wild))
     y, weights, censored = rows.y, effective_weights(rows.weights), rows.censored
 
     def vines(response: Response) -> Part:

@@ -35,19 +35,29 @@ class Rows:
     censored: Booleans | None = None
     groups: Integers | None = None
 
-    def take(self, rows: Any) -> "Rows":
-        """Return some of the rows."""
-        optional = (None if each is None else each[rows] for each in (self.censored, self.groups))
-        return Rows(self.X[rows], self.y[rows], self.weights[rows], *optional)
+    def take(self, rows: Integers) -> "Rows":
+        """Return the rows that have these numbers."""
+        censored = None if self.censored is None else self.censored[rows]
+        groups = None if self.groups is None else self.groups[rows]
+        return Rows(self.X.take(rows, axis=0), self.y[rows], self.weights[rows], censored, groups)
 
     def in_order(self) -> "Rows":
         """Sort the rows. One order, whatever order they came in, makes a fit exactly repeatable."""
-        order = self.X[:, -1].argsort()
-        order = order[self.y[order].argsort(kind="stable")]  # Two keys mostly settle it.
-        if self.censored is not None or _has_twins(self.y, self.X[:, -1], order):
+        last = self.X[:, -1]  # Two keys mostly settle it.
+        order, has_twins = _by_two_keys(self.y, last, self.y.argsort(), last.argsort())
+        if has_twins or self.censored is not None:
             flags = () if self.censored is None else (~self.censored,)
             order = np.lexsort((self.weights, *self.X.T, *flags, self.y))
         return self.take(order)
+
+    def nonzero(self) -> "Rows":
+        """Return the rows whose outcome is not zero; a two-part model needs at least one."""
+        (kept,) = self.y.nonzero()
+        if not len(kept):
+            raise InputError(
+                "y has only zeros, so there is no positive part to fit. Check the outcome."
+            )
+        return self.take(kept)
 
 
 def check_outcome(y: Any, rows: int, allow_negative: bool) -> Floats:
@@ -141,21 +151,19 @@ def check_groups(groups: Any, rows: int, known: pd.Index | None = None) -> np.nd
     return labels
 
 
-def require_nonzero(y: Floats) -> Booleans:
-    """Return which outcomes are not zero; a two-part model needs at least one."""
-    if not y.any():
-        raise InputError(
-            "y has only zeros, so there is no positive part to fit. Check the outcome."
-        )
-    return y != 0
-
-
-@kernel(VIEW, VIEW, INTEGER_VIEW)
-def _has_twins(y: Floats, x: Floats, order: Integers) -> bool:
-    for k in range(1, len(order)):
-        if y[order[k]] == y[order[k - 1]] and x[order[k]] == x[order[k - 1]]:
-            return True
-    return False
+@kernel(VIEW, VIEW, INTEGER_VIEW, INTEGER_VIEW)
+def _by_two_keys(y: Floats, x: Floats, by_y: Integers, by_x: Integers) -> tuple[Integers, bool]:
+    """Order by y and then x, given the order by each; also tell whether two rows share both."""
+    order, run = np.empty(len(y), np.intp), np.empty(len(y), np.intp)
+    filled, start, has_twins = np.zeros(len(y), np.intp), 0, False
+    for k in range(len(y)):
+        start = run[by_y[k]] = start if y[by_y[k]] == y[by_y[start]] else k
+    for row in by_x:
+        place = run[row] + filled[run[row]]
+        has_twins |= place > run[row] and x[order[place - 1]] == x[row]
+        order[place] = row
+        filled[run[row]] += 1
+    return order, has_twins
 
 
 def _vector(values: Any, name: str, rows: int) -> Floats:

@@ -8,10 +8,13 @@ import numpy as np
 from sqcopula.copulas.pairs import checked_pair
 from sqcopula.copulas.selection import GROUPS, resolve_families
 from sqcopula.core.parallel import check_n_jobs
-from sqcopula.errors import InputError, require_choice, require_integer
+from sqcopula.errors import InputError, require_between, require_choice, require_integer
 from sqcopula.estimators.columns import Encoder
 from sqcopula.estimators.parts import PartSettings
+from sqcopula.estimators.ramp import ramp_width
 from sqcopula.margins.rules import AdaptiveMargins, PaperMargins
+
+_DELTA = 0.499
 
 
 def checked_margins(model: Any) -> AdaptiveMargins | PaperMargins:
@@ -25,6 +28,16 @@ def checked_margins(model: Any) -> AdaptiveMargins | PaperMargins:
         return model.margins
     require_choice("margins", model.margins, ("adaptive", "paper"))
     return PaperMargins() if model.margins == "paper" else AdaptiveMargins()
+
+
+def checked_ramp(model: Any, rows: int) -> float:
+    """Return the width of the ramp, or 0 if no argument asks for one."""
+    if model.max_ramp_share is not None:
+        require_between("max_ramp_share", model.max_ramp_share, 0, 1 + 1e-12)
+    if model.delta is not None:
+        return ramp_width(rows, model.delta)
+    asked = model._as_printed or model.max_ramp_share is not None or model.margins != "adaptive"
+    return ramp_width(rows, _DELTA) if asked else 0.0
 
 
 def part_settings(model: Any, part: str) -> PartSettings:
@@ -54,9 +67,9 @@ def part_settings(model: Any, part: str) -> PartSettings:
 
 
 def _positions(encoder: Encoder, setting: str, column: Any) -> range:
-    names = [known.name for known in encoder.columns]
-    if isinstance(column, Integral):
-        require_integer(setting, column, 0, len(names) - 1)
+    if isinstance(column, int | Integral):
+        require_integer(setting, column, 0, len(encoder.columns) - 1)
         return encoder.positions(int(column))
+    names = [known.name for known in encoder.columns]
     require_choice(setting, column, names)
     return encoder.positions(names.index(column))

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
-from sqcopula.core.types import Booleans, Floats
+from sqcopula.core.types import Floats
 from sqcopula.errors import FitWarning
 from sqcopula.estimators.linear import LinearQuantileRegressor
 from sqcopula.estimators.logistic import fit_logistic
 from sqcopula.estimators.ramp import ramp_width, signed_quantile, two_part_quantile
-from sqcopula.estimators.rows import Rows, require_nonzero
+from sqcopula.estimators.rows import Rows
 
 
 class ZeroInflatedQuantileRegressor(LinearQuantileRegressor):
@@ -89,15 +89,15 @@ class ZeroInflatedQuantileRegressor(LinearQuantileRegressor):
 
     def _fit(self, rows: Rows) -> None:
         self.ramp_width_ = ramp_width(len(rows.y), self.delta)
-        positive = require_nonzero(rows.y)
+        nonzero = rows.nonzero()
         self._signed = bool(rows.y[0] < 0) and not self._as_printed
         if rows.y[0] != 0 and not self._as_printed:
             self.ramp_width_ = 0.0
-        self.occurrence_coef_ = self._occurrence(rows, positive)
-        super()._fit(rows.take(positive))
+        self.occurrence_coef_ = self._occurrence(rows)
+        super()._fit(nonzero)
 
-    def _occurrence(self, rows: Rows, positive: Booleans) -> Floats:
-        if positive.all():
+    def _occurrence(self, rows: Rows) -> Floats:
+        if np.count_nonzero(positive := rows.y != 0) == len(positive):
             return np.append(np.inf, np.zeros(rows.X.shape[1]))
         found = fit_logistic(rows.X, positive, rows.weights)
         if found.runaway is not None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from sqcopula.core.compiled import FLOAT, FLOATS, VIEW, kernel
+from sqcopula.core.compiled import FLOAT, VIEW, helper, kernel
 from sqcopula.core.lookup import look_up
 from sqcopula.core.types import Floats
 
@@ -57,11 +57,8 @@ class KernelMargin:
         clip : float
             How near to 0 and 1 the distribution function may come.
         """
-        low, step, masses = _binned(x, weights, factor)
-        if not step:
-            return cls(np.array([low, low]), np.array([-7.0, 7.0]))
-        shares = _accumulated(np.convolve(masses, _INCREMENTS), clip)
-        return cls(low + step * np.arange(-_REACH, len(shares) - _REACH), ndtri(shares))
+        grid, shares = _tabulate(x, weights, factor, clip)
+        return cls(grid, ndtri(shares) if len(shares) else np.array([-7.0, 7.0]))
 
     def to_normal(self, x: Floats) -> Floats:
         """Return the normal scores of values."""
@@ -75,7 +72,7 @@ class KernelMargin:
         return np.exp(x) if self.log else x
 
 
-@kernel(VIEW, VIEW, FLOAT)
+@helper
 def _binned(x: Floats, weights: Floats, factor: float) -> tuple[float, float, Floats]:
     """Return the first node, the step that the bandwidth asks for, and each node's share."""
     low, high, m, mean, variance = x[0], x[0], 0.0, 0.0, 0.0
@@ -97,12 +94,24 @@ def _binned(x: Floats, weights: Floats, factor: float) -> tuple[float, float, Fl
     return low, step, masses
 
 
-@kernel(FLOATS, FLOAT)
-def _accumulated(masses: Floats, clip: float) -> Floats:
-    """Turn masses into a distribution function in place, kept off 0 and 1."""
-    for i in range(1, len(masses)):
-        masses[i] += masses[i - 1]
-    total = masses[-1]
+@kernel(VIEW, VIEW, FLOAT, FLOAT)
+def _tabulate(x: Floats, weights: Floats, factor: float, clip: float) -> tuple[Floats, Floats]:
+    """Return nodes and the distribution function there; a constant sample has two, and none."""
+    low, step, masses = _binned(x, weights, factor)
+    size = len(masses) + 2 * _REACH if step else 2
+    grid, shares = np.empty(size), np.zeros(size)
+    for i in range(size):
+        grid[i] = low + step * (i - _REACH)
+    if not step:
+        return grid, shares[:0]
     for i in range(len(masses)):
-        masses[i] = min(max(masses[i] / total, clip), 1 - clip)
-    return masses
+        mass = masses[i]
+        if mass > 0:
+            for lag in range(len(_INCREMENTS)):
+                shares[np.uintp(i + lag)] += mass * _INCREMENTS[lag]
+    for i in range(1, size):
+        shares[i] += shares[i - 1]
+    total = shares[-1]
+    for i in range(size):
+        shares[i] = min(max(shares[i] / total, clip), 1 - clip)
+    return grid, shares

@@ -33,9 +33,20 @@ def _tally(x: Floats, weights: Floats, order: Integers) -> tuple[Floats, Floats,
     return values[:count], masses[:count], ranks, places
 
 
+class _Interpolated:
+    """A table of normal scores, linear between its values and level beyond them."""
+
+    values: Floats
+    scores: Floats
+
+    def to_normal(self, x: Floats) -> Floats:
+        """Return the normal scores of new values."""
+        return look_up(lambda at: np.interp(at, self.values, self.scores), x)
+
+
 @dataclass(frozen=True)
-class RankMargin:
-    """Normal scores of mid-ranks, linear between the observed values and level beyond them.
+class RankMargin(_Interpolated):
+    """Normal scores of mid-ranks.
 
     Attributes
     ----------
@@ -71,13 +82,9 @@ class RankMargin:
             return self
         return replace(self, scores=scores, fitted=scores[self.scores.searchsorted(self.fitted)])
 
-    def to_normal(self, x: Floats) -> Floats:
-        """Return the normal scores of new values."""
-        return look_up(lambda at: np.interp(at, self.values, self.scores), x)
-
 
 @dataclass(frozen=True)
-class ExtendedMargin:
+class ExtendedMargin(_Interpolated):
     """Like `RankMargin`, but the scores go on some way beyond the data before they level off."""
 
     values: Floats
@@ -100,10 +107,6 @@ class ExtendedMargin:
             np.concatenate([[values[0] - _BEYOND * low], values, [values[-1] + _BEYOND * high]]),
             np.concatenate([[scores[0] - _BEYOND], scores, [scores[-1] + _BEYOND]]),
         )
-
-    def to_normal(self, x: Floats) -> Floats:
-        """Return the normal scores of new values."""
-        return look_up(lambda at: np.interp(at, self.values, self.scores), x)
 
 
 @dataclass(frozen=True)
@@ -133,7 +136,7 @@ def outcome_scores(y: Floats, weights: Floats) -> Floats:
     sorted rows always get the same scores.
     """
     order = np.arange(len(y))
-    if (y[1:] == y[:-1]).any():
+    if np.count_nonzero(y[1:] == y[:-1]):
         order = np.lexsort((np.random.default_rng(0).random(len(y)), y))
     _, _, ranks, places = _tally(np.arange(len(y), dtype=float), weights, order)
     return ndtri(ranks)[places]

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from sqcopula.core.parallel import one_thread
+from sqcopula.core.rows import is_modest
 from sqcopula.core.types import Floats
 from sqcopula.errors import InputError, describe
 from sqcopula.study.designs import CopulaDesign, WavyLinearDesign
@@ -245,13 +246,13 @@ def _checked(returned: Any, rows: int, levels: Any) -> Floats:
     curves, shape = np.array(returned, dtype=float), (rows, len(levels))
     if curves.shape != shape and (*curves.shape, 1) != shape:
         raise ValueError(f"returned the shape {curves.shape}, not (points, levels) = {shape}")
-    if not np.abs(curves).max() < _LARGEST:
+    if not is_modest(curves, _LARGEST):
         raise ValueError("returned NaN or infinite quantiles")
     return curves.reshape(shape)
 
 
 def _per_level(returned: Any, levels: Floats) -> Floats:
     values = np.asarray(returned, dtype=float)
-    if values.shape not in ((), levels.shape) or not np.abs(values).max() < _LARGEST:
+    if values.shape not in ((), levels.shape) or not is_modest(values, _LARGEST):
         raise ValueError("must return a finite number, or one for each level")
     return np.broadcast_to(values, levels.shape)
