@@ -13,6 +13,7 @@ FLOATS, INTEGERS, MATRIX = numba.float64[::1], numba.intp[::1], numba.float64[:,
 #: Arrays that are only read, and may be views of any layout.
 VIEW, VIEW_2D = (numba.types.Array(FLOAT, size, "A", readonly=True) for size in (1, 2))
 TABLE = numba.types.Array(FLOAT, 2, "C", readonly=True)
+INTEGER_TABLE = numba.types.Array(INTEGER, 2, "C", readonly=True)
 INTEGER_VIEW = numba.types.Array(INTEGER, 1, "A", readonly=True)
 
 _njit: Any = numba.njit  # Its annotations know few of its options.

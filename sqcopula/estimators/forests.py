@@ -2,24 +2,22 @@
 
 Its leaves hold the mean of observed less predicted: for the occurrence part, of being zero; for the
 magnitude part, of the residual lying below each of some normal scores. So it can mend a location,
-a spread or a shape. Each of scikit-learn's trees sees half of the rows, and the other half says how
-far to follow the forest, and whether it pays at all.
+a spread or a shape. Each tree sees half of the rows, and the other half says how far to follow the
+forest, and whether it pays at all.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any
 
 import numpy as np
 from scipy.special import ndtr, ndtri
-from sklearn import config_context
 
 from sqcopula.copulas.response import Response
 from sqcopula.core import curves
-from sqcopula.core.compiled import INTEGER_VIEW, MATRIX, TABLE, VIEW_2D, kernel
 from sqcopula.core.rows import spaced
 from sqcopula.core.types import Booleans, Floats, Integers
+from sqcopula.estimators.trees import add_leaves, grow_tree, leaf_means
 
 _REACH = 4.0
 _BOUNDS = np.linspace(-_REACH, _REACH, 33)
@@ -33,15 +31,7 @@ _FEWEST_ROWS, _MOST_ROWS, _MOST_PER_TREE = 40, 40_000, 6000
 
 @dataclass(frozen=True)
 class _Tree:
-    """A tree as plain arrays, so that a pickle does not depend on scikit-learn's version.
-
-    Attributes
-    ----------
-    nodes : ndarray of shape (nodes, 4)
-        The left child, the right child, the feature and the threshold. A leaf has -1, and then
-        its row of ``values``.
-    values : ndarray of shape (leaves, bounds)
-    """
+    """The nodes, as `grow_tree` gives them, and a row of values for each leaf."""
 
     nodes: Floats
     values: Floats
@@ -73,7 +63,7 @@ class Forest:
             np.arange(len(features)),
         )
         for tree in self.trees:
-            _add_leaves(tree.nodes, tree.values, features, every, total)
+            add_leaves(tree.nodes, tree.values, features, every, total)
         return total * (self.share / len(self.trees))
 
 
@@ -95,7 +85,7 @@ def fit_forest(
     stages = [(_FEW_TREES, 0.0)] if brief else [(_FEW_TREES, _PROMISE), (_TREES, _EVIDENCE)]
     for size, needed in stages:
         for tree, seen in islice(growing, size - len(trees)):
-            _add_leaves(tree.nodes, tree.values, known, np.flatnonzero(~seen), total)
+            add_leaves(tree.nodes, tree.values, known, np.flatnonzero(~seen), total)
             count += ~seen[:, None]
             trees.append(tree)
         held_out = total / np.maximum(count, 1)
@@ -132,43 +122,22 @@ def _grow(
     residual: Response, features: Floats, misses: Floats, units: Integers
 ) -> Iterator[tuple[_Tree, Booleans]]:
     """Yield trees without end, each with the rows that it saw."""
-    from sklearn.tree import DecisionTreeRegressor  # Slow to import, and few studies need it.
-
-    target = misses
     if residual.above is None:  # Splits look for differences in location and in spread.
         score = residual.at(np.clip(residual.v, -_REACH, _REACH)).location_score()[0]
-        target = np.column_stack([score, np.abs(score)])
-    rng, weights, columns = np.random.default_rng(0), residual.weights, features.astype(np.float32)
-    share = min(0.5, _MOST_PER_TREE / len(features))
-    model = DecisionTreeRegressor(
-        min_samples_leaf=max(_LEAF, round(share * len(features) / _MOST_LEAVES)),
-        max_features=min(round(_FEATURE_SHARE * features.shape[1]), _MOST_FEATURES),
-        random_state=np.random.RandomState(0),
-    )
-    equal = weights.min() == weights.max()
+        targets = np.column_stack([score, np.abs(score)])
+    else:
+        targets = np.column_stack([misses, np.zeros(len(misses))])
+    rng, weights, columns = np.random.default_rng(0), residual.weights, features.T.copy()
+    orders, share = columns.argsort(axis=1), min(0.5, _MOST_PER_TREE / len(features))
+    leaf = max(_LEAF, round(share * len(features) / _MOST_LEAVES))
+    tried = min(round(_FEATURE_SHARE * len(columns)), _MOST_FEATURES)
     while True:
         # Trees come in pairs with no row in common, so that every row is held out equally often.
         draw = (rng.permutation(units.max() + 1)[units] + 0.5) / (units.max() + 1)
         for seen in (draw < share, draw >= 1 - share):
-            rows = np.flatnonzero(seen if seen.any() else ~seen)
-            with config_context(skip_parameter_validation=True, assume_finite=True):
-                # Rounding keeps the last digits from deciding between two equal splits.
-                model.fit(
-                    columns[rows], target[rows].round(6), None if equal else weights[rows], False
-                )
-            yield _with_leaves(model.tree_, columns[rows], misses[rows], weights[rows]), seen
-
-
-def _with_leaves(tree: Any, columns: Floats, misses: Floats, weights: Floats) -> _Tree:
-    is_leaf = tree.children_left < 0
-    number = is_leaf.cumsum() - 1
-    leaves = number[tree.apply(columns)]
-    order = leaves.argsort(kind="stable")
-    starts = np.flatnonzero(np.diff(leaves[order], prepend=-1))
-    sums = np.add.reduceat((weights[:, None] * misses)[order], starts)
-    right = np.where(is_leaf, number, tree.children_right)
-    nodes = np.column_stack([tree.children_left, right, tree.feature, tree.threshold])
-    return _Tree(nodes, sums / np.add.reduceat(weights[order], starts)[:, None])
+            rows, seed = np.flatnonzero(seen if seen.any() else ~seen), int(rng.integers(2**31))
+            nodes, leaves = grow_tree(columns, orders, rows, targets, weights, leaf, tried, seed)
+            yield _Tree(nodes, leaf_means(leaves, misses, weights)), seen
 
 
 def _slope(held_out: Floats, misses: Floats, weights: Floats) -> tuple[float, float]:
@@ -188,26 +157,3 @@ def _corrected_threshold(threshold: Floats, change: Floats) -> Floats:
 
 def _corrected_table(change: Floats) -> Floats:
     return curves.rising(ndtri(np.clip(ndtr(_BOUNDS) + change, 1e-9, 1 - 1e-9)))
-
-
-@kernel(TABLE, TABLE, VIEW_2D, INTEGER_VIEW, MATRIX)
-def _add_leaves(
-    nodes: Floats, values: Floats, features: Floats, rows: Integers, total: Floats
-) -> None:
-    """Add each row's leaf to its total. Rows descend together, which spares mispredicted jumps."""
-    at, moving = np.zeros(len(rows), np.intp), np.empty(len(rows), np.intp)
-    for i in range(len(rows)):
-        moving[i] = i
-    count = len(rows) if nodes[0, 0] >= 0 else 0
-    while count:
-        still = 0
-        for k in range(count):
-            i = moving[k]
-            right = features[rows[i], int(nodes[at[i], 2])] > nodes[at[i], 3]
-            at[i], moving[still] = int(nodes[at[i], int(right)]), i
-            still += nodes[at[i], 0] >= 0
-        count = still
-    for i in range(len(rows)):
-        own, leaf = total[rows[i]], values[int(nodes[at[i], 1])]
-        for k in range(len(own)):
-            own[k] += leaf[k]

@@ -1,0 +1,186 @@
+"""Regression trees (Breiman et al. 1984) on columns that are sorted once for the whole forest.
+
+scikit-learn sorts again at every node, which took most of a default fit. Here a split keeps each
+column's order in both halves. The tests check that the trees are the same.
+
+A tree is an array with a row for each node: the left child, the right child, the column and the
+threshold. A leaf has -1, and then its row in a table of values.
+"""
+
+import numpy as np
+
+from sqcopula.core.compiled import (
+    INTEGER,
+    INTEGER_TABLE,
+    INTEGER_VIEW,
+    MATRIX,
+    TABLE,
+    VIEW,
+    VIEW_2D,
+    helper,
+    kernel,
+)
+from sqcopula.core.types import Floats, Integers
+
+_SAME = 1e-7  # Values, or gains, nearer than this are equal: last digits must decide nothing.
+
+
+@kernel(TABLE, INTEGER_TABLE, INTEGER_VIEW, TABLE, VIEW, INTEGER, INTEGER, INTEGER)
+def grow_tree(
+    columns: Floats,
+    orders: Integers,
+    rows: Integers,
+    targets: Floats,
+    weights: Floats,
+    leaf: int,
+    tried: int,
+    seed: int,
+) -> tuple[Floats, Integers]:
+    """Split by least squares for as long as both halves can have enough rows.
+
+    Parameters
+    ----------
+    columns, orders : ndarray of shape (columns, all rows)
+        The values, and the order of the rows by each.
+    rows : ndarray of int
+        The rows that this tree sees.
+    targets : ndarray of shape (all rows, 2)
+    weights : ndarray of shape (all rows,)
+    leaf : int
+        The fewest rows in a leaf.
+    tried : int
+        How many columns a node draws; it draws more only if none of those can split it.
+    seed : int
+
+    Returns
+    -------
+    nodes : ndarray
+        The tree.
+    leaves : ndarray of int
+        The leaf of each of all rows, or -1 if the tree did not see it.
+    """
+    width, total = columns.shape
+    marks, leaves = np.zeros(total, np.intp), np.empty(total, np.intp)
+    for row in rows:
+        marks[row] = 1
+    own, spare = np.empty((width, total), np.intp), np.empty(total, np.intp)
+    drawn = np.empty(width, np.intp)
+    for j in range(width):
+        drawn[j], count = j, 0
+        for i in range(total):
+            leaves[i], own[j, count] = -1, orders[j, i]
+            count += marks[orders[j, i]]
+
+    most = 2 * (len(rows) // leaf) + 1
+    nodes, spans = np.zeros((most, 4)), np.zeros((most, 2), np.intp)
+    spans[0, 1], node, n_nodes, n_leaves = len(rows), 0, 1, 0
+    while node < n_nodes:
+        start, end = spans[node, 0], spans[node, 1]
+        best, column, cut = 0.0, -1, 0
+        for k in range(width if end - start >= 2 * leaf else 0):
+            if k >= tried and column >= 0:
+                break
+            seed = (seed * 48271 + 1) % 2147483647
+            j = k + seed % (width - k)
+            drawn[j], drawn[k] = drawn[k], drawn[j]
+            j = drawn[k]
+            gain, place = _best_cut(columns[j], own[j, start:end], targets, weights, leaf)
+            if gain > best * (1 + _SAME):
+                best, column, cut = gain, j, start + place
+        if column < 0:
+            for i in range(start, end):
+                leaves[own[0, i]] = n_leaves
+            nodes[node, 0], nodes[node, 1], n_leaves = -1, n_leaves, n_leaves + 1
+        else:
+            below, above = columns[column, own[column, cut - 1]], columns[column, own[column, cut]]
+            nodes[node, 0], nodes[node, 1] = n_nodes, n_nodes + 1
+            nodes[node, 2], nodes[node, 3] = column, (below + above) / 2
+            spans[n_nodes, 0], spans[n_nodes, 1] = start, cut
+            spans[n_nodes + 1, 0], spans[n_nodes + 1, 1] = cut, end
+            n_nodes += 2
+            for i in range(start, end):
+                marks[own[column, i]] = i < cut
+            for j in range(width):
+                if j != column:
+                    _partition(own[j, start:end], marks, spare)
+        node += 1
+    return nodes[:n_nodes], leaves
+
+
+@helper
+def _best_cut(
+    values: Floats, rows: Integers, targets: Floats, weights: Floats, leaf: int
+) -> tuple[float, int]:
+    """Return the largest fall in the sum of squares, and how many of the sorted rows go left."""
+    total = first = second = 0.0
+    for i in range(len(rows)):
+        row = np.uintp(rows[i])
+        total += weights[row]
+        first += weights[row] * targets[row, 0]
+        second += weights[row] * targets[row, 1]
+    first, second = first / total, second / total
+    best, place, mass, a, b = _SAME**2, 0, 0.0, 0.0, 0.0
+    for i in range(len(rows) - leaf):
+        row = np.uintp(rows[i])
+        mass += weights[row]
+        a += weights[row] * (targets[row, 0] - first)
+        b += weights[row] * (targets[row, 1] - second)
+        room = mass * (total - mass)
+        better = a * a + b * b > best * room > 0
+        if better and i + 1 >= leaf and values[rows[i + 1]] - values[row] > _SAME:
+            best, place = (a * a + b * b) / room * (1 + _SAME), i + 1
+    return best * (place > 0), place
+
+
+@helper
+def _partition(rows: Integers, marks: Integers, spare: Integers) -> None:
+    """Move the marked rows to the front, and keep the order within each half."""
+    left = right = np.uintp(0)
+    for i in range(len(rows)):
+        row = rows[left] = spare[right] = rows[i]
+        mark = np.uintp(marks[np.uintp(row)])
+        left, right = left + mark, right + np.uintp(1) - mark
+    for k in range(right):
+        rows[left + np.uintp(k)] = spare[k]
+
+
+@kernel(INTEGER_VIEW, TABLE, VIEW)
+def leaf_means(leaves: Integers, values: Floats, weights: Floats) -> Floats:
+    """Return the weighted mean of the rows of values in each leaf."""
+    count = 0
+    for leaf in leaves:
+        count = max(count, leaf + 1)
+    means, totals = np.zeros((count, values.shape[1])), np.zeros(count)
+    for i in range(len(leaves)):
+        if leaves[i] >= 0:
+            totals[leaves[i]] += weights[i]
+    for i in range(len(leaves)):
+        leaf = leaves[i]
+        if leaf >= 0:
+            share = weights[i] / totals[leaf]
+            for k in range(values.shape[1]):
+                means[leaf, k] += share * values[i, k]
+    return means
+
+
+@kernel(TABLE, TABLE, VIEW_2D, INTEGER_VIEW, MATRIX)
+def add_leaves(
+    nodes: Floats, values: Floats, features: Floats, rows: Integers, total: Floats
+) -> None:
+    """Add each row's leaf to its total. Rows descend together, which spares mispredicted jumps."""
+    at, moving = np.zeros(len(rows), np.intp), np.empty(len(rows), np.intp)
+    for i in range(len(rows)):
+        moving[i] = i
+    count = len(rows) if nodes[0, 0] >= 0 else 0
+    while count:
+        still = 0
+        for k in range(count):
+            i = moving[k]
+            right = features[rows[i], int(nodes[at[i], 2])] > nodes[at[i], 3]
+            at[i], moving[still] = int(nodes[at[i], int(right)]), i
+            still += nodes[at[i], 0] >= 0
+        count = still
+    for i in range(len(rows)):
+        own, leaf = total[rows[i]], values[int(nodes[at[i], 1])]
+        for k in range(len(own)):
+            own[k] += leaf[k]
