@@ -1,5 +1,6 @@
 """One model's curves and effects, with intervals from one set of resamples."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,12 +16,13 @@ from sqcopula.analysis.curves import (
 )
 from sqcopula.core.parallel import one_thread
 from sqcopula.core.types import Floats, Integers
+from sqcopula.errors import FitWarning
 from sqcopula.inference.data import Data, Fitted
 from sqcopula.inference.effects import average_effects, representative
 from sqcopula.inference.resampling import interval, resample
 
 # Predictions that one set of effects may cost: for the estimate, and in each resample.
-_BUDGET, _RESAMPLE_BUDGET, _FEWEST_ROWS = 200_000, 3000, 40
+_BUDGET, _RESAMPLE_BUDGET, _FEWEST_ROWS = 60_000, 3000, 40
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,10 @@ class Question:
         """Return a model's rows of ``curves.csv`` and of ``effects.csv``."""
         whole, brief = (self._statistic(data, budget) for budget in (_BUDGET, _RESAMPLE_BUDGET))
         with one_thread():
-            curves, effects = whole.curves(fitted), whole.effects(fitted)
+            # The fit to the data has already given any warning that is about the data.
+            with warnings.catch_warnings(action="ignore", category=FitWarning):
+                relaxed = data.fit(fitted.model, keep_all=True)
+            curves, effects = whole.curves(fitted), whole.effects(relaxed)
         estimate = np.append(curves, effects)
         lower = upper = np.full_like(estimate, np.nan)
         if n_resamples:
@@ -45,7 +50,7 @@ class Question:
                 fitted.model, fitted, data, brief, n_resamples=n_resamples, **options
             ).values
             with one_thread():  # Resamples average over fewer rows, which shifts them all alike.
-                draws += estimate - brief(fitted, data.weights)
+                draws[:, curves.size :] += np.ravel(effects - brief.effects(relaxed))
             lower, upper = interval(estimate, draws, 0.95)
         sides = [np.split(side, [curves.size]) for side in (estimate, lower, upper)]
         return (

@@ -38,7 +38,8 @@ class PartSettings:
     averaged : bool
         Whether pairs are averages of families. With no ``order`` either, it is the default model.
     keep_all : bool
-        Whether covariates that selection leaves out enter all the same, as intervals need.
+        Whether covariates that selection leaves out enter all the same, and the default model has
+        `Slack`. Effects and intervals need both.
     original : Part or None
         In a resample, the fit to the data. Its order of covariates and its verdict on the forest
         are kept, and `Slack` makes up for both.
@@ -96,7 +97,7 @@ class Part:
     missed : tuple of int
         Covariates that matter, but in a direction which the named families cannot follow.
     linear, extremes, slack, forest, group : optional
-        The linear share, the highest quantiles, the bootstrap's slack, the interactions, and the
+        The linear share, the highest quantiles, the slack, the interactions, and the
         dependence within groups. Each corrects what those before it leave.
     """
 
@@ -190,8 +191,14 @@ class Part:
             residual = response.at(Given.of(table).level(response.v[:, None])[:, 0])
             centre = table[:, len(KNOTS) // 2]
         original = settings.original
-        if default and original is not None:
-            slack = Slack.fit(residual, scores, self.copula.columns, settings.interactions)
+        if default and settings.keep_all:
+            slack = Slack.fit(
+                residual,
+                scores,
+                self.copula.columns,
+                products=settings.interactions,
+                resampled=bool(original),
+            )
             residual = residual.at((residual.v - slack.location(scores)[:, 0]) / slack.scale)
             part = replace(part, slack=slack)
         if (

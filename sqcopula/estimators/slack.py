@@ -1,8 +1,9 @@
-"""Slack for the bootstrap: what the default model smooths away, put back in each resample.
+"""Slack: what the default model smooths away, put back for effects and intervals.
 
-A smoother trades bias for variance, and resampling it shows only the variance. So a resample also
-fits its residuals with a curve in each covariate and a product of each pair, and follows each term
-in full as soon as the data hint at it. Intervals then centre on a fit with little bias.
+A smoother trades bias for variance. Resampling it shows only the variance, and an average over all
+rows keeps only the bias. So these fit the residuals with a line and a curve in each covariate and a
+product of each pair. A resample follows a term in full as soon as the data hint at it, which
+centres intervals on a fit with little bias. An effect's estimate waits for clear evidence.
 """
 
 from collections.abc import Iterator, Sequence
@@ -18,6 +19,7 @@ from sqcopula.core.types import Floats
 _CENTRES, _WIDTH, _EDGE = np.array([-1.5, -0.5, 0.5, 1.5]), 0.8, 2.5
 _MOST_CURVES, _MOST_IN_PRODUCTS, _MOST_ROWS = 8, 5, 20_000
 _BOLDNESS = 3.0
+_HINT, _CLEAR = 1.0, 4.0  # F statistics from which a term is followed: in a resample, and else.
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,13 @@ class Slack:
 
     @classmethod
     def fit(
-        cls, residual: Response, scores: Floats, favoured: Sequence[int], products: bool
+        cls,
+        residual: Response,
+        scores: Floats,
+        favoured: Sequence[int],
+        *,
+        products: bool,
+        resampled: bool,
     ) -> "Slack":
         """Fit to the covariates that come first in ``favoured``."""
         rows = spaced(len(scores), _MOST_ROWS)
@@ -50,10 +58,10 @@ class Slack:
             beta = beta + np.linalg.solve(hessian, (weights * score) @ design - beta)
 
         covariance, ends = np.linalg.inv(hessian), np.cumsum([block.shape[1] for block in blocks])
-        share = np.ones(len(beta))
+        share, hurdle = np.ones(len(beta)), _HINT if resampled else _CLEAR
         for own in map(slice, ends[:-1], ends[1:]):
             ratio = beta[own] @ np.linalg.solve(covariance[own, own], beta[own]) / len(beta[own])
-            share[own] = np.clip(_BOLDNESS * (1 - 1 / max(float(ratio), 1)), 0, 1)
+            share[own] = np.clip(_BOLDNESS * (1 - hurdle / max(float(ratio), hurdle)), 0, 1)
         # The linear terms make up for what the others give up.
         lost, linear = hessian @ ((1 - share) * beta), slice(ends[0])
         beta = share * beta

@@ -164,8 +164,9 @@ def average_quantile_effect(
     """Estimate the average quantile effect of Ling et al. (2022), with a percentile interval.
 
     It is the change in a quantile when one covariate goes from one value to another, averaged over
-    the sample's values of the other covariates. That average is resampled too. No covariate is
-    dropped from the fit, since selection would set a weak effect to exactly 0.
+    the sample's values of the other covariates. That average is resampled too. The fit drops no
+    covariate, since that would set a weak effect to exactly 0, and the default model smooths less
+    than it does for predictions.
 
     Parameters
     ----------

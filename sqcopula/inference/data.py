@@ -74,8 +74,8 @@ class Data:
     ) -> "Fitted":
         """Fit a copy of one of our regressors, or of a pipeline that ends in one.
 
-        With ``keep_all``, selection drops no covariate. A resample, which names the
-        ``original`` fit to all the data, drops none either and has no ramp.
+        With ``keep_all``, as effects need, selection drops no covariate and the default model has
+        `Slack`. So it is in a resample, which names the ``original`` fit and also has no ramp.
         """
         if not isinstance(final_step(model), QuantileRegressor):
             raise InputError(
