@@ -1,7 +1,7 @@
-"""Formulas of the non-Gaussian parametric families, unrotated and on the uniform scale.
+"""The non-Gaussian parametric families, unrotated and on the uniform scale.
 
-The one-parameter families are written out, because fitting calls them most. All else comes from
-pyvinecopulib. ``h(v, u)`` is P(V <= v | U = u) throughout.
+Those with one parameter are written out, here and in formulas.py, as they are called most. All else
+comes from pyvinecopulib. ``h(v, u)`` is P(V <= v | U = u) throughout.
 """
 
 import math
@@ -13,6 +13,7 @@ import numpy as np
 from scipy.integrate import quad
 from scipy.special import expit, exprel, log_expit
 
+from sqcopula.copulas.formulas import KINDS, evaluate
 from sqcopula.core.types import Floats
 
 Parameters = tuple[float, ...]
@@ -64,30 +65,33 @@ class Family:
         return np.log(np.maximum(_pointwise(self.bicop.pdf, v, u), 1e-300))
 
 
-class _Clayton(Family):
+class _WrittenOut(Family):
+    def h(self, v: Floats, u: Floats) -> Floats:
+        return self._evaluate(v, u, density=False)
+
+    def log_density(self, v: Floats, u: Floats) -> Floats:
+        return self._evaluate(v, u, density=True)
+
+    def _evaluate(self, v: Floats, u: Floats, *, density: bool) -> Floats:
+        pairs = _side_by_side(v, u)
+        u, v = pairs.reshape(-1, 2).T
+        found = evaluate(KINDS[self.name], float(self.parameters[0]), v, u, int(density))
+        return found.reshape(pairs.shape[:-1])
+
+
+class _Clayton(_WrittenOut):
     @property
     def tau(self) -> float:
         (theta,) = self.parameters
         return theta / (theta + 2)
 
-    def h(self, v: Floats, u: Floats) -> Floats:
-        (theta,) = self.parameters
-        excess = np.exp(theta * np.log(u)) * np.expm1(-theta * np.log(v))
-        return np.exp((-1 - 1 / theta) * np.log1p(excess))
-
     def h_inverse(self, p: Floats, u: Floats) -> Floats:
         (theta,) = self.parameters
-        excess = np.expm1(-theta / (1 + theta) * np.log(p)) * np.exp(-theta * np.log(u))
-        return np.exp(-np.log1p(excess) / theta)
-
-    def log_density(self, v: Floats, u: Floats) -> Floats:
-        (theta,) = self.parameters
-        a, b = -theta * np.log(u), -theta * np.log(v)
-        joint = np.log1p(np.expm1(a) + np.expm1(b))
-        return math.log1p(theta) + (1 + 1 / theta) * (a + b) - (2 + 1 / theta) * joint
+        excess = np.expm1(-theta / (1 + theta) * np.log(p)) * u**-theta
+        return np.exp(np.log1p(excess) / -theta)
 
 
-class _Frank(Family):
+class _Frank(_WrittenOut):
     @property
     def theta(self) -> float:
         (theta,) = self.parameters
@@ -101,37 +105,12 @@ class _Frank(Family):
             1 - 4 / self.theta + 4 / self.theta**2 * quad(lambda t: 1 / exprel(t), 0, self.theta)[0]
         )
 
-    def _terms(self, v: Floats, u: Floats) -> tuple[Floats, Floats]:
-        # The textbook denominator cancels; these two terms share a sign and add up to it.
-        a = -self.theta
-        return np.exp(a * u) * np.expm1(a * v), np.exp(a * v) * np.expm1(a * (1 - v))
-
-    def h(self, v: Floats, u: Floats) -> Floats:
-        below, above = self._terms(v, u)
-        return below / (below + above)
-
     def h_inverse(self, p: Floats, u: Floats) -> Floats:
         rest = (1 - p) * np.exp(-self.theta * u)
-        return np.log((p + rest) / (p * np.exp(-self.theta) + rest)) / self.theta
-
-    def log_density(self, v: Floats, u: Floats) -> Floats:
-        below, above = self._terms(v, u)
-        scale = math.log(-self.theta * math.expm1(-self.theta))
-        return scale - self.theta * (u + v) - np.log((below + above) ** 2)
+        return np.log((p + rest) / (p * math.exp(-self.theta) + rest)) / self.theta
 
 
-class _Gumbel(Family):
-    def _terms(self, v: Floats, u: Floats) -> tuple[Floats, Floats]:
-        """Return -log C(u, v), and the logarithm of h."""
-        (theta,) = self.parameters
-        a, b = -np.log(u), -np.log(v)
-        larger = np.maximum(a, b)  # Taken out, so that no power underflows.
-        joint = larger * (1 + (np.minimum(a, b) / larger) ** theta) ** (1 / theta)
-        return joint, a - joint + (theta - 1) * np.log(a / joint)
-
-    def h(self, v: Floats, u: Floats) -> Floats:
-        return np.exp(self._terms(v, u)[1])
-
+class _Gumbel(_WrittenOut):
     def h_inverse(self, p: Floats, u: Floats) -> Floats:
         # -log h is convex in t = log(log C / log u), so Newton's method from above cannot fail.
         (theta,), a, target = self.parameters, -np.log(u), -np.log(p)
@@ -140,24 +119,8 @@ class _Gumbel(Family):
             t -= (a * np.expm1(t) + (theta - 1) * t - target) / (a * np.exp(t) + theta - 1)
         return np.exp(-a * np.exp(t) * (-np.expm1(-theta * t)) ** (1 / theta))
 
-    def log_density(self, v: Floats, u: Floats) -> Floats:
-        (theta,) = self.parameters
-        (joint, log_h), b = self._terms(v, u), -np.log(v)
-        return log_h + b + (theta - 1) * np.log(b / joint) + np.log1p((theta - 1) / joint)
 
-
-class _Joe(Family):
-    def _terms(self, v: Floats, u: Floats) -> tuple[Floats, Floats, Floats]:
-        """Return the logarithms of 1 - u, of 1 - v, and of (1 - C(u, v)) ** theta."""
-        (theta,) = self.parameters
-        a, b = np.log1p(-u), np.log1p(-v)
-        larger, smaller = theta * np.maximum(a, b), theta * np.minimum(a, b)
-        return a, b, larger + np.log1p(np.exp(smaller - larger) - np.exp(smaller))
-
-    def h(self, v: Floats, u: Floats) -> Floats:
-        (theta,), (a, b, joint) = self.parameters, self._terms(v, u)
-        return -np.expm1(theta * b) * np.exp((theta - 1) * (a - joint / theta))
-
+class _Joe(_WrittenOut):
     def h_inverse(self, p: Floats, u: Floats) -> Floats:
         # -log h is convex in s = logit((1 - v) ** theta), as for Gumbel.
         (theta,), target = self.parameters, -np.log(p)
@@ -167,11 +130,6 @@ class _Joe(Family):
             excess = -(1 - k) * log_expit(-s) - k * log_expit(-s - shift) - target
             s -= excess / ((1 - k) * expit(s) + k * expit(s + shift))
         return -np.expm1(log_expit(s) / theta)
-
-    def log_density(self, v: Floats, u: Floats) -> Floats:
-        (theta,), (a, b, joint) = self.parameters, self._terms(v, u)
-        rest = np.log(theta - 1 + np.exp(joint))
-        return (1 / theta - 2) * joint + (theta - 1) * (a + b) + rest
 
 
 _WRITTEN_OUT = {"clayton": _Clayton, "frank": _Frank, "gumbel": _Gumbel, "joe": _Joe}
@@ -191,6 +149,11 @@ def library_copula(name: str, **options: Any) -> Any:
 
 
 def _pointwise(function: Any, v: Floats, u: Floats) -> Floats:
+    pairs = _side_by_side(v, u)
+    return function(pairs.reshape(-1, 2)).reshape(pairs.shape[:-1])
+
+
+def _side_by_side(v: Floats, u: Floats) -> Floats:
     pairs = np.empty((*np.broadcast(v, u).shape, 2))
     pairs[..., 0], pairs[..., 1] = u, v
-    return function(pairs.reshape(-1, 2)).reshape(pairs.shape[:-1])
+    return pairs

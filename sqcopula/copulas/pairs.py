@@ -15,15 +15,14 @@ from sqcopula.copulas.families import (
     Parameters,
     family,
 )
+from sqcopula.copulas.formulas import LIMIT
 from sqcopula.core.types import Floats
 from sqcopula.errors import require_between, require_choice
 
 # What a counter-clockwise rotation does to the signs of v and u.
 SIGNS = {0: (1, 1), 90: (1, -1), 180: (-1, -1), 270: (-1, 1)}
 
-# Beyond this score (a probability of 4e-11) Clayton's powers overflow.
-_LIMIT = 6.5
-_TINY = float(ndtr(-_LIMIT))
+_TINY = float(ndtr(-LIMIT))
 
 
 def rotations(*families: str) -> tuple[str, ...]:
@@ -47,7 +46,7 @@ def split_name(name: str) -> tuple[str, int]:
 
 def to_uniform(z: Floats) -> Floats:
     """Return the uniform values of normal scores, kept off 0 and 1."""
-    return ndtr(np.minimum(np.maximum(z, -_LIMIT), _LIMIT))
+    return ndtr(np.minimum(np.maximum(z, -LIMIT), LIMIT))
 
 
 def to_normal(p: Floats) -> Floats:

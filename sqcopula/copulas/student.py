@@ -16,7 +16,7 @@ _FEWEST, _MOST = 2.001, 50.0  # Degrees of freedom: pyvinecopulib's range.
 
 
 def student_estimate(v: Floats, u: Floats, weights: Floats, above: Booleans | None) -> list[float]:
-    """Return rho and nu. Profiling rho out finds the costly t quantiles once for each nu."""
+    """Return rho, nu and the log-likelihood. The costly t quantiles are found once for each nu."""
     # Both variables are ranks, so they share most of their values, and each tail mirrors the other.
     scores = np.stack([v, u])
     sizes, index = np.unique(np.abs(scores).round(12), return_inverse=True)
@@ -33,8 +33,8 @@ def student_estimate(v: Floats, u: Floats, weights: Floats, above: Booleans | No
         start, height = maximise(lambda t: of_rho(math.tanh(t)), next(ends), next(ends), start)
         return math.tanh(start), height
 
-    log_nu, _ = maximise(lambda t: profile(t)[1], math.log(_FEWEST), math.log(_MOST), 1.5)
-    return [profile(log_nu)[0], min(math.exp(log_nu), _MOST)]
+    log_nu, height = maximise(lambda t: profile(t)[1], math.log(_FEWEST), math.log(_MOST), 1.5)
+    return [profile(log_nu)[0], min(math.exp(log_nu), _MOST), height]
 
 
 def _density(a: Floats, b: Floats, nu: float, weights: Floats) -> Callable[[float], float]:

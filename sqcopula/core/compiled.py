@@ -1,7 +1,10 @@
 """Inner loops compiled by numba: once, on first use, and kept on disk where that is possible."""
 
+import inspect
+import zlib
 from collections.abc import Callable
 from functools import update_wrapper
+from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
@@ -59,10 +62,15 @@ class _Announcer(numba.core.event.Listener):
         pass
 
 
-def kernel(*types: Any) -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
-    """Compile a function that Python calls with arguments of these types."""
+def kernel(*types: Any, uses: Any = None) -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
+    """Compile a function that Python calls with arguments of these types.
+
+    ``uses`` names a function that it has `imported` from another file.
+    """
 
     def wrap(function: Callable[_P, _R]) -> Callable[_P, _R]:
+        if uses is not None:  # numba's cache watches one file, but it goes by this name.
+            function.__qualname__ += f"_{zlib.crc32(Path(inspect.getfile(uses)).read_bytes()):x}"
         _kernels.append(_Kernel(function, types))
         return cast(Callable[_P, _R], _kernels[-1])
 
@@ -72,6 +80,11 @@ def kernel(*types: Any) -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
 def helper(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Compile a function that only kernels of the same file call, as numba's cache requires."""
     return _njit(function, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
+def imported(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """Let a kernel call a plain function from another file, and pass helpers to it."""
+    return _njit(function, inline="always")
 
 
 def inlined(function: Callable[_P, _R]) -> Callable[_P, _R]:

@@ -1,5 +1,7 @@
 """Small operations on the rows of a sample."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from sqcopula.core.types import Floats, Integers
@@ -21,3 +23,13 @@ def weighted_quantile(values: Floats, weights: Floats, level: float) -> float:
 def is_modest(values: Floats, limit: float) -> bool:
     """Tell whether all values are numbers within a limit. Their sum of squares is a quick test."""
     return bool(np.vdot(values, values) <= limit**2 or np.abs(values).max() <= limit)
+
+
+def shuffled_ties(y: Floats) -> Integers:
+    """Return the order of a sorted outcome, with its ties in one fixed, random order."""
+    return np.lexsort((_draws(1 << len(y).bit_length())[: len(y)], y))
+
+
+@lru_cache(4)
+def _draws(count: int) -> Floats:
+    return np.random.default_rng(0).random(count)

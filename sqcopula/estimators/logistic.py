@@ -76,7 +76,7 @@ def _linearise(
         for j in range(p):
             index += design[i, j] * (beta[j] + step[j])
         miss = 1 / (1 + math.exp(signs[i] * index))  # The probability given to what did not happen.
-        loss -= weights[i] * math.log1p(-min(miss, 1 - 1e-16))
+        loss -= weights[i] * math.log(max(1 - miss, 1e-16))
         for j in range(p):
             pull = weights[i] * miss * design[i, j]
             system[j, p] += pull * signs[i]

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from sqcopula.core.lookup import look_up, thinned
+from sqcopula.core.rows import shuffled_ties
 from sqcopula.core.types import Floats
 from sqcopula.margins.steadying import steadied
 from sqcopula.margins.tail import FEWEST, Tail, fit_tail
@@ -144,7 +145,7 @@ class OutcomeMargin:
         low, high = (ndtr(end).repeat(counts) for end in self.span(y[starts]))
         places = _place_in_tie(starts, counts)
         if len(starts) < len(y):
-            places = places[np.lexsort((np.random.default_rng(0).random(len(y)), y))]
+            places = places[shuffled_ties(y)]
         edge = ndtri(1 - 0.05 / (len(y) + 1))  # A row beyond a short tail stays within reach.
         return np.clip(_score(low + places * (high - low)), -edge, edge)
 

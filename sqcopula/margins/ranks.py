@@ -7,6 +7,7 @@ from scipy.special import ndtri
 
 from sqcopula.core.compiled import INTEGER_VIEW, VIEW, kernel
 from sqcopula.core.lookup import look_up, thinned
+from sqcopula.core.rows import shuffled_ties
 from sqcopula.core.types import Floats, Integers
 from sqcopula.margins.steadying import steadied
 
@@ -135,8 +136,6 @@ def outcome_scores(y: Floats, weights: Floats) -> Floats:
     A copula density needs a continuous response. Ties are broken by one fixed shuffle, so the same
     sorted rows always get the same scores.
     """
-    order = np.arange(len(y))
-    if np.count_nonzero(y[1:] == y[:-1]):
-        order = np.lexsort((np.random.default_rng(0).random(len(y)), y))
+    order = shuffled_ties(y) if np.count_nonzero(y[1:] == y[:-1]) else np.arange(len(y))
     _, _, ranks, places = _tally(np.arange(len(y), dtype=float), weights, order)
     return ndtri(ranks)[places]

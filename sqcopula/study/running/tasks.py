@@ -17,8 +17,8 @@ from sqcopula.study.running.store import Store
 from sqcopula.study.running.trial import Trial
 from sqcopula.study.settings.cell import Cell
 
-_ROWS_PER_BATCH = 50_000
-_MOST_PER_BATCH = 100
+_ROWS_PER_BATCH = 100_000
+_MOST_PER_BATCH = 250
 _MOST_OF_UNKNOWN_COST = 20
 
 #: For each estimator, the key of each part; see `Trial.keys`.
