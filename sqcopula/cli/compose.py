@@ -9,21 +9,23 @@ from sqcopula.study.settings.compose import Config, compose
 
 def prepare(options: Namespace) -> None:
     """Add ``composition`` to the options."""
-    paper = options.command == "tables"
+    paper, work = options.command == "tables", []
+    waiting = not options.cfg and getattr(options, "replay", None) is None
+
+    def watch(config: Config) -> None:
+        nonlocal waiting
+        if waiting and config.get("backend", {}) == {"name": "local"}:
+            work.append(_work(config))
+            if not (waiting := is_small(work)):
+                start_workers(config.get("n_jobs"), "sqcopula.study.running.runner")
+
     options.composition = compose(
         options.settings,
         paper=paper,
         multirun=paper or options.multirun,
         config_dir=options.config_dir,
+        watch=watch,
     )
-    configs = list(options.composition)
-    runs = not options.cfg and getattr(options, "replay", None) is None
-    if (
-        runs
-        and configs[0].get("backend", {}) == {"name": "local"}
-        and not is_small(map(_work, configs))
-    ):
-        start_workers(configs[0].get("n_jobs"), "sqcopula.study.running.runner")
 
 
 def _work(config: Config) -> tuple[int, int, bool]:

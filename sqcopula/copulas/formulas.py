@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from sqcopula.copulas.optimise import maximise
-from sqcopula.core.compiled import FLOAT, INTEGER, VIEW, helper, imported, kernel
+from sqcopula.core.compiled import FLOAT, INTEGER, VIEW, helper, kernel, spliced
 from sqcopula.core.types import Floats
 
 KINDS = {"gaussian": 0, "clayton": 1, "frank": 2, "gumbel": 3, "joe": 4}
@@ -18,7 +18,7 @@ _GAUSSIAN, _CLAYTON, _FRANK, _GUMBEL, _JOE = KINDS.values()
 #: Beyond this normal score (a probability of 4e-11) Clayton's powers overflow.
 LIMIT = 6.5
 
-_maximise = imported(maximise)
+_maximise = spliced(maximise)
 
 
 @helper

@@ -21,16 +21,16 @@ def student_estimate(v: Floats, u: Floats, weights: Floats, above: Booleans | No
     scores = np.stack([v, u])
     sizes, index = np.unique(np.abs(scores).round(12), return_inverse=True)
     tails, index = to_uniform(-sizes), index.reshape(2, -1)
+    signs, ends = np.where(scores < 0, 1.0, -1.0), [math.atanh(end) for end in BOUNDS["gaussian"]]
     start = 0.0
 
     @cache
     def profile(log_nu: float) -> tuple[float, float]:
         nonlocal start
         nu = math.exp(log_nu)
-        a, b = np.copysign(stdtrit(nu, tails)[index], scores)
+        a, b = stdtrit(nu, tails)[index] * signs
         of_rho = _density(a, b, nu, weights) if above is None else _binary(a, b, nu, weights, above)
-        ends = map(math.atanh, BOUNDS["gaussian"])
-        start, height = maximise(lambda t: of_rho(math.tanh(t)), next(ends), next(ends), start)
+        start, height = maximise(lambda t: of_rho(math.tanh(t)), ends[0], ends[1], start)
         return math.tanh(start), height
 
     log_nu, height = maximise(lambda t: profile(t)[1], math.log(_FEWEST), math.log(_MOST), 1.5)
@@ -43,8 +43,8 @@ def _density(a: Floats, b: Floats, nu: float, weights: Floats) -> Callable[[floa
     constant += (nu + 1) / 2 * float(weights @ np.log1p(squares + cross**2 / 4))
 
     def log_likelihood(rho: float) -> float:
-        joint = float(weights @ np.log1p((squares - rho * cross) / (1 - rho**2)))
-        return constant - n / 2 * math.log1p(-(rho**2)) - (nu / 2 + 1) * joint
+        joint = float(weights @ np.log(squares - rho * cross + (1 - rho**2)))
+        return constant + n * (nu + 1) / 2 * math.log1p(-(rho**2)) - (nu / 2 + 1) * joint
 
     return log_likelihood
 

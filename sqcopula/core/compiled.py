@@ -65,7 +65,7 @@ class _Announcer(numba.core.event.Listener):
 def kernel(*types: Any, uses: Any = None) -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
     """Compile a function that Python calls with arguments of these types.
 
-    ``uses`` names a function that it has `imported` from another file.
+    ``uses`` names a function that it has `spliced` in from another file.
     """
 
     def wrap(function: Callable[_P, _R]) -> Callable[_P, _R]:
@@ -82,8 +82,8 @@ def helper(function: Callable[_P, _R]) -> Callable[_P, _R]:
     return _njit(function, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
-def imported(function: Callable[_P, _R]) -> Callable[_P, _R]:
-    """Let a kernel call a plain function from another file, and pass helpers to it."""
+def spliced(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """Like `helper`, but compiled only as part of its one caller, which may pass helpers to it."""
     return _njit(function, inline="always")
 
 

@@ -180,8 +180,11 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         """
         levels = self._levels(quantiles)
         each = np.atleast_1d(levels)
-        ramp = self.ramp_width_, self.max_ramp_share
-        found = self._by_block(X, groups, each.size, lambda rows, _: rows.quantile(each, *ramp))
+
+        def answer(rows: TwoPart, _: slice) -> Floats:
+            return rows.quantile(each, self.ramp_width_, self.max_ramp_share)
+
+        found = self._by_block(X, groups, each.size, answer)
         if self._last_exact < np.inf and (count := (found > self._last_exact).sum()):
             self._warn_of_tail(f"{count:,} of {found.size:,} predictions lie above")
         return found if levels.ndim else found[:, 0]

@@ -6,8 +6,9 @@ a spread or a shape. Each tree sees half of the rows, and the other half says ho
 forest, and whether it pays at all.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -69,14 +70,14 @@ class Forest:
 
 def fit_forest(
     residual: Response, features: Floats, units: Integers, *, brief: bool = False
-) -> tuple[Forest | None, Response]:
-    """Return the forest if it pays, and the held-out residuals that it leaves.
+) -> tuple[Forest | None, Callable[[], Response]]:
+    """Return the forest if it pays, and a function for the held-out residuals that it leaves.
 
     Rows of one unit, such as a group, are held out together, lest trees learn who they are. A
     ``brief`` forest has few trees and passes no test: it repeats one that has, in a resample.
     """
     if len(features) < _FEWEST_ROWS or not units.any():
-        return None, residual
+        return None, lambda: residual
     rows = spaced(len(features), _MOST_ROWS)
     used, known = residual.take(rows), np.ascontiguousarray(features[rows])
     misses, trees = _misses(used), list[_Tree]()
@@ -91,20 +92,24 @@ def fit_forest(
         held_out = total / np.maximum(count, 1)
         share, evidence = _slope(held_out, misses, used.weights)
         if evidence < needed:
-            return None, residual
+            return None, lambda: residual
 
-    binary = residual.above is not None
-    forest = Forest(tuple(trees), min(share, 1.5 if binary else 0.98), evidence)
+    forest = Forest(tuple(trees), min(share, 0.98 if residual.above is None else 1.5), evidence)
+    return forest, partial(_left_by, forest, residual, features, rows, held_out)
+
+
+def _left_by(
+    forest: Forest, residual: Response, features: Floats, rows: Integers, held_out: Floats
+) -> Response:
+    """Correct the residuals, each only by the trees that did not see its row."""
     change: Floats = forest.share * held_out
     if len(rows) < len(features):
         change, own = forest._change(features), change
         change[rows] = own
-    if binary:
-        return forest, residual.at(_corrected_threshold(residual.v[:, None], change)[:, 0])
-    every = np.arange(len(change), dtype=float)
-    return forest, residual.at(
-        curves.evaluate(_corrected_table(change), _REACH, every, residual.v[:, None])[:, 0]
-    )
+    if residual.above is not None:
+        return residual.at(_corrected_threshold(residual.v[:, None], change)[:, 0])
+    table, every = _corrected_table(change), np.arange(len(change), dtype=float)
+    return residual.at(curves.evaluate(table, _REACH, every, residual.v[:, None])[:, 0])
 
 
 def _misses(residual: Response) -> Floats:

@@ -208,10 +208,11 @@ class Part:
             and (not original or original.forest)
         ):
             units = np.arange(len(X)) if groups is None else groups
-            forest, residual = fit_forest(
+            forest, left = fit_forest(
                 residual, _features(scores, centre), units, brief=bool(original)
             )
             part = replace(part, forest=forest)
+            residual = residual if groups is None else left()
         if groups is not None:
             part = replace(part, group=GroupEffect.fit(residual, groups, n_groups))
         return part

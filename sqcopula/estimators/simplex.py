@@ -12,7 +12,7 @@ the window can be met, and the exact path costs about O(m log m).
 
 import numpy as np
 
-from sqcopula.core.compiled import FLOATS, INTEGERS, MATRIX, helper, inlined, kernel
+from sqcopula.core.compiled import FLOATS, INTEGERS, MATRIX, helper, inlined, kernel, spliced
 from sqcopula.core.types import Floats, Integers
 
 EDGE = 1e-7  # At levels 0 and 1 the solution is not unique.
@@ -147,7 +147,7 @@ def _invert(X: Floats, basis: Integers, inverse: Floats) -> None:
             inverse[places[i], j] = scratch[i, j]
 
 
-@helper
+@spliced
 def _start(X: Floats, y: Floats, sides: Floats, basis: Integers, inverse: Floats) -> None:
     """Set a plane through low rows that are far from dependent, and the sides of the others."""
     m, p = X.shape
@@ -224,7 +224,7 @@ def solve(
     return path[:, 0], path[:, 1:]
 
 
-@helper
+@spliced
 def _walk(
     X: Floats,
     y: Floats,

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import product
@@ -124,7 +124,9 @@ class Sweep:
             axes[(axis.key, axis.text if merges else None)] = axis
         return list(axes.values())
 
-    def configs(self, composer: Composer) -> dict[tuple[int, ...], Config]:
+    def configs(
+        self, composer: Composer, watch: Callable[[Config], None] = lambda _: None
+    ) -> dict[tuple[int, ...], Config]:
         """Return the config for each combination, under the positions of its values."""
         axes, configs = self.axes, {}
         is_group = [composer.is_group(axis) for axis in axes]
@@ -134,6 +136,7 @@ class Sweep:
             values = [each for each, group in zip(chosen, is_group, strict=True) if not group]
             with readable():
                 configs[positions] = composer.config(groups, values)
+            watch(configs[positions])
         return configs
 
 
@@ -155,8 +158,12 @@ def compose(
     paper: bool = False,
     multirun: bool = True,
     config_dir: str | Path | None = None,
+    watch: Callable[[Config], None] = lambda _: None,
 ) -> Composition:
-    """Expand the overrides, laid over the study that ``study=`` names or on request the paper's."""
+    """Expand the overrides, laid over the study that ``study=`` names or on request the paper's.
+
+    ``watch`` is shown each config as soon as it is composed.
+    """
     with readable():
         composer = Composer(config_dir)
         given = [composer.expanded(parse(text)) for text in overrides]
@@ -173,7 +180,7 @@ def compose(
             raise InputError(f"{axis.key} has several values: add -m to sweep over them.")
     if sum(math.prod(len(axis.values) for axis in each.axes) for each in sweeps) > MOST_CELLS:
         raise InputError(f"The sweep has more than {MOST_CELLS:,} cells: split it.")
-    configs = [sweep.configs(composer) for sweep in sweeps]
+    configs = [sweep.configs(composer, watch) for sweep in sweeps]
     _refuse_unknown(sweeps, composer)
     return Composition(composer, sweeps, configs)
 
