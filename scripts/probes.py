@@ -38,7 +38,7 @@ def _batch(n: int) -> tuple[Callable[[], np.ndarray], list[Any]]:
     fits = [Fit(index, name) for name in trial.methods for index in range(REPLICATIONS)]
 
     def run() -> np.ndarray:
-        curves = [each.values["curves"] for each in trial.run(fits, draw_first=True)]
+        curves = [each.values["curves"] for each in trial.run(fits, in_bulk=True)]
         return np.hstack(np.reshape(curves, (2, REPLICATIONS, -1)))  # type: ignore[call-overload]
 
     return run, [(each.X[:, 0], each.y) for each in map(trial.sample, range(REPLICATIONS))]

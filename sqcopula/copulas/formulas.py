@@ -12,8 +12,8 @@ from sqcopula.copulas.optimise import maximise
 from sqcopula.core.compiled import FLOAT, INTEGER, VIEW, helper, kernel, spliced
 from sqcopula.core.types import Floats
 
-KINDS = {"gaussian": 0, "clayton": 1, "frank": 2, "gumbel": 3, "joe": 4}
-_GAUSSIAN, _CLAYTON, _FRANK, _GUMBEL, _JOE = KINDS.values()
+KINDS = {"gaussian": 0, "clayton": 1, "frank": 2, "gumbel": 3, "joe": 4, "student": 5}
+_GAUSSIAN, _CLAYTON, _FRANK, _GUMBEL, _JOE, _STUDENT = KINDS.values()
 
 #: Beyond this normal score (a probability of 4e-11) Clayton's powers overflow.
 LIMIT = 6.5
@@ -95,19 +95,22 @@ def _log_survival(z: float) -> float:
 @helper
 def _parameter(kind: int, t: float) -> float:
     """Map from the scale on which the likelihood is closest to a parabola."""
-    return math.tanh(t) if kind == _GAUSSIAN else math.sinh(t)
+    return math.tanh(t) if kind in (_GAUSSIAN, _STUDENT) else math.sinh(t)
 
 
 @helper
-def _log_likelihood(t: float, kind: int, rows: Floats) -> float:
+def _log_likelihood(t: float, kind: int, nu: float, rows: Floats) -> float:
     """Count an exact row by the copula's density, and any other by the probability of its side."""
     theta, total = _parameter(kind, t), 0.0
-    stretch = math.cosh(t)  # The Gaussian's 1 / sqrt(1 - rho ** 2).
+    stretch = math.cosh(t)  # For a correlation, 1 / sqrt(1 - rho ** 2).
     for i in range(len(rows)):
         a, b, side, weight = rows[i, 0], rows[i, 1], rows[i, 2], rows[i, 3]
         if kind == _GAUSSIAN:
             z = (b - theta * a) * stretch
             own = _log_survival(side * z) if side else (b * b - z * z) / 2 + math.log(stretch)
+        elif kind == _STUDENT:
+            distance = a * a + ((b - theta * a) * stretch) ** 2
+            own = math.log(stretch) - (nu / 2 + 1) * math.log(1 + distance / nu)
         elif side:
             own = math.log(max(abs((side > 0) - _h(kind, theta, a, b)), 1e-15))
         else:
@@ -116,7 +119,7 @@ def _log_likelihood(t: float, kind: int, rows: Floats) -> float:
     return total
 
 
-@kernel(INTEGER, VIEW, VIEW, VIEW, VIEW, FLOAT, FLOAT, FLOAT, FLOAT, uses=maximise)
+@kernel(INTEGER, VIEW, VIEW, VIEW, VIEW, *[FLOAT] * 6, uses=maximise)
 def estimate(
     kind: int,
     v: Floats,
@@ -127,11 +130,16 @@ def estimate(
     turn_u: float,
     low: float,
     high: float,
+    start: float,
+    nu: float,
 ) -> tuple[float, float]:
     """Return the best parameter within bounds, and its log-likelihood over independence.
 
     v and u are normal scores, and ``sides`` is as in `Response`. A rotation turns the data instead
-    of the copula, by the two signs.
+    of the copula, by the two signs. The search begins at ``start``, on its own scale.
+
+    Student's family is for exact rows at a given ``nu``. It takes t quantiles for scores, and
+    leaves out the terms of the log-likelihood that are free of rho.
     """
     rows, baseline, b, chance = np.empty((len(v), 4)), 0.0, 0.0, 0.0
     for i in range(len(v)):
@@ -142,19 +150,19 @@ def estimate(
         rows[i, 0], rows[i, 1] = _place(kind, turn_u * u[i]), b
         rows[i, 2], rows[i, 3] = turn_v * sides[i], weights[i]
         baseline += weights[i] * abs(sides[i]) * chance
-    if kind == _GAUSSIAN:
+    if kind in (_GAUSSIAN, _STUDENT):
         first, last = math.atanh(low), math.atanh(high)
     else:
         first, last = math.asinh(low), math.asinh(high)
     if low == high:
-        return low, _log_likelihood(first, kind, rows) - baseline
-    best, height = _maximise(_log_likelihood, first, last, 0.2, 1e-4, (kind, rows))
+        return low, _log_likelihood(first, kind, nu, rows) - baseline
+    best, height = _maximise(_log_likelihood, first, last, start, 1e-4, (kind, nu, rows))
     return min(max(_parameter(kind, best), low), high), height - baseline
 
 
 @helper
 def _place(kind: int, z: float) -> float:
     """Return the coordinate of a normal score."""
-    if kind == _GAUSSIAN:
+    if kind in (_GAUSSIAN, _STUDENT):
         return z
     return _coordinate(kind, math.erfc(-min(max(z, -LIMIT), LIMIT) / math.sqrt(2)) / 2)

@@ -38,7 +38,7 @@ def fit_family(name: str, response: Response, u: Floats, held: float | None = No
     else:
         bounds = BOUNDS[base] if held is None else (held, held)
         rows = response.v, u, response.sides, response.weights
-        theta, gain = estimate(KINDS[base], *rows, *SIGNS[angle], *bounds)
+        theta, gain = estimate(KINDS[base], *rows, *SIGNS[angle], *bounds, 0.2, 0.0)
         return Fit(make_pair(name, theta), gain, int(held is None))
     # Under independence an exact row adds nothing.
     baseline = float((response.weights * np.abs(response.sides)) @ response.log_likelihoods())

@@ -1,13 +1,13 @@
 """Fitting the Student copula, several times as fast as the general route through the library."""
 
 import math
-from collections.abc import Callable
 from functools import cache
 
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
 from sqcopula.copulas.families import BOUNDS
+from sqcopula.copulas.formulas import KINDS, estimate
 from sqcopula.copulas.optimise import maximise
 from sqcopula.copulas.pairs import to_uniform
 from sqcopula.core.types import Booleans, Floats
@@ -21,41 +21,40 @@ def student_estimate(v: Floats, u: Floats, weights: Floats, above: Booleans | No
     scores = np.stack([v, u])
     sizes, index = np.unique(np.abs(scores).round(12), return_inverse=True)
     tails, index = to_uniform(-sizes), index.reshape(2, -1)
-    signs, ends = np.where(scores < 0, 1.0, -1.0), [math.atanh(end) for end in BOUNDS["gaussian"]]
-    start = 0.0
+    signs, rho = np.where(scores < 0, 1.0, -1.0), 0.0
 
     @cache
     def profile(log_nu: float) -> tuple[float, float]:
-        nonlocal start
+        nonlocal rho
         nu = math.exp(log_nu)
         a, b = stdtrit(nu, tails)[index] * signs
-        of_rho = _density(a, b, nu, weights) if above is None else _binary(a, b, nu, weights, above)
-        start, height = maximise(lambda t: of_rho(math.tanh(t)), ends[0], ends[1], start)
-        return math.tanh(start), height
+        given = a, b, nu, weights, math.atanh(rho)
+        rho, height = _exact(*given) if above is None else _binary(*given, above)
+        return rho, height
 
     log_nu, height = maximise(lambda t: profile(t)[1], math.log(_FEWEST), math.log(_MOST), 1.5)
     return [profile(log_nu)[0], min(math.exp(log_nu), _MOST), height]
 
 
-def _density(a: Floats, b: Floats, nu: float, weights: Floats) -> Callable[[float], float]:
-    n, squares, cross = float(weights.sum()), (a**2 + b**2) / nu, 2 * a * b / nu
-    constant = n * (math.lgamma(nu / 2 + 1) + math.lgamma(nu / 2) - 2 * math.lgamma(nu / 2 + 0.5))
-    constant += (nu + 1) / 2 * float(weights @ np.log1p(squares + cross**2 / 4))
-
-    def log_likelihood(rho: float) -> float:
-        joint = float(weights @ np.log(squares - rho * cross + (1 - rho**2)))
-        return constant + n * (nu + 1) / 2 * math.log1p(-(rho**2)) - (nu / 2 + 1) * joint
-
-    return log_likelihood
+def _exact(a: Floats, b: Floats, nu: float, weights: Floats, start: float) -> tuple[float, float]:
+    """Return the best rho and the log-likelihood, given the t quantiles."""
+    rows = a, b, np.zeros(len(a)), weights
+    rho, height = estimate(KINDS["student"], *rows, 1, 1, *BOUNDS["gaussian"], start, nu)
+    constant = math.lgamma(nu / 2 + 1) + math.lgamma(nu / 2) - 2 * math.lgamma(nu / 2 + 0.5)
+    margins = (nu + 1) / 2 * np.log((1 + a * a / nu) * (1 + b * b / nu))
+    return rho, height + float(weights @ (constant + margins))
 
 
 def _binary(
-    a: Floats, b: Floats, nu: float, weights: Floats, above: Booleans
-) -> Callable[[float], float]:
+    a: Floats, b: Floats, nu: float, weights: Floats, start: float, above: Booleans
+) -> tuple[float, float]:
     factor = np.where(above, -1, 1) * np.sqrt((nu + 1) / (nu + b**2))
 
-    def log_likelihood(rho: float) -> float:
-        chances = stdtr(nu + 1, factor * (a - rho * b) / math.sqrt(1 - rho**2))
-        return float(weights @ np.log(chances))
+    def log_likelihood(t: float) -> float:  # t is the inverse hyperbolic tangent of rho.
+        return float(
+            weights @ np.log(stdtr(nu + 1, factor * (a * math.cosh(t) - b * math.sinh(t))))
+        )
 
-    return log_likelihood
+    low, high = map(math.atanh, BOUNDS["gaussian"])
+    best, height = maximise(log_likelihood, low, high, start)
+    return math.tanh(best), height

@@ -38,7 +38,7 @@ def two_part_quantile(
     -------
     ndarray of shape (rows, levels)
     """
-    widths = np.full(len(zero_probability), width) if np.isscalar(width) else np.ravel(width)
+    widths = width[:, 0] if isinstance(width, np.ndarray) else np.full(len(zero_probability), width)
     rescaled, height = _three_pieces(
         np.asarray(levels, dtype=float), zero_probability[:, 0], widths
     )

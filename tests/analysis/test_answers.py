@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.special import expit, ndtri
 
-from sqcopula import InputError, TwoPartCopulaRegressor, analyze
+from sqcopula import InputError, TwoPartCopulaRegressor, analyze, load_health_spending
 from sqcopula.study.designs.censored import CensoredDesign
 from sqcopula.study.designs.panel import PanelDesign
 
@@ -156,3 +156,12 @@ def test_a_censored_outcome_is_not_scored_as_exact(rng):
     covered = found.scores.set_index("model")["covered"]
     assert covered["copula"] == pytest.approx(0.8, abs=0.03) and covered["zilqr"] < 0.72
     assert "(ignores censoring)" in repr(found)
+
+
+def test_the_effect_of_a_rare_category_is_not_shrunk_below_that_of_the_linear_models():
+    data = load_health_spending().astype({"health": str})
+    options = {"covariates": ["age", "coinsurance", "health"], "levels": [0.5], **QUICK}
+    effects = analyze(data, outcome="spending", **options).effects
+    poor = effects[effects["contrast"].str.startswith("poor") & (effects["measure"] == "quantile")]
+    found = poor.set_index("model")["estimate"]
+    assert found["copula"] > 0.9 * found[["zilqr", "linear"]].min()

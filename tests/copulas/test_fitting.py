@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.optimize import minimize_scalar
 from scipy.special import ndtr, ndtri
 from scipy.stats import norm, rankdata
 
@@ -7,7 +8,7 @@ from sqcopula.copulas.averaging import average_pair
 from sqcopula.copulas.families import library_copula
 from sqcopula.copulas.likelihood import Response, fit_family
 from sqcopula.copulas.optimise import maximise
-from sqcopula.copulas.pairs import make_pair
+from sqcopula.copulas.pairs import make_pair, split_name
 from sqcopula.copulas.selection import GROUPS, select_pair
 from sqcopula.copulas.tll import fit_tll
 
@@ -116,3 +117,40 @@ def test_the_average_approaches_the_true_family(name, theta, binary, rng):
     assert fit.log_likelihood == pytest.approx(
         fit_family(name, response, u).log_likelihood, rel=0.03
     )
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda x: np.exp(-((x - 3) ** 2)),
+        np.exp,
+        lambda x: -np.exp(-x) - x / 9 - 3 * np.exp(-(x**2)),
+    ],
+)
+def test_where_parabolas_stall_the_steps_are_those_of_scipy_s_brent(function):
+    theirs = minimize_scalar(lambda x: -function(x), bounds=(-1, 4), options={"xatol": 1e-5})
+    assert maximise(function, -1, 4, 0.2) == pytest.approx((theirs.x, -theirs.fun), abs=1e-11)
+
+
+@pytest.mark.parametrize("name", ["gaussian", "clayton_90", "frank", "gumbel_180", "joe_270"])
+@pytest.mark.parametrize("kind", ["exact", "binary", "censored"])
+def test_the_compiled_likelihood_is_the_library_s_and_is_maximised(name, kind, rng):
+    base, angle = split_name(name)
+    latent, u = draw(make_pair(name, 0.6 if base == "gaussian" else 2.0), 300, rng)
+    v, weights, bounds = latent.v, rng.uniform(0.5, 2, 300), rng.choice([-0.3, 0.4], 300)
+    response = {
+        "exact": Response(v, weights),
+        "binary": Response(bounds, weights, v > bounds),
+        "censored": Response(np.minimum(v, bounds), weights, censored=v > bounds),
+    }[kind]
+    points, sides = ndtr(np.c_[u, response.v]), response.sides
+
+    def height(theta):
+        copula = library_copula(base, rotation=angle, parameters=np.array([[theta]]))
+        chance = np.abs((sides > 0) - copula.hfunc1(points)) / np.abs((sides > 0) - points[:, 1])
+        return weights @ np.log(np.where(sides == 0, copula.pdf(points), chance))
+
+    fit = fit_family(name, response, u)
+    (theta,) = fit.pair.parameters
+    assert fit.log_likelihood == pytest.approx(height(theta), abs=1e-4)
+    assert height(theta) > max(height(theta - 0.01), height(theta + 0.01))

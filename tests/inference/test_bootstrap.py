@@ -160,3 +160,15 @@ def test_groups_are_resampled_whole(rng):
     x, y, ids = PanelDesign(size=10, occurrence_correlation=0.7).sample(600, rng)
     grouped, plain = (bands(GAUSSIAN, x, y, n_resamples=39, **each) for each in (ids, {}))
     assert width(grouped.positive_proba).mean() > 1.5 * width(plain.positive_proba).mean()
+
+
+def test_an_effect_is_not_smoothed_where_it_fades_with_another_covariate(rng):
+    options = {"covariate": 1, "values": (0, 1), "quantiles": [0.5], "n_resamples": 2, "n_jobs": 1}
+    ratios = []
+    for _ in range(4):  # Each has a standard error of 0.12; plain predictions would give 1.45.
+        X = np.c_[rng.normal(size=6000), rng.random(6000) < 0.5]
+        shift = 0.6 - 0.4 * np.clip(X[:, 0], -1.5, 1.5)
+        y = np.exp(X[:, 0] + shift * X[:, 1] + rng.normal(size=6000))
+        found = average_quantile_effect(TwoPartCopulaRegressor(), X, y, **options)
+        ratios.append(found["estimate"][0] / np.mean(np.exp(X[:, 0]) * np.expm1(shift)))
+    assert np.mean(ratios) == pytest.approx(1, abs=0.2)

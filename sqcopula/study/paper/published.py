@@ -15,7 +15,9 @@ from sqcopula.estimators.zilqr import ZeroInflatedQuantileRegressor
 
 def recycle(y: Floats) -> Floats:
     """Give non-zero row i the (i mod m)-th of the m non-zero outcomes, as R's ``ifelse`` would."""
-    return np.where(y != 0, np.resize(y[y != 0], len(y)), 0.0)
+    (rows,), recycled = y.nonzero(), np.zeros(len(y))
+    recycled[rows] = y[rows].take(rows, mode="wrap")
+    return recycled
 
 
 def held_parameter(truth: ParametricPair, family: str) -> float:

@@ -65,7 +65,8 @@ class Task:
         load_kernels()  # Now, so that it counts neither in a fit's time nor against its timeout.
         fits, found = self.fits(), defaultdict[str, list[Outcome]](list)
         rows = {index: row for row, index in enumerate(self.replications.tolist())}
-        run = guarded(trial.run, fits, timeout) if guard else trial.run(fits, draw_first=True)
+        bulk = is_quick(self.cell)  # Other estimators may be large, or share state between fits.
+        run = guarded(trial.run, fits, timeout) if guard else trial.run(fits, in_bulk=bulk)
         for outcome in run:
             key = self.keys[outcome.fit.estimator][outcome.part]
             if self.wanted[key][rows[outcome.fit.replication]]:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from sqcopula.core.parallel import one_thread
+from sqcopula.core.parallel import batches, one_thread
 from sqcopula.core.rows import is_modest
 from sqcopula.core.types import Floats
 from sqcopula.errors import InputError, describe
@@ -27,6 +27,7 @@ from sqcopula.study.settings.components import Component
 
 _TRUTHS: dict[tuple[Any, ...], Floats] = {}
 _MOST_TRUTHS = 32
+_IN_BULK = 25  # Fitted models held at once.
 _LARGEST = 1e60  # The standard errors take fourth powers.
 
 
@@ -98,10 +99,8 @@ class Trial:
 
     def estimate(self, name: str, sample: Sample) -> tuple[list[Any], Floats]:
         """Return an estimator's fitted models, and its curves."""
-        method = self.methods[name]
-        models = method.fit(sample)
-        curves = method.predict(models, self.points, {})
-        return models, _checked(curves, len(self.points), method.levels)
+        models = self.methods[name].fit(sample)
+        return models, self._curves(name, models)
 
     def measure(self, measure: str, fit: Fit, sample: Sample, fitted: Any) -> dict[str, Floats]:
         """Return a measure's values for what `estimate` returned, each of shape (levels,)."""
@@ -119,36 +118,53 @@ class Trial:
         named = found if isinstance(found, Mapping) else {measure: found}
         return {str(name): _per_level(values, levels) for name, values in named.items()}
 
-    def run(self, fits: Sequence[Fit], *, draw_first: bool = False) -> Iterator[Outcome]:
+    def run(self, fits: Sequence[Fit], *, in_bulk: bool = False) -> Iterator[Outcome]:
         """Yield each fit's estimates and then its measures, recording failures and warnings.
 
-        Small fits are bound by the processor's cache of instructions. They are a quarter quicker
-        if all samples are drawn first, and each estimator then takes them all in turn.
+        Small fits are bound by the processor's cache of instructions. They are quicker in
+        bulk: all samples are drawn first, and some fits are made before any of them predicts.
         """
         samples: dict[int, Sample] = {}
         with suppress(Exception), warnings.catch_warnings(action="error"):  # It will come again.
-            for index in {fit.replication for fit in fits if draw_first}:
+            for index in {fit.replication for fit in fits if in_bulk}:
                 samples[index] = self.sample(index)
-        fitted: list[Any] = []
 
-        def estimates(fit: Fit) -> dict[str, Any]:
+        def fitted(fit: Fit) -> dict[str, Any]:
             if fit.replication not in samples:
                 samples[fit.replication] = self.sample(fit.replication)
             start = time.perf_counter()
-            fitted[:] = self.estimate(fit.estimator, samples[fit.replication])
-            return {"curves": fitted[1], "seconds": time.perf_counter() - start}
+            models = self.methods[fit.estimator].fit(samples[fit.replication])
+            return {"models": models, "seconds": time.perf_counter() - start}
 
-        def measured(fit: Fit, part: str) -> dict[str, Floats]:
-            return self.measure(part, fit, samples[fit.replication], fitted)
+        def predicted(made: Outcome) -> dict[str, Any]:
+            start = time.perf_counter() - made.values["seconds"]
+            curves = self._curves(made.fit.estimator, made.values["models"])
+            return {"curves": curves, "seconds": time.perf_counter() - start}
+
+        def finished(made: Outcome) -> Iterator[Outcome]:
+            fit, first = made.fit, made
+            if made.failure is None:
+                first = _attempt(fit, ESTIMATES, partial(predicted, made), caught, made.warnings)
+            yield first
+            for part in fit.measures:
+                if first.failure is None:
+                    given = (
+                        samples[fit.replication],
+                        (made.values["models"], first.values["curves"]),
+                    )
+                    yield _attempt(fit, part, partial(self.measure, part, fit, *given), caught)
+                else:
+                    yield Outcome(fit, part, failure=first.failure)
 
         with one_thread(), warnings.catch_warnings(record=True, action="always") as caught:
-            for fit in fits:
-                yield (first := _attempt(fit, ESTIMATES, partial(estimates, fit), caught))
-                for part in fit.measures:
-                    if first.failure is None:
-                        yield _attempt(fit, part, partial(measured, fit, part), caught)
-                    else:
-                        yield Outcome(fit, part, failure=first.failure)
+            for some in batches(len(fits), _IN_BULK if in_bulk else 1):
+                steps = [(fits[i], partial(fitted, fits[i])) for i in some]
+                for made in [_attempt(fit, ESTIMATES, step, caught) for fit, step in steps]:
+                    yield from finished(made)
+
+    def _curves(self, name: str, models: list[Any]) -> Floats:
+        method = self.methods[name]
+        return _checked(method.predict(models, self.points, {}), len(self.points), method.levels)
 
     def _rng(self, *key: int) -> np.random.Generator:
         seeds = np.random.SeedSequence(self.cell.seed, spawn_key=(self._stream, *key))
@@ -230,16 +246,21 @@ def _measure(component: Component) -> Callable[[Replication], Any]:
 
 
 def _attempt(
-    fit: Fit, part: str, compute: Callable[[], dict[str, Any]], caught: list[Any]
+    fit: Fit,
+    part: str,
+    compute: Callable[[], dict[str, Any]],
+    caught: list[Any],
+    earlier: tuple[str, ...] = (),
 ) -> Outcome:
     values, failure = {}, None
     try:
         values = compute()
     except (Exception, SystemExit) as error:
         failure = describe(error)
-    causes = tuple(dict.fromkeys(describe(each.message) for each in caught))
-    caught.clear()
-    return Outcome(fit, part, values, failure, causes)
+    if caught:
+        earlier = tuple(dict.fromkeys([*earlier, *(describe(each.message) for each in caught)]))
+        caught.clear()
+    return Outcome(fit, part, values, failure, earlier)
 
 
 def _checked(returned: Any, rows: int, levels: Any) -> Floats:
