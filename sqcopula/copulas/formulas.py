@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from sqcopula.copulas.optimise import maximise
-from sqcopula.core.compiled import FLOAT, INTEGER, VIEW, helper, kernel, spliced
+from sqcopula.core.compiled import FLOAT, INTEGER, VIEW, helper, inlined, kernel, spliced
 from sqcopula.core.types import Floats
 
 KINDS = {"gaussian": 0, "clayton": 1, "frank": 2, "gumbel": 3, "joe": 4, "student": 5}
@@ -21,14 +21,26 @@ LIMIT = 6.5
 _maximise = spliced(maximise)
 
 
+@inlined
+def _log1p(x: float) -> float:
+    """Nearly as exact as the C library's, and much quicker; so is `_expm1`."""
+    rounded = 1 + x
+    return math.log(rounded) + (x - (rounded - 1)) / rounded
+
+
+@inlined
+def _expm1(x: float) -> float:
+    return math.exp(x) - 1 if abs(x) > 0.05 else math.expm1(x)
+
+
 @helper
 def _coordinate(kind: int, p: float) -> float:
     if kind == _FRANK:
         return p
-    return math.log1p(-p) if kind == _JOE else -math.log(p)
+    return _log1p(-p) if kind == _JOE else -math.log(p)
 
 
-@helper
+@inlined
 def _log_density(kind: int, theta: float, a: float, b: float) -> float:
     if kind == _CLAYTON:
         joint = math.log(math.exp(theta * a) + math.exp(theta * b) - 1)
@@ -46,33 +58,33 @@ def _log_density(kind: int, theta: float, a: float, b: float) -> float:
     return (1 / theta - 2) * joint + (theta - 1) * (a + b) + math.log(theta - 1 + math.exp(joint))
 
 
-@helper
+@inlined
 def _h(kind: int, theta: float, a: float, b: float) -> float:
     if kind == _CLAYTON:
-        excess = math.exp(-theta * a) * math.expm1(theta * b)
-        return math.exp((-1 - 1 / theta) * math.log1p(excess))
+        excess = math.exp(-theta * a) * _expm1(theta * b)
+        return math.exp((-1 - 1 / theta) * _log1p(excess))
     if kind == _FRANK:
         theta = theta if abs(theta) > 1e-6 else 1e-6
-        odds = math.expm1(theta * (b - 1)) / math.expm1(-theta * b)
+        odds = _expm1(theta * (b - 1)) / _expm1(-theta * b)
         return 1 / (1 + math.exp(theta * (a - b)) * odds)
     if kind == _GUMBEL:
         joint = _gumbel_joint(theta, a, b)
         return math.exp(a - joint + (theta - 1) * math.log(a / joint))
-    return -math.expm1(theta * b) * math.exp((theta - 1) * (a - _joe_joint(theta, a, b) / theta))
+    return -_expm1(theta * b) * math.exp((theta - 1) * (a - _joe_joint(theta, a, b) / theta))
 
 
-@helper
+@inlined
 def _gumbel_joint(theta: float, a: float, b: float) -> float:
     """Return -log C(u, v). The larger term is taken out, so that no power underflows."""
     larger = max(a, b)
     return larger * (1 + (min(a, b) / larger) ** theta) ** (1 / theta)
 
 
-@helper
+@inlined
 def _joe_joint(theta: float, a: float, b: float) -> float:
     """Return the logarithm of (1 - C(u, v)) ** theta."""
     larger, smaller = theta * max(a, b), theta * min(a, b)
-    return larger + math.log1p(math.exp(smaller - larger) - math.exp(smaller))
+    return larger + _log1p(math.exp(smaller - larger) - math.exp(smaller))
 
 
 @kernel(INTEGER, FLOAT, VIEW, VIEW, INTEGER)

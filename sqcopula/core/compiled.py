@@ -20,6 +20,7 @@ INTEGER_TABLE = numba.types.Array(INTEGER, 2, "C", readonly=True)
 INTEGER_VIEW = numba.types.Array(INTEGER, 1, "A", readonly=True)
 
 _njit: Any = numba.njit  # Its annotations know few of its options.
+_INNER = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
 _kernels: list["_Kernel"] = []
@@ -79,7 +80,7 @@ def kernel(*types: Any, uses: Any = None) -> Callable[[Callable[_P, _R]], Callab
 
 def helper(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Compile a function that only kernels of the same file call, as numba's cache requires."""
-    return _njit(function, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    return _njit(function, **_INNER)
 
 
 def spliced(function: Callable[_P, _R]) -> Callable[_P, _R]:
@@ -89,9 +90,7 @@ def spliced(function: Callable[_P, _R]) -> Callable[_P, _R]:
 
 def inlined(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Like `helper`, for a few lines in the innermost loop, where a call would cost more."""
-    return _njit(
-        function, forceinline=True, fastmath=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
-    )
+    return _njit(function, forceinline=True, fastmath={"contract"}, **_INNER)
 
 
 def load_kernels() -> None:
