@@ -22,7 +22,7 @@ def invert(table: Floats, reach: float, rows: Floats, v: Floats) -> Floats:
 
 def rising(table: Floats) -> Floats:
     """Return the curves sorted, and with a slope small enough to change nothing but invert."""
-    return np.sort(table, axis=1) + 1e-6 * np.linspace(-1, 1, table.shape[1])
+    return np.add(np.sort(table, axis=1), 1e-6 * np.linspace(-1, 1, table.shape[1]), order="C")
 
 
 @kernel(TABLE, FLOAT, VIEW, VIEW_2D, FLOAT)

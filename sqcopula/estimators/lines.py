@@ -5,7 +5,7 @@ Each part therefore moves some way toward its linear counterpart. The share is a
 about a quarter, unless the data speak clearly for more or for less.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,6 +22,7 @@ from sqcopula.margins.outcome import OutcomeMargin
 #: A row's conditional quantiles are tabulated at these normal scores.
 REACH, KNOTS = 4.0, np.linspace(-4, 4, 17)
 _INNER = slice(5, 12)  # Linear quantiles are too noisy beyond these; tails keep the vines' shape.
+_NEAREST_INNER = np.clip(np.arange(len(KNOTS)), _INNER.start, _INNER.stop - 1) - _INNER.start
 _SHARES = np.array([0, 0.1, 0.25, 0.5, 0.75, 0.9, 1])
 _PRIOR = np.log([0.1, 0.2, 0.35, 0.2, 0.08, 0.04, 0.03])
 _MOST_COLUMNS = 24
@@ -119,27 +120,27 @@ class Lines:
         intercepts = [weighted_quantile(rest, weights, level) for rest, level in rests]
         whole = cls(terms, np.column_stack([intercepts, slopes]), margin, 1.0)
 
-        def height(share: float) -> float:
-            errors = response.v[:, None] - replace(whole, share=share).blend(X, table)[:, _INNER]
+        def height(blended: Floats) -> float:
+            errors = response.v[:, None] - blended[:, _INNER]
             loss = weights @ (errors * (levels - (errors < 0))).sum(axis=1)
             return -1.5 * weights.sum() * np.log(loss + 1e-300)  # About a log-likelihood.
 
-        heights = np.array([height(share) for share in _SHARES])
+        heights = np.array([height(each) for each in whole._blends(X, table, _SHARES.tolist())])
         extra = 1.5 * len(terms.columns) - n_parameters * thinned
         return replace(whole, share=_share(heights, extra))
 
     def blend(self, X: Floats, table: Floats) -> Floats:
         """Return each row's quantiles at the knots as normal scores, given those of the vines."""
-        inner, values = table[:, _INNER], self.margin.values
-        theirs = self.margin.unrounded(inner)
-        own = (
-            self.coefficients[:, 0]
-            + self.terms(X, self.share > _PLAINLY_LINEAR) @ self.coefficients[:, 1:].T
-        )
-        mixed = theirs + self.share * (np.clip(own, values[0], values[-1]) - theirs)
-        moves = self.margin.smooth_place(mixed) - self.margin.smooth_place(theirs)
-        before, after = _INNER.start, len(KNOTS) - _INNER.stop
-        return curves.rising(table + np.pad(moves, ((0, 0), (before, after)), mode="edge"))
+        return next(self._blends(X, table, [self.share]))
+
+    def _blends(self, X: Floats, table: Floats, shares: list[float]) -> Iterator[Floats]:
+        margin, intercepts, slopes = self.margin, self.coefficients[:, 0], self.coefficients[:, 1:]
+        theirs = margin.unrounded(table[:, _INNER])
+        start = margin.smooth_place(theirs)
+        for share in shares:
+            own = intercepts + self.terms(X, share > _PLAINLY_LINEAR) @ slopes.T
+            mixed = theirs + share * (np.clip(own, margin.values[0], margin.values[-1]) - theirs)
+            yield curves.rising(table + (margin.smooth_place(mixed) - start)[:, _NEAREST_INNER])
 
 
 def _share(heights: Floats, extra_parameters: float) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -52,6 +53,8 @@ class Component:
         if self.is_plug_in:
             code.enter(self.folder)
         try:
+            if _is_plain(arguments):  # Hydra would take longer than a small fit.
+                return _locate(str(self.target))(**deepcopy(arguments))
             return instantiate({"_convert_": "all", **arguments, "_target_": self.target})
         except Exception as error:
             cause = _cause(error)
@@ -94,6 +97,17 @@ def _targets(node: Any) -> Iterator[str]:
     if isinstance(node, list | tuple):
         for inner in node:
             yield from _targets(inner)
+
+
+def _is_plain(node: Any) -> bool:
+    """Tell whether Hydra would pass these arguments on as they are."""
+    if isinstance(node, dict):
+        return all(str(key)[:1] != "_" and _is_plain(inner) for key, inner in node.items())
+    if isinstance(node, list):
+        return all(map(_is_plain, node))
+    if isinstance(node, str):
+        return "${" not in node and node != "???"
+    return node is None or isinstance(node, int | float)
 
 
 def _cause(error: BaseException) -> BaseException:

@@ -28,6 +28,9 @@ from sqcopula.study.settings.shipped import CONFIGS
 RUNNING = ("backend", "n_jobs", "output_dir", "timeout")
 _LISTS = ("estimators", "measures")
 _PRIMARY = "sqcopula_config"  # So that a config.yaml of the user's cannot stand in for ours.
+# Hydra's own groups, which we never read, would take half the time of composing.
+_GROUPS = "output launcher sweeper help hydra_help hydra_logging job_logging env"
+_UNUSED = [f"~hydra/{group}" for group in _GROUPS.split()]
 
 Config = dict[str, Any]
 #: An override with one of its values.
@@ -79,7 +82,7 @@ class Composer:
         """Compose the chosen files, then set each value whose key is there."""
         files = tuple(self._file_override(*choice) for choice in groups)
         if files not in self._composed:  # Composing is slow, so once for each set of files.
-            whole = self._loader.load_configuration(_PRIMARY, list(files), RunMode.RUN)
+            whole = self._loader.load_configuration(_PRIMARY, [*files, *_UNUSED], RunMode.RUN)
             ours = OmegaConf.masked_copy(whole, [str(key) for key in whole if key != "hydra"])
             self._composed[files] = OmegaConf.to_container(ours)
         config, keys = OmegaConf.create(self._composed[files]), set(_keys(self._composed[files]))

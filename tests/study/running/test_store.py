@@ -4,7 +4,7 @@ import pytest
 
 from sqcopula import InputError
 from sqcopula.study import load_cells, read_replications, run_study
-from sqcopula.study.running.trial import Trial
+from sqcopula.study.running.methods import Method
 
 TINY = ["n=50", "replications=4"]
 
@@ -15,13 +15,13 @@ def run(folder, *overrides):
 
 @pytest.fixture
 def fits(monkeypatch):
-    made, estimate = [], Trial.estimate
+    made, fit = [], Method.fit
 
-    def counted(self, name, sample):
-        made.append(name)
-        return estimate(self, name, sample)
+    def counted(self, sample):
+        made.append(self.name)
+        return fit(self, sample)
 
-    monkeypatch.setattr(Trial, "estimate", counted)
+    monkeypatch.setattr(Method, "fit", counted)
     return made
 
 
