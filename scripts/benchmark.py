@@ -1,7 +1,7 @@
 """Measure speed and memory beside peers and the first release; print ratios as Markdown.
 
 The two sides of each ratio take turns, so that a drifting machine slows both alike. Run it on an
-idle machine. The first release takes about ten minutes a round.
+idle machine. With --data it takes about 40 minutes on two cores.
 """
 
 import argparse
@@ -38,7 +38,7 @@ class Cost:
 
 @dataclass(frozen=True)
 class Race:
-    """Two ways to do one thing. A long race is run once, and any other in every round."""
+    """Two ways to do one thing. A long race has fewer rounds."""
 
     name: str
     ours: Callable[[], Cost]
@@ -46,10 +46,11 @@ class Race:
     long: bool = False
 
 
-def command(line: str, *, old: bool = False, copies: int = 1) -> Cost:
-    """Return the wall-clock cost of a command that starts from an empty folder."""
-    environment = released.environment() if old else os.environ
+def command(line: str, *, old: bool = False, copies: int = 1, first: bool = False) -> Cost:
+    """Return the wall-clock cost of a command in an empty folder; a first run compiles as well."""
+    environment = released.environment() if old else dict(os.environ)
     with tempfile.TemporaryDirectory() as scratch:
+        environment |= {"NUMBA_CACHE_DIR": scratch} if first else {}
         start, children = time.perf_counter(), []
         for copy in range(copies):
             (folder := Path(scratch, str(copy))).mkdir()
@@ -119,7 +120,7 @@ def release(data: Path | None) -> Iterator[Race]:
 
 
 def growth(_: Path | None) -> Iterator[Race]:
-    """Ten times the work against the work; two workers against two independent processes."""
+    """Ten times the work against the work; two workers against two processes; compilation."""
     large, small = (partial(probe, "fit", n, 5) for n in (10**6, 10**5))
     yield Race("Ten times the rows", large, small, True)
     many, few = (f"simulate n_jobs=2 replications={count}" for count in (20_000, 2000))
@@ -128,8 +129,11 @@ def growth(_: Path | None) -> Iterator[Race]:
         f"simulate -m n_jobs=2 n=100 replications=20 seed=range({count})" for count in (200, 20)
     )
     yield Race("Ten times the cells", partial(command, many), partial(command, few), True)
-    halves = partial(command, "tables n_jobs=1 replications=250", copies=2)
-    yield Race("Two workers: two processes", partial(command, "tables n_jobs=2"), halves, True)
+    whole = partial(command, "tables n_jobs=2 replications=1200")  # Over a minute.
+    halves = partial(command, "tables n_jobs=1 replications=600", copies=2)
+    yield Race("Two workers: two processes", whole, halves, True)
+    small = partial(command, "simulate replications=2")
+    yield Race("The first run: a later one", partial(small, first=True), small)
 
 
 def row(race: Race, rounds: int) -> str:
@@ -152,7 +156,7 @@ if __name__ == "__main__":
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")
     parser.add_argument("--data", type=Path, help="a folder with lgpif.csv and meps_2004.csv")
     parser.add_argument("--rounds", type=int, default=3, help="of the short races (default: 3)")
-    parser.add_argument("--long-rounds", type=int, default=1, help="of the others (default: 1)")
+    parser.add_argument("--long-rounds", type=int, default=2, help="of the others (default: 2)")
     options = parser.parse_args()
     for name in options.parts or parts:
         print(f"\n{parts[name].__doc__}\n\n| Race | Seconds | Against | Ratio | Spread | MB |")

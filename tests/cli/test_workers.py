@@ -68,7 +68,7 @@ def test_a_run_survives_ctrl_c_kill_and_a_dead_worker(study, expected, tmp_path)
     next(c for c in psutil.Process(run.pid).children() if "LokyProcess" in str(c.cmdline())).kill()
     assert "A worker died" in finish(run, 1)
 
-    assert "400/400" not in finish(study("n_jobs=2"))
+    assert "400/400" not in finish(study("n_jobs=1"))
     assert (tmp_path / "summary.csv").read_bytes() == expected
 
 
