@@ -53,7 +53,8 @@ def _effects(page: Page, result: Analysis) -> None:
         "and the others stay as they are, averaged over the rows. A number goes from its lower to "
         "its upper quartile, or further if those are equal; a category is compared with the "
         "commonest. P(Y > 0) is the chance of a positive outcome, and a 90% quantile is the value "
-        "that nine in ten outcomes stay at or below.",
+        "that nine in ten outcomes stay at or below. Effects come from a fit that smooths less "
+        "than the one behind the curves, so the two can differ.",
     )
     caption = (
         "Bars are 95% intervals from refitting to resampled data (the bootstrap). Importance is "
