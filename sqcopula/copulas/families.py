@@ -73,10 +73,8 @@ class _WrittenOut(Family):
         return self._evaluate(v, u, density=True)
 
     def _evaluate(self, v: Floats, u: Floats, *, density: bool) -> Floats:
-        pairs = _side_by_side(v, u)
-        u, v = pairs.reshape(-1, 2).T
-        found = evaluate(KINDS[self.name], float(self.parameters[0]), v, u, int(density))
-        return found.reshape(pairs.shape[:-1])
+        kind, theta = KINDS[self.name], float(self.parameters[0])
+        return _pointwise(lambda uv: evaluate(kind, theta, uv[:, 1], uv[:, 0], int(density)), v, u)
 
 
 class _Clayton(_WrittenOut):
@@ -149,11 +147,6 @@ def library_copula(name: str, **options: Any) -> Any:
 
 
 def _pointwise(function: Any, v: Floats, u: Floats) -> Floats:
-    pairs = _side_by_side(v, u)
-    return function(pairs.reshape(-1, 2)).reshape(pairs.shape[:-1])
-
-
-def _side_by_side(v: Floats, u: Floats) -> Floats:
     pairs = np.empty((*np.broadcast(v, u).shape, 2))
     pairs[..., 0], pairs[..., 1] = u, v
-    return pairs
+    return function(pairs.reshape(-1, 2)).reshape(pairs.shape[:-1])

@@ -15,6 +15,7 @@ from sqcopula.copulas.response import Response
 from sqcopula.core import curves
 from sqcopula.core.rows import spaced, weighted_quantile
 from sqcopula.core.types import Floats
+from sqcopula.estimators.base import pinball
 from sqcopula.estimators.logistic import fit_logistic
 from sqcopula.estimators.process import QuantileProcess
 from sqcopula.margins.outcome import OutcomeMargin
@@ -121,8 +122,7 @@ class Lines:
         whole = cls(terms, np.column_stack([intercepts, slopes]), margin, 1.0)
 
         def height(blended: Floats) -> float:
-            errors = response.v[:, None] - blended[:, _INNER]
-            loss = weights @ (errors * (levels - (errors < 0))).sum(axis=1)
+            loss = weights @ pinball(response.v[:, None], blended[:, _INNER], levels).sum(axis=1)
             return -1.5 * weights.sum() * np.log(loss + 1e-300)  # About a log-likelihood.
 
         heights = np.array([height(each) for each in whole._blends(X, table, _SHARES.tolist())])
