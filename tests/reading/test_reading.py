@@ -61,22 +61,13 @@ FORMS = {
 }
 
 
-@pytest.fixture
-def path(tmp_path):
-    def write(content):
-        (tmp_path / "data").write_bytes(content.encode() if isinstance(content, str) else content)
-        return tmp_path / "data"
-
-    return write
-
-
 def load(file, **options):
     return load_sample(file, Columns("cost", ["share", "city"]), FileOptions(**options))
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_every_form_gives_the_clean_table(form, path):
-    sample = load(path(FORMS[form]))
+def test_every_form_gives_the_clean_table(form, write):
+    sample = load(write(FORMS[form]))
     assert sample.table.to_numpy().tolist() == CLEAN.to_numpy().tolist()
 
 
@@ -98,8 +89,8 @@ def with_row(row):
     return TEXT.replace("\n", f"\n{row}\n", 1)
 
 
-def test_blank_and_na_are_missing_and_counted(path):
-    file = path(with_row(",0.5,Oslo\nNA,0.5,Oslo\n3,n/a,Oslo\n-99,0.5,Oslo"))
+def test_blank_and_na_are_missing_and_counted(write):
+    file = write(with_row(",0.5,Oslo\nNA,0.5,Oslo\n3,n/a,Oslo\n-99,0.5,Oslo"))
     sample = load(file, missing=["-99"])
     assert sample.left_out == {"cost is missing": 3, "share is missing": 1}
     assert sample.y.tolist() == CLEAN["cost"].tolist()
@@ -130,13 +121,13 @@ def test_blank_and_na_are_missing_and_counted(path):
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 50 else "file",
 )
-def test_bad_files_name_the_cause(content, message, path):
+def test_bad_files_name_the_cause(content, message, write):
     with pytest.raises(InputError, match=message):
-        load(path(content))
+        load(write(content))
 
 
-def test_an_ambiguous_mark_names_the_option_that_settles_it(path):
-    file = path("cost;share;city\n" + "1.250;3;Oslo\n0;4;Rome\n" * 20)
+def test_an_ambiguous_mark_names_the_option_that_settles_it(write):
+    file = write("cost;share;city\n" + "1.250;3;Oslo\n0;4;Rome\n" * 20)
     with pytest.raises(InputError, match=r"'1\.250' in row 2.*ambiguous.*--decimal"):
         load(file)
     assert [load(file, decimal=mark).y[0] for mark in ".,"] == [1.25, 1250]
@@ -151,12 +142,12 @@ def test_two_fitting_sheets_need_a_choice(tmp_path):
     assert len(load(tmp_path / "book.xlsx", sheet="2024").y) == 30
 
 
-def test_limits_of_size(path, monkeypatch):
+def test_limits_of_size(write, monkeypatch):
     monkeypatch.setattr(limits, "MOST_ROWS", 59)
     for form in ("tsv", "parquet", "stata", "xlsx with a title"):
         with pytest.raises(InputError, match="more than 59 rows"):
-            load(path(FORMS[form]))
+            load(write(FORMS[form]))
     monkeypatch.setattr(limits, "MOST_BYTES", len(FORMS["gzip"]))
     for form in ("tsv", "gzip"):
         with pytest.raises(InputError, match="MB, the limit"):
-            load(path(FORMS[form]))
+            load(write(FORMS[form]))

@@ -27,15 +27,6 @@ def load(file, covariates="age visits", outcome="paid", cluster=None, **options)
     )
 
 
-@pytest.fixture
-def write(tmp_path):
-    def save(text):
-        (tmp_path / "file").write_bytes(text.encode() if isinstance(text, str) else text)
-        return tmp_path / "file"
-
-    return save
-
-
 def assert_base(sample):
     assert (
         sample.y.tolist() == BASE["paid"].tolist()
