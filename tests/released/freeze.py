@@ -1,4 +1,7 @@
-"""Write the pickles of this folder. It was run once, under the release that names the folder."""
+"""Write a release's pickles. It is run once, under the release that names the folder.
+
+The study folders beside them were written by the commands in their ``command.txt``.
+"""
 
 import pickle
 import sys
@@ -37,6 +40,10 @@ def answers(model):
         found["mean"] = model.predict_mean(X)
         found["sample"] = model.sample(X, n_draws=3, random_state=0)
         found["tau"] = model.summary()["kendall_tau"].to_numpy()
+    if hasattr(model, "predict_tail_mean"):
+        found["tail_mean"] = model.predict_tail_mean(X, quantiles=[0.5, 0.9])
+    if hasattr(model, "summary") and "(group)" in set(model.summary()["covariate"]):
+        found["by_group"] = model.predict(X, quantiles=LEVELS, groups=[0, 1, 2, 3, -7])
     return found
 
 
@@ -58,6 +65,19 @@ if __name__ == "__main__":
         "zilqr_no_zeros": zilqr().fit(X, size),
         "zilqr_negative": zilqr(allow_negative=True).fit(X, y * np.sign(noise + 1)),
         "linear": LinearQuantileRegressor(rearrange=True).fit(X, y),
+    }
+    group, limit = np.arange(n) // 5, np.exp(1.5 + rng.standard_normal(n))
+    crossed = np.exp(1.5 * np.sign(x) * np.where(X["kind"] == "a", 1, -1) + noise / 3)
+    crossed *= (x * (X["z"] - 1) * 3 + rng.logistic(size=n) > 0).to_numpy()
+    by_group = np.exp(rng.standard_normal(n)[group] / 2)
+    models |= {  # The first release has none of these.
+        "copula_no_forest": copula(interactions=False).fit(X, y),
+        "copula_forest": copula().fit(X, crossed),
+        "copula_censored": copula().fit(X, np.minimum(y, limit), censored=y > limit),
+        "copula_grouped": copula().fit(X, y * by_group, groups=group),
+        "copula_grouped_forest": copula().fit(X, crossed * by_group, groups=group),
+        "copula_counts": copula().fit(X, np.ceil(y), rng.uniform(1, 3, n)),
+        "copula_tll": copula(occurrence="tll", magnitude=["tll", "joe", "gumbel"]).fit(X, y),
     }
     folder = Path(sys.argv[1])
     folder.mkdir()
