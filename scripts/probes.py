@@ -31,17 +31,21 @@ def timed(function: Callable[[], Any], calls: int = 3) -> float:
 def _batch(n: int) -> tuple[Callable[[], np.ndarray], list[Any]]:
     """Return a function that runs a batch as the runner does, and that batch's samples."""
     from sqcopula.study import load_cells
-    from sqcopula.study.running.outcomes import Fit
+    from sqcopula.study.running.replication import run_replication
     from sqcopula.study.running.trial import Trial
 
-    trial = Trial(load_cells(f"n={n}")[0])
-    fits = [Fit(index, name) for name in trial.methods for index in range(REPLICATIONS)]
+    first, indices = Trial(load_cells(f"n={n}")[0]), range(REPLICATIONS)
 
     def run() -> np.ndarray:
-        curves = [each.values["curves"] for each in trial.run(fits, in_bulk=True)]
-        return np.hstack(np.reshape(curves, (2, REPLICATIONS, -1)))  # type: ignore[call-overload]
+        trial = Trial(first.cell, first.target)
+        for index in indices:
+            trial.draw_sample(index)
+        curves = [
+            [run_replication(trial, e, i).estimates.ravel() for i in indices] for e in trial.methods
+        ]
+        return np.hstack(curves)
 
-    return run, [(each.X[:, 0], each.y) for each in map(trial.sample, range(REPLICATIONS))]
+    return run, [(each.X[:, 0], each.y) for each in map(first.draw_sample, indices)]
 
 
 def ours(n: int) -> float:

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from sqcopula import _moved
 from sqcopula.core import __version__ as __version__
 from sqcopula.core.exports import lazy
+from sqcopula.core.migration import compat
 
 if TYPE_CHECKING:
     from sqcopula.analysis.pipeline import analyze as analyze
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from sqcopula.margins.rules import PaperMargins as PaperMargins
     from sqcopula.reading.options import FileOptions as FileOptions
 
-_moved.install()
+compat("imports").install()
 
 # Loaded on first use, so that `sqcopula --help` does not wait for scikit-learn and numba.
 _HOMES = {

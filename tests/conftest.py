@@ -12,6 +12,9 @@ import pytest
 from hypothesis import settings
 
 from sqcopula.cli.main import main
+from sqcopula.study.running import processes
+
+PROCESSES = processes.Processes
 
 settings.register_profile("quick", max_examples=25, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
@@ -59,6 +62,19 @@ def launch():
     for process in started:
         process.kill()
         process.wait()
+
+
+@pytest.fixture
+def in_this_process(monkeypatch, tmp_path_factory):
+    """Spare a test that is not about clean processes the seconds that each takes to start."""
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    monkeypatch.setattr(processes, "Processes", lambda _, *rest: PROCESSES(False, *rest))
+    yield
+    for name, module in list(sys.modules.items()):
+        if str(getattr(module, "__dict__", {}).get("__file__")).startswith(
+            str(tmp_path_factory.getbasetemp())
+        ):
+            del sys.modules[name]
 
 
 @pytest.fixture(autouse=True)

@@ -48,6 +48,7 @@ def write_files(page):
         Path(name).write_text(text)
 
 
+@pytest.mark.usefixtures("in_this_process")
 def test_the_worked_example_goes_from_an_empty_folder_to_a_report(cli):
     page = ROOT / "docs" / "own-study.md"
     write_files(page)

@@ -1,6 +1,8 @@
 """Imports point one way."""
 
 import ast
+from collections import defaultdict
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1] / "sqcopula"
@@ -11,6 +13,7 @@ LAYERS = [
     {"inference", "reading", "rendering"},
     {"study", "analysis"},
     {"cli"},
+    {"compat"},
 ]
 RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}
 
@@ -31,6 +34,24 @@ def test_a_layer_imports_only_itself_and_those_below():
             assert rest[0] == file[0] or RANK[rest[0]] < RANK[file[0]] + (file[0] == "core"), file
 
 
+def test_the_study_s_folders_import_one_way():
+    order = ["settings", "designs", "paper", "running", "results"]
+    for file, module in imports():
+        if file[0] == "study" and file[1] in order and module[:2] == ["sqcopula", "study"]:
+            assert module[2] in order[: order.index(file[1]) + 1], file
+
+
+def test_no_files_import_each_other():
+    graph = defaultdict(set)
+    for file, (top, *rest) in imports():
+        if top == "sqcopula" and file[-1] != "__init__.py":
+            graph["/".join(file)].add("/".join(rest) + ".py")
+    TopologicalSorter(graph).prepare()  # It raises CycleError.
+    assert "study/running/trial.py" in graph["study/running/replication.py"]
+
+
 def test_hydra_stays_in_the_settings():
     users = {file[:2] for file, (top, *_) in imports() if top in ("hydra", "omegaconf")}
     assert users == {("study", "settings")}
+    private = {file[-1] for file, module in imports() if module[:2] == ["hydra", "_internal"]}
+    assert private == {"hydra_internals.py"}

@@ -8,7 +8,6 @@ import sys
 import warnings
 from collections.abc import Sequence
 from functools import cache, partial
-from pathlib import Path
 from typing import Any
 
 from sqcopula.core import __version__
@@ -76,14 +75,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _dispatch(options: argparse.Namespace) -> int:
-    """Import only what the command needs, and let any workers do so at the same time."""
-    if hasattr(options, "settings"):
-        load("sqcopula.cli.compose")
-        sys.modules["sqcopula.cli.compose"].prepare(options)
-    elif options.command == "analyze" and options.bootstrap != 0 and Path(options.file).is_file():
-        from sqcopula.core.parallel import start_workers
-
-        start_workers(options.workers, "sqcopula.analysis.estimates")
+    """Import only what the command needs."""
     home = f"sqcopula.cli.{'analyze' if options.command == 'analyze' else 'study'}"
     load(home)
     return getattr(sys.modules[home], options.command)(options)
@@ -130,6 +122,7 @@ def _parser() -> argparse.ArgumentParser:
         study.add_argument("--cfg", "-c", choices=["job"], help="print the settings; run nothing")
         study.add_argument("--resolve", action="store_true", help=argparse.SUPPRESS)  # Always so.
         study.add_argument("--retry-failed", action="store_true", help="rerun stored failures")
+        study.add_argument("--fresh", action="store_true", help="reuse no stored fit")
 
     report = command("report", "write a study's figures and its HTML page")
     report.add_argument("folder", metavar="DIR", help="the study's output_dir")

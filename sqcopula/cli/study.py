@@ -7,35 +7,39 @@ from pathlib import Path
 import pandas as pd
 
 from sqcopula.errors import InputError, require_between
-from sqcopula.study.paper.printed import verdict
+from sqcopula.study.plan import Plan, plan
+from sqcopula.study.results.against_print import closeness, verdict
 from sqcopula.study.results.compare import TOLERANCE, differences
-from sqcopula.study.results.findings import findings, ratios
+from sqcopula.study.results.findings import failures, findings, ratios
 from sqcopula.study.results.summary import Results, read_results
 from sqcopula.study.results.tables import measure_table, score_table
+from sqcopula.study.runner import run_study
 from sqcopula.study.running.replay import replay
-from sqcopula.study.running.runner import run_study
-from sqcopula.study.settings.plan import Plan
 
 _MOST_LINES = 60
 
 
 def tables(options: Namespace) -> int:
     """Run the paper's study."""
-    asked = Plan.of(options.composition)
+    asked = _plan(options)
     if options.cfg:
         return _show(asked)
     folder = Path(asked.output_dir or "results").expanduser()
     results = _run(asked, folder, options, paper_layout=True)
-    if (results.summary["protocol"] == "published").any():
-        _print_verdict(results.summary)
-    for paragraph in findings(results.summary, ratios(results.summary, results.contrasts)):
+    summary = results.summary
+    if (summary["protocol"] == "published").any():
+        _print_verdict(summary)
+    for paragraph in findings(summary, ratios(summary, results.contrasts)):
         print(textwrap.fill(paragraph, 100))
-    return _close(results.summary, f"{folder / 'summary.csv'} and {folder / 'tables'}")
+    print(f"Wrote {folder / 'summary.csv'} and {folder / 'tables'}")
+    if match := closeness(summary) or closeness(summary, summary["protocol"].iloc[0]):
+        print(match)
+    return _exit_code(results)
 
 
 def simulate(options: Namespace) -> int:
     """Run one cell or a sweep, or replay one replication."""
-    asked = Plan.of(options.composition)
+    asked = _plan(options)
     if options.cfg:
         return _show(asked)
     folder = Path(asked.output_dir or "outputs/simulate").expanduser()
@@ -50,7 +54,10 @@ def simulate(options: Namespace) -> int:
         scores = score_table(summary, "Integrated errors", errors=True, contrasts=results.contrasts)
         for table in filter(None, (scores, measure_table(summary))):
             print(table.plain())
-    return _close(summary, f"{folder / 'summary.csv'} and {folder / 'table.md'}")
+    if summary["failures"].any():
+        print(textwrap.fill(failures(summary), 100))
+    print(f"Wrote {folder / 'summary.csv'} and {folder / 'table.md'}")
+    return _exit_code(results)
 
 
 def report(options: Namespace) -> int:
@@ -77,6 +84,12 @@ def compare(options: Namespace) -> int:
     return int(bool(moved) or not matches)
 
 
+def _plan(options: Namespace) -> Plan:
+    paper = options.command == "tables"
+    multirun = paper or options.multirun
+    return plan(options.settings, paper=paper, multirun=multirun, config_dir=options.config_dir)
+
+
 def _show(asked: Plan) -> int:
     print(asked.yaml(), end="")
     return 0
@@ -90,12 +103,14 @@ def _run(asked: Plan, folder: Path, options: Namespace, *, paper_layout: bool) -
         backend=asked.backend,
         timeout=asked.timeout,
         retry_failed=options.retry_failed,
+        fresh=options.fresh,
         paper_layout=paper_layout,
         progress=True,
         command=options.line,
     )
     results = read_results(folder)
-    fits = results.summary.drop_duplicates(["fingerprint", "estimator"])
+    by_failures = results.summary.sort_values("failures")  # A fit may fail at one level alone.
+    fits = by_failures.drop_duplicates(["fingerprint", "estimator"], keep="last")
     cells = fits.drop_duplicates("fingerprint")
     print(
         f"Cells: {len(cells):,}. Replications: {cells['replications'].sum():,}. "
@@ -110,14 +125,14 @@ def _run(asked: Plan, folder: Path, options: Namespace, *, paper_layout: bool) -
     return results
 
 
-def _close(summary: pd.DataFrame, written: str) -> int:
-    print(f"Wrote {written}")
-    counts = summary.groupby("estimator", sort=False)[["failures", "replications"]].sum()
-    if len(lost := counts.index[counts["failures"] == counts["replications"]]):
-        print(
-            f"Every fit of {' and '.join(lost)} failed. Mend the cause; --retry-failed reruns them."
-        )
-    return 0
+def _exit_code(results: Results) -> int:
+    """Return 1, and say why, if every fit of an estimator has failed."""
+    counts = results.summary.groupby("estimator", sort=False)[["failures", "replications"]].sum()
+    lost = counts.index[counts["failures"] == counts["replications"]]
+    for name in lost:
+        causes = results.problems.query("estimator == @name and kind == 'failure'")["cause"]
+        print(f"Every fit of {name} failed, with {causes.iloc[0]}")
+    return int(len(lost) > 0)
 
 
 def _print_verdict(summary: pd.DataFrame) -> bool:

@@ -25,6 +25,7 @@ INTEGER_VIEW = numba.types.Array(INTEGER, 1, "A", readonly=True)
 
 _njit: Any = numba.njit  # Its annotations know few of its options.
 _INNER = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_OUTER = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
 _kernels: list["_Kernel"] = []
@@ -45,16 +46,25 @@ class _Kernel:
 
     def load(self) -> Any:
         if self._compiled is None:
-            options = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
-            try:
-                compiled = _njit(self._function, cache=True, **options)
-            except RuntimeError:  # No folder is writable.
-                compiled = _njit(self._function, **options)
             with numba.core.event.install_listener("numba:compile", _Announcer()):
-                compiled.compile(self._types)
-            compiled.disable_compile()
-            self._compiled = compiled
+                self._compiled = self._cached() or self._cached(anew=True) or self._uncached()
+            self._compiled.disable_compile()
         return self._compiled
+
+    def _cached(self, *, anew: bool = False) -> Any:
+        """Return the function by way of the cache on disk, or None if that cannot be read."""
+        compiled = None
+        with suppress(Exception):  # A damaged file can raise anything; so can a full disk.
+            compiled = _njit(self._function, cache=True, **_OUTER)
+            if anew:
+                compiled.recompile()  # This empties its cache.
+            compiled.compile(self._types)
+        return compiled if compiled and compiled.signatures else None
+
+    def _uncached(self) -> Any:
+        compiled = _njit(self._function, **_OUTER)
+        compiled.compile(self._types)
+        return compiled
 
 
 class _Announcer(numba.core.event.Listener):

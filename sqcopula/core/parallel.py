@@ -6,21 +6,19 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
-from joblib import Parallel, delayed, effective_n_jobs, parallel_config
+from joblib import Parallel, delayed, parallel_config
 from rich import progress
 from rich.console import Console
 from threadpoolctl import ThreadpoolController
 
-from sqcopula.core.exports import load
 from sqcopula.errors import InputError
 
 WORKER_DIED = "A worker died, perhaps for lack of memory: fewer workers need less."
 _MOST_WORKERS = 512
-_STARTING: list[threading.Thread] = []
 _ALONE = threading.RLock()
 
 
@@ -41,25 +39,11 @@ def batches(count: int, size: int) -> list[range]:
 @contextmanager
 def local_workers(n_jobs: int) -> Iterator[Parallel]:
     """Give a pool of processes on this machine, which yields results as they come."""
-    if n_jobs != 1 and _STARTING and _STARTING[-1] is not threading.current_thread():
-        _STARTING.pop().join()
     with parallel_config("loky", initializer=follow_parent, initargs=(os.getpid(),)):
         try:
             yield Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
         except BrokenExecutor as error:
             raise ChildProcessError(WORKER_DIED) from error
-
-
-def start_workers(n_jobs: Any, module: str) -> None:
-    """Let the workers of a later `local_workers` import a module while this process does."""
-
-    def start() -> None:
-        with suppress(Exception), local_workers(n_jobs) as pool:  # The real run reports any fault.
-            list(pool(delayed(load)(module) for _ in range(effective_n_jobs(n_jobs))))
-
-    if type(n_jobs) is int and (n_jobs == -1 or 1 < n_jobs <= _MOST_WORKERS):
-        _STARTING.append(threading.Thread(target=start, daemon=True))
-        _STARTING[-1].start()
 
 
 def in_threads(steps: Sequence[Callable[[], Any]], n_jobs: int) -> list[Any]:

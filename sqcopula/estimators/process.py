@@ -20,41 +20,22 @@ def orthonormal_design(X: Floats) -> tuple[Floats, Floats]:
 
     A column that is constant, or a combination of those before it, gets the coefficient 0.
     """
-    design, back = _orthonormalise(X)
-    return np.ascontiguousarray(design.T), back
-
-
-@kernel(VIEW_2D)
-def _orthonormalise(X: Floats) -> tuple[Floats, Floats]:
-    """Gram and Schmidt's method; the design comes back with a row for each of its columns."""
     rows, columns = X.shape
-    design, back, kept = np.empty((columns + 1, rows)), np.zeros((columns + 1, columns + 1)), 0
-    for j in range(columns + 1):
-        for i in range(rows):
-            design[kept, i] = X[i, j - 1] if j else 1.0
-        for k in range(columns + 1):
-            back[kept, k] = k == j
-        centre = explained = size = 0.0
-        for k in range(kept):
-            overlap = 0.0
-            for i in range(rows):
-                overlap += design[k, i] * design[kept, i]
-            overlap /= rows
-            for i in range(rows):
-                design[kept, i] -= overlap * design[k, i]
-            for i in range(j):
-                back[kept, i] -= overlap * back[k, i]
-            centre, explained = (centre, explained + overlap**2) if k else (overlap, 0.0)
-        for i in range(rows):
-            size += design[kept, i] ** 2
-        size = math.sqrt(size / rows)
-        if size > 1e-7 * math.sqrt(explained) + 1e-13 * abs(centre):
-            for i in range(rows):
-                design[kept, i] /= size
-            for i in range(j + 1):
-                back[kept, i] /= size
-            kept += 1
-    return design[:kept], back[:kept]
+    design, back, kept = np.ones((columns + 1, rows)), np.eye(columns + 1), 1
+    for j, column in enumerate(X.T, start=1):  # Gram and Schmidt's method.
+        centre = column.sum() / rows
+        residual, coefficients = column - centre, back[j] - centre * back[0]
+        spread = size = math.sqrt(residual @ residual / rows)
+        if kept > 1:
+            overlaps = design[1:kept] @ residual / rows
+            residual, coefficients = (
+                residual - overlaps @ design[1:kept],
+                coefficients - overlaps @ back[1:kept],
+            )
+            size = math.sqrt(residual @ residual / rows)
+        if size > 1e-7 * spread + 1e-13 * abs(centre):
+            design[kept], back[kept], kept = residual / size, coefficients / size, kept + 1
+    return np.ascontiguousarray(design[:kept].T), back[:kept]
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sqcopula.core.compiled import VIEW, kernel
 from sqcopula.core.types import Floats
 from sqcopula.errors import require_between
 
@@ -38,26 +37,16 @@ def two_part_quantile(
     -------
     ndarray of shape (rows, levels)
     """
-    widths = width[:, 0] if isinstance(width, np.ndarray) else np.full(len(zero_probability), width)
-    rescaled, height = _three_pieces(
-        np.asarray(levels, dtype=float), zero_probability[:, 0], widths
-    )
-    return np.where(height > 0, height * positive_quantile(rescaled), 0.0)
+    positive = 1 - zero_probability
+    above_jump = levels - (1 - positive)  # Rounded as users see the jump, which so gives 0.
+    height = ramp_height(above_jump, width) * (width < positive)
+    scaled_levels = np.minimum(np.maximum(above_jump, width) / np.maximum(positive, 1e-300), 1)
+    return np.where(height > 0, height * positive_quantile(scaled_levels), 0.0)
 
 
-@kernel(VIEW, VIEW, VIEW)
-def _three_pieces(levels: Floats, zero: Floats, widths: Floats) -> tuple[Floats, Floats]:
-    """Return the positive part's level for each row and level, and the share of its quantile."""
-    rescaled, height = np.empty((len(zero), len(levels))), np.empty((len(zero), len(levels)))
-    for i in range(len(zero)):
-        room, width = 1 - zero[i], widths[i]
-        for j in range(len(levels)):
-            excess = levels[j] - (1 - room)  # Rounded as users see the jump, which so gives 0.
-            if excess > 0 and width < room:
-                rescaled[i, j], height[i, j] = max(excess, width) / room, min(excess / width, 1.0)
-            else:
-                rescaled[i, j], height[i, j] = 0.5, 0.0
-    return rescaled, height
+def ramp_height(above_jump: Floats, width: float | Floats) -> Floats:
+    """Return 0 up to the jump, 1 beyond the ramp, and a straight line between them."""
+    return np.minimum(np.maximum(above_jump, 0) / np.maximum(width, 1e-300), 1)
 
 
 def signed_quantile(

@@ -3,10 +3,8 @@
 import re
 import unicodedata
 from itertools import islice
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from sqcopula.rendering.tables import Table
+from sqcopula.rendering.tables import Table
 
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
@@ -30,7 +28,7 @@ _ESCAPES |= {character: f"\\{character}" for character in "&%$#_{}"} | {
     "*": "{*}",
     "−": "$-$",
 }
-_KNOWN = "ßæÆøØœŒłŁ–—…‘’“”€£§°"
+_KNOWN = "ßæÆøØœŒłŁ–—…‘’“”€£§°†"
 _ACCENTS = "\u0300\u0301\u0302\u0303\u0307\u0308\u030a\u030b\u030c\u0327"
 _MOST_ROWS = 40  # A longer table goes on over several pages.
 # Points per character in each size; the narrowest page, article's, is 345 points wide.
@@ -38,7 +36,7 @@ _SIZES = {"footnotesize": 4.25, "scriptsize": 4.0, "tiny": 3.55}
 _PAGE, _GAP = 345, 2.5
 
 
-def table(source: "Table", label: str) -> str:
+def to_latex(source: Table, label: str = "table") -> str:
     """Return a float or, for many rows, a longtable. Its first line names the packages it needs."""
     alignment = "l" * source.labels + "r" * (len(source.columns) - source.labels)
     caption = rf"\caption{{{escape(source.title)}. {escape(source.note)}}}"
@@ -87,7 +85,7 @@ def _line(cells: list[str]) -> str:
     return " & ".join(map(escape, cells)) + r" \\"
 
 
-def _head(source: "Table") -> list[str]:
+def _head(source: Table) -> list[str]:
     upper, rules, start = [], [], 1
     for name, span in source.groups:
         upper.append(rf"\multicolumn{{{span}}}{{c}}{{{escape(name)}}}")
@@ -108,7 +106,7 @@ def _words(heading: str) -> list[str]:
     return [heading] if len(heading) < 12 else re.split(r"(?<=[._])(?=\w)| (?=\S+$)", heading)
 
 
-def _body(source: "Table") -> list[str]:
+def _body(source: Table) -> list[str]:
     lines = []
     for index, row in enumerate(source.rows):
         if (column := source.rule_above(index)) is not None:
@@ -117,7 +115,7 @@ def _body(source: "Table") -> list[str]:
     return lines
 
 
-def _size(source: "Table") -> tuple[str, bool]:
+def _size(source: Table) -> tuple[str, bool]:
     """Return the largest type in which the table should fit, and whether any does."""
     headings = [max(_words(heading), key=len) for _, heading in source.columns]
 

@@ -4,6 +4,8 @@ import hashlib
 import re
 from pathlib import Path
 
+from sqcopula.core.migration import compat
+
 PAGE = "report.html"
 _FOOTER = "<footer>Written by sqcopula"
 
@@ -21,10 +23,8 @@ def page_files(folder: Path) -> dict[str, bool]:
     page = path.read_text("utf-8", "replace") if path.is_file() else ""
     if _FOOTER not in page:
         return {}
-    # The first release named only its figures, and kept no checksums.
-    stems = re.findall(r'data-figure="(\w+)"', page)
-    listed = {f"figures/{stem}.{kind}": "" for stem in stems for kind in ("png", "pdf")}
-    listed |= re.findall(r'<meta name="file" content="((?:figures/)?\w+\.\w+) (\w+)">', page)
+    listed = dict(re.findall(r'<meta name="file" content="((?:figures/)?\w+\.\w+) (\w+)">', page))
+    listed = listed or compat("folders").page_figures(page)
     files = {name: folder / name for name in listed if (folder / name).is_file()}
     return {PAGE: True} | {
         name: checksum(files[name].read_bytes()) == listed[name] for name in files

@@ -1,12 +1,12 @@
-"""A table of text, and its forms for a terminal, Markdown and LaTeX."""
+"""A table of text, and its forms for a terminal and for Markdown."""
 
 import math
 import re
 import textwrap
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
-
-from sqcopula.rendering import latex
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -66,10 +66,6 @@ class Table:
                 return column
         return None
 
-    def latex(self, label: str = "table") -> str:
-        """Return the table for LaTeX, under the label ``tab:LABEL``."""
-        return latex.table(self, label)
-
 
 def number(value: float, digits: int = 3) -> str:
     """Return a number with about this many digits, and an exponent only if it is extreme."""
@@ -90,6 +86,14 @@ def short(value: float, digits: int = 3) -> str:
 def percent(level: float) -> str:
     """Return a quantile level as tables and figures show it, such as 97.5%."""
     return f"{100 * level:.10g}%"
+
+
+def listed(items: Iterable[Any]) -> str:
+    """Return distinct items as in a sentence, "a, b and c"; of very many, only a few."""
+    *first, last = map(str, dict.fromkeys(items))
+    if len(first) > 11:
+        return f"{', '.join(first[:3])}, …, {last} ({len(first) + 1} values)"
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def _markdown(text: str) -> str:

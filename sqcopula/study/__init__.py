@@ -9,18 +9,18 @@ if TYPE_CHECKING:
     from sqcopula.study.designs import Design as Design
     from sqcopula.study.designs import LinearDesign as LinearDesign
     from sqcopula.study.designs import WavyLinearDesign as WavyLinearDesign
-    from sqcopula.study.paper.printed import against_print as against_print
+    from sqcopula.study.plan import load_cells as load_cells
+    from sqcopula.study.results.against_print import against_print as against_print
     from sqcopula.study.results.replications import read_replications as read_replications
     from sqcopula.study.results.summary import read_summary as read_summary
+    from sqcopula.study.runner import run_study as run_study
     from sqcopula.study.running.backends import Backend as Backend
     from sqcopula.study.running.replication import Replication as Replication
-    from sqcopula.study.running.runner import run_study as run_study
     from sqcopula.study.settings.cell import Cell as Cell
     from sqcopula.study.settings.cell import Families as Families
     from sqcopula.study.settings.cell import Grid as Grid
     from sqcopula.study.settings.cell import Protocol as Protocol
     from sqcopula.study.settings.components import Component as Component
-    from sqcopula.study.settings.plan import load_cells as load_cells
 
 _HOMES = {
     "Backend": "running.backends",
@@ -34,11 +34,11 @@ _HOMES = {
     "Protocol": "settings.cell",
     "Replication": "running.replication",
     "WavyLinearDesign": "designs",
-    "against_print": "paper.printed",
-    "load_cells": "settings.plan",
+    "against_print": "results.against_print",
+    "load_cells": "plan",
     "read_replications": "results.replications",
     "read_summary": "results.summary",
-    "run_study": "running.runner",
+    "run_study": "runner",
 }
 __all__ = list(_HOMES)
 __getattr__ = lazy(__name__, _HOMES)

@@ -1,13 +1,14 @@
 """A folder never loses work, and a bad plug-in costs only its own fits."""
 
 import pandas as pd
+import psutil
 import pytest
 
 from sqcopula.study import read_replications, read_summary
 from sqcopula.study.results.scores import SCORES
 
 RISKY = """
-    import os, pathlib, time
+    import os, pathlib, subprocess, sys, time
     import numpy as np
 
     class Model:
@@ -21,7 +22,9 @@ RISKY = """
                 raise ValueError("broken")
             if y[0] > np.quantile(y, 0.75):
                 if (self.home / "hang").exists():
-                    time.sleep(600)
+                    sleep = [sys.executable, "-c", "import time; time.sleep(600)", str(self.home)]
+                    subprocess.Popen(sleep, start_new_session=True)
+                    subprocess.run(sleep)
                 if (self.home / "crash").exists():
                     os.kill(os.getpid(), 9)
         def predict(self, X, quantiles):
@@ -47,10 +50,12 @@ def files(folder):
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
 
 
-def test_30_and_then_50_replications_equal_50_and_cost_50_fits(simulate, risky, tmp_path):
+def test_30_and_then_50_replications_equal_50_and_cost_50_fits_and_3_checks(
+    simulate, risky, tmp_path
+):
     for count in (30, 50):
         assert simulate(*risky, f"replications={count}", "measures=[gap]")[0] == 0
-    assert len((tmp_path / "fits").read_text()) == 50
+    assert len((tmp_path / "fits").read_text()) == 53
     simulate(*risky, "replications=50", "measures=[gap]", "n_jobs=2", folder="once")
     for name in ("summary.csv", "contrasts.csv"):
         assert files(tmp_path / "out")[name] == files(tmp_path / "once")[name]
@@ -97,7 +102,7 @@ def test_a_report_says_that_a_run_is_unfinished(simulate, cli, tmp_path, monkeyp
         raise KeyboardInterrupt
 
     simulate()
-    monkeypatch.setattr("sqcopula.study.running.tasks.Task.run", interrupt)
+    monkeypatch.setattr("sqcopula.study.running.pool.run_batch", interrupt)
     assert simulate("seed=2")[0] == 130 and cli("report", tmp_path / "out")[0] == 0
     assert "A later run is unfinished" in (tmp_path / "out" / "report.html").read_text()
 
@@ -114,6 +119,8 @@ def test_a_hang_or_a_crash_is_a_counted_failure(fault, settings, cause, simulate
     sound, found = (read_replications(tmp_path / name) for name in ("sound", "out"))
     failed = found["failure"].notna()
     assert code == 0 and cause in printed and 0 < failed.mean() < 0.4
+    left_running = (each.info["cmdline"] or [] for each in psutil.process_iter(["cmdline"]))
+    assert not any(str(tmp_path) in words for words in left_running)
     assert set(found.loc[failed, "estimator"]) == {"λ ≥ _ & %"}
     assert found.loc[~failed, ["ise", "bias"]].equals(sound.loc[~failed, ["ise", "bias"]])
 
@@ -121,15 +128,16 @@ def test_a_hang_or_a_crash_is_a_counted_failure(fault, settings, cause, simulate
     assert cause in simulate(*common)[1]
     (tmp_path / "fits").unlink()
     simulate(*common, "--retry-failed")
-    assert len((tmp_path / "fits").read_text()) == failed.sum() / 3
+    assert len((tmp_path / "fits").read_text()) == failed.sum() / 3 + 3  # And three checks.
     assert read_summary(tmp_path / "out")[SCORES].equals(read_summary(tmp_path / "sound")[SCORES])
 
 
-def test_the_last_line_names_an_estimator_that_always_fails(risky, launch, tmp_path):
+def test_an_estimator_that_always_fails_is_named(risky, simulate, tmp_path):
     (tmp_path / "raise").touch()
-    run = launch("-m", "sqcopula", "simulate", *risky, "replications=2", "n_jobs=1", cwd=tmp_path)
-    assert "Every fit of λ ≥ _ & % failed" in run.communicate()[0].splitlines()[-1]
-    latex = (tmp_path / "outputs" / "simulate" / "table.tex").read_text(encoding="utf-8")
+    code, printed = simulate(*risky, "replications=12")
+    assert code == 1 and "Every fit of λ ≥ _ & % failed, with ValueError: broken" in printed
+    assert "The first 12 fits of λ ≥ _ & % have all failed" in printed
+    latex = (tmp_path / "out" / "table.tex").read_text(encoding="utf-8")
     assert r"$\lambda$ $\geq$ \_ \& \%" in latex and r"\label{tab:table}" in latex
 
 

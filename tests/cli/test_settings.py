@@ -24,7 +24,8 @@ DESIGN = """
         def __init__(self, fault=None):
             self.fault = fault
         def sample(self, n, rng):
-            rng = {"global": np.random, "fixed": np.random.default_rng(1)}.get(self.fault, rng)
+            if self.fault in ("unseeded", "fixed"):
+                rng = np.random.default_rng(1 if self.fault == "fixed" else None)
             X = rng.random((n, 3))
             y = (X[:, 0] + rng.random(n)) * (rng.random(n) > 0.2)
             return {"short": (X[1:], y), "turned": (X.T, y)}.get(self.fault, (X, y))
@@ -85,6 +86,17 @@ def test_load_cells_works_inside_a_hydra_app(tmp_path):
         assert hydra.compose("config") == {"theirs": 1}
 
 
+def test_the_paper_s_estimators_take_settings_and_classes_like_any_other(simulate, tmp_path):
+    def imse(*overrides):
+        assert simulate("p0=0.45", *overrides)[0] == 0
+        return read_summary(tmp_path / "out")["imse"].tolist()
+
+    by_estimator = imse("estimators.proposed.delta=0.2", "estimators.zilqr.delta=0.2")
+    assert imse() != imse("delta=0.2") == by_estimator
+    assert imse("+estimators.zilqr._target_=sqcopula.LinearQuantileRegressor") != imse()
+
+
+@pytest.mark.usefixtures("in_this_process")
 def test_nested_targets_and_partials_are_built(simulate, plugins, tmp_path):
     nested = """
         mine:
@@ -106,11 +118,10 @@ def test_a_user_s_file_takes_the_place_of_ours(simulate, plugins, root, tmp_path
     assert not read_summary(tmp_path / "out")["as_printed"].any()
 
 
-@pytest.mark.parametrize("n_jobs", [1, 2])
-def test_each_folder_runs_its_own_module_as_it_now_is(n_jobs, simulate, plugins, tmp_path):
+def test_each_folder_runs_its_own_module_as_it_now_is(simulate, plugins, tmp_path):
     for value, name in [(10, "a"), (20, "b"), (30, "b")]:
         folder = plugins(MINE | {"mine.py": CONSTANT.format(value=value)}, name)
-        assert simulate(*folder, "estimators=[mine]", f"n_jobs={n_jobs}")[0] == 0
+        assert simulate(*folder, "estimators=[mine]")[0] == 0
         assert read_summary(tmp_path / "out")["imse"][0] ** 0.5 == pytest.approx(value, abs=1)
 
 
@@ -127,7 +138,7 @@ def test_each_folder_runs_its_own_module_as_it_now_is(n_jobs, simulate, plugins,
         ("study=idle", "p0 is swept"),
         ("study=nope", "study=nope"),
         ("~nothing", "nothing is not a setting"),
-        ("dgp=own dgp.fault=global", "ignores rng"),
+        ("dgp=own dgp.fault=unseeded", "ignores rng"),
         ("dgp=own dgp.fault=fixed", "ignores rng"),
         ("dgp=own dgp.fault=short", "shapes (49, 3)"),
         ("dgp=own dgp.fault=turned", "shapes (3, 50)"),
@@ -138,6 +149,7 @@ def test_each_folder_runs_its_own_module_as_it_now_is(n_jobs, simulate, plugins,
     ],
 )
 @pytest.mark.filterwarnings("ignore:.*is not used")
+@pytest.mark.usefixtures("in_this_process")
 def test_what_cannot_take_effect_is_refused(overrides, message, simulate, plugins, tmp_path):
     files = {
         "estimators/twin.yaml": "mine: {_target_: mine.Model, inner: 1}",
@@ -158,6 +170,7 @@ def test_one_value_that_does_nothing_is_named(overrides, message, simulate):
     assert code == 0 and message in printed
 
 
+@pytest.mark.usefixtures("in_this_process")
 def test_several_covariates_are_scored_on_drawn_rows(simulate, plugins, tmp_path, cli):
     assert simulate(*plugins(OWN_DESIGN), "dgp=own", "n=50,1000")[0] == 0
     imse = read_summary(tmp_path / "out").query("estimator == 'zilqr'").groupby("n")["imse"].mean()

@@ -98,6 +98,7 @@ def test_a_cell_is_the_same_alone_in_a_sweep_and_in_the_tables(tmp_path, cli):
         found.append(rows.query("fit == 'FC' and p0 == 0.2")[SCORES].to_numpy().tolist())
     assert len(found[0]) == 6 and found[0] == found[1] == found[2]
     assert len(list(tmp_path.glob("tables/tables/*_*"))) == 16
+    assert len(list(tmp_path.glob("tables/tables/table?.*"))) == 10
     zilqr = rows.query("dgp == 'GC' and estimator == 'zilqr'").groupby(["p0", "tau"])["imse"]
     assert set(zilqr.size()) == {3} and set(zilqr.nunique()) == {1}  # All fits share their samples.
 
@@ -123,6 +124,7 @@ def test_a_sweep_has_a_column_for_each_setting_that_varied(tmp_path, cli):
         ("warns", "warnings", "careful"),
     ],
 )
+@pytest.mark.usefixtures("in_this_process")
 def test_a_faulty_plug_in_is_counted_and_harms_no_other(
     fault, column, cause, faulty, tmp_path, cli
 ):
@@ -130,7 +132,8 @@ def test_a_faulty_plug_in_is_counted_and_harms_no_other(
     code, printed = cli(*common, *faulty, f"estimators.bad.fault='{fault}'")
     mixed = read_summary(tmp_path).set_index("estimator")
     count = pd.read_csv(tmp_path / "problems.csv")["count"].item()
-    assert code == 0 and cause in printed and set(mixed.loc["bad", column]) == {count}
+    assert code == (fault in ("nan", "shape"))  # Then every fit fails.
+    assert cause in printed and set(mixed.loc["bad", column]) == {count}
     assert (count < 12) == (fault == "raises")
     if fault in ("raises", "nan"):
         assert cli("report", tmp_path)[0] == 0
@@ -140,6 +143,7 @@ def test_a_faulty_plug_in_is_counted_and_harms_no_other(
     assert not (tmp_path / "problems.csv").exists()
 
 
+@pytest.mark.usefixtures("in_this_process")
 def test_replay_gives_one_replication_and_its_exception(faulty, tmp_path, cli):
     common = ["simulate", "levels=[0.7]", "n_jobs=1", f"output_dir={tmp_path}"]
     cli(*common, "replications=2")
@@ -159,15 +163,18 @@ def test_replay_gives_one_replication_and_its_exception(faulty, tmp_path, cli):
         )
 
 
-def test_the_example_plug_ins_run_and_an_edit_to_their_code_is_noticed(root, tmp_path, launch):
+def test_the_example_plug_ins_run_and_an_edit_to_their_code_is_noticed(
+    root, tmp_path, cli, monkeypatch
+):
     folder = shutil.copytree(root / "examples" / "plugins", tmp_path / "mine")
     code = (folder / "my_study.py").read_text().replace("self.k]", "self.k // helper.SHARE]")
     (folder / "my_study.py").write_text(f"import helper\n{code}")
-    command = "-m sqcopula simulate --config-dir mine dgp=rainfall estimators=[zilqr,neighbours]"
+    command = "simulate --config-dir mine dgp=rainfall estimators=[zilqr,neighbours]"
     found = []
+    monkeypatch.chdir(tmp_path)
     for share in (1, 10):
         (folder / "helper.py").write_text(f"SHARE = {share}")
-        assert launch(*command.split(), *TINY, cwd=tmp_path).wait() == 0
+        assert cli(*command.split(), *TINY)[0] == 0
         found.append(
             read_summary(tmp_path / "outputs" / "simulate").groupby("estimator")["imse"].mean()
         )
@@ -180,6 +187,7 @@ def test_the_example_plug_ins_run_and_an_edit_to_their_code_is_noticed(root, tmp
     )
 
 
+@pytest.mark.usefixtures("in_this_process")
 def test_a_random_scikit_learn_regressor_is_seeded(tmp_path, cli):
     (tmp_path / "estimators").mkdir()
     (tmp_path / "estimators" / "boosting.yaml").write_text(

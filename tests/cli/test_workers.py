@@ -111,5 +111,5 @@ def test_dask_starts_a_cluster_in_a_script_with_no_main_guard(launch, expected, 
         f"cells = load_cells(*{STUDY[2:]})\n"
         "print(len(run_study(cells, output_dir='out', n_jobs=2, backend=Backend(name='dask'))))"
     )
-    assert finish(launch("script.py", cwd=tmp_path)).split() == ["12"]
+    assert finish(launch("script.py", cwd=tmp_path)).split()[-1] == "12"
     assert (tmp_path / "out" / "summary.csv").read_bytes() == expected

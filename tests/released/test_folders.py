@@ -1,16 +1,19 @@
-"""Study folders of format 1, and the import paths of the release that wrote them."""
+"""Study folders of formats 1 and 2, and the import paths of the releases that wrote them."""
 
 import importlib
+import shlex
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from sqcopula import InputError
-from sqcopula._moved import MOVED
+from sqcopula.compat.imports import MOVED
 from sqcopula.study import read_replications, read_summary
 
 RELEASE = Path(__file__).parent / "5618645"
+SECOND = Path(__file__).parent / "334cded"
 
 
 @pytest.mark.parametrize(("name", "rows"), [("cell", 2), ("sweep", 8)])
@@ -37,6 +40,32 @@ def test_a_new_run_in_such_a_folder_gives_its_numbers_and_keeps_its_files(tmp_pa
     assert 'data-figure="cell_2"' in (kept / "report.html").read_text()
 
 
+def assert_opens_whole(folder, name, cli):
+    expected = pd.read_csv(SECOND / f"{name}_replications.csv", dtype={"failure": object})
+    pd.testing.assert_frame_equal(
+        read_replications(folder).fillna({"failure": ""}),
+        expected.fillna({"failure": ""}),
+        check_dtype=False,
+    )
+    assert cli("report", folder)[0] == 0
+    assert 'data-figure="cell_1"' in (folder / "report.html").read_text()
+
+
+@pytest.mark.parametrize("name", ["sweep", "sweep/earlier/001", "failures"])
+def test_a_folder_of_format_2_opens_whole(name, tmp_path, cli):
+    for each in ("sweep", "failures"):
+        shutil.copytree(SECOND / each, tmp_path / each)
+    assert_opens_whole(tmp_path / name, name.replace("/", "_"), cli)
+
+
+def test_a_folder_of_format_2_stays_whole_after_its_command_is_run_again(tmp_path, cli):
+    folder = shutil.copytree(SECOND / "sweep", tmp_path / "old")
+    command = shlex.split((folder / "command.txt").read_text())[1:-1]
+    assert cli(*command, f"output_dir={folder}")[0] == 0
+    assert cli("compare", folder / "earlier" / "002", folder, "--tolerance", 1e-9)[0] == 0
+    assert_opens_whole(folder / "earlier" / "002", "sweep", cli)
+
+
 @pytest.mark.parametrize(
     "path",
     [
@@ -51,6 +80,10 @@ def test_a_new_run_in_such_a_folder_gives_its_numbers_and_keeps_its_files(tmp_pa
         "study.components.Component",
         "study.designs.CopulaDesign",
         "study.printed.against_print",
+        "study.paper.printed.against_print",
+        "study.paper.published.UnscaledZILQR",
+        "study.running.runner.run_study",
+        "study.settings.plan.load_cells",
         "study.published.UnscaledZILQR",
         "study.report.write_report",
         "study.runner.run_study",

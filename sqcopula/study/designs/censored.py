@@ -28,6 +28,7 @@ class CensoredDesign:
     """
 
     support = (-1.5, 1.5)
+    quantile_departs = "The truth is that of the uncensored outcome."
 
     def __init__(self, *, share: float = 0.25, limit_slope: float = 0.3, p0: float = 0.3) -> None:
         require_between("dgp.share", share, 0, 0.9)

@@ -56,24 +56,30 @@ class CopulaDesign:
         self._table = self._among_positives() if conditioning == "positive" else None
 
     def sample(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        """Draw x and y, each of shape (n,)."""
-        u, occurs, size = rng.standard_normal((3, n))
-        positive = occurs >= self.occurrence.h(self._threshold, u)
-        return self._x.from_normal(u), np.where(positive, self._positive(size, u), 0.0)
+        """Draw x and y by Algorithm 1, whose line numbers the comments give.
+
+        The paper's uniform variables U, V and t are held as normal scores.
+        """
+        u, v_given_u, t = rng.standard_normal((3, n))  # 1, 8: (U, V) from C, and t.
+        z = v_given_u >= self.occurrence.h(self._threshold, u)  # 2-4: Z = 1(V >= p0).
+        x = self._x.from_normal(u)  # 5: X = F_X^-1(U).
+        y_positive = self._positive(t, u)  # 6-12: Y+, for every row; only those with Z = 1 count.
+        return x, np.where(z, y_positive, 0.0)  # 13-14: Y, and return.
 
     def quantile(self, x: Floats, levels: Floats) -> Floats:
-        """Return the true quantiles, of shape (len(x), len(levels))."""
+        """Return the true quantiles of Section 2.2, of shape (len(x), len(levels))."""
         u = self._x.to_normal(x)[:, None]
-        zero = ndtr(self.occurrence.h(self._threshold, u))
+        zero = ndtr(self.occurrence.h(self._threshold, u))  # pi_0(x) = C(p0 | F_X(x))
         return two_part_quantile(levels, zero, 0.0, lambda p: self._positive(to_normal(p), u))
 
     def density(self, x: Floats) -> Floats:
         """Return the density of X."""
         return self._x.density(x)
 
-    def _positive(self, score: Floats, u: Floats) -> Floats:
-        given = np.interp(u, *self._table) if self._table else u
-        return self._y.from_normal(self.magnitude.h_inverse(score, given))
+    def _positive(self, t: Floats, u: Floats) -> Floats:
+        u_positive = np.interp(u, *self._table) if self._table else u  # 6-7: U+ = F_X(X+).
+        v_positive = self.magnitude.h_inverse(t, u_positive)  # 9-11: V+ = D^-1(t | U+).
+        return self._y.from_normal(v_positive)  # 12: Y+ = F_Y^-1(V+).
 
     def _among_positives(self) -> tuple[Floats, Floats]:
         """Tabulate the normal score of (u - C(u, p0)) / (1 - p0), by quadrature."""

@@ -38,13 +38,14 @@ class _LogisticDesign(ABC):
 
     def quantile(self, x: Floats, levels: Floats) -> Floats:
         """Return the two-part formula, with the actual quantile of the non-zero part."""
+        zero = self._zero_probability(x)[:, None]
+        return two_part_quantile(levels, zero, 0.0, lambda p: self._size_quantile(p, x))
+
+    def _size_quantile(self, levels: Floats, x: Floats) -> Floats:
+        """Invert by sorting, since `_size` need not rise with u."""
         u = (np.arange(20_000) + 0.5) / 20_000
-
-        def non_zero(rescaled: Floats) -> Floats:
-            rows = zip(rescaled, x, strict=True)
-            return np.array([np.interp(p, u, np.sort(self._size(u, at))) for p, at in rows])
-
-        return two_part_quantile(levels, self._zero_probability(x)[:, None], 0.0, non_zero)
+        rows = zip(levels, x, strict=True)
+        return np.array([np.interp(p, u, np.sort(self._size(u, at))) for p, at in rows])
 
 
 class WavyLinearDesign(_LogisticDesign):
@@ -63,6 +64,7 @@ class WavyLinearDesign(_LogisticDesign):
     support = (-2.0, 2.0)
     families = ("gaussian", "parametric")
     allow_negative = True
+    quantile_departs = "The paper's formula puts the zeros below the negative outcomes."
 
     def __init__(self, *, wave: str, logit_intercept: float = 0, logit_slope: float = 0.5) -> None:
         super().__init__(logit_intercept, logit_slope)
@@ -106,3 +108,6 @@ class LinearDesign(_LogisticDesign):
 
     def _size(self, u: Floats, x: Floats) -> Floats:
         return Kumaraswamy(2, 5).from_normal(to_normal(u)) + u * x / 2
+
+    def _size_quantile(self, levels: Floats, x: Floats) -> Floats:
+        return self._size(levels, x[:, None])

@@ -17,12 +17,14 @@ class Design(Protocol):
     - ``density(x)``, for scores on the support that are weighted by it.
     - ``families``, the occurrence and magnitude families that ``fit=design`` uses.
     - ``allow_negative = True``.
+    - ``quantile_departs``, the reason why `quantile` is not that of `sample`, if that is meant.
+      Otherwise the two are checked against each other.
     - ``future(n, rng)``, which draws the rows on which predictions are tried, if they are not
       just another sample. Its ``rng`` is in the state that the one of `sample` was in.
     """
 
     def sample(self, n: int, rng: np.random.Generator) -> tuple[Any, ...]:
-        """Draw X, of shape (n,) or (n, d), and y, using no randomness but ``rng``.
+        """Draw X, of shape (n,) or (n, d), and y, with ``rng`` or the global generators.
 
         A third value, if any, is a dict of further arguments for ``fit``, one value per row.
         """

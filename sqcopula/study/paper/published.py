@@ -9,12 +9,17 @@ from scipy.optimize import brentq
 from sqcopula.copulas.families import BOUNDS
 from sqcopula.copulas.pairs import ParametricPair, make_pair, split_name
 from sqcopula.core.types import Floats
+from sqcopula.errors import require_choice
 from sqcopula.estimators.copula import TwoPartCopulaRegressor
+from sqcopula.estimators.ramp import ramp_height
 from sqcopula.estimators.zilqr import ZeroInflatedQuantileRegressor
 
 
 def recycle(y: Floats) -> Floats:
-    """Give non-zero row i the (i mod m)-th of the m non-zero outcomes, as R's ``ifelse`` would."""
+    """Give non-zero row i the (i mod m)-th of the m non-zero outcomes, as R's ``ifelse`` would.
+
+    Line 13 of the paper's Algorithm 1 is ``ifelse(Z = 1, Y+, 0)``, in which Y+ is shorter than Z.
+    """
     (rows,), recycled = y.nonzero(), np.zeros(len(y))
     recycled[rows] = y[rows].take(rows, mode="wrap")
     return recycled
@@ -59,5 +64,12 @@ class UnscaledZILQR(PaperZILQR):
     """ZILQR with the positive part fitted at the level itself, not at the rescaled one."""
 
     def _predict(self, X: Floats, levels: Floats) -> Floats:
-        height = np.clip((levels - self._zero_probability(X)) / self.ramp_width_, 0, 1)
+        height = ramp_height(levels - self._zero_probability(X), self.ramp_width_)
         return height * self._process.predict(X, levels)
+
+
+def zilqr(*, level: str, delta: float, allow_negative: bool = False) -> PaperZILQR:
+    """Return the paper's competitor, for ``level`` "rescaled" or "unscaled"."""
+    require_choice("level", level, ("rescaled", "unscaled"))
+    kind = PaperZILQR if level == "rescaled" else UnscaledZILQR
+    return kind(delta=delta, allow_negative=allow_negative)

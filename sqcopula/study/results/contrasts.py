@@ -1,15 +1,19 @@
 """Ratios of IMSE. All estimators see the same samples, so their errors are paired."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import combinations
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.special import stdtrit
 
 from sqcopula.core.types import Floats
 
 COLUMNS = ["tau", "numerator", "denominator", "ratio", "ratio_se", "lower", "upper", "pairs"]
+#: The same on the samples on which all estimators succeeded. Only a study with failures has these.
+COMMON = [f"common_{name}" for name in COLUMNS[3:]]
 
 
 def in_order(names: Sequence[str]) -> list[str]:
@@ -20,6 +24,26 @@ def in_order(names: Sequence[str]) -> list[str]:
 def pairs(names: Sequence[str]) -> list[tuple[str, str]]:
     """Return each pair of estimators once, as numerator and denominator."""
     return list(combinations(in_order(names), 2))
+
+
+def contrasts_at_level(errors: Mapping[str, Floats]) -> list[dict[str, Any]]:
+    """Compare each pair, given each estimator's integrated squared errors; NaN is a failure."""
+    failed = np.isnan(list(errors.values()))
+    has_score = (~failed).sum(axis=1) > 1
+    not_common = np.where(failed[has_score].any(axis=0), np.nan, 0)
+    rows = []
+    for one, other in pairs(list(errors)):
+        row = {"numerator": one, "denominator": other} | ratio_of_means(errors[one], errors[other])
+        common = ratio_of_means(errors[one] + not_common, errors[other])
+        rows.append(row | {f"common_{name}": value for name, value in common.items()})
+    return rows
+
+
+def on_common_samples(contrasts: pd.DataFrame) -> pd.DataFrame:
+    """Return the contrasts that can be ranked, under the plain names of their columns."""
+    return contrasts.assign(
+        **{name.removeprefix("common_"): contrasts[name] for name in COMMON if name in contrasts}
+    )
 
 
 def ratio_of_means(one: Floats, other: Floats) -> dict[str, float]:

@@ -1,11 +1,10 @@
 """A study described from its settings: aims, designs, estimands, methods and measures."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
 
-from sqcopula.rendering.tables import Table, percent
+from sqcopula.rendering.tables import Table, listed, percent
 from sqcopula.study.results.summary import measure_columns, shown
 from sqcopula.study.results.tables import NAMES
 from sqcopula.study.settings.cell import Cell
@@ -62,9 +61,9 @@ _MEASURES = {
 def describe_study(summary: pd.DataFrame, cells: list[Settings]) -> list[tuple[str, str]]:
     """Return terms and their meanings. Without stored cells, the shipped designs are assumed."""
     names = list(summary["estimator"].unique())
-    fits = f"{_listed(summary['replications'])} samples of n = {_listed(summary['n'])} rows"
-    levels = _listed(map(percent, sorted(summary["tau"].unique())))
-    aim = f"How well {_listed(NAMES.get(name, name) for name in names)} can estimate the quantiles"
+    fits = f"{listed(summary['replications'])} samples of n = {listed(summary['n'])} rows"
+    levels = listed(map(percent, sorted(summary["tau"].unique())))
+    aim = f"How well {listed(NAMES.get(name, name) for name in names)} can estimate the quantiles"
     terms = [("Aim", f"{aim} of an outcome with many zeros, from {fits} in each cell.")]
     for name in summary["dgp"].unique():
         own = next((c for c in cells if c["dgp.name"] == name), None) or shipped("dgp", name)
@@ -115,7 +114,7 @@ def changed_settings(cells: list[Settings]) -> Table | None:
             if value is not None:
                 values.setdefault(key, {})[str(shown(value))] = None
     rows = [
-        [key, _listed(values.get(key, ["null"])), defaults[key].replace("None", "–")]
+        [key, listed(values.get(key, ["null"])), defaults[key].replace("None", "–")]
         for key in dict.fromkeys(key for cell in cells for key in cell)
         if key in changed
     ]
@@ -142,10 +141,3 @@ def _shipped_target(name: str) -> Any:
 
 def _sentence(text: str) -> str:
     return f"{text[0].upper()}{text[1:]}."
-
-
-def _listed(items: Iterable[Any]) -> str:
-    *first, last = map(str, dict.fromkeys(items))
-    if len(first) > 11:
-        return f"{', '.join(first[:3])}, …, {last} ({len(first) + 1} values)"
-    return f"{', '.join(first)} and {last}" if first else last

@@ -1,28 +1,37 @@
-"""Who wins, where and by how much, in sentences."""
+"""Who wins, where and by how much, in sentences.
 
+Estimators are compared on the samples on which all of them succeeded. Otherwise one that gives up
+on the hard samples would look best.
+"""
+
+from collections import Counter
 from collections.abc import Iterator
 
 import pandas as pd
 
-from sqcopula.rendering.tables import number
-from sqcopula.study.results.contrasts import in_order
+from sqcopula.rendering.tables import listed, number
+from sqcopula.study.results.contrasts import in_order, on_common_samples
 from sqcopula.study.results.summary import CELL, setting_columns
 from sqcopula.study.results.tables import NAMES, describe_row
 
 
 def ratios(summary: pd.DataFrame, contrasts: pd.DataFrame) -> pd.DataFrame:
     """Return each row's IMSE over the yardstick's, with the paired interval if there is one."""
-    yardstick = in_order(list(summary["estimator"].unique()))[-1]
+    scored = summary[summary["imse"].notna()]
+    yardstick = in_order(list((scored if len(scored) else summary)["estimator"].unique()))[-1]
     keys = [*CELL, *setting_columns(summary), "tau"]
-    base = summary.loc[summary["estimator"] == yardstick, [*keys, "imse"]].drop_duplicates(keys)
-    rows = summary[summary["estimator"] != yardstick].merge(base, on=keys, suffixes=("", "_base"))
+    base = summary.loc[summary["estimator"] == yardstick, [*keys, "imse", "failures"]]
+    rows = summary[summary["estimator"] != yardstick]
+    rows = rows.merge(base.drop_duplicates(keys), on=keys, suffixes=("", "_base"))
+    same_samples = rows["failures"] + rows["failures_base"] == 0
     rows = rows[[*keys, "estimator", *["fingerprint"] * ("fingerprint" in rows)]].assign(
-        yardstick=yardstick, ratio=rows["imse"] / rows["imse_base"]
+        yardstick=yardstick, ratio=(rows["imse"] / rows["imse_base"]).where(same_samples)
     )
     if contrasts.empty:
         rows = rows.assign(lower=float("nan"), upper=float("nan"))
     else:
-        paired = contrasts.rename(columns={"numerator": "estimator", "denominator": "yardstick"})
+        names = {"numerator": "estimator", "denominator": "yardstick"}
+        paired = on_common_samples(contrasts).rename(columns=names)
         on = ["fingerprint", "tau", "estimator", "yardstick"]
         rows = rows.drop(columns="ratio").merge(paired[[*on, "ratio", "lower", "upper"]], on=on)
     return rows[(rows["ratio"] > 0) & (rows["ratio"] < float("inf"))]
@@ -41,20 +50,49 @@ def findings(summary: pd.DataFrame, compared: pd.DataFrame) -> Iterator[str]:
     for protocol, rows in by_protocol(summary[summary["imse"].notna()]):
         where = f"Under the {protocol} protocol" + ", a reconstruction" * (protocol == "published")
         opening = f"{where}: " if several or protocol == "published" else ""
-        own = compared[compared["protocol"] == protocol]
-        if rows["estimator"].nunique() > 2:
-            yield opening + _winners(rows, keys)
+        pairs = compared[compared["protocol"] == protocol]
+        if pairs["estimator"].nunique() > 1:
+            yield opening + _winners(rows, pairs, keys)
             opening = ""
-        for _, part in own.groupby("estimator", sort=False):
+        for _, part in pairs.groupby("estimator", sort=False):
             yield opening + _against(part, varied)
-        if own.empty:
+        if pairs.empty:
             yield opening + _extremes(rows, varied)
+    if summary["failures"].any():
+        yield failures(summary)
 
 
-def _winners(rows: pd.DataFrame, keys: list[str]) -> str:
-    best = rows.loc[rows.groupby(keys, dropna=False)["imse"].idxmin(), "estimator"].value_counts()
-    counts = [f"{NAMES.get(name, name)} in {count}" for name, count in best.items()]
-    return f"Of {best.sum()} scenarios, the lowest error is that of {', and of '.join(counts)}."
+def failures(summary: pd.DataFrame) -> str:
+    """Return a sentence that names each estimator that failed, and says what follows from it."""
+    keys = [*CELL, *setting_columns(summary), "estimator"]
+    counts = ["failures", "replications"]
+    cells = summary.groupby(keys, dropna=False, sort=False)[list(set(counts) - set(keys))].max()
+    totals = cells.reset_index().groupby("estimator", sort=False)[counts].sum()
+    named = [
+        f"{NAMES.get(name, name)} failed in {failed:,} of {tried:,} fits"
+        for name, failed, tried in totals.itertuples()
+        if failed
+    ]
+    return (
+        f"{listed(named)}. An estimator's own scores leave out its failures, so they may flatter "
+        "it. Rankings and ratios use only the samples on which every estimator with a score "
+        "succeeded."
+    )
+
+
+def _winners(rows: pd.DataFrame, pairs: pd.DataFrame, keys: list[str]) -> str:
+    """Count the scenarios in which each has the lowest error. In a tie, fewer failures win."""
+    yardstick = pairs.drop_duplicates(keys).assign(estimator=pairs["yardstick"], ratio=1.0)
+    ranked = pd.concat([pairs, yardstick])[[*keys, "estimator", "ratio"]].merge(
+        rows[[*keys, "estimator", "failures"]].drop_duplicates([*keys, "estimator"])
+    )
+    wins: Counter[str] = Counter()
+    for _, scenario in ranked.groupby(keys, dropna=False, sort=False):
+        best = scenario[scenario["ratio"] == scenario["ratio"].min()]
+        names = best.loc[best["failures"] == best["failures"].min(), "estimator"]
+        wins[listed(NAMES.get(name, name) for name in names) + " (tied)" * (len(names) > 1)] += 1
+    counts = [f"{name} in {count}" for name, count in wins.most_common()]
+    return f"Of {wins.total()} scenarios, the lowest error is that of {', and of '.join(counts)}."
 
 
 def _against(rows: pd.DataFrame, keys: list[str]) -> str:
@@ -86,4 +124,6 @@ def _extremes(rows: pd.DataFrame, keys: list[str]) -> str:
         f"{describe_row(row, keys)})"
         for row in (low, high)
     ]
-    return f"No two estimators share a cell. The error (IMSE) runs from {ends[0]} to {ends[1]}."
+    return (
+        f"No two estimators share their samples. The error (IMSE) runs from {ends[0]} to {ends[1]}."
+    )

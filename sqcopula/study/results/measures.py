@@ -16,8 +16,12 @@ _JUMP_POINTS = 5
 
 
 def bias(fit: Replication) -> Floats:
-    """Return the estimate less the truth, relative to the truth, both averaged over the points."""
-    return fit.weights @ (fit.estimates - fit.truth) / (fit.weights @ np.abs(fit.truth))
+    """Return the estimate less the truth, relative to the truth, both averaged over the points.
+
+    It is undefined at a level where the truth is zero throughout.
+    """
+    size = fit.weights @ np.abs(fit.truth)
+    return fit.weights @ (fit.estimates - fit.truth) / np.where(size > 0, size, np.nan)
 
 
 def pinball(fit: Replication, *, rows: int = 1000) -> Floats:

@@ -9,30 +9,34 @@ import pandas as pd
 
 from sqcopula.errors import InputError
 from sqcopula.rendering.files import locked, set_aside, to_csv, write_files
+from sqcopula.rendering.latex import to_latex
 from sqcopula.rendering.manifest import page_files
-from sqcopula.study.paper.printed import against_print, comparison_tables
-from sqcopula.study.results.summary import Results, summarise
+from sqcopula.study.results.against_print import against_print, comparison_tables
+from sqcopula.study.results.description import Settings
+from sqcopula.study.results.paper_tables import numbered_tables
+from sqcopula.study.results.summary import ROUNDING, Results, summarise
 from sqcopula.study.results.tables import measure_table, paper_tables, score_table
 from sqcopula.study.running.store import Record, Store
 
 COMMAND = "command.txt"
 _STAMP = "Written by sqcopula"
-_ROUNDING = 1e-6  # Processors differ by far less than this, and no Monte Carlo error is as small.
 
 
 def write_outputs(
     folder: Path, store: Store, fingerprints: list[str], paper_layout: bool, command: str
 ) -> pd.DataFrame:
     """Write the summary and the tables of these cells, and move those of another run aside."""
+    cells = []
 
     def records() -> Iterator[Record]:
         for fingerprint in fingerprints:
             if (record := store.read_cell(fingerprint)) is None:
                 raise InputError(f"A result vanished from {store.folder}: run the command again.")
+            cells.append(record["settings"])
             yield record
 
     results = summarise(records())
-    files = _files(results, paper_layout)
+    files = _files(results, cells, paper_layout)
     with locked(store.folder):  # So that the files all come from one run.
         present = [name for name in files if (folder / name).exists()]
         ours = [*_stamped(folder), *page_files(folder)]
@@ -45,12 +49,13 @@ def write_outputs(
     return results.summary
 
 
-def _files(results: Results, paper_layout: bool) -> dict[str, str]:
+def _files(results: Results, cells: list[Settings], paper_layout: bool) -> dict[str, str]:
     summary, contrasts = results.summary, results.contrasts
     frames = {"summary": summary, "contrasts": contrasts, "problems": results.problems}
     if paper_layout:
         frames["comparison"] = comparison = against_print(summary)
         tables = paper_tables(summary, contrasts=contrasts) | comparison_tables(comparison)
+        tables |= numbered_tables(cells, comparison)
         tables = {f"tables/{name}": table for name, table in tables.items()}
     else:
         tables = {
@@ -61,7 +66,7 @@ def _files(results: Results, paper_layout: bool) -> dict[str, str]:
     files = {f"{name}.csv": to_csv(frame) for name, frame in frames.items() if len(frame)}
     for name, table in tables.items():
         files[f"{name}.md"] = f"<!-- {_STAMP} -->\n{table.markdown()}"
-        files[f"{name}.tex"] = f"% {_STAMP}; {table.latex(Path(name).name).removeprefix('% ')}"
+        files[f"{name}.tex"] = f"% {_STAMP}; {to_latex(table, Path(name).name).removeprefix('% ')}"
     return files
 
 
@@ -94,7 +99,7 @@ def _says_the_same(path: Path, text: str) -> bool:
         old, new = (pd.read_csv(io.BytesIO(content)) for content in (stored, text.encode()))
         numbers = new.select_dtypes(float).columns
         same_text = old.drop(columns=numbers).equals(new.drop(columns=numbers))
-        near = np.isclose(old[numbers], new[numbers], _ROUNDING, 0, equal_nan=True)
+        near = np.isclose(old[numbers], new[numbers], ROUNDING, 0, equal_nan=True)
     except (ValueError, KeyError, TypeError):
         return False
     # A difference from print can be near zero, where only its absolute change matters.

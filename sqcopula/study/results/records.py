@@ -1,21 +1,19 @@
 """Scoring a cell's stored fits."""
 
-import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from sqcopula.core.types import Floats
-from sqcopula.study.results.contrasts import pairs, ratio_of_means
+from sqcopula.core.types import Booleans, Floats
+from sqcopula.study.results.contrasts import contrasts_at_level
 from sqcopula.study.results.scores import outline, score
 from sqcopula.study.results.summary import RESERVED
-from sqcopula.study.running.methods import fit_label
-from sqcopula.study.running.outcomes import ESTIMATES
+from sqcopula.study.running.outcomes import ESTIMATES, UNDEFINED
+from sqcopula.study.running.preparation import Prepared
+from sqcopula.study.running.reuse import Folders
 from sqcopula.study.running.store import Record, Store
-from sqcopula.study.running.trial import Trial
-from sqcopula.study.settings.cell import Cell
 from sqcopula.study.settings.code import versions
 
 
@@ -48,17 +46,38 @@ class StoredFits:
         cautions = {(i, cause) for i, causes in fits.warnings.items() for cause in causes}
         measures: dict[str, Floats] = {}
         for part in (part for part in keys if part != ESTIMATES):
-            found = store.read(keys[part], shape[0])
-            for name, values in found.values.items():
+            chunk = store.read(keys[part], shape[0])
+            for name, values in chunk.values.items():
                 taken = name in measures or name in RESERVED or name.endswith("_se")
                 measures[f"{part}_{name}_mean" if taken else name] = values
-            own = found.failures.keys() - fits.failures.keys()
-            problems += [(index, f"failure of {part}", found.failures[index]) for index in own]
-            cautions |= {(i, cause) for i, causes in found.warnings.items() for cause in causes}
+            failed = chunk.failures.keys() - fits.failures.keys()
+            problems += [(index, f"failure of {part}", chunk.failures[index]) for index in failed]
+            cautions |= {(i, cause) for i, causes in chunk.warnings.items() for cause in causes}
         problems += [(index, "warning", cause) for index, cause in cautions]
         curves = fits.values["curves"] if fits.values else np.full(shape, np.nan)
         seconds = fits.values.get("seconds", np.full(shape[0], np.nan))
         return cls(curves, seconds, measures, fits.failures, sorted(problems))
+
+    @property
+    def failed(self) -> Booleans:
+        """Whether each replication has no estimate at each level."""
+        return np.isnan(self.curves[:, 0])
+
+    def all_problems(self, levels: Sequence[float]) -> list[tuple[int, str, str]]:
+        """Return `problems`, and each estimate or measure that is undefined at a level."""
+        spoken_for = np.zeros((len(self.curves), 1), bool)
+        spoken_for[list(self.failures)] = True
+        problems = self.problems + [
+            (int(index), "failure", f"{UNDEFINED} at the level {levels[k]:g}")
+            for index, k in np.argwhere(self.failed & ~spoken_for)
+        ]
+        spoken_for[[index for index, kind, _ in self.problems if kind.startswith("failure")]] = True
+        for name, values in self.measures.items():
+            problems += [
+                (int(index), "undefined", f"{name} is NaN or infinite at the level {levels[k]:g}")
+                for index, k in np.argwhere(np.isnan(values) & ~self.failed & ~spoken_for)
+            ]
+        return problems
 
     def ise(self, truth: Floats, weights: Floats) -> Floats:
         """Return the integrated squared errors, of shape (replications, levels)."""
@@ -66,35 +85,32 @@ class StoredFits:
         return np.column_stack([errors.sum(axis=1) for errors in each])
 
 
-def cell_record(cell: Cell, store: Store) -> Record:
+def cell_record(fingerprint: str, prepared: Prepared, folders: Folders, store: Store) -> Record:
     """Return all that tables and figures need of a cell whose fits are stored."""
-    with warnings.catch_warnings(action="ignore"):  # The check before the run has given them.
-        trial = Trial(cell)
-    truth, weights = trial.target()
-    keys = {name: trial.keys(name) for name in trial.methods}
+    cell, target = prepared.cell, prepared.target
     rows, problems, errors = [], [], {}
-    for name in keys:  # One at a time, which bounds the memory.
-        fits = StoredFits.read(store, keys[name], (cell.replications, *truth.shape))
-        errors[name] = fits.ise(truth, weights)
-        problems += [(index, name, kind, cause) for index, kind, cause in fits.problems]
+    for name, parts in folders.items():  # One at a time, which bounds the memory.
+        fits = StoredFits.read(store, parts, (cell.replications, *target.truth.shape))
+        errors[name] = fits.ise(target.truth, target.weights)
+        problems += [(i, name, kind, cause) for i, kind, cause in fits.all_problems(cell.levels)]
         for k, level in enumerate(cell.levels):
-            rows.append({"tau": level, "estimator": name} | _scores(fits, k, truth[:, k], weights))
+            scores = _scores(fits, k, target.truth[:, k], target.weights)
+            rows.append({"tau": level, "estimator": name} | scores)
     contrasts = [
-        {"tau": level, "numerator": one, "denominator": other}
-        | ratio_of_means(errors[one][:, k], errors[other][:, k])
+        {"tau": level} | row
         for k, level in enumerate(cell.levels)
-        for one, other in pairs(list(keys))
+        for row in contrasts_at_level({name: each[:, k] for name, each in errors.items()})
     ]
-    single = trial.points.shape[1] == 1
     return {
         "settings": cell.settings(),
         "versions": versions(),
-        "fingerprint": cell.fingerprint(),
-        "fit": fit_label(cell, trial.design),
-        "x": (trial.points[:, 0] if single else trial.points).tolist(),
-        "weights": weights.tolist(),
-        "rug": _rug(trial) if single else [],
-        "keys": keys,
+        "fingerprint": fingerprint,
+        "fit": prepared.fit,
+        "x": (target.points[:, 0] if target.points.shape[1] == 1 else target.points).tolist(),
+        "weights": target.weights.tolist(),
+        "rug": prepared.rug,
+        "mismatch": prepared.mismatch,
+        "keys": folders,
         "results": sorted(rows, key=lambda row: row["tau"]),
         "contrasts": contrasts,
         "problems": sorted(problems, key=lambda problem: problem[0]),
@@ -102,23 +118,17 @@ def cell_record(cell: Cell, store: Store) -> Record:
 
 
 def _scores(fits: StoredFits, k: int, truth: Floats, weights: Floats) -> dict[str, Any]:
+    """Score one estimator at its k-th level."""
     warned = {index for index, kind, _ in fits.problems if kind == "warning"}
-    row: dict[str, Any] = {"failures": len(fits.failures), "warnings": len(warned)}
+    failed = fits.failed[:, k]
+    row: dict[str, Any] = {"failures": int(failed.sum()), "warnings": len(warned)}
     row["truth"] = truth.tolist()
-    estimates = np.delete(fits.curves[:, :, k], list(fits.failures), axis=0)
+    estimates = fits.curves[~failed, :, k]
     if len(estimates) > 1:
         row |= score(estimates, truth, weights) | outline(estimates)
     row["measures"] = {}
     for name, values in fits.measures.items():
-        if len(good := values[~np.isnan(values[:, k]), k]) > 1:
-            row["measures"][name] = good.mean()
-            row["measures"][f"{name}_se"] = good.std(ddof=1) / np.sqrt(len(good))
+        if len(defined := values[~np.isnan(values[:, k]), k]) > 1:
+            row["measures"][name] = defined.mean()
+            row["measures"][f"{name}_se"] = defined.std(ddof=1) / np.sqrt(len(defined))
     return row
-
-
-def _rug(trial: Trial) -> list[float]:
-    """Return some of the first replication's x, to show where the data lie."""
-    try:
-        return trial.sample(0).X[:200, 0].tolist()
-    except Exception:  # It is counted among the failures.
-        return []

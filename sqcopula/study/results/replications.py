@@ -7,7 +7,8 @@ import pandas as pd
 
 from sqcopula.errors import InputError
 from sqcopula.study.results.records import StoredFits
-from sqcopula.study.results.summary import CELL, read_summary, setting_columns
+from sqcopula.study.results.summary import CELL, read_summary, records_behind, setting_columns
+from sqcopula.study.running.outcomes import UNDEFINED
 from sqcopula.study.running.store import Store
 
 
@@ -31,8 +32,8 @@ def read_replications(folder: str | Path) -> pd.DataFrame:
     summary, store = read_summary(folder), Store(folder if folder.is_dir() else folder.parent)
     labels = dict.fromkeys([*CELL, *setting_columns(summary), "seed", "fingerprint"])
     parts = []
-    for fingerprint, rows in summary.groupby("fingerprint", sort=False):
-        record = store.read_cell(str(fingerprint))
+    for _, rows in summary.groupby("fingerprint", sort=False):
+        record = next(records_behind(rows, store), None)
         if record is None or "keys" not in record:
             cause = "are not in its cells folder" if record is None else "were not kept by format 1"
             raise InputError(f"The replications of {folder} {cause}. Run the study again.")
@@ -41,6 +42,7 @@ def read_replications(folder: str | Path) -> pd.DataFrame:
         for name, keys in record["keys"].items():
             fits = StoredFits.read(store, keys, (count, *truth.shape))
             index = np.tile(np.arange(count), len(levels))
+            causes = pd.Series([fits.failures.get(i, UNDEFINED) for i in index], dtype=object)
             columns = {
                 "tau": np.repeat(levels, count),
                 "estimator": name,
@@ -48,7 +50,7 @@ def read_replications(folder: str | Path) -> pd.DataFrame:
                 "ise": fits.ise(truth, np.array(record["weights"])).T.ravel(),
                 "seconds": fits.seconds[index],
                 **{measure: values.T.ravel() for measure, values in fits.measures.items()},
-                "failure": pd.Series(index).map(fits.failures).to_numpy(dtype=object),
+                "failure": causes.where(fits.failed.T.ravel()).to_numpy(),
             }
             cell = rows[list(labels)].iloc[np.zeros(len(index), int)].reset_index(drop=True)
             parts.append(pd.concat([cell, pd.DataFrame(columns)], axis=1))

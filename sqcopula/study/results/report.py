@@ -1,6 +1,5 @@
 """A study's HTML page, from whatever its folder holds."""
 
-from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -11,12 +10,21 @@ from sqcopula.errors import InputError, require_choice
 from sqcopula.rendering.files import writable_folder
 from sqcopula.rendering.pages import Page
 from sqcopula.rendering.tables import Table
-from sqcopula.study.paper.printed import against_print, comparison_tables, printed_values
+from sqcopula.study.paper.values import printed_values
 from sqcopula.study.results import figures
-from sqcopula.study.results.description import changed_settings, describe_study
+from sqcopula.study.results.against_print import against_print, closeness, comparison_tables
+from sqcopula.study.results.description import Settings, changed_settings, describe_study
 from sqcopula.study.results.findings import by_protocol, findings, ratios
 from sqcopula.study.results.outputs import COMMAND
-from sqcopula.study.results.summary import CELL, Results, read_results, setting_columns, summarise
+from sqcopula.study.results.paper_tables import numbered_tables
+from sqcopula.study.results.summary import (
+    CELL,
+    Results,
+    read_results,
+    records_behind,
+    setting_columns,
+    summarise,
+)
 from sqcopula.study.results.tables import (
     describe_row,
     measure_table,
@@ -24,7 +32,7 @@ from sqcopula.study.results.tables import (
     protocol_note,
     score_table,
 )
-from sqcopula.study.running.store import Record, Store
+from sqcopula.study.running.store import Store
 
 
 def write_report(folder: Path, cell: str | None = None) -> Path:
@@ -49,29 +57,36 @@ def write_report(folder: Path, cell: str | None = None) -> Path:
     writable_folder("DIR", folder)
 
     summary = results.summary
-    _findings(page, results)
-    _study(page, summary, store, folder)
+    stored = [(each["settings"], each.get("mismatch")) for each in records_behind(summary, store)]
+    cells = [settings for settings, _ in stored]
+    _findings(page, results, list(dict.fromkeys(mismatch for _, mismatch in stored if mismatch)))
+    _paper(page, summary, cells)
+    _ratios(page, results)
+    _study(page, summary, cells, folder)
     _overview(page, summary[summary["imse"] > 0])
     _curves(page, summary, store, cell)
     _tables(page, results)
     return page.save(folder)
 
 
-def _records(summary: pd.DataFrame, store: Store) -> Iterator[Record]:
-    fingerprints = summary["fingerprint"].unique() if "fingerprint" in summary else []
-    return filter(None, map(store.read_cell, fingerprints))
-
-
-def _findings(page: Page, results: Results) -> None:
+def _findings(page: Page, results: Results, mismatches: list[str]) -> None:
     summary = results.summary
     compared = ratios(summary, results.contrasts)
-    page.findings(list(findings(summary, compared)) or ["No estimator has a score."])
-    if failures := summary.drop_duplicates([*CELL, *setting_columns(summary), "estimator"])[
-        "failures"
-    ].sum():
-        page.text(f"{failures:,} fits failed, and the scores leave them out.", warning=True)
+    lead = [*filter(None, [closeness(summary)]), *findings(summary, compared)]
+    page.findings([*mismatches, *lead] or ["No estimator has a score."])
     if note := protocol_note(summary):
         page.text(note, warning=True)
+
+
+def _paper(page: Page, summary: pd.DataFrame, cells: list[Settings]) -> None:
+    if closeness(summary):
+        page.section("The paper's tables", "Each of our numbers stands beside the printed one.")
+        for name, table in numbered_tables(cells, against_print(summary)).items():
+            page.table(table, folded=name > "table2")
+
+
+def _ratios(page: Page, results: Results) -> None:
+    compared = ratios(results.summary, results.contrasts)
     if len(compared):
         page.section("Who wins", "Left of the line at 1, an estimator has the lower error.")
     for number, (protocol, rows) in enumerate(by_protocol(compared), start=1):
@@ -83,11 +98,10 @@ def _findings(page: Page, results: Results) -> None:
         page.figure(f"ratios_{number}", partial(figures.forest, rows), caption, folded=number > 1)
 
 
-def _study(page: Page, summary: pd.DataFrame, store: Store, folder: Path) -> None:
+def _study(page: Page, summary: pd.DataFrame, cells: list[Settings], folder: Path) -> None:
     command = folder / COMMAND
     made = f"Made by: {command.read_text('utf-8', 'replace')}" if command.is_file() else ""
     page.section("The study", made)
-    cells = [record["settings"] for record in _records(summary, store)]
     page.terms(describe_study(summary, cells))
     if changed := changed_settings(cells):
         page.table(changed)
@@ -101,10 +115,9 @@ def _overview(page: Page, scored: pd.DataFrame) -> None:
         caption = "Only cells with the paper's designs and grid are shown."
         page.figure("against_print", partial(figures.print_comparison, comparison), caption)
         page.table(comparison_tables(comparison)["agreement"])
-    page.section(
-        "The whole design",
-        "Each step is one scenario, whose settings the grey lines below it show; lower is better.",
-    )
+    guide = "Each step is one scenario, whose settings the grey lines below show; lower is better."
+    guide += " An estimator's line leaves out its own failures." * bool(scored["failures"].any())
+    page.section("The whole design", guide)
     for number, (protocol, rows) in enumerate(by_protocol(scored), start=1):
         draw, caption = partial(figures.nested_loop, rows), f"Protocol: {protocol}."
         page.figure(f"nested_loop_{number}", draw, caption, folded=number > 1, wide=True)
@@ -138,7 +151,9 @@ def _curves(page: Page, summary: pd.DataFrame, store: Store, wanted: str | None)
         require_choice("--cell", wanted, list(cells["fingerprint"].unique()))
         cells = cells[cells["fingerprint"] == wanted].head(1)
     rows = {row["fingerprint"]: row for row in cells.to_dict("records")}
-    records = list(islice(_records(cells, store), figures.MOST_PANELS))
+    shown = (summary[summary.get("fingerprint", summary["dgp"]) == each] for each in rows)
+    stored = (record for each in shown for record in records_behind(each, store))
+    records = list(islice(stored, figures.MOST_PANELS))
     if not records:
         page.text("The folder has no stored cells. Run the study again to get them.", warning=True)
         return

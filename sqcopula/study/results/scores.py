@@ -11,7 +11,13 @@ SCORES = [*MEASURES, *(f"{measure}_se" for measure in MEASURES)]
 
 
 def score(estimates: Floats, truth: Floats, weights: Floats) -> dict[str, float]:
-    """Score one estimator at one level.
+    """Score one estimator at one level, as in Section 3.2 of the paper.
+
+    With the estimates Q_r(x) of replications r = 1, ..., R, their mean M(x) and the truth Q(x)::
+
+        IBIAS2 = sum_x w(x) (M(x) - Q(x)) ** 2
+        IVAR   = sum_x w(x) mean_r (Q_r(x) - M(x)) ** 2
+        IMSE   = sum_x w(x) mean_r (Q_r(x) - Q(x)) ** 2 = IBIAS2 + IVAR
 
     Parameters
     ----------

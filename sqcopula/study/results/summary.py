@@ -2,13 +2,15 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from sqcopula.core.migration import compat
 from sqcopula.errors import InputError
 from sqcopula.study.paper.designs import is_as_printed
 from sqcopula.study.results import contrasts
@@ -20,6 +22,9 @@ REQUIRED = [*CELL, "tau", "estimator", "replications", "failures", *SCORES]
 _FURTHER = ["warnings", "seed", "held_parameter", "as_printed", "fingerprint", "format_version"]
 #: Names that a measure cannot have.
 RESERVED = {*REQUIRED, *_FURTHER, "replication", "ise", "seconds", "failure", "delta", "levels"}
+
+#: Processors differ by far less than this, and no Monte Carlo error is as small.
+ROUNDING = 1e-6
 
 # Settings whose column has a shorter name.
 _COLUMNS = {"protocol.name": "protocol", "dgp.name": "dgp", "dgp.p0": "p0"}
@@ -56,9 +61,10 @@ def summarise(records: Iterable[Record]) -> Results:
         return frame.join(labels, on="fingerprint").reindex(columns=columns)
 
     measures = [name for row in scores for name in row if name not in RESERVED]
+    common = contrasts.COMMON * any(row["failures"] for row in scores)
     return Results(
         labelled(scores, [*REQUIRED, *dict.fromkeys(measures), *_FURTHER, *varied]),
-        labelled(ratios, [*labels, *contrasts.COLUMNS, "fingerprint"]),
+        labelled(ratios, [*labels, *contrasts.COLUMNS, *common, "fingerprint"]),
         labelled(problems, [*labels, *_COUNTED]),
     )
 
@@ -80,11 +86,8 @@ def setting_columns(summary: pd.DataFrame) -> list[str]:
 def read_results(path: Path) -> Results:
     """Read a study's tables, given its folder or its summary, in any format."""
     summary, folder = read_summary(path), path if path.is_dir() else path.parent
-    if "as_printed" not in summary and "fingerprint" in summary:  # Format 1 has it in the cells.
-        records = {key: Store(folder).read_cell(key) for key in summary["fingerprint"].unique()}
-        flags = {key: not own or is_as_printed(own["settings"]) for key, own in records.items()}
-        if not all(flags.values()):
-            summary["as_printed"] = summary["fingerprint"].map(flags)
+    if "as_printed" not in summary:
+        summary["as_printed"] = compat("folders").as_printed(summary, Store(folder))
 
     def beside(name: str) -> pd.DataFrame:
         file = folder / f"{name}.csv"
@@ -124,6 +127,19 @@ def read_summary(path: str | Path) -> pd.DataFrame:
     if "format_version" in summary and summary["format_version"].max() > FORMAT_VERSION:
         raise InputError(f"{file} was written by a later release: upgrade sqcopula to read it.")
     return summary
+
+
+def records_behind(summary: pd.DataFrame, store: Store) -> Iterator[Record]:
+    """Yield the stored cell behind each fingerprint: that version of it which has these scores."""
+    names = ["imse", *measure_columns(summary)]
+    if "fingerprint" not in summary:
+        return
+    for fingerprint, rows in summary.groupby("fingerprint", sort=False):
+        for record in store.read_versions(str(fingerprint)):
+            stored = pd.DataFrame(_scores(record)).reindex(columns=names).to_numpy(float)
+            if len(stored) == len(rows) and np.allclose(stored, rows[names], ROUNDING, 0, True):
+                yield record
+                break
 
 
 def shown(value: Any) -> Any:

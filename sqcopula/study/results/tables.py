@@ -8,18 +8,20 @@ from typing import Any
 import pandas as pd
 
 from sqcopula.rendering.tables import Table, number, percent
-from sqcopula.study.results.contrasts import in_order
+from sqcopula.study.results.contrasts import in_order, on_common_samples
 from sqcopula.study.results.summary import CELL, measure_columns, setting_columns
 
 NAMES = {"proposed": "Proposed", "zilqr": "ZILQR"}
 HEADINGS = {"protocol": "Protocol", "dgp": "DGP", "fit": "Fit", "p0": "p₀", "tau": "τ"}
 SCORE_HEADINGS = {"imse": "IMSE", "ibias2": "IBIAS²", "ivar": "IVAR"}
 
+_TABLE_NUMBERS = {100: 2, 200: 3, 400: 4}  # In the paper, by sample size.
+
 Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class _Scenario:
+class Scenario:
     """One cell at one level: its labels as a table shows them, and each estimator's row."""
 
     labels: list[str]
@@ -33,13 +35,20 @@ def paper_tables(
     tables = {}
     for protocol, rows in summary.groupby("protocol", sort=False):
         stem = re.sub(r"\W", "_", str(protocol))
-        correct = (rows["fit"] == rows["dgp"]) & rows["p0"].notna()
-        parts = {f"n{n}": ("Correct families", part) for n, part in rows[correct].groupby("n")}
-        if not correct.all():
-            parts["misspecified"] = ("Misspecified fits", rows[~correct])
-        for name, (title, part) in parts.items():
+        for name, _, title, part in by_paper_table(rows):
             tables[f"{stem}_{name}"] = score_table(part, title, errors=errors, contrasts=contrasts)
     return tables
+
+
+def by_paper_table(rows: pd.DataFrame) -> Iterator[tuple[str, int | None, str, pd.DataFrame]]:
+    """Divide rows as the paper does; yield a name, any number there, a title and the rows."""
+    correct = (rows["fit"] == rows["dgp"]) & rows["p0"].notna()
+    for n, part in rows[correct].groupby("n"):
+        table = _TABLE_NUMBERS.get(n)
+        title = f"The paper's Table {table}: correct families" if table else "Correct families"
+        yield f"n{n}", table, title, part
+    if not correct.all():
+        yield "misspecified", 5, "The paper's Table 5: misspecified fits", rows[~correct]
 
 
 def score_table(
@@ -50,7 +59,7 @@ def score_table(
     contrasts: pd.DataFrame | None = None,
 ) -> Table:
     """Return the scores: two estimators side by side as in the paper, or else a line for each."""
-    keys, said = _keys(summary)
+    keys, said = label_keys(summary)
     estimators = in_order(list(summary["estimator"].unique()))
     failed, compared = bool(summary["failures"].any()), len(estimators) > 1
     headings = [*SCORE_HEADINGS.values(), *["Failures"] * failed]
@@ -62,7 +71,7 @@ def score_table(
         cells = [_score(row, measure, errors) for measure in SCORE_HEADINGS]
         return cells + [str(row["failures"]) if row else ""] * failed
 
-    def ratio(scenario: _Scenario, name: str) -> list[str]:
+    def ratio(scenario: Scenario, name: str) -> list[str]:
         one, other = (scenario.results.get(each) for each in (name, estimators[-1]))
         return _ratio(one, other, limits)[: len(ratios)]
 
@@ -72,13 +81,13 @@ def score_table(
     if side_by_side:
         columns += [(name, heading) for name in shown for heading in headings]
         columns += [(" / ".join(shown), heading) for heading in ratios]
-        for scenario in _scenarios(summary, keys):
+        for scenario in scenarios(summary, keys):
             cells = [cell for name in estimators for cell in scores(scenario.results.get(name))]
             rows.append(scenario.labels + cells + ratio(scenario, estimators[0]))
     else:
         columns += [("", heading) for heading in ("Estimator", *headings)]
         columns += [(f"Estimator / {shown[-1]}", heading) for heading in ratios]
-        for scenario in _scenarios(summary, keys):
+        for scenario in scenarios(summary, keys):
             for labels, name, row in _lines(scenario):
                 rows.append([*labels, *scores(row), *ratio(scenario, name)])
 
@@ -86,7 +95,8 @@ def score_table(
     note = f"Values × 10³, from {counts} replications"
     note += "; Monte Carlo standard errors in brackets." if errors else "."
     note += " Intervals are Monte Carlo intervals, paired by sample." * (paired and compared)
-    note += " Scores leave out failed replications." * failed + protocol_note(summary)
+    note += " Scores leave out an estimator's own failures, and ratios those of all." * failed
+    note += protocol_note(summary)
     return Table(", ".join([title, *said]), note, columns, rows, len(keys) + (not side_by_side))
 
 
@@ -94,7 +104,7 @@ def measure_table(summary: pd.DataFrame) -> Table | None:
     """Return the measures other than the squared error, if there are any."""
     if not (measures := measure_columns(summary)):
         return None
-    keys, said = _keys(summary)
+    keys, said = label_keys(summary)
 
     def cell(row: Row, name: str) -> str:
         value, error = row[name], row[f"{name}_se"]
@@ -102,7 +112,7 @@ def measure_table(summary: pd.DataFrame) -> Table | None:
 
     rows = [
         [*labels, *(cell(row, name) for name in measures)]
-        for scenario in _scenarios(summary, keys)
+        for scenario in scenarios(summary, keys)
         for labels, _, row in _lines(scenario)
     ]
     headings = [*(HEADINGS.get(key, key) for key in keys), "Estimator", *measures]
@@ -145,7 +155,7 @@ def describe_row(row: Row, keys: list[str]) -> str:
     return ", ".join(names[key].replace("Fit", "fit") + label(key, row[key]) for key in said)
 
 
-def _keys(summary: pd.DataFrame) -> tuple[list[str], list[str]]:
+def label_keys(summary: pd.DataFrame) -> tuple[list[str], list[str]]:
     """Return the labels that need a column, and those that the title can state."""
     fixed = [name for name in ("protocol", "n") if summary[name].nunique() == 1]
     unsaid = fixed + ["fit"] * bool((summary["fit"] == summary["dgp"]).all())
@@ -155,7 +165,8 @@ def _keys(summary: pd.DataFrame) -> tuple[list[str], list[str]]:
     return keys, [f"{name} = {summary[name].iloc[0]}" for name in fixed]
 
 
-def _scenarios(summary: pd.DataFrame, keys: list[str]) -> Iterator[_Scenario]:
+def scenarios(summary: pd.DataFrame, keys: list[str]) -> Iterator[Scenario]:
+    """Yield the lines of a table whose labels are these keys."""
     found: dict[tuple[Any, ...], dict[str, Row]] = {}
     for row in summary.to_dict("records"):
         labels = tuple(label(key, row[key]) for key in keys)
@@ -164,11 +175,11 @@ def _scenarios(summary: pd.DataFrame, keys: list[str]) -> Iterator[_Scenario]:
     for (labels, _), results in found.items():
         # As in the paper, a label is left out while it and all before it repeat.
         shown = ["" if labels[: i + 1] == above[: i + 1] else labels[i] for i in range(len(keys))]
-        yield _Scenario(shown, results)
+        yield Scenario(shown, results)
         above = labels
 
 
-def _lines(scenario: _Scenario) -> Iterator[tuple[list[str], str, Row]]:
+def _lines(scenario: Scenario) -> Iterator[tuple[list[str], str, Row]]:
     labels = scenario.labels
     for name in in_order(list(scenario.results)):
         yield [*labels, NAMES.get(name, name)], name, scenario.results[name]
@@ -185,7 +196,7 @@ def _score(row: Row | None, measure: str, errors: bool) -> str:
 
 
 def _limits(contrasts: pd.DataFrame | None) -> dict[tuple[Any, ...], Row]:
-    rows = [] if contrasts is None else contrasts.to_dict("records")
+    rows = [] if contrasts is None else on_common_samples(contrasts).to_dict("records")
     return {(r["fingerprint"], r["tau"], r["numerator"], r["denominator"]): r for r in rows}
 
 
@@ -195,5 +206,6 @@ def _ratio(one: Row | None, other: Row | None, limits: dict[tuple[Any, ...], Row
     paired = limits.get((one.get("fingerprint"), one["tau"], one["estimator"], other["estimator"]))
     if paired and paired["ratio"] >= 0:
         return [f"{paired['ratio']:.2%}", f"{100 * paired['lower']:.1f}–{paired['upper']:.1%}"]
-    known = not paired and one["imse"] >= 0 and other["imse"] > 0
+    same_samples = not paired and not one["failures"] and not other["failures"]
+    known = same_samples and one["imse"] >= 0 and other["imse"] > 0
     return [f"{one['imse'] / other['imse']:.2%}" if known else "–", "–"]

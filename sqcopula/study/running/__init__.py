@@ -1,1 +1,1 @@
-"""Trials, workers, back ends and the store."""
+"""From a cell to its stored fits. Start with replication.py; the rest works around it."""

@@ -11,6 +11,7 @@ from joblib import Parallel, effective_n_jobs, parallel_config
 
 from sqcopula.core.parallel import WORKER_DIED, local_workers
 from sqcopula.errors import InputError, require_between, require_choice
+from sqcopula.study.running.processes import Processes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,13 +39,19 @@ class Backend:
             raise InputError("backend.address is for a Dask scheduler: add backend=dask.")
 
     @contextmanager
-    def workers(self, n_jobs: int) -> Iterator[Parallel]:
+    def workers(self, n_jobs: int, processes: Processes | None = None) -> Iterator[Parallel]:
         """Start the workers, and give a pool that yields results as they come."""
-        with local_workers(n_jobs) if self.name == "local" else self._dask(n_jobs) as pool:
-            yield pool
+        if self.name != "local":
+            with self._dask(n_jobs, processes) as pool:
+                yield pool
+        elif processes and processes.clean:  # These workers only wait for their processes.
+            yield Parallel(n_jobs, "threading", return_as="generator_unordered", batch_size=1)
+        else:
+            with local_workers(n_jobs) as pool:
+                yield pool
 
     @contextmanager
-    def _dask(self, n_jobs: int) -> Iterator[Parallel]:
+    def _dask(self, n_jobs: int, processes: Processes | None) -> Iterator[Parallel]:
         try:
             from distributed import Client, KilledWorker, LocalCluster
         except ImportError:
@@ -68,6 +75,8 @@ class Backend:
                     f"backend.address={self.address} has no scheduler with a worker ({error}). "
                     "Start them, or raise backend.timeout."
                 ) from None
+            if processes and processes.clean:
+                stack.callback(client.run, processes.close, on_error="ignore")
             stack.enter_context(parallel_config("dask"))
             try:
                 # A deep queue keeps workers busy that join after the start.

@@ -3,37 +3,18 @@
 import inspect
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from sqcopula.copulas.pairs import ONE_PARAMETER
 from sqcopula.core.types import Floats
-from sqcopula.errors import FitWarning, InputError
+from sqcopula.errors import FitWarning, InputError, require_choice
 from sqcopula.estimators.base import final_step
-from sqcopula.study.designs import CopulaDesign, Design
-from sqcopula.study.paper import published
-from sqcopula.study.settings.cell import Cell, Families
-from sqcopula.study.settings.components import Component
-
-_LETTERS = {"gaussian": "G", "clayton": "C", "frank": "F"}
-
-
-@dataclass(frozen=True)
-class Sample:
-    """One draw from a design, with further arguments for ``fit`` and a seed for estimators."""
-
-    X: Floats
-    y: Floats
-    extras: Mapping[str, Any] = field(default_factory=dict)
-    seed: int = 0
-
-    def take(self, rows: Any) -> "Sample":
-        """Return a copy of some rows."""
-        extras = {name: np.asarray(values)[rows] for name, values in self.extras.items()}
-        return Sample(self.X[rows], self.y[rows], extras, self.seed)
+from sqcopula.study.running.sampling import Sample
+from sqcopula.study.running.seeding import seed_parameters, with_seed
+from sqcopula.study.settings.components import Component, cell_setting
 
 
 @dataclass(frozen=True)
@@ -91,93 +72,64 @@ class Method:
         return {name: extras[name] for name in wanted if _takes(model.fit, name)}
 
 
-def fitted_families(cell: Cell, design: Design) -> tuple[str, str]:
-    """Return the occurrence and magnitude families of the proposed estimator."""
-    occurrence, magnitude = getattr(design, "families", ("auto", "auto"))
-    return cell.fit.occurrence or occurrence, cell.fit.magnitude or magnitude
+def make_method(
+    component: Component, levels: tuple[float, ...], from_cell: Mapping[str, Any], negative: bool
+) -> Method:
+    """Set up an estimator, or say why that cannot be done.
 
-
-def fit_label(cell: Cell, design: Design) -> str:
-    """Return the paper's label for the families, such as FC, or else their names."""
-    names = [str(family) for family in fitted_families(cell, design)]
-    if set(names) <= set(_LETTERS):
-        return "".join(_LETTERS[name] for name in names)
-    if cell.fit == Families() and not isinstance(design, CopulaDesign):
-        return cell.dgp.name
-    return "AIC" if set(names) == {"parametric"} else "/".join(names)
-
-
-def make_method(component: Component, cell: Cell, design: Design, covariates: int = 1) -> Method:
-    """Set up one of the cell's estimators, or say why that cannot be done."""
-    negative = bool(getattr(design, "allow_negative", False))
-    if component.target is not None:
-        return _from_target(component, cell.levels, negative)
-    if component.name not in ("proposed", "zilqr") or component.arguments:
-        raise InputError(f"estimators.{component.name} needs a _target_: the class to import.")
-    options: dict[str, Any] = {"delta": cell.delta, "allow_negative": negative}
-    settings: dict[str, Any] = {"estimator": component.name, **options}
-    kind: Any
-    if component.name == "proposed":
-        kind, held = published.PaperCopula, _held_parameter(cell, design)
-        occurrence, magnitude = fitted_families(cell, design)
-        order = [0] if covariates == 1 else None
-        margins = cell.protocol.margins()
-        options |= {"occurrence": occurrence, "occurrence_order": order, "margins": margins}
-        options |= {"magnitude": magnitude, "magnitude_order": order, "max_ramp_share": 1}
-        options["magnitude_parameter"] = held
-        settings |= {"fit": asdict(cell.fit), "margins": asdict(margins), "held": held}
-    else:
-        unscaled = cell.protocol.zilqr_level == "unscaled"
-        kind = published.UnscaledZILQR if unscaled else published.PaperZILQR
-        settings["level"] = cell.protocol.zilqr_level
-    return Method(component.name, lambda *_: kind(**options), cell.levels, settings)
-
-
-def _held_parameter(cell: Cell, design: Design) -> float | None:
-    magnitude = fitted_families(cell, design)[1]
-    told = cell.protocol.magnitude_parameter == "held" and magnitude in ONE_PARAMETER
-    if told and isinstance(design, CopulaDesign):
-        return published.held_parameter(design.magnitude, magnitude)
-    return None
-
-
-def _from_target(component: Component, levels: tuple[float, ...], negative: bool) -> Method:
-    """Fit once if ``predict`` takes ``quantiles``, and otherwise once for each level."""
-    arguments, target = dict(component.arguments), component.load()
-    key = arguments.pop("level_parameter", "quantile" if _takes(target, "quantile") else None)
+    Parameters
+    ----------
+    component : Component
+    levels : tuple of float
+        It is fitted once if its ``predict`` takes ``quantiles``, and otherwise once for each.
+    from_cell : mapping
+        The value of each ``${cell:NAME}``.
+    negative : bool
+        Whether the design has negative outcomes, which our own estimators must be told.
+    """
+    name, target, is_plug_in = component.name, component.load(), component.is_plug_in
+    path, arguments, told = str(component.target), {}, {}
+    for key, value in component.arguments.items():
+        if setting := cell_setting(value):
+            require_choice(f"estimators.{name}.{key}: cell", setting, from_cell)
+            told[key] = from_cell[setting]
+        else:
+            arguments[key] = value
+    default_key = "quantile" if _takes(target, "quantile") else None
+    level_key = arguments.pop("level_parameter", default_key)
     ignored = arguments.pop("ignore_extras", None) or ()
-    if key in arguments and arguments.pop(key) is not None:
-        note = f"estimators.{component.name}.{key} is not used: levels sets it."
-        warnings.warn(note, stacklevel=2)
-    if negative and not component.is_plug_in and _takes(target, "allow_negative"):
-        arguments.setdefault("allow_negative", True)
+    ignored = (ignored,) if isinstance(ignored, str) else tuple(ignored)
+    if level_key in arguments and arguments.pop(level_key) is not None:
+        warnings.warn(f"estimators.{name}.{level_key} is not used: levels sets it.", stacklevel=2)
+    if negative and not is_plug_in and _takes(target, "allow_negative"):
+        told["allow_negative"] = arguments.pop("allow_negative", True)
 
     def build(level: float, seed: int) -> Any:
-        nested = key is not None and "__" in key  # As in a pipeline.
-        model = component.build(**arguments | ({key: level} if key and not nested else {}))
-        if isinstance(model, partial):
-            model = model()
-        if nested:
-            model.set_params(**{key: level})
-        for name, value in getattr(model, "get_params", dict)().items():
-            if name.endswith("random_state") and value is None:
-                model.set_params(**{name: seed})
-        return model
+        in_pipeline = level_key is not None and "__" in level_key
+        at_level = {level_key: level} if level_key and not in_pipeline else {}
+        if is_plug_in:
+            model = component.call(with_seed(path, arguments, seed) | at_level, told)
+        else:
+            model = component.call(arguments | at_level, told)
+        model = model() if isinstance(model, partial) else model
+        if in_pipeline:
+            model.set_params(**{level_key: level})
+        return seed_parameters(model, seed) if is_plug_in else model
 
     try:
-        trial = build(levels[0], 0)
+        model = build(levels[0], 0)
     except (AttributeError, TypeError, ValueError) as error:
-        raise InputError(f"estimators.{component.name}: {error}") from None
-    at_once = _takes(getattr(final_step(trial), "predict", None), "quantiles")
-    if not (at_once or key) or not hasattr(trial, "fit") or not hasattr(trial, "predict"):
+        raise InputError(f"estimators.{name}: {error}") from None
+    at_once = _takes(getattr(final_step(model), "predict", None), "quantiles")
+    if not (at_once or level_key) or not hasattr(model, "fit") or not hasattr(model, "predict"):
         raise InputError(
-            f"estimators.{component.name} needs fit and predict, and a way to set the level: add "
+            f"estimators.{name} needs fit and predict, and a way to set the level: add "
             "level_parameter, the name of its constructor's argument for that."
         )
-    ignored = (ignored,) if isinstance(ignored, str) else tuple(ignored)
-    settings = {"target": component.target, "arguments": arguments, "level": key}
-    settings |= {"ignored": ignored, "code": component.digest()}
-    return Method(component.name, build, levels, settings, at_once, ignored)
+    settings = {"target": component.target, "arguments": arguments, "told": repr(told)}
+    return Method(
+        name, build, levels, settings | {"level": level_key, "ignored": ignored}, at_once, ignored
+    )
 
 
 def _takes(function: Any, parameter: str) -> bool:

@@ -10,6 +10,9 @@ from sqcopula.core.types import Floats, Integers
 
 #: The part of a fit that holds its curves and its time; each measure is a further part.
 ESTIMATES = ""
+UNDEFINED = "ValueError: returned NaN or infinite quantiles"
+#: Exceptions that come from a slip in the code far more often than from a hard sample.
+MISTAKES = (NameError, AttributeError, TypeError, ImportError, SyntaxError)
 
 
 @dataclass(frozen=True)

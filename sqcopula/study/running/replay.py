@@ -9,7 +9,8 @@ from sqcopula.core.parallel import one_thread
 from sqcopula.core.types import Floats
 from sqcopula.errors import require_integer
 from sqcopula.rendering.files import set_aside, to_csv, writable_folder, write_files
-from sqcopula.study.running.outcomes import Fit
+from sqcopula.study.running.replication import run_replication, take_measure
+from sqcopula.study.running.seeding import globals_restored
 from sqcopula.study.running.trial import Trial
 from sqcopula.study.settings.cell import Cell
 
@@ -17,27 +18,28 @@ from sqcopula.study.settings.cell import Cell
 def replay(cell: Cell, index: int, output_dir: Path) -> Path:
     """Write a replication's sample, then its estimates; a plug-in's exception is not caught."""
     require_integer("--replay", index, 0, cell.replications - 1)
-    trial = Trial(cell)
-    truth, _ = trial.target()
-    folder = writable_folder("output_dir", output_dir / f"replication_{index}")
-    set_aside(folder, ["sample.csv", "estimates.csv"], quietly=True)
-    sample = trial.sample(index)
-    rows = _covariates(sample.X).assign(y=sample.y, **sample.extras)
-    write_files(folder, {"sample.csv": to_csv(rows)})
-
-    levels = len(cell.levels)
-    table = _covariates(trial.points.repeat(levels, axis=0))
-    table = table.assign(tau=np.tile(cell.levels, len(truth)), truth=truth.ravel())
-    with one_thread():
-        for name in trial.methods:
-            fitted = trial.estimate(name, sample)
-            table[name] = fitted[1].ravel()
-            for measure in trial.measures:
-                found = trial.measure(measure, Fit(index, name), sample, fitted)
-                for key, values in found.items():
-                    table[f"{name}_{key}"] = np.tile(values, len(truth))
-    write_files(folder, {"estimates.csv": to_csv(table)})
+    with globals_restored(), one_thread():
+        trial = Trial(cell)
+        folder = writable_folder("output_dir", output_dir / f"replication_{index}")
+        set_aside(folder, ["sample.csv", "estimates.csv"], quietly=True)
+        sample = trial.draw_sample(index)
+        rows = _covariates(sample.X).assign(y=sample.y, **sample.extras)
+        write_files(folder, {"sample.csv": to_csv(rows)})
+        write_files(folder, {"estimates.csv": to_csv(_estimates(trial, index))})
     return folder
+
+
+def _estimates(trial: Trial, index: int) -> pd.DataFrame:
+    points, levels = trial.target.points, trial.cell.levels
+    table = _covariates(points.repeat(len(levels), axis=0))
+    table = table.assign(tau=np.tile(levels, len(points)), truth=trial.target.truth.ravel())
+    for name in trial.methods:
+        replication = run_replication(trial, name, index)
+        table[name] = replication.estimates.ravel()
+        for measure in trial.measures:
+            for key, values in take_measure(replication, measure).items():
+                table[f"{name}_{key}"] = np.tile(values, len(points))
+    return table
 
 
 def _covariates(X: Floats) -> pd.DataFrame:

@@ -1,15 +1,49 @@
-"""What a measure is shown of one fit."""
+"""One replication: draw a sample, fit an estimator, and predict where the truth is known."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from sqcopula.core.types import Floats
-from sqcopula.study.running.methods import Method, Sample
+from sqcopula.study.running.methods import Method
+from sqcopula.study.running.sampling import Sample, as_curves, nan_where_undefined
+from sqcopula.study.running.trial import Trial
 
-if TYPE_CHECKING:
-    from sqcopula.study.running.trial import Trial
+_MEASURES_STREAM = 1
+
+
+def run_replication(trial: Trial, estimator: str, index: int) -> "Replication":
+    """Fit one estimator to the sample that has this index."""
+    method, points = trial.methods[estimator], trial.target.points
+    sample = trial.draw_sample(index)
+    trial.seed_plug_ins(sample.seed)
+    start = time.perf_counter()
+    models = method.fit(sample)
+    estimates = as_curves(method.predict(models, points, {}), len(points), method.levels)
+    return Replication(trial, method, index, sample, models, estimates, time.perf_counter() - start)
+
+
+def take_measure(replication: "Replication", name: str) -> dict[str, Floats]:
+    """Return a measure's named values, each with one number for each level; NaN is undefined."""
+    trial, sample = replication.trial, replication.sample
+    shown = replace(  # Copies, so that one measure cannot spoil what the next is shown.
+        replication,
+        sample=sample.take(np.arange(len(sample.y))),
+        estimates=replication.estimates.copy(),
+        rng=trial.start_stream(replication.index, _MEASURES_STREAM),
+    )
+    returned = trial.measures[name](shown)
+    named = returned if isinstance(returned, Mapping) else {name: returned}
+    failed = np.isnan(replication.estimates[0])
+    if any(np.shape(values) not in ((), failed.shape) for values in named.values()):
+        raise ValueError("must return a number, or one for each level")
+    return {
+        str(key): nan_where_undefined(np.where(failed, np.nan, np.asarray(values, float))[None])[0]
+        for key, values in named.items()
+    }
 
 
 @dataclass(frozen=True)
@@ -17,48 +51,67 @@ class Replication:
     """One estimator, fitted to one sample.
 
     A measure is a function of this. It returns a number, a number for each level, or a dict of
-    either. The summary gives its mean over the replications, with a standard error.
+    either, with NaN where it is undefined. The summary gives its mean, with a standard error.
 
     Attributes
     ----------
+    index : int
+        The replication's number, from 0.
     sample : Sample
         The data: ``X`` of shape (n, d), ``y``, and ``extras``, the further arguments of ``fit``.
-    design : Design
-    levels : ndarray of shape (levels,)
-    points : ndarray of shape (points, d)
-        Where errors are averaged.
-    weights : ndarray of shape (points,)
-        The weight of each point; they add up to 1.
-    truth, estimates : ndarray of shape (points, levels)
-        The true and the estimated quantiles there.
     models : list
         The fitted model, or one for each level if it cannot predict all.
+    estimates : ndarray of shape (points, levels)
+        The estimated quantiles at the points.
+    seconds : float
+        The time to fit and to predict.
     rng : numpy.random.Generator
         For the measure's own randomness. Every estimator gets the same stream.
     """
 
-    sample: Sample
-    design: Any
-    levels: Floats
-    points: Floats
-    weights: Floats
-    truth: Floats
-    estimates: Floats
-    models: list[Any]
-    rng: np.random.Generator
+    trial: Trial
     method: Method
-    _trial: "Trial"
-    _index: int
+    index: int
+    sample: Sample
+    models: list[Any]
+    estimates: Floats
+    seconds: float
+    rng: Any = None
+
+    @property
+    def design(self) -> Any:
+        """The design that drew the sample."""
+        return self.trial.design
+
+    @property
+    def levels(self) -> Floats:
+        """The quantile levels."""
+        return np.array(self.method.levels)
+
+    @property
+    def points(self) -> Floats:
+        """Where errors are averaged, of shape (points, d)."""
+        return self.trial.target.points.copy()
+
+    @property
+    def weights(self) -> Floats:
+        """The weight of each point; they add up to 1."""
+        return self.trial.target.weights.copy()
+
+    @property
+    def truth(self) -> Floats:
+        """The true quantiles at the points, of shape (points, levels)."""
+        return self.trial.target.truth.copy()
 
     def predict(self, X: Floats, **extras: Any) -> Floats:
         """Return the estimated quantiles for any rows, of shape (rows, levels)."""
-        found = self.method.predict(self.models, np.reshape(X, (len(X), -1)), extras)
-        return np.asarray(found, dtype=float).reshape(len(X), len(self.levels))
+        quantiles = self.method.predict(self.models, np.reshape(X, (len(X), -1)), extras)
+        return np.asarray(quantiles, dtype=float).reshape(len(X), len(self.levels))
 
     def true_quantiles(self, X: Floats, levels: Floats) -> Floats:
         """Return the design's quantiles for rows of shape (rows, d), at any levels."""
-        return self._trial.true_quantiles(X, levels)
+        return self.trial.true_quantiles(X, levels)
 
     def new_data(self, rows: int) -> Sample:
         """Draw rows that the fit has not seen; a design with ``future`` decides how many."""
-        return self._trial.new_data(self._index, rows, self.rng)
+        return self.trial.draw_new_rows(self.index, rows, self.rng)

@@ -1,54 +1,97 @@
-"""Checking what a design draws."""
+"""A sample, and the checks on what a design draws."""
 
+import zlib
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from sqcopula.core.rows import is_modest
+from sqcopula.core.types import Floats
 from sqcopula.errors import InputError, describe
-from sqcopula.study.running.methods import Sample
+from sqcopula.study.running.seeding import seed_globals
 
 _TRIES = 5
+_LARGEST = 1e60  # The standard errors take fourth powers.
 
 
-def checked_sample(drawn: Any, n: int | None) -> Sample:
-    """Return what a design drew as a `Sample`, of n rows if that is given."""
-    if not isinstance(drawn, tuple | list) or len(drawn) not in (2, 3):
-        raise ValueError("the design must return X and y")
-    X, y = np.asarray(drawn[0], dtype=float), np.asarray(drawn[1], dtype=float)
-    extras = drawn[2] if len(drawn) > 2 else {}
-    n = y.size if n is None else n
-    if X.ndim > 2 or X.shape[:1] != (n,) or not X.size or y.shape != (n,):
-        raise ValueError(
-            f"the design drew shapes {X.shape} and {y.shape}, not ({n},) or ({n}, d), and ({n},)"
-        )
-    if not isinstance(extras, Mapping) or any(np.shape(v) != (n,) for v in extras.values()):
-        raise ValueError(f"the design's third value must be a dict of arrays of shape ({n},)")
-    return Sample(X.reshape(n, -1), y, extras)
+@dataclass(frozen=True)
+class Sample:
+    """One draw from a design, with further arguments for ``fit`` and a seed for estimators."""
+
+    X: Floats
+    y: Floats
+    extras: Mapping[str, Any] = field(default_factory=dict)
+    seed: int = 0
+
+    @classmethod
+    def checked(cls, drawn: Any, n: int | None) -> "Sample":
+        """Return what a design drew, which must have n rows if that is given."""
+        if not isinstance(drawn, tuple | list) or len(drawn) not in (2, 3):
+            raise ValueError("the design must return X and y")
+        X, y = np.asarray(drawn[0], dtype=float), np.asarray(drawn[1], dtype=float)
+        extras = drawn[2] if len(drawn) > 2 else {}
+        n = y.size if n is None else n
+        if X.ndim > 2 or X.shape[:1] != (n,) or not X.size or y.shape != (n,):
+            raise ValueError(
+                f"the design drew shapes {X.shape} and {y.shape}, "
+                f"not ({n},) or ({n}, d), and ({n},)"
+            )
+        if not isinstance(extras, Mapping) or any(np.shape(v) != (n,) for v in extras.values()):
+            raise ValueError(f"the design's third value must be a dict of arrays of shape ({n},)")
+        return cls(X.reshape(n, -1), y, extras)
+
+    def take(self, rows: Any) -> "Sample":
+        """Return a copy of some rows."""
+        extras = {name: np.asarray(values)[rows] for name, values in self.extras.items()}
+        return Sample(self.X[rows], self.y[rows], extras, self.seed)
+
+    def checksum(self) -> int:
+        """Return a number that changes with any of its values."""
+        extras = [np.asarray(values).tolist() for values in self.extras.values()]
+        return zlib.crc32(self.X.tobytes() + self.y.tobytes() + repr(extras).encode())
+
+
+def draw(design: Any, n: int, seed: int) -> Any:
+    """Return what a design draws from a fixed seed, outside any replication."""
+    seed_globals(seed)
+    return design.sample(n, np.random.default_rng(seed))
 
 
 def try_design(design: Any, name: str, n: int) -> tuple[int, ...]:
-    """Refuse a design that cannot draw, or ignores its generator; return the shape of its X."""
-
-    def draw(seed: int) -> tuple[tuple[int, ...], bytes]:
-        drawn = design.sample(n, np.random.default_rng(seed))
-        sample = checked_sample(drawn, n)
-        return np.shape(drawn[0]), sample.X.tobytes() + sample.y.tobytes()
-
-    found, cause = {}, ""
+    """Refuse a design that cannot draw, or that no seed reaches; return the shape of its X."""
+    checksums, shape, cause = {}, (), ""
     for seed in range(_TRIES):  # A design may fail now and then; the study counts that.
         try:
-            found[seed] = draw(seed)
+            drawn = draw(design, n, seed)
+            checksums[seed], shape = Sample.checked(drawn, n).checksum(), np.shape(drawn[0])
         except Exception as error:
             cause = describe(error)
-        if len(set(found.values())) > 1:
+        if len(set(checksums.values())) > 1:
             break
-    if not found:
+    if not checksums:
         raise InputError(f"dgp={name} cannot draw a sample ({cause}). Check the design.")
-    seed, first = next(iter(found.items()))
-    if draw(seed) != first or (len(found) > 1 and len(set(found.values())) == 1):
+    seed = min(checksums)
+    repeats = Sample.checked(draw(design, n, seed), n).checksum() == checksums[seed]
+    if not repeats or (len(checksums) > 1 and len(set(checksums.values())) == 1):
         raise InputError(
             f"dgp={name} ignores rng, so its samples cannot be both repeated and independent. "
             "Draw everything from the rng that sample is given."
         )
-    return first[0]
+    return shape
+
+
+def as_curves(returned: Any, rows: int, levels: Any) -> Floats:
+    """Return quantiles of shape (rows, levels), with NaN throughout a level that is undefined."""
+    curves, shape = np.array(returned, dtype=float), (rows, len(levels))
+    if curves.shape != shape and (*curves.shape, 1) != shape:
+        raise ValueError(f"returned the shape {curves.shape}, not (points, levels) = {shape}")
+    return nan_where_undefined(curves.reshape(shape))
+
+
+def nan_where_undefined(values: Floats) -> Floats:
+    """Set to NaN, in place, each column that holds a value too wild to average."""
+    if not is_modest(values, _LARGEST):
+        values[:, ~(np.abs(values) <= _LARGEST).all(axis=0)] = np.nan
+    return values

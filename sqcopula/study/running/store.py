@@ -5,9 +5,11 @@ import io
 import json
 import os
 import time
+import uuid
 import warnings
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +20,7 @@ from sqcopula.errors import InputError
 from sqcopula.rendering.files import EARLIER, write_files
 from sqcopula.study.running.outcomes import Chunk
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 #: A finished cell: its settings, versions, scores, curves and problems.
 Record = dict[str, Any]
@@ -34,8 +36,16 @@ class Store:
         self.folder = (above.parent if moved else output_dir) / "cells"
 
     def read_cell(self, fingerprint: str) -> Record | None:
-        """Return a finished cell, or None if it is absent or damaged."""
-        path = self.folder / f"{fingerprint}.json"
+        """Return a finished cell as it last was, or None if it is absent or damaged."""
+        return self._read_record(self.folder / f"{fingerprint}.json", fingerprint)
+
+    def read_versions(self, fingerprint: str) -> Iterator[Record]:
+        """Yield a finished cell as it last was, and as it was before any fits were made again."""
+        replaced = sorted(self.folder.glob(f"replaced/{fingerprint}-*.json"), reverse=True)
+        paths = [self.folder / f"{fingerprint}.json", *replaced]
+        return filter(None, (self._read_record(path, fingerprint) for path in paths))
+
+    def _read_record(self, path: Path, fingerprint: str) -> Record | None:
         try:
             document = json.loads(path.read_bytes())
             if document["checksum"] != _checksum(fingerprint, json.dumps(document["content"])):
@@ -55,10 +65,30 @@ class Store:
         return [record for record in records if record]
 
     def write_cell(self, fingerprint: str, record: Record) -> None:
-        """Store a finished cell."""
+        """Store a finished cell. If that replaces other content, keep it for earlier summaries."""
         body = json.dumps(record)
         head = f'"format_version": {FORMAT_VERSION}, "checksum": "{_checksum(fingerprint, body)}"'
-        write_files(self.folder, {f"{fingerprint}.json": f'{{{head}, "content": {body}}}\n'})
+        name, content = f"{fingerprint}.json", f'{{{head}, "content": {body}}}\n'.encode()
+        files = {name: content}
+        if (path := self.folder / name).is_file() and (before := path.read_bytes()) != content:
+            files = {f"replaced/{fingerprint}-{time.time_ns()}.json": before} | files
+        write_files(self.folder, files)
+
+    def generations(self, key: str) -> list[tuple[str, dict[str, Any]]]:
+        """Return each folder of fits under a key, with what they rest on; the newest is last."""
+        found = []
+        for path in (self.folder / "fits" / key).glob("*/basis.json"):
+            with suppress(OSError, ValueError, KeyError):  # Then these fits are not reused.
+                document = json.loads(path.read_bytes())
+                found.append((document["time"], f"{key}/{path.parent.name}", document["basis"]))
+        return [(name, basis) for _, name, basis in sorted(found, key=lambda each: each[:2])]
+
+    def add_generation(self, key: str, basis: dict[str, Any]) -> str:
+        """Start an empty folder of fits under a key, and return its name."""
+        name = f"{key}/{uuid.uuid4().hex[:12]}"
+        document = json.dumps({"time": time.time_ns(), "basis": basis})
+        write_files(self.folder, {f"fits/{name}/basis.json": document})
+        return name
 
     def write_chunk(self, key: str, chunk: Chunk) -> None:
         """Add replications to those stored under a key."""
@@ -80,7 +110,17 @@ class Store:
         return found
 
     def read(self, key: str, count: int) -> Chunk:
-        """Return the first replications under a key. A success stands in for any failure."""
+        """Return the first replications under a key, which must all be there."""
+        chunk = self.read_stored(key, count)
+        if len(chunk.replications) < count:
+            raise InputError(f"Replications are missing from {self.folder}: run the study again.")
+        return chunk
+
+    def read_stored(self, key: str, count: int) -> Chunk:
+        """Return those that are there, with a row of values for each of the first ``count``.
+
+        A success stands in for any failure.
+        """
         values: dict[str, Floats] = {}
         failures: dict[int, str] = {}
         cautions: dict[int, Any] = {}
@@ -104,9 +144,7 @@ class Store:
                     failures[index] = chunk.failures[index]
                 if index in chunk.warnings:
                     cautions[index] = chunk.warnings[index]
-        if not found.all():
-            raise InputError(f"Replications are missing from {self.folder}: run the study again.")
-        return Chunk(np.arange(count), values, failures, cautions)
+        return Chunk(np.flatnonzero(found), values, failures, cautions)
 
     def unfinished(self) -> str | None:
         """Return the command of a run that has started and not ended."""

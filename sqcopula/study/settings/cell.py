@@ -14,7 +14,7 @@ from sqcopula.errors import InputError, require_between, require_choice, require
 from sqcopula.estimators.base import check_levels
 from sqcopula.margins.kernel import NORMAL_REFERENCE
 from sqcopula.margins.rules import PaperMargins
-from sqcopula.study.settings.components import Component
+from sqcopula.study.settings.components import Component, shipped_estimator
 
 MOST_ROWS = 5_000_000
 MOST_VALUES = 100_000_000  # One cell's estimates, which are in memory together.
@@ -155,6 +155,7 @@ class Cell:
         require_between("delta", self.delta, 0)
         levels = np.unique(check_levels(self.levels, "levels"))
         object.__setattr__(self, "levels", tuple(levels.tolist()))
+        object.__setattr__(self, "estimators", tuple(map(_with_target, self.estimators)))
         names = [estimator.name for estimator in self.estimators]
         if not names or len(set(names)) < len(names):
             raise InputError(f"estimators={names} is not allowed: name one or more, each once.")
@@ -165,6 +166,16 @@ class Cell:
                 f"replications={self.replications} is too many: times grid.points, levels and "
                 f"estimators it may reach {MOST_VALUES:,}. Lower one, or sweep over seeds."
             )
+
+    @property
+    def components(self) -> tuple[Component, ...]:
+        """The design, the estimators and the measures."""
+        return (self.dgp, *self.estimators, *self.measures)
+
+    @property
+    def has_plug_ins(self) -> bool:
+        """Whether it runs code from outside this package."""
+        return any(each.is_plug_in for each in self.components)
 
     def settings(self) -> dict[str, Any]:
         """Return every setting under its config key."""
@@ -180,12 +191,20 @@ class Cell:
 
     def fingerprint(self) -> str:
         """Return a name that changes with any setting, and with the code of any plug-in."""
-        plug_ins = [each.digest() for each in (self.dgp, *self.estimators, *self.measures)]
+        plug_ins = [each.digest() for each in self.components]
         return digest([self.settings(), plug_ins])[:20]
 
     def stream(self) -> int:
         """Return a number that depends on the data-generating settings alone."""
         return int(digest([self.dgp.name, self.dgp.arguments, self.n])[:16], 16)
+
+
+def _with_target(estimator: Component) -> Component:
+    if estimator.target is not None:
+        return estimator
+    if estimator.arguments or not (ours := shipped_estimator(estimator.name)):
+        raise InputError(f"estimators.{estimator.name} needs a _target_: the class to import.")
+    return ours
 
 
 def _flatten(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

@@ -1,16 +1,20 @@
 """Designs, estimators and measures, named by import path."""
 
+import re
+import sys
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
 from typing import Any
 
-from hydra._internal.utils import _locate
 from hydra.utils import instantiate
 
 from sqcopula.errors import InputError, describe
-from sqcopula.study.settings import code
+from sqcopula.study.settings import code, notebook
+from sqcopula.study.settings.hydra_internals import locate
+from sqcopula.study.settings.shipped import shipped
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,8 +26,8 @@ class Component:
     name : str
         Its label in results.
     target : str or None
-        The import path of a class or function. None for ``proposed`` and ``zilqr``, which are set
-        up from the cell's other settings.
+        The import path of a class or function. None stands for the estimator of this name in
+        ``configs/estimators``, such as ``proposed``.
     arguments : mapping
         Keyword arguments for the target: numbers, text, and lists or mappings of them. As in
         ``hydra.utils.instantiate``, a mapping with a ``_target_`` is built first, and ``_args_``,
@@ -37,25 +41,37 @@ class Component:
     arguments: Mapping[str, Any] = field(default_factory=dict)
     folder: str | None = None
 
+    @cached_property
+    def plug_ins(self) -> list[str]:
+        """The import paths from outside this package that it names, at any depth."""
+        targets = _targets({"_target_": self.target, **self.arguments})
+        return sorted({target for target in targets if target.partition(".")[0] != "sqcopula"})
+
     @property
     def is_plug_in(self) -> bool:
         """Whether it runs code from outside this package."""
-        return bool(self._modules())
+        return bool(self.plug_ins)
 
     def load(self) -> Any:
-        """Import the target."""
-        self.digest()
-        with self._importing(str(self.target)):
-            return _locate(str(self.target))  # get_object would log the error as well.
+        """Import the target, and those within its arguments."""
+        for target in self.plug_ins:
+            self._import(target)
+        return self._import(str(self.target))
 
     def build(self, **arguments: Any) -> Any:
         """Call the target with these arguments."""
-        if self.is_plug_in:
-            code.enter(self.folder)
+        return self.call(arguments, {})
+
+    def call(self, arguments: Mapping[str, Any], objects: Mapping[str, Any]) -> Any:
+        """Like `build`, with further arguments that Hydra is not to interpret."""
+        self._enter_folder()
         try:
             if _is_plain(arguments):  # Hydra would take longer than a small fit.
-                return _locate(str(self.target))(**deepcopy(arguments))
-            return instantiate({"_convert_": "all", **arguments, "_target_": self.target})
+                return locate(str(self.target))(**deepcopy(arguments), **objects)
+            config = {"_convert_": "all", **arguments, "_target_": self.target}
+            return (
+                instantiate(config, _partial_=True)(**objects) if objects else instantiate(config)
+            )
         except Exception as error:
             cause = _cause(error)
             if isinstance(cause, InputError):
@@ -65,28 +81,47 @@ class Component:
             ) from cause
 
     def digest(self) -> str:
-        """Import the plug-ins that this needs, and return a digest of their code."""
-        for module, target in self._modules().items():
-            with self._importing(target):
-                code.load_module(module, self.folder)
-        return " ".join(map(code.module_digest, self._modules()))
+        """Return a digest of the code of its plug-ins."""
+        return " ".join(
+            notebook.digest(target)
+            if notebook.is_unimportable(target, self.folder)
+            else code.module_digest(target.partition(".")[0], self.folder)
+            for target in self.plug_ins
+        )
 
-    def _modules(self) -> dict[str, str]:
-        targets = _targets({"_target_": self.target, **self.arguments})
-        modules = {target.partition(".")[0]: target for target in targets}
-        return {module: modules[module] for module in sorted(modules) if module != "sqcopula"}
+    def _enter_folder(self) -> None:
+        if self.folder and self.folder not in sys.path and self.is_plug_in:
+            sys.path.insert(0, self.folder)
 
-    @contextmanager
-    def _importing(self, target: str) -> Iterator[None]:
+    def _import(self, target: str) -> Any:
+        self._enter_folder()
+        name = target.partition(".")[0]
+        if self.folder and Path(self.folder, f"{name}.py").is_file() and name in sys.modules:
+            loaded = Path(getattr(sys.modules[name], "__file__", None) or "/").resolve()
+            if loaded != Path(self.folder, f"{name}.py").resolve():
+                raise InputError(
+                    f"{name} in {self.folder} is hidden by another module of that name: rename it."
+                )
         try:
-            yield
-        except InputError:
-            raise
+            return locate(target)
         except Exception as error:
             raise InputError(
                 f"_target_={target} of {self.name} cannot be imported ({describe(_cause(error))}). "
                 "Give module.Class, with the module installed or in the folder of --config-dir."
             ) from error
+
+
+def shipped_estimator(name: str) -> Component | None:
+    """Return the estimator that one of our own files defines under this name."""
+    arguments = dict(shipped("estimators", name).get(f"estimators.{name}", {}))
+    target = arguments.pop("_target_", None)
+    return target and Component(name=name, target=target, arguments=arguments)
+
+
+def cell_setting(argument: Any) -> str | None:
+    """Return NAME if an argument is ``${cell:NAME}``, which each cell fills in for itself."""
+    reference = isinstance(argument, str) and re.fullmatch(r"\$\{cell:(\w+)\}", argument)
+    return reference[1] if reference else None
 
 
 def _targets(node: Any) -> Iterator[str]:

@@ -2,16 +2,13 @@
 
 import math
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-from hydra._internal.config_loader_impl import ConfigLoaderImpl
-from hydra._internal.utils import create_config_search_path
-from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.config_store import ConfigStore
 from hydra.core.override_parser.types import Glob
 from hydra.errors import HydraException
@@ -21,6 +18,7 @@ from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from sqcopula.errors import InputError, require_choice, suggest
+from sqcopula.study.settings.hydra_internals import config_loader
 from sqcopula.study.settings.overrides import MOST_CELLS, Axis, parse, read_study
 from sqcopula.study.settings.shipped import CONFIGS
 
@@ -38,25 +36,21 @@ Choice = tuple[Axis, Any]
 
 
 class Composer:
-    """Hydra's loader over the user's folder and then ours.
-
-    It has a loader of its own: the compose API is global, so it fails inside a running Hydra app,
-    and it searches the primary folder before the user's.
-    """
+    """Hydra's loader over the user's folder and then ours."""
 
     def __init__(self, config_dir: str | Path | None) -> None:
         self.folder = Path(config_dir or ".").expanduser().resolve()
         if not self.folder.is_dir():
             raise InputError(f"--config-dir {config_dir} is not a folder. Check the path.")
         self._folders = [self.folder, CONFIGS] if config_dir else [CONFIGS]
-        search = create_config_search_path(f"file://{CONFIGS}")
-        if self.folder != CONFIGS and config_dir:
-            search.prepend("user", f"file://{self.folder}", SearchPathQuery(provider="main"))
-            if (self.folder / "config.yaml").is_file():
-                note = "is not read: put settings in a study file, or on the command line."
-                warnings.warn(f"{self.folder / 'config.yaml'} {note}", stacklevel=2)
+        user_folder = self.folder if config_dir and self.folder != CONFIGS else None
+        if user_folder and (user_folder / "config.yaml").is_file():
+            note = "is not read: put settings in a study file, or on the command line."
+            warnings.warn(f"{user_folder / 'config.yaml'} {note}", stacklevel=2)
         ConfigStore.instance().store(_PRIMARY, OmegaConf.load(CONFIGS / "config.yaml"))
-        self._loader = ConfigLoaderImpl(search)
+        # Such a value depends on the design as well, so it stays as it is until that is built.
+        OmegaConf.register_new_resolver("cell", lambda name: f"${{cell:{name}}}", replace=True)
+        self._loader = config_loader(CONFIGS, user_folder)
         self._composed: dict[tuple[str, ...], Any] = {}
         #: Every key that some config has had.
         self.keys: set[str] = set()
@@ -90,6 +84,7 @@ class Composer:
             if axis.deletes and axis.key in keys:
                 _delete(config, axis, value)
             elif axis.adds or axis.key in keys:
+                _forget_arguments(config, {axis.key, *_keys(value, f"{axis.key}.")})
                 OmegaConf.update(config, axis.key, value)
                 keys |= {axis.key, *_keys(value, f"{axis.key}.")}
         self.keys |= keys
@@ -127,9 +122,7 @@ class Sweep:
             axes[(axis.key, axis.text if merges else None)] = axis
         return list(axes.values())
 
-    def configs(
-        self, composer: Composer, watch: Callable[[Config], None] = lambda _: None
-    ) -> dict[tuple[int, ...], Config]:
+    def configs(self, composer: Composer) -> dict[tuple[int, ...], Config]:
         """Return the config for each combination, under the positions of its values."""
         axes, configs = self.axes, {}
         is_group = [composer.is_group(axis) for axis in axes]
@@ -139,7 +132,6 @@ class Sweep:
             values = [each for each, group in zip(chosen, is_group, strict=True) if not group]
             with readable():
                 configs[positions] = composer.config(groups, values)
-            watch(configs[positions])
         return configs
 
 
@@ -161,12 +153,8 @@ def compose(
     paper: bool = False,
     multirun: bool = True,
     config_dir: str | Path | None = None,
-    watch: Callable[[Config], None] = lambda _: None,
 ) -> Composition:
-    """Expand the overrides, laid over the study that ``study=`` names or on request the paper's.
-
-    ``watch`` is shown each config as soon as it is composed.
-    """
+    """Expand the overrides, laid over the study that ``study=`` names or on request the paper's."""
     with readable():
         composer = Composer(config_dir)
         given = [composer.expanded(parse(text)) for text in overrides]
@@ -183,9 +171,14 @@ def compose(
             raise InputError(f"{axis.key} has several values: add -m to sweep over them.")
     if sum(math.prod(len(axis.values) for axis in each.axes) for each in sweeps) > MOST_CELLS:
         raise InputError(f"The sweep has more than {MOST_CELLS:,} cells: split it.")
-    configs = [sweep.configs(composer, watch) for sweep in sweeps]
+    configs = [sweep.configs(composer) for sweep in sweeps]
     _refuse_unknown(sweeps, composer)
     return Composition(composer, sweeps, configs)
+
+
+def to_yaml(config: Config) -> str:
+    """Return a config as a YAML document."""
+    return OmegaConf.to_yaml(config)
 
 
 @contextmanager
@@ -235,6 +228,13 @@ def _refuse_shared_keys(files: dict[str, Path], group: str) -> None:
                     f"{group}={owners[key]} and {group}={name} both define {key!r}, and would be "
                     "merged into one. Rename the top key in one of the files."
                 )
+
+
+def _forget_arguments(config: DictConfig, overridden: set[str]) -> None:
+    """Where an override gives one of the paper's estimators another class, start it afresh."""
+    for name in ("proposed", "zilqr"):
+        if f"estimators.{name}._target_" in overridden and name in config.get("estimators", {}):
+            config.estimators[name] = {}
 
 
 def _delete(config: DictConfig, axis: Axis, expected: Any) -> None:

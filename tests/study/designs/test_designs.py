@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -7,6 +9,7 @@ from scipy.stats import rankdata
 from sqcopula.copulas.pairs import make_pair
 from sqcopula.study import load_cells
 from sqcopula.study.paper import published
+from sqcopula.study.running.quantile_check import large_draw, quantile_mismatch
 from sqcopula.study.running.trial import Trial
 
 LEVELS = np.array([0.5, 0.7, 0.9])
@@ -53,6 +56,33 @@ def test_margins_and_share_of_zeros(rng):
     assert np.trapezoid(grid * made.density(grid), grid) == pytest.approx(x.mean(), abs=0.002)
     u, v = (ndtri(rankdata(z[y > 0]) / (np.sum(y > 0) + 1)) for z in (x, y))
     assert abs(np.corrcoef(u, make_pair("clayton", 0.5).h(v, u))[0, 1]) < 0.01
+
+
+@pytest.mark.parametrize("cell", load_cells("dgp=glob(*)"), ids=lambda cell: cell.dgp.name)
+def test_a_shipped_design_matches_its_quantile_unless_it_says_why_not(cell):
+    trial = Trial(cell)
+    samples = large_draw(trial)
+    assert quantile_mismatch(trial, samples) is None
+    if hasattr(trial.design, "quantile_departs"):
+        trial.design.quantile_departs = None
+        assert "quantile does not match" in quantile_mismatch(
+            trial, samples[:3] if "LL" in cell.dgp.name else samples
+        )
+
+
+@pytest.mark.parametrize(
+    "slip",
+    [
+        lambda quantile, x, levels: quantile(x[::-1], levels),
+        lambda quantile, x, levels: quantile(0 * x, levels),
+        lambda quantile, x, levels: quantile(x, levels) * 1.15,
+        lambda quantile, x, levels: quantile(x, 0.1 + 0.9 * levels),
+    ],
+)
+def test_a_slip_in_a_quantile_shows_in_a_large_draw(slip):
+    trial = Trial(load_cells("dgp=panel")[0])
+    trial.design.quantile = partial(slip, trial.design.quantile)
+    assert "quantile does not match" in quantile_mismatch(trial, large_draw(trial))
 
 
 def test_recycled_pairing_is_that_of_r():

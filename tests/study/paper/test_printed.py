@@ -1,7 +1,10 @@
 import pytest
 
+from sqcopula.rendering.latex import to_latex
 from sqcopula.rendering.tables import Table
 from sqcopula.study import against_print, load_cells, read_summary, run_study
+from sqcopula.study.results.against_print import closeness
+from sqcopula.study.results.paper_tables import numbered_tables
 from sqcopula.study.results.tables import paper_tables
 
 
@@ -31,10 +34,24 @@ def test_tables_have_the_paper_s_layout_and_honest_captions(baseline):
     ]
 
 
+def test_the_numbered_tables_set_print_beside_ours_and_mark_what_differs(baseline):
+    cells = [cell.settings() for cell in load_cells("dgp.occurrence_parameter=0.25", paper=True)]
+    tables = numbered_tables(cells, against_print(baseline))
+    assert list(tables) == [f"table{number}" for number in range(1, 6)]
+    assert tables["table1"].rows[0][1:5] == ["GC", "Gaussian", "Clayton", "(0.25, 0.5)"]
+    assert tables["table1"].rows[-1][1:5] == ["LL2", "(0, 0.5)", "sin(2πτ)", "cos(2πτ) + τ³"]
+    assert tables["table2"].rows[0][3] == f"{1000 * baseline['imse'][0]:.2f} (0.95)"
+    marks = sum(cell[:1] == "†" for table in tables.values() for row in table.rows for cell in row)
+    assert f"{630 - marks} of 630 printed numbers" in closeness(baseline)
+    assert any(
+        cell[:1] == "†" and "(1.11)" in cell for row in tables["table2"].rows for cell in row
+    )
+
+
 def test_users_text_stays_text_in_tables():
     table = Table("T", "", [("", "name")], [[r"a|b_c <i> 5% \x $"]])
     assert r"a\|b\_c \<i\> 5% \\x \$" in table.markdown()
-    assert r"a\textbar{}b\_c \textless{}i\textgreater{} 5\% \textbackslash{}x \$" in table.latex()
+    assert r"a\textbar{}b\_c \textless{}i\textgreater{} 5\% \textbackslash{}x \$" in to_latex(table)
 
 
 @pytest.mark.parametrize(

@@ -68,7 +68,7 @@ def test_a_changed_setting_gives_new_numbers(change, tmp_path):
 )
 def test_a_damaged_file_is_recomputed_with_a_warning(damage, tmp_path):
     first = run(tmp_path)
-    path = next(tmp_path.glob("cells/fits/*/*.npz"))
+    path = next(tmp_path.glob("cells/fits/*/*/*.npz"))
     path.write_bytes(damage(path.read_bytes()))
     with pytest.warns(UserWarning, match="damaged"):
         assert run(tmp_path).equals(first)

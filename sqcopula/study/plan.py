@@ -5,14 +5,13 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from omegaconf import OmegaConf
-
 from sqcopula.errors import InputError, require_between, suggest
+from sqcopula.study.idle import refuse_idle_settings
 from sqcopula.study.running.backends import Backend
+from sqcopula.study.running.processes import processes_for
 from sqcopula.study.settings.cell import Cell, Families, Grid, Protocol
 from sqcopula.study.settings.components import Component
-from sqcopula.study.settings.compose import RUNNING, Composition, Config, compose
-from sqcopula.study.settings.idle import refuse_idle_settings
+from sqcopula.study.settings.compose import RUNNING, Composition, Config, compose, to_yaml
 
 
 @dataclass(frozen=True)
@@ -35,7 +34,8 @@ class Plan:
         for key in RUNNING:
             if any(config.get(key) != first.get(key) for config in configs):
                 raise InputError(f"{key} differs between the sweeps of the study: give one value.")
-        refuse_idle_settings(composition, lambda config: _cell(config, folder))
+        with processes_for(cells) as processes:
+            refuse_idle_settings(composition, lambda config: _cell(config, folder), processes)
         return cls(
             cells,
             _typed(Backend, "backend.", first.get("backend")),
@@ -47,7 +47,7 @@ class Plan:
 
     def yaml(self) -> str:
         """Return the resolved settings, a YAML document for each cell."""
-        return "---\n".join(dict.fromkeys(OmegaConf.to_yaml(each) for each in self.configs))
+        return "---\n".join(dict.fromkeys(to_yaml(each) for each in self.configs))
 
 
 def load_cells(

@@ -1,35 +1,24 @@
 """Comparison with the printed tables. Nothing that computes a result may use this module."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from sqcopula.rendering.tables import Table
-from sqcopula.study.paper.designs import changed_rows
+from sqcopula.core.migration import compat
+from sqcopula.rendering.tables import Table, listed
+from sqcopula.study.paper.values import KEYS, printed_values
 from sqcopula.study.results.scores import MEASURES
 from sqcopula.study.results.summary import CELL, setting_columns
 from sqcopula.study.results.tables import HEADINGS, NAMES, SCORE_HEADINGS, label, protocol_note
 
-_KEYS = ["dgp", "fit", "n", "p0", "tau", "estimator"]
+#: Two numbers that are further apart than this do not agree.
+STANDARD_ERRORS = 3
 _MEDIAN, _NEAR, _SHARE_NEAR = 0.08, 0.25, 0.92
-_REPLICATIONS, _LAST_DIGIT, _ERRORS = 500, 1e-5, 3
+_REPLICATIONS, _LAST_DIGIT = 500, 1e-5
 # Of 210 each. Seeds 1 to 5 all pass these; docs/reproduction.md has their counts.
 _FEWEST_WITHIN = {"imse": 170, "ibias2": 170, "ivar": 178}
 _WORST_LL = {"proposed": 0.40, "zilqr": 0.15}
-
-
-def printed_values() -> pd.DataFrame:
-    """Return the scores printed by Lyu, Belalia and Hussein, unscaled, one row per estimator."""
-    wide = pd.read_csv(Path(__file__).with_name("printed.csv"), comment="#")
-    parts = [
-        wide[_KEYS[:-1]].assign(
-            estimator=name, **{f"printed_{m}": wide[f"{name}_{m}"] / 1000 for m in MEASURES}
-        )
-        for name in NAMES
-    ]
-    return pd.concat(parts, ignore_index=True)
 
 
 def against_print(summary: pd.DataFrame) -> pd.DataFrame:
@@ -49,7 +38,10 @@ def against_print(summary: pd.DataFrame) -> pd.DataFrame:
         of the same kind for the paper's 500 replications, and that of rounding to two decimals.
         Cells whose design or grid is not the paper's are left out.
     """
-    rows = summary[~changed_rows(summary)].merge(printed_values(), on=_KEYS)
+    same = (
+        summary["as_printed"] if "as_printed" in summary else compat("folders").as_printed(summary)
+    )
+    rows = summary[same.astype(bool)].merge(printed_values(), on=KEYS)
     rows["distance"] = rows["imse"] / rows["printed_imse"] - 1
     runs = 1 + (rows["replications"] - rows["failures"]) / _REPLICATIONS
     for name in MEASURES:
@@ -97,14 +89,29 @@ def _agreement(comparison: pd.DataFrame) -> Table:
 
 
 def _within(comparison: pd.DataFrame, measure: str) -> int:
-    return int((comparison[f"{measure}_distance_z"].abs() <= _ERRORS).sum())
+    return int((comparison[f"{measure}_distance_z"].abs() <= STANDARD_ERRORS).sum())
+
+
+def closeness(summary: pd.DataFrame, protocol: str = "published") -> str | None:
+    """Return a sentence on how close a protocol comes to print, if it has any such rows."""
+    rows = against_print(summary[summary["protocol"] == protocol]).dropna(subset="imse")
+    if rows.empty:
+        return None
+    medians = rows["distance"].abs().groupby(rows["estimator"]).median()
+    whose = {"proposed": "the proposed estimator", "zilqr": "ZILQR"}
+    return (
+        f"Under the {protocol} protocol{', a reconstruction' * (protocol == 'published')}, "
+        f"{sum(_within(rows, name) for name in MEASURES)} of {len(MEASURES) * len(rows)} printed "
+        "numbers are within three standard errors of ours, and IMSE differs from print by a median "
+        f"of {listed(f'{gap:.0%} for {whose[name]}' for name, gap in medians.items())}."
+    )
 
 
 def verdict(summary: pd.DataFrame) -> Iterator[tuple[str, bool]]:
     """Yield a line on each part of the ``published`` match, and whether it meets its target."""
     published = summary[summary["protocol"] == "published"]
-    compared, everything = against_print(published), printed_values()[_KEYS]
-    found = everything.merge(compared, how="left", on=_KEYS)
+    compared, everything = against_print(published), printed_values()[KEYS]
+    found = everything.merge(compared, how="left", on=KEYS)
     found["distance"] = found["distance"].abs()
     for name, rows in found.groupby("estimator"):
         copula, ll = (rows["distance"][rows["p0"].isna() == kind] for kind in (False, True))

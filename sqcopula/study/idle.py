@@ -5,7 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from sqcopula.errors import InputError
-from sqcopula.study.running.trial import Trial
+from sqcopula.study.running.preparation import identity
+from sqcopula.study.running.processes import Processes
 from sqcopula.study.settings.cell import Cell
 from sqcopula.study.settings.compose import RUNNING, Composer, Composition, Config, Sweep
 from sqcopula.study.settings.overrides import Axis
@@ -14,11 +15,15 @@ _ALWAYS_USED = ("dgp", "estimators", "measures", "levels", "n", "replications", 
 _REASON = "no design, estimator or measure of this study uses it"
 
 
-def refuse_idle_settings(composition: Composition, to_cell: Callable[[Config], Cell]) -> None:
+def refuse_idle_settings(
+    composition: Composition, to_cell: Callable[[Config], Cell], processes: Processes
+) -> None:
     """Refuse a sweep whose values all give the same results; warn of one such value."""
 
     def work(config: Config) -> str:
-        return Trial(to_cell(config)).identity()
+        cell = to_cell(config)
+        (name,) = processes.stream(cell, identity, cell)
+        return name
 
     composer, sweeps = composition.composer, composition.sweeps
     checked: set[str] = set()

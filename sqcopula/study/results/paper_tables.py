@@ -1,0 +1,94 @@
+"""The paper's own tables: its designs, and our scores with the printed ones beside them."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from sqcopula.rendering.tables import Table
+from sqcopula.study.results.against_print import STANDARD_ERRORS
+from sqcopula.study.results.tables import (
+    HEADINGS,
+    NAMES,
+    SCORE_HEADINGS,
+    Row,
+    by_paper_table,
+    label_keys,
+    protocol_note,
+    scenarios,
+)
+
+
+def numbered_tables(
+    cells: Iterable[Mapping[str, Any]], comparison: pd.DataFrame
+) -> dict[str, Table]:
+    """Return Tables 1 to 5, given the settings of the cells and the rows of `against_print`."""
+    tables = {"table1": designs} if (designs := design_table(cells)).rows else {}
+    for _, number, title, rows in by_paper_table(comparison[comparison["protocol"] == "published"]):
+        tables[f"table{number}"] = _beside_print(rows, title)
+    return tables
+
+
+def design_table(cells: Iterable[Mapping[str, Any]]) -> Table:
+    """Return the paper's Table 1, for those of these cells' designs that are of its two kinds."""
+    copulas: dict[tuple[str, ...], None] = {}
+    lines: dict[tuple[str, ...], None] = {}
+    for cell in cells:
+        design = {key.removeprefix("dgp."): cell[key] for key in cell if key.startswith("dgp.")}
+        if design["_target_"] == "sqcopula.study.CopulaDesign":
+            families = [str(design[part]).capitalize() for part in ("occurrence", "magnitude")]
+            theta = _pair(design["occurrence_parameter"], design["magnitude_parameter"])
+            margins = [f"Kumar{_pair(*design.get(f'{v}_margin', '––'))}" for v in "xy"]
+            copulas[design["name"], *families, theta, *margins] = None
+        elif design["_target_"] == "sqcopula.study.WavyLinearDesign":
+            gamma = _pair(design.get("logit_intercept", "–"), design.get("logit_slope", "–"))
+            lines[
+                design["name"], gamma, "sin(2πτ)", f"{design['wave']}(2πτ) + τ³", "N(0, 1)", "–"
+            ] = None
+    second_heading = ["DGP", "(γ₀, γ₁)", "β₀(τ)", "β₁(τ)", "X", "Y given Y > 0"]
+    rows = [["Copula" * (i == 0), *row] for i, row in enumerate(copulas)]
+    rows += [["Logistic, linear", *second_heading]] * bool(lines) + [["", *row] for row in lines]
+    headings = ["Kind", "DGP", "C", "D", "(θ₁, θ₂)", "X", "Y given Y > 0"]
+    note = (
+        "Written from the study's configs. The copula C decides whether the outcome is positive, "
+        "and D how large it is. Kumar is the Kumaraswamy distribution."
+    )
+    title = "The paper's Table 1: the designs"
+    return Table(title, note, [("", heading) for heading in headings], rows, len(headings))
+
+
+def _pair(first: Any, second: Any) -> str:
+    return "({}, {})".format(*(v if isinstance(v, str) else f"{v:g}" for v in (first, second)))
+
+
+def _beside_print(comparison: pd.DataFrame, title: str) -> Table:
+    keys, said = label_keys(comparison.loc[:, :"printed_imse"].iloc[:, :-1])
+    rows = []
+    for scenario in scenarios(comparison, keys):
+        proposed, zilqr = (scenario.results.get(name) for name in NAMES)
+        scores = [_score(row, measure) for row in (proposed, zilqr) for measure in SCORE_HEADINGS]
+        rows.append([*scenario.labels, *scores, _ratio(proposed, zilqr)])
+    columns = [("", HEADINGS.get(key, key)) for key in keys]
+    columns += [(name, heading) for name in NAMES.values() for heading in SCORE_HEADINGS.values()]
+    counts = " or ".join(map(str, comparison["replications"].unique()))
+    note = (
+        f"Our value × 10³ from {counts} replications, and the printed one in brackets. † marks a "
+        f"pair that is more than {STANDARD_ERRORS} standard errors apart. Both ratios are computed "
+        f"from the IMSE columns.{protocol_note(comparison)}"
+    )
+    columns.append(("", "Ratio of IMSE"))
+    return Table(", ".join([title, *said]), note, columns, rows, len(keys))
+
+
+def _score(row: Row | None, measure: str) -> str:
+    if row is None or pd.isna(row[measure]):
+        return "failed" if row else ""
+    mark = "†" * bool(abs(row[f"{measure}_distance_z"]) > STANDARD_ERRORS)
+    return f"{mark}{1000 * row[measure]:.2f} ({1000 * row[f'printed_{measure}']:.2f})"
+
+
+def _ratio(proposed: Row | None, zilqr: Row | None) -> str:
+    if proposed is None or zilqr is None or not (proposed["imse"] >= 0 and zilqr["imse"] > 0):
+        return "–"
+    ours, printed = (proposed[key] / zilqr[key] for key in ("imse", "printed_imse"))
+    return f"{ours:.1%} ({printed:.1%})"

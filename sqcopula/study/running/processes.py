@@ -1,0 +1,195 @@
+"""Clean processes for plug-ins, so that one which hangs or crashes costs only its own fit.
+
+A process is started afresh, never forked, and serves one run. So it has the user's files as they
+now are, and inherits no threads or locks. The pools of loky and pebble would not do: a Dask worker
+is a daemon, which ``multiprocessing`` forbids to have children.
+"""
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+import uuid
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any, cast
+
+from sqcopula.core.parallel import WORKER_DIED, one_thread
+from sqcopula.errors import InputError, describe
+from sqcopula.study.running.child import end_with_descendants
+from sqcopula.study.running.seeding import globals_restored
+from sqcopula.study.settings import notebook
+from sqcopula.study.settings.cell import Cell
+
+# Threaded sums and the order of sets would change the last digits.
+_ENVIRONMENT = dict.fromkeys(
+    ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "PYTHONHASHSEED"], "1"
+)
+_LOCK = threading.Lock()
+_RUNNING: dict[str, list["_Process"]] = {}  # By run. Each Dask worker has its own.
+_CLOSED: set[str] = set()
+
+
+class LostError(ChildProcessError):
+    """A process hung or crashed, and was ended. The message is the cause of the failure."""
+
+
+@dataclass(frozen=True)
+class Processes:
+    """Where a run's functions are called. It can be sent to a worker.
+
+    Attributes
+    ----------
+    clean : bool
+        Whether that is in clean processes, or in the caller's own.
+    run : str
+        The run's ID.
+    path, cwd
+        The caller's import path and working directory.
+    by_value : dict
+        The plug-ins that cannot be imported, packed.
+    """
+
+    clean: bool
+    run: str
+    path: list[str]
+    cwd: str
+    by_value: dict[str, bytes]
+
+    def stream(
+        self,
+        cell: Cell,
+        function: Callable[..., Iterator[Any]],
+        *arguments: Any,
+        timeout: float | None = None,
+    ) -> Iterator[Any]:
+        """Yield what a function does. The timeout applies to each item but the first."""
+        if not self.clean:
+            with one_thread():
+                yield from function(*arguments)
+            return
+        process = self._acquire(folders_of(cell))
+        try:
+            process.send((function, arguments))
+            kind, item = process.receive(None)
+            while kind == "item":
+                yield item
+                kind, item = process.receive(timeout)
+        except BaseException:
+            process.end()
+            raise
+        process.busy = False
+        if kind == "error":
+            raise item
+
+    def close(self) -> None:
+        """End the processes that this machine has started for the run."""
+        with _LOCK:
+            _CLOSED.add(self.run)
+            for process in _RUNNING.pop(self.run, []):
+                process.end()
+
+    def _acquire(self, folders: list[str]) -> "_Process":
+        with _LOCK:
+            if self.run in _CLOSED:  # A batch that was under way would otherwise go on.
+                raise ChildProcessError("The run has ended.")
+            processes = _RUNNING.setdefault(self.run, [])
+            processes[:] = [each for each in processes if each.is_alive]
+            for process in processes:
+                if not process.busy and process.folders == folders:
+                    process.busy = True
+                    return process
+            processes.append(process := _Process(folders, self.cwd))
+        process.send((folders, self.path, self.by_value))
+        return process
+
+
+@contextmanager
+def processes_for(cells: Iterable[Cell], *, required: bool = False) -> Iterator[Processes]:
+    """Give clean processes if a cell has plug-ins, or if they are required, and end them after."""
+    components = [each for cell in cells for each in cell.components if each.is_plug_in]
+    targets = {(target, each.folder) for each in components for target in each.plug_ins}
+    clean, by_value = required or bool(targets), {}
+    for target in (
+        target for target, folder in targets if notebook.is_unimportable(target, folder)
+    ):
+        try:
+            by_value[target] = notebook.pack(target)
+        except AttributeError:
+            continue  # It does not exist, which building it will say.
+        except Exception as error:
+            cause = f"{target} cannot be sent to another process ({describe(error)})"
+            if required:
+                raise InputError(f"{cause}. Move it to a module of its own.") from None
+            warnings.warn(f"{cause}, so the study runs in this one.", stacklevel=3)
+            clean = False
+    processes = Processes(
+        clean, uuid.uuid4().hex, list(map(str, sys.path)), str(Path.cwd()), by_value
+    )
+    try:
+        with globals_restored():
+            yield processes
+    finally:
+        processes.close()
+
+
+def folders_of(cell: Cell) -> list[str]:
+    """Return the folders that a cell imports from. Each set of them needs its own processes."""
+    return sorted({each.folder for each in cell.components if each.folder})
+
+
+class _Process:
+    """A Python process that runs `child.serve`, with pickles on its standard input and output."""
+
+    def __init__(self, folders: list[str], cwd: str) -> None:
+        self.folders, self.busy, self._ended = folders, True, False
+        script = "import sys; sys.path[:] = sys.argv[1:]; import sqcopula.study.running.child as c"
+        self._process = subprocess.Popen(
+            [sys.executable, "-c", f"{script}; del sys.argv[1:]; c.serve()", *map(str, sys.path)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            cwd=cwd if Path(cwd).is_dir() else None,
+            env=os.environ | _ENVIRONMENT,
+            start_new_session=True,  # Ctrl-C is the command's, and the session can be ended whole.
+        )
+        self._requests = cast(IO[bytes], self._process.stdin)
+        self._replies = cast(IO[bytes], self._process.stdout)
+
+    @property
+    def is_alive(self) -> bool:
+        return not self._ended and self._process.poll() is None
+
+    def send(self, message: Any) -> None:
+        try:
+            pickle.dump(pickle.dumps(message), self._requests)
+            self._requests.flush()
+        except (OSError, ValueError):
+            raise ChildProcessError(WORKER_DIED) from None
+
+    def receive(self, timeout: float | None) -> Any:
+        alarm = threading.Timer(timeout or 0, self.end)
+        if timeout:
+            alarm.start()
+        try:
+            return pickle.load(self._replies)
+        except (EOFError, pickle.UnpicklingError):
+            if timeout and self._ended:
+                raise LostError(f"Timeout: no result within timeout={timeout:g} seconds") from None
+            code = self._process.wait()
+            how = f"exit code {code}" if code >= 0 else signal.strsignal(-code)
+            raise LostError(f"Crash: the plug-in ended its process ({how})") from None
+        finally:
+            alarm.cancel()
+
+    def end(self) -> None:
+        if not self._ended:
+            self._ended = True
+            end_with_descendants(self._process.pid)
+            self._process.wait()
+            with suppress(OSError):
+                self._requests.close()

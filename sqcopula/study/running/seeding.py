@@ -1,0 +1,71 @@
+"""Seeding what a plug-in draws from when it is not handed a generator."""
+
+import inspect
+import random
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from sqcopula.study.settings.hydra_internals import locate
+
+_SEED_NAMES = ("random_state", "seed", "random_seed", "rng")
+
+
+def seed_globals(seed: int) -> None:
+    """Seed the global generators of Python and NumPy, and that of PyTorch if it is in use."""
+    random.seed(seed)
+    np.random.seed(seed)  # noqa: NPY002
+    if "torch" in sys.modules:
+        sys.modules["torch"].manual_seed(seed)
+
+
+@contextmanager
+def globals_restored() -> Iterator[None]:
+    """Leave the global generators of Python and NumPy as they were."""
+    python, numpy = random.getstate(), np.random.get_state()  # noqa: NPY002
+    try:
+        yield
+    finally:
+        random.setstate(python)
+        np.random.set_state(numpy)  # noqa: NPY002
+
+
+def with_seed(target: str, arguments: Mapping[str, Any], seed: int) -> dict[str, Any]:
+    """Return a constructor's arguments with its seed set, unless it is, and so for nested ones."""
+
+    def nested(node: Any) -> Any:
+        if isinstance(node, list):
+            return [nested(inner) for inner in node]
+        if isinstance(node, Mapping) and "_target_" in node:
+            return with_seed(node["_target_"], node, seed)
+        return node
+
+    seeded = {name: nested(node) for name, node in arguments.items()}
+    names = _seed_names(locate(target))
+    if names and all(arguments.get(name) is None for name in names) and "_args_" not in arguments:
+        generator = {"_target_": "numpy.random.default_rng", "seed": seed}
+        seeded[names[0]] = generator if names[0] == "rng" else seed
+    return seeded
+
+
+def seed_parameters(model: Any, seed: int) -> Any:
+    """Set each ``random_state`` that a scikit-learn model still lacks, and return the model."""
+    for name, value in getattr(model, "get_params", dict)().items():
+        if name.endswith("random_state") and value is None:
+            model.set_params(**{name: seed})
+    return model
+
+
+@lru_cache(64)
+def _seed_names(constructor: Any) -> list[str]:
+    """Return the parameters that take a seed and have no default value for it."""
+    try:
+        parameters = inspect.signature(constructor).parameters
+    except (TypeError, ValueError):  # Compiled classes may have no signature.
+        return []
+    unset = (None, inspect.Parameter.empty)
+    return [n for n in _SEED_NAMES if n in parameters and parameters[n].default in unset]
