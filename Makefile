@@ -6,7 +6,7 @@ EXPERIMENTS := departures consistency tails
 STUDIES := bands censored panel
 
 .PHONY: tables report test lint check application experiments $(EXPERIMENTS) $(STUDIES) \
-	advantage accuracy history hospitals benchmark help
+	advantage accuracy ablation history hospitals benchmark help
 
 tables: .venv/base ## Reproduce the paper's tables in results/
 	$(BIN)/sqcopula tables
@@ -31,7 +31,7 @@ application: .venv/base ## Analyse the example data, in outputs/application
 	$(BIN)/sqcopula analyze sqcopula/datasets/health_spending.csv --outcome spending \
 		--covariates age coinsurance health --output outputs/application
 
-experiments: $(EXPERIMENTS) $(STUDIES) advantage accuracy ## Run all that need no data files
+experiments: $(EXPERIMENTS) $(STUDIES) advantage accuracy ablation ## Run all that need no data files
 
 $(EXPERIMENTS): .venv/base
 	$(BIN)/python experiments/$@.py
@@ -40,7 +40,7 @@ $(STUDIES): .venv/base
 	$(BIN)/sqcopula simulate study=$@ output_dir=outputs/$@
 	cp outputs/$@/summary.csv results/experiments/$@.csv
 
-advantage accuracy history: .venv/experiments
+advantage accuracy ablation history: .venv/experiments
 	$(BIN)/python experiments/$@.py $(DATA)
 
 hospitals: .venv/base ## Draw the hospital figures; needs REPORTS=, INDEX= and CROSSWALK=
@@ -48,7 +48,7 @@ hospitals: .venv/base ## Draw the hospital figures; needs REPORTS=, INDEX= and C
 	$(BIN)/python scripts/build_hospitals.py "$(REPORTS)" "$(INDEX)" "$(CROSSWALK)" outputs/hospitals.csv
 	$(BIN)/python experiments/hospitals.py outputs/hospitals.csv
 
-benchmark: .venv/experiments ## Measure speed and memory beside peers and the first release
+benchmark: .venv/experiments ## Measure speed and memory beside peers
 	$(BIN)/python scripts/benchmark.py $(if $(DATA),--data "$(DATA)")
 
 help: ## List the targets

@@ -8,7 +8,9 @@ from pathlib import Path
 PACKAGE = Path(__file__).parents[1] / "sqcopula"
 LAYERS = [
     {"core", "errors"},
-    {"copulas", "margins", "datasets"},
+    {"solvers", "inputs", "datasets"},
+    {"copulas", "margins"},
+    {"model"},
     {"estimators"},
     {"inference", "reading", "rendering"},
     {"study", "analysis"},

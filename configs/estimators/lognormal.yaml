@@ -1,3 +1,3 @@
 # Probit zeros and lognormal amounts, with censoring or random intercepts.
 lognormal:
-  _target_: sqcopula.study.designs.lognormal.TwoPartLognormal
+  _target_: sqcopula.estimators.lognormal.TwoPartLognormal

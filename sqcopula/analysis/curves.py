@@ -122,30 +122,31 @@ def contrasts_of(profiles: list[Profile]) -> list[Contrast]:
 
 
 def curve_table(
-    model: str, profiles: list[Profile], levels: Floats, limits: list[Floats]
+    model: str, profiles: list[Profile], levels: Floats, columns: Mapping[str, Floats]
 ) -> pd.DataFrame:
     """Return rows of ``curves.csv``. A column past the levels is P(Y > 0), which has no tau."""
     points = [(model, p.name, value) for p in profiles for value in p.values]
     rows = pd.DataFrame(points, columns=["model", "covariate", "x"], dtype=object)
-    return _long(rows, [{"tau": tau} for tau in (*levels, np.nan)], limits)
+    return _long(rows, [{"tau": tau} for tau in (*levels, np.nan)], columns)
 
 
 def effect_table(
-    model: str, profiles: list[Profile], levels: Floats, limits: list[Floats]
+    model: str, profiles: list[Profile], levels: Floats, columns: Mapping[str, Floats]
 ) -> pd.DataFrame:
     """Return rows of ``effects.csv``. Columns past the levels are P(Y > 0), and then the mean."""
     pairs = [(model, p.name, p.contrast(pair)) for p in profiles for pair in p.pairs]
     rows = pd.DataFrame(pairs, columns=["model", "covariate", "contrast"], dtype=object)
     measures = [{"measure": "quantile", "tau": tau} for tau in levels]
     measures += [{"measure": name, "tau": np.nan} for name in ("positive_proba", "mean")]
-    return _long(rows, measures, limits)
+    return _long(rows, measures, columns)
 
 
-def _long(rows: pd.DataFrame, labels: list[dict[str, Any]], limits: list[Floats]) -> pd.DataFrame:
-    estimate, lower, upper = limits
+def _long(
+    rows: pd.DataFrame, labels: list[dict[str, Any]], columns: Mapping[str, Floats]
+) -> pd.DataFrame:
     return pd.concat(
-        rows.assign(**labels[k], estimate=estimate[:, k], lower=lower[:, k], upper=upper[:, k])
-        for k in range(estimate.shape[1])
+        rows.assign(**labels[k], **{name: values[:, k] for name, values in columns.items()})
+        for k in range(columns["estimate"].shape[1])
     )
 
 

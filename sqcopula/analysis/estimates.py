@@ -1,6 +1,5 @@
 """One model's curves and effects, with intervals from one set of resamples."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,13 +15,13 @@ from sqcopula.analysis.curves import (
 )
 from sqcopula.core.parallel import one_thread
 from sqcopula.core.types import Floats, Integers
-from sqcopula.errors import FitWarning
 from sqcopula.inference.data import Data, Fitted
 from sqcopula.inference.effects import average_effects, representative
-from sqcopula.inference.resampling import interval, resample
+from sqcopula.inference.resampling import refit_halves
 
+CONFIDENCE = 0.95
 # Predictions that one set of effects may cost: for the estimate, and in each resample.
-_BUDGET, _RESAMPLE_BUDGET, _FEWEST_ROWS = 60_000, 3000, 40
+_BUDGET, _RESAMPLE_BUDGET, _FEWEST_ROWS = 200_000, 3000, 40
 
 
 @dataclass(frozen=True)
@@ -39,27 +38,23 @@ class Question:
         """Return a model's rows of ``curves.csv`` and of ``effects.csv``."""
         whole, brief = (self._statistic(data, budget) for budget in (_BUDGET, _RESAMPLE_BUDGET))
         with one_thread():
-            # The fit to the data has already given any warning that is about the data.
-            with warnings.catch_warnings(action="ignore", category=FitWarning):
-                relaxed = data.fit(fitted.model, keep_all=True)
-            curves, effects = whole.curves(fitted), whole.effects(relaxed)
-        estimate = np.append(curves, effects)
-        lower = upper = np.full_like(estimate, np.nan)
+            curves, effects = whole.curves(fitted), whole.effects(fitted)
+            # Refits average their effects over fewer rows, so they are set against the same.
+            reference = brief(fitted, data.weights)
+        margin = error = np.full_like(reference, np.nan)
         if n_resamples:
-            draws = resample(
-                fitted.model, fitted, data, brief, n_resamples=n_resamples, **options
-            ).values
-            with one_thread():  # Resamples average over fewer rows, which shifts them all alike.
-                draws[:, curves.size :] += np.ravel(effects - brief.effects(relaxed))
-            lower, upper = interval(estimate, draws, 0.95)
-        sides = [np.split(side, [curves.size]) for side in (estimate, lower, upper)]
+            options["n_resamples"] = n_resamples
+            refits = refit_halves(fitted.model, data, brief, reference, **options)
+            margin, error = refits.margin(CONFIDENCE), refits.standard_error
+        around = margin[: curves.size].reshape(curves.shape)
+        band = [np.clip(curves + sign * around, *fitted.limits(curves)) for sign in (-1, 1)]
+        margin, error = (each[curves.size :].reshape(effects.shape) for each in (margin, error))
+        columns = {"estimate": effects, "lower": effects - margin, "upper": effects + margin}
         return (
             curve_table(
-                name, self.profiles, self.levels, [a.reshape(curves.shape) for a, _ in sides]
+                name, self.profiles, self.levels, dict(zip(columns, [curves, *band], strict=True))
             ),
-            effect_table(
-                name, self.profiles, self.levels, [b.reshape(effects.shape) for _, b in sides]
-            ),
+            effect_table(name, self.profiles, self.levels, columns | {"standard_error": error}),
         )
 
     def _statistic(self, data: Data, budget: int) -> "_Statistic":

@@ -23,16 +23,15 @@ from sqcopula.core.parallel import check_n_jobs, one_thread
 from sqcopula.core.rows import spaced
 from sqcopula.core.types import Floats
 from sqcopula.errors import InputError, require_integer
-from sqcopula.estimators.base import check_levels
 from sqcopula.estimators.copula import TwoPartCopulaRegressor
 from sqcopula.estimators.linear import LinearQuantileRegressor
 from sqcopula.estimators.zilqr import ZeroInflatedQuantileRegressor
-from sqcopula.inference.resampling import MOST_RESAMPLES
+from sqcopula.inference.resampling import MOST_RESAMPLES, REFITS
 from sqcopula.inference.validation import FOLDS, HeldOut, baseline, cross_validate, deal
+from sqcopula.inputs.levels import check_levels
 from sqcopula.reading.options import FileOptions
 from sqcopula.rendering.files import to_csv, writable_folder
 
-RESAMPLES = 79  # The second-lowest and second-highest of 79 bound a 95% interval exactly.
 _MOST_LEVELS = 19
 _SMALL = 15_000  # Rows in all fits together, below which workers take longer to start than to help.
 
@@ -52,7 +51,7 @@ def analyze(
     levels: Sequence[float] = (0.5, 0.7, 0.9),
     occurrence: str | Sequence[str] = "auto",
     magnitude: str | Sequence[str] = "auto",
-    n_resamples: int = RESAMPLES,
+    n_resamples: int = REFITS,
     seed: int = 1,
     n_jobs: int = -1,
     output_dir: str | Path | None = None,
@@ -88,8 +87,8 @@ def analyze(
         Quantile levels.
     occurrence, magnitude : str or list of str, default="auto"
         As in `TwoPartCopulaRegressor`.
-    n_resamples : int, default=79
-        Bootstrap resamples; 0 gives no intervals. More make the limits steadier.
+    n_resamples : int, default=20
+        Refits to halves of the rows; 0 gives no intervals. More make the limits steadier.
     seed : int, default=1
         With the data, it alone decides the result.
     n_jobs : int, default=-1

@@ -53,11 +53,10 @@ def _effects(page: Page, result: Analysis) -> None:
         "and the others stay as they are, averaged over the rows. A number goes from its lower to "
         "its upper quartile, or further if those are equal; a category is compared with the "
         "commonest. P(Y > 0) is the chance of a positive outcome, and a 90% quantile is the value "
-        "that nine in ten outcomes stay at or below. Effects come from a fit that smooths less "
-        "than the one behind the curves, so the two can differ.",
+        "that nine in ten outcomes stay at or below.",
     )
     caption = (
-        "Bars are 95% intervals from refitting to resampled data (the bootstrap). Importance is "
+        "Bars are 95% intervals from refitting to random halves of the data. Importance is "
         "how much the error on held-out rows rises when the covariate's values are shuffled."
     )
     page.figure("effects", partial(plots.effect_figure, effects, importance), caption)
@@ -113,7 +112,7 @@ def _curves(
         enumerate(profiles, start=1), key=lambda pair: rank[pair[1].name]
     ):
         held = [f"{p.name} = {shown_apart([p.typical])[0]}" for p in profiles if p is not profile]
-        note = f"Pointwise 95% bands from {resamples} resamples. " * bool(resamples)
+        note = f"Pointwise 95% bands from {resamples} refits. " * bool(resamples)
         note += f"Held fixed: {', '.join(held)}." * bool(held)
         stem = f"{number}_{re.sub(r'[^A-Za-z0-9]+', '_', profile.name)[:40].strip('_')}".rstrip("_")
         draw = partial(plots.covariate_figure, result.curves, profile, sample, note)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from sqcopula.analysis import pipeline
 from sqcopula.errors import InputError
+from sqcopula.inference.resampling import REFITS
 from sqcopula.reading.options import FileOptions
 
 _PASSED = (
@@ -21,7 +22,7 @@ def analyze(options: Namespace) -> int:
         options.file,
         **{name: given[name] for name in _PASSED.split()},
         at=dict(_setting(text, options.covariates) for text in options.at),
-        n_resamples=pipeline.RESAMPLES if options.bootstrap is None else options.bootstrap,
+        n_resamples=REFITS if options.bootstrap is None else options.bootstrap,
         n_jobs=options.workers,
         output_dir=options.output,
         file_options=FileOptions(

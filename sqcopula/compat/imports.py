@@ -19,10 +19,29 @@ MOVED = {
     "analysis.numbers": "reading.numbers",
     "analysis.resampling": "inference.resampling",
     "cli.config": "study.plan study.settings.overrides study.settings.shipped",
+    "copulas.formulas": "copulas.families.kernels",
+    "copulas.optimise": "solvers.optimise",
+    "copulas.student": "copulas.families.student",
+    "estimators.censoring": "model.steps.censoring",
+    "estimators.columns": "inputs.columns",
+    "estimators.description": "estimators.summary",
+    "estimators.extremes": "compat.layers",
+    "estimators.forests": "compat.layers",
+    "estimators.groups": "model.steps.groups",
+    "estimators.kinds": "inputs.kinds",
+    "estimators.lines": "compat.layers",
+    "estimators.logistic": "solvers.logistic",
+    "estimators.parts": "compat.parts",
+    "estimators.process": "solvers.quantile_process",
+    "estimators.ramp": "model.ramp",
+    "estimators.rows": "inputs.rows",
+    "estimators.simplex": "solvers.simplex",
+    "estimators.trees": "solvers.trees",
     "study.backends": "study.running.backends",
     "study.cell": "study.settings.cell",
     "study.compare": "study.results.compare",
     "study.components": "study.settings.components study.settings.code",
+    "study.designs.lognormal": "estimators.lognormal",
     "study.figures": "study.results.figures",
     "study.methods": "study.running.methods",
     "study.outputs": "study.results.outputs",
@@ -50,7 +69,7 @@ class _Forwarder(MetaPathFinder, Loader):
     def exec_module(self, module: ModuleType) -> None:
         for home in reversed(MOVED[module.__name__.removeprefix("sqcopula.")].split()):
             names = vars(import_module(f"sqcopula.{home}"))
-            vars(module).update({name: names[name] for name in names if name[0] != "_"})
+            vars(module).update({name: names[name] for name in names if name[:2] != "__"})
 
 
 def install() -> None:

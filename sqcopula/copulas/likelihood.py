@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize
 
-from sqcopula.copulas.families import BOUNDS, family, library_copula
-from sqcopula.copulas.formulas import KINDS, estimate
+from sqcopula.copulas.families import BOUNDS, SYMMETRIC, family, library_copula
+from sqcopula.copulas.families.kernels import KINDS, estimate
+from sqcopula.copulas.families.student import student_estimate
 from sqcopula.copulas.pairs import SIGNS, Pair, make_pair, split_name, to_uniform
 from sqcopula.copulas.response import Response
-from sqcopula.copulas.student import student_estimate
 from sqcopula.core.types import Booleans, Floats
 
 
@@ -22,6 +22,15 @@ class Fit:
     log_likelihood: float
     n_parameters: float
 
+    @property
+    def is_at_independence(self) -> bool:
+        """Whether a family that has only one sign of dependence ended at its bound."""
+        pair = self.pair
+        if self.log_likelihood > 0.5 or not (self.n_parameters and pair.parameters):
+            return False
+        nearly_zero = 5e-5 if len(pair.parameters) == 1 else 5e-3
+        return split_name(pair.name)[0] not in SYMMETRIC and abs(pair.tau) < nearly_zero
+
     def gain(self, penalty: float) -> float:
         """Return half of what AIC (penalty 1) or BIC (penalty log(n) / 2) falls by."""
         return self.log_likelihood - penalty * self.n_parameters
@@ -31,18 +40,18 @@ def fit_family(name: str, response: Response, u: Floats, held: float | None = No
     """Fit one parametric family, or only evaluate it if its parameter is ``held``."""
     base, angle = split_name(name)
     if base == "student" and response.censored is None:
-        *found, height = student_estimate(response.v, u, response.weights, response.above)
+        *parameters, maximum = student_estimate(response.v, u, response.weights, response.above)
     elif base not in BOUNDS:
-        found = _two_parameters(name, response, u)
-        height = _log_likelihood(name, response, u)(*found)
+        parameters = _two_parameters(name, response, u)
+        maximum = _log_likelihood(name, response, u)(*parameters)
     else:
-        bounds = BOUNDS[base] if held is None else (held, held)
+        low, high = BOUNDS[base] if held is None else (held, held)
         rows = response.v, u, response.sides, response.weights
-        theta, gain = estimate(KINDS[base], *rows, *SIGNS[angle], *bounds, 0.2, 0.0)
+        theta, gain = estimate(KINDS[base], *rows, *SIGNS[angle], low, high, 0.2, 0.0)
         return Fit(make_pair(name, theta), gain, int(held is None))
     # Under independence an exact row adds nothing.
     baseline = float((response.weights * np.abs(response.sides)) @ response.log_likelihoods())
-    return Fit(make_pair(name, *found), height - baseline, 2)
+    return Fit(make_pair(name, *parameters), maximum - baseline, 2)
 
 
 def _log_likelihood(name: str, response: Response, u: Floats) -> Callable[..., float]:
@@ -71,11 +80,11 @@ def _unrotated(name: str, response: Response, u: Floats) -> tuple[Floats, Floats
 def _two_parameters(name: str, response: Response, u: Floats) -> list[float]:
     if response.censored is not None:  # No quick route knows censoring; they only give a start.
         start = fit_family(name, Response(response.v, response.weights), u).pair.parameters
-        copula, height = library_copula(split_name(name)[0]), _log_likelihood(name, response, u)
+        copula, at = library_copula(split_name(name)[0]), _log_likelihood(name, response, u)
         low, high = copula.parameters_lower_bounds.ravel(), copula.parameters_upper_bounds.ravel()
         bounds = np.column_stack([low + 1e-3, high - 1e-3])
-        found = minimize(lambda theta: -height(*theta), np.clip(start, *bounds.T), bounds=bounds)
-        return found.x.tolist()
+        best = minimize(lambda theta: -at(*theta), np.clip(start, *bounds.T), bounds=bounds)
+        return best.x.tolist()
     from pyvinecopulib.core import FitControlsBicop
 
     v, u, above = _unrotated(name, response, u)

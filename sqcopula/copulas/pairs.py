@@ -15,7 +15,7 @@ from sqcopula.copulas.families import (
     Parameters,
     family,
 )
-from sqcopula.copulas.formulas import LIMIT
+from sqcopula.copulas.families.kernels import LIMIT
 from sqcopula.core.types import Floats
 from sqcopula.errors import require_between, require_choice
 

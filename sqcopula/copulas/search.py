@@ -18,7 +18,7 @@ from sqcopula.copulas.tll import scale_score, thinned_tll
 from sqcopula.copulas.vine import DVine, Edge, VineAverage, extend
 from sqcopula.core.bins import Bins
 from sqcopula.core.rows import spaced
-from sqcopula.core.types import Booleans, Floats
+from sqcopula.core.types import Floats
 
 # A column with less of its variance left than this repeats those already in the vine.
 _REDUNDANT = 1e-4
@@ -79,7 +79,7 @@ class VineSearch:
         The response.
     scores : ndarray of shape (rows, columns)
         Normal scores of the covariates.
-    tied : ndarray of bool
+    tied : list of bool
         Which columns have heavy ties.
     families : tuple of str
         The families to choose from.
@@ -89,39 +89,21 @@ class VineSearch:
         A parameter to use instead of estimating one.
     averaged : bool
         Average over families instead of choosing one, and join covariates by Gaussian pairs.
-    keep_all : bool
-        Let the columns that selection leaves out enter after the others, by Gaussian pairs.
     """
 
     response: Response
     scores: Floats
-    tied: Booleans
+    tied: list[bool]
     families: tuple[str, ...]
     penalty: float
     held: float | None = None
     averaged: bool = False
-    keep_all: bool = False
     _bends: dict[int, float] = field(default_factory=dict, init=False)
 
     def in_order(self, columns: Sequence[int]) -> VineAverage:
         """Return the one vine that has these columns in this order, less any that add nothing."""
         draft = self._extended(_Draft(self.response, self.scores), columns)
         return VineAverage((draft.vine,), (1.0,))
-
-    def repeat(self, model: VineAverage) -> VineAverage:
-        """Fit the vines of an earlier average again: the same covariates, in the same order."""
-        vines = []
-        for vine in model.vines:
-            search = (
-                self
-                if any(edge.fit.pair.parameters == () for edge in vine.edges)
-                else self._gaussian()
-            )
-            draft = search._extended(
-                _Draft(self.response, self.scores), [e.column for e in vine.edges]
-            )
-            vines.append(self._completed(draft))
-        return VineAverage(tuple(vines), model.weights)
 
     def forward(self, n_vines: int) -> VineAverage:
         """Grow vines from the most promising first covariates, and weigh them."""
@@ -149,7 +131,7 @@ class VineSearch:
         empty = _Draft(self.response, self.scores)
         starts = (self._try(empty, column) for column in self._ranked(empty)[:count])
         drafts = [self._grow(start) for start in starts if start] or [empty]
-        return [self._completed(draft) if self.keep_all else draft.vine for draft in drafts]
+        return [draft.vine for draft in drafts]
 
     def _gaussian(self) -> "VineSearch":
         return replace(self, families=("gaussian",), averaged=False)
@@ -161,9 +143,6 @@ class VineSearch:
             if longer is None:
                 return draft
             draft = longer
-
-    def _completed(self, draft: _Draft) -> DVine:
-        return self._gaussian()._extended(draft, range(self.scores.shape[1])).vine
 
     def _extended(self, draft: _Draft, columns: Iterable[int]) -> _Draft:
         for column in columns:

@@ -81,6 +81,10 @@ class DVine:
             p = edge.fit.pair.h_inverse(p, u)
         return p
 
+    def at_independence(self) -> list[tuple[int, str]]:
+        """Return the column and family of each pair that has one sign, and met the other."""
+        return [(e.column, e.fit.pair.name) for e in self.edges if e.fit.is_at_independence]
+
     def gain(self, penalty: float) -> float:
         """Return the penalised conditional log-likelihood over independence."""
         return sum(edge.fit.gain(penalty) for edge in self.edges)
@@ -93,17 +97,6 @@ class VineAverage:
     vines: tuple[DVine, ...]
     weights: tuple[float, ...]
 
-    @property
-    def columns(self) -> list[int]:
-        """The covariates that any vine uses, those of the best first."""
-        return list(dict.fromkeys(edge.column for vine in self.vines for edge in vine.edges))
-
-    @property
-    def n_parameters(self) -> float:
-        """The vines' mean number of effective parameters."""
-        counts = [sum(edge.fit.n_parameters for edge in vine.edges) for vine in self.vines]
-        return float(np.dot(self.weights, counts))
-
     def threshold(self, v: Floats, scores: Floats) -> Floats:
         """Return the average of the vines' `DVine.h`: the model of a binary response."""
         return self._average(DVine.h, v, scores)
@@ -114,6 +107,8 @@ class VineAverage:
 
     def level(self, v: Floats, scores: Floats) -> Floats:
         """Return the p at which `quantile` equals v."""
+        if len(self.vines) == 1:
+            return self.vines[0].h(v, scores)
         # The vines' own answers bracket that of their average.
         answers = np.clip([vine.h(v, scores) for vine in self.vines], -8, 8)
         low, high = answers.min(axis=0), answers.max(axis=0)

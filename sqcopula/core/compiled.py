@@ -77,15 +77,16 @@ class _Announcer(numba.core.event.Listener):
         pass
 
 
-def kernel(*types: Any, uses: Any = None) -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
+def kernel(*types: Any, uses: Any = ()) -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
     """Compile a function that Python calls with arguments of these types.
 
-    ``uses`` names a function that it has `spliced` in from another file.
+    ``uses`` holds the modules or functions of other files that it calls.
     """
 
     def wrap(function: Callable[_P, _R]) -> Callable[_P, _R]:
-        if uses is not None:  # numba's cache watches one file, but it goes by this name.
-            function.__qualname__ += f"_{zlib.crc32(Path(inspect.getfile(uses)).read_bytes()):x}"
+        if uses:  # numba's cache watches one file, but it goes by this name.
+            sources = b"".join(Path(inspect.getfile(each)).read_bytes() for each in uses)
+            function.__qualname__ += f"_{zlib.crc32(sources):x}"
         _kernels.append(_Kernel(function, types))
         return cast(Callable[_P, _R], _kernels[-1])
 
@@ -93,7 +94,7 @@ def kernel(*types: Any, uses: Any = None) -> Callable[[Callable[_P, _R]], Callab
 
 
 def helper(function: Callable[_P, _R]) -> Callable[_P, _R]:
-    """Compile a function that only kernels of the same file call, as numba's cache requires."""
+    """Compile a function that only kernels call. Those of another file must list it in ``uses``."""
     return _njit(function, **_INNER)
 
 

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from functools import cache
+from numbers import Integral
 from typing import Any
 
 from joblib import Parallel, delayed, parallel_config
@@ -23,8 +24,9 @@ _ALONE = threading.RLock()
 
 
 def check_n_jobs(n_jobs: Any, setting: str = "n_jobs") -> None:
-    """Raise `InputError` unless this is a number of workers, or -1 for one per core."""
-    if type(n_jobs) is not int or not (n_jobs == -1 or 1 <= n_jobs <= _MOST_WORKERS):
+    """Raise `InputError` unless this is a number of workers, -1 for all cores, or None for one."""
+    whole = isinstance(n_jobs, int | Integral) and not isinstance(n_jobs, bool)
+    if n_jobs is not None and not (whole and (n_jobs == -1 or 1 <= int(n_jobs) <= _MOST_WORKERS)):
         raise InputError(
             f"{setting}={n_jobs} is not allowed: give 1 to {_MOST_WORKERS}, or -1 for all cores."
         )
@@ -41,16 +43,16 @@ def local_workers(n_jobs: int) -> Iterator[Parallel]:
     """Give a pool of processes on this machine, which yields results as they come."""
     with parallel_config("loky", initializer=follow_parent, initargs=(os.getpid(),)):
         try:
-            yield Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
+            yield Parallel(int(n_jobs or 1), return_as="generator_unordered", batch_size=1)
         except BrokenExecutor as error:
             raise ChildProcessError(WORKER_DIED) from error
 
 
 def in_threads(steps: Sequence[Callable[[], Any]], n_jobs: int) -> list[Any]:
     """Return the results of the steps, in order."""
-    if n_jobs == 1 or len(steps) == 1:
+    if n_jobs in (1, None) or len(steps) == 1:
         return [step() for step in steps]
-    return Parallel(n_jobs, backend="threading")(delayed(step)() for step in steps)
+    return Parallel(int(n_jobs), backend="threading")(delayed(step)() for step in steps)
 
 
 @contextmanager

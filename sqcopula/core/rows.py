@@ -13,11 +13,16 @@ def spaced(rows: int, most: int) -> Integers:
     return ((np.arange(count) + 0.5) * (rows / count)).astype(np.intp)
 
 
-def weighted_quantile(values: Floats, weights: Floats, level: float) -> float:
-    """Return a quantile of weighted values, interpolated between the middles of their ranks."""
-    order = values.argsort()
-    own = weights[order]
-    return float(np.interp(level * own.sum(), own.cumsum() - own / 2, values[order]))
+def effective_weights(weights: Floats) -> Floats:
+    """Rescale weights to add up to Kish's effective number of rows, so that AIC stays honest."""
+    return weights * (weights.sum() / (weights @ weights))
+
+
+def row_codes(table: Floats) -> Integers:
+    """Return a number for each row, which equal rows share."""
+    order = np.lexsort(table.T)
+    starts = np.append(False, (table[order[1:]] != table[order[:-1]]).any(axis=1))
+    return starts.cumsum()[order.argsort()]
 
 
 def is_modest(values: Floats, limit: float) -> bool:

@@ -1,1 +1,1 @@
-"""The three quantile regressors, and what they share."""
+"""The public estimators."""

@@ -1,33 +1,34 @@
 """The interface that the three regressors share: checks, prediction and scoring."""
 
-import warnings
 from abc import ABC, abstractmethod
-from dataclasses import replace
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.exceptions import NotFittedError
 from sklearn.utils import Tags
 from sklearn.utils.validation import validate_data
 
+from sqcopula.core.migration import compat
 from sqcopula.core.types import Floats
-from sqcopula.errors import FitWarning, InputError, require_choice
-from sqcopula.estimators.columns import Encoder, as_table, require_size, take_rows
-from sqcopula.estimators.rows import (
+from sqcopula.errors import InputError, require_choice
+from sqcopula.inputs.columns import Encoder, as_table, require_size, take_rows
+from sqcopula.inputs.levels import check_levels
+from sqcopula.inputs.rows import (
     Rows,
     check_flags,
     check_groups,
     check_outcome,
     check_weights,
+    label_codes,
     repeated,
     warn_of_counts,
 )
+from sqcopula.inputs.support import Support
 
-#: Of pickles. Those of the first release have no number.
-FORMAT_VERSION = 2
+#: Of pickles.
+FORMAT_VERSION = 3
 _BLOCK = 60_000  # Values evaluated at once, which bounds memory and stays in the cache.
 
 
@@ -36,15 +37,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
 
     quantile: float
     allow_negative: bool
-    # Class attributes stand in for what a pickle of the first release lacks.
-    weight_kind: str = "sampling"
-    _supported: tuple[float, float] = (0.0, 1.0)
-    _groups: pd.Index | None = None
-    # The bootstrap sets these; see `Data.fit`.
-    _keep_all: bool = False
-    _original: Any = None
-    #: Whether to keep the three-piece formula as printed, with no repairs and no cautions.
-    _as_printed: ClassVar[bool] = False
+    weight_kind: str
 
     @abstractmethod
     def _fit(self, rows: Rows) -> None:
@@ -115,71 +108,66 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
         return self._score(self.predict(X), y, sample_weight)
 
     def _check_and_fit(
-        self, X: Any, y: Any, sample_weight: Any, censored: Any = None, groups: Any = None
+        self,
+        X: Any,
+        y: Any,
+        sample_weight: Any,
+        censored: Any = None,
+        groups: Any = None,
+        clusters: Any = None,
     ) -> Self:
         self._fitted = False
-        check_levels(self.quantile, "quantile")
+        if check_levels(self.quantile, "quantile").ndim:
+            raise InputError(
+                f"quantile={self.quantile} is not allowed: give one level, and ask predict for "
+                "several with quantiles=."
+            )
         require_choice("weight_kind", self.weight_kind, ("sampling", "frequency"))
-        table = as_table(X)
-        outcome = check_outcome(y, len(table), self.allow_negative)
-        weights = check_weights(sample_weight, len(table))
+        table, counts = as_table(X), self.weight_kind == "frequency"
+        outcome = check_outcome(y, size := len(table), self.allow_negative)
+        weights = check_weights(sample_weight, size)
         flags = None if censored is None else check_flags(censored, outcome)
-        labels = None if groups is None else check_groups(groups, len(table))
         self._check_columns(table, reset=True)
 
         kept: Any = slice(None)
         if sample_weight is not None:
             kept = np.flatnonzero(weights)
-            kept, weights = repeated(weights) if self._counts else (kept, weights[kept])
+            kept, weights = repeated(weights) if counts else (kept, weights[kept])
             table, outcome = take_rows(table, kept), outcome[kept]
-        shared = self._original and self._original.n_features_in_ == self.n_features_in_
-        self._encoder = self._original._encoder if shared else Encoder.fit(table, outcome, weights)
+        self._encoder = Encoder.fit(table, outcome, weights)
         require_size(len(outcome), len(self._encoder.labels))
         matrix = self._encoder.transform(table)
-        if sample_weight is not None and not (self._counts or self._original):
+        if sample_weight is not None and not counts:
             warn_of_counts(matrix, outcome, weights)
         flags = flags[kept] if flags is not None and flags[kept].any() else None
-        labels = None if labels is None else labels[kept]
-        rows = Rows(
-            matrix,
-            outcome,
-            weights if sample_weight is None else weights / weights.max(),
-            flags,
-            labels,
-        ).in_order()
-        self._groups = None
-        if labels is not None:
-            codes, known = pd.factorize(rows.groups)
-            rows, self._groups = replace(rows, groups=codes), pd.Index(known, dtype=object)
-        if not self._as_printed:
-            self._supported = _supported_levels(
-                rows.y, weights if self._counts else None, rows.weights
-            )
+        self._groups = group_codes = cluster_codes = None
+        if groups is not None:
+            group_codes, self._groups = label_codes(check_groups(groups, size)[kept])
+        if clusters is not None:
+            cluster_codes = label_codes(check_groups(clusters, size, name="clusters")[kept])[0]
+        relative = weights if sample_weight is None else weights / weights.max()
+        rows = Rows(matrix, outcome, relative, flags, group_codes, cluster_codes).in_order()
+        self._support = self._find_support(rows, weights.sum() if counts else None)
         self._fit(rows)
-        if self._original and hasattr(self, "ramp_width_"):
-            self.ramp_width_ = 0.0
         self._fitted = True
         return self
 
-    @property
-    def _counts(self) -> bool:
-        return self.weight_kind == "frequency"
+    def _has_jump(self, rows: Rows) -> bool:
+        """Tell whether the quantiles start with a jump from zero, above which a ramp may lie."""
+        return bool(rows.y[0] == 0)
+
+    def _find_support(self, rows: Rows, count: float | None) -> Support:
+        return Support.of(rows, count, self._encoder)
 
     @property
-    def _ceiling(self) -> float:
+    def ceiling_(self) -> float:
         """The largest outcome that the fitted model allows."""
         return np.inf
 
     def _levels(self, quantiles: Any) -> Floats:
+        self._require_fit()
         levels = check_levels(self.quantile if quantiles is None else quantiles, "quantiles")
-        low, high = self._supported
-        if beyond := [level for level in levels.ravel().tolist() if not low <= level <= high]:
-            warnings.warn(
-                f"The level {beyond[0]:.10g} lies beyond what the sample supports: less than one "
-                "of its rows is expected past that quantile, so the estimate rests on the model.",
-                FitWarning,
-                stacklevel=3,
-            )
+        self._support.warn_of_levels(levels)
         return levels
 
     def _before_predicting(self, X: Floats, levels: Floats) -> None:
@@ -197,9 +185,9 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
 
     def _refuse(self, arguments: dict[str, Any]) -> None:
         for name, value in arguments.items():
-            if name not in ("censored", "groups"):
+            if name not in ("censored", "groups", "clusters"):
                 raise TypeError(f"{type(self).__name__} got an unexpected argument {name!r}")
-            if value is not None:
+            if value is not None and name != "clusters":  # An exact solution has nothing to tune.
                 raise InputError(
                     f"{type(self).__name__} cannot use {name}. Use TwoPartCopulaRegressor, or "
                     "leave it out."
@@ -209,7 +197,9 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
         self._require_fit()
         table = as_table(X)
         self._check_columns(table, reset=False)
-        return self._encoder.transform(table)
+        matrix = self._encoder.transform(table)
+        self._support.warn_of_rows(matrix)
+        return matrix
 
     def _require_fit(self) -> None:
         if not self.__sklearn_is_fitted__():
@@ -228,10 +218,13 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
         return super().__getstate__() | {"_format_version": FORMAT_VERSION}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if state.pop("_format_version", 1) > FORMAT_VERSION:
+        version = state.pop("_format_version", 1)
+        if version > FORMAT_VERSION:
             raise InputError(
                 "This model was saved by a later release: upgrade sqcopula to load it."
             )
+        if version < FORMAT_VERSION:
+            state = compat("pickles").upgraded(self, state)
         super().__setstate__(state)
 
     def __sklearn_is_fitted__(self) -> bool:
@@ -261,26 +254,3 @@ def pinball(y: Floats, predictions: Floats, levels: float | Floats) -> Floats:
     """Return the pinball loss of each prediction."""
     errors = y - predictions
     return errors * (levels - (errors < 0))
-
-
-def check_levels(levels: Any, setting: str) -> Floats:
-    """Return a level, or a sequence of levels, as an array."""
-    try:
-        values = np.asarray(levels, dtype=float)
-    except (TypeError, ValueError):
-        values = np.array(np.nan)
-    if values.ndim > 1 or not values.size or not all(0 < v < 1 for v in values.ravel().tolist()):
-        raise InputError(
-            f"{setting}={levels} is not allowed: give levels strictly between 0 and 1."
-        )
-    return values
-
-
-def _supported_levels(y: Floats, counts: Floats | None, weights: Floats) -> tuple[float, float]:
-    """Return the levels past which not one row is expected. An atom at an end supports all."""
-    rows = weights.sum() ** 2 / (weights @ weights) if counts is None else counts.sum()
-    atom_below, atom_above = (
-        len(y) > 2 and y[end] == y[inner] for end, inner in ((0, 2), (-1, -3))
-    )
-    step = (1 - 1e-9) / rows
-    return (0.0 if atom_below or y[0] == 0 else step), (1.0 if atom_above else 1 - step)

@@ -3,27 +3,32 @@
 import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, Self, cast
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr
 
 from sqcopula.core.parallel import in_threads
 from sqcopula.core.types import Floats, Integers
 from sqcopula.errors import FitWarning, InputError, require_integer
+from sqcopula.estimators.arguments import checked_margins, checked_ramp, part_settings
 from sqcopula.estimators.base import QuantileRegressor, blocks
-from sqcopula.estimators.columns import as_table
-from sqcopula.estimators.description import at_independence, summarise
-from sqcopula.estimators.distribution import TwoPart
-from sqcopula.estimators.magnitude import fit_magnitude
-from sqcopula.estimators.occurrence import fit_occurrence
-from sqcopula.estimators.parts import Part
-from sqcopula.estimators.rows import Rows, check_groups
-from sqcopula.estimators.settings import checked_margins, checked_ramp, part_settings
+from sqcopula.estimators.summary import Summary, independence_notes
+from sqcopula.inputs.columns import as_table
+from sqcopula.inputs.ordering import columns_by_strength
+from sqcopula.inputs.rows import Rows, check_groups
 from sqcopula.margins.outcome import OutcomeMargin
 from sqcopula.margins.rules import PaperMargins
+from sqcopula.model.chain import Fitter
+from sqcopula.model.default import DEFAULT_STEPS
+from sqcopula.model.magnitude import Magnitude
+from sqcopula.model.occurrence import Occurrence
+from sqcopula.model.part import Part
+from sqcopula.model.two_part import TwoPartModel
+
+_NOTABLE = 0.05  # A share of the outcomes from which a caution is given.
 
 
 class TwoPartCopulaRegressor(QuantileRegressor):
@@ -31,8 +36,8 @@ class TwoPartCopulaRegressor(QuantileRegressor):
 
     One copula, the *occurrence* part, models whether the outcome is positive. A second, the
     *magnitude* part, models how large it then is. With several covariates each is a D-vine.
-    By default each part averages over families, leans a little on its linear counterpart, and
-    lets forests add interactions; a named family gives a pure copula model. Quantiles never cross.
+    A named family gives the paper's model. By default each part averages over families, and a few
+    further steps correct what the copula leaves; see docs/method.md. Quantiles never cross.
 
     Parameters
     ----------
@@ -44,13 +49,13 @@ class TwoPartCopulaRegressor(QuantileRegressor):
     occurrence_parameter, magnitude_parameter : float, optional
         Hold a named one-parameter family at this value. Needs a single covariate.
     occurrence_order, magnitude_order : list of column names or positions, optional
-        Use exactly these covariates, in this order. By default they are selected, except that a
-        lone covariate under one named family is always kept.
+        Use these covariates and no others, with the vine in this order. By default the vine
+        selects among all, except that a lone covariate under one named family is always kept.
     criterion : {"aic", "bic"}, default="aic"
         Chooses covariates, families and the smoothness of ``tll``.
-    n_vines : int, default=3
+    n_vines : int, default=1
         Average up to this many vines in each part. Each is grown from another first covariate,
-        except one that has only Gaussian pairs.
+        except the last, which has only Gaussian pairs.
     margins : "adaptive", "paper" or PaperMargins, default="adaptive"
         ``adaptive`` knows atoms, a Pareto tail and points beyond the data; see `PaperMargins`.
     delta, max_ramp_share : float, optional
@@ -63,7 +68,7 @@ class TwoPartCopulaRegressor(QuantileRegressor):
     allow_negative : bool, default=False
         Accept negative outcomes; "positive" then means "not zero".
     interactions : bool, default=True
-        Let forests correct an ``auto`` part, where held-out rows show that they pay.
+        Let an ``auto`` part have products of covariates, and a forest where that pays.
     weight_kind : {"sampling", "frequency"}, default="sampling"
         Whether only the ratios of the weights matter, or they count repeated rows.
     n_jobs : int, default=1
@@ -76,6 +81,11 @@ class TwoPartCopulaRegressor(QuantileRegressor):
     ramp_width_ : float
         ``n ** -delta``, or 0 if there is no ramp.
 
+    References
+    ----------
+    G. Lyu, M. Belalia and A. Hussein, "Semiparametric copula-based quantile regression for
+    semicontinuous outcomes with application to healthcare data".
+
     Examples
     --------
     >>> from sqcopula import load_health_spending
@@ -86,8 +96,8 @@ class TwoPartCopulaRegressor(QuantileRegressor):
     (2, 3)
     """
 
-    interactions, n_jobs = True, 1  # For pickles of the first release, like the next.
-    _last_exact = np.inf
+    #: What an ``auto`` part fits after its copula. A subclass may have others.
+    steps_after_copula: ClassVar[tuple[Fitter, ...]] = DEFAULT_STEPS
 
     def __init__(
         self,
@@ -99,7 +109,7 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         occurrence_order: Sequence[str | int] | None = None,
         magnitude_order: Sequence[str | int] | None = None,
         criterion: str = "aic",
-        n_vines: int = 3,
+        n_vines: int = 1,
         margins: str | PaperMargins = "adaptive",
         delta: float | None = None,
         max_ramp_share: float | None = None,
@@ -134,6 +144,7 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         *,
         censored: ArrayLike | None = None,
         groups: ArrayLike | None = None,
+        clusters: ArrayLike | None = None,
     ) -> Self:
         """Fit the model.
 
@@ -151,12 +162,15 @@ class TwoPartCopulaRegressor(QuantileRegressor):
             the uncensored outcome.
         groups : array-like of shape (rows,), optional
             An ID for each row, where rows repeat within patients, policies or the like.
+        clusters : array-like of shape (rows,), optional
+            An ID for rows that are not independent, but whose history is not to be learnt. The
+            default model then smooths more, and holds them out together.
 
         Returns
         -------
         self
         """
-        return self._check_and_fit(X, y, sample_weight, censored, groups)
+        return self._check_and_fit(X, y, sample_weight, censored, groups, clusters)
 
     def predict(  # type: ignore[override]
         self, X: Any, *, quantiles: ArrayLike | None = None, groups: ArrayLike | None = None
@@ -180,14 +194,10 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         """
         levels = self._levels(quantiles)
         each = np.atleast_1d(levels)
-
-        def answer(rows: TwoPart, _: slice) -> Floats:
-            return rows.quantile(each, self.ramp_width_, self.max_ramp_share)
-
-        found = self._by_block(X, groups, each.size, answer)
-        if self._last_exact < np.inf and (count := (found > self._last_exact).sum()):
-            self._warn_of_tail(f"{count:,} of {found.size:,} predictions lie above")
-        return found if levels.ndim else found[:, 0]
+        quantile = self._by_block(X, groups, each.size, lambda m, X, g, _: m.quantile(X, each, g))
+        if count := np.count_nonzero(quantile > self._model.magnitude.last_exact):
+            self._warn_of_tail(f"{count:,} of {quantile.size:,} predictions lie above")
+        return quantile if levels.ndim else quantile[:, 0]
 
     def predict_positive_proba(self, X: Any, *, groups: ArrayLike | None = None) -> Floats:
         """Predict P(Y > 0 | x).
@@ -201,8 +211,8 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         -------
         ndarray of shape (rows,)
         """
-        matrix = self._matrix(X)
-        return 1 - self._zero_probability(matrix, self._codes(groups, len(matrix)))[:, 0]
+        zero = self._by_block(X, groups, 1, lambda m, X, g, _: m.occurrence.zero_probability(X, g))
+        return 1 - zero[:, 0]
 
     def predict_cdf(self, X: Any, y: ArrayLike, *, groups: ArrayLike | None = None) -> Floats:
         """Predict P(Y <= y | x), which inverts `predict` at all levels that lie on no ramp.
@@ -226,10 +236,11 @@ class TwoPartCopulaRegressor(QuantileRegressor):
                 "values in every row, give them the shape (1, values)."
             )
         values = np.broadcast_to(values, (count, values.shape[1]))
-        found = self._by_block(X, groups, values.shape[1], lambda rows, at: rows.cdf(values[at]))
-        if ((values > self._last_exact) & np.isfinite(values)).any():
+        width = values.shape[1]
+        shares = self._by_block(X, groups, width, lambda m, X, g, rows: m.cdf(X, values[rows], g))
+        if ((values > self._model.magnitude.last_exact) & np.isfinite(values)).any():
             self._warn_of_tail("Some values lie above")
-        return found if given.ndim == 2 else found[:, 0]
+        return shares if given.ndim == 2 else shares[:, 0]
 
     def predict_mean(self, X: Any, *, groups: ArrayLike | None = None) -> Floats:
         """Predict E(Y | x), with a warning if the tail is so heavy that it may not exist.
@@ -243,9 +254,9 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         -------
         ndarray of shape (rows,)
         """
-        found = self._by_block(X, groups, 101, lambda rows, _: rows.mean())
+        means = self._by_block(X, groups, 101, lambda m, X, g, _: m.mean(X, g))
         self._warn_of_mean()
-        return found
+        return means
 
     def predict_tail_mean(
         self, X: Any, *, quantiles: ArrayLike | None = None, groups: ArrayLike | None = None
@@ -266,12 +277,14 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         """
         levels = self._levels(quantiles)
 
-        def means(rows: TwoPart, _: slice) -> Floats:
-            return np.column_stack([rows.tail_mean(level) for level in levels.ravel().tolist()])
+        def at_levels(model: TwoPartModel, X: Floats, codes: Any, _: slice) -> Floats:
+            return np.column_stack(
+                [model.tail_mean(X, level, codes) for level in levels.ravel().tolist()]
+            )
 
-        found = self._by_block(X, groups, 101, means)
+        means = self._by_block(X, groups, 101, at_levels)
         self._warn_of_mean()
-        return found if levels.ndim else found[:, 0]
+        return means if levels.ndim else means[:, 0]
 
     def sample(
         self,
@@ -298,12 +311,8 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         """
         require_integer("n_draws", n_draws, 1)
         count = len(X := as_table(X))
-        occurs, levels = np.random.default_rng(random_state).random((2, count, n_draws))
-
-        def draws(rows: TwoPart, at: slice) -> Floats:
-            return np.where(occurs[at] >= rows.zero, rows.amounts(levels[at]), 0.0)
-
-        return self._by_block(X, groups, n_draws, draws)
+        uniforms = np.random.default_rng(random_state).random((2, count, n_draws))
+        return self._by_block(X, groups, n_draws, lambda m, X, g, at: m.draw(X, uniforms[:, at], g))
 
     def score(
         self,
@@ -339,99 +348,101 @@ class TwoPartCopulaRegressor(QuantileRegressor):
             weight. ``family`` is the named family or, in an average, the one with the most weight.
             ``kendall_tau`` is conditional on the earlier covariates, ``n_parameters`` is
             effective, and ``aic`` is the change that the row brings. Rows with vine 0 are the
-            linear share, the forests and the correlation within groups.
+            further steps, and the correlation within groups.
         """
         self._require_fit()
-        return summarise(self._parts, self._encoder.labels)
+        return Summary.of(self._parts, self._encoder.labels)
 
     def _fit(self, rows: Rows) -> None:
-        margins, nonzero = checked_margins(self), rows.nonzero()
-        occurrence, magnitude = part_settings(self, "occurrence"), part_settings(self, "magnitude")
-        width = checked_ramp(self, len(rows.y))
-        self.ramp_width_ = width if self._as_printed or rows.y[0] == 0 else 0.0
-        self.zero_share_ = float(rows.weights[rows.y == 0].sum() / rows.weights.sum())
-        n_groups = 0 if self._groups is None else len(self._groups)
-        steps: list[Callable[[], Any]] = [
-            partial(fit_occurrence, rows, self.zero_share_, occurrence, margins, n_groups),
-            partial(fit_magnitude, nonzero, magnitude, margins, n_groups),
+        margins, (width, share) = checked_margins(self), checked_ramp(self, len(rows.y))
+        columns = columns_by_strength(rows.X, rows.y)
+        occurrence, magnitude = (
+            part_settings(self, part, self._encoder, columns)
+            for part in ("occurrence", "magnitude")
+        )
+        if len(columns) > 1:  # Equal outcomes are ordered by the covariates, in this order.
+            rows = rows.in_order(columns)
+        floor = -np.inf if self.allow_negative else 0.0
+        fits: list[Callable[[], Any]] = [
+            partial(Magnitude.fit, rows.nonzero(), magnitude, margins, floor),
+            partial(Occurrence.fit, rows, occurrence, margins),
         ]
-        self._occurrence, size = in_threads(steps, self.n_jobs)
-        self._magnitude, self._outcome, self._last_exact = size.part, size.margin, size.last_exact
-        notes = [
-            n
-            for name, part in self._parts.items()
-            for n in at_independence(name, part, self._encoder.labels)
-        ]
-        if rows.groups is not None and n_groups in (1, len(rows.y)):
+        fitted_magnitude, fitted_occurrence = in_threads(fits, self.n_jobs)
+        self.ramp_width_ = width if self._has_jump(rows) else 0.0
+        self.zero_share_ = fitted_occurrence.zero_share
+        self._model = TwoPartModel(fitted_occurrence, fitted_magnitude, self.ramp_width_, share)
+
+        notes = list(independence_notes(self._parts, self._encoder))
+        if self._groups is not None and len(self._groups) in (1, len(rows.y)):
             notes.append(
                 "groups has a single ID, or none that repeats: nothing can be learnt of them."
             )
         for note in notes:
             warnings.warn(note, FitWarning, stacklevel=4)
+        self._warn_of_margin()
 
     @property
     def has_mean_(self) -> bool:
         """Whether the tail is light enough, with 95% probability, for the mean to exist."""
-        tail = getattr(self._outcome, "tail", None)
-        return tail is None or tail.chance_of_no_mean <= 0.05
+        tail = self._model.magnitude.margin.tail
+        return tail is None or tail.has_mean
 
     @property
-    def _ceiling(self) -> float:
-        return (
-            float(self._outcome.values[-1]) if isinstance(self._outcome, OutcomeMargin) else np.inf
-        )
+    def ceiling_(self) -> float:
+        """The largest outcome that the fitted model allows."""
+        margin = self._model.magnitude.margin
+        return float(margin.values[-1]) if isinstance(margin, OutcomeMargin) else np.inf
 
     @property
     def _parts(self) -> dict[str, Part]:
-        return {"occurrence": self._occurrence, "magnitude": self._magnitude}
+        return {"occurrence": self._model.occurrence.part, "magnitude": self._model.magnitude.part}
 
-    def _by_block(
-        self, X: Any, groups: Any, width: int, answer: Callable[[TwoPart, slice], Floats]
-    ) -> Floats:
-        """Ask the distribution of each block of rows for an answer of this many values a row."""
+    def _by_block(self, X: Any, groups: Any, width: int, answer: Callable[..., Floats]) -> Floats:
+        """Join ``answer(model, X, groups, rows)``, of this width, over blocks of rows."""
         matrix = self._matrix(X)
-        codes, floor = self._codes(groups, len(matrix)), -np.inf if self.allow_negative else 0.0
-
-        def block(at: slice) -> Floats:
-            own = None if codes is None else codes[at]
-            zero, given = (
-                self._zero_probability(matrix[at], own),
-                self._magnitude.given(matrix[at], own),
-            )
-            return answer(TwoPart(zero, given, self._outcome, floor), at)
-
-        steps = [partial(block, at) for at in blocks(len(matrix), max(width, 12))]
-        return np.concatenate(in_threads(steps, self.n_jobs))
-
-    def _zero_probability(self, X: Floats, groups: Integers | None) -> Floats:
-        return ndtr(self._occurrence.threshold(X, ndtri(self.zero_share_), groups))
+        codes = self._codes(groups, len(matrix))
+        calls = [
+            partial(answer, self._model, matrix[rows], None if codes is None else codes[rows], rows)
+            for rows in blocks(len(matrix), max(width, 12))
+        ]
+        return np.concatenate(in_threads(calls, self.n_jobs))
 
     def _codes(self, groups: Any, rows: int) -> Integers | None:
         if groups is None:
             return None
         if self._groups is None:
             raise InputError("The model was fitted without groups: give them to fit as well.")
-        return self._groups.get_indexer(
-            pd.Index(check_groups(groups, rows, self._groups), dtype=object)
-        )
+        labels = check_groups(groups, rows, self._groups)
+        return self._groups.get_indexer(pd.Index(labels, dtype=object))
+
+    def _warn_of_margin(self) -> None:
+        magnitude = self._model.magnitude
+        below_zero = float(ndtr(magnitude.margin.to_normal(np.zeros(1)))[0])
+        if magnitude.floor == 0 and below_zero > _NOTABLE:
+            note = (
+                f"The paper's kernel margin puts {below_zero:.0%} of the positive outcomes below "
+                "zero. Quantiles, draws and the CDF count them as zeros, but "
+                "predict_positive_proba does not. Prefer margins='adaptive'."
+            )
+            warnings.warn(note, FitWarning, stacklevel=5)
 
     def _warn_of_tail(self, what: str) -> None:
         note = (
-            f"{what} the largest uncensored outcome, {self._last_exact:.6g}, "
+            f"{what} the largest uncensored outcome, {self._model.magnitude.last_exact:.6g}, "
             "where only the tail model speaks."
         )
         warnings.warn(note, FitWarning, stacklevel=3)
 
     def _warn_of_mean(self) -> None:
+        margin, last_exact = self._model.magnitude.margin, self._model.magnitude.last_exact
         if not self.has_mean_:
-            tail = cast(Any, self._outcome).tail
             note = (
-                f"The outcome's tail is so heavy (Pareto shape {tail.shape:.2f}) that its mean may "
-                "not exist. Means are then unstable: prefer quantiles."
+                f"The outcome's tail is so heavy (Pareto shape {margin.tail.shape:.2f}) that its "
+                "mean may not exist. Means then follow it only until they add up to the observed "
+                "total, and are unstable: prefer quantiles."
             )
             warnings.warn(note, FitWarning, stacklevel=3)
         elif (
-            self._last_exact < np.inf
-            and (share := ndtr(-self._outcome.to_normal(np.array(self._last_exact)))) > 0.01
+            last_exact < np.inf and (share := ndtr(-margin.to_normal(np.array(last_exact)))) > 0.01
         ):
             self._warn_of_tail(f"Means take in the {share:.0%} of positive outcomes that lie above")

@@ -4,9 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sqcopula.core.types import Floats
-from sqcopula.estimators.base import QuantileRegressor, check_levels
-from sqcopula.estimators.process import QuantileProcess
-from sqcopula.estimators.rows import Rows
+from sqcopula.estimators.base import QuantileRegressor
+from sqcopula.inputs.levels import check_levels
+from sqcopula.inputs.rows import Rows
+from sqcopula.solvers.quantile_process import QuantileProcess
 
 
 class LinearQuantileRegressor(QuantileRegressor):

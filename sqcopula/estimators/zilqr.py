@@ -10,9 +10,9 @@ from scipy.special import expit
 from sqcopula.core.types import Floats
 from sqcopula.errors import FitWarning
 from sqcopula.estimators.linear import LinearQuantileRegressor
-from sqcopula.estimators.logistic import fit_logistic
-from sqcopula.estimators.ramp import ramp_width, signed_quantile, two_part_quantile
-from sqcopula.estimators.rows import Rows
+from sqcopula.inputs.rows import Rows
+from sqcopula.model.ramp import ramp_width, signed_quantile, two_part_quantile
+from sqcopula.solvers.logistic import fit_logistic
 
 
 class ZeroInflatedQuantileRegressor(LinearQuantileRegressor):
@@ -54,8 +54,6 @@ class ZeroInflatedQuantileRegressor(LinearQuantileRegressor):
     (2, 3)
     """
 
-    _signed = False
-
     def __init__(
         self,
         *,
@@ -88,21 +86,19 @@ class ZeroInflatedQuantileRegressor(LinearQuantileRegressor):
         return 1 - self._zero_probability(self._matrix(X))[:, 0]
 
     def _fit(self, rows: Rows) -> None:
-        self.ramp_width_ = ramp_width(len(rows.y), self.delta)
-        nonzero = rows.nonzero()
-        self._signed = bool(rows.y[0] < 0) and not self._as_printed
-        if rows.y[0] != 0 and not self._as_printed:
-            self.ramp_width_ = 0.0
+        width, nonzero = ramp_width(len(rows.y), self.delta), rows.nonzero()
+        self.ramp_width_ = width if self._has_jump(rows) else 0.0
+        self._signed = bool(rows.y[0] < 0) and not self._has_jump(rows)
         self.occurrence_coef_ = self._occurrence(rows)
         super()._fit(nonzero)
 
     def _occurrence(self, rows: Rows) -> Floats:
         if np.count_nonzero(positive := rows.y != 0) == len(positive):
             return np.append(np.inf, np.zeros(rows.X.shape[1]))
-        found = fit_logistic(rows.X, positive, rows.weights)
-        if found.runaway is not None:
+        logistic = fit_logistic(rows.X, positive, rows.weights)
+        if logistic.runaway is not None:
             culprit = self._encoder.labels[
-                np.argmax(np.abs(found.runaway[1:]) * rows.X.std(axis=0))
+                np.argmax(np.abs(logistic.runaway[1:]) * rows.X.std(axis=0))
             ]
             warnings.warn(
                 f"{culprit!r} separates zeros from positive outcomes, so ZILQR gives some rows a "
@@ -111,14 +107,12 @@ class ZeroInflatedQuantileRegressor(LinearQuantileRegressor):
                 FitWarning,
                 stacklevel=5,
             )
-        return found.coefficients
+        return logistic.coefficients
 
     def _zero_probability(self, X: Floats) -> Floats:
         return expit(-self.occurrence_coef_[0] - X @ self.occurrence_coef_[1:])[:, None]
 
     def _before_predicting(self, X: Floats, levels: Floats) -> None:
-        if self._as_printed:
-            return
         zero = self._zero_probability(X)
         if lost := np.count_nonzero((1 - zero <= self.ramp_width_) & (zero < levels.max())):
             warnings.warn(

@@ -1,5 +1,6 @@
-"""Bootstrap bands for curves, and intervals for average quantile effects."""
+"""Bands for curves, and intervals for average quantile effects."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,11 +10,11 @@ from numpy.typing import ArrayLike
 
 from sqcopula.core.parallel import one_thread
 from sqcopula.core.types import Floats
-from sqcopula.errors import require_between
-from sqcopula.estimators.base import check_levels
+from sqcopula.errors import FitWarning, require_between
 from sqcopula.inference.data import Data, Fitted
 from sqcopula.inference.effects import Contrast, with_value
-from sqcopula.inference.resampling import check_resampling, interval, resample
+from sqcopula.inference.resampling import REFITS, Refits, check_resampling, refit_halves
+from sqcopula.inputs.levels import check_levels
 
 
 @dataclass(frozen=True)
@@ -25,9 +26,10 @@ class Band:
     estimate : ndarray
         From the fit to the data.
     lower, upper : ndarray
-        Pointwise percentile limits, widened if need be to hold the estimate.
+        Pointwise limits. They are equally far from the estimate, but stay within what can occur.
     simultaneous_lower, simultaneous_upper : ndarray
         Limits that hold for all rows of a column at once.
+    standard_error : ndarray
     """
 
     estimate: Floats
@@ -35,6 +37,7 @@ class Band:
     upper: Floats
     simultaneous_lower: Floats
     simultaneous_upper: Floats
+    standard_error: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -64,7 +67,7 @@ def bootstrap_bands(
     at: Any,
     quantiles: ArrayLike = (0.5, 0.7, 0.9),
     confidence: float = 0.95,
-    n_resamples: int = 300,
+    n_resamples: int = REFITS,
     sample_weight: ArrayLike | None = None,
     clusters: ArrayLike | None = None,
     censored: ArrayLike | None = None,
@@ -75,9 +78,9 @@ def bootstrap_bands(
 ) -> Bands:
     """Compute pointwise and simultaneous bands for quantile curves and for P(Y > 0 | x).
 
-    Each resample weighs the families afresh, so the bands include that uncertainty. It also keeps
-    every covariate, has no ramp, and smooths less than the default model does, so that the bands
-    cover the truth and not only what the model makes of it.
+    The model is refitted to random halves of the rows. A band is the estimate, plus and minus
+    Student's t times the root mean squared distance of the refits from it. Each refit makes all its
+    choices afresh, so the bands include their uncertainty.
 
     Parameters
     ----------
@@ -92,7 +95,8 @@ def bootstrap_bands(
         The levels.
     confidence : float, default=0.95
         The coverage to aim for.
-    n_resamples : int, default=300
+    n_resamples : int, default=20
+        The number of refits. More give steadier and slightly narrower bands.
         Failed ones are counted and warned of, never redrawn.
     clusters : array-like of shape (rows of X,), optional
         Labels. Whole clusters are then resampled, instead of rows. The default is ``groups``.
@@ -130,16 +134,16 @@ def bootstrap_bands(
         "n_jobs": n_jobs,
         "progress": progress,
     }
-    draws = resample(model, original, data, lambda fitted, _: fitted.curves(at, levels), **options)
-
-    def band(columns: slice | int, ceiling: float) -> Band:
-        return _band(estimate[:, columns], draws.values[:, :, columns], confidence, ceiling)
-
+    refits = refit_halves(
+        model, data, lambda fitted, _: fitted.curves(at, levels), estimate, **options
+    )
+    limits = original.limits(estimate)
+    arrays = _band_arrays(estimate, refits, confidence, limits)
     two_part = estimate.shape[1] > len(levels)
     return Bands(
-        band(slice(len(levels)), original.model._ceiling),
-        band(-1, 1) if two_part else None,
-        draws.failures,
+        Band(*(array[:, : len(levels)] for array in arrays)),
+        Band(*(array[:, -1] for array in arrays)) if two_part else None,
+        refits.failures,
     )
 
 
@@ -152,7 +156,7 @@ def average_quantile_effect(
     values: tuple[Any, Any],
     quantiles: ArrayLike = (0.5, 0.7, 0.9),
     confidence: float = 0.95,
-    n_resamples: int = 300,
+    n_resamples: int = REFITS,
     sample_weight: ArrayLike | None = None,
     clusters: ArrayLike | None = None,
     censored: ArrayLike | None = None,
@@ -161,12 +165,11 @@ def average_quantile_effect(
     n_jobs: int = -1,
     progress: bool | str = False,
 ) -> pd.DataFrame:
-    """Estimate the average quantile effect of Ling et al. (2022), with a percentile interval.
+    """Estimate the average quantile effect of Ling et al. (2022), with an interval.
 
     It is the change in a quantile when one covariate goes from one value to another, averaged over
-    the sample's values of the other covariates. That average is resampled too. The fit drops no
-    covariate, since that would set a weak effect to exactly 0, and the default model smooths less
-    than it does for predictions.
+    the sample's values of the other covariates. It is a difference of the fitted model's
+    predictions, and its interval is found as in `bootstrap_bands`.
 
     Parameters
     ----------
@@ -182,8 +185,8 @@ def average_quantile_effect(
     Returns
     -------
     DataFrame
-        One row per level, with ``tau``, ``estimate``, ``lower``, ``upper`` and the number of
-        resamples that failed, ``failures``.
+        One row per level, with ``tau``, ``estimate``, ``lower``, ``upper``, the number of
+        refits that failed, ``failures``, and ``standard_error``.
     """
     levels = np.atleast_1d(check_levels(quantiles, "quantiles"))
     require_between("confidence", confidence, 0, 1)
@@ -199,29 +202,36 @@ def average_quantile_effect(
         return np.average(after - before, axis=0, weights=weights)
 
     with one_thread():
-        original = data.fit(model, keep_all=True)
-        estimate = effect(original, data.weights)
+        estimate = effect(data.fit(model), data.weights)
     options: Any = {
         "n_resamples": n_resamples,
         "seed": seed,
         "n_jobs": n_jobs,
         "progress": progress,
     }
-    draws = resample(model, original, data, effect, **options)
-    lower, upper = interval(estimate, draws.values, confidence)
-    table = pd.DataFrame({"tau": levels, "estimate": estimate, "lower": lower, "upper": upper})
-    return table.assign(failures=sum(draws.failures.values()))
-
-
-def _band(estimate: Floats, values: Floats, confidence: float, ceiling: float) -> Band:
-    """Widen the pointwise band by the bootstrap's largest standardised deviation."""
-    lower, upper = interval(estimate, values, confidence)
-    spread = np.sqrt(np.mean((values - estimate) ** 2, axis=0))
-    largest = (np.abs(values - estimate) / np.where(spread > 0, spread, 1)).max(axis=1)
-    reach = np.quantile(largest, confidence, axis=0, method="weibull") * spread
-    floor = 0 if min(values.min(), estimate.min()) >= 0 else -np.inf
-    outer = (
-        np.clip(estimate - reach, floor, lower),
-        np.maximum(np.minimum(estimate + reach, ceiling), upper),
+    refits = refit_halves(model, data, effect, estimate, **options)
+    if not refits.standard_error.any():
+        note = (
+            f"No fit let {covariate!r} move these quantiles, so the interval has no width and says "
+            "nothing. The quantiles are zero, or the vine left the covariate out: name it in "
+            "occurrence_order and magnitude_order."
+        )
+        warnings.warn(note, FitWarning, stacklevel=2)
+    return pd.DataFrame(
+        {
+            "tau": levels,
+            "estimate": estimate,
+            "lower": estimate - refits.margin(confidence),
+            "upper": estimate + refits.margin(confidence),
+            "failures": sum(refits.failures.values()),
+            "standard_error": refits.standard_error,
+        }
     )
-    return Band(estimate, lower, upper, *outer)
+
+
+def _band_arrays(
+    estimate: Floats, refits: Refits, confidence: float, limits: tuple[Floats, Floats]
+) -> list[Floats]:
+    margins = refits.margin(confidence), refits.simultaneous_margin(confidence)
+    ends = (np.clip(estimate + sign * margin, *limits) for margin in margins for sign in (-1, 1))
+    return [estimate, *ends, refits.standard_error]

@@ -10,8 +10,8 @@ from sklearn.base import clone
 from sqcopula.core.types import Booleans, Floats, Integers
 from sqcopula.errors import InputError
 from sqcopula.estimators.base import QuantileRegressor, final_step
-from sqcopula.estimators.columns import as_table, take_rows
-from sqcopula.estimators.rows import check_flags, check_groups, check_outcome, check_weights
+from sqcopula.inputs.columns import as_table, take_rows
+from sqcopula.inputs.rows import check_flags, check_groups, check_outcome, check_weights
 
 
 @dataclass(frozen=True)
@@ -52,31 +52,38 @@ class Data:
         )
 
     @property
+    def is_clustered(self) -> bool:
+        """Whether rows come in clusters or groups."""
+        return self.clusters is not None or self.groups is not None
+
+    @property
     def units(self) -> Integers:
         """A number for each row's independent unit: its cluster, or else its group or itself."""
         if self.clusters is None and self.groups is not None:
-            return cluster_codes(self.groups, len(self.y), "groups")
-        return np.arange(len(self.y)) if self.clusters is None else self.clusters
+            return self.numbered(cluster_codes(self.groups, len(self.y), "groups"))
+        return self.numbered(self.clusters)
+
+    def numbered(self, codes: Integers | None) -> Integers:
+        """Return numbers for units, or else rows, which no order of rows or columns moves."""
+        columns = pd.DataFrame(self.X).items()
+        hashes = np.sum([pd.util.hash_pandas_object(x, index=False) for _, x in columns], axis=0)
+        order = np.lexsort((self.weights, hashes, self.y))
+        in_order = np.arange(len(order)) if codes is None else pd.factorize(codes[order])[0]
+        return in_order[order.argsort()]
 
     def take(self, rows: Any) -> "Data":
         """Return some of the rows."""
         others = (self.clusters, self.censored, self.groups)
-        some: Any = (None if each is None else each[rows] for each in others)
-        return Data(take_rows(self.X, rows), self.y[rows], self.weights[rows], *some)
+        taken: Any = (None if each is None else each[rows] for each in others)
+        return Data(take_rows(self.X, rows), self.y[rows], self.weights[rows], *taken)
 
     def plain(self) -> "Data":
         """Return the rows for a model that knows neither censoring nor groups."""
         clusters = self.clusters if self.groups is None else self.units
         return Data(self.X, self.y, self.weights, clusters)
 
-    def fit(
-        self, model: Any, *, keep_all: bool = False, original: "Fitted | None" = None
-    ) -> "Fitted":
-        """Fit a copy of one of our regressors, or of a pipeline that ends in one.
-
-        With ``keep_all``, as effects need, selection drops no covariate and the default model has
-        `Slack`. So it is in a resample, which names the ``original`` fit and also has no ramp.
-        """
+    def fit(self, model: Any) -> "Fitted":
+        """Fit a copy of one of our regressors, or of a pipeline that ends in one."""
         if not isinstance(final_step(model), QuantileRegressor):
             raise InputError(
                 f"model is a {type(final_step(model)).__name__}: give one of sqcopula's "
@@ -88,10 +95,8 @@ class Data:
                 steps.append(model[:-1])
                 X = steps[-1].fit_transform(X, self.y)
             model = model.steps[-1][1]
-        if keep_all or original:
-            model._keep_all, model._original = True, original and original.model
-        model.fit(X, self.y, self.weights, censored=self.censored, groups=self.groups)
-        vars(model).pop("_keep_all", None)
+        extras = {"censored": self.censored, "groups": self.groups, "clusters": self.clusters}
+        model.fit(X, self.y, self.weights, **extras)
         return Fitted(model, tuple(steps))
 
 
@@ -115,6 +120,15 @@ class Fitted:
         if hasattr(self.model, "predict_positive_proba"):
             columns.append(self.model.predict_positive_proba(X, **given))
         return np.column_stack(columns)
+
+    def limits(self, curves: Floats) -> tuple[Floats, Floats]:
+        """Return the least and the most that each value of `curves` could truly be."""
+        lowest = np.full(curves.shape[1], -np.inf if self.model.allow_negative else 0.0)
+        highest = np.full(curves.shape[1], self.model.ceiling_)
+        if hasattr(self.model, "predict_positive_proba"):
+            lowest[-1], highest[-1] = 0, 1
+        # A line can fall below zero, and its band is then left around it.
+        return np.where(curves < lowest, -np.inf, lowest), np.maximum(highest, curves)
 
 
 def cluster_codes(clusters: Any, rows: int, setting: str = "clusters") -> Integers:

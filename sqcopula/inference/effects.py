@@ -10,8 +10,8 @@ import pandas as pd
 
 from sqcopula.core.types import Floats, Integers
 from sqcopula.errors import FitWarning, InputError, require_choice, require_integer
-from sqcopula.estimators.kinds import MIXED, TEXT, as_numbers, kind_of
 from sqcopula.inference.data import Fitted
+from sqcopula.inputs.kinds import MIXED, TEXT, as_numbers, kind_of
 
 
 @dataclass(frozen=True)
@@ -81,13 +81,15 @@ def average_effects(
     )
     averages: dict[tuple[int, Any], Floats] = {}
     for start in range(0, len(settings), size := max(50_000 // len(table), 1)):
-        some = settings[start : start + size]
-        stacked = pd.concat([with_value(table, *setting) for setting in some], ignore_index=True)
-        found = fitted.curves(stacked, levels)
+        batch = settings[start : start + size]
+        stacked = pd.concat([with_value(table, *setting) for setting in batch], ignore_index=True)
+        predictions = fitted.curves(stacked, levels)
         if hasattr(fitted.model, "predict_mean"):
-            found = np.column_stack([found, fitted.model.predict_mean(fitted.prepared(stacked))])
-        means = np.average(found.reshape(len(some), len(table), -1), axis=1, weights=weights)
-        averages |= dict(zip(some, means, strict=True))
+            predictions = np.column_stack(
+                [predictions, fitted.model.predict_mean(fitted.prepared(stacked))]
+            )
+        means = np.average(predictions.reshape(len(batch), len(table), -1), axis=1, weights=weights)
+        averages |= dict(zip(batch, means, strict=True))
     return np.array([averages[c.column, c.after] - averages[c.column, c.before] for c in contrasts])
 
 

@@ -1,4 +1,9 @@
-"""Refitting a model to resampled rows or clusters, in parallel, and intervals from the results."""
+"""Standard errors from refitting a model to random halves of the rows, or of the clusters.
+
+An estimate from half of a sample differs from that of the whole by about as much as the whole's
+differs from the truth (Shao and Wu 1989). A half is smoothed more, so that distance also takes in
+some smoothing bias. Unlike a bootstrap sample, a half has no copies that a smoother could learn.
+"""
 
 import warnings
 from collections import Counter
@@ -8,29 +13,62 @@ from typing import Any
 
 import numpy as np
 from joblib import delayed
-from sklearn.base import clone
+from scipy.special import ndtr, stdtrit
 
 from sqcopula.core.compiled import load_kernels
 from sqcopula.core.parallel import batches, check_n_jobs, local_workers, one_thread, progress_bar
-from sqcopula.core.types import Floats
+from sqcopula.core.types import Floats, Integers
 from sqcopula.errors import FitWarning, InputError, describe, require_integer
 from sqcopula.estimators.base import final_step
-from sqcopula.estimators.rows import repeated
 from sqcopula.inference.data import Data, Fitted
 
-MOST_RESAMPLES = 100_000
+REFITS, MOST_RESAMPLES = 20, 100_000
 _ROWS_PER_TASK = 20_000
+_SIMULATED_CURVES = 2000
 
 #: A function of a fitted model, and of the weight that each row of the data had in its fit.
 Statistic = Callable[[Fitted, Floats], Floats]
 
 
 @dataclass(frozen=True)
-class Draws:
-    """A statistic's value in each resample, and the causes of failures."""
+class Refits:
+    """How far each refit lies from the estimate.
 
-    values: Floats
+    Attributes
+    ----------
+    deviations : ndarray of shape (refits, ...)
+    freedom : int
+        The degrees of freedom of the standard error.
+    failures : dict
+        The number of failed refits, by cause.
+    """
+
+    deviations: Floats
+    freedom: int
     failures: dict[str, int]
+
+    @property
+    def standard_error(self) -> Floats:
+        """The root mean squared deviation."""
+        return np.sqrt(np.mean(self.deviations**2, axis=0))
+
+    def margin(self, confidence: float) -> Floats:
+        """Return half the width of a pointwise interval."""
+        return stdtrit(self.freedom, (1 + confidence) / 2) * self.standard_error
+
+    def simultaneous_margin(self, confidence: float) -> Floats:
+        """Return half the width of a band that holds for all rows of a column at once.
+
+        Normal curves with the refits' covariance give the pointwise level that this needs.
+        """
+        error, count = self.standard_error, len(self.deviations)
+        standardised = self.deviations / np.where(error > 0, error * np.sqrt(count), 1)
+        multipliers = np.random.default_rng(0).standard_normal((_SIMULATED_CURVES, count))
+        largest = np.zeros((_SIMULATED_CURVES, error.shape[1]))
+        for row in range(len(error)):
+            largest = np.maximum(largest, np.abs(multipliers @ standardised[:, row]))
+        level = np.maximum(ndtr(np.quantile(largest, confidence, axis=0)), (1 + confidence) / 2)
+        return stdtrit(self.freedom, level) * error
 
 
 def check_resampling(n_resamples: int, seed: int, n_jobs: int) -> None:
@@ -40,26 +78,23 @@ def check_resampling(n_resamples: int, seed: int, n_jobs: int) -> None:
     check_n_jobs(n_jobs)
 
 
-def resample(
+def refit_halves(
     model: Any,
-    original: Fitted,
     data: Data,
     statistic: Statistic,
+    estimate: Floats,
     *,
     n_resamples: int,
     seed: int,
     n_jobs: int,
     progress: bool | str,
-) -> Draws:
-    """Fit a copy of the model to each resample; ``original`` is its fit to the data.
-
-    These fits drop no covariate and have no ramp. Both would bias them where the truth is near
-    zero, and intervals would inherit that.
-    """
-    refit = _Refit.of(model, original, data, statistic, seed)
-    tasks = batches(n_resamples, min(_ROWS_PER_TASK // len(refit.rows), 10))
+) -> Refits:
+    """Fit a copy of the model to each half; ``estimate`` is the statistic of its fit to all."""
+    counted = final_step(model).weight_kind == "frequency" and not data.is_clustered
+    refit = _Refit(model, data, statistic, seed, data.units, counted)
+    tasks = batches(n_resamples, min(_ROWS_PER_TASK // len(data.y), 5))
     results: dict[int, Floats | str] = {}
-    label = progress if isinstance(progress, str) else "Resamples"
+    label = progress if isinstance(progress, str) else "Refits"
     load_kernels()
     workers = local_workers(n_jobs if len(tasks) > 1 else 1)
     with workers as pool, progress_bar(label, n_resamples, bool(progress)) as step:
@@ -75,69 +110,26 @@ def resample(
             raise InputError(message)
         warnings.warn(f"{message} Intervals rest on the others.", FitWarning, stacklevel=3)
     values = np.array([result for result in ordered if not isinstance(result, str)])
-    return Draws(values, dict(failures))
+    units = data.weights.sum() if counted else refit.units.max() + 1
+    return Refits(values - estimate, int(min(len(values), max(units - 1, 1))), dict(failures))
 
 
-def percentiles(values: Floats, confidence: float) -> Floats:
-    """Return the lower and upper limits along the first axis."""
-    # Order statistic (B + 1) p, which does not come out too narrow for few resamples.
-    levels = [(1 - confidence) / 2, (1 + confidence) / 2]
-    return np.quantile(values, levels, axis=0, method="weibull")
-
-
-def interval(estimate: Floats, values: Floats, confidence: float) -> tuple[Floats, Floats]:
-    """Return the percentile limits, widened if need be to hold the estimate."""
-    lower, upper = percentiles(values, confidence)
-    return np.minimum(lower, estimate), np.maximum(upper, estimate)
+def random_half(units: Integers, rng: np.random.Generator) -> np.ndarray:
+    """Tell which rows belong to a random half of the units."""
+    count = units.max() + 1
+    return (rng.permutation(count) < count / 2)[units]
 
 
 @dataclass(frozen=True)
 class _Refit:
-    """Draws and fits the resample that has a given index.
-
-    Attributes
-    ----------
-    rows, units : ndarray of int
-        The rows of the data, repeated if their weights are counts; and the unit of each.
-    worth : ndarray or None
-        How many rows each stands for, if that is not always one.
-    """
+    """Draws and fits the half that has a given index. ``counted`` weights count unrelated rows."""
 
     model: Any
-    original: Fitted
     data: Data
     statistic: Statistic
     seed: int
-    rows: np.ndarray
-    units: np.ndarray
-    worth: Floats | None
-
-    @classmethod
-    def of(
-        cls, model: Any, original: Fitted, data: Data, statistic: Statistic, seed: int
-    ) -> "_Refit":
-        if final_step(model).weight_kind != "frequency":
-            return cls(
-                model, original, data, statistic, seed, np.arange(len(data.y)), data.units, None
-            )
-        rows, worth = repeated(data.weights)
-        model = clone(model)
-        final_step(model).weight_kind = "sampling"
-        alone = data.clusters is None and data.groups is None
-        each = replace(
-            data, weights=data.weights / np.maximum(np.bincount(rows, minlength=len(data.y)), 1)
-        )
-        units = np.arange(len(rows)) if alone else data.units[rows]
-        return cls(
-            model,
-            original,
-            each,
-            statistic,
-            seed,
-            rows,
-            units,
-            worth if alone and worth.max() > 1 else None,
-        )
+    units: Integers
+    counted: bool
 
     def __call__(self, indices: range) -> dict[int, Floats | str]:
         # The fit to the data has already given any warning that is about the data.
@@ -146,18 +138,14 @@ class _Refit:
 
     def _one(self, index: int) -> Floats | str:
         rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(index,)))
-        if self.worth is None:
-            size = self.units.max() + 1
-            times = np.bincount(rng.integers(size, size=size), minlength=size)[self.units]
+        weights = self.data.weights
+        if self.counted:
+            counts = weights[self.units.argsort()].astype(np.int64)
+            weights = rng.binomial(counts, 0.5)[self.units].astype(float)
         else:
-            times = (
-                rng.multinomial(round(self.worth.sum()), self.worth / self.worth.sum()) / self.worth
-            )
-        # Counts go in as weights: repeated rows would look like structure to a smoother.
-        drawn = self.data.take(self.rows[times > 0])
-        drawn = replace(drawn, weights=drawn.weights * times[times > 0])
+            weights = weights * random_half(self.units, rng)
         try:
-            weights = self.data.weights * np.bincount(self.rows, times, len(self.data.y))
-            return self.statistic(drawn.fit(self.model, original=self.original), weights)
+            half = replace(self.data, weights=weights).take(np.flatnonzero(weights))
+            return self.statistic(half.fit(self.model), weights)
         except (ValueError, ArithmeticError) as error:
             return describe(error)

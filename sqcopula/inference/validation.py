@@ -68,7 +68,7 @@ def deal(data: Data, seed: int) -> Integers:
 
     Groups are not kept whole: a held-out row's history is its group's rows in the other folds.
     """
-    units = np.arange(len(data.y)) if data.clusters is None else data.clusters
+    units = data.numbered(data.clusters)
     empty = np.bincount(units, data.y) == 0
     shuffle = np.random.default_rng(seed).random(len(empty))
     return (np.argsort(np.lexsort((shuffle, empty))) % FOLDS)[units]

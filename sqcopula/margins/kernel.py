@@ -29,13 +29,12 @@ class KernelMargin:
     ----------
     grid, scores : ndarray
         The table. It is within 1e-4 of the exact kernel sum, in probability.
-    log : bool
-        Whether the grid holds logarithms, as in pickles of the first release.
     """
 
     grid: Floats
     scores: Floats
-    log: bool = False
+    # As in `OutcomeMargin`.
+    tail, is_discrete, mean_cutoff = None, False, np.inf
 
     @classmethod
     def fit(
@@ -62,14 +61,15 @@ class KernelMargin:
 
     def to_normal(self, x: Floats) -> Floats:
         """Return the normal scores of values."""
-        if self.log:
-            x = np.log(np.maximum(x, 1e-300))
         return np.interp(x, self.grid, self.scores)
 
     def from_normal(self, z: Floats) -> Floats:
         """Return the values that have these normal scores."""
-        x = look_up(lambda at: np.interp(at, self.scores, self.grid), z)
-        return np.exp(x) if self.log else x
+        return look_up(lambda at: np.interp(at, self.scores, self.grid), z)
+
+    def round_up(self, x: Floats) -> Floats:
+        """Return the values as they are, since all can occur."""
+        return x
 
 
 @helper

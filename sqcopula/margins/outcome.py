@@ -1,7 +1,6 @@
 """The distribution of the non-zero outcomes: their own quantiles, atoms, and a fitted tail."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -9,8 +8,8 @@ from scipy.special import ndtr, ndtri
 from sqcopula.core.lookup import look_up, thinned
 from sqcopula.core.rows import shuffled_ties
 from sqcopula.core.types import Floats
-from sqcopula.margins.steadying import steadied
-from sqcopula.margins.tail import FEWEST, Tail, fit_tail
+from sqcopula.margins.smoothing import smoothed_scores
+from sqcopula.margins.tail import FEWEST, Tail, fit_tail, tail_size
 
 _END = 8.0  # The table's last normal score.
 _TAIL_NODES = 160
@@ -30,9 +29,9 @@ class OutcomeMargin:
         All outcomes are multiples of this, unless it is 0.
     tail : Tail or None
         None if the largest outcome is a cap, or the sample is tiny.
-    lumpy : bool
+    is_discrete : bool
         Whether atoms hold much of the mass.
-    horizon : float
+    mean_cutoff : float
         The score that a sample a hundred times as large would reach. Means look no further.
     """
 
@@ -40,8 +39,8 @@ class OutcomeMargin:
     values: Floats
     unit: float = 0.0
     tail: Tail | None = None
-    lumpy: bool = False
-    horizon: float = _END
+    is_discrete: bool = False
+    mean_cutoff: float = _END
 
     @classmethod
     def fit(
@@ -49,9 +48,7 @@ class OutcomeMargin:
         y: Floats,
         weights: Floats,
         beyond: float = 0.0,
-        *,
-        lower_tail: bool = True,
-        steady: bool = True,
+        tail_rows: int | None = None,
     ) -> "OutcomeMargin":
         """Tabulate sorted outcomes.
 
@@ -61,10 +58,8 @@ class OutcomeMargin:
             The sample, and weights that add up to its effective size.
         beyond : float
             The weight of further outcomes that are only known to exceed all these.
-        lower_tail : bool
-            Whether negative outcomes get a fitted tail too.
-        steady : bool
-            Whether a small sample without ties is smoothed.
+        tail_rows : int, optional
+            How many of the largest outcomes the tail may be fitted to, if not `tail_size`.
         """
         starts = np.flatnonzero(np.append(True, y[1:] != y[:-1]))
         values, counts = y[starts], np.diff(starts, append=len(y))
@@ -77,24 +72,22 @@ class OutcomeMargin:
         shares[~atoms] = (upper - masses / 2)[~atoms, None]
         keep = np.column_stack([atoms, np.ones_like(atoms)])
         table = _score(shares[keep]), np.repeat(values, 1 + atoms)
-        if steady and not atoms.any() and not beyond:
-            table = steadied(values, table[0], total), values
+        if not atoms.any() and not beyond:
+            table = smoothed_scores(values, table[0], total), values
 
         spread = y + unit * (_place_in_tie(starts, counts) - 0.5)
-        tail = None
+        tail, size = None, min(tail_rows or tail_size(len(y)), len(y) - 1)
         if beyond or not _is_cap(counts):
-            table, tail = _with_tail(table, spread, weights, beyond)
-        if (
-            lower_tail and y[0] < 0 and not _is_cap(counts[::-1])
-        ):  # Otherwise the smallest outcome is a floor.
-            mirrored, _ = _with_tail(_mirror(table), -spread[::-1], weights[::-1], 0, total)
+            table, tail = _with_tail(table, spread, weights, size, beyond)
+        if y[0] < 0 and not _is_cap(counts[::-1]):  # Otherwise the smallest outcome is a floor.
+            mirrored, _ = _with_tail(_mirror(table), -spread[::-1], weights[::-1], size, 0, total)
             table = _mirror(mirrored)
-        lumpy = bool((masses[atoms] ** 2).sum() > 0.01)
-        return cls(*thinned(*table), unit, tail, lumpy, -float(ndtri(_FAINT / total)))
+        is_discrete = bool((masses[atoms] ** 2).sum() > 0.01)
+        return cls(*thinned(*table), unit, tail, is_discrete, -float(ndtri(_FAINT / total)))
 
     def from_normal(self, z: Floats) -> Floats:
         """Return the outcomes that have these normal scores."""
-        y = self.unrounded(z)
+        y = self.interpolate(z)
         if not self.unit:
             return y
         steps = np.floor(y / self.unit + 0.5)
@@ -103,7 +96,7 @@ class OutcomeMargin:
         within = np.clip(y, self.values[0], self.values[-1])  # An end may be a last digit off.
         return np.where(np.abs(y - within) < 1e-6 * self.unit, within, y)
 
-    def unrounded(self, z: Floats) -> Floats:
+    def interpolate(self, z: Floats) -> Floats:
         """Like `from_normal`, but without rounding to the unit."""
         return look_up(lambda at: np.interp(at, self.scores, self.values), z)
 
@@ -112,27 +105,23 @@ class OutcomeMargin:
         if self.unit:
             y = (np.floor(y / self.unit + 1e-9) + 0.5) * self.unit
         return np.where(
-            y < self.values[0], -np.inf, np.where(y >= self.values[-1], np.inf, self.place(y))
+            y < self.values[0],
+            -np.inf,
+            np.where(y >= self.values[-1], np.inf, self.interpolated_score(y)),
         )
 
-    def place(self, y: Floats) -> Floats:
-        """Invert `unrounded`; outside the outcomes' range, give the score of its end."""
+    def interpolated_score(self, y: Floats) -> Floats:
+        """Invert `interpolate`; outside the outcomes' range, give the score of its end."""
         return look_up(lambda at: np.interp(at, self.values, self.scores), y)
 
-    def smooth_place(self, y: Floats) -> Floats:
-        """Like `place`, but with no leap at an atom, whose middle it gives."""
-        return look_up(lambda at: np.interp(at, *self._middles), y)
-
-    @cached_property
-    def _middles(self) -> tuple[Floats, Floats]:
-        values, first, counts = np.unique(self.values, return_index=True, return_counts=True)
-        shares = (ndtr(self.scores[first]) + ndtr(self.scores[first + counts - 1])) / 2
-        return values, np.where(counts > 1, _score(shares), self.scores[first])
+    def round_up(self, y: Floats) -> Floats:
+        """Return the next outcome that can occur, for each positive amount."""
+        return np.where(y > 0, self.from_normal(self.interpolated_score(y) - 1e-12), 0.0)
 
     def span(self, y: Floats) -> tuple[Floats, Floats]:
         """Return the lowest and the highest score that gives each of these outcomes."""
         low = -np.interp(self.unit / 2 - y, -self.values[::-1], -self.scores[::-1])
-        return low, self.place(y + self.unit / 2)
+        return low, self.interpolated_score(y + self.unit / 2)
 
     def fitted(self, y: Floats) -> Floats:
         """Return a score for each of the sorted outcomes.
@@ -168,12 +157,17 @@ def _mirror(table: tuple[Floats, Floats]) -> tuple[Floats, Floats]:
 
 
 def _with_tail(
-    table: tuple[Floats, Floats], y: Floats, weights: Floats, beyond: float, total: float = 0
+    table: tuple[Floats, Floats],
+    y: Floats,
+    weights: Floats,
+    most: int,
+    beyond: float,
+    total: float = 0,
 ) -> tuple[tuple[Floats, Floats], Tail | None]:
     """Replace the top of the table by a fitted tail."""
-    if (found := fit_tail(y, weights, beyond)) is None:
+    if (fitted := fit_tail(y, weights, beyond, most)) is None:
         return table, None
-    (tail, size), (scores, values) = found, table
+    (tail, size), (scores, values) = fitted, table
     # Most rows that the tail was fitted to keep their own quantiles, all the more under censoring.
     replaced = FEWEST if beyond else size // 3
     share = (weights[-replaced:].sum() + beyond) / (total or weights.sum() + beyond)

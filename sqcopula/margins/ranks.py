@@ -9,7 +9,7 @@ from sqcopula.core.compiled import INTEGER_VIEW, VIEW, kernel
 from sqcopula.core.lookup import look_up, thinned
 from sqcopula.core.rows import shuffled_ties
 from sqcopula.core.types import Floats, Integers
-from sqcopula.margins.steadying import steadied
+from sqcopula.margins.smoothing import smoothed_scores
 
 _BEYOND = 1.0  # In normal scores. A wild value counts as no further out than this.
 
@@ -74,11 +74,11 @@ class RankMargin(_Interpolated):
             scores /= np.sqrt(masses @ scores**2)
         return cls(values, masses, scores, scores[position])
 
-    def steadied(self) -> "RankMargin":
+    def smoothed(self) -> "RankMargin":
         """Return the margin with less noise in its scores, if no value is repeated."""
         if len(self.values) < len(self.fitted):
             return self
-        scores = steadied(self.values, self.scores, 1 / float(self.masses @ self.masses))
+        scores = smoothed_scores(self.values, self.scores, 1 / float(self.masses @ self.masses))
         if scores is self.scores:
             return self
         return replace(self, scores=scores, fitted=scores[self.scores.searchsorted(self.fitted)])

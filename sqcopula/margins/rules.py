@@ -1,12 +1,13 @@
 """The two sets of margins that the copula estimator can use."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 from sqcopula.core.types import Floats
 from sqcopula.errors import require_between, require_integer
 from sqcopula.margins.kernel import NORMAL_REFERENCE, KernelMargin
-from sqcopula.margins.ranks import ExtendedMargin, RankMargin, StepMargin
+from sqcopula.margins.outcome import OutcomeMargin
+from sqcopula.margins.ranks import ExtendedMargin, RankMargin, StepMargin, outcome_scores
 
 
 class Margin(Protocol):
@@ -26,6 +27,14 @@ class AdaptiveMargins:
     def magnitude(self, ranks: RankMargin, x: Floats, weights: Floats) -> Margin:
         """Return a covariate's margin over the non-zero rows."""
         return ExtendedMargin.fit(ranks)
+
+    def outcome(self, y: Floats, weights: Floats) -> OutcomeMargin:
+        """Return the margin of the non-zero outcomes."""
+        return OutcomeMargin.fit(y, weights)
+
+    def outcome_scores(self, margin: Any, y: Floats, weights: Floats) -> Floats:
+        """Return the scores of the sorted outcomes to which the copula is fitted."""
+        return margin.fitted(y)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,3 +74,10 @@ class PaperMargins:
     def outcome(self, y: Floats, weights: Floats) -> KernelMargin:
         """Return the margin of the non-zero outcomes."""
         return KernelMargin.fit(y, weights, self.bandwidth, clip=self.clip)
+
+    def outcome_scores(self, margin: Any, y: Floats, weights: Floats) -> Floats:
+        """Return the scores of their ranks, to which the copula is fitted."""
+        return outcome_scores(y, weights)
+
+
+Margins = AdaptiveMargins | PaperMargins

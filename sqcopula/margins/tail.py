@@ -45,9 +45,9 @@ class Tail:
         exposure = logs @ counts + beyond * logs[:, -1]
         shapes = exposure / count
         scales = shapes / ratios
-        heights = -count * np.log(scales) - logs @ counts
-        heights -= ((shapes - _PRIOR_MEAN) / _PRIOR_SD) ** 2 / 2
-        shares = np.exp(heights - heights.max()) * np.gradient(shapes)
+        log_posterior = -count * np.log(scales) - logs @ counts
+        log_posterior -= ((shapes - _PRIOR_MEAN) / _PRIOR_SD) ** 2 / 2
+        shares = np.exp(log_posterior - log_posterior.max()) * np.gradient(shapes)
         return cls(threshold, shapes, scales, shares / shares.sum())
 
     @property
@@ -56,9 +56,9 @@ class Tail:
         return float(self.shares @ self.shapes)
 
     @property
-    def chance_of_no_mean(self) -> float:
-        """The posterior probability that the shape is at least 1."""
-        return float(self.shares[self.shapes >= 1].sum())
+    def has_mean(self) -> bool:
+        """Whether the shape is below 1, with a posterior probability of 95%."""
+        return bool(self.shares[self.shapes < 1].sum() >= 0.95)
 
     def quantile(self, survival: Floats) -> Floats:
         """Return the values that these shares of the excesses exceed: a geometric average."""
@@ -72,31 +72,30 @@ class Tail:
         return np.exp(np.minimum(-np.log(np.maximum(base, 1e-300)) / self.shapes, 0))
 
 
-def fit_tail(values: Floats, counts: Floats, beyond: float = 0) -> tuple[Tail, int] | None:
-    """Fit to as many of the largest values as the family describes; return it and their number."""
-    size = _size(len(values))
+def fit_tail(values: Floats, counts: Floats, beyond: float, size: int) -> tuple[Tail, int] | None:
+    """Fit to as many of the ``size`` largest values as the family describes; count them too."""
     if beyond > counts[len(counts) - size :].sum() / 2:  # A short stretch would not show the shape.
         size = len(values) // 2
-    found = None
+    fitted = None
     while FEWEST <= size < len(values):
-        top, own = values[-size:], counts[-size:]
+        top, masses = values[-size:], counts[-size:]
         if top[size // 2] <= (threshold := (values[-size - 1] + top[0]) / 2):
             break
         step = size // 500 + 1  # A long tail is summed in blocks.
         blocks = np.arange(size % step, size, step)
-        top, own = top[blocks + step - 1 - (step - 1) // 2], np.add.reduceat(own, blocks)
-        found = Tail.fit(threshold, top, own, beyond), size
-        seen = 1 - (own.cumsum() - own / 2) / (own.sum() + beyond)
-        gap = np.abs(found[0].survivals(top) @ found[0].shares - seen).max()
-        if gap * math.sqrt(own.sum() ** 2 / (own @ own) * step) < _POOR_FIT:
+        top, masses = top[blocks + step - 1 - (step - 1) // 2], np.add.reduceat(masses, blocks)
+        fitted = Tail.fit(threshold, top, masses, beyond), size
+        seen = 1 - (masses.cumsum() - masses / 2) / (masses.sum() + beyond)
+        gap = np.abs(fitted[0].survivals(top) @ fitted[0].shares - seen).max()
+        if gap * math.sqrt(masses.sum() ** 2 / (masses @ masses) * step) < _POOR_FIT:
             break
         size //= 2
-    return found
+    return fitted
 
 
 def wild_values(values: Floats) -> Booleans:
     """Tell which of these sorted values lie far beyond the tail of the others; at most a few do."""
-    wild, size = np.zeros(len(values), bool), _size(len(values))
+    wild, size = np.zeros(len(values), bool), tail_size(len(values))
     suspects = min(max(3, len(values) // 100), size // 3)
     if size < FEWEST or values[-suspects - 1] <= values[-size - 1]:
         return wild
@@ -113,6 +112,6 @@ def wild_values(values: Floats) -> Booleans:
     return wild
 
 
-def _size(rows: int) -> int:
+def tail_size(rows: int) -> int:
     """Return how many of the largest values a tail is fitted to, at most."""
     return min(round(rows ** (2 / 3)), rows // 3)

@@ -56,6 +56,7 @@ def test_effects_match_the_truth(result, data):
         "estimate",
         "lower",
         "upper",
+        "standard_error",
     ]
     for name, (before, after) in {
         "dose": data["dose"].quantile([0.25, 0.75]),
@@ -131,7 +132,7 @@ def test_a_bad_profile_is_named(at, message, data):
 
 
 def test_history_helps_held_out_rows_but_no_row_is_its_own(rng):
-    def losses(correlation):
+    def with_over_without(correlation):
         design = PanelDesign(
             size=4, occurrence_correlation=correlation, magnitude_correlation=correlation
         )
@@ -143,10 +144,12 @@ def test_history_helps_held_out_rows_but_no_row_is_its_own(rng):
             found.predictions["q0.9"],
             found.models["copula"].predict(rows[["x"]][:8], quantiles=0.9, groups=list("00001111")),
         )
-        return found.comparison.set_index("model")["pinball_loss"]
+        without = analyze(rows, outcome="y", covariates=["x"], cluster="id", **QUICK)
+        # Each is set against ZILQR on its own folds.
+        losses = [each.comparison.set_index("model")["pinball_loss"] for each in (found, without)]
+        return np.divide(*(loss["copula"] / loss["zilqr"] for loss in losses))
 
-    strong, none = losses(0.7), losses(0)
-    assert strong["copula"] < 0.85 * strong["zilqr"] and none["copula"] > 0.98 * none["zilqr"]
+    assert with_over_without(0.7) < 0.85 and with_over_without(0) > 0.99
 
 
 def test_a_censored_outcome_is_not_scored_as_exact(rng):
@@ -158,10 +161,13 @@ def test_a_censored_outcome_is_not_scored_as_exact(rng):
     assert "(ignores censoring)" in repr(found)
 
 
-def test_the_effect_of_a_rare_category_is_not_shrunk_below_that_of_the_linear_models():
-    data = load_health_spending().astype({"health": str})
-    options = {"covariates": ["age", "coinsurance", "health"], "levels": [0.5], **QUICK}
-    effects = analyze(data, outcome="spending", **options).effects
-    poor = effects[effects["contrast"].str.startswith("poor") & (effects["measure"] == "quantile")]
-    found = poor.set_index("model")["estimate"]
-    assert found["copula"] > 0.9 * found[["zilqr", "linear"]].min()
+def test_the_effect_of_a_rare_category_is_not_shrunk():
+    data, names = load_health_spending().astype({"health": str}), ["age", "coinsurance", "health"]
+    model, poor = (
+        TwoPartCopulaRegressor().fit(data[names], data["spending"]),
+        data["health"] == "poor",
+    )
+    below = data["spending"][poor] <= model.predict(data[names][poor])
+    assert below.mean() == pytest.approx(0.5, abs=0.5 / np.sqrt(poor.sum()))
+    healthy = model.predict(data[names][poor].assign(health="excellent"))
+    assert (data["spending"][poor] <= healthy).mean() < 0.4  # So the test has power.

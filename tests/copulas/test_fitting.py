@@ -7,10 +7,10 @@ from scipy.stats import norm, rankdata
 from sqcopula.copulas.averaging import average_pair
 from sqcopula.copulas.families import library_copula
 from sqcopula.copulas.likelihood import Response, fit_family
-from sqcopula.copulas.optimise import maximise
 from sqcopula.copulas.pairs import make_pair, split_name
 from sqcopula.copulas.selection import GROUPS, select_pair
 from sqcopula.copulas.tll import fit_tll
+from sqcopula.solvers.optimise import maximise
 
 
 def draw(pair, n, rng):

@@ -11,7 +11,7 @@ from sqcopula import TwoPartCopulaRegressor as Copula
 from sqcopula.copulas.likelihood import fit_family
 from sqcopula.copulas.pairs import make_pair
 from sqcopula.copulas.response import Response
-from sqcopula.estimators.censoring import ProductLimit
+from sqcopula.model.steps.censoring import ProductLimit
 from sqcopula.study.designs.censored import CensoredDesign
 from sqcopula.study.designs.panel import PanelDesign
 

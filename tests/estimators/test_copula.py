@@ -122,7 +122,7 @@ def test_predictions_level_off_beyond_the_data(fitted):
 def test_given_orders_are_kept_and_none_gives_the_margin(rng):
     X, y, _ = gaussian_model(2000, rng)
     model = TwoPartCopulaRegressor(occurrence_order=[], magnitude_order=[2, "x0"]).fit(X, y)
-    assert model.summary()["covariate"].tolist() == ["(none)", "x2", "x0"]
+    assert model.summary().query("vine == 1")["covariate"].tolist() == ["(none)", "x2", "x0"]
     marginal = TwoPartCopulaRegressor(occurrence_order=[], magnitude_order=[]).fit(X, y)
     assert_allclose(marginal.predict(X[:1], quantiles=LEVELS)[0], np.quantile(y, LEVELS), rtol=0.03)
 

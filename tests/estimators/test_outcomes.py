@@ -124,15 +124,15 @@ def test_counts_have_the_right_atoms(rng):
     assert model.predict_mean([[0.5]]) == pytest.approx(np.exp(0.7), rel=0.04)
 
 
-def test_a_forest_finds_a_pure_interaction_and_can_be_switched_off(rng):
+def test_a_pure_interaction_is_found_and_can_be_switched_off(rng):
     X = rng.integers(2, size=(3000, 2))
     y, at = draw(rng, np.full(3000, 0.7), 1.5 * (X[:, 0] != X[:, 1]), 0.4), [[0, 0], [0, 1]]
     model = Copula(quantile=0.9).fit(X, y)
     assert_allclose(model.predict(at), truth(0.7, np.array([0, 1.5]), 0.4, 0.9), rtol=0.1)
     assert_array_equal(Copula(quantile=0.9, n_jobs=2).fit(X, y).predict(at), model.predict(at))
-    assert "forest" in set(model.summary()["family"])
     for settings in ({"interactions": False}, {"occurrence": "gaussian", "magnitude": "tll"}):
-        assert "forest" not in set(Copula(**settings).fit(X, y).summary()["family"])
+        same, different = Copula(quantile=0.9, **settings).fit(X, y).predict(at)
+        assert different / same < 1.5
 
 
 def test_a_forest_mostly_stays_out_where_there_is_nothing_to_find(rng):

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from sqcopula.estimators.rows import Rows
+from sqcopula.inputs.rows import Rows
 
 
 @given(st.integers(0, 999), st.integers(1, 60), st.integers(1, 10**6))

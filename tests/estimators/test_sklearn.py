@@ -18,17 +18,8 @@ from sqcopula import (
 MODELS = [TwoPartCopulaRegressor(), ZeroInflatedQuantileRegressor(), LinearQuantileRegressor()]
 
 
-def expected_failures(model):
-    if type(model) is not TwoPartCopulaRegressor:
-        return {}
-    reason = "Sampling weights are relative: unlike repeated rows, they add no evidence."
-    return {
-        f"check_sample_weight_equivalence_on_{kind}_data": reason for kind in ("dense", "sparse")
-    }
-
-
 @pytest.mark.filterwarnings("ignore::sqcopula.FitWarning")
-@parametrize_with_checks(MODELS, expected_failed_checks=expected_failures)
+@parametrize_with_checks(MODELS)
 def test_conventions(estimator, check):
     check(estimator)
 

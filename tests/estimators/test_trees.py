@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from sklearn.tree import DecisionTreeRegressor
 
-from sqcopula.estimators.trees import add_leaves, grow_tree, leaf_means
+from sqcopula.solvers.trees import add_leaves, grow_tree, leaf_means
 
 
 def grown(X, rows, targets, weights, leaf, tried, seed=0):

@@ -66,7 +66,7 @@ def test_failed_resamples_are_counted(rng):
     x, y = rng.random(40), np.append([1.0, 2], np.zeros(38))
     with pytest.warns(FitWarning, match="resamples failed.*only zeros"):
         found = bands(GAUSSIAN, x, y)
-    assert sum(found.failures.values()) == pytest.approx(200 * (38 / 40) ** 40, abs=12)
+    assert sum(found.failures.values()) == pytest.approx(200 * 20 / 40 * 19 / 39, abs=12)
     assert np.isfinite(found.positive_proba.simultaneous_upper).all()
 
 
@@ -113,13 +113,20 @@ def test_intervals_cover_a_weak_effect():
     before, after = (
         design.quantile(np.c_[rows[:, :2], 0 * rows[:, 2] + v], np.array([0.9])) for v in (0, 1)
     )
-    options = {"covariate": 2, "values": (0, 1), "quantiles": [0.9], "n_resamples": 39, "n_jobs": 1}
+    options = {"covariate": 2, "values": (0, 1), "quantiles": [0.9], "n_jobs": 1}
     for seed in range(10):
         X, y = design.sample(300, np.random.default_rng(seed))
-        row = average_quantile_effect(GAUSSIAN, X, y, **options).iloc[0]
+        row = average_quantile_effect(TwoPartCopulaRegressor(), X, y, **options).iloc[0]
         covered += row["lower"] <= np.mean(after - before) <= row["upper"]
-        assert row["estimate"] != 0 and 0 not in (row["lower"], row["upper"])
+        assert row["lower"] < row["estimate"] < row["upper"]
     assert covered >= 8
+
+
+def test_an_interval_without_width_is_named(rng):
+    X, y = rng.random((300, 2)), rng.lognormal(size=300) * (rng.random(300) < 0.7)
+    model = TwoPartCopulaRegressor(occurrence_order=[0], magnitude_order=[0])
+    with pytest.warns(FitWarning, match="has no width"):
+        average_quantile_effect(model, X, y, covariate=1, values=(0.2, 0.8), n_jobs=1)
 
 
 def test_pipelines_impute_and_encode_in_each_resample(rng):

@@ -9,7 +9,7 @@ from scipy.special import expit, ndtr, ndtri
 
 from sqcopula.core.types import Floats
 from sqcopula.errors import require_between
-from sqcopula.study.designs.covariates import lognormal_quantile
+from sqcopula.model.ramp import lognormal_quantile
 
 _SLOPE, _SPREAD, _LIMIT_SPREAD = 0.5, 0.7, 0.5
 

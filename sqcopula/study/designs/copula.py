@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri
 from sqcopula.copulas.pairs import checked_pair, to_normal
 from sqcopula.core.types import Floats
 from sqcopula.errors import require_between, require_choice
-from sqcopula.estimators.ramp import two_part_quantile
+from sqcopula.model.ramp import two_part_quantile
 from sqcopula.study.designs.kumaraswamy import Kumaraswamy
 
 

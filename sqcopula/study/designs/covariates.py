@@ -1,16 +1,18 @@
 """Designs with several covariates and lognormal amounts."""
 
 import numpy as np
-from scipy.special import expit, ndtri
+from scipy.special import expit
 
 from sqcopula.core.types import Floats
 from sqcopula.errors import require_choice
-from sqcopula.estimators.ramp import two_part_quantile
+from sqcopula.model.ramp import lognormal_quantile
 
 _SHAPES = {
     "weak": lambda x, z, flag: 0.5 * x + 0.3 * z + 0.1 * flag,
     "curved": lambda x, z, flag: np.sin(1.5 * x) * 0.7 + 0.3 * z + 0.3 * flag,
     "interaction": lambda x, z, flag: (0.1 + 0.6 * flag) * x + 0.3 * z,
+    "spread": lambda x, z, flag: 0.5 * x + 0.3 * z,
+    "rare": lambda x, z, flag: 0.5 * x + 0.3 * z + 0.7 * flag,
 }
 
 
@@ -19,35 +21,27 @@ class CovariateDesign:
 
     Parameters
     ----------
-    shape : {"weak", "curved", "interaction"}
+    shape : {"weak", "curved", "interaction", "spread", "rare"}
         The mean of the log amount: linear with a small effect of the flag, a wave in the first
-        covariate, or a slope in it that depends on the flag.
+        covariate, or a slope in it that depends on the flag. With "spread", the flag changes only
+        the spread of the log amount. With "rare", 5% of rows have it, and it doubles the size.
     """
-
-    _SPREAD = 0.7
 
     def __init__(self, *, shape: str) -> None:
         require_choice("dgp.shape", shape, _SHAPES)
         self._location = _SHAPES[shape]
+        self._spreads = np.array([0.5, 1.0] if shape == "spread" else [0.7, 0.7])  # By the flag.
+        self._one_in = 20 if shape == "rare" else 2
 
     def sample(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """Draw X, of shape (n, 3), and y."""
         x, z, noise = rng.standard_normal((3, n))
-        X = np.column_stack([x, z, rng.integers(2, size=n)])
+        flag = (rng.integers(self._one_in, size=n) == 1).astype(int)
+        X = np.column_stack([x, z, flag])
         positive = rng.random(n) < expit(x + 1)
-        return X, positive * np.exp(self._location(*X.T) + self._SPREAD * noise)
+        return X, positive * np.exp(self._location(*X.T) + self._spreads[flag] * noise)
 
     def quantile(self, x: Floats, levels: Floats) -> Floats:
         """Return the true quantiles, of shape (len(x), len(levels))."""
-        return lognormal_quantile(levels, expit(x[:, 0] + 1), self._location(*x.T), self._SPREAD)
-
-
-def lognormal_quantile(
-    levels: Floats, positive: Floats, location: Floats, spread: Floats | float
-) -> Floats:
-    """Return the quantiles of zeros and lognormal amounts, given each row's chance and log mean."""
-
-    def amounts(rescaled: Floats) -> Floats:
-        return np.exp(location[:, None] + spread * ndtri(rescaled))
-
-    return two_part_quantile(levels, 1 - positive[:, None], 0.0, amounts)
+        spread = self._spreads[x[:, [2]].astype(int)]
+        return lognormal_quantile(levels, expit(x[:, 0] + 1), self._location(*x.T), spread)

@@ -8,7 +8,7 @@ from scipy.special import ndtr, ndtri
 
 from sqcopula.core.types import Floats
 from sqcopula.errors import require_between, require_integer
-from sqcopula.study.designs.covariates import lognormal_quantile
+from sqcopula.model.ramp import lognormal_quantile
 
 _SLOPE, _SPREAD = 0.5, 0.7
 

@@ -11,8 +11,10 @@ from sqcopula.copulas.pairs import ParametricPair, make_pair, split_name
 from sqcopula.core.types import Floats
 from sqcopula.errors import require_choice
 from sqcopula.estimators.copula import TwoPartCopulaRegressor
-from sqcopula.estimators.ramp import ramp_height
 from sqcopula.estimators.zilqr import ZeroInflatedQuantileRegressor
+from sqcopula.inputs.rows import Rows
+from sqcopula.inputs.support import Support
+from sqcopula.model.ramp import ramp_height
 
 
 def recycle(y: Floats) -> Floats:
@@ -44,20 +46,32 @@ def ll_reference(x: Floats, levels: Floats) -> Floats:
     return np.log(levels) + (np.cos(2 * np.pi * levels) + levels**3) * x[:, None]
 
 
-class PaperCopula(TwoPartCopulaRegressor):
-    """The copula estimator with the three-piece formula as printed.
+class _AsPrinted:
+    """Keeps the three-piece formula of Section 2.3 whatever the data, and gives no cautions.
 
     That formula puts the zeros below all other outcomes, even negative ones, so on LL1 and LL2 it
     does not give quantiles. Those designs' reference curves do the same.
     """
 
-    _as_printed = True
+    def _has_jump(self, rows: Rows) -> bool:
+        return True
+
+    def _find_support(self, rows: Rows, count: float | None) -> Support:
+        return Support()
+
+    def _before_predicting(self, X: Floats, levels: Floats) -> None:
+        pass
 
 
-class PaperZILQR(ZeroInflatedQuantileRegressor):
-    """ZILQR with the three-piece formula as printed; see `PaperCopula`."""
+class PaperCopula(_AsPrinted, TwoPartCopulaRegressor):
+    """The copula estimator with the three-piece formula as printed."""
 
-    _as_printed = True
+    def _warn_of_margin(self) -> None:
+        pass
+
+
+class PaperZILQR(_AsPrinted, ZeroInflatedQuantileRegressor):
+    """ZILQR with the three-piece formula as printed."""
 
 
 class UnscaledZILQR(PaperZILQR):

@@ -9,7 +9,7 @@ from sqcopula.errors import InputError
 from sqcopula.estimators.base import QuantileRegressor, final_step
 from sqcopula.estimators.base import pinball as pinball_loss
 from sqcopula.inference.bootstrap import average_quantile_effect, bootstrap_bands
-from sqcopula.inference.resampling import percentiles
+from sqcopula.inference.resampling import REFITS, Refits, random_half
 from sqcopula.study.running.replication import Replication
 
 _JUMP_POINTS = 5
@@ -47,19 +47,20 @@ def calibration(fit: Replication, *, rows: int = 1000) -> Floats:
 def bands(
     fit: Replication,
     *,
-    resamples: int = 99,
+    resamples: int = REFITS,
     confidence: float = 0.95,
     above_jump: float | None = None,
 ) -> dict[str, Any]:
-    """Return the coverage and the width of pointwise bootstrap bands, averaged over the points.
+    """Return the coverage and the width of pointwise bands, averaged over the points.
 
     Our own estimators use `bootstrap_bands`, and add the coverage of the simultaneous band. Others
-    are refitted to resampled rows. With ``above_jump``, two-part models add the coverage at that
-    distance above P(Y = 0 | x), and that of P(Y > 0 | x), at five points.
+    are refitted to halves in the same way. With ``above_jump``, two-part models add the coverage
+    at that distance above P(Y = 0 | x), and that of P(Y > 0 | x), at five points.
     """
     model, count = fit.models[0], len(fit.levels)
     if not isinstance(final_step(model), QuantileRegressor):
-        return _coverage(fit, *percentiles(_refitted_curves(fit, resamples), confidence))
+        margin = _refits(fit, resamples).margin(confidence)
+        return _coverage(fit, fit.estimates - margin, fit.estimates + margin)
     jumps, points, levels = None, np.arange(0), fit.levels
     if above_jump is not None:
         points = np.searchsorted(
@@ -69,14 +70,14 @@ def bands(
         jumps = (fit.true_quantiles(fit.points[points], fine) == 0).mean(axis=1)
         levels = np.append(levels, jumps + above_jump)
     options = _options(fit, resamples, confidence)
-    found = bootstrap_bands(
+    both = bootstrap_bands(
         model, fit.sample.X, fit.sample.y, at=fit.points, quantiles=levels, **options
     )
-    band = found.quantiles
+    band = both.quantiles
     result = _coverage(fit, band.lower[:, :count], band.upper[:, :count])
     outer = band.simultaneous_lower[:, :count], band.simultaneous_upper[:, :count]
     result["simultaneous_coverage"] = _within(fit.truth, *outer).all(axis=0)
-    if jumps is not None and (proba := found.positive_proba) is not None:
+    if jumps is not None and (proba := both.positive_proba) is not None:
         truth = fit.true_quantiles(fit.points[points], levels[count:]).diagonal()
         limits = (side[points, count:].diagonal() for side in (band.lower, band.upper))
         result["jump_coverage"] = _within(truth, *limits).mean()
@@ -91,7 +92,7 @@ def effect(
     *,
     covariate: int = 0,
     values: tuple[float, float] | None = None,
-    resamples: int = 99,
+    resamples: int = REFITS,
     confidence: float = 0.95,
 ) -> dict[str, Any]:
     """Return the coverage and the width of the interval for an average quantile effect.
@@ -112,8 +113,8 @@ def effect(
         ends.append(fit.true_quantiles(rows, fit.levels).mean(axis=0))
     options = _options(fit, resamples, confidence)
     options.update(covariate=covariate, values=values)
-    found = average_quantile_effect(model, sample.X, sample.y, quantiles=fit.levels, **options)
-    lower, upper = found["lower"].to_numpy(), found["upper"].to_numpy()
+    table = average_quantile_effect(model, sample.X, sample.y, quantiles=fit.levels, **options)
+    lower, upper = table["lower"].to_numpy(), table["upper"].to_numpy()
     return {
         "effect_coverage": _within(ends[1] - ends[0], lower, upper),
         "effect_width": upper - lower,
@@ -126,13 +127,12 @@ def _options(fit: Replication, resamples: int, confidence: float) -> dict[str, A
     return options | {"seed": int(fit.rng.integers(2**31))}
 
 
-def _refitted_curves(fit: Replication, resamples: int) -> Floats:
-    rows = len(fit.sample.y)
-    models = (
-        fit.method.fit(fit.sample.take(fit.rng.integers(rows, size=rows))) for _ in range(resamples)
-    )
-    curves = [fit.method.predict(each, fit.points, {}) for each in models]
-    return np.reshape(curves, (resamples, *fit.truth.shape))
+def _refits(fit: Replication, count: int) -> Refits:
+    groups = fit.sample.extras.get("groups", np.arange(len(fit.sample.y)))
+    units = np.unique(groups, return_inverse=True)[1]
+    halves = (fit.sample.take(random_half(units, fit.rng)) for _ in range(count))
+    curves = [fit.method.predict(fit.method.fit(half), fit.points, {}) for half in halves]
+    return Refits(np.reshape(curves, (count, *fit.truth.shape)) - fit.estimates, count, {})
 
 
 def _coverage(fit: Replication, lower: Floats, upper: Floats) -> dict[str, Any]:

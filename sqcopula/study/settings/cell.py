@@ -11,7 +11,7 @@ import numpy as np
 
 from sqcopula.copulas.selection import resolve_families
 from sqcopula.errors import InputError, require_between, require_choice, require_integer
-from sqcopula.estimators.base import check_levels
+from sqcopula.inputs.levels import check_levels
 from sqcopula.margins.kernel import NORMAL_REFERENCE
 from sqcopula.margins.rules import PaperMargins
 from sqcopula.study.settings.components import Component, shipped_estimator

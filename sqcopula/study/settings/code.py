@@ -18,7 +18,7 @@ from sqcopula.core import __version__
 
 _LIBRARIES = ("numba", "numpy", "pandas", "pyvinecopulib", "scikit-learn", "scipy")
 _COMPUTING = (
-    "core copulas margins estimators inference study/designs study/running "
+    "core solvers inputs copulas margins model estimators inference study/designs study/running "
     "study/paper/published.py study/results/measures.py"
 )
 

@@ -1,0 +1,119 @@
+"""The layers of the default model in pickle format 2. Unpickling sets their attributes."""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import log_expit, ndtr, ndtri, ndtri_exp
+
+from sqcopula.core import curves
+from sqcopula.core.types import Floats
+from sqcopula.solvers.trees import add_leaves
+
+#: A row's quantiles were tabulated at these normal scores.
+KNOTS = np.linspace(-4, 4, 17)
+_INNER, _MEDIAN, _ANCHOR = slice(5, 12), 8, 11
+
+
+def along(look_up: Any, table: Floats, values: Floats) -> Floats:
+    """Apply `curves.evaluate` or `curves.invert` to each row's own curve."""
+    return look_up(table, 4.0, np.arange(len(table), dtype=float), values)
+
+
+class _Terms:
+    columns: list[int]
+    low: Floats
+    high: Floats
+    room: Floats
+
+    def __call__(self, X: Floats, reach: bool = False) -> Floats:
+        room = reach * self.room
+        return np.clip(X[:, self.columns], self.low - room, self.high + room)
+
+
+class Logit:
+    """The occurrence part's linear share."""
+
+    terms: _Terms
+    coefficients: Floats
+    share: float
+
+    def blend(self, X: Floats, threshold: Floats) -> Floats:
+        """Return the normal score of P(Y = 0 | x), given that of the vines."""
+        index = self.coefficients[0] + self.terms(X) @ self.coefficients[1:, None]
+        linear = np.sign(index) * ndtri_exp(log_expit(-np.abs(index)))
+        return threshold + self.share * (np.clip(linear, -6.5, 6.5) - threshold)
+
+
+class Lines:
+    """The magnitude part's linear share."""
+
+    terms: _Terms
+    coefficients: Floats
+    margin: Any
+    share: float
+
+    def blend(self, X: Floats, table: Floats) -> Floats:
+        """Return each row's quantiles at the knots as normal scores, given those of the vines."""
+        vines, values = self.margin.interpolate(table[:, _INNER]), self.margin.values
+        slopes = self.coefficients[:, 1:].T
+        lines = self.coefficients[:, 0] + self.terms(X, self.share > 0.95) @ slopes
+        mixed = vines + self.share * (np.clip(lines, values[0], values[-1]) - vines)
+        moves = np.interp(mixed, *self._middles()) - np.interp(vines, *self._middles())
+        nearest = np.clip(np.arange(len(KNOTS)), _INNER.start, _INNER.stop - 1) - _INNER.start
+        return curves.rising(table + moves[:, nearest])
+
+    def _middles(self) -> tuple[Floats, Floats]:
+        scores = self.margin.scores
+        values, first, counts = np.unique(self.margin.values, return_index=True, return_counts=True)
+        middles = np.clip(
+            ndtri((ndtr(scores[first]) + ndtr(scores[first + counts - 1])) / 2), -8, 8
+        )
+        return values, np.where(counts > 1, middles, scores[first])
+
+
+class Extremes:
+    """One pooled tail above each row's 93% quantile."""
+
+    margin: Any
+    excesses: Floats
+
+    def blend(self, table: Floats) -> Floats:
+        """Return the table with its highest quantiles replaced."""
+        margin = self.margin
+        median, anchor = (margin.interpolate(table[:, [knot]]) for knot in (_MEDIAN, _ANCHOR))
+        least = 1e-3 * np.ptp(margin.interpolate(np.array([-1.0, 1.0]))) + margin.unit / 2 + 1e-300
+        amounts = anchor + np.maximum(anchor - median, least) * self.excesses
+        outer = np.maximum(margin.interpolated_score(amounts), table[:, [_ANCHOR]])
+        return curves.rising(np.hstack([table[:, : _ANCHOR + 1], outer]))
+
+
+class _Tree:
+    nodes: Floats
+    values: Floats
+
+
+class Forest:
+    """Trees that correct the probabilities of the layers before them."""
+
+    trees: tuple[_Tree, ...]
+    share: float
+
+    def threshold(self, features: Floats, threshold: Floats) -> Floats:
+        """Correct the normal score of P(Y = 0 | x)."""
+        zero, positive = ndtr(threshold), ndtr(-threshold)
+        change = np.clip(self._change(features), -0.99 * zero, 0.99 * positive)
+        return np.where(threshold < 0, ndtri(zero + change), -ndtri(positive - change))
+
+    def levels(self, features: Floats) -> Floats:
+        """Return the level of the earlier layers' quantile that is each row's at each knot."""
+        shares = ndtr(np.linspace(-4, 4, 33)) + self._change(features)
+        table = curves.rising(ndtri(np.clip(shares, 1e-9, 1 - 1e-9)))
+        inner = np.broadcast_to(np.clip(KNOTS, -2, 2), (len(table), len(KNOTS)))
+        levels = along(curves.invert, table, inner)
+        return levels + (levels[:, -1:] - levels[:, :1]) / 4 * (KNOTS - inner)
+
+    def _change(self, features: Floats) -> Floats:
+        total = np.zeros((len(features), self.trees[0].values.shape[1]))
+        for tree in self.trees:
+            add_leaves(tree.nodes, tree.values, features, np.arange(len(features)), total)
+        return total * (self.share / len(self.trees))

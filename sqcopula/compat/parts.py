@@ -1,0 +1,82 @@
+"""The copula models of pickle formats 1 and 2. They only predict."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sqcopula.compat.layers import KNOTS, along
+from sqcopula.core import curves
+from sqcopula.core.types import Floats
+from sqcopula.model.chain import Covariates, SummaryRow
+from sqcopula.model.copula import ConditionalCopula
+
+
+class Part:
+    """A part as it was pickled. Format 1 has only ``margins`` and ``copula``."""
+
+    margins: tuple[Any, ...]
+    copula: Any
+    used: list[int] | None = None
+    linear: Any = None
+    extremes: Any = None
+    forest: Any = None
+    group: Any = None
+
+
+@dataclass(frozen=True)
+class LayeredCopula:
+    """Its vines, linear share, pooled tail and forest, as one step."""
+
+    part: Part
+    is_binary: bool
+
+    def to_residual(self, scores: Floats, covariates: Covariates) -> Floats:
+        """Return the normal scores of the distribution function."""
+        part = self.part
+        if not self.is_binary:
+            if part.linear or part.forest:
+                return along(curves.invert, self._table(covariates), scores)
+            return part.copula.level(scores, covariates.scores)
+        threshold = part.copula.threshold(scores, covariates.scores)
+        if part.linear:
+            threshold = part.linear.blend(covariates.X, threshold)
+        if part.forest:
+            threshold = part.forest.threshold(_features(covariates, threshold), threshold)
+        return threshold
+
+    def from_residual(self, residuals: Floats, covariates: Covariates) -> Floats:
+        """Return the scores of quantiles."""
+        if self.part.linear or self.part.forest:
+            return along(curves.evaluate, self._table(covariates), residuals)
+        return self.part.copula.quantile(residuals, covariates.scores)
+
+    def summary(self, labels: Sequence[str]) -> Iterator[SummaryRow]:
+        """Describe the layers."""
+        linear, forest = self.part.linear, self.part.forest
+        for row in ConditionalCopula(self.part.copula, self.is_binary).summary(labels):
+            yield row._replace(weight=row.weight * (1 - linear.share if linear else 1))
+        if linear:
+            terms = len(linear.terms.columns)
+            yield SummaryRow("(all)", "linear", "", math.nan, terms, weight=linear.share)
+        if forest:
+            size = f"{len(forest.trees)} trees, held-out z = {forest.evidence:.1f}"
+            yield SummaryRow("(interactions)", "forest", size, weight=forest.share)
+
+    def _table(self, covariates: Covariates) -> Floats:
+        part, knots = self.part, np.broadcast_to(KNOTS, (len(covariates.X), len(KNOTS)))
+        table = curves.rising(part.copula.quantile(knots, covariates.scores))
+        if part.linear:
+            table = part.linear.blend(covariates.X, table)
+        if part.extremes:
+            table = part.extremes.blend(table)
+        if part.forest:
+            levels = part.forest.levels(_features(covariates, table[:, len(KNOTS) // 2]))
+            table = curves.rising(along(curves.evaluate, table, levels))
+        return table
+
+
+def _features(covariates: Covariates, centre: Floats) -> Floats:
+    return np.column_stack([covariates.scores, np.clip(centre, -8, 8)])

@@ -1,0 +1,78 @@
+"""Turning the state of a pickled estimator of format 1 or 2 into today's. It predicts as it did."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from sqcopula.compat import parts
+from sqcopula.core.types import Floats, Integers
+from sqcopula.estimators.copula import TwoPartCopulaRegressor
+from sqcopula.inputs.support import Support
+from sqcopula.margins.kernel import KernelMargin
+from sqcopula.margins.outcome import OutcomeMargin
+from sqcopula.model.chain import Chain
+from sqcopula.model.magnitude import Magnitude
+from sqcopula.model.occurrence import Occurrence
+from sqcopula.model.part import Part
+from sqcopula.model.two_part import TwoPartModel
+
+
+def upgraded(estimator: Any, state: dict[str, Any]) -> dict[str, Any]:
+    """Return the state with which the estimator is to be restored."""
+    is_copula = isinstance(estimator, TwoPartCopulaRegressor)
+    arguments = {"interactions": True, "n_jobs": 1} if is_copula else {}
+    state = {"weight_kind": "sampling", **arguments, **state}
+    if not state.get("_fitted"):
+        return state
+    state = {"_groups": None, "_signed": False, **state}
+    state["_support"] = Support(state.pop("_supported", (0.0, 1.0)))
+    if is_copula:
+        state["_model"] = _two_part_model(state)
+    elif (process := state["_process"]) and vars(process).get("noise") is None:
+        vars(process)["noise"] = np.zeros(len(process.breaks))
+    return state
+
+
+@dataclass(frozen=True)
+class _Magnitude(Magnitude):
+    """Its distribution function left out, at zero, what a kernel margin put below that."""
+
+    def cdf(self, X: Floats, y: Floats, groups: Integers | None = None) -> Floats:
+        return super().cdf(X, y, groups) * (y > self.floor)
+
+
+@dataclass(frozen=True)
+class _LogKernelMargin(KernelMargin):
+    """Format 1 smoothed the logarithms of the outcomes."""
+
+    def to_normal(self, x: Floats) -> Floats:
+        return super().to_normal(np.log(np.maximum(x, 1e-300)))
+
+    def from_normal(self, z: Floats) -> Floats:
+        return np.exp(super().from_normal(z))
+
+
+def _two_part_model(state: dict[str, Any]) -> TwoPartModel:
+    margin = state.pop("_outcome")
+    if isinstance(margin, OutcomeMargin):
+        stored = vars(margin)
+        margin = replace(margin, is_discrete=stored["lumpy"], mean_cutoff=stored["horizon"])
+    elif vars(margin).get("log"):
+        margin = _LogKernelMargin(margin.grid, margin.scores)
+    return TwoPartModel(
+        Occurrence(state["zero_share_"], _part(state.pop("_occurrence"), is_binary=True)),
+        _Magnitude(
+            margin,
+            _part(state.pop("_magnitude"), is_binary=False),
+            -np.inf if state["allow_negative"] else 0.0,
+            state.pop("_last_exact", np.inf),
+        ),
+        state["ramp_width_"],
+        state["max_ramp_share"] or 0.5,
+    )
+
+
+def _part(stored: parts.Part, *, is_binary: bool) -> Part:
+    steps = (parts.LayeredCopula(stored, is_binary), *filter(None, [stored.group]))
+    return Part(stored.used or list(range(len(stored.margins))), stored.margins, Chain(steps))

@@ -1,0 +1,96 @@
+"""The parametric families, unrotated and on the uniform scale. ``h(v, u)`` is P(V <= v | U = u).
+
+Clayton, Frank, Gumbel and Joe are called most, so each is written out in a file of its own, with
+``BOUNDS``, ``tau`` and ``h_inverse``, and with ``coordinate``, ``h`` and ``log_density`` for numba.
+All others come from pyvinecopulib.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from sqcopula.copulas.families.kernels import GAUSSIAN_BOUNDS, KINDS, WRITTEN_OUT, evaluate
+from sqcopula.core.types import Floats
+
+Parameters = tuple[float, ...]
+
+#: Ranges of the one-parameter families: pyvinecopulib's, less the points where formulas break down.
+BOUNDS = {"gaussian": GAUSSIAN_BOUNDS} | {name: each.BOUNDS for name, each in WRITTEN_OUT.items()}
+TWO_PARAMETER = ("student", "bb1", "bb6", "bb7", "bb8")
+SYMMETRIC = ("gaussian", "frank", "student")
+
+
+@dataclass(frozen=True)
+class Family:
+    """A member of a family, evaluated by pyvinecopulib."""
+
+    name: str
+    parameters: Parameters
+
+    @cached_property
+    def bicop(self) -> Any:
+        """The pyvinecopulib model."""
+        return library_copula(self.name, parameters=np.array(self.parameters, float)[:, None])
+
+    @property
+    def tau(self) -> float:
+        """Kendall's tau."""
+        return float(self.bicop.tau)
+
+    def __reduce__(self) -> tuple[type, tuple[str, Parameters]]:
+        return type(self), (self.name, self.parameters)
+
+    def h(self, v: Floats, u: Floats) -> Floats:
+        """Return P(V <= v | U = u)."""
+        return _pointwise(self.bicop.hfunc1, v, u)
+
+    def h_inverse(self, p: Floats, u: Floats) -> Floats:
+        """Return the v at which ``h(v, u)`` equals p."""
+        return _pointwise(self.bicop.hinv1, p, u)
+
+    def log_density(self, v: Floats, u: Floats) -> Floats:
+        """Return the logarithm of the copula density."""
+        return np.log(np.maximum(_pointwise(self.bicop.pdf, v, u), 1e-300))
+
+
+class _WrittenOut(Family):
+    @property
+    def tau(self) -> float:
+        return WRITTEN_OUT[self.name].tau(*self.parameters)
+
+    def h(self, v: Floats, u: Floats) -> Floats:
+        return self._evaluate(v, u, density=False)
+
+    def h_inverse(self, p: Floats, u: Floats) -> Floats:
+        return WRITTEN_OUT[self.name].h_inverse(*self.parameters, p, u)
+
+    def log_density(self, v: Floats, u: Floats) -> Floats:
+        return self._evaluate(v, u, density=True)
+
+    def _evaluate(self, v: Floats, u: Floats, *, density: bool) -> Floats:
+        kind, theta = KINDS[self.name], float(self.parameters[0])
+        return _pointwise(lambda uv: evaluate(kind, theta, uv[:, 1], uv[:, 0], int(density)), v, u)
+
+
+_Clayton = _Frank = _Gumbel = _Joe = _WrittenOut  # Pickles of formats 1 and 2 name these.
+
+
+def family(name: str, *parameters: float) -> Family:
+    """Return the fastest implementation of a family at the given parameters."""
+    return (_WrittenOut if name in WRITTEN_OUT else Family)(name, parameters)
+
+
+def library_copula(name: str, **options: Any) -> Any:
+    """Return pyvinecopulib's model of a family, importing that slow module only on demand."""
+    from pyvinecopulib.core import Bicop
+    from pyvinecopulib.families import BicopFamily
+
+    return Bicop(getattr(BicopFamily, name), **options)
+
+
+def _pointwise(function: Any, v: Floats, u: Floats) -> Floats:
+    pairs = np.empty((*np.broadcast(v, u).shape, 2))
+    pairs[..., 0], pairs[..., 1] = u, v
+    return function(pairs.reshape(-1, 2)).reshape(pairs.shape[:-1])

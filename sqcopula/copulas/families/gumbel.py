@@ -1,0 +1,54 @@
+"""Gumbel's copula: C(u, v) = exp(-((-log u)^theta + (-log v)^theta)^(1 / theta))."""
+
+import math
+
+import numpy as np
+
+from sqcopula.copulas.families.numerics import NEWTON_STEPS
+from sqcopula.core.compiled import helper, inlined
+from sqcopula.core.types import Floats
+
+BOUNDS = 1.0, 50.0
+
+
+def tau(theta: float) -> float:
+    """Return Kendall's tau."""
+    return 1 - 1 / theta
+
+
+@helper
+def coordinate(p: float) -> float:
+    """Return -log p. Below, a and b are the coordinates of u and v."""
+    return -math.log(p)
+
+
+@inlined
+def log_density(theta: float, a: float, b: float) -> float:
+    """Return log c(u, v)."""
+    joint = _joint(theta, a, b)
+    power = (theta - 1) * math.log(a * b / joint**2)
+    return a + b - joint + power + math.log(1 + (theta - 1) / joint)
+
+
+@inlined
+def h(theta: float, a: float, b: float) -> float:
+    """Return P(V <= v | U = u)."""
+    joint = _joint(theta, a, b)
+    return math.exp(a - joint + (theta - 1) * math.log(a / joint))
+
+
+def h_inverse(theta: float, p: Floats, u: Floats) -> Floats:
+    """Return the v at which h equals p."""
+    # -log h is convex in t = log(log C / log u), so Newton's method from above cannot fail.
+    a, target = -np.log(u), -np.log(p)
+    t = np.minimum(np.log1p(target / a), target / max(theta - 1, 1e-12))
+    for _ in range(NEWTON_STEPS):
+        t -= (a * np.expm1(t) + (theta - 1) * t - target) / (a * np.exp(t) + theta - 1)
+    return np.exp(-a * np.exp(t) * (-np.expm1(-theta * t)) ** (1 / theta))
+
+
+@inlined
+def _joint(theta: float, a: float, b: float) -> float:
+    """Return -log C(u, v). The larger term is taken out, so that no power underflows."""
+    larger = max(a, b)
+    return larger * (1 + (min(a, b) / larger) ** theta) ** (1 / theta)

@@ -1,0 +1,1 @@
+"""Checking and encoding covariates, outcomes, weights, flags and IDs."""

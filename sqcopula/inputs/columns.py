@@ -1,0 +1,198 @@
+"""Turning a user's covariates into a matrix of finite numbers."""
+
+import warnings
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import issparse
+from sklearn.utils import check_array
+
+from sqcopula.core.rows import is_modest
+from sqcopula.core.types import Floats
+from sqcopula.errors import FitWarning, InputError
+from sqcopula.inputs.kinds import MIXED, NUMBERS, TEXT, as_numbers, kind_of
+
+MOST_VALUES = 100_000_000
+MOST_CATEGORIES = 200
+_LARGEST = 1e100  # Squares of sums must not overflow.
+
+
+@dataclass(frozen=True)
+class _Numeric:
+    """A column of numbers, dates or durations."""
+
+    name: str
+    kind: str = NUMBERS
+
+    @property
+    def labels(self) -> list[str]:
+        return [self.name]
+
+    def encode(self, column: Any) -> Floats:
+        if column.dtype != float or self.kind != NUMBERS:
+            _require_kind(self.name, column, self.kind)
+        values = as_numbers(column, self.kind)
+        require_finite(f"Column {self.name!r}", values)
+        return values[:, None]
+
+
+@dataclass(frozen=True)
+class _Categorical:
+    """A column whose categories each stand for one row of codes."""
+
+    name: str
+    labels: list[str]
+    categories: pd.Index
+    codes: Floats  # The last row, the average, serves for categories never seen.
+
+    @classmethod
+    def fit(cls, name: str, column: pd.Series, y: Floats, weights: Floats) -> "_Categorical":
+        if isinstance(column.dtype, pd.CategoricalDtype) and column.cat.ordered:
+            categories = column.cat.categories
+            average = np.average(column.cat.codes, weights=weights)
+            return cls(
+                name, [name], categories, np.append(range(len(categories)), average)[:, None]
+            )
+        index, categories = pd.factorize(column.to_numpy(dtype=object))
+        if len(categories) > MOST_CATEGORIES:
+            raise InputError(
+                f"Column {name!r} has {len(categories):,} categories; the limit is "
+                f"{MOST_CATEGORIES}. Convert it to numbers, merge categories or leave it out."
+            )
+        # Ordered by their rows and never by their labels, so that renaming changes nothing.
+        counts = np.bincount(index)
+        order = np.lexsort((np.bincount(index, pd.Series(y).rank()), counts))
+        shares = np.bincount(index, weights)[order] / weights.sum()
+        codes = np.vstack([np.eye(len(order)), shares])[:, : 1 if len(order) == 2 else None]
+        labels = [f"{name}={category}" for category in categories[order][: codes.shape[1]]]
+        return cls(name, labels, pd.Index(categories[order]), codes)
+
+    def encode(self, column: Any) -> Floats:
+        _require_kind(self.name, column, kind_of(self.categories))
+        values = np.asarray(column, dtype=object)
+        index = self.categories.get_indexer(values)
+        if (index < 0).any():
+            warnings.warn(
+                f"Column {self.name!r} has the category {values[index < 0][0]!r}, which the fit "
+                "never saw. It is treated as an average of the known ones.",
+                FitWarning,
+                stacklevel=2,
+            )
+        return self.codes[index]
+
+
+@dataclass(frozen=True)
+class Encoder:
+    """Numbers stay, time counts in days, ordered categories become ranks, and others indicators."""
+
+    columns: tuple[_Numeric | _Categorical, ...]
+
+    @classmethod
+    def fit(cls, table: Any, y: Floats, weights: Floats) -> "Encoder":
+        """Learn the kind of each column of what `as_table` returned."""
+        if not isinstance(table, pd.DataFrame):
+            return cls(tuple(_Numeric(f"x{j}") for j in range(table.shape[1])))
+        columns: list[_Numeric | _Categorical] = []
+        for j, (label, column) in enumerate(table.items()):
+            name = label if isinstance(label, str) else f"x{j}"
+            _refuse(f"Column {name!r}", column.isna().to_numpy())
+            if column.dtype.kind == "c":
+                raise InputError(f"Column {name!r} has type {column.dtype}: convert it to numbers.")
+            kind = kind_of(column)
+            if kind not in (TEXT, MIXED) and not isinstance(column.dtype, pd.CategoricalDtype):
+                columns.append(_Numeric(name, kind))
+            else:
+                columns.append(_Categorical.fit(name, column, y, weights))
+        return cls(tuple(columns))
+
+    @property
+    def labels(self) -> list[str]:
+        """The name of each column of the matrix."""
+        return [label for column in self.columns for label in column.labels]
+
+    @property
+    def _all_numbers(self) -> bool:
+        return all(getattr(column, "kind", None) == NUMBERS for column in self.columns)
+
+    def numeric_columns(self) -> list[tuple[int, str]]:
+        """Return the position in the matrix, and the name, of each column of numbers or times."""
+        starts = accumulate((len(column.labels) for column in self.columns), initial=0)
+        pairs = zip(starts, self.columns, strict=False)
+        return [(start, column.name) for start, column in pairs if isinstance(column, _Numeric)]
+
+    def positions(self, index: int) -> range:
+        """Return the columns of the matrix that come from one of the user's."""
+        start = sum(len(column.labels) for column in self.columns[:index])
+        return range(start, start + len(self.columns[index].labels))
+
+    def transform(self, table: Any) -> Floats:
+        """Return the matrix for what `as_table` returned."""
+        if isinstance(table, np.ndarray) and self._all_numbers and is_modest(table, _LARGEST):
+            return table
+        cells = table.iloc if isinstance(table, pd.DataFrame) else table
+        return np.hstack([column.encode(cells[:, j]) for j, column in enumerate(self.columns)])
+
+
+def as_table(X: Any) -> Any:
+    """Return the covariates as a DataFrame or a two-dimensional array of numbers."""
+    if isinstance(X, pd.DataFrame):
+        if X.empty:
+            raise InputError(f"X has shape {X.shape}: give at least one row and one column.")
+        return X
+    if type(X) is np.ndarray and X.ndim == 2 and X.size and X.dtype == float:
+        return X  # The study's case; check_array would be a tenth of its time.
+    if hasattr(X, "to_pandas"):
+        return as_table(X.to_pandas())
+    if issparse(X):
+        require_size(*X.shape)
+        X = X.toarray()
+    if (array := np.asarray(unmasked(X))).ndim == 2 and array.size and array.dtype.kind in "OmM":
+        table = pd.DataFrame(array)
+        if all(kind_of(column.dropna()) not in (TEXT, MIXED) for _, column in table.items()):
+            return table
+    return check_array(X, dtype=float, ensure_all_finite=False, input_name="X")
+
+
+def unmasked(values: Any) -> Any:
+    """Return the values, with None for those that a mask hides."""
+    if not np.ma.is_masked(values):
+        return values
+    return np.where(values.mask, np.array(None), values.data.astype(object))
+
+
+def take_rows(table: Any, rows: Any) -> Any:
+    """Return some rows of what `as_table` returned."""
+    return table.iloc[rows] if isinstance(table, pd.DataFrame) else table[rows]
+
+
+def require_size(rows: int, columns: int) -> None:
+    """Raise `InputError` if the matrix of covariates would be too large."""
+    if rows * columns > MOST_VALUES:
+        raise InputError(
+            f"X has {rows:,} rows and, with one for each category, {columns:,} columns; "
+            f"the limit is {MOST_VALUES:,} values. Merge categories, or fit to a sample."
+        )
+
+
+def require_finite(subject: str, values: Floats) -> None:
+    """Raise `InputError` unless every value is a number of workable size."""
+    if not is_modest(values, _LARGEST):
+        _refuse(subject, ~np.isfinite(values))
+        raise InputError(f"{subject} has values beyond {_LARGEST:g}. Correct or rescale them.")
+
+
+def _require_kind(name: str, column: Any, expected: str) -> None:
+    _refuse(f"Column {name!r}", np.asarray(pd.isna(column)))
+    if expected not in (MIXED, kind := kind_of(column)):
+        raise InputError(f"Column {name!r} holds {kind}, but held {expected} in fit: convert it.")
+
+
+def _refuse(subject: str, bad: np.ndarray) -> None:
+    if bad.any():
+        raise InputError(
+            f"{subject} has {bad.sum():,} missing (NaN) or infinite values, the first at position "
+            f"{bad.argmax()}. Drop or impute those rows."
+        )

@@ -1,0 +1,199 @@
+"""Checking what a user gives for each row: outcomes, weights, flags and groups."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.utils.validation import column_or_1d
+
+from sqcopula.core.compiled import INTEGER_VIEW, VIEW, kernel
+from sqcopula.core.types import Booleans, Floats, Integers
+from sqcopula.errors import FitWarning, InputError
+from sqcopula.inputs.columns import require_finite, unmasked
+from sqcopula.inputs.kinds import MIXED, kind_of
+
+_MOST_REPEATED_ROWS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Checked data, sorted by outcome, with positive weights.
+
+    Attributes
+    ----------
+    X, y, weights : ndarray
+    censored : ndarray of bool or None
+        None if no row is flagged. Among equal outcomes, flagged rows come first.
+    groups, clusters : ndarray of int or None
+    """
+
+    X: Floats
+    y: Floats
+    weights: Floats
+    censored: Booleans | None = None
+    groups: Integers | None = None
+    clusters: Integers | None = None
+
+    @property
+    def units(self) -> Integers | None:
+        """The cluster or else the group of each row: those that are not independent."""
+        return self.groups if self.clusters is None else self.clusters
+
+    def take(self, rows: Integers) -> "Rows":
+        """Return the rows that have these numbers."""
+        censored = None if self.censored is None else self.censored[rows]
+        ids = (None if each is None else each[rows] for each in (self.groups, self.clusters))
+        return Rows(self.X.take(rows, axis=0), self.y[rows], self.weights[rows], censored, *ids)
+
+    def in_order(self, columns: Sequence[int] | None = None) -> "Rows":
+        """Sort the rows. One order, whatever order they came in, makes a fit exactly repeatable."""
+        keys = [self.X[:, j] for j in columns or range(self.X.shape[1])]
+        last = keys[-1]  # Two keys mostly settle it.
+        order, has_twins = _by_two_keys(self.y, last, self.y.argsort(), last.argsort())
+        if has_twins or self.censored is not None:
+            flags = () if self.censored is None else (~self.censored,)
+            ids = (each for each in (self.groups, self.clusters) if each is not None)
+            order = np.lexsort((*ids, self.weights, *keys, *flags, self.y))
+        return self.take(order)
+
+    def nonzero(self) -> "Rows":
+        """Return the rows whose outcome is not zero; a two-part model needs at least one."""
+        (kept,) = self.y.nonzero()
+        if not len(kept):
+            raise InputError(
+                "y has only zeros, so there is no positive part to fit. Check the outcome."
+            )
+        return self.take(kept)
+
+
+def check_outcome(y: Any, rows: int, allow_negative: bool) -> Floats:
+    """Return the outcomes as an array of finite numbers."""
+    if y is None:
+        raise InputError("The model requires y to be passed, but the target y is None.")
+    outcome = _vector(y, "y", rows)
+    if not allow_negative and outcome.min() < 0:
+        raise InputError(
+            f"y has {(outcome < 0).sum():,} negative values, the first at position "
+            f"{(outcome < 0).argmax()}. Correct them, or set allow_negative=True."
+        )
+    return outcome
+
+
+def check_weights(sample_weight: Any, rows: int) -> Floats:
+    """Return the weights as an array, all ones if there are none."""
+    if sample_weight is None:
+        return np.ones(rows)
+    weights = _vector(sample_weight, "sample_weight", rows)
+    if weights.min() < 0 or not weights.any():
+        raise InputError("sample_weight must not be negative, nor all zero: check the weights.")
+    return weights
+
+
+def repeated(counts: Floats) -> tuple[Integers, Floats]:
+    """Return the row numbers that a table of counts stands for, and how many rows each is worth.
+
+    Past a million rows in all, each is repeated less often and is worth more.
+    """
+    if (fraction := counts != np.round(counts)).any():
+        raise InputError(
+            f"sample_weight has {counts[fraction][0]:g}, but weight_kind='frequency' needs whole "
+            "counts. Use weight_kind='sampling' for other weights."
+        )
+    times = np.ceil(counts * min(_MOST_REPEATED_ROWS / counts.sum(), 1)).astype(np.intp)
+    rows = np.arange(len(counts)).repeat(times)
+    return rows, counts[rows] / times[rows]
+
+
+def warn_of_counts(X: Floats, y: Floats, weights: Floats) -> None:
+    """Warn if covariates repeat but whole rows never do, and the weights are whole numbers."""
+    if weights.min() == weights.max() or (weights != np.round(weights)).any():
+        return
+    patterns = pd.DataFrame(X)
+    if patterns.duplicated().mean() >= 0.5 and not patterns.assign(y=y).duplicated().any():
+        warnings.warn(
+            "The data look like a table of counts, but sample_weight is read as sampling weights, "
+            f"so the fit has only {len(y):,} rows to go by. For "
+            "counts, set weight_kind='frequency'.",
+            FitWarning,
+            stacklevel=3,
+        )
+
+
+def check_flags(censored: Any, y: Floats) -> Booleans:
+    """Return which outcomes are only lower limits."""
+    flags = _vector(censored, "censored", len(y))
+    if (odd := (flags != 0) & (flags != 1)).any():
+        raise InputError(
+            f"censored has {flags[odd][0]:g}: give True or 1 for a censored row, else 0."
+        )
+    if (zeros := (flags == 1) & (y <= 0)).any():
+        raise InputError(
+            f"censored flags {zeros.sum():,} outcomes that are zero or negative, the first at "
+            f"position {zeros.argmax()}. Only a positive value can "
+            "be a lower limit: check the flags."
+        )
+    return flags == 1
+
+
+def label_codes(labels: np.ndarray) -> tuple[Integers, pd.Index]:
+    """Return codes that do not depend on the order of the rows, and their labels."""
+    codes, distinct = pd.factorize(labels)
+    order = np.argsort(distinct.astype(str), kind="stable")
+    return order.argsort()[codes], pd.Index(distinct[order], dtype=object)
+
+
+def check_groups(
+    groups: Any, rows: int, known: pd.Index | None = None, name: str = "groups"
+) -> np.ndarray:
+    """Return a label for each row, of the same kind as those that are known."""
+    labels = np.asarray(unmasked(groups), dtype=object)
+    labels = labels[:, 0] if labels.shape[1:] == (1,) else labels
+    if labels.shape != (rows,):
+        raise InputError(
+            f"{name} has the shape {labels.shape} but X has {rows:,} rows: give an ID for each."
+        )
+    if (missing := pd.isna(labels)).any():
+        raise InputError(
+            f"{name} has {missing.sum():,} missing IDs, the first at position {missing.argmax()}. "
+            "Give such a row an ID of its own."
+        )
+    if (
+        known is not None
+        and MIXED not in (kinds := (kind_of(labels), kind_of(known)))
+        and len({*kinds}) > 1
+    ):
+        raise InputError(f"groups holds {kinds[0]}, but held {kinds[1]} in fit: convert the IDs.")
+    return labels
+
+
+@kernel(VIEW, VIEW, INTEGER_VIEW, INTEGER_VIEW)
+def _by_two_keys(y: Floats, x: Floats, by_y: Integers, by_x: Integers) -> tuple[Integers, bool]:
+    """Order by y and then x, given the order by each; also tell whether two rows share both."""
+    order, run = np.empty(len(y), np.intp), np.empty(len(y), np.intp)
+    filled, start, has_twins = np.zeros(len(y), np.intp), 0, False
+    for k in range(len(y)):
+        start = run[by_y[k]] = start if y[by_y[k]] == y[by_y[start]] else k
+    for row in by_x:
+        place = run[row] + filled[run[row]]
+        has_twins |= place > run[row] and x[order[place - 1]] == x[row]
+        order[place] = row
+        filled[run[row]] += 1
+    return order, has_twins
+
+
+def _vector(values: Any, name: str, rows: int) -> Floats:
+    if not (type(values) is np.ndarray and values.ndim == 1 and values.dtype == float):
+        try:
+            values = column_or_1d(np.asarray(unmasked(values)), warn=True)
+            if values.dtype.kind in "mM":
+                raise TypeError(f"it has the type {values.dtype}")
+            values = np.where(pd.isna(values), np.nan, values).astype(float)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"{name} must hold one number for each row: {error}.") from None
+    if len(values) != rows:
+        raise InputError(f"{name} has {len(values):,} rows but X has {rows:,}: they must match.")
+    require_finite(name, values)
+    return values

@@ -1,0 +1,9 @@
+"""The order of the default model's steps."""
+
+from sqcopula.model.steps.additive import add_additive
+from sqcopula.model.steps.forest import add_forest
+from sqcopula.model.steps.linear import try_linear
+from sqcopula.model.steps.tail import balance_tail
+
+#: The default model: the paper's copula, and then these in order.
+DEFAULT_STEPS = (try_linear, add_additive, add_forest, balance_tail)

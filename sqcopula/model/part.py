@@ -1,0 +1,154 @@
+"""What both parts share: margins for the covariates, and a chain that starts with a copula."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from sqcopula.copulas.response import Response
+from sqcopula.copulas.search import VineSearch
+from sqcopula.copulas.selection import one_sided
+from sqcopula.copulas.vine import DVine, VineAverage
+from sqcopula.core.rows import spaced
+from sqcopula.core.types import Floats, Integers
+from sqcopula.inputs.rows import Rows
+from sqcopula.margins.ranks import ExtendedMargin, RankMargin
+from sqcopula.margins.rules import Margin
+from sqcopula.model.chain import Chain, Covariates, Fitter, SummaryRow, Training
+from sqcopula.model.copula import ConditionalCopula, penalty_of
+from sqcopula.model.dependence import design_effect
+from sqcopula.model.steps.groups import add_groups
+
+_HEAVY_TIE = 0.05  # A column that has one value in this share of its rows has no smooth margin.
+_MOST_ROWS = 100_000  # For the steps after the copula.
+
+
+@dataclass(frozen=True)
+class PartSettings:
+    """The choices for one part.
+
+    Attributes
+    ----------
+    columns : list of int
+        The covariates that it may use.
+    families : tuple of str
+    held : float or None
+        A parameter to use instead of estimating one.
+    in_order : bool
+        Whether the vine has exactly those columns in that order, or selects among them.
+    criterion, n_vines, interactions
+        As in `TwoPartCopulaRegressor`.
+    averaged : bool
+        Whether each pair is an average of the families, or one of them.
+    steps : tuple
+        What follows the copula. The paper's estimator has nothing.
+    """
+
+    columns: list[int]
+    families: tuple[str, ...]
+    held: float | None
+    in_order: bool
+    criterion: str
+    n_vines: int
+    interactions: bool
+    averaged: bool
+    steps: tuple[Fitter, ...]
+
+
+@dataclass(frozen=True)
+class Part:
+    """The fitted distribution of a normal score, given the covariates.
+
+    Attributes
+    ----------
+    columns : list of int
+    margins : tuple
+        F_X for each of those columns.
+    chain : Chain
+    at_independence : tuple of (int, str)
+        The columns on which a family with one sign of dependence met the other, and that family.
+    """
+
+    columns: list[int]
+    margins: tuple[Margin, ...]
+    chain: Chain
+    at_independence: tuple[tuple[int, str], ...] = ()
+
+    @classmethod
+    def independent(cls) -> "Part":
+        """Return the part in which no covariate matters."""
+        return cls([], (), Chain((ConditionalCopula(VineAverage((DVine(),), (1.0,)), False),)))
+
+    @classmethod
+    def fit_copula(
+        cls,
+        settings: PartSettings,
+        response: Response,
+        rows: Rows,
+        margin_of: Callable[[RankMargin, Floats], Margin],
+    ) -> "Part":
+        """Fit by pseudo-likelihood on ranks, and keep ``margin_of(ranks, column)`` to predict."""
+        if not settings.columns:
+            return cls.independent()
+        columns = [rows.X[:, j] for j in settings.columns]
+        ranks = [RankMargin.fit(column, response.weights) for column in columns]
+        if settings.averaged:
+            ranks = [each.smoothed() for each in ranks]
+        tied = [len(r.values) < len(r.fitted) and r.masses.max() > _HEAVY_TIE for r in ranks]
+        scores = np.array([each.fitted for each in ranks]).T
+        if settings.steps:
+            response = _discounted(response, rows, scores)
+        penalty = penalty_of(settings.criterion, response.weights.sum())
+        search = VineSearch(
+            response, scores, tied, settings.families, penalty, settings.held, settings.averaged
+        )
+        # An average shrinks a lone covariate by its prior, and needs no test.
+        if settings.in_order or (settings.averaged and len(columns) == 1):
+            vines, missed = search.in_order(range(len(columns))), []
+        else:
+            vines = search.forward(settings.n_vines)
+            missed = search.missed(vines.vines[0]) if one_sided(settings.families) else []
+        stuck = [(j, settings.families[0]) for j in missed] + vines.vines[0].at_independence()
+        margins = tuple(
+            ExtendedMargin.fit(rank) if is_tied else margin_of(rank, column)
+            for rank, is_tied, column in zip(ranks, tied, columns, strict=True)
+        )
+        chain = Chain((ConditionalCopula(vines, response.above is not None),))
+        return cls(settings.columns, margins, chain, tuple(stuck))
+
+    def with_steps(
+        self, settings: PartSettings, response: Response, rows: Rows, margin: Any = None
+    ) -> "Part":
+        """Fit the further steps, each to the residuals of the last, and then any group effect."""
+        if not settings.steps and rows.groups is None:
+            return self
+        if rows.groups is None:  # A history needs all rows.
+            kept = spaced(len(rows.y), _MOST_ROWS)
+            response, rows = response.take(kept), rows.take(kept)
+        covariates = self.covariates(rows.X, rows.groups)
+        discounted = _discounted(response, rows, covariates.scores)
+        residual = discounted.at(self.chain.to_residual(response.v[:, None], covariates)[:, 0])
+        training = Training(
+            self.chain, covariates, discounted, residual, rows.units, margin, settings.interactions
+        )
+        for fit_step in settings.steps if self.columns else ():
+            training = fit_step(training)
+        if rows.groups is not None:  # This step models the dependence, so it needs no discount.
+            training = add_groups(replace(training, residual=response.at(training.residual.v)))
+        return replace(self, chain=training.chain)
+
+    def covariates(self, X: Floats, groups: Integers | None = None) -> Covariates:
+        """Return what the chain conditions on: the part's columns, and U = F_X(x) for each."""
+        scores = np.empty((len(X), len(self.columns)), order="F")
+        for k, margin in enumerate(self.margins):
+            scores[:, k] = margin.to_normal(X[:, self.columns[k]])
+        return Covariates(X.take(self.columns, axis=1), scores, groups)
+
+    def summary(self, labels: Sequence[str]) -> Iterator[SummaryRow]:
+        """Describe the chain, given the names of all columns."""
+        return self.chain.summary([labels[j] for j in self.columns])
+
+
+def _discounted(response: Response, rows: Rows, scores: Floats) -> Response:
+    return replace(response, weights=response.weights / design_effect(response, rows, scores))

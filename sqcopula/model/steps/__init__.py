@@ -1,0 +1,1 @@
+"""What may be added to the paper's model, a file for each step."""

@@ -1,0 +1,81 @@
+"""A penalised additive model for the residual's location and its log scale.
+
+    residual | x ~ Normal(mu(x), sigma(x) ** 2),  mu = B(x) beta,  log sigma = B(x) gamma
+
+Every covariate is in it, whether or not the vine selected it. A binary response shows no scale.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sqcopula.core.types import Floats
+from sqcopula.model.chain import Covariates, SummaryRow, Training
+from sqcopula.model.steps.basis import Basis
+from sqcopula.solvers.ridge import Ridge
+
+_ROUNDS = 4
+_FARTHEST = 5.0  # A residual counts as no larger than this.
+# The largest ridge for the intercept, a line, a curve and the products. That of a line in the
+# location is low, so that no effect is shrunk to zero.
+_MOST_FOR_LOCATION = np.array([1.0, 100.0, 1e6, 1e6])
+_MOST_FOR_SCALE = np.array([1.0, 1e6, 1e6, 1e6])
+
+
+@dataclass(frozen=True)
+class AdditiveCorrection:
+    """The fitted step: a column of coefficients for the location, and one for the log scale."""
+
+    basis: Basis
+    coefficients: Floats
+    freedom: float
+
+    def to_residual(self, scores: Floats, covariates: Covariates) -> Floats:
+        """Standardise."""
+        location, scale = self._moments(covariates)
+        return (scores - location) / scale
+
+    def from_residual(self, residuals: Floats, covariates: Covariates) -> Floats:
+        """Undo that."""
+        location, scale = self._moments(covariates)
+        return location + scale * residuals
+
+    def summary(self, labels: Sequence[str]) -> Iterator[SummaryRow]:
+        """Describe the step."""
+        yield SummaryRow("(all)", "additive", n_parameters=self.freedom)
+
+    def _moments(self, covariates: Covariates) -> tuple[Floats, Floats]:
+        predictors = self.basis.design(covariates) @ self.coefficients
+        return predictors[:, :1], np.exp(predictors[:, 1:])
+
+
+def add_additive(training: Training) -> Training:
+    """Fit the location and the scale in turn."""
+    covariates, weights = training.covariates, training.residual.weights
+    response = training.residual.at(np.clip(training.residual.v, -_FARTHEST, _FARTHEST))
+    basis = Basis.of(covariates, products=training.interactions)
+    design, (blocks, kinds) = basis.design(covariates), basis.layout(covariates)
+    location = Ridge.start(design, blocks, _MOST_FOR_LOCATION[kinds])
+    log_scale = Ridge.start(design, blocks, _MOST_FOR_SCALE[kinds])
+
+    def of_location(mu: Floats) -> tuple[Floats, Floats]:
+        sigma = np.exp(log_scale.predictor)
+        score, information = response.at((response.v - mu) / sigma).location_score()
+        return weights * score / sigma, weights * information / sigma**2
+
+    def of_log_scale(log_sigma: Floats) -> tuple[Floats, Floats]:
+        # New rows have larger residuals than these, by Akaike's (1970) final prediction error.
+        inflation = np.sqrt(1 + 2 * location.freedom / weights.sum())
+        residuals = inflation * (response.v - location.predictor) / np.exp(log_sigma)
+        score, information = response.at(residuals).scale_score()
+        return weights * score, weights * information
+
+    for _ in range(_ROUNDS):
+        location.step(of_location)
+        if response.above is None:
+            log_scale.step(of_log_scale, longest=1.0)
+    coefficients = np.column_stack([location.coefficients, log_scale.coefficients])
+    step = AdditiveCorrection(basis, coefficients, location.freedom + log_scale.freedom)
+    residuals = (training.residual.v - location.predictor) / np.exp(log_scale.predictor)
+    return training.with_step(step, residuals)

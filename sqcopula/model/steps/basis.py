@@ -1,0 +1,91 @@
+"""The terms of the additive steps, in blocks that share a penalty."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from sqcopula.core.types import Floats, Integers
+from sqcopula.model.chain import Covariates
+
+_BUMPS = np.linspace(-2, 2, 6)  # Their centres, as normal scores; their width is their spacing.
+_MOST_CURVED, _MOST_IN_PRODUCTS = 24, 12  # Covariates, which come strongest first.
+_EDGE = 3.0  # In standard deviations. A value counts as no further out, so none can rule the fit.
+_FEW_VALUES = 8
+INTERCEPT, LINE, CURVE, PRODUCTS = range(4)
+
+
+@dataclass(frozen=True)
+class Basis:
+    """An intercept; a line for each covariate and a curve for each number; and their products.
+
+    Attributes
+    ----------
+    numbers, indicators : list of int
+        The columns with more than two values, and the others.
+    levels : dict
+        The values of each number that has few, such as an ordered category. Each gets a term.
+    centres, spreads : ndarray
+        Of each column.
+    pairs : list of (int, int)
+    """
+
+    numbers: list[int]
+    indicators: list[int]
+    levels: dict[int, Floats]
+    centres: Floats
+    spreads: Floats
+    pairs: list[tuple[int, int]]
+
+    @classmethod
+    def of(cls, covariates: Covariates, *, products: bool) -> "Basis":
+        """Return the basis for these rows."""
+        X = covariates.X
+        low, high = X.min(axis=0), X.max(axis=0)
+        is_number = ((low < X) & (high > X)).any(axis=0)
+        # Winsorised, since one wild value would flatten the line for all the others.
+        inner = np.clip(X, *np.quantile(X, [0.01, 0.99], axis=0))
+        spreads = np.where(np.ptp(inner, axis=0) > 0, inner.std(axis=0), X.std(axis=0))
+        distinct = {
+            j: np.unique(X[:, j]) for j in np.flatnonzero(is_number)[:_MOST_CURVED].tolist()
+        }
+        columns = range(min(X.shape[1], _MOST_IN_PRODUCTS))
+        return cls(
+            np.flatnonzero(is_number).tolist(),
+            np.flatnonzero(~is_number & (low < high)).tolist(),
+            {j: values for j, values in distinct.items() if len(values) <= _FEW_VALUES},
+            inner.mean(axis=0),
+            np.where(spreads > 0, spreads, 1),
+            list(combinations(columns, 2)) if products else [],
+        )
+
+    def design(self, covariates: Covariates) -> Floats:
+        """Return the terms, of shape (rows, terms)."""
+        return np.vstack([terms for _, terms in self._blocks(covariates)]).T
+
+    def layout(self, covariates: Covariates) -> tuple[Integers, Integers]:
+        """Return the block of each term, and the kind of each block."""
+        blocks = list(self._blocks(covariates.take(np.arange(1))))
+        sizes = [len(terms) for _, terms in blocks]
+        return np.arange(len(blocks)).repeat(sizes), np.array([kind for kind, _ in blocks])
+
+    def _blocks(self, covariates: Covariates) -> Iterator[tuple[int, Floats]]:
+        scores = np.clip(covariates.scores.T, -_EDGE, _EDGE)
+        values = np.clip(((covariates.X - self.centres) / self.spreads).T, -_EDGE, _EDGE)
+        yield INTERCEPT, np.ones((1, len(covariates.X)))
+        for j in self.indicators:
+            yield LINE, values[[j]]
+        for j in self.numbers:
+            yield LINE, np.array([scores[j], values[j]])
+        for j, levels in self.levels.items():
+            for indicator in np.eye(len(levels)):
+                yield LINE, np.interp(covariates.X[:, j], levels, indicator)[None]
+        for j in (j for j in self.numbers[:_MOST_CURVED] if j not in self.levels):
+            distances = (scores[j] - _BUMPS[:, None]) / (_BUMPS[1] - _BUMPS[0])
+            yield CURVE, np.exp(-(distances**2) / 2)
+        if self.pairs:
+            first, second = np.transpose(self.pairs)
+            factors = values.copy()
+            factors[self.indicators] = scores[self.indicators]
+            yield PRODUCTS, factors[first] * factors[second]

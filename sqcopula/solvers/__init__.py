@@ -1,0 +1,1 @@
+"""Numerical methods that hold no statistics of ours."""

@@ -1,0 +1,95 @@
+"""Weighted logistic regression."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from sqcopula.core.compiled import MATRIX, VIEW, helper, kernel
+from sqcopula.core.types import Booleans, Floats
+from sqcopula.solvers.quantile_process import orthonormal_design
+
+
+@dataclass(frozen=True)
+class Logistic:
+    """The coefficients, the intercept first; and the last step, if the fit did not settle."""
+
+    coefficients: Floats
+    runaway: Floats | None = None
+
+
+def fit_logistic(X: Floats, positive: Booleans, weights: Floats) -> Logistic:
+    """Maximise the likelihood by Newton's method with step halving."""
+    design, back = orthonormal_design(X)
+    beta, step, settled = _newton(design, 2.0 * positive - 1, weights)
+    return Logistic((beta + step) @ back) if settled else Logistic(beta @ back, step @ back)
+
+
+@kernel(MATRIX, VIEW, VIEW)
+def _newton(design: Floats, signs: Floats, weights: Floats) -> tuple[Floats, Floats, bool]:
+    """Return the coefficients, the next step, and whether that is too small to matter."""
+    p, ones, zeros = design.shape[1], 0.0, 0.0
+    for i in range(len(design)):
+        ones, zeros = ones + weights[i] * (signs[i] > 0), zeros + weights[i] * (signs[i] < 0)
+    beta, step, system = np.zeros(p), np.zeros(p), np.zeros((p, p + 1))
+    beta[0], loss, steps = math.log(ones / zeros), np.inf, 0
+    for _ in range(500):
+        if steps == 25:
+            break
+        trial = _linearise(design, signs, weights, beta, step, system)
+        if not trial <= loss + 1e-12 * (ones + zeros):
+            for j in range(p):
+                step[j] /= 2
+            continue
+        for j in range(p):
+            beta[j] += step[j]
+        loss, steps = trial, steps + 1
+        if _solve(system, step) < 1e-5:  # Newton's next step would be about its square.
+            return beta, step, True
+    return beta, step, False
+
+
+@helper
+def _linearise(
+    design: Floats,
+    signs: Floats,
+    weights: Floats,
+    beta: Floats,
+    step: Floats,
+    system: Floats,
+) -> float:
+    """Return the loss after a step; set the Hessian's upper half, and minus the gradient."""
+    p, loss = len(beta), 0.0
+    for j in range(p):
+        for k in range(j, p):
+            system[j, k] = (j == k) * 1e-13 * len(design)
+        system[j, p] = 0.0
+    for i in range(len(design)):
+        index = 0.0
+        for j in range(p):
+            index += design[i, j] * (beta[j] + step[j])
+        miss = 1 / (1 + math.exp(signs[i] * index))  # The probability given to what did not happen.
+        loss -= weights[i] * math.log(max(1 - miss, 1e-16))
+        for j in range(p):
+            pull = weights[i] * miss * design[i, j]
+            system[j, p] += pull * signs[i]
+            for k in range(j, p):
+                system[j, k] += pull * (1 - miss) * design[i, k]
+    return loss
+
+
+@helper
+def _solve(system: Floats, step: Floats) -> float:
+    """Set the step by Gaussian elimination of the symmetric system; return its largest entry."""
+    p, largest = len(step), 0.0
+    for j in range(p):
+        for i in range(j + 1, p):
+            for k in range(i, p + 1):
+                system[i, k] -= system[j, i] / system[j, j] * system[j, k]
+    for j in range(p - 1, -1, -1):
+        step[j] = system[j, p]
+        for k in range(j + 1, p):
+            step[j] -= system[j, k] * step[k]
+        step[j] /= system[j, j]
+        largest = max(largest, abs(step[j]))
+    return largest
