@@ -1,7 +1,7 @@
-"""Measure speed and memory beside peers and the first release; print ratios as Markdown.
+"""Measure speed and memory beside peers; print ratios as Markdown.
 
 The two sides of each ratio take turns, so that a drifting machine slows both alike. Run it on an
-idle machine. With --data it takes about 40 minutes on two cores.
+idle machine. With --data it takes about 15 minutes on two cores.
 """
 
 import argparse
@@ -17,11 +17,11 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-import released
-
 HERE = Path(__file__).parent
 MAXRSS_PER_MB = 2**20 if sys.platform == "darwin" else 2**10
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+EXAMPLE = HERE.parent / "sqcopula" / "datasets" / "health_spending.csv"
+EXAMPLE_OPTIONS = "--outcome spending --covariates age coinsurance health"
 ANALYSES = {
     "lgpif.csv": "--outcome y --covariates LnCoverage lnDeduct entity_type --cluster PolicyNum",
     "meps_2004.csv": "--outcome exp_tot --covariates age lninc pcs12 mcs12 female --weights wtdper",
@@ -38,17 +38,17 @@ class Cost:
 
 @dataclass(frozen=True)
 class Race:
-    """Two ways to do one thing. A long race has fewer rounds."""
+    """Two ways to do one thing, or one way alone. A long race has fewer rounds."""
 
     name: str
     ours: Callable[[], Cost]
-    theirs: Callable[[], Cost]
+    theirs: Callable[[], Cost] | None
     long: bool = False
 
 
-def command(line: str, *, old: bool = False, copies: int = 1, first: bool = False) -> Cost:
+def command(line: str, *, copies: int = 1, first: bool = False) -> Cost:
     """Return the wall-clock cost of a command in an empty folder; a first run compiles as well."""
-    environment = released.environment() if old else dict(os.environ)
+    environment = dict(os.environ)
     with tempfile.TemporaryDirectory() as scratch:
         environment |= {"NUMBA_CACHE_DIR": scratch} if first else {}
         start, children = time.perf_counter(), []
@@ -65,9 +65,9 @@ def command(line: str, *, old: bool = False, copies: int = 1, first: bool = Fals
         return Cost(time.perf_counter() - start, ends[0][2].ru_maxrss // MAXRSS_PER_MB)
 
 
-def probe(*arguments: object, old: bool = False) -> Cost:
+def probe(*arguments: object) -> Cost:
     """Return the CPU cost that probes.py measures in a process of its own."""
-    environment = (released.environment() if old else dict(os.environ)) | ONE_THREAD
+    environment = os.environ | ONE_THREAD
     words = [sys.executable, str(HERE / "probes.py"), *map(str, arguments)]
     seconds, memory = subprocess.check_output(words, env=environment).split()
     return Cost(float(seconds), int(memory) // MAXRSS_PER_MB)
@@ -86,7 +86,9 @@ def peers(_: Path | None) -> Iterator[Race]:
             yield Race(
                 f"Replication, n = {n}: R", partial(probe, "ours", n), partial(probe, "r", n)
             )
-    if not has_r:
+    if has_r:
+        yield Race("The bridge to R, n = 400 (wall clock)", partial(probe, "bridge", 400), None)
+    else:
         print("Skipping R: install r-base-core and r-cran-quantreg to add it.", file=sys.stderr)
     yield Race(
         "Replication, n = 400: statsmodels",
@@ -102,21 +104,19 @@ def peers(_: Path | None) -> Iterator[Race]:
     )
 
 
-def release(data: Path | None) -> Iterator[Race]:
-    """Whole commands and large fits, against the first release."""
+def times(data: Path | None) -> Iterator[Race]:
+    """Whole commands and large fits, which have no peer."""
     lines = {"simulate replications=2": "simulate replications=2", "tables": "tables"}
+    lines["analyze health_spending.csv"] = f"analyze {EXAMPLE} {EXAMPLE_OPTIONS}"
     for name, options in ANALYSES.items():
         if data and (data / name).is_file():
             lines[f"analyze {name}"] = f"analyze {(data / name).resolve()} {options}"
-    for old in (False, True):  # So that neither side's compilation counts.
-        command("simulate replications=2 n_jobs=1", old=old)
+    command("simulate replications=2 n_jobs=1")  # So that compilation does not count.
     for name, line in lines.items():
-        yield Race(
-            f"`{name}`", partial(command, line), partial(command, line, old=True), "=" not in name
-        )
+        yield Race(f"`{name}`", partial(command, line), None, "=" not in name)
     for shape in ((5000, 100), (1_000_000, 5)):
-        fit = partial(probe, "fit", *shape)
-        yield Race("Fit, {:,} × {}".format(*shape), fit, partial(fit, old=True), True)
+        yield Race("Fit, {:,} × {}".format(*shape), partial(probe, "fit", *shape), None, True)
+    yield Race("Predict, 1,000,000 × 5", partial(probe, "predict", 10**6, 5), None, True)
 
 
 def growth(_: Path | None) -> Iterator[Race]:
@@ -138,6 +138,10 @@ def growth(_: Path | None) -> Iterator[Race]:
 
 def row(race: Race, rounds: int) -> str:
     """Run a race, and return its line of the table."""
+    if race.theirs is None:
+        costs = [race.ours() for _ in range(rounds)]
+        median = statistics.median(cost.seconds for cost in costs)
+        return f"| {race.name} | {median:.3g} | | | | {costs[0].memory} |"
     runs = [(race.ours(), race.theirs()) for _ in range(rounds)]
     ratios = [ours.seconds / theirs.seconds for ours, theirs in runs]
     spread = f"{min(ratios):.3g} to {max(ratios):.3g}" if rounds > 1 else "one run"
@@ -151,7 +155,7 @@ def row(race: Race, rounds: int) -> str:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (peers, release, growth)}
+    parts = {part.__name__: part for part in (peers, times, growth)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")
     parser.add_argument("--data", type=Path, help="a folder with lgpif.csv and meps_2004.csv")

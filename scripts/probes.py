@@ -57,16 +57,32 @@ def r(n: int) -> float:
     """Time the same in R, given the samples, and check that its curves are ours."""
     run, samples = _batch(n)
     with tempfile.TemporaryDirectory() as folder:
-        given, found = Path(folder, "samples.csv"), Path(folder, "estimates.csv")
+        given, estimates = Path(folder, "samples.csv"), Path(folder, "estimates.csv")
         parts = [
             pd.DataFrame({"replication": i, "x": x, "y": y}) for i, (x, y) in enumerate(samples)
         ]
         pd.concat(parts).to_csv(given)
-        command = ["Rscript", str(Path(__file__).with_name("peer.R")), str(given), str(found)]
+        command = ["Rscript", str(Path(__file__).with_name("peer.R")), str(given), str(estimates)]
         seconds = min(float(subprocess.check_output(command)) for _ in range(3))
-        if (gap := np.abs(np.loadtxt(found, delimiter=",") - run()).mean()) > 1e-4:
+        if (gap := np.abs(np.loadtxt(estimates, delimiter=",") - run()).mean()) > 1e-4:
             raise SystemExit(f"R's curves differ from ours by {gap:.1e} on average.")
     return seconds
+
+
+def bridge(n: int) -> float:
+    """Time a fit and a prediction through R functions that do nothing, on five covariates."""
+    from sqcopula.study import REstimator
+
+    (X, y), levels = _sample(n, 5), [0.5, 0.7, 0.9]
+    with tempfile.TemporaryDirectory() as folder:
+        (script := Path(folder, "nothing.R")).write_text(
+            "fit <- function(X, y) 1\nquantiles <- function(m, X, s) matrix(1, nrow(X), length(s))"
+        )
+        REstimator(script)  # This starts R.
+        start = time.perf_counter()
+        for seed in range(REPLICATIONS):
+            REstimator(script, seed).fit(X, y).predict(X[:101], quantiles=levels)
+        return (time.perf_counter() - start) / REPLICATIONS
 
 
 def python(n: int) -> float:
@@ -91,6 +107,13 @@ def fit(rows: int, columns: int) -> float:
     return timed(lambda: sqcopula.TwoPartCopulaRegressor().fit(X, y), 1)
 
 
+def predict(rows: int, columns: int) -> float:
+    """Time three quantiles for each row, from a default fit to 10,000 rows."""
+    model = sqcopula.TwoPartCopulaRegressor().fit(*_sample(10_000, columns))
+    X, _ = _sample(rows, columns)
+    return timed(lambda: model.predict(X, quantiles=[0.5, 0.7, 0.9]), 1)
+
+
 def forest(rows: int, columns: int) -> float:
     """Time a quantile forest of 100 trees with leaves of 40."""
     from quantile_forest import RandomForestQuantileRegressor
@@ -101,5 +124,4 @@ def forest(rows: int, columns: int) -> float:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")  # QuantReg often reaches its iteration limit.
-    probes: dict[str, Any] = {each.__name__: each for each in (ours, r, python, fit, forest)}
-    print(probes[sys.argv[1]](*map(int, sys.argv[2:])), getrusage(RUSAGE_SELF).ru_maxrss)
+    print(globals()[sys.argv[1]](*map(int, sys.argv[2:])), getrusage(RUSAGE_SELF).ru_maxrss)

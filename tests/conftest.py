@@ -1,6 +1,8 @@
 import os
+import shutil
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 # The tests run in several processes, whose small matrices only lose by threads.
@@ -47,6 +49,14 @@ def cli(capsys):
     return run
 
 
+@pytest.fixture(scope="session")
+def needs_r():
+    """Skip without R and quantreg; but fail where .ci/run has installed them."""
+    command = ["Rscript", "-e", "stopifnot(nzchar(system.file(package = 'quantreg')))"]
+    if not shutil.which("Rscript") or subprocess.run(command, capture_output=True).returncode:
+        (pytest.fail if os.environ.get("REQUIRE_R") else pytest.skip)("R with quantreg is missing")
+
+
 @pytest.fixture
 def launch():
     """Start Python with these arguments in a process of its own, and end it after the test."""
@@ -67,6 +77,7 @@ def launch():
 @pytest.fixture
 def in_this_process(monkeypatch, tmp_path_factory):
     """Spare a test that is not about clean processes the seconds that each takes to start."""
+    import_module("sqcopula.cli.study")  # Its annotations need the real class.
     monkeypatch.setattr(sys, "path", list(sys.path))
     monkeypatch.setattr(processes, "Processes", lambda _, *rest: PROCESSES(False, *rest))
     yield

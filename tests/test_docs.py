@@ -48,21 +48,21 @@ def write_files(page):
         Path(name).write_text(text)
 
 
-@pytest.mark.usefixtures("in_this_process")
-def test_the_worked_example_goes_from_an_empty_folder_to_a_report(cli):
+@pytest.mark.usefixtures("in_this_process", "needs_r")
+def test_the_worked_example_goes_from_an_empty_folder_to_r_and_a_real_file(cli):
     page = ROOT / "docs" / "own-study.md"
     write_files(page)
-    simulate, report = (shlex.split(line)[1:] for line in blocks(page, "sh").strip().splitlines())
-    assert (
-        cli(*simulate, "replications=3", "n_jobs=1", "n=100", "levels=[0.9]")[0]
-        == cli(*report)[0]
-        == 0
-    )
-    text = Path(report[1], "report.html").read_text()
-    assert all(
-        word in text for word in ("Claims", "neighbours", "worst_error", "pinball", "scenarios")
-    )
-    assert not Path(report[1], "problems.csv").exists()
+    small = ["replications=3", "n_jobs=1", "levels=[0.9]"]
+    pattern = r"(?<!file -->\n)```(sh|python)\n(.*?)```"
+    for language, code in re.findall(pattern, page.read_text("utf-8"), re.DOTALL):
+        if language == "python":
+            exec(code, {})
+        for _, *words in map(shlex.split, code.splitlines() if language == "sh" else []):
+            status, printed = cli(*words, *small * (words[0] == "simulate"))
+            assert status == 0 and "failure," not in printed, printed
+    claims, health = (Path("outputs", n, "report.html").read_text() for n in ("claims", "health"))
+    assert all(word in claims for word in ("Nearest neighbours", "worst_error", "two of which"))
+    assert "(pinball) of quantreg" in health and "conditional on the file health.csv" in health
 
 
 @pytest.mark.parametrize("page", pages_with("sh", "sqcopula "))

@@ -17,7 +17,7 @@ from sqcopula.errors import InputError, say
 _SETTINGS = """\
 settings (KEY=VALUE, in Hydra's syntax):
   study          the name of study/NAME.yaml in --config-dir, or paper
-  dgp            gc, gf, cf, ll1, ll2, linear, censored, panel, ...; dgp.x_margin, ...
+  dgp            gc, gf, cf, ll1, ll2, linear, censored, panel, file, ...; dgp.path, ...
   n, p0          rows in a sample, and the share of zeros
   fit            design, gc, gf, cf, fc, aic; or fit.occurrence and fit.magnitude
   protocol       published, described; protocol.bandwidth, protocol.pairing, ...
@@ -25,7 +25,7 @@ settings (KEY=VALUE, in Hydra's syntax):
   measures       a list of pinball, calibration, bias, bands, effect and your plug-ins
   levels, delta, grid.lower, grid.upper, grid.points, grid.weights
   replications, seed, n_jobs, timeout, output_dir
-  backend        local, dask; backend.address
+  backend        local, dask, slurm; backend.address, backend.queue, backend.jobs, ...
 
 examples:
 """

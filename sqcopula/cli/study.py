@@ -10,9 +10,10 @@ from sqcopula.errors import InputError, require_between
 from sqcopula.study.plan import Plan, plan
 from sqcopula.study.results.against_print import closeness, verdict
 from sqcopula.study.results.compare import TOLERANCE, differences
-from sqcopula.study.results.findings import failures, findings, ratios
+from sqcopula.study.results.findings import failures, findings
+from sqcopula.study.results.manuscript import error_table, measure_table
 from sqcopula.study.results.summary import Results, read_results
-from sqcopula.study.results.tables import measure_table, score_table
+from sqcopula.study.results.view import View
 from sqcopula.study.runner import run_study
 from sqcopula.study.running.replay import replay
 
@@ -29,7 +30,7 @@ def tables(options: Namespace) -> int:
     summary = results.summary
     if (summary["protocol"] == "published").any():
         _print_verdict(summary)
-    for paragraph in findings(summary, ratios(summary, results.contrasts)):
+    for paragraph in findings(View.of(results)):
         print(textwrap.fill(paragraph, 100))
     print(f"Wrote {folder / 'summary.csv'} and {folder / 'tables'}")
     if match := closeness(summary) or closeness(summary, summary["protocol"].iloc[0]):
@@ -49,10 +50,9 @@ def simulate(options: Namespace) -> int:
         print(f"Wrote {replay(asked.cells[0], options.replay, folder)}")
         return 0
     results = _run(asked, folder, options, paper_layout=False)
-    summary = results.summary
-    if len(summary) <= _MOST_LINES:
-        scores = score_table(summary, "Integrated errors", errors=True, contrasts=results.contrasts)
-        for table in filter(None, (scores, measure_table(summary))):
+    view = View.of(results)
+    if len(summary := view.summary) <= _MOST_LINES:
+        for table in filter(None, (error_table(view), measure_table(view))):
             print(table.plain())
     if summary["failures"].any():
         print(textwrap.fill(failures(summary), 100))

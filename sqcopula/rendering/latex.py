@@ -1,7 +1,9 @@
 """Tables for pdflatex, in which users' text stays text."""
 
 import re
+import textwrap
 import unicodedata
+from dataclasses import replace
 from itertools import islice
 
 from sqcopula.rendering.tables import Table
@@ -15,6 +17,7 @@ _MATH = dict(zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦ
 _MATH |= zip("≥≤≠≈×±∞→·∈∼µ", _SIGNS.split(), strict=True)
 _ESCAPES = {character: rf"$\{name}$" for character, name in _MATH.items()}
 _ESCAPES |= {character: f"$^{digit}$" for digit, character in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
+_ESCAPES |= {"⁻": "$^-$"}
 _ESCAPES |= {character: f"$_{digit}$" for digit, character in enumerate("₀₁₂₃₄₅₆₇₈₉")}
 _ESCAPES |= {character: f"\\{character}" for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -30,42 +33,84 @@ _ESCAPES |= {character: f"\\{character}" for character in "&%$#_{}"} | {
 }
 _KNOWN = "ßæÆøØœŒłŁ–—…‘’“”€£§°†"
 _ACCENTS = "\u0300\u0301\u0302\u0303\u0307\u0308\u030a\u030b\u030c\u0327"
-_MOST_ROWS = 40  # A longer table goes on over several pages.
+_MOST_LINES = 44  # A longer table goes on over several pages.
 # Points per character in each size; the narrowest page, article's, is 345 points wide.
-_SIZES = {"footnotesize": 4.25, "scriptsize": 4.0, "tiny": 3.55}
+_SIZES = {"small": 4.8, "footnotesize": 4.4, "scriptsize": 4.1}
 _PAGE, _GAP = 345, 2.5
+_SPARE = 8  # Points, since the widths are estimates.
+_LONGEST_LABEL = 18  # Characters on a line.
 
 
 def to_latex(source: Table, label: str = "table") -> str:
-    """Return a float or, for many rows, a longtable. Its first line names the packages it needs."""
-    alignment = "l" * source.labels + "r" * (len(source.columns) - source.labels)
+    """Return a float or, for many rows, a longtable. Its first line names the packages it needs.
+
+    What is too wide gets its brackets on a second line, and then its columns in several parts.
+    """
     caption = rf"\caption{{{escape(source.title)}. {escape(source.note)}}}"
     caption += rf"\label{{tab:{re.sub(r'[^A-Za-z0-9]', '-', label)}}}"
-    head, body = _head(source), _body(source)
-    size, fits = _size(source)
+    parts = [_wrapped(source, brackets=False)]
+    if _size(parts[0]) not in ("small", "footnotesize"):
+        parts = _split(_wrapped(source, brackets=True))
+    heights = (1 + max(cell.count("\n") for cell in row) for part in parts for row in part.rows)
+    size = min((_size(part) or "scriptsize" for part in parts), key=_SIZES.__getitem__)
     style = rf"\{size}\setlength{{\tabcolsep}}{{{_GAP}pt}}"
-    if len(source.rows) <= _MOST_ROWS:
-        grid = [rf"\begin{{tabular}}{{{alignment}}}", *head, *body, r"\bottomrule\end{tabular}"]
-        if not fits:
-            grid = [r"\resizebox{\linewidth}{!}{%", *grid[:-1], grid[-1] + "}"]
-        lines = [rf"\begin{{table}}[htbp]\centering{style}", rf"{caption}\medskip", *grid]
-        lines = ["% needs booktabs" + " and graphicx" * (not fits), *lines, r"\end{table}"]
-    else:
-        lines = [
-            "% needs booktabs and longtable",
-            rf"{{{style}\setlength{{\LTcapwidth}}{{\linewidth}}",
-            # A table that is too wide takes from both margins alike.
-            r"\setlength{\LTleft}{0pt plus 1fill minus 1fill}\setlength{\LTright}{\LTleft}",
-            rf"\begin{{longtable}}{{{alignment}}}",
-            caption.replace(r"\caption{", r"\caption{\small ") + r" \\",
-            *head,
-            r"\endfirsthead",
-            *head,
-            r"\endhead \bottomrule \endfoot",
-            *body,
-            r"\end{longtable}}",
+    if sum(heights) + 3 * (len(parts) - 1) <= _MOST_LINES:
+        lines = ["% needs booktabs", rf"\begin{{table}}[htbp]\centering{style}", caption]
+        for part in parts:
+            lines += [rf"\par\medskip\begin{{tabular}}{{{_alignment(part)}}}", *_head(part)]
+            lines += [*_body(part), r"\bottomrule\end{tabular}"]
+        return "\n".join([*lines, r"\end{table}", ""])
+    lines = [
+        "% needs booktabs and longtable",
+        rf"{{{style}\setlength{{\LTcapwidth}}{{\linewidth}}",
+    ]
+    for number, part in enumerate(parts):
+        lines += [r"\addtocounter{table}{-1}"] * bool(number)
+        lines += [rf"\begin{{longtable}}{{{_alignment(part)}}}"]
+        lines += [caption.replace(r"\caption{", r"\caption{\small ") + r" \\"] * (not number)
+        lines += [*_head(part), r"\endfirsthead", *_head(part), r"\endhead \bottomrule \endfoot"]
+        lines += [*_body(part), r"\end{longtable}"]
+    return "\n".join([*lines, "}", ""])
+
+
+def _wrapped(source: Table, *, brackets: bool) -> Table:
+    """Break long labels into lines, and on request put what ends a value in brackets below it."""
+
+    def label(text: str) -> str:
+        return textwrap.fill(text, _LONGEST_LABEL, break_long_words=False)
+
+    def value(text: str) -> str:
+        text = re.sub(r"(?<![\w.])-(?=\d)", "−", " ".join(text.split()))
+        return text.replace(" (", "\n(", 1) if brackets else text
+
+    cut = source.labels
+    rows = [[*map(label, row[:cut]), *map(value, row[cut:])] for row in source.rows]
+    return replace(source, rows=rows)
+
+
+def _split(source: Table) -> list[Table]:
+    """Return the fewest tables that fit, each with the labels and some of the other columns."""
+    labels, values = list(range(source.labels)), range(source.labels, len(source.columns))
+    parts = [source]
+    for size in range(len(values), 0, -1):
+        kept = [
+            labels + list(values[start : start + size]) for start in range(0, len(values), size)
         ]
-    return "\n".join([*lines, ""])
+        parts = [
+            replace(
+                source,
+                columns=[source.columns[j] for j in each],
+                rows=[[row[j] for j in each] for row in source.rows],
+            )
+            for each in kept
+        ]
+        if all(map(_size, parts)):
+            break
+    return parts
+
+
+def _alignment(source: Table) -> str:
+    return "l" * source.labels + "r" * (len(source.columns) - source.labels)
 
 
 def escape(text: str) -> str:
@@ -81,8 +126,13 @@ def _character(character: str) -> str:
     return f"{{[}}U+{ord(character):04X}{{]}}"
 
 
-def _line(cells: list[str]) -> str:
-    return " & ".join(map(escape, cells)) + r" \\"
+def _line(cells: list[str], sides: str) -> str:
+    def cell(text: str, side: str) -> str:
+        stack = r" \\ ".join(map(escape, text.split("\n")))
+        nested = rf"\begin{{tabular}}[t]{{@{{}}{side}@{{}}}}{stack}\end{{tabular}}"
+        return nested if "\n" in text else stack
+
+    return " & ".join(map(cell, cells, sides)) + r" \\"
 
 
 def _head(source: Table) -> list[str]:
@@ -111,21 +161,23 @@ def _body(source: Table) -> list[str]:
     for index, row in enumerate(source.rows):
         if (column := source.rule_above(index)) is not None:
             lines.append(rf"\cmidrule{{{column + 1}-{len(row)}}}" if column else r"\midrule")
-        lines.append(_line(row))
+        lines.append(_line(row, _alignment(source)))
     return lines
 
 
-def _size(source: Table) -> tuple[str, bool]:
-    """Return the largest type in which the table should fit, and whether any does."""
-    headings = [max(_words(heading), key=len) for _, heading in source.columns]
+def _size(source: Table) -> str | None:
+    """Return the largest type in which the table should fit, if any."""
 
     def width(text: str) -> float:
         return sum(
             0.6 if c in ".,() iljtfr" else 1.45 if c.isupper() or c == "%" else 1 for c in text
         )
 
-    widths = (max(map(width, column)) for column in zip(headings, *source.rows, strict=True))
+    def widest(j: int) -> float:
+        lines = [line for row in source.rows for line in row[j].split("\n")]
+        return max(map(width, [*_words(source.columns[j][1]), *lines]))
+
+    widths = map(widest, range(len(source.columns)))
     characters = sum(max(sum(islice(widths, span)), width(name)) for name, span in source.groups)
-    room = _PAGE - 2 * _GAP * len(headings)
-    fitting = [size for size, points in _SIZES.items() if points * characters <= room]
-    return (fitting[0], True) if fitting else ("tiny", False)
+    room = _PAGE - _SPARE - 2 * _GAP * len(source.columns)
+    return next((size for size, points in _SIZES.items() if points * characters <= room), None)

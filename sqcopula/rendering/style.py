@@ -88,7 +88,7 @@ def log_axis(*axes: Any) -> None:
         low, high = axis.get_view_interval()
         ticks = mpl.ticker.LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5))
         axis.set_major_locator(ticks if high > 4 * low else mpl.ticker.MaxNLocator(4))
-        axis.set_major_formatter("{x:g}")
+        axis.set_major_formatter(lambda value, _: short(value) if value < 1e8 else f"{value:g}")
         axis.set_minor_formatter("")
 
 

@@ -3,7 +3,7 @@
 import math
 import re
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
@@ -74,6 +74,25 @@ def number(value: float, digits: int = 3) -> str:
         return f"{rounded + 0:g}"
     decimals = max(digits - 1 - math.floor(math.log10(abs(rounded))), 0)
     return f"{value:,.{decimals}f}"
+
+
+def with_errors(pairs: Sequence[tuple[float, float]]) -> list[str]:
+    """Return values with their standard errors, all rounded where the first one's digits end.
+
+    That is at its error's second digit, or at its own fourth if that comes first.
+    """
+    value, error = pairs[0]
+    sizes = [size for size in (abs(value) / 100, error) if size > 0]
+    decimals = 1 - math.floor(math.log10(max(sizes, default=10)))
+
+    def text(each: float) -> str:
+        if not -12 < decimals < 10:
+            return f"{each:.2e}"
+        return f"{round(each, decimals) + 0:,.{max(decimals, 0)}f}"
+
+    return [
+        "–" if math.isnan(value) else f"{text(value)} ({text(error)})" for value, error in pairs
+    ]
 
 
 def short(value: float, digits: int = 3) -> str:

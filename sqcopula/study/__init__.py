@@ -9,8 +9,11 @@ if TYPE_CHECKING:
     from sqcopula.study.designs import Design as Design
     from sqcopula.study.designs import LinearDesign as LinearDesign
     from sqcopula.study.designs import WavyLinearDesign as WavyLinearDesign
+    from sqcopula.study.designs.file import FileDesign as FileDesign
     from sqcopula.study.plan import load_cells as load_cells
+    from sqcopula.study.r.estimator import REstimator as REstimator
     from sqcopula.study.results.against_print import against_print as against_print
+    from sqcopula.study.results.replications import read_estimates as read_estimates
     from sqcopula.study.results.replications import read_replications as read_replications
     from sqcopula.study.results.summary import read_summary as read_summary
     from sqcopula.study.runner import run_study as run_study
@@ -29,13 +32,16 @@ _HOMES = {
     "CopulaDesign": "designs",
     "Design": "designs",
     "Families": "settings.cell",
+    "FileDesign": "designs.file",
     "Grid": "settings.cell",
     "LinearDesign": "designs",
     "Protocol": "settings.cell",
+    "REstimator": "r.estimator",
     "Replication": "running.replication",
     "WavyLinearDesign": "designs",
     "against_print": "results.against_print",
     "load_cells": "plan",
+    "read_estimates": "results.replications",
     "read_replications": "results.replications",
     "read_summary": "results.summary",
     "run_study": "runner",

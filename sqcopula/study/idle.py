@@ -29,7 +29,7 @@ def refuse_idle_settings(
     checked: set[str] = set()
     for axis in (axis for sweep in sweeps for axis in sweep.axes):
         exempt = axis.key in _ALWAYS_USED or axis.key.startswith("backend.")
-        if exempt or axis.key.endswith(".name") or axis.text in checked:
+        if exempt or axis.key.endswith((".name", ".label", ".description")) or axis.text in checked:
             continue
         checked.add(axis.text)
         pairs = zip(sweeps, composition.configs, strict=True)

@@ -10,8 +10,9 @@ from sqcopula.study.idle import refuse_idle_settings
 from sqcopula.study.running.backends import Backend
 from sqcopula.study.running.processes import processes_for
 from sqcopula.study.settings.cell import Cell, Families, Grid, Protocol
-from sqcopula.study.settings.components import Component
+from sqcopula.study.settings.components import FILE_DESIGN, TEXTS, Component
 from sqcopula.study.settings.compose import RUNNING, Composition, Config, compose, to_yaml
+from sqcopula.study.settings.shipped import shipped
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Plan:
             refuse_idle_settings(composition, lambda config: _cell(config, folder), processes)
         return cls(
             cells,
-            _typed(Backend, "backend.", first.get("backend")),
+            _backend(first.get("backend")),
             first.get("n_jobs", -1),
             None if first.get("output_dir") is None else str(first["output_dir"]),
             first.get("timeout"),
@@ -87,7 +88,8 @@ def _cell(config: Config, folder: str) -> Cell:
             raise InputError(f"{setting}={node} must be a mapping: indent its keys under a name.")
         arguments = dict(node)
         target = arguments.pop("_target_", None)
-        return Component(name=str(name), target=target, arguments=arguments, folder=folder)
+        texts: Any = {key: arguments.pop(key) for key in TEXTS if key in arguments}
+        return Component(name=str(name), target=target, arguments=arguments, folder=folder, **texts)
 
     def components(group: str) -> tuple[Component, ...]:
         nodes = component(group, group, config.get(group) or {})
@@ -115,7 +117,17 @@ def _cell(config: Config, folder: str) -> Cell:
         "protocol": _typed(Protocol, "protocol.", config.get("protocol")),
         "grid": _typed(Grid, "grid.", config.get("grid")),
     }
+    if design["_target_"] == FILE_DESIGN and not settings["measures"]:  # It has no IMSE.
+        pinball = shipped("measures", "pinball")["measures.pinball"]
+        settings["measures"] = (component("measures", "pinball", pinball),)
     return _typed(Cell, "", settings)
+
+
+def _backend(node: Any) -> Backend:
+    if isinstance(node, dict) and node.get("name") == "slurm":
+        ours = {key: node[key] for key in ("name", "address", "timeout", "jobs") if key in node}
+        node = ours | {"cluster": {key: node[key] for key in node if key not in ours}}
+    return _typed(Backend, "backend.", node)
 
 
 def _typed(kind: type, prefix: str, node: Any) -> Any:

@@ -10,8 +10,10 @@ from sqcopula.core.types import Floats
 class Design(Protocol):
     """What a study needs from a design.
 
-    A design may also have:
+    A design with no true quantile, such as real data, leaves out `quantile`. It has no IMSE, and
+    its estimators are ranked by the study's first measure. A design may also have:
 
+    - ``evaluation_points()``, which returns the rows of X at which it is scored.
     - ``support``, the range of a single covariate over which errors are averaged. Without it, or
       with several covariates, they are averaged over rows drawn once from the design.
     - ``density(x)``, for scores on the support that are weighted by it.
@@ -24,7 +26,9 @@ class Design(Protocol):
     """
 
     def sample(self, n: int, rng: np.random.Generator) -> tuple[Any, ...]:
-        """Draw X, of shape (n,) or (n, d), and y, with ``rng`` or the global generators.
+        """Draw X and y, with ``rng`` or the global generators.
+
+        X has the shape (n,) or (n, d), or is a DataFrame, which may have text and categories.
 
         A third value, if any, is a dict of further arguments for ``fit``, one value per row.
         """

@@ -10,7 +10,8 @@ from sqcopula.rendering.tables import Table, listed
 from sqcopula.study.paper.values import KEYS, printed_values
 from sqcopula.study.results.scores import MEASURES
 from sqcopula.study.results.summary import CELL, setting_columns
-from sqcopula.study.results.tables import HEADINGS, NAMES, SCORE_HEADINGS, label, protocol_note
+from sqcopula.study.results.tables import HEADINGS, SCORE_HEADINGS, label, protocol_note
+from sqcopula.study.results.view import NAMES
 
 #: Two numbers that are further apart than this do not agree.
 STANDARD_ERRORS = 3

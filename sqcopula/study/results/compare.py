@@ -52,6 +52,8 @@ def _moved(
     for name in (*SCORES, "replications", "failures"):
         # A part of IMSE may be near zero, where only its size beside the whole matters.
         scale = max(abs(old[name]), 1e-3 * abs(old["imse"])) if name in SCORES else 0
+        if name in SCORES and old.get("ranked_by", "imse") != "imse" and math.isnan(new[name]):
+            continue  # The design has no truth.
         finite = math.isfinite(old[name]) and math.isfinite(new[name])
         if not (finite and abs(new[name] - old[name]) <= tolerance * scale):
             yield f"{name} {old[name]:.6g} -> {new[name]:.6g}"

@@ -1,4 +1,4 @@
-"""Ratios of IMSE. All estimators see the same samples, so their errors are paired."""
+"""Ratios of IMSE, or of a measure in its place. The estimators' errors are paired by sample."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -53,10 +53,10 @@ def ratio_of_means(one: Floats, other: Floats) -> dict[str, float]:
     """
     both = ~np.isnan(one + other)
     one, other, count = one[both], other[both], int(both.sum())
-    if count < 2 or not other.any():
+    if count < 2 or one.mean() < 0 or other.mean() <= 0:
         return {"pairs": count}
     ratio = float(one.mean() / other.mean())
     error = float((one - ratio * other).std(ddof=1) / (other.mean() * math.sqrt(count)))
-    reach = math.exp(stdtrit(count - 1, 0.975) * error / ratio) if ratio else 1.0
+    reach = math.exp(min(stdtrit(count - 1, 0.975) * error / ratio, 700)) if ratio else 1.0
     limits = {"lower": ratio / reach, "upper": ratio * reach}
     return {"ratio": ratio, "ratio_se": error, **limits, "pairs": count}

@@ -1,14 +1,15 @@
 """A study described from its settings: aims, designs, estimands, methods and measures."""
 
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from sqcopula.rendering.tables import Table, listed, percent
 from sqcopula.study.results.summary import measure_columns, shown
-from sqcopula.study.results.tables import NAMES
+from sqcopula.study.results.view import estimator_labels, labels_of
 from sqcopula.study.settings.cell import Cell
-from sqcopula.study.settings.components import Component
+from sqcopula.study.settings.components import FILE_DESIGN, Component
 from sqcopula.study.settings.shipped import shipped
 
 Settings = dict[str, Any]
@@ -20,6 +21,8 @@ _DESIGNS = {
     "WavyLinearDesign": "logistic zeros, and a non-zero part that is linear in a normal x, with a "
     "slope that follows a {wave} wave in the level; the outcome is often negative, and no copula "
     "model is true",
+    "FileDesign": "rows of {path}, drawn without replacement, with the outcome {outcome}; "
+    "each fit is scored on the other rows",
     "LinearDesign": "logistic zeros and linear positive quantiles, so that ZILQR is the true model",
     "CovariateDesign": "logistic zeros and lognormal amounts on three covariates, with a {shape} "
     "truth",
@@ -48,7 +51,7 @@ _MEASURES = {
     "bias": "the mean error of the estimate, relative to the true quantile",
     "pinball": "the quantile loss on new rows; lower is better",
     "calibration": "the share of new outcomes up to the estimate, which should equal τ",
-    "coverage": "how often a pointwise bootstrap band holds the true quantile",
+    "coverage": "how often a pointwise band holds the true quantile",
     "width": "the width of that band",
     "simultaneous_coverage": "how often the simultaneous band holds the whole curve",
     "jump_coverage": "coverage at a level just above P(Y = 0 | x)",
@@ -60,39 +63,62 @@ _MEASURES = {
 
 def describe_study(summary: pd.DataFrame, cells: list[Settings]) -> list[tuple[str, str]]:
     """Return terms and their meanings. Without stored cells, the shipped designs are assumed."""
-    names = list(summary["estimator"].unique())
+    names, designs = estimator_labels(summary), labels_of(summary, "dgp", {})
     fits = f"{listed(summary['replications'])} samples of n = {listed(summary['n'])} rows"
     levels = listed(map(percent, sorted(summary["tau"].unique())))
-    aim = f"How well {listed(NAMES.get(name, name) for name in names)} can estimate the quantiles"
+    aim = f"How well {listed(names.values())} can estimate the quantiles"
     terms = [("Aim", f"{aim} of an outcome with many zeros, from {fits} in each cell.")]
-    for name in summary["dgp"].unique():
-        own = next((c for c in cells if c["dgp.name"] == name), None) or shipped("dgp", name)
-        terms.append((f"Design {name}", _sentence(_design(own))))
+    for name, label in designs.items():
+        settings = next((c for c in cells if c["dgp.name"] == name), None) or shipped("dgp", name)
+        terms.append(
+            (f"Design {label}", _given(cells, "dgp", name) or _sentence(_design(settings)))
+        )
     estimand = (
         f"The {levels} quantiles (τ) of the outcome given x. A scenario is one cell at one τ."
     )
     terms.append(("Estimands", estimand))
-    for name in names:
-        target = next(filter(None, (c.get(f"estimators.{name}._target_") for c in cells)), None)
-        known = name in _METHODS and target in (None, *map(_shipped_target, [name]))
-        terms.append(
-            (
-                f"Method {NAMES.get(name, name)}",
-                _sentence(_METHODS[name]) if known else f"{target}.",
-            )
-        )
-    if set(names) & set(NAMES):
+    for name, label in names.items():
+        terms.append((f"Method {label}", _given(cells, "estimators", name) or _method(cells, name)))
+    if "proposed" in names or (summary["protocol"] != "described").any():
         for name in summary["protocol"].unique():
             terms.append((f"Protocol {name}", _sentence(_PROTOCOLS.get(name, "see its settings"))))
     imse = (
         "The squared error of an estimated quantile, averaged over x and over samples. It is the "
-        "sum of the squared bias, IBIAS², and the variance, IVAR. Monte Carlo error is how much a "
-        "figure would change with new samples."
+        "sum of the squared bias, IBIAS², and the variance, IVAR."
     )
-    terms.append(("Measure IMSE", imse))
+    terms += [("Measure IMSE", imse)] * bool(summary["imse"].notna().any())
     for name in measure_columns(summary):
-        terms.append((f"Measure {name}", _sentence(_MEASURES.get(name, "a plug-in's measure"))))
-    return terms
+        usual = _sentence(_MEASURES.get(name, "a plug-in's measure"))
+        terms.append((f"Measure {name}", _given(cells, "measures", name) or usual))
+    return [*terms, ("Monte Carlo error", "How much a figure would change with new samples.")]
+
+
+def file_note(cells: list[Settings]) -> str:
+    """Return a caution, if some samples are rows of a file."""
+    paths = [Path(c["dgp.path"]).name for c in cells if c.get("dgp._target_") == FILE_DESIGN]
+    if not paths:
+        return ""
+    return (
+        f"Monte Carlo errors are conditional on the file {listed(paths)}: they say what other "
+        "draws of its rows would show, not what other data would."
+    )
+
+
+def _given(cells: list[Settings], group: str, name: str) -> str:
+    """Return the description in a YAML file."""
+    key = "dgp.description" if group == "dgp" else f"{group}.{name}.description"
+    cells = [cell for cell in cells if group != "dgp" or cell["dgp.name"] == name]
+    return next((str(cell[key]) for cell in cells if cell.get(key)), "")
+
+
+def _method(cells: list[Settings], name: str) -> str:
+    target, script = (
+        next(filter(None, (cell.get(f"estimators.{name}.{key}") for cell in cells)), None)
+        for key in ("_target_", "script")
+    )
+    if name in _METHODS and target in (None, _shipped_target(name)):
+        return _sentence(_METHODS[name])
+    return f"The R script {script}." if str(target).endswith(".REstimator") else f"{target}."
 
 
 def changed_settings(cells: list[Settings]) -> Table | None:
@@ -105,10 +131,12 @@ def changed_settings(cells: list[Settings]) -> Table | None:
         default = (
             shipped("dgp", cell["dgp.name"]) | base | shipped("protocol", cell["protocol.name"])
         )
+        for group, _, name in (key.partition(".") for key in cell if key.endswith("._target_")):
+            default |= _flat(shipped(group, name.partition(".")[0]))
         default |= {"dgp.name": "GC", "protocol.name": "described"}
         default["dgp._target_"] = shipped("dgp", cell["dgp.name"]).get("dgp._target_")
         for key, value in cell.items():
-            if value != default.get(key):
+            if value != default.get(key) and not key.endswith((".label", ".description")):
                 changed.add(key)
                 defaults.setdefault(key, str(shown(default.get(key, "–"))))
             if value is not None:
@@ -120,6 +148,12 @@ def changed_settings(cells: list[Settings]) -> Table | None:
     ]
     columns = [("", heading) for heading in ("Setting", "Values in this study", "Default")]
     return Table("Settings that are not the defaults", "", columns, rows, 3) if rows else None
+
+
+def _flat(settings: Settings) -> Settings:
+    """Return the settings of a shipped estimator or measure under their full keys."""
+    nodes = [(key, node) for key, node in settings.items() if isinstance(node, dict)]
+    return {f"{key}.{name}": value for key, node in nodes for name, value in node.items()}
 
 
 def _design(settings: Settings) -> str:

@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from sqcopula.rendering.style import dots, legend, line, log_axis, panels, wrap
 from sqcopula.study.results.findings import by_protocol
 from sqcopula.study.results.summary import CELL, setting_columns
-from sqcopula.study.results.tables import HEADINGS, NAMES, describe_row, label
+from sqcopula.study.results.tables import OWN_HEADINGS, describe_row, label
+from sqcopula.study.results.view import View
 from sqcopula.study.running.store import Record
 
 MOST_PANELS = 12
@@ -18,19 +19,20 @@ _RATIO = ["yardstick", "ratio", "lower", "upper"]
 _IMSE = "IMSE × 10³"
 
 
-def forest(rows: pd.DataFrame) -> Figure:
-    """Plot ratios of IMSE with their intervals: a line for each cell, a panel for each level."""
+def forest(rows: pd.DataFrame, view: View) -> Figure:
+    """Plot ratios of errors with their intervals: a line for each cell, a panel for each level."""
     keys = _varied(rows.drop(columns=_RATIO), "tau") or ["dgp"]
     names = [describe_row(row, keys) for row in rows.to_dict("records")]
     lines = list(dict.fromkeys(names))[:_MOST_LINES]
     rows = rows.assign(line=pd.Index(lines).get_indexer(names)).query("line >= 0")
     levels, count = list(rows.groupby("tau"))[:MOST_PANELS], rows["estimator"].nunique()
+    places = {name: place for place, name in enumerate(rows["estimator"].unique())}
     height = 0.6 + len(lines) * (0.1 + 0.09 * count)
     figure, axes = panels(len(levels), 3, (3.2, height), sharex=True, sharey=True)
     for ax, (level, panel) in zip(axes, levels, strict=True):
         ax.axvline(1, color="0.3", lw=0.9)
-        for name, style, part in _by_estimator(panel, rows):
-            y, look = part["line"] + 0.7 * ((style + 0.5) / count - 0.5), dots(style)
+        for name, style, part in _by_estimator(panel, view):
+            y, look = part["line"] + 0.7 * ((places[name] + 0.5) / count - 0.5), dots(style)
             ax.hlines(y, part["lower"], part["upper"], color=look["color"], lw=1.3)
             ax.plot(part["ratio"], y, **look, ms=3.5, label=name)
         ax.set(title=f"{label('tau', level)} quantile", ylim=(len(lines) - 0.4, -0.6))
@@ -38,7 +40,7 @@ def forest(rows: pd.DataFrame) -> Figure:
         ax.tick_params(labelbottom=True)
     log_axis(axes[0].xaxis)
     yardstick = rows["yardstick"].iloc[0]
-    figure.supxlabel(f"IMSE relative to that of {wrap(NAMES.get(yardstick, yardstick), 30, 1)}")
+    figure.supxlabel(wrap(f"{view.error} relative to that of {yardstick}", 56, 2))
     legend(figure)
     return figure
 
@@ -49,7 +51,7 @@ def left_out(rows: pd.DataFrame) -> str:
     return f" The first {_MOST_LINES} of {cells} cells; see contrasts.csv." * (cells > _MOST_LINES)
 
 
-def print_comparison(comparison: pd.DataFrame) -> Figure:
+def print_comparison(comparison: pd.DataFrame, view: View) -> Figure:
     """Plot our IMSE against the printed one, a panel for each protocol."""
     groups = by_protocol(comparison)[:MOST_PANELS]
     figure, axes = panels(len(groups), 2, (4.6, 4.2), sharex=True, sharey=True)
@@ -58,7 +60,7 @@ def print_comparison(comparison: pd.DataFrame) -> Figure:
     for ax, (protocol, rows) in zip(axes, groups, strict=True):
         ax.fill_between(ends, 0.75 * ends, 1.25 * ends, color="0.85", lw=0, label="Within 25%")
         ax.plot(ends, ends, color="0.4", lw=0.8)
-        for name, style, part in _by_estimator(rows, comparison):
+        for name, style, part in _by_estimator(rows, view):
             x, y = 1000 * part["printed_imse"], 1000 * part["imse"]
             ax.plot(x, y, **dots(style), ms=4.5, mfc="none", label=name)
         title = f"{protocol} protocol" + " (a reconstruction)" * (protocol == "published")
@@ -68,26 +70,26 @@ def print_comparison(comparison: pd.DataFrame) -> Figure:
     return figure
 
 
-def nested_loop(rows: pd.DataFrame) -> Figure:
-    """Plot IMSE for every scenario in a row, above steps that show each one's settings."""
+def nested_loop(rows: pd.DataFrame, view: View) -> Figure:
+    """Plot the error for every scenario in a row, above steps that show each one's settings."""
     factors = _varied(rows) or ["tau"]
     ranks = rows[factors].apply(lambda c: pd.factorize(c, c.dtype.kind in "if", False)[0])
     steps, scenario = np.unique(ranks.to_numpy(), axis=0, return_inverse=True)
     figure = Figure(figsize=(10, 4 + 0.45 * len(factors)))
     top, bottom = figure.subplots(2, sharex=True, height_ratios=[3.2, 0.45 * len(factors)])
     edges = np.arange(len(steps) + 1)
-    for name, style, part in _by_estimator(rows.assign(scenario=scenario), rows):
+    for name, style, part in _by_estimator(rows.assign(scenario=scenario), view):
         imse = part.set_index("scenario")["imse"].reindex(edges[:-1])
-        top.stairs(1000 * imse, edges, baseline=None, **line(style), lw=1.4, label=name)
+        top.stairs(imse, edges, baseline=None, **line(style), lw=1.4, label=name)
     for i, factor in enumerate(factors):
         values = rows[factor].groupby(ranks[factor]).first()
         height = 0.4 * steps[:, i] / max(len(values) - 1, 1) - i
         bottom.stairs(height, edges, baseline=None, color="0.35", lw=0.9)
-        text = f"{HEADINGS.get(factor, factor)}: {', '.join(label(factor, v) for v in values)}"
+        text = f"{OWN_HEADINGS.get(factor, factor)}: {', '.join(label(factor, v) for v in values)}"
         bottom.text(0, 0.52 - i, wrap(text, 130, 1), fontsize=8.5)
     bottom.set(ylim=(0.9 - len(factors), 0.95), xlim=(0, len(steps)))
     bottom.set_axis_off()
-    top.set(ylabel=_IMSE, xticks=[])
+    top.set(ylabel=view.error, xticks=[])
     log_axis(top.yaxis)
     legend(figure)
     return figure
@@ -99,14 +101,15 @@ def with_several_n(summary: pd.DataFrame) -> pd.DataFrame:
     return summary[summary.groupby(others, dropna=False)["n"].transform("nunique") > 1]
 
 
-def against_n(rows: pd.DataFrame, summary: pd.DataFrame) -> Figure:
-    """Plot IMSE against n, a panel for each combination of the other settings."""
+def against_n(rows: pd.DataFrame, view: View) -> Figure:
+    """Plot the error against n, a panel for each combination of the other settings."""
     keys = _varied(rows, "n") or ["tau"]
     groups = list(rows.groupby(keys, dropna=False, sort=False))
-    figure, axes = panels(min(len(groups), MOST_PANELS), 3, (3.2, 2.2), sharey=True)
+    alike = rows["imse"].max() < 1000 * rows["imse"].min()
+    figure, axes = panels(min(len(groups), MOST_PANELS), 3, (3.2, 2.2), sharey=alike)
     for ax, (_, panel) in zip(axes, groups, strict=False):
-        for name, style, part in _by_estimator(panel.sort_values("n"), summary):
-            imse, reach = 1000 * part["imse"], np.exp(1.96 * part["imse_se"] / part["imse"])
+        for name, style, part in _by_estimator(panel.sort_values("n"), view):
+            imse, reach = part["imse"], np.exp(1.96 * part["imse_se"] / part["imse"])
             look = dots(style) | line(style)
             ax.vlines(part["n"], imse / reach, imse * reach, color=look["color"], lw=1.3)
             ax.plot(part["n"], imse, **look, ms=3, lw=1, label=name)
@@ -114,18 +117,17 @@ def against_n(rows: pd.DataFrame, summary: pd.DataFrame) -> Figure:
         log_axis(ax.xaxis)
         ax.set_title(wrap(describe_row(panel.iloc[0], keys), 36))
         ax.set(xlabel="n", xticks=sizes[:: len(sizes) // 6 + 1])
-    log_axis(axes[0].yaxis)
-    figure.supylabel(_IMSE)
+    log_axis(*(ax.yaxis for ax in axes))
+    figure.supylabel(view.error)
     if len(groups) > MOST_PANELS:
         figure.supxlabel(f"The first {MOST_PANELS} of {len(groups)} panels")
     legend(figure)
     return figure
 
 
-def cell_curves(record: Record) -> Figure:
+def cell_curves(record: Record, view: View) -> Figure:
     """Plot each estimator's mean and spread against x or, for several covariates, the truth."""
-    levels, names = (record["settings"][key] for key in ("levels", "estimators.names"))
-    single = np.ndim(record["x"]) == 1
+    levels, single = record["settings"]["levels"], isinstance(record["x"][0], float | int)
     figure, axes = panels(min(len(levels), MOST_PANELS), 3, (3.3, 3.1), sharey=single)
     for ax, level in zip(axes, levels, strict=False):
         results = [row for row in record["results"] if row["tau"] == level]
@@ -133,17 +135,15 @@ def cell_curves(record: Record) -> Figure:
         order = np.argsort(record["x"] if single else truth)
         x = (np.array(record["x"]) if single else truth)[order]
         for row in (row for row in results if "mean" in row):
-            style, name = names.index(row["estimator"]), row["estimator"]
+            style = view.styles[name := view.labels[row["estimator"]]]
             low, mean, high = (np.array(row[key])[order] for key in ("low", "mean", "high"))
             look = line(style) if single else dots(style) | {"ms": 2.5}
             if single:
                 ax.fill_between(x, low, high, color=look["color"], alpha=0.18, lw=0)
             else:
                 ax.vlines(x, low, high, color=look["color"], alpha=0.18)
-            ax.plot(x, mean, **look, label=NAMES.get(name, name))
-        ax.plot(
-            x, truth[order], color="black", lw=1, label="Reference curve" if single else "Truth"
-        )
+            ax.plot(x, mean, **look, label=name)
+        ax.plot(x, truth[order], color="black", lw=1, label="Truth")
         if rug := record["rug"]:
             marks: Any = {"marker": "|", "ls": "none", "color": "0.3", "alpha": 0.4}
             along = ax.get_xaxis_transform()
@@ -164,7 +164,7 @@ def _varied(rows: pd.DataFrame, *besides: str) -> list[str]:
     return [key for key in factors if rows[key].nunique(dropna=False) > 1]
 
 
-def _by_estimator(rows: pd.DataFrame, everything: pd.DataFrame) -> list[tuple[str, int, Any]]:
-    """Return each estimator's name, style and rows; its style is the same in every panel."""
-    names = enumerate(everything["estimator"].unique())
-    return [(NAMES.get(name, name), i, rows[rows["estimator"] == name]) for i, name in names]
+def _by_estimator(rows: pd.DataFrame, view: View) -> list[tuple[str, int, Any]]:
+    """Return the name, style and rows of each estimator that has some."""
+    parts = [(name, style, rows[rows["estimator"] == name]) for name, style in view.styles.items()]
+    return [each for each in parts if len(each[2])]

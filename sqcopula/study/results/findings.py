@@ -10,15 +10,17 @@ from collections.abc import Iterator
 import pandas as pd
 
 from sqcopula.rendering.tables import listed, number
-from sqcopula.study.results.contrasts import in_order, on_common_samples
+from sqcopula.study.results.contrasts import on_common_samples
 from sqcopula.study.results.summary import CELL, setting_columns
-from sqcopula.study.results.tables import NAMES, describe_row
+from sqcopula.study.results.tables import describe_row
+from sqcopula.study.results.view import View
 
 
-def ratios(summary: pd.DataFrame, contrasts: pd.DataFrame) -> pd.DataFrame:
-    """Return each row's IMSE over the yardstick's, with the paired interval if there is one."""
-    scored = summary[summary["imse"].notna()]
-    yardstick = in_order(list((scored if len(scored) else summary)["estimator"].unique()))[-1]
+def ratios(view: View) -> pd.DataFrame:
+    """Return each row's error over the yardstick's, with the paired interval if there is one."""
+    summary, contrasts = view.summary, view.contrasts
+    scored = set(summary.loc[summary["imse"].notna(), "estimator"]) or view.styles
+    yardstick = [name for name in view.styles if name in scored][-1]
     keys = [*CELL, *setting_columns(summary), "tau"]
     base = summary.loc[summary["estimator"] == yardstick, [*keys, "imse", "failures"]]
     rows = summary[summary["estimator"] != yardstick]
@@ -42,8 +44,9 @@ def by_protocol(rows: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
     return sorted(rows.groupby("protocol", sort=False), key=lambda pair: pair[0] != "described")
 
 
-def findings(summary: pd.DataFrame, compared: pd.DataFrame) -> Iterator[str]:
-    """Yield a paragraph for each protocol and comparison; ``compared`` is from `ratios`."""
+def findings(view: View) -> Iterator[str]:
+    """Yield a paragraph for each protocol and comparison."""
+    summary, compared = view.summary, ratios(view)
     keys = [*CELL[1:], *setting_columns(summary), "tau"]
     varied = [key for key in keys if summary[key].nunique(dropna=False) > 1 or key == "dgp"]
     several = summary["protocol"].nunique() > 1
@@ -55,9 +58,14 @@ def findings(summary: pd.DataFrame, compared: pd.DataFrame) -> Iterator[str]:
             yield opening + _winners(rows, pairs, keys)
             opening = ""
         for _, part in pairs.groupby("estimator", sort=False):
-            yield opening + _against(part, varied)
+            yield opening + _against(part, varied, view.error)
         if pairs.empty:
-            yield opening + _extremes(rows, varied)
+            yield opening + _extremes(rows, varied, view.error)
+    if view.error != "IMSE":
+        yield (
+            "Where a design has no true quantile, the error is the study's first measure, and "
+            "lower is taken to be better."
+        )
     if summary["failures"].any():
         yield failures(summary)
 
@@ -69,7 +77,7 @@ def failures(summary: pd.DataFrame) -> str:
     cells = summary.groupby(keys, dropna=False, sort=False)[list(set(counts) - set(keys))].max()
     totals = cells.reset_index().groupby("estimator", sort=False)[counts].sum()
     named = [
-        f"{NAMES.get(name, name)} failed in {failed:,} of {tried:,} fits"
+        f"{name} failed in {failed:,} of {tried:,} fits"
         for name, failed, tried in totals.itertuples()
         if failed
     ]
@@ -90,17 +98,17 @@ def _winners(rows: pd.DataFrame, pairs: pd.DataFrame, keys: list[str]) -> str:
     for _, scenario in ranked.groupby(keys, dropna=False, sort=False):
         best = scenario[scenario["ratio"] == scenario["ratio"].min()]
         names = best.loc[best["failures"] == best["failures"].min(), "estimator"]
-        wins[listed(NAMES.get(name, name) for name in names) + " (tied)" * (len(names) > 1)] += 1
+        wins[listed(names) + " (tied)" * (len(names) > 1)] += 1
     counts = [f"{name} in {count}" for name, count in wins.most_common()]
     return f"Of {wins.total()} scenarios, the lowest error is that of {', and of '.join(counts)}."
 
 
-def _against(rows: pd.DataFrame, keys: list[str]) -> str:
-    one, other = (NAMES.get(name, name) for name in rows[["estimator", "yardstick"]].iloc[0])
+def _against(rows: pd.DataFrame, keys: list[str], error: str) -> str:
+    one, other = rows[["estimator", "yardstick"]].iloc[0]
     median, wins = rows["ratio"].median(), (rows["ratio"] < 1).sum()
     text = (
-        f"{one} has {median:.2f} times the error (IMSE) of {other} in the median, and the lower "
-        f"error in {wins} of {len(rows)} scenarios."
+        f"{one} has {_times(median)} times the error ({error}) of {other} in the median, "
+        f"and the lower error in {wins} of {len(rows)} scenarios."
     )
     if rows["lower"].notna().any():
         ahead, behind = (rows["upper"] < 1).sum(), (rows["lower"] > 1).sum()
@@ -108,22 +116,23 @@ def _against(rows: pd.DataFrame, keys: list[str]) -> str:
     if len(rows) > 1:
         best, worst = (rows.loc[index] for index in rows["ratio"].agg(["idxmin", "idxmax"]))
         text += (
-            f" It does best at {describe_row(best, keys)} ({number(best['ratio'], 2)} times) and "
-            f"worst at {describe_row(worst, keys)} ({number(worst['ratio'], 2)} times)."
+            f" It does best at {describe_row(best, keys)} ({_times(best['ratio'])} times) and "
+            f"worst at {describe_row(worst, keys)} ({_times(worst['ratio'])} times)."
         )
     if 1 < rows["dgp"].nunique() <= 12:
         medians = rows.groupby("dgp", sort=False)["ratio"].median()
-        text += f" Medians by design: {', '.join(f'{d} {m:.2f}' for d, m in medians.items())}."
+        text += f" Medians by design: {', '.join(f'{d} {_times(m)}' for d, m in medians.items())}."
     return text
 
 
-def _extremes(rows: pd.DataFrame, keys: list[str]) -> str:
+def _times(ratio: float) -> str:
+    return number(ratio, 2 if ratio < 0.9 else 3)
+
+
+def _extremes(rows: pd.DataFrame, keys: list[str], error: str) -> str:
     low, high = (rows.loc[index] for index in rows["imse"].agg(["idxmin", "idxmax"]))
     ends = [
-        f"{number(row['imse'])} ({NAMES.get(row['estimator'], row['estimator'])} at "
-        f"{describe_row(row, keys)})"
+        f"{number(row['imse'])} ({row['estimator']} at {describe_row(row, keys)})"
         for row in (low, high)
     ]
-    return (
-        f"No two estimators share their samples. The error (IMSE) runs from {ends[0]} to {ends[1]}."
-    )
+    return f"No two estimators can be compared. The error ({error}) runs from {' to '.join(ends)}."

@@ -9,7 +9,9 @@ from sqcopula.errors import InputError
 from sqcopula.estimators.base import QuantileRegressor, final_step
 from sqcopula.estimators.base import pinball as pinball_loss
 from sqcopula.inference.bootstrap import average_quantile_effect, bootstrap_bands
+from sqcopula.inference.effects import with_value
 from sqcopula.inference.resampling import REFITS, Refits, random_half
+from sqcopula.inputs.columns import take_rows
 from sqcopula.study.running.replication import Replication
 
 _JUMP_POINTS = 5
@@ -67,7 +69,7 @@ def bands(
             fit.weights.cumsum(), (np.arange(_JUMP_POINTS) + 0.5) / _JUMP_POINTS
         )
         fine = (np.arange(4000) + 0.5) / 4000
-        jumps = (fit.true_quantiles(fit.points[points], fine) == 0).mean(axis=1)
+        jumps = (fit.true_quantiles(take_rows(fit.points, points), fine) == 0).mean(axis=1)
         levels = np.append(levels, jumps + above_jump)
     options = _options(fit, resamples, confidence)
     both = bootstrap_bands(
@@ -78,7 +80,7 @@ def bands(
     outer = band.simultaneous_lower[:, :count], band.simultaneous_upper[:, :count]
     result["simultaneous_coverage"] = _within(fit.truth, *outer).all(axis=0)
     if jumps is not None and (proba := both.positive_proba) is not None:
-        truth = fit.true_quantiles(fit.points[points], levels[count:]).diagonal()
+        truth = fit.true_quantiles(take_rows(fit.points, points), levels[count:]).diagonal()
         limits = (side[points, count:].diagonal() for side in (band.lower, band.upper))
         result["jump_coverage"] = _within(truth, *limits).mean()
         result["proba_coverage"] = _within(
@@ -103,14 +105,13 @@ def effect(
     if not isinstance(final_step(model), QuantileRegressor):
         raise InputError("measures=effect needs one of sqcopula's regressors.")
     if values is None:
-        column = fit.points[:, covariate]
+        column = np.asarray(fit.points)[:, covariate].astype(float)
         values = tuple(
             np.quantile(column, [0.25, 0.75], weights=fit.weights, method="inverted_cdf")
         )
-    rows, ends = fit.new_data(4000).X, []
-    for value in values:
-        rows[:, covariate] = value
-        ends.append(fit.true_quantiles(rows, fit.levels).mean(axis=0))
+    rows = fit.new_data(4000).X
+    tables = (with_value(rows, covariate, value) for value in values)
+    ends = [fit.true_quantiles(table, fit.levels).mean(axis=0) for table in tables]
     options = _options(fit, resamples, confidence)
     options.update(covariate=covariate, values=values)
     table = average_quantile_effect(model, sample.X, sample.y, quantiles=fit.levels, **options)

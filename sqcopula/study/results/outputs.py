@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,10 +13,12 @@ from sqcopula.rendering.files import locked, set_aside, to_csv, write_files
 from sqcopula.rendering.latex import to_latex
 from sqcopula.rendering.manifest import page_files
 from sqcopula.study.results.against_print import against_print, comparison_tables
-from sqcopula.study.results.description import Settings
+from sqcopula.study.results.description import Settings, file_note
+from sqcopula.study.results.manuscript import error_table, measure_table
 from sqcopula.study.results.paper_tables import numbered_tables
 from sqcopula.study.results.summary import ROUNDING, Results, summarise
-from sqcopula.study.results.tables import measure_table, paper_tables, score_table
+from sqcopula.study.results.tables import paper_tables
+from sqcopula.study.results.view import View
 from sqcopula.study.running.store import Record, Store
 
 COMMAND = "command.txt"
@@ -50,21 +53,20 @@ def write_outputs(
 
 
 def _files(results: Results, cells: list[Settings], paper_layout: bool) -> dict[str, str]:
-    summary, contrasts = results.summary, results.contrasts
+    summary, contrasts, view = results.summary, results.contrasts, View.of(results)
     frames = {"summary": summary, "contrasts": contrasts, "problems": results.problems}
     if paper_layout:
         frames["comparison"] = comparison = against_print(summary)
-        tables = paper_tables(summary, contrasts=contrasts) | comparison_tables(comparison)
+        tables = paper_tables(summary, contrasts) | comparison_tables(comparison)
         tables |= numbered_tables(cells, comparison)
         tables = {f"tables/{name}": table for name, table in tables.items()}
     else:
-        tables = {
-            "table": score_table(summary, "Integrated errors", errors=True, contrasts=contrasts)
-        }
-    if further := measure_table(summary):
+        tables = {"table": error_table(view)}
+    if further := measure_table(view):
         tables["tables/measures" if paper_layout else "measures"] = further
     files = {f"{name}.csv": to_csv(frame) for name, frame in frames.items() if len(frame)}
     for name, table in tables.items():
+        table = replace(table, note=f"{table.note} {file_note(cells)}".strip())
         files[f"{name}.md"] = f"<!-- {_STAMP} -->\n{table.markdown()}"
         files[f"{name}.tex"] = f"% {_STAMP}; {to_latex(table, Path(name).name).removeprefix('% ')}"
     return files

@@ -9,7 +9,6 @@ from sqcopula.rendering.tables import Table
 from sqcopula.study.results.against_print import STANDARD_ERRORS
 from sqcopula.study.results.tables import (
     HEADINGS,
-    NAMES,
     SCORE_HEADINGS,
     Row,
     by_paper_table,
@@ -17,6 +16,7 @@ from sqcopula.study.results.tables import (
     protocol_note,
     scenarios,
 )
+from sqcopula.study.results.view import NAMES
 
 
 def numbered_tables(
@@ -45,10 +45,10 @@ def design_table(cells: Iterable[Mapping[str, Any]]) -> Table:
             lines[
                 design["name"], gamma, "sin(2πτ)", f"{design['wave']}(2πτ) + τ³", "N(0, 1)", "–"
             ] = None
-    second_heading = ["DGP", "(γ₀, γ₁)", "β₀(τ)", "β₁(τ)", "X", "Y given Y > 0"]
+    second_heading = ["DGP", "(γ₀, γ₁)", "β₀(τ)", "β₁(τ)", "X", "Positive Y"]
     rows = [["Copula" * (i == 0), *row] for i, row in enumerate(copulas)]
     rows += [["Logistic, linear", *second_heading]] * bool(lines) + [["", *row] for row in lines]
-    headings = ["Kind", "DGP", "C", "D", "(θ₁, θ₂)", "X", "Y given Y > 0"]
+    headings = ["Kind", "DGP", "C", "D", "(θ₁, θ₂)", "X", "Positive Y"]
     note = (
         "Written from the study's configs. The copula C decides whether the outcome is positive, "
         "and D how large it is. Kumar is the Kumaraswamy distribution."

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from sqcopula.core.types import Booleans, Floats
 from sqcopula.study.results.contrasts import contrasts_at_level
@@ -89,9 +90,13 @@ def cell_record(fingerprint: str, prepared: Prepared, folders: Folders, store: S
     """Return all that tables and figures need of a cell whose fits are stored."""
     cell, target = prepared.cell, prepared.target
     rows, problems, errors = [], [], {}
+    ranked_by = "imse" if target.has_truth else None
     for name, parts in folders.items():  # One at a time, which bounds the memory.
         fits = StoredFits.read(store, parts, (cell.replications, *target.truth.shape))
         errors[name] = fits.ise(target.truth, target.weights)
+        if not target.has_truth and fits.measures:
+            ranked_by = ranked_by or next(iter(fits.measures))
+            errors[name] = fits.measures.get(ranked_by, errors[name])
         problems += [(i, name, kind, cause) for i, kind, cause in fits.all_problems(cell.levels)]
         for k, level in enumerate(cell.levels):
             scores = _scores(fits, k, target.truth[:, k], target.weights)
@@ -106,7 +111,8 @@ def cell_record(fingerprint: str, prepared: Prepared, folders: Folders, store: S
         "versions": versions(),
         "fingerprint": fingerprint,
         "fit": prepared.fit,
-        "x": (target.points[:, 0] if target.points.shape[1] == 1 else target.points).tolist(),
+        "ranked_by": ranked_by or cell.measures[0].name,
+        **_points(target.points),
         "weights": target.weights.tolist(),
         "rug": prepared.rug,
         "mismatch": prepared.mismatch,
@@ -117,6 +123,16 @@ def cell_record(fingerprint: str, prepared: Prepared, folders: Folders, store: S
     }
 
 
+def _points(points: Any) -> dict[str, Any]:
+    """Return the points as ``x``, a list of values or of rows, and any names of their columns."""
+    names = {}
+    if isinstance(points, pd.DataFrame):
+        names = {"columns": list(map(str, points))}
+        as_text = {name: str for name, kind in points.dtypes.items() if kind.kind not in "biuf"}
+        points = points.astype(as_text).to_numpy(object)
+    return {"x": (points[:, 0] if points.shape[1] == 1 else points).tolist(), **names}
+
+
 def _scores(fits: StoredFits, k: int, truth: Floats, weights: Floats) -> dict[str, Any]:
     """Score one estimator at its k-th level."""
     warned = {index for index, kind, _ in fits.problems if kind == "warning"}
@@ -125,7 +141,7 @@ def _scores(fits: StoredFits, k: int, truth: Floats, weights: Floats) -> dict[st
     row["truth"] = truth.tolist()
     estimates = fits.curves[~failed, :, k]
     if len(estimates) > 1:
-        row |= score(estimates, truth, weights) | outline(estimates)
+        row |= outline(estimates) | ({} if np.isnan(truth[0]) else score(estimates, truth, weights))
     row["measures"] = {}
     for name, values in fits.measures.items():
         if len(defined := values[~np.isnan(values[:, k]), k]) > 1:

@@ -1,15 +1,22 @@
 """A study's results, replication by replication."""
 
+import math
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sqcopula.errors import InputError
+from sqcopula.core.types import Booleans, Floats
+from sqcopula.errors import InputError, require_choice
 from sqcopula.study.results.records import StoredFits
 from sqcopula.study.results.summary import CELL, read_summary, records_behind, setting_columns
 from sqcopula.study.running.outcomes import UNDEFINED
-from sqcopula.study.running.store import Store
+from sqcopula.study.running.sampling import as_frame, as_rows
+from sqcopula.study.running.store import Record, Store
+
+_MOST_ROWS = 20_000_000
 
 
 def read_replications(folder: str | Path) -> pd.DataFrame:
@@ -28,30 +35,120 @@ def read_replications(folder: str | Path) -> pd.DataFrame:
         all levels) and each other measure. A failed fit has its cause in ``failure``, and no
         numbers.
     """
-    folder = Path(folder).expanduser()
-    summary, store = read_summary(folder), Store(folder if folder.is_dir() else folder.parent)
-    labels = dict.fromkeys([*CELL, *setting_columns(summary), "seed", "fingerprint"])
+    summary, store = _opened(folder)
     parts = []
-    for _, rows in summary.groupby("fingerprint", sort=False):
-        record = next(records_behind(rows, store), None)
+    for labels, _, record, name, fits in _stored_fits(summary, summary, store):
+        levels, count = record["settings"]["levels"], record["settings"]["replications"]
+        index = np.tile(np.arange(count), len(levels))
+        causes = pd.Series([fits.failures.get(i, UNDEFINED) for i in index], dtype=object)
+        columns = {
+            "tau": np.repeat(levels, count),
+            "estimator": name,
+            "replication": index,
+            "ise": fits.ise(_truth(record), np.array(record["weights"])).T.ravel(),
+            "seconds": fits.seconds[index],
+            **{measure: values.T.ravel() for measure, values in fits.measures.items()},
+            "failure": causes.where(fits.failed.T.ravel()).to_numpy(),
+        }
+        parts.append(_beside(labels, columns))
+    return pd.concat(parts, ignore_index=True)
+
+
+def read_estimates(folder: str | Path, **where: Any) -> pd.DataFrame:
+    """Read the estimated quantiles of a study, for summaries of your own.
+
+    Parameters
+    ----------
+    folder : str or Path
+        The study's ``output_dir``, or one of the runs in its ``earlier`` folder.
+    **where
+        Read only a part. Each name is ``replication``, ``point`` or a column of the summary, and
+        has one value or several, as in ``estimator="zilqr", n=[100, 400], replication=range(10)``.
+
+    Returns
+    -------
+    DataFrame
+        One row for each cell, estimator, replication, point and level, with the cell's labels, the
+        point's covariates, ``estimate`` and ``truth``. The estimate is NaN where the fit failed,
+        and the truth where the design has none.
+    """
+    summary, store = _opened(folder)
+    chosen = summary
+    for key, wanted in where.items():
+        require_choice("read_estimates: the filter", key, [*summary, "replication", "point"])
+        chosen = chosen[_among(chosen[key], wanted)] if key in summary else chosen
+    parts, size = [], 0
+    for labels, levels, record, name, fits in _stored_fits(chosen, summary, store):
+        axes = [np.arange(length) for length in fits.curves.shape]
+        for k, key in enumerate(("replication", "point")):
+            axes[k] = axes[k][_among(axes[k], where.get(key, axes[k]))]
+        axes[2] = axes[2][_among(record["settings"]["levels"], levels)]
+        if (size := size + math.prod(map(len, axes))) > _MOST_ROWS:
+            raise InputError(
+                f"That is over {_MOST_ROWS:,} rows. Ask for a part, as in estimator=, n=, tau= or "
+                "replication=range(100)."
+            )
+        index, point, level = (each.ravel() for each in np.meshgrid(*axes, indexing="ij"))
+        columns = {
+            "estimator": name,
+            "replication": index,
+            "point": point,
+            "tau": np.array(record["settings"]["levels"])[level],
+            "estimate": fits.curves[index, point, level],
+            "truth": _truth(record)[point, level],
+        }
+        for covariate, values in _points(record).items():
+            taken = covariate in columns or covariate in labels
+            columns[f"x_{covariate}" if taken else covariate] = values.to_numpy()[point]
+        parts.append(_beside(labels, columns))
+    if not size:
+        asked = ", ".join(f"{key}={value!r}" for key, value in where.items())
+        raise InputError(f"{folder} has no estimates with {asked}. See its summary.csv.")
+    return pd.concat(parts, ignore_index=True)
+
+
+def _opened(folder: str | Path) -> tuple[pd.DataFrame, Store]:
+    folder = Path(folder).expanduser()
+    return read_summary(folder), Store(folder if folder.is_dir() else folder.parent)
+
+
+def _stored_fits(
+    chosen: pd.DataFrame, summary: pd.DataFrame, store: Store
+) -> Iterator[tuple[pd.DataFrame, pd.Series, Record, str, StoredFits]]:
+    """Yield labels, levels, the cell, an estimator and its fits, for some rows of the summary."""
+    labels = list(dict.fromkeys([*CELL, *setting_columns(summary), "seed", "fingerprint"]))
+    for fingerprint, rows in chosen.groupby("fingerprint", sort=False):
+        record = next(records_behind(summary[summary["fingerprint"] == fingerprint], store), None)
         if record is None or "keys" not in record:
             cause = "are not in its cells folder" if record is None else "were not kept by format 1"
+            folder = store.folder.parent
             raise InputError(f"The replications of {folder} {cause}. Run the study again.")
-        levels, count = record["settings"]["levels"], record["settings"]["replications"]
-        truth = np.transpose(list({row["tau"]: row["truth"] for row in record["results"]}.values()))
-        for name, keys in record["keys"].items():
-            fits = StoredFits.read(store, keys, (count, *truth.shape))
-            index = np.tile(np.arange(count), len(levels))
-            causes = pd.Series([fits.failures.get(i, UNDEFINED) for i in index], dtype=object)
-            columns = {
-                "tau": np.repeat(levels, count),
-                "estimator": name,
-                "replication": index,
-                "ise": fits.ise(truth, np.array(record["weights"])).T.ravel(),
-                "seconds": fits.seconds[index],
-                **{measure: values.T.ravel() for measure, values in fits.measures.items()},
-                "failure": causes.where(fits.failed.T.ravel()).to_numpy(),
-            }
-            cell = rows[list(labels)].iloc[np.zeros(len(index), int)].reset_index(drop=True)
-            parts.append(pd.concat([cell, pd.DataFrame(columns)], axis=1))
-    return pd.concat(parts, ignore_index=True)
+        shape = record["settings"]["replications"], *_truth(record).shape
+        for name, part in rows.groupby("estimator", sort=False):
+            fits = StoredFits.read(store, record["keys"][name], shape)
+            yield part[labels], part["tau"], record, name, fits
+
+
+def _among(values: Any, wanted: Any) -> Booleans:
+    """Tell which values are wanted. Numbers may have lost their last digit in a CSV file."""
+    values, wanted = np.asarray(values), np.atleast_1d(wanted)
+    if values.dtype.kind == "f" and wanted.dtype.kind in "fi":
+        return np.isclose(values[:, None], wanted, 1e-12, 0).any(axis=1)
+    return pd.Series(values).isin(wanted).to_numpy()
+
+
+def _truth(record: Record) -> Floats:
+    return np.transpose(list({row["tau"]: row["truth"] for row in record["results"]}.values()))
+
+
+def _points(record: Record) -> pd.DataFrame:
+    if "columns" in record:
+        return pd.DataFrame(record["x"], columns=record["columns"])
+    return as_frame(as_rows(record["x"]))
+
+
+def _beside(labels: pd.DataFrame, columns: dict[str, Any]) -> pd.DataFrame:
+    values = pd.DataFrame(columns)
+    return pd.concat(
+        [labels.iloc[np.zeros(len(values), int)].reset_index(drop=True), values], axis=1
+    )

@@ -13,25 +13,24 @@ from sqcopula.rendering.tables import Table
 from sqcopula.study.paper.values import printed_values
 from sqcopula.study.results import figures
 from sqcopula.study.results.against_print import against_print, closeness, comparison_tables
-from sqcopula.study.results.description import Settings, changed_settings, describe_study
+from sqcopula.study.results.description import Settings, changed_settings, describe_study, file_note
 from sqcopula.study.results.findings import by_protocol, findings, ratios
+from sqcopula.study.results.manuscript import error_table, measure_table
 from sqcopula.study.results.outputs import COMMAND
 from sqcopula.study.results.paper_tables import numbered_tables
 from sqcopula.study.results.summary import (
     CELL,
-    Results,
     read_results,
     records_behind,
     setting_columns,
     summarise,
 )
 from sqcopula.study.results.tables import (
+    by_paper_table,
     describe_row,
-    measure_table,
-    paper_tables,
     protocol_note,
-    score_table,
 )
+from sqcopula.study.results.view import View
 from sqcopula.study.running.store import Store
 
 
@@ -56,26 +55,22 @@ def write_report(folder: Path, cell: str | None = None) -> Path:
         raise InputError(f"{folder} holds no study. Give the output_dir of tables or simulate.")
     writable_folder("DIR", folder)
 
-    summary = results.summary
+    summary, view = results.summary, View.of(results)
     stored = [(each["settings"], each.get("mismatch")) for each in records_behind(summary, store)]
     cells = [settings for settings, _ in stored]
-    _findings(page, results, list(dict.fromkeys(mismatch for _, mismatch in stored if mismatch)))
-    _paper(page, summary, cells)
-    _ratios(page, results)
-    _study(page, summary, cells, folder)
-    _overview(page, summary[summary["imse"] > 0])
-    _curves(page, summary, store, cell)
-    _tables(page, results)
-    return page.save(folder)
-
-
-def _findings(page: Page, results: Results, mismatches: list[str]) -> None:
-    summary = results.summary
-    compared = ratios(summary, results.contrasts)
-    lead = [*filter(None, [closeness(summary)]), *findings(summary, compared)]
-    page.findings([*mismatches, *lead] or ["No estimator has a score."])
+    mismatches = dict.fromkeys(mismatch for _, mismatch in stored if mismatch)
+    lead = filter(None, [closeness(summary), *mismatches, *findings(view), file_note(cells)])
+    page.findings(list(lead) or ["No estimator has a score."])
     if note := protocol_note(summary):
         page.text(note, warning=True)
+    _paper(page, summary, cells)
+    _ratios(page, view)
+    _study(page, summary, cells, folder)
+    _against_print(page, summary, view)
+    _overview(page, view)
+    _curves(page, summary, view, store, cell)
+    _tables(page, view, as_in_paper=len(against_print(summary)) >= len(printed_values()))
+    return page.save(folder)
 
 
 def _paper(page: Page, summary: pd.DataFrame, cells: list[Settings]) -> None:
@@ -85,41 +80,50 @@ def _paper(page: Page, summary: pd.DataFrame, cells: list[Settings]) -> None:
             page.table(table, folded=name > "table2")
 
 
-def _ratios(page: Page, results: Results) -> None:
-    compared = ratios(results.summary, results.contrasts)
-    if len(compared):
+def _ratios(page: Page, view: View) -> None:
+    if len(compared := ratios(view)):
         page.section("Who wins", "Left of the line at 1, an estimator has the lower error.")
     for number, (protocol, rows) in enumerate(by_protocol(compared), start=1):
-        caption = f"Ratios of IMSE under the {protocol} protocol"
-        caption += (
-            ", with paired 95% Monte Carlo intervals." if rows["lower"].notna().any() else "."
-        )
-        caption += figures.left_out(rows)
-        page.figure(f"ratios_{number}", partial(figures.forest, rows), caption, folded=number > 1)
+        caption = f"Ratios of {view.error}{_under(protocol)}"
+        caption += ", with paired 95% Monte Carlo intervals" * bool(rows["lower"].notna().any())
+        caption += f".{figures.left_out(rows)}"
+        draw = partial(figures.forest, rows, view)
+        page.figure(f"ratios_{number}", draw, caption, folded=number > 1)
+
+
+def _under(protocol: str) -> str:
+    return f" under the {protocol} protocol" * bool(protocol)
 
 
 def _study(page: Page, summary: pd.DataFrame, cells: list[Settings], folder: Path) -> None:
     command = folder / COMMAND
-    made = f"Made by: {command.read_text('utf-8', 'replace')}" if command.is_file() else ""
-    page.section("The study", made)
+    origin = f"Made by: {command.read_text('utf-8', 'replace')}" if command.is_file() else ""
+    page.section("The study", origin)
     page.terms(describe_study(summary, cells))
     if changed := changed_settings(cells):
         page.table(changed)
 
 
-def _overview(page: Page, scored: pd.DataFrame) -> None:
-    if scored.empty:
-        return
-    if len(comparison := against_print(scored)):
+def _against_print(page: Page, summary: pd.DataFrame, view: View) -> None:
+    if len(comparison := against_print(summary[summary["imse"] > 0])):
         page.section("Against print", "A point on the diagonal reproduces the paper's value.")
         caption = "Only cells with the paper's designs and grid are shown."
-        page.figure("against_print", partial(figures.print_comparison, comparison), caption)
+        labelled = comparison.replace({"estimator": view.labels})
+        page.figure("against_print", partial(figures.print_comparison, labelled, view), caption)
         page.table(comparison_tables(comparison)["agreement"])
+
+
+def _overview(page: Page, view: View) -> None:
+    if (scored := view.summary[view.summary["imse"] > 0]).empty:
+        return
     guide = "Each step is one scenario, whose settings the grey lines below show; lower is better."
     guide += " An estimator's line leaves out its own failures." * bool(scored["failures"].any())
     page.section("The whole design", guide)
     for number, (protocol, rows) in enumerate(by_protocol(scored), start=1):
-        draw, caption = partial(figures.nested_loop, rows), f"Protocol: {protocol}."
+        draw, caption = (
+            partial(figures.nested_loop, rows, view),
+            f"{view.error} in every scenario{_under(protocol)}.",
+        )
         page.figure(f"nested_loop_{number}", draw, caption, folded=number > 1, wide=True)
     by_n = figures.with_several_n(scored)
     parts = [
@@ -128,21 +132,27 @@ def _overview(page: Page, scored: pd.DataFrame) -> None:
         for part in rows.groupby(["dgp", "protocol"], sort=False)
     ]
     if parts:
-        guide = "Variance falls with n, and bias stays. Bars are 95% Monte Carlo intervals."
+        guide = "Bias does not fall with n. Bars are 95% Monte Carlo intervals."
         page.section("Sample size", guide)
     for number, ((dgp, protocol), rows) in enumerate(parts[: figures.MOST_PANELS], start=1):
         stem = "against_n" + f"_{number}" * (number > 1)
-        draw = partial(figures.against_n, rows, scored)
-        page.figure(stem, draw, f"Design {dgp}, {protocol} protocol.", folded=number > 1)
+        draw = partial(figures.against_n, rows, view)
+        page.figure(stem, draw, f"Design {dgp}{_under(protocol)}.", folded=number > 1)
 
 
-def _curves(page: Page, summary: pd.DataFrame, store: Store, wanted: str | None) -> None:
+def _curves(
+    page: Page, summary: pd.DataFrame, view: View, store: Store, wanted: str | None
+) -> None:
+    has_truth = view.summary.get("ranked_by", pd.Series("imse", view.summary.index)) == "imse"
+    if not has_truth.any():
+        return
     page.section(
         "Where the error comes from",
         "The gap between a mean estimate and the black line is bias; the band, which holds 90% of "
         "the estimates, is variance.",
     )
-    cells = summary if "fingerprint" in summary else summary.assign(fingerprint="none")
+    cells = view.summary[has_truth]
+    cells = cells if "fingerprint" in cells else cells.assign(fingerprint="none")
     if wanted is None:
         largest = cells.sort_values("n", ascending=False, kind="stable")
         chosen = largest.drop_duplicates(["protocol", "dgp"]).sort_index()
@@ -159,7 +169,7 @@ def _curves(page: Page, summary: pd.DataFrame, store: Store, wanted: str | None)
         return
     for number, record in enumerate(records, start=1):
         caption = describe_row(rows[record["fingerprint"]], [*CELL, *setting_columns(summary)])
-        draw = partial(figures.cell_curves, record)
+        draw = partial(figures.cell_curves, record, view)
         page.figure(f"cell_{number}", draw, f"Curves: {caption}.", folded=number > 1)
     facts = records[0]["settings"] | records[0]["versions"]
     lines = [[key, str(value)] for key, value in facts.items() if value is not None]
@@ -167,17 +177,17 @@ def _curves(page: Page, summary: pd.DataFrame, store: Store, wanted: str | None)
     page.table(Table(title, "", [("", "Key"), ("", "Value")], lines, 2), folded=True)
 
 
-def _tables(page: Page, results: Results) -> None:
-    summary, contrasts, problems = results.summary, results.contrasts, results.problems
-    page.section("Tables", "Where a ratio's interval holds 100%, the difference may be chance.")
-    if further := measure_table(summary):
-        page.table(further)
-    if len(against_print(summary)) >= len(printed_values()):
+def _tables(page: Page, view: View, *, as_in_paper: bool) -> None:
+    summary, problems = view.summary, view.problems
+    page.section("Tables", "Where a ratio's interval holds 1, the difference may be chance.")
+    if as_in_paper:
         for _, rows in by_protocol(summary):
-            for table in paper_tables(rows, errors=True, contrasts=contrasts).values():
-                page.table(table, folded=True)
+            for _, _, title, part in by_paper_table(rows):
+                page.table(error_table(view, part, title), folded=True)
     else:
-        page.table(score_table(summary, "Integrated errors", errors=True, contrasts=contrasts))
+        page.table(error_table(view))
+    if further := measure_table(view):
+        page.table(further)
     if len(problems):
         page.section("Failures and warnings", "Rerun one with sqcopula simulate --replay INDEX.")
         keys = [key for key in (*CELL, *setting_columns(summary)) if key in problems]

@@ -20,8 +20,20 @@ from sqcopula.study.running.store import FORMAT_VERSION, Record, Store
 CELL = ["protocol", "dgp", "fit", "n", "p0"]
 REQUIRED = [*CELL, "tau", "estimator", "replications", "failures", *SCORES]
 _FURTHER = ["warnings", "seed", "held_parameter", "as_printed", "fingerprint", "format_version"]
+# Columns that only a study with labels, or with a design that has no truth, needs.
+_OPTIONAL = ["ranked_by", "dgp_label", "estimator_label"]
 #: Names that a measure cannot have.
-RESERVED = {*REQUIRED, *_FURTHER, "replication", "ise", "seconds", "failure", "delta", "levels"}
+RESERVED = {
+    *REQUIRED,
+    *_FURTHER,
+    *_OPTIONAL,
+    "replication",
+    "ise",
+    "seconds",
+    "failure",
+    "delta",
+    "levels",
+}
 
 #: Processors differ by far less than this, and no Monte Carlo error is as small.
 ROUNDING = 1e-6
@@ -30,6 +42,7 @@ ROUNDING = 1e-6
 _COLUMNS = {"protocol.name": "protocol", "dgp.name": "dgp", "dgp.p0": "p0"}
 _COUNTED = ["estimator", "kind", "cause", "count", "first_replication"]
 _TEXT = ["protocol", "dgp", "fit", "estimator", "numerator", "denominator", "fingerprint"]
+_TEXT += _OPTIONAL
 
 
 @dataclass(frozen=True)
@@ -45,7 +58,7 @@ def summarise(records: Iterable[Record]) -> Results:
     """Return the tables of finished cells, whose records may come one at a time."""
     settings, scores, ratios, problems = {}, [], [], []
     for record in records:
-        cell = {"fingerprint": record["fingerprint"]}
+        cell = {"fingerprint": record["fingerprint"], "ranked_by": record.get("ranked_by", "imse")}
         settings[record["fingerprint"]] = _settings(record)
         scores += [row | cell for row in _scores(record)]
         ratios += [row | cell for row in record.get("contrasts", [])]
@@ -62,9 +75,13 @@ def summarise(records: Iterable[Record]) -> Results:
 
     measures = [name for row in scores for name in row if name not in RESERVED]
     common = contrasts.COMMON * any(row["failures"] for row in scores)
+    optional = [
+        name for name in _OPTIONAL if any(row[name] not in (None, "imse") for row in scores)
+    ]
+    ranked_by = ["ranked_by"] * ("ranked_by" in optional)
     return Results(
-        labelled(scores, [*REQUIRED, *dict.fromkeys(measures), *_FURTHER, *varied]),
-        labelled(ratios, [*labels, *contrasts.COLUMNS, *common, "fingerprint"]),
+        labelled(scores, [*REQUIRED, *dict.fromkeys(measures), *_FURTHER, *optional, *varied]),
+        labelled(ratios, [*labels, *contrasts.COLUMNS, *common, *ranked_by, "fingerprint"]),
         labelled(problems, [*labels, *_COUNTED]),
     )
 
@@ -77,7 +94,7 @@ def measure_columns(summary: pd.DataFrame) -> list[str]:
 def setting_columns(summary: pd.DataFrame) -> list[str]:
     """Return the columns that tell a summary's cells apart, beyond those in `CELL`."""
     measures = [name + end for name in measure_columns(summary) for end in ("", "_se")]
-    extra = [name for name in summary if name not in REQUIRED + _FURTHER + measures]
+    extra = [name for name in summary if name not in REQUIRED + _FURTHER + _OPTIONAL + measures]
     return extra + [
         n for n in ("replications", "seed") if n in summary and summary[n].nunique() > 1
     ]
@@ -167,9 +184,13 @@ def _scores(record: Record) -> list[dict[str, Any]]:
         "held_parameter": record["settings"]["protocol.magnitude_parameter"] == "held",
         "as_printed": is_as_printed(record["settings"]),
         "format_version": FORMAT_VERSION,
+        "dgp_label": record["settings"].get("dgp.label"),
     }
     return [
-        {name: row[name] for name in row if name in RESERVED} | row.get("measures", {}) | shared
+        {name: row[name] for name in row if name in RESERVED}
+        | row.get("measures", {})
+        | shared
+        | {"estimator_label": record["settings"].get(f"estimators.{row['estimator']}.label")}
         for row in record["results"]
     ]
 
@@ -191,6 +212,8 @@ def _varied(table: pd.DataFrame) -> list[str]:
         labels = {"dgp": ["dgp"], "protocol": ["protocol"], "fit": ["dgp", "fit"]}.get(group, [])
         groups = table.groupby(labels or (lambda _: "all"), sort=False)
         # An argument that one design of a name has and another lacks is a difference too.
-        if groups[name].nunique(dropna=group != "dgp").max() > 1:
+        if groups[name].nunique(dropna=group != "dgp").max() > 1 and not name.endswith(
+            ".description"
+        ):
             varied.append(name)
     return varied

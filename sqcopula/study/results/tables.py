@@ -7,12 +7,14 @@ from typing import Any
 
 import pandas as pd
 
-from sqcopula.rendering.tables import Table, number, percent
+from sqcopula.rendering.tables import Table, percent
 from sqcopula.study.results.contrasts import in_order, on_common_samples
-from sqcopula.study.results.summary import CELL, measure_columns, setting_columns
+from sqcopula.study.results.summary import CELL, setting_columns
+from sqcopula.study.results.view import estimator_labels
 
-NAMES = {"proposed": "Proposed", "zilqr": "ZILQR"}
+FAILURES_NOTE = " Scores leave out an estimator's own failures, and ratios those of all."
 HEADINGS = {"protocol": "Protocol", "dgp": "DGP", "fit": "Fit", "p0": "p₀", "tau": "τ"}
+OWN_HEADINGS = HEADINGS | {"dgp": "Design"}  # Outside the paper's tables.
 SCORE_HEADINGS = {"imse": "IMSE", "ibias2": "IBIAS²", "ivar": "IVAR"}
 
 _TABLE_NUMBERS = {100: 2, 200: 3, 400: 4}  # In the paper, by sample size.
@@ -28,15 +30,13 @@ class Scenario:
     results: dict[str, Row]
 
 
-def paper_tables(
-    summary: pd.DataFrame, *, errors: bool = False, contrasts: pd.DataFrame | None = None
-) -> dict[str, Table]:
+def paper_tables(summary: pd.DataFrame, contrasts: pd.DataFrame | None = None) -> dict[str, Table]:
     """Return, for each protocol, a table for each sample size and one of misspecified fits."""
     tables = {}
     for protocol, rows in summary.groupby("protocol", sort=False):
         stem = re.sub(r"\W", "_", str(protocol))
         for name, _, title, part in by_paper_table(rows):
-            tables[f"{stem}_{name}"] = score_table(part, title, errors=errors, contrasts=contrasts)
+            tables[f"{stem}_{name}"] = score_table(part, title, contrasts)
     return tables
 
 
@@ -51,74 +51,32 @@ def by_paper_table(rows: pd.DataFrame) -> Iterator[tuple[str, int | None, str, p
         yield "misspecified", 5, "The paper's Table 5: misspecified fits", rows[~correct]
 
 
-def score_table(
-    summary: pd.DataFrame,
-    title: str,
-    *,
-    errors: bool = False,
-    contrasts: pd.DataFrame | None = None,
-) -> Table:
-    """Return the scores: two estimators side by side as in the paper, or else a line for each."""
+def score_table(summary: pd.DataFrame, title: str, contrasts: pd.DataFrame | None = None) -> Table:
+    """Return the estimators' scores side by side, and each one's ratio to the last."""
     keys, said = label_keys(summary)
-    estimators = in_order(list(summary["estimator"].unique()))
-    failed, compared = bool(summary["failures"].any()), len(estimators) > 1
+    names, limits = estimator_labels(summary), paired_ratios(contrasts)
+    *others, yardstick = estimators = in_order(list(names))
+    failed = bool(summary["failures"].any())
     headings = [*SCORE_HEADINGS.values(), *["Failures"] * failed]
-    paired = contrasts is not None and len(contrasts) > 0
-    ratios = ["Ratio of IMSE", *["95% interval"] * paired] * compared
-    limits = _limits(contrasts)
-
-    def scores(row: Row | None) -> list[str]:
-        cells = [_score(row, measure, errors) for measure in SCORE_HEADINGS]
-        return cells + [str(row["failures"]) if row else ""] * failed
-
-    def ratio(scenario: Scenario, name: str) -> list[str]:
-        one, other = (scenario.results.get(each) for each in (name, estimators[-1]))
-        return _ratio(one, other, limits)[: len(ratios)]
+    ratios = ["Ratio of IMSE", *["95% interval"] * bool(limits)]
 
     columns, rows = [("", HEADINGS.get(key, key)) for key in keys], []
-    shown = [NAMES.get(name, name) for name in estimators]
-    side_by_side = len(estimators) <= 2 and not errors
-    if side_by_side:
-        columns += [(name, heading) for name in shown for heading in headings]
-        columns += [(" / ".join(shown), heading) for heading in ratios]
-        for scenario in scenarios(summary, keys):
-            cells = [cell for name in estimators for cell in scores(scenario.results.get(name))]
-            rows.append(scenario.labels + cells + ratio(scenario, estimators[0]))
-    else:
-        columns += [("", heading) for heading in ("Estimator", *headings)]
-        columns += [(f"Estimator / {shown[-1]}", heading) for heading in ratios]
-        for scenario in scenarios(summary, keys):
-            for labels, name, row in _lines(scenario):
-                rows.append([*labels, *scores(row), *ratio(scenario, name)])
+    columns += [(names[name], heading) for name in estimators for heading in headings]
+    columns += [(f"{names[name]} / {names[yardstick]}", each) for name in others for each in ratios]
+    for scenario in scenarios(summary, keys):
+        cells = list(scenario.labels)
+        for row in map(scenario.results.get, estimators):
+            cells += [_score(row, measure) for measure in SCORE_HEADINGS]
+            cells += [str(row["failures"]) if row else ""] * failed
+        for row in map(scenario.results.get, others):
+            cells += _ratio(row, scenario.results.get(yardstick), limits)[: len(ratios)]
+        rows.append(cells)
 
     counts = " or ".join(map(str, summary["replications"].unique()))
-    note = f"Values × 10³, from {counts} replications"
-    note += "; Monte Carlo standard errors in brackets." if errors else "."
-    note += " Intervals are Monte Carlo intervals, paired by sample." * (paired and compared)
-    note += " Scores leave out an estimator's own failures, and ratios those of all." * failed
-    note += protocol_note(summary)
-    return Table(", ".join([title, *said]), note, columns, rows, len(keys) + (not side_by_side))
-
-
-def measure_table(summary: pd.DataFrame) -> Table | None:
-    """Return the measures other than the squared error, if there are any."""
-    if not (measures := measure_columns(summary)):
-        return None
-    keys, said = label_keys(summary)
-
-    def cell(row: Row, name: str) -> str:
-        value, error = row[name], row[f"{name}_se"]
-        return "–" if pd.isna(value) else f"{number(value)} ({number(error, 2)})"
-
-    rows = [
-        [*labels, *(cell(row, name) for name in measures)]
-        for scenario in scenarios(summary, keys)
-        for labels, _, row in _lines(scenario)
-    ]
-    headings = [*(HEADINGS.get(key, key) for key in keys), "Estimator", *measures]
-    note = f"Means over the replications; standard errors in brackets.{protocol_note(summary)}"
-    title = ", ".join(["Further measures", *said])
-    return Table(title, note, [("", heading) for heading in headings], rows, len(keys) + 1)
+    note = f"Values × 10³, from {counts} replications."
+    note += " Intervals are Monte Carlo intervals, paired by sample." * bool(limits and others)
+    note += FAILURES_NOTE * failed + protocol_note(summary)
+    return Table(", ".join([title, *said]), note, columns, rows, len(keys))
 
 
 def protocol_note(summary: pd.DataFrame) -> str:
@@ -147,9 +105,8 @@ def label(key: str, value: Any) -> str:
 
 def describe_row(row: Row, keys: list[str]) -> str:
     """Return a scenario in a few words, such as 'GC, n = 100, τ = 50%'."""
-    said = [
-        key for key in keys if pd.notna(row[key]) and not (key == "fit" and row[key] == row["dgp"])
-    ]
+    said = [key for key in keys if pd.notna(row[key]) and row[key] != ""]
+    said = [key for key in said if key != "fit" or row[key] != row["dgp"]]
     bare = ("protocol", "dgp")
     names = {key: "" if key in bare else f"{HEADINGS.get(key, key)} = " for key in said}
     return ", ".join(names[key].replace("Fit", "fit") + label(key, row[key]) for key in said)
@@ -160,9 +117,8 @@ def label_keys(summary: pd.DataFrame) -> tuple[list[str], list[str]]:
     fixed = [name for name in ("protocol", "n") if summary[name].nunique() == 1]
     unsaid = fixed + ["fit"] * bool((summary["fit"] == summary["dgp"]).all())
     unsaid += ["p0"] * bool(summary["p0"].isna().all())
-    unsaid += ["fit"] * bool("proposed" not in set(summary["estimator"]))
     keys = [name for name in (*CELL, *setting_columns(summary), "tau") if name not in unsaid]
-    return keys, [f"{name} = {summary[name].iloc[0]}" for name in fixed]
+    return keys, [f"{name} = {summary[name].iloc[0]}" for name in fixed if summary[name].iloc[0]]
 
 
 def scenarios(summary: pd.DataFrame, keys: list[str]) -> Iterator[Scenario]:
@@ -179,23 +135,14 @@ def scenarios(summary: pd.DataFrame, keys: list[str]) -> Iterator[Scenario]:
         above = labels
 
 
-def _lines(scenario: Scenario) -> Iterator[tuple[list[str], str, Row]]:
-    labels = scenario.labels
-    for name in in_order(list(scenario.results)):
-        yield [*labels, NAMES.get(name, name)], name, scenario.results[name]
-        labels = [""] * len(labels)
-
-
-def _score(row: Row | None, measure: str, errors: bool) -> str:
+def _score(row: Row | None, measure: str) -> str:
     if row is None or pd.isna(row[measure]):
         return "failed" if row else ""
-    # Two decimals, as in the paper; more where a small IMSE would round to nothing.
-    style = ".4f" if errors and row["imse"] < 1e-4 else ".2f" if row["imse"] < 1e3 else ".3g"
-    text = format(1000 * row[measure], style)
-    return f"{text} ({1000 * row[f'{measure}_se']:{style}})" if errors else text
+    return f"{1000 * row[measure]:.2f}"
 
 
-def _limits(contrasts: pd.DataFrame | None) -> dict[tuple[Any, ...], Row]:
+def paired_ratios(contrasts: pd.DataFrame | None) -> dict[tuple[Any, ...], Row]:
+    """Return each contrast under its cell, level, numerator and denominator."""
     rows = [] if contrasts is None else on_common_samples(contrasts).to_dict("records")
     return {(r["fingerprint"], r["tau"], r["numerator"], r["denominator"]): r for r in rows}
 

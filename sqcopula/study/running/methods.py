@@ -8,10 +8,11 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from sqcopula.core.types import Floats
 from sqcopula.errors import FitWarning, InputError, require_choice
 from sqcopula.estimators.base import final_step
+from sqcopula.study.r.estimator import REstimator
 from sqcopula.study.running.sampling import Sample
 from sqcopula.study.running.seeding import seed_parameters, with_seed
 from sqcopula.study.settings.components import Component, cell_setting
@@ -54,10 +55,13 @@ class Method:
                 warnings.warn(note, FitWarning, stacklevel=2)
             # Copies, so that it cannot spoil the others' sample.
             copies = {name: np.array(values) for name, values in extras.items()}
-            model.fit(sample.X.copy(), sample.y.copy(), **copies)
+            X = sample.X.copy()
+            if sample.names and isinstance(model, REstimator):  # Its formulas use them.
+                X = pd.DataFrame(X, columns=sample.names)
+            model.fit(X, sample.y.copy(), **copies)
         return models
 
-    def predict(self, models: list[Any], X: Floats, extras: Mapping[str, Any]) -> Any:
+    def predict(self, models: list[Any], X: Any, extras: Mapping[str, Any]) -> Any:
         """Return quantiles of shape (rows, levels)."""
         if extras:
             usable = self.usable(models[0], extras)
@@ -127,6 +131,7 @@ def make_method(
             "level_parameter, the name of its constructor's argument for that."
         )
     settings = {"target": component.target, "arguments": arguments, "told": repr(told)}
+    settings |= component.taken_texts()
     return Method(
         name, build, levels, settings | {"level": level_key, "ignored": ignored}, at_once, ignored
     )

@@ -7,9 +7,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import groupby
 
+import numpy as np
+
 from sqcopula.study.paper.cell_settings import fit_label
 from sqcopula.study.running.processes import Processes, folders_of
 from sqcopula.study.running.quantile_check import large_draw, quantile_mismatch
+from sqcopula.study.running.sampling import as_bytes
 from sqcopula.study.running.target import Target
 from sqcopula.study.running.trial import Trial
 from sqcopula.study.settings.cell import Cell, digest
@@ -93,7 +96,7 @@ def _prepare(cells: list[Cell]) -> Iterator[tuple[Prepared, list[str]]]:
 
 def _keys(trial: Trial) -> dict[str, str]:
     cell = trial.cell
-    samples = [cell.dgp.target, cell.stream(), trial.recycles, cell.seed]
+    samples = [cell.dgp.target, cell.stream(), trial.recycles, cell.seed, cell.dgp.taken_texts()]
     points = [cell.grid.lower, cell.grid.upper, cell.grid.points, cell.levels]
     return {
         name: digest([samples, points, method.settings])[:20]
@@ -102,11 +105,11 @@ def _keys(trial: Trial) -> dict[str, str]:
 
 
 def _scoring(target: Target) -> int:
-    return zlib.crc32(target.points.tobytes() + target.weights.tobytes() + target.truth.tobytes())
+    return zlib.crc32(as_bytes(target.points) + target.weights.tobytes() + target.truth.tobytes())
 
 
 def _rug(trial: Trial) -> list[float]:
     with suppress(Exception):  # It will be counted among the failures.
         if trial.target.points.shape[1] == 1:
-            return trial.draw_sample(0).X[:_RUG, 0].tolist()
+            return np.asarray(trial.draw_sample(0).X, float)[:_RUG, 0].tolist()
     return []

@@ -8,8 +8,10 @@ gives a standard error that allows for dependent rows.
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from sqcopula.core.types import Booleans, Floats
 from sqcopula.rendering.tables import percent
@@ -28,13 +30,13 @@ def large_draw(trial: Trial) -> list[Sample]:
     for rows in (_ROWS, trial.cell.n):
         for seed in range(0 if samples else _SAMPLES):
             with suppress(Exception):  # The study counts a design's failures.
-                samples.append(Sample.checked(draw(trial.design, rows, seed), rows))
+                samples.append(trial.checked(draw(trial.design, rows, seed), rows))
     return samples
 
 
 def quantile_mismatch(trial: Trial, samples: list[Sample]) -> str | None:
     """Return a warning if the quantiles do not split the samples as their levels say."""
-    if getattr(trial.design, "quantile_departs", None) or not samples:
+    if getattr(trial.design, "quantile_departs", None) or not (samples and trial.target.has_truth):
         return None
     levels, name = np.array(trial.cell.levels), trial.cell.dgp.name
     curves, deadline = [], time.monotonic() + _MOST_SECONDS
@@ -48,7 +50,8 @@ def quantile_mismatch(trial: Trial, samples: list[Sample]) -> str | None:
             f"dgp={name}: quantile fails on rows that sample draws ({error}), so it is unchecked."
         )
     quantiles = np.array(curves)
-    X, y = (np.array([getattr(each, key) for each in samples[: len(curves)]]) for key in "Xy")
+    samples = samples[: len(curves)]
+    y, X = np.array([each.y for each in samples]), _as_numbers([each.X for each in samples])
 
     misses = []
     for k, level in enumerate(levels):
@@ -65,6 +68,14 @@ def quantile_mismatch(trial: Trial, samples: list[Sample]) -> str | None:
         f"{side} its {percent(level)} quantile, so the scores have the wrong truth. Is the level "
         "rescaled for the zeros? If the difference is meant, set quantile_departs on the design."
     )
+
+
+def _as_numbers(tables: list[Any]) -> Floats:
+    """Stack the samples' covariates. In a DataFrame, each value stands for its rank."""
+    if not isinstance(tables[0], pd.DataFrame):
+        return np.array(tables)
+    ranks = [pd.factorize(column, sort=True)[0] for _, column in pd.concat(tables).items()]
+    return np.transpose(ranks).reshape(len(tables), -1, len(ranks))
 
 
 def _row_sets(X: Floats, curve: Floats) -> Iterator[tuple[str, Booleans]]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from sqcopula.core.types import Floats
 from sqcopula.study.running.methods import Method
-from sqcopula.study.running.sampling import Sample, as_curves, nan_where_undefined
+from sqcopula.study.running.sampling import Sample, as_curves, as_rows, nan_where_undefined
 from sqcopula.study.running.trial import Trial
 
 _MEASURES_STREAM = 1
@@ -58,7 +58,7 @@ class Replication:
     index : int
         The replication's number, from 0.
     sample : Sample
-        The data: ``X`` of shape (n, d), ``y``, and ``extras``, the further arguments of ``fit``.
+        The data: ``X`` in the form of `points`, ``y``, and ``extras`` for ``fit``.
     models : list
         The fitted model, or one for each level if it cannot predict all.
     estimates : ndarray of shape (points, levels)
@@ -89,8 +89,8 @@ class Replication:
         return np.array(self.method.levels)
 
     @property
-    def points(self) -> Floats:
-        """Where errors are averaged, of shape (points, d)."""
+    def points(self) -> Any:
+        """Where errors are averaged: a matrix of shape (points, d), or a DataFrame."""
         return self.trial.target.points.copy()
 
     @property
@@ -101,14 +101,15 @@ class Replication:
     @property
     def truth(self) -> Floats:
         """The true quantiles at the points, of shape (points, levels)."""
+        self.trial.require_truth()
         return self.trial.target.truth.copy()
 
-    def predict(self, X: Floats, **extras: Any) -> Floats:
+    def predict(self, X: Any, **extras: Any) -> Floats:
         """Return the estimated quantiles for any rows, of shape (rows, levels)."""
-        quantiles = self.method.predict(self.models, np.reshape(X, (len(X), -1)), extras)
+        quantiles = self.method.predict(self.models, as_rows(X), extras)
         return np.asarray(quantiles, dtype=float).reshape(len(X), len(self.levels))
 
-    def true_quantiles(self, X: Floats, levels: Floats) -> Floats:
+    def true_quantiles(self, X: Any, levels: Floats) -> Floats:
         """Return the design's quantiles for rows of shape (rows, d), at any levels."""
         return self.trial.true_quantiles(X, levels)
 

@@ -17,6 +17,7 @@ from sqcopula.errors import say
 from sqcopula.study.running.batches import Batch
 from sqcopula.study.running.outcomes import ESTIMATES, Chunk, Fit
 from sqcopula.study.running.preparation import Prepared
+from sqcopula.study.running.sampling import as_bytes
 from sqcopula.study.running.store import Store
 from sqcopula.study.settings.cell import digest
 from sqcopula.study.settings.code import versions
@@ -44,9 +45,10 @@ class Generations:
         cell, folders = prepared.cell, {}
         shared: dict[str, Any] = {"sqcopula or one of its libraries": versions()}
         if cell.dgp.is_plug_in:
-            shared["the design's code"] = cell.dgp.digest()
+            shared[f"the design's {'file' if cell.dgp.file else 'code'}"] = cell.dgp.digest()
             shared["what the design draws"] = prepared.draw_checksum
             shared["the design's truth"] = zlib.crc32(prepared.target.truth.tobytes())
+            shared["where the design is scored"] = zlib.crc32(as_bytes(prepared.target.points))
         for estimator in cell.estimators:
             name, basis = estimator.name, shared | {"its code": estimator.digest()}
             folders[name] = {ESTIMATES: self._choose(name, prepared.keys[name], basis)}

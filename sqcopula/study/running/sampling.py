@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from sqcopula.core.rows import is_modest
 from sqcopula.core.types import Floats
 from sqcopula.errors import InputError, describe
+from sqcopula.inputs.columns import take_rows
 from sqcopula.study.running.seeding import seed_globals
 
 _TRIES = 5
@@ -18,39 +20,75 @@ _LARGEST = 1e60  # The standard errors take fourth powers.
 
 @dataclass(frozen=True)
 class Sample:
-    """One draw from a design, with further arguments for ``fit`` and a seed for estimators."""
+    """One draw from a design.
 
-    X: Floats
+    Attributes
+    ----------
+    X : ndarray of shape (rows, covariates), or DataFrame
+    y : ndarray
+    extras : dict
+        Further arguments for ``fit``.
+    seed : int
+        For the estimators.
+    names : list or None
+        The columns' names, if the design drew a DataFrame and X is a matrix.
+    """
+
+    X: Any
     y: Floats
     extras: Mapping[str, Any] = field(default_factory=dict)
     seed: int = 0
+    names: list[Any] | None = None
 
     @classmethod
     def checked(cls, drawn: Any, n: int | None) -> "Sample":
         """Return what a design drew, which must have n rows if that is given."""
         if not isinstance(drawn, tuple | list) or len(drawn) not in (2, 3):
             raise ValueError("the design must return X and y")
-        X, y = np.asarray(drawn[0], dtype=float), np.asarray(drawn[1], dtype=float)
+        X, y = as_rows(drawn[0]), np.asarray(drawn[1], dtype=float)
         extras = drawn[2] if len(drawn) > 2 else {}
         n = y.size if n is None else n
-        if X.ndim > 2 or X.shape[:1] != (n,) or not X.size or y.shape != (n,):
+        if X.ndim != 2 or len(X) != n or not X.size or y.shape != (n,):
             raise ValueError(
-                f"the design drew shapes {X.shape} and {y.shape}, "
+                f"the design drew shapes {np.shape(drawn[0])} and {y.shape}, "
                 f"not ({n},) or ({n}, d), and ({n},)"
             )
         if not isinstance(extras, Mapping) or any(np.shape(v) != (n,) for v in extras.values()):
             raise ValueError(f"the design's third value must be a dict of arrays of shape ({n},)")
-        return cls(X.reshape(n, -1), y, extras)
+        return cls(X, y, extras)
 
     def take(self, rows: Any) -> "Sample":
         """Return a copy of some rows."""
         extras = {name: np.asarray(values)[rows] for name, values in self.extras.items()}
-        return Sample(self.X[rows], self.y[rows], extras, self.seed)
+        return Sample(as_rows(take_rows(self.X, rows)), self.y[rows], extras, self.seed, self.names)
 
     def checksum(self) -> int:
         """Return a number that changes with any of its values."""
         extras = [np.asarray(values).tolist() for values in self.extras.values()]
-        return zlib.crc32(self.X.tobytes() + self.y.tobytes() + repr(extras).encode())
+        return zlib.crc32(as_bytes(self.X) + self.y.tobytes() + repr(extras).encode())
+
+
+def as_rows(X: Any) -> Any:
+    """Return covariates as a DataFrame that is numbered from 0, or else as a matrix."""
+    if isinstance(X, pd.DataFrame):
+        return X.reset_index(drop=True)
+    X = np.asarray(X, dtype=float)
+    return X[:, None] if X.ndim == 1 else X
+
+
+def as_frame(X: Any) -> pd.DataFrame:
+    """Return rows with named columns: a matrix has x, or x0, x1 and so on."""
+    if isinstance(X, pd.DataFrame):
+        return X
+    return pd.DataFrame(
+        X, columns=[f"x{j}" for j in range(X.shape[1])] if X.shape[1] > 1 else ["x"]
+    )
+
+
+def as_bytes(X: Any) -> bytes:
+    """Return bytes that change with any value of some rows."""
+    is_frame = isinstance(X, pd.DataFrame)
+    return (pd.util.hash_pandas_object(X, index=False).to_numpy() if is_frame else X).tobytes()
 
 
 def draw(design: Any, n: int, seed: int) -> Any:
@@ -59,13 +97,15 @@ def draw(design: Any, n: int, seed: int) -> Any:
     return design.sample(n, np.random.default_rng(seed))
 
 
-def try_design(design: Any, name: str, n: int) -> tuple[int, ...]:
-    """Refuse a design that cannot draw, or that no seed reaches; return the shape of its X."""
-    checksums, shape, cause = {}, (), ""
+def try_design(design: Any, name: str, n: int) -> Any:
+    """Refuse a design that cannot draw, or that no seed reaches; return an X that it drew."""
+    checksums, X, cause = {}, None, ""
     for seed in range(_TRIES):  # A design may fail now and then; the study counts that.
         try:
             drawn = draw(design, n, seed)
-            checksums[seed], shape = Sample.checked(drawn, n).checksum(), np.shape(drawn[0])
+            checksums[seed], X = Sample.checked(drawn, n).checksum(), drawn[0]
+        except InputError as error:
+            cause = str(error).rstrip(".")
         except Exception as error:
             cause = describe(error)
         if len(set(checksums.values())) > 1:
@@ -79,7 +119,7 @@ def try_design(design: Any, name: str, n: int) -> tuple[int, ...]:
             f"dgp={name} ignores rng, so its samples cannot be both repeated and independent. "
             "Draw everything from the rng that sample is given."
         )
-    return shape
+    return X
 
 
 def as_curves(returned: Any, rows: int, levels: Any) -> Floats:

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -36,6 +37,11 @@ class Trial:
         self.has_own_design = cell.dgp.is_plug_in
         self.design = _build_design(cell.dgp)
         self.target = target or Target.of(cell, self.design)
+        if not self.target.has_truth and not cell.measures:
+            raise InputError(
+                f"dgp={cell.dgp.name} has no 'quantile', and so no IMSE: add it to the class, or "
+                "give a measure that needs no truth, as in measures=[pinball]."
+            )
         self.recycles = cell.protocol.pairing == "recycled" and isinstance(
             self.design, CopulaDesign
         )
@@ -53,19 +59,36 @@ class Trial:
         """Return a replication's sample, which all estimators share."""
         if index not in self._samples:
             rng = self.start_stream(index)
-            drawn = Sample.checked(self.design.sample(self.cell.n, rng), self.cell.n)
+            drawn = self.checked(self.design.sample(self.cell.n, rng), self.cell.n)
             y = published.recycle(drawn.y) if self.recycles else drawn.y
-            self._samples[index] = Sample(drawn.X, y, drawn.extras, int(rng.integers(2**31)))
+            self._samples[index] = Sample(
+                drawn.X, y, drawn.extras, int(rng.integers(2**31)), drawn.names
+            )
         return self._samples[index]
 
     def draw_new_rows(self, index: int, rows: int, rng: np.random.Generator) -> Sample:
         """Return rows on which to try a replication's predictions."""
         if hasattr(self.design, "future"):
-            return Sample.checked(self.design.future(self.cell.n, self.start_stream(index)), None)
-        return Sample.checked(self.design.sample(rows, rng), rows)
+            return self.checked(self.design.future(self.cell.n, self.start_stream(index)), None)
+        return self.checked(self.design.sample(rows, rng), rows)
 
-    def true_quantiles(self, X: Floats, levels: Floats) -> Floats:
+    def checked(self, drawn: Any, n: int | None) -> Sample:
+        """Return what the design drew, with covariates in the form of the target's points."""
+        sample = Sample.checked(drawn, n)
+        if isinstance(self.target.points, np.ndarray) and not isinstance(sample.X, np.ndarray):
+            return replace(sample, X=sample.X.to_numpy(float), names=list(sample.X))
+        return sample
+
+    def require_truth(self) -> None:
+        """Raise `InputError` unless the design has true quantiles."""
+        if not self.target.has_truth:
+            raise InputError(
+                f"dgp={self.cell.dgp.name} has no true quantile: use measures=[pinball]."
+            )
+
+    def true_quantiles(self, X: Any, levels: Floats) -> Floats:
         """Return the reference quantiles for rows of shape (rows, covariates)."""
+        self.require_truth()
         return true_quantiles(self.cell, self.design, X[:, 0] if self.target.flat else X, levels)
 
     def start_stream(self, *key: int) -> np.random.Generator:
@@ -88,9 +111,8 @@ def _build_design(component: Component) -> Any:
     seed_globals(1)
     design = component.build(**with_seed(str(component.target), component.arguments, 0))
     design = design() if isinstance(design, partial) else design
-    for need in ("sample", "quantile"):
-        if not hasattr(design, need):
-            raise InputError(f"dgp={component.name} has no {need!r}: add it to the class.")
+    if not hasattr(design, "sample"):
+        raise InputError(f"dgp={component.name} has no 'sample': add it to the class.")
     return design
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from numbers import Real
 from typing import Any
 
@@ -179,13 +179,17 @@ class Cell:
 
     def settings(self) -> dict[str, Any]:
         """Return every setting under its config key."""
+
+        def node(component: Component) -> dict[str, Any]:
+            return {"_target_": component.target, **component.arguments, **component.texts}
+
         flat = asdict(self) | {
-            "dgp": {"name": self.dgp.name, "_target_": self.dgp.target, **self.dgp.arguments},
+            "dgp": {"name": self.dgp.name, **node(self.dgp)},
             "estimators": {
                 "names": [each.name for each in self.estimators],
-                **{e.name: {"_target_": e.target, **e.arguments} for e in self.estimators},
+                **{each.name: node(each) for each in self.estimators},
             },
-            "measures": {m.name: {"_target_": m.target, **m.arguments} for m in self.measures},
+            "measures": {each.name: node(each) for each in self.measures},
         }
         return _flatten(flat)
 
@@ -204,7 +208,7 @@ def _with_target(estimator: Component) -> Component:
         return estimator
     if estimator.arguments or not (ours := shipped_estimator(estimator.name)):
         raise InputError(f"estimators.{estimator.name} needs a _target_: the class to import.")
-    return ours
+    return replace(ours, **estimator.texts)
 
 
 def _flatten(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """Designs, estimators and measures, named by import path."""
 
+import hashlib
+import inspect
 import re
 import sys
 from collections.abc import Iterator, Mapping
@@ -16,6 +18,11 @@ from sqcopula.study.settings import code, notebook
 from sqcopula.study.settings.hydra_internals import locate
 from sqcopula.study.settings.shipped import shipped
 
+TEXTS = ("label", "description")
+FILE_DESIGN = "sqcopula.study.FileDesign"
+# Our classes that read a user's file, and so count as plug-ins, with the argument that names it.
+_FILE_ARGUMENTS = {FILE_DESIGN: "path", "sqcopula.study.REstimator": "script"}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Component:
@@ -24,7 +31,7 @@ class Component:
     Parameters
     ----------
     name : str
-        Its label in results.
+        Its name in results.
     target : str or None
         The import path of a class or function. None stands for the estimator of this name in
         ``configs/estimators``, such as ``proposed``.
@@ -33,13 +40,17 @@ class Component:
         ``hydra.utils.instantiate``, a mapping with a ``_target_`` is built first, and ``_args_``,
         ``_partial_`` and ``_convert_`` apply. ``_convert_`` is ``all`` unless it is given.
     folder : str or None
-        A folder to import the target from.
+        A folder to import the target from, and to look for its script or data file in.
+    label, description : str or None
+        What tables and figures call it, and what the report says of it.
     """
 
     name: str
     target: str | None = None
     arguments: Mapping[str, Any] = field(default_factory=dict)
     folder: str | None = None
+    label: str | None = None
+    description: str | None = None
 
     @cached_property
     def plug_ins(self) -> list[str]:
@@ -49,8 +60,26 @@ class Component:
 
     @property
     def is_plug_in(self) -> bool:
-        """Whether it runs code from outside this package."""
-        return bool(self.plug_ins)
+        """Whether it runs code from outside this package, or reads a user's file."""
+        return bool(self.plug_ins) or self.target in _FILE_ARGUMENTS
+
+    @property
+    def texts(self) -> dict[str, Any]:
+        """Its label and description, where it has them."""
+        return {key: getattr(self, key) for key in TEXTS if getattr(self, key) is not None}
+
+    @property
+    def file(self) -> Path | None:
+        """Its script or data file: in the folder, or else in the working directory."""
+        if (name := self.arguments.get(_FILE_ARGUMENTS.get(str(self.target), ""))) is None:
+            return None
+        path = Path(str(name)).expanduser()
+        return in_folder if (in_folder := Path(self.folder or ".") / path).exists() else path
+
+    def taken_texts(self) -> dict[str, Any]:
+        """Return those of `texts` for which the target has an argument of its own."""
+        parameters = inspect.signature(self.load()).parameters if self.texts else {}
+        return {key: text for key, text in self.texts.items() if key in parameters}
 
     def load(self) -> Any:
         """Import the target, and those within its arguments."""
@@ -65,6 +94,9 @@ class Component:
     def call(self, arguments: Mapping[str, Any], objects: Mapping[str, Any]) -> Any:
         """Like `build`, with further arguments that Hydra is not to interpret."""
         self._enter_folder()
+        arguments = {**arguments, **self.taken_texts()}
+        if self.file:
+            arguments[_FILE_ARGUMENTS[str(self.target)]] = str(self.file)
         try:
             if _is_plain(arguments):  # Hydra would take longer than a small fit.
                 return locate(str(self.target))(**deepcopy(arguments), **objects)
@@ -81,7 +113,10 @@ class Component:
             ) from cause
 
     def digest(self) -> str:
-        """Return a digest of the code of its plug-ins."""
+        """Return a digest of the code of its plug-ins, or of its file."""
+        if self.file and self.file.is_file():
+            with self.file.open("rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()[:16]
         return " ".join(
             notebook.digest(target)
             if notebook.is_unimportable(target, self.folder)

@@ -18,6 +18,7 @@ from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from sqcopula.errors import InputError, require_choice, suggest
+from sqcopula.study.settings.components import TEXTS
 from sqcopula.study.settings.hydra_internals import config_loader
 from sqcopula.study.settings.overrides import MOST_CELLS, Axis, parse, read_study
 from sqcopula.study.settings.shipped import CONFIGS
@@ -83,7 +84,7 @@ class Composer:
         for axis, value in values:
             if axis.deletes and axis.key in keys:
                 _delete(config, axis, value)
-            elif axis.adds or axis.key in keys:
+            elif axis.adds or axis.key in keys or _is_text_of(axis.key, keys):
                 _forget_arguments(config, {axis.key, *_keys(value, f"{axis.key}.")})
                 OmegaConf.update(config, axis.key, value)
                 keys |= {axis.key, *_keys(value, f"{axis.key}.")}
@@ -228,6 +229,12 @@ def _refuse_shared_keys(files: dict[str, Path], group: str) -> None:
                     f"{group}={owners[key]} and {group}={name} both define {key!r}, and would be "
                     "merged into one. Rename the top key in one of the files."
                 )
+
+
+def _is_text_of(key: str, keys: set[str]) -> bool:
+    """Tell whether a key is the label or description of something, which any may be given."""
+    parent, _, last = key.rpartition(".")
+    return last in TEXTS and f"{parent}._target_" in keys
 
 
 def _forget_arguments(config: DictConfig, overridden: set[str]) -> None:

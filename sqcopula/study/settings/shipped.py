@@ -17,8 +17,8 @@ def shipped(group: str, name: str) -> dict[str, Any]:
     files = {file.stem: file for file in CONFIGS.glob(f"{group}/*.yaml")}
     if name.lower() not in files:
         return {}
-    own = yaml.safe_load(files[name.lower()].read_bytes())
+    content = yaml.safe_load(files[name.lower()].read_bytes())
     settings: dict[str, Any] = {}
-    for parent in own.pop("defaults", []):
+    for parent in content.pop("defaults", []):
         settings |= shipped(group, parent)
-    return settings | {f"{group}.{key}": value for key, value in own.items()}
+    return settings | {f"{group}.{key}": value for key, value in content.items()}

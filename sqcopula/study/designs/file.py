@@ -1,0 +1,88 @@
+"""Real data as a design: each sample is some rows of a file, and is scored on the others."""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sqcopula.analysis.sample import Columns, Sample, load_sample
+from sqcopula.core.types import Floats, Integers
+from sqcopula.errors import FitWarning, InputError
+from sqcopula.reading.options import FileOptions
+
+_POINTS = 101
+_LAST_READ: dict[str, tuple[Sample, list[str]]] = {}  # Every batch builds the design anew.
+
+
+class FileDesign:
+    """Rows of a file, drawn without replacement. It has no true quantile.
+
+    Parameters
+    ----------
+    path : str or Path
+        Any file that `sqcopula.analyze` can read. Incomplete rows are left out, with a warning.
+    outcome, covariates, categorical
+        As in `sqcopula.analyze`.
+    **options
+        Those of `sqcopula.FileOptions`.
+    """
+
+    def __init__(
+        self,
+        path: str | Path,
+        outcome: str,
+        covariates: Sequence[str],
+        categorical: Sequence[str] = (),
+        **options: Any,
+    ) -> None:
+        if any(each is None for each in (path, outcome, covariates)):
+            raise InputError("dgp=file needs dgp.path, dgp.outcome and dgp.covariates=[A,B,...].")
+        options |= {key: _words(options[key]) for key in ("missing", "zero") if key in options}
+        columns = Columns(str(outcome), _words(covariates), _words(categorical))
+        sample, notes = _read(Path(path).expanduser(), columns, FileOptions(**options))
+        for note in notes:
+            warnings.warn(f"{Path(path).name}: {note}", FitWarning, stacklevel=2)
+        self._name, self._X, self._y = Path(path).name, sample.X, sample.y
+
+    def sample(self, n: int, rng: np.random.Generator) -> tuple[pd.DataFrame, Floats]:
+        """Draw n rows."""
+        return self._rows(self._shuffled(n, rng)[:n])
+
+    def future(self, n: int, rng: np.random.Generator) -> tuple[pd.DataFrame, Floats]:
+        """Return all the rows that `sample` leaves with the same generator."""
+        return self._rows(self._shuffled(n, rng)[n:])
+
+    def evaluation_points(self) -> pd.DataFrame:
+        """Return some rows, at which the estimates are stored."""
+        return self._rows(np.random.default_rng(0).permutation(len(self._y))[:_POINTS])[0]
+
+    def _shuffled(self, n: int, rng: np.random.Generator) -> Integers:
+        if n >= len(self._y):
+            raise InputError(
+                f"n={n} leaves no rows to score: {self._name} has {len(self._y):,} complete rows. "
+                "Give a smaller n."
+            )
+        return rng.permutation(len(self._y))
+
+    def _rows(self, rows: Integers) -> tuple[pd.DataFrame, Floats]:
+        return self._X.iloc[rows].reset_index(drop=True), self._y[rows]
+
+
+def _words(value: Any) -> list[str]:
+    """Return a setting as a list of text, although YAML may have read a number or a single word."""
+    return [str(each) for each in (value if isinstance(value, list | tuple) else [value])]
+
+
+def _read(path: Path, columns: Columns, options: FileOptions) -> tuple[Sample, list[str]]:
+    status = path.stat() if path.is_file() else None
+    key = repr([path, status and (status.st_mtime_ns, status.st_size), columns, options])
+    if key not in _LAST_READ:
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            sample = load_sample(path, columns, options)
+        notes = [f"{n:,} rows are left out because {why}." for why, n in sample.left_out.items()]
+        _LAST_READ.clear()
+        _LAST_READ[key] = sample, [str(each.message) for each in caught] + notes
+    return _LAST_READ[key]

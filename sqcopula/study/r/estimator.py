@@ -1,0 +1,115 @@
+"""An estimator whose ``fit`` and ``quantiles`` are R functions."""
+
+import uuid
+import weakref
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from sqcopula.core.types import Floats
+from sqcopula.errors import InputError, suggest
+from sqcopula.study.r.session import Session
+
+_SESSIONS: dict[Path, tuple[bytes, Session]] = {}  # With the source that each has loaded.
+
+
+class REstimator:
+    """An estimator that is written in R.
+
+    Each process starts R once for a script. R's errors and warnings become Python's, in R's words.
+
+    Parameters
+    ----------
+    script : str or Path
+        A file that defines ``fit(X, y)`` and ``quantiles(model, X, levels)``, which returns a
+        matrix of rows by levels. ``X`` is a data frame, with factors for categories. Unnamed
+        columns are called ``x1``, ``x2`` and so on. In a study the path is relative to the config
+        folder.
+    random_state : int, optional
+        R's seed. A study sets it for each replication.
+    **arguments
+        Further arguments of ``fit``: numbers, text, flags, and lists or mappings of them.
+    """
+
+    def __init__(
+        self, script: str | Path, random_state: int | None = None, **arguments: Any
+    ) -> None:
+        self.script, self.random_state, self.arguments = script, random_state, arguments
+        known = _session(script).parameters[2:]
+        for name in (name for name in arguments if name not in known and "..." not in known):
+            hint = suggest(name, known) if known else "Add it there, or leave it out."
+            raise InputError(f"fit in {Path(script).name} has no argument {name!r}. {hint}")
+
+    def fit(self, X: Any, y: ArrayLike) -> Self:
+        """Call the script's ``fit``, and keep its result in R.
+
+        Parameters
+        ----------
+        X : DataFrame or array-like of shape (rows, covariates)
+        y : array-like of shape (rows,)
+
+        Returns
+        -------
+        self
+        """
+        self._session, self._model = _session(self.script), uuid.uuid4().hex
+        self._names = list(getattr(X, "columns", [f"x{j + 1}" for j in range(np.shape(X)[1])]))
+        self._levels: dict[Any, pd.Index] = {}
+        forget, self._session.unused[:] = list(self._session.unused), []
+        weakref.finalize(self, self._session.unused.append, self._model)
+        self._ask("fit", X, 0, y=np.asarray(y, float), arguments=self.arguments, forget=forget)
+        return self
+
+    def predict(self, X: Any, *, quantiles: ArrayLike = (0.5,)) -> Floats:
+        """Call the script's ``quantiles``.
+
+        Parameters
+        ----------
+        X : DataFrame or array-like of shape (rows, covariates)
+        quantiles : sequence of float
+            The levels.
+
+        Returns
+        -------
+        ndarray of shape (rows, levels)
+        """
+        levels = np.atleast_1d(np.asarray(quantiles, float))
+        reply = self._ask("quantiles", X, 1, levels=levels)
+        shape, wanted = tuple(map(int, reply["shape"])), (len(X), len(levels))
+        if wanted not in (shape, (*shape, 1)):
+            raise ValueError(
+                f"quantiles in {Path(self.script).name} returned the shape "
+                f"{' x '.join(map(str, shape))}, not rows x levels = {len(X)} x {len(levels)}"
+            )
+        return np.reshape(reply["values"], wanted, order="F")
+
+    def _ask(self, action: str, X: Any, stream: int, **request: Any) -> dict[str, Any]:
+        seed = int(np.random.default_rng(self.random_state).integers(2**31, size=2)[stream])
+        columns = dict(self._columns(X))
+        return self._session.ask(action=action, model=self._model, seed=seed, X=columns, **request)
+
+    def _columns(self, X: Any) -> Any:
+        """Yield the named columns. Text becomes a factor, whose levels start as in the fit."""
+        if not isinstance(X, pd.DataFrame):
+            yield from zip(self._names, np.asarray(X, float).T, strict=True)
+            return
+        for name, column in X[self._names].items():
+            if column.dtype.kind == "O" and not isinstance(column.dtype, pd.CategoricalDtype):
+                present = pd.Categorical(column).categories
+                levels = self._levels.setdefault(name, present).union(present, sort=False)
+                column = column.astype(pd.CategoricalDtype(levels))
+            yield name, column
+
+
+def _session(script: str | Path) -> Session:
+    """Return the R process that has the script as it now is."""
+    path = Path(script).expanduser().resolve()
+    if not path.is_file():
+        raise InputError(f"script={script} is not a file. Give its path within the config folder.")
+    source = path.read_bytes()
+    if path not in _SESSIONS or _SESSIONS[path][0] != source or not _SESSIONS[path][1].is_alive:
+        _SESSIONS[path] = source, Session(path)
+    return _SESSIONS[path][1]

@@ -1,0 +1,80 @@
+# The R side of session.py, which describes the format. It answers requests until its input closes.
+# It sees base R alone, so that nothing which the user's script defines can get in its way.
+local(envir = new.env(parent = baseenv()), {
+  marker <- commandArgs(trailingOnly = TRUE)[1]
+  models <- new.env()
+
+  read_value <- function(input) {
+    line <- readLines(input, 1)
+    if (!length(line)) quit(save = "no")
+    numbers <- as.numeric(strsplit(line, " ", fixed = TRUE)[[1]][-1])
+    parts <- function() lapply(seq_len(numbers), function(i) read_value(input))
+    switch(substr(line, 1, 1),
+      "0" = NULL,
+      n = numbers,
+      b = as.logical(numbers),
+      t = .POSIXct(numbers, tz = "UTC"),
+      s = intToUtf8(numbers),
+      v = unlist(parts()),
+      l = parts(),
+      d = { keys <- read_value(input); structure(parts(), names = keys) },
+      f = , o = {
+        labels <- read_value(input)
+        factor(numbers, seq_along(labels), labels, ordered = startsWith(line, "o"))
+      }
+    )
+  }
+
+  reply <- function(kind, numbers = NULL) {
+    while (sink.number()) sink()
+    cat(marker, kind, sprintf("%a", as.double(numbers)), "\n")
+    flush(stdout())
+  }
+  reply_text <- function(kind, text) {
+    reply(kind, as.integer(charToRaw(enc2utf8(paste(text, collapse = " ")))))
+  }
+
+  actions <- list(
+    load = function(request) {
+      source(request$script, encoding = "UTF-8")
+      for (name in c("fit", "quantiles")) {
+        if (!exists(name, globalenv(), mode = "function", inherits = FALSE)) {
+          stop("it defines no function `", name, "`")
+        }
+      }
+      reply_text("text", names(formals(globalenv()$fit)))
+    },
+    fit = function(request) {
+      rm(list = intersect(request$forget, names(models)), envir = models)
+      data <- list2env(list(X = list2DF(request$X), y = request$y), parent = globalenv())
+      call <- as.call(c(quote(fit), quote(X), quote(y), request$arguments))
+      assign(request$model, eval(call, data), models)
+    },
+    quantiles = function(request) {
+      result <- globalenv()$quantiles(models[[request$model]], list2DF(request$X), request$levels)
+      if (is.data.frame(result)) result <- as.matrix(result)
+      if (!is.numeric(result) && !(is.logical(result) && all(is.na(result)))) {
+        stop("quantiles returned a ", class(result)[1], ", not a matrix of numbers")
+      }
+      reply("shape", if (is.null(dim(result))) length(result) else dim(result))
+      reply("values", result)
+    }
+  )
+
+  repeat {
+    input <- file("stdin", "r")  # Opened anew, since a script may close all connections.
+    request <- read_value(input)
+    close(input)
+    tryCatch(
+      withCallingHandlers({
+        set.seed(request$seed)
+        actions[[request$action]](request)
+      }, warning = function(condition) {
+        reply_text("warning", conditionMessage(condition))
+        tryInvokeRestart("muffleWarning")
+      }, packageStartupMessage = function(condition) tryInvokeRestart("muffleMessage")),
+      error = function(condition) reply_text("error", conditionMessage(condition))
+    )
+    reply("end")
+  }
+})

@@ -1,0 +1,89 @@
+"""A study's results as its reader sees them: under their labels, and with one error to rank by."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from sqcopula.rendering.tables import listed
+from sqcopula.study.results.summary import Results
+
+NAMES = {"proposed": "Proposed", "zilqr": "ZILQR"}
+
+
+@dataclass(frozen=True)
+class View:
+    """What the findings, the figures and a study's own tables are made from.
+
+    Attributes
+    ----------
+    summary, contrasts, problems : DataFrame
+        Designs and estimators go by their labels, and the yardstick comes last. ``protocol`` is
+        blank and ``fit`` equals ``dgp`` where they do not apply. Where a design has no truth,
+        ``imse`` and ``imse_se`` hold the first measure.
+    error : str
+        The name of what ``imse`` holds.
+    labels : dict
+        What each estimator is called.
+    """
+
+    summary: pd.DataFrame
+    contrasts: pd.DataFrame
+    problems: pd.DataFrame
+    error: str
+    labels: dict[str, str]
+
+    @property
+    def styles(self) -> dict[str, int]:
+        """The number of each estimator's colour, by its label."""
+        return {label: number for number, label in enumerate(self.labels.values())}
+
+    @classmethod
+    def of(cls, results: Results) -> "View":
+        """Return the view of these results."""
+        summary = results.summary.copy()
+        ranked_by = summary.get("ranked_by", pd.Series("imse", summary.index))
+        for name in set(ranked_by) - {"imse"}:
+            for end in ("", "_se"):
+                summary[f"imse{end}"] = summary[f"imse{end}"].mask(
+                    ranked_by == name, summary.get(name + end, float("nan"))
+                )
+        summary = summary.sort_values(
+            "estimator", key=lambda names: names == "zilqr", kind="stable"
+        )
+        estimators, designs = estimator_labels(summary), labels_of(summary, "dgp", {})
+        has_fit = "proposed" in estimators
+        has_protocol = has_fit or (summary["protocol"] != "described").any()
+
+        def shown(table: pd.DataFrame) -> pd.DataFrame:
+            if table.empty:
+                return table
+            names = [name for name in ("estimator", "numerator", "denominator") if name in table]
+            dgp = table["dgp"].replace(designs)
+            return table.assign(
+                **{name: table[name].replace(estimators) for name in names},
+                dgp=dgp,
+                fit=table["fit"].where((table["fit"] != table["dgp"]) & has_fit, dgp),
+                protocol=table["protocol"] if has_protocol else "",
+            )
+
+        error = listed(ranked_by.replace("imse", "IMSE")).replace(" and ", " or ")
+        return cls(
+            shown(summary), shown(results.contrasts), shown(results.problems), error, estimators
+        )
+
+
+def estimator_labels(summary: pd.DataFrame) -> dict[str, str]:
+    """Return what each estimator is called."""
+    return labels_of(summary, "estimator", NAMES)
+
+
+def labels_of(summary: pd.DataFrame, column: str, usual: Mapping[str, str]) -> dict[str, str]:
+    """Return the label of each name in a column. Names that share a label are added to it."""
+    given = summary.get(f"{column}_label", pd.Series(None, summary.index, dtype=object))
+    labels = {
+        name: usual.get(name, name) if pd.isna(label) else str(label)
+        for name, label in given.groupby(summary[column], sort=False).first().items()
+    }
+    texts = list(labels.values())
+    return {name: text + f" ({name})" * (texts.count(text) > 1) for name, text in labels.items()}
