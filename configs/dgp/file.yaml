@@ -13,4 +13,6 @@ sheet: null
 date_order: null
 missing: []
 zero: []
+keep: []
+first_year: 1930
 blank_as_zero: false

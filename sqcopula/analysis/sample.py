@@ -1,5 +1,6 @@
 """The rows and columns that an analysis uses, and an account of those it leaves out."""
 
+import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,12 +12,13 @@ import pandas as pd
 from sqcopula.errors import FitWarning, InputError, require_choice
 from sqcopula.inference.data import Data
 from sqcopula.inference.validation import FOLDS
+from sqcopula.reading.cautions import missing_advice
 from sqcopula.reading.codes import suspected_codes
 from sqcopula.reading.columns import ANY, CATEGORY, FLAG, ID, NUMBER, OUTCOME
 from sqcopula.reading.header import tidy
 from sqcopula.reading.options import FileOptions
 from sqcopula.reading.table import named_errors, read_table
-from sqcopula.reading.words import label
+from sqcopula.reading.words import label, split_word
 
 MOST_COVARIATES = 100
 _FEWEST_ROWS = 20
@@ -81,12 +83,20 @@ class Sample(Data):
 def load_sample(data: str | Path | pd.DataFrame, columns: Columns, options: FileOptions) -> Sample:
     """Read a file or a DataFrame. Every error starts with the file's name."""
     with named_errors(data):
-        found = read_table(data, columns.roles, options)
+        _check_words(options, columns)
+        table = read_table(data, columns.roles, options)
         left_out = {}
-        for reason, rows in found.not_data.items():
+        for reason, rows in table.not_data.items():
             left_out[reason] = len(rows)
             _note(f"{_rows(rows)} left out, because {reason}.")
-        return _complete(found.values, columns, options, left_out)
+        return _complete(table.values, columns, options, left_out)
+
+
+def _check_words(options: FileOptions, columns: Columns) -> None:
+    for option in ("missing", "zero", "keep"):
+        for word in map(str, np.atleast_1d(getattr(options, option))):
+            if split_word(word, columns.roles)[0] is None and re.match(r"\w[^=]*=.", word):
+                _note(f"--{option} {word} names no column that is read, so it is taken as a word.")
 
 
 def _complete(
@@ -176,11 +186,10 @@ def _check_outcome(sample: Sample) -> None:
 def _point_out_codes(table: pd.DataFrame, columns: Columns) -> None:
     for name in (columns.outcome, *columns.covariates):
         if table[name].dtype.kind == "f" and (codes := suspected_codes(table[name])):
-            listed = list(map(label, codes))
             _note(
-                f"Column {name!r} has {' and '.join(listed)} in {table[name].isin(codes).sum():,} "
-                "rows, apart from its other values. They are fitted as they are. If they are codes "
-                f"for missing, add --missing {' '.join(listed)}, which applies to every column."
+                f"Column {name!r} has {' and '.join(map(label, codes))} in "
+                f"{table[name].isin(codes).sum():,} rows, apart from its other values. They are "
+                f"fitted as they are. If they are codes for missing, {missing_advice(name, codes)}"
             )
 
 

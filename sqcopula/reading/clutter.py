@@ -45,22 +45,22 @@ def drop_totals(raw: Raw, numbers: pd.DataFrame) -> list[str]:
     worded = numbers.index.isin([n for n, text in words.items() if TOTAL_WORD.search(text)])
     if worded.sum() > max(len(values) / 2, _LAST_ROWS):  # Then it is a category, as in Total loss.
         worded &= numbers.index.isin(numbers.index[-1:])
-    found = np.zeros(len(values), bool)
+    is_total = np.zeros(len(values), bool)
     # Subtotals first, each against the rows since the one before.
     start = 0
     for i in np.flatnonzero(worded).tolist():
         if _is_subtotal(values[i], values[max(start, i - _LONGEST_BLOCK) : i]):
-            found[i], start = True, i + 1
+            is_total[i], start = True, i + 1
 
     at_ends = np.zeros(len(values), bool)
     at_ends[:1] = at_ends[-_LAST_ROWS:] = True
-    rest, notes = values[~found & ~(worded & at_ends)], []
+    rest, notes = values[~is_total & ~(worded & at_ends)], []
     large = 3 * np.sort(np.nan_to_num(values[~worded]), axis=0)[-1:]
-    for i in np.flatnonzero(worded & ~found).tolist():
+    for i in np.flatnonzero(worded & ~is_total).tolist():
         named = re.search(rf"(?i)\b(?:{_OTHERS})\b", words[numbers.index[i]])
         statistics = _STATISTICS if named else (np.sum, np.mean)
         if at_ends[i] and (_has_sum(values[i], rest) or _is_statistic(values[i], rest, statistics)):
-            found[i] = True
+            is_total[i] = True
         elif (values[i] > large).any():
             notes.append(
                 f"Row {numbers.index[i]} reads like a total, but is not the sum of other rows, and "
@@ -71,11 +71,47 @@ def drop_totals(raw: Raw, numbers: pd.DataFrame) -> list[str]:
         and not worded[-1]
         and np.isfinite(values[-1]).sum() > min(values.shape[1] - 1, 1)
     ):
-        found[-1] = _is_statistic(values[-1], rest[:-1], (np.sum,)) and _has_sum(
+        is_total[-1] = _is_statistic(values[-1], rest[:-1], (np.sum,)) and _has_sum(
             values[-1], rest[:-1]
         )
-    raw.drop(list(numbers.index[found]), "it is a total of other rows")
+    raw.drop(list(numbers.index[is_total]), "it is a total of other rows")
     return notes[:3]
+
+
+def subtotal_notes(numbers: pd.DataFrame) -> list[str]:
+    """Return a note on rows that no word marks, but that each add up the rows up to the next."""
+    for name, column in numbers.items():
+        # Subtotals stand below their rows or above them, and there perhaps below a grand total.
+        for values in (column, column[::-1], column[:0:-1]):
+            if rows := sorted(values.index[_subtotals(values.fillna(0).to_numpy())]):
+                listed = ", ".join(map(str, rows[:8])) + " and more" * (len(rows) > 8)
+                return [
+                    f"In the rows {listed}, {name} is the sum of the rows next to them. If they "
+                    "are subtotals, remove them from the file."
+                ]
+    return []
+
+
+def _subtotals(values: np.ndarray) -> list[int]:
+    """Return the rows that equal the sum since the last such row, unless chance explains them."""
+    rows, start, telling = [], 0, 0
+    while len(block := values[start : start + _LONGEST_BLOCK]):
+        gaps = np.abs(block.cumsum() - 2 * block)
+        if not len(hits := np.flatnonzero((block > 0) & (gaps <= np.minimum(1e-5 * block, 0.05)))):
+            break
+        telling += np.count_nonzero(block[: hits[0]]) > 1
+        rows.append(start + int(hits[0]))
+        start = rows[-1] + 1
+        if len(rows) > 2 * telling + 4:  # Equal values follow each other.
+            return []
+    # Small counts add up by chance, so then the blocks must fill the table.
+    long = sum(_digits(values[row]) > 3 for row in rows)
+    fill_table = start >= len(values) - 1 and telling == len(rows)
+    return rows if telling > 1 and (long > 1 or fill_table) else []
+
+
+def _digits(value: float) -> int:
+    return len(f"{value:.12g}".replace(".", "").strip("-0"))
 
 
 def _is_units(cells: pd.DataFrame, words: Collection[str]) -> bool:
@@ -94,7 +130,7 @@ def _is_units(cells: pd.DataFrame, words: Collection[str]) -> bool:
 def _is_subtotal(row: np.ndarray, others: np.ndarray) -> bool:
     """Small counts can add up by chance, so a long number must, or else every column."""
     columns = _filled(row, others)
-    long = [each for each in columns if len(f"{each[0]:.12g}".replace(".", "").strip("-0")) > 3]
+    long = [each for each in columns if _digits(each[0]) > 3]
     if any(_matches(*each, np.sum) for each in long):
         return len(others) > 1 or _is_statistic(row, others, (np.sum,))
     return len(columns) > 1 and _is_statistic(row, others, (np.sum,)) and _has_sum(row, others)

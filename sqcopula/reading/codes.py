@@ -32,6 +32,8 @@ def _runs_of_nines(counts: pd.Series) -> list[float]:
     def stands_out(value: float) -> bool:
         gap = max(value - rest[-1], rest[0] - value) / (rest[-1] - rest[0])
         repeated = counts[value] > 1
+        if abs(value) < 99 and counts[value] > counts.sum() / 5:  # So common a 95 is a value.
+            return False
         heaped = repeated and gap > 0 and value >= 999 and counts.median() == 1
         return bool(heaped or gap > (0.25 if repeated else 2))
 

@@ -2,7 +2,6 @@
 
 import datetime
 import re
-import warnings
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -11,14 +10,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sqcopula.errors import FitWarning, InputError, require_choice
+from sqcopula.errors import InputError, require_choice, require_integer
+from sqcopula.reading import cautions
 from sqcopula.reading.codes import says_missing
-from sqcopula.reading.dates import is_date, read_dates
+from sqcopula.reading.dates import is_date, read_dates, with_dashes
+from sqcopula.reading.durations import read_duration
 from sqcopula.reading.header import tidy
+from sqcopula.reading.letter_case import case_twins, is_word
 from sqcopula.reading.numbers import Reading, read_number
 from sqcopula.reading.options import FileOptions
 from sqcopula.reading.raw import Raw
-from sqcopula.reading.words import MISSING, Words, is_number, label, natural_key
+from sqcopula.reading.words import Vocabulary, is_number, label, natural_key
 
 #: What a column must be. An outcome is a number to which ``zero`` applies; an ID keeps its digits.
 OUTCOME, NUMBER, DATE, CATEGORY, ID, FLAG, ANY = [
@@ -33,6 +35,8 @@ OUTCOME, NUMBER, DATE, CATEGORY, ID, FLAG, ANY = [
 
 _FLAGS = dict.fromkeys(["1", "true", "yes", "y", "t"], 1.0)
 _FLAGS |= dict.fromkeys(["0", "false", "no", "n", "f"], 0.0)
+_DAYS = "days"
+_FEWEST_DATES = 5  # Fewer numbers may all look like 20240229 by chance.
 _LIMIT = re.compile(r"(?i)[<>≤≥]=? ?[\d.,]+|[\d.,]+ ?(\+|or more|and over)")
 
 
@@ -48,6 +52,8 @@ class _Column:
         Tidied; None is missing.
     unread : dict
         Why a cell has no value, by its place, where errors are only to be recorded.
+    has_na : bool
+        Whether the word NA was taken for missing.
     """
 
     name: str
@@ -58,6 +64,7 @@ class _Column:
     ordered: list[str] | None
     readings: dict[int, Reading] = field(default_factory=dict)
     unread: dict[int, str] = field(default_factory=dict)
+    has_na: bool = False
 
     @property
     def present(self) -> list[int]:
@@ -82,11 +89,14 @@ def convert(
         require_choice("--decimal", options.decimal, (".", ","))
     if options.date_order is not None:
         require_choice("--date-order", options.date_order, ("dmy", "mdy"))
-    missing, zero = Words.of([*MISSING, *np.atleast_1d(options.missing)]), Words.of(options.zero)
-    if both := missing.texts & zero.texts - set(MISSING):
-        raise InputError(f"{min(both)!r} is given both as --zero and as --missing. Choose one.")
-    columns = [_distinct(raw, name, role, missing, zero) for name, role in roles.items()]
-    kinds = [_kind(column) for column in columns]
+    require_integer("--first-year", options.first_year, 1000, 2900)
+    columns, kinds = [], []
+    for name, role in roles.items():
+        column = _distinct(raw, name, role, Vocabulary.of(options, name, roles))
+        kinds.append(_kind(column))
+        if kinds[-1] == CATEGORY and raw.is_frame and column.has_na:
+            column = _distinct(raw, name, CATEGORY, Vocabulary.of(options, name, roles, ["NA"]))
+        columns.append(column)
     in_file = {mark for column in columns for mark in _proofs(column)}
     table, reasons = {}, pd.Series(None, raw.cells.index, dtype=object)
     for column, kind in zip(columns, kinds, strict=True):
@@ -111,7 +121,7 @@ def convert(
     return pd.DataFrame(table), reasons
 
 
-def _distinct(raw: Raw, name: str, role: str, missing: Words, zero: Words) -> _Column:
+def _distinct(raw: Raw, name: str, role: str, words: Vocabulary) -> _Column:
     position = raw.position(name)
     series, labels = raw.cells.iloc[:, position], dict(raw.labels.get(position, {}))
     if series.dtype.kind == "f" and series.dtype.itemsize < 8:
@@ -124,27 +134,35 @@ def _distinct(raw: Raw, name: str, role: str, missing: Words, zero: Words) -> _C
         if pd.isna(cell) is True or (cell := _plain(cell)) is None:
             return None
         names = [cell, tidy(labels[cell])] if cell in labels else [cell]
-        if role == OUTCOME and any(each in zero for each in names):
+        if any(
+            each in words.zero_here or (role == OUTCOME and each in words.zero) for each in names
+        ):
             return 0.0
-        return None if any(each in missing for each in names) else cell
+        is_declared = cell in raw.declared.get(position, ())
+        return None if is_declared or any(each in words.missing for each in names) else cell
 
     ordered = getattr(series.dtype, "ordered", False)
     order = [label(_plain(each)) for each in series.dtype.categories] if ordered else None
     cells = [clean(cell) for cell in distinct.astype(object)]
     column = _Column(name, role, pd.Series(places, series.index), cells, labels, order)
+    column.has_na = (
+        any(isinstance(c, str) and c == "NA" for c in distinct) and "NA" in words.missing
+    )
     if role not in (CATEGORY, ID, FLAG, DATE):
         for place in column.present:
             cell = cells[place]
-            reading = (
-                read_number(cell)
-                if isinstance(cell, str)
-                else read_number(float(cell))
-                if is_number(cell)
-                else None
-            )
-            if reading := reading or (read_number(0.0) if cell in zero else None):
+            if reading := _reading(cell) or (read_number(0.0) if cell in words.zero else None):
                 column.readings[place] = reading
     return column
+
+
+def _reading(cell: Any) -> Reading | None:
+    if is_number(cell):
+        return read_number(float(cell))
+    if isinstance(cell, str) and (reading := read_number(cell)):
+        return reading
+    days = read_duration(cell)
+    return None if days is None else Reading(dict.fromkeys(".,", days), _DAYS)
 
 
 def _plain(cell: Any) -> Any:
@@ -172,6 +190,9 @@ def _kind(column: _Column) -> str:
     # Labels on a few codes, such as "80 or older", leave a column of numbers.
     if column.ordered or 2 * len(labels.keys() & values) > len(values):
         kind = CATEGORY
+    elif len(present) >= _FEWEST_DATES and all(with_dashes(column.cells[i]) for i in present):
+        kind = DATE
+        cautions.note(column.name, f"was read as dates, such as {column.where(present[0])}.")
     elif most(list(column.readings)):
         return NUMBER
     else:
@@ -190,8 +211,10 @@ def _advice(column: _Column, kind: str, place: int) -> str:
     if is_date(cell):
         return "A spreadsheet may have turned a number into a date: correct it."
     if _LIMIT.fullmatch(label(cell)):  # Leaving such rows out would cut off a tail.
-        if column.role == OUTCOME:
-            otherwise = " and flag a lower limit with --censored; or, if it means none, use --zero."
+        if column.role == OUTCOME and label(cell)[0] in "<≤":
+            otherwise = f", such as half of it; or, if it means none, add --zero '{label(cell)}'."
+        elif column.role == OUTCOME:
+            otherwise = ", and flag it as a lower limit in a column for --censored."
         return f"It is a limit. Write it as a number{otherwise}"
     return (
         "If it means 0, name it with --zero; if the value is unknown, with --missing. "
@@ -221,20 +244,25 @@ def _floats(column: _Column, marks: set[str]) -> np.ndarray:
         values[place] = options.pop()
         if values[place] and isinstance(column.cells[place], str):
             units.setdefault(reading.unit, place)
-    if "%" not in units:
+    if not units.keys() & {"%", _DAYS}:
         units.pop("", None)
     if len(units) > 1:
         both = " but ".join(map(column.where, list(units.values())[:2]))
         raise InputError(f"column {column.name!r} mixes units: {both}. Write all in one unit.")
-    _warn_of_labelled_codes(column)
+    cells = [column.cells[place] for place in column.present]
+    cautions.of_labelled_codes(column.name, cells, column.labels)
+    if column.role == ANY:
+        cautions.of_leading_zeros(column.name, cells)
+    if any(reading.unit == _DAYS for reading in column.readings.values()):
+        cautions.note(column.name, "holds times, which count in days: 6:00 is 0.25.")
     return values
 
 
 def _dates(column: _Column, options: FileOptions) -> np.ndarray:
-    places = [place for place in column.present if is_date(column.cells[place])]
+    places = [i for i in column.present if is_date(cell := column.cells[i]) or with_dashes(cell)]
     values = np.full(len(column.cells), np.datetime64("NaT", "us"))
     values[places] = read_dates(
-        column.name, [column.cells[i] for i in places], options.date_order
+        column.name, [column.cells[i] for i in places], options.date_order, options.first_year
     ).as_unit("us")
     column.unread = {
         place: "which is not a date" for place in column.present if np.isnat(values[place])
@@ -271,22 +299,37 @@ def _categories(column: _Column, _: FileOptions) -> Any:
         order = [
             names[i] for i in sorted(present, key=lambda i: natural_key(label(column.cells[i])))
         ]
-        _warn_of_labelled_codes(column)
+        cautions.of_labelled_codes(column.name, [column.cells[i] for i in present], column.labels)
     else:
         order = column.ordered or sorted(
             set(names.values()), key=lambda text: (natural_key(text), text)
         )
-    folded = pd.Series(list(dict.fromkeys(names.values())), dtype=object)
-    if len(twins := folded[folded.map(str.casefold).duplicated(keep=False)]):
-        note = (
-            f"Column {column.name!r} has categories that differ only "
-            f"in case, such as {twins.iloc[0]!r}."
-        )
-        warnings.warn(f"{note} They are kept apart.", FitWarning, stacklevel=2)
+    if column.has_na:
+        cautions.of_na_among_codes(column.name, order)
+    spelling = {} if column.ordered else _one_spelling(column, names)
+    names = {place: spelling.get(text, text) for place, text in names.items()}
+    order = [spelling.get(text, text) for text in order]
     texts = [names.get(place) for place in range(len(column.cells))]
     return pd.Categorical(
         texts, pd.Index(list(dict.fromkeys(order)), dtype=object), ordered=bool(column.ordered)
     )
+
+
+def _one_spelling(column: _Column, names: Mapping[int, str]) -> dict[str, str]:
+    """Return the commonest spelling of each word that has several, and say what was done."""
+    rows, counts = np.bincount(column.places), Counter[str]()
+    for place, text in names.items():
+        counts[text] += rows[place]
+    spelling: dict[str, str] = {}
+    for words in (True, False):
+        if twins := [each for each in case_twins(counts) if all(map(is_word, each)) == words]:
+            done = "Each such set was read as one" if words else "They are kept apart"
+            example = " and ".join(map(repr, twins[0][:2]))
+            cautions.note(
+                column.name, f"has categories that differ only in case, such as {example}. {done}."
+            )
+            spelling |= {text: each[0] for each in twins if words for text in each}
+    return spelling
 
 
 def _require_whole_ids(column: _Column) -> None:
@@ -298,17 +341,3 @@ def _require_whole_ids(column: _Column) -> None:
                 f"column {column.name!r} has {column.where(place)}, an ID that has lost digits, so "
                 "different IDs may have merged. Export that column again, as text."
             )
-
-
-def _warn_of_labelled_codes(column: _Column) -> None:
-    cells = [column.cells[place] for place in column.present]
-    if found := [
-        cell for cell in cells if cell in column.labels and says_missing(column.labels[cell])
-    ]:
-        listed = ", ".join(f"{label(cell)} ({column.labels[cell]})" for cell in found)
-        warnings.warn(
-            f"Column {column.name!r} has the codes {listed}, which are fitted as they are. If they "
-            f"mean missing, add --missing {' '.join(map(label, found))}.",
-            FitWarning,
-            stacklevel=2,
-        )

@@ -26,15 +26,15 @@ def locate(name: str, header: Sequence[Any]) -> int:
     known = [tidy(cell) for cell in header]
     forms: list[Callable[[Any], str]] = [tidy, lambda cell: tidy(cell).casefold(), _key]
     matches = ([i for i, other in enumerate(known) if form(other) == form(name)] for form in forms)
-    found = next(filter(None, matches), [])
-    if not found:
+    positions = next(filter(None, matches), [])
+    if not positions:
         hint = suggest(name, [other for other in known if other])
         if len(known) == 1:
             hint = "The header reads as a single column: give --delimiter."
         raise InputError(f"there is no column {name!r}. {hint}")
-    if len(found) > 1:
-        raise InputError(f"{len(found)} columns are named {name!r}. Rename all but one.")
-    return found[0]
+    if len(positions) > 1:
+        raise InputError(f"{len(positions)} columns are named {name!r}. Rename all but one.")
+    return positions[0]
 
 
 def find_header(rows: Sequence[Row], names: Sequence[str]) -> tuple[tuple[int, int], int]:

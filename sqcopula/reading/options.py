@@ -20,14 +20,18 @@ class FileOptions:
         The worksheet of a workbook.
     missing : sequence of str
         Words, codes or labels that mean "missing" in any column, besides blanks, NA, N/A, NaN,
-        NULL, #N/A and a lone dot.
+        NULL, #N/A and a lone dot. ``COLUMN=VALUE`` applies to one column.
     zero : sequence of str
         Words or codes that mean 0 in the outcome, such as T for a trace of rain. Words that are
-        not numbers mean 0 in other columns of numbers too.
+        not numbers mean 0 in other columns of numbers too. ``COLUMN=VALUE`` applies to one column.
     blank_as_zero : bool, default=False
         Read a missing outcome as zero.
     date_order : {"dmy", "mdy"}, optional
         Whether 01/02/2024 starts with the day or the month.
+    keep : sequence of str
+        Usual words for missing that are values here, such as ``NA`` or ``market=NA``.
+    first_year : int, default=1930
+        Two-digit years lie in the hundred years from this one.
     """
 
     decimal: str | None = None
@@ -38,3 +42,5 @@ class FileOptions:
     zero: Sequence[str] = ()
     blank_as_zero: bool = False
     date_order: str | None = None
+    keep: Sequence[str] = ()
+    first_year: int = 1930

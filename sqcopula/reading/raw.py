@@ -19,8 +19,8 @@ class Request:
 
     def positions(self, header: Sequence[Any]) -> list[int]:
         """Return the columns to read: those that are named, or all."""
-        found = [locate(name, header) for name in self.names]
-        return list(range(len(header))) if self.everything else sorted(set(found))
+        named = [locate(name, header) for name in self.names]
+        return list(range(len(header))) if self.everything else sorted(set(named))
 
 
 @dataclass
@@ -39,6 +39,10 @@ class Raw:
         Whether commas separate the cells, which makes a decimal comma unlikely.
     left_out : dict
         The numbers of the rows that are not data, by reason.
+    declared : dict
+        The codes that the file declares to be missing, by the position of the column.
+    is_frame : bool
+        Whether it was a DataFrame, which has its own way to say that a value is missing.
     """
 
     cells: pd.DataFrame
@@ -46,6 +50,8 @@ class Raw:
     labels: Mapping[int, Mapping[Any, str]] = field(default_factory=dict)
     commas: bool = False
     left_out: dict[str, list[int]] = field(default_factory=dict)
+    declared: Mapping[int, set[Any]] = field(default_factory=dict)
+    is_frame: bool = False
 
     @classmethod
     def of(

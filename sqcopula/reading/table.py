@@ -10,7 +10,7 @@ from typing import TypeAlias
 import pandas as pd
 
 from sqcopula.errors import FitWarning, InputError
-from sqcopula.reading.clutter import drop_descriptions, drop_totals
+from sqcopula.reading.clutter import drop_descriptions, drop_totals, subtotal_notes
 from sqcopula.reading.columns import convert
 from sqcopula.reading.options import FileOptions
 from sqcopula.reading.raw import Request
@@ -57,11 +57,12 @@ def read_table(
     )
     if raw.cells.empty:
         raise InputError("it has a header but no rows.")
-    drop_descriptions(raw, list(roles), known_words(options))
+    drop_descriptions(raw, list(roles), known_words(options, roles))
     # The word Total may stand in a column of numbers, so totals are sought before that is an error.
     with warnings.catch_warnings(action="ignore"):
         values, faults = convert(raw, roles, options, lenient=True)
-    for note in drop_totals(raw, values.select_dtypes(float)):
+    notes = drop_totals(raw, values.select_dtypes(float))
+    for note in notes + subtotal_notes(values.loc[raw.cells.index].select_dtypes(float)):
         warnings.warn(note, FitWarning, stacklevel=2)
     values, faults = convert(raw, roles, options, lenient=whole)
     return TypedTable(values, raw.left_out, cells, faults)

@@ -1,12 +1,14 @@
 """Cells as words: those that a user names, their text as categories, and its natural order."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
+from sqcopula.errors import InputError
 from sqcopula.reading.header import tidy
 from sqcopula.reading.numbers import read_number
 from sqcopula.reading.options import FileOptions
@@ -43,9 +45,60 @@ class Words:
         )
 
 
-def known_words(options: FileOptions) -> frozenset[str]:
-    """Return the words that are values, for missing or for zero."""
-    return Words.of([*MISSING, *np.atleast_1d(options.missing), *np.atleast_1d(options.zero)]).texts
+@dataclass(frozen=True)
+class Vocabulary:
+    """What the options say of one column.
+
+    Attributes
+    ----------
+    missing : Words
+    zero, zero_here : Words
+        Those that were given for all columns, and for this one.
+    """
+
+    missing: Words
+    zero: Words
+    zero_here: Words
+
+    @classmethod
+    def of(
+        cls, options: FileOptions, name: str, names: Collection[str], kept: Collection[str] = ()
+    ) -> "Vocabulary":
+        """Return that of one of these columns, in which the ``kept`` words are values."""
+
+        def words(given: Any, *columns: str | None) -> list[str]:
+            pairs = (split_word(str(word), names) for word in np.atleast_1d(given))
+            return [word for column, word in pairs if column in columns]
+
+        keep = Words.of([*kept, *words(options.keep, None, name)])
+        missing = [word for word in MISSING if word not in keep]
+        missing += words(options.missing, None, name)
+        zero, zero_here = (Words.of(words(options.zero, column)) for column in (None, name))
+        for column in (None, name):
+            both = Words.of(words(options.missing, column)).texts - set(MISSING)
+            if both := both & Words.of(words(options.zero, column)).texts:
+                raise InputError(
+                    f"{min(both)!r} is given both as --zero and as --missing. Choose one."
+                )
+        # What is said of this column overrules what is said of all.
+        missing_here = Words.of(words(options.missing, name))
+        zero = Words.of([word for word in zero.texts if word not in missing_here])
+        return cls(Words.of(missing), zero, zero_here)
+
+
+def split_word(word: str, names: Collection[str]) -> tuple[str | None, str]:
+    """Split COLUMN=VALUE, if it starts with one of these names; otherwise the column is None."""
+    for cut in (i for i, character in enumerate(word) if character == "="):
+        alike = [name for name in names if tidy(name).casefold() == tidy(word[:cut]).casefold()]
+        if alike:
+            return (word[:cut] if word[:cut] in alike else alike[0]), word[cut + 1 :]
+    return None, word
+
+
+def known_words(options: FileOptions, names: Collection[str]) -> frozenset[str]:
+    """Return the words that are values in some column, for missing or for zero."""
+    given = [*np.atleast_1d(options.missing), *np.atleast_1d(options.zero)]
+    return Words.of([*MISSING, *(split_word(str(word), names)[1] for word in given)]).texts
 
 
 def label(cell: Any) -> str:

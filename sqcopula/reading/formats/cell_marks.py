@@ -36,29 +36,38 @@ def xlsx_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
         return {}
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {link.get("Id"): link.get("Target", "") for link in links}
-    found = {}
-    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+    by_sheet, book = {}, ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    asks_to_calculate = any(
+        e.get("fullCalcOnLoad") in ("1", "true") for e in book.iterfind("{*}calcPr")
+    )
+    for sheet in book.iterfind(".//{*}sheet"):
         target = targets[next(value for key, value in sheet.items() if key.endswith("}id"))]
         xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
         rows, columns = 0, (0, b"")
         for cell in _FILLED.finditer(xml):
             rows, columns = max(rows, int(cell[2])), max(columns, (len(cell[1]), cell[1]))
         require_few_rows(rows - 1, _column(columns[1]) + 1)
-        found[sheet.get("name", "")] = marks = Marks()
+        by_sheet[sheet.get("name", "")] = marks = Marks()
+        results: dict[Place, bytes] = {}
         for attributes, body in _SPECIAL.findall(xml):
             if not (place := re.search(rb'\br="([A-Z]+)(\d+)"', attributes)):
                 continue
             at, value = (int(place[2]) - 1, _column(place[1])), re.search(rb"[<:]v>([^<]+)<", body)
             if value and b't="e"' in attributes:
                 marks.errors[at] = value[1].decode()
-            elif not value and b't="str"' not in attributes:  # That one gave an empty text.
-                marks.unsaved.append(at)
-    return found
+            elif value:
+                results[at] = value[1]
+            elif b't="str"' not in attributes or not re.search(rb"[<:]v ?/?>", body):
+                marks.unsaved.append(at)  # The others gave an empty text.
+        if asks_to_calculate:  # XlsxWriter then stores 0 for every formula.
+            calculated = {column for (_, column), result in results.items() if result != b"0"}
+            marks.unsaved += [at for at in results if at[1] not in calculated]
+    return by_sheet
 
 
 def ods_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
     """Return the marks of each sheet of an ods file."""
-    found, marks, i, j, width = {}, Marks(), 0, 0, 0
+    by_sheet, marks, i, j, width = {}, Marks(), 0, 0, 0
     for _, node in ElementTree.iterparse(archive.open("content.xml")):
         if node.tag in (f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell"):
             text, repeats = (
@@ -80,8 +89,8 @@ def ods_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
             j = width = 0
             node.clear()
         elif node.tag == f"{_TABLE}table":
-            found[node.get(f"{_TABLE}name", "")], marks, i = marks, Marks(), 0
-    return found
+            by_sheet[node.get(f"{_TABLE}name", "")], marks, i = marks, Marks(), 0
+    return by_sheet
 
 
 def _column(letters: bytes) -> int:

@@ -7,6 +7,7 @@ from contextlib import suppress
 from itertools import islice
 
 from sqcopula.errors import InputError
+from sqcopula.reading import limits
 from sqcopula.reading.formats import aligned, encodings
 from sqcopula.reading.grid import take_columns
 from sqcopula.reading.header import HEADER_ROWS, Row, find_header
@@ -18,6 +19,7 @@ _NAMED = {"tab": "\t", "\\t": "\t", "space": " "}
 
 def read(content: bytes, request: Request, options: FileOptions) -> Raw:
     """Return the wanted columns, under the delimiter with which the header has their names."""
+    csv.field_size_limit(max(csv.field_size_limit(), len(content)))  # A cell may be a long text.
     text = encodings.decode(content, request.names, options.encoding)
     lines = io.StringIO(text, newline="").readlines()
     delimiter = _NAMED.get(options.delimiter or "", options.delimiter)
@@ -37,9 +39,14 @@ def read(content: bytes, request: Request, options: FileOptions) -> Raw:
 
     if delimiter is None:
         delimiter = max(",;\t|", key=quality)
-        found, width = quality(delimiter)
-        if found < len(request.names) and quality(" ")[0] > found and (width < 2 or not found):
+        named, width = quality(delimiter)
+        if named < len(request.names) and quality(" ")[0] > named and (width < 2 or not named):
             delimiter = " "
+    if len(lines) > limits.MOST_ROWS:  # Counting takes a tenth of the time of reading.
+        header = find_header(list(islice(rows(delimiter), HEADER_ROWS)), request.names)[1]
+        filled = filter(any, csv.reader(lines[header + 1 :], delimiter=delimiter))
+        with suppress(csv.Error):
+            limits.require_few_rows(sum(1 for _ in islice(filled, limits.MOST_ROWS + 1)))
     raw = take_columns(rows(delimiter), request, ragged=False, commas=delimiter == ",")
     if options.encoding is None and encodings.is_guessed(content, request.names):
         wanted = raw.cells.iloc[:, [raw.position(name) for name in request.names]]

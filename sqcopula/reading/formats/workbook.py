@@ -1,10 +1,14 @@
 """Spreadsheets (xlsx, xlsb, xls and ods), read by calamine."""
 
+import datetime
 import io
+import warnings
 import zipfile
 from typing import Any
 
-from sqcopula.errors import InputError, require_choice
+import pandas as pd
+
+from sqcopula.errors import FitWarning, InputError, require_choice
 from sqcopula.reading.formats.cell_marks import Marks, ods_marks, xlsx_marks
 from sqcopula.reading.grid import take_columns
 from sqcopula.reading.header import HEADER_ROWS, find_header
@@ -35,38 +39,57 @@ def read(content: bytes, request: Request, options: FileOptions) -> Raw:
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     name = options.sheet or _sheet_with(book, request)
     require_choice("--sheet", name, book.sheet_names)
-    sheet, own = book.get_sheet_by_name(name), marks.get(name, Marks())
+    sheet, special = book.get_sheet_by_name(name), marks.get(name, Marks())
     rows = sheet.to_python(skip_empty_area=False)
-    for (i, j), text in (own.errors | dict.fromkeys(own.unsaved, _UNSAVED)).items():
+    for (i, j), text in (special.errors | dict.fromkeys(special.unsaved, _UNSAVED)).items():
         rows += [[] for _ in range(i + 1 - len(rows))]
         rows[i] += [""] * (j + 1 - len(rows[i]))
         rows[i][j] = text
     # A cell that is merged downward stands for each of its rows; one merged across is a heading.
-    for (top, left), (bottom, _) in sheet.merged_cell_ranges or own.merged:
+    for (top, column), (bottom, _) in sheet.merged_cell_ranges or special.merged:
         for row in rows[top + 1 : bottom + 1]:
-            if left < min(len(row), len(rows[top])):
-                row[left] = rows[top][left]
+            if column < min(len(row), len(rows[top])):
+                row[column] = rows[top][column]
     raw = take_columns(enumerate(rows, start=1), request, ragged=True)
-    for wanted in request.names if own.unsaved else ():
+    for wanted in request.names if special.unsaved else ():
         if (unsaved := raw.cells.iloc[:, raw.position(wanted)] == _UNSAVED).any():
             raise InputError(
                 f"column {wanted!r} has {unsaved.sum():,} formulas that were never calculated, the "
                 f"first in row {unsaved.idxmax()}. Open the workbook in a spreadsheet program, and "
                 "save it again."
             )
-    raw.cells = raw.cells.map(_whole)
+    raw.cells = raw.cells.map(_whole).apply(_with_long_times)
     return raw
 
 
 def _sheet_with(book: Any, request: Request) -> str:
-    found = {}
-    for name in book.sheet_names:
+    from python_calamine import SheetTypeEnum, SheetVisibleEnum
+
+    qualities = {}
+    sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+    hidden = {each.name for each in sheets if each.visible != SheetVisibleEnum.Visible}
+    for name in (each.name for each in sheets):
         top = book.get_sheet_by_name(name).to_python(nrows=HEADER_ROWS)
-        found[name] = find_header(list(enumerate(top)), request.names)[0]
-    complete = [name for name, (count, _) in found.items() if count == len(request.names)]
+        qualities[name] = find_header(list(enumerate(top)), request.names)[0]
+    complete = [name for name, (count, _) in qualities.items() if count == len(request.names)]
+    complete = [name for name in complete if name not in hidden] or complete
     if len(complete) > 1:
         raise InputError(f"the sheets {complete} all have these columns. Choose with --sheet.")
-    return max(found, key=found.__getitem__)
+    name = complete[0] if complete else max(qualities, key=qualities.__getitem__)
+    if name in hidden:
+        warnings.warn(f"The hidden sheet {name!r} was read.", FitWarning, stacklevel=2)
+    return name
+
+
+def _with_long_times(column: pd.Series) -> pd.Series:
+    """Turn back the durations past 24 hours that a clock's format makes dates in early 1900."""
+
+    def duration(cell: Any) -> Any:
+        early = isinstance(cell, datetime.date) and (cell.year, cell.month) <= (1900, 2)
+        return pd.Timestamp(cell) - pd.Timestamp(1899, 12, 31) if early else cell
+
+    has_times = any(isinstance(cell, datetime.time) for cell in column)
+    return column.map(duration) if has_times else column
 
 
 def _whole(cell: Any) -> Any:

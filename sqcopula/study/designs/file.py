@@ -40,7 +40,9 @@ class FileDesign:
     ) -> None:
         if any(each is None for each in (path, outcome, covariates)):
             raise InputError("dgp=file needs dgp.path, dgp.outcome and dgp.covariates=[A,B,...].")
-        options |= {key: _words(options[key]) for key in ("missing", "zero") if key in options}
+        options |= {
+            key: _words(options[key]) for key in ("missing", "zero", "keep") if key in options
+        }
         columns = Columns(str(outcome), _words(covariates), _words(categorical))
         sample, notes = _read(Path(path).expanduser(), columns, FileOptions(**options))
         for note in notes:

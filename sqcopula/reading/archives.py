@@ -1,0 +1,70 @@
+"""Unpacking a file that is compressed, or alone in an archive."""
+
+import bz2
+import gzip
+import io
+import lzma
+import re
+import tarfile
+import zipfile
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from sqcopula.errors import InputError
+from sqcopula.reading import limits
+from sqcopula.reading.formats import workbook
+
+_PAPERS = (".pdf", ".md", ".doc", ".docx", ".html", ".htm", ".json", ".xml", ".png", ".jpg")
+_MOST_LAYERS = 3
+
+
+def unpacked(path: Path) -> bytes:
+    """Return the bytes of the table that a file is, or holds."""
+    limits.require_few_bytes(path.stat().st_size)
+    with path.open("rb") as file:
+        content = _limited(file)
+    for _ in range(_MOST_LAYERS):
+        if (inner := _inner(content)) is None:
+            break
+        content = _limited(inner)
+    return content
+
+
+def _inner(content: bytes) -> Any:
+    """Open what the outermost layer holds, if there is one."""
+    file = io.BytesIO(content)
+    for signature, packer in ((rb"\x1f\x8b", gzip), (rb"BZh[1-9]1AY", bz2), (rb"\xfd7zXZ", lzma)):
+        if re.match(signature, content):
+            return packer.open(file)
+    if content.startswith(b"\x28\xb5\x2f\xfd"):
+        from pyarrow import CompressedInputStream
+
+        return CompressedInputStream(file, "zstd")
+    if content.startswith(b"PK\x03\x04") and not workbook.recognises(content):
+        archive = zipfile.ZipFile(file)
+        return archive.open(_only_table([e.filename for e in archive.infolist() if not e.is_dir()]))
+    if content[257:263] in (b"ustar\0", b"ustar "):
+        tar = tarfile.TarFile(fileobj=file)
+        return tar.extractfile(_only_table([each.name for each in tar if each.isfile()]))
+    return None
+
+
+def _limited(file: Any) -> bytes:
+    content = file.read(limits.MOST_BYTES + 1)
+    limits.require_few_bytes(len(content))
+    return content
+
+
+def _only_table(members: list[str]) -> str:
+    """Return the one member that is neither a system's own file nor documentation."""
+
+    def is_table(path: PureWindowsPath) -> bool:  # It takes either slash.
+        hidden = any(re.match(r"\.[^.]|__MACOSX", part) for part in path.parts)
+        other = ("readme", "license", "licence", "thumbs.db", "desktop.ini")
+        return not (hidden or path.name.lower().startswith(other) or path.suffix.lower() in _PAPERS)
+
+    names = [name for name in members if is_table(PureWindowsPath(name))]
+    if len(names) != 1:
+        held = f"several files ({', '.join(names[:3])})" if names else "no table"
+        raise InputError(f"it is an archive that holds {held}. Unpack it, and give one table.")
+    return names[0]

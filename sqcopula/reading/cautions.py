@@ -1,0 +1,55 @@
+"""Notes on columns that were read in one way, and might have been meant in another."""
+
+import re
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from sqcopula.errors import FitWarning
+from sqcopula.reading.codes import says_missing
+from sqcopula.reading.words import label
+
+
+def note(column: str, text: str) -> None:
+    """Warn about a column."""
+    warnings.warn(f"Column {column!r} {text}", FitWarning, stacklevel=2)
+
+
+def missing_advice(column: str, codes: Sequence[Any]) -> str:
+    """Return the options that make these codes missing."""
+    words = [label(code) for code in codes]
+    alone = " ".join(
+        f"{column}={word}" if " " not in column else f"'{column}={word}'" for word in words
+    )
+    return f"add --missing {' '.join(words)} for every column, or --missing {alone} for this one."
+
+
+def of_labelled_codes(column: str, cells: Sequence[Any], labels: Mapping[Any, str]) -> None:
+    """Point out codes whose labels say that there is no value."""
+    if codes := [cell for cell in cells if cell in labels and says_missing(labels[cell])]:
+        listed = ", ".join(f"{label(cell)} ({labels[cell]})" for cell in codes)
+        advice = missing_advice(column, codes)
+        note(
+            column,
+            f"has the codes {listed}, which are fitted as they are. If they mean missing, {advice}",
+        )
+
+
+def of_leading_zeros(column: str, cells: Sequence[Any]) -> None:
+    """Point out numbers that are written like postal codes."""
+    padded = (cell for cell in cells if isinstance(cell, str) and re.fullmatch(r"0+[1-9]\d*", cell))
+    if (example := next(padded, None)) and all(label(cell).isdecimal() for cell in cells):
+        note(
+            column,
+            f"has leading zeros, as in {example!r}, and was read as numbers. If it holds codes, "
+            f"add --categorical {column}.",
+        )
+
+
+def of_na_among_codes(column: str, labels: Sequence[str]) -> None:
+    """Point out that NA was taken for missing, where it would fit in with the other labels."""
+    if labels and all(re.fullmatch(r"[A-Z]{2,5}", text) for text in labels):
+        note(
+            column,
+            f"has NA, which was read as missing. If it is a category, add --keep {column}=NA.",
+        )

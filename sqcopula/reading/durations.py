@@ -1,0 +1,26 @@
+"""Times of day and durations, which count in days."""
+
+import datetime
+import re
+
+_DAY = 86_400
+_CLOCK = re.compile(
+    r"(?i)(?P<sign>-)?(?:(?P<days>\d+) days?,? )?(?P<hours>\d{1,5}):(?P<minutes>[0-5]\d)"
+    r"(?::(?P<seconds>[0-5]\d(?:\.\d+)?))? ?(?P<half>[AP]M)?"
+)
+_ISO = re.compile(  # As in ods files.
+    r"(?P<sign>-)?P(?:(?P<days>\d+)D)?T(?=\d)(?:(?P<hours>\d+)H)?(?:(?P<minutes>\d+)M)?"
+    r"(?:(?P<seconds>\d+(?:\.\d+)?)S)?"
+)
+_SECONDS = {"days": _DAY, "hours": 3600, "minutes": 60, "seconds": 1}
+
+
+def read_duration(cell: object) -> float | None:
+    """Return a time since midnight, or a duration, in days; None if the cell is neither."""
+    text = cell.replace(tzinfo=None).isoformat() if isinstance(cell, datetime.time) else cell
+    if not isinstance(text, str) or not (match := _CLOCK.fullmatch(text) or _ISO.fullmatch(text)):
+        return None
+    parts = {unit: float(match[unit] or 0) for unit in _SECONDS}
+    if half := match.groupdict().get("half"):
+        parts["hours"] = parts["hours"] % 12 + 12 * (half.upper() == "PM")
+    return (-1 if match["sign"] else 1) * sum(parts[u] * _SECONDS[u] for u in parts) / _DAY

@@ -1,0 +1,46 @@
+"""Dates and times as Stata, SPSS and SAS store them: numbers, which a display format explains."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+_SECOND, _DAY = 10**6, 86_400 * 10**6  # In microseconds.
+# A pattern for the format, the origin (None for a duration), and the unit. The first match holds.
+_FORMATS = {
+    "dta": [
+        (r"%-?t[cC](HH|Hh|hH|hh|MM|mm|SS|ss|\.s+|[aA]\.?[mM]\.?|[_:. ])+$", None, _SECOND // 1000),
+        (r"%-?t[cC]", "1960-01-01", _SECOND // 1000),
+        (r"%-?t?d", "1960-01-01", _DAY),
+    ],
+    "sav": [
+        (r"[DM]?TIME", None, _SECOND),
+        (r"[AEJS]?DATE|QYR|MOYR|WKYR|YMDHMS", "1582-10-14", _SECOND),
+    ],
+    "sas": [
+        (r"TIME|TOD|HHMM|HOUR|MMSS|NLTIM|(E|B|IS)8601(TM|TZ|LZ)", None, _SECOND),
+        (r"DATETIME|DATEAMPM|DT[DMWY]|MDYAMPM|NLDATM|(E|B|IS)8601D[TNZX]", "1960-01-01", _SECOND),
+        (
+            r"DATE|DDMMYY|MMDDYY|YYMM|MMYY|MONYY|YYMON|YYQ|(WEEK|WORD)DAT|JULIAN|NLDATE"
+            r"|(YEAR|QTR|MONNAME|DOWNAME)\d*\.?$|(E|B|IS)8601DA",
+            "1960-01-01",
+            _DAY,
+        ),
+    ],
+}
+_PER_YEAR = {"w": 52, "m": 12, "q": 4, "h": 2}  # Stata's weeks, months, quarters and half years.
+
+
+def as_times(program: str, display: str, column: pd.Series) -> pd.Series | None:
+    """Return a column of numbers as dates or durations, if its display format says so."""
+    if program == "dta" and (period := re.match(r"%-?t([wmqh])", display)):
+        years, within = np.divmod(column.to_numpy(float), _PER_YEAR[period[1]])
+        months = 12 * (years - 10) + within * (12 // _PER_YEAR[period[1]])  # Since 1970.
+        days = 7 * within * (period[1] == "w")
+        starts = months.astype("datetime64[M]") + days.astype("timedelta64[D]")
+        return pd.Series(starts.astype("datetime64[us]"), column.index)
+    for pattern, origin, unit in _FORMATS.get(program, _FORMATS["sas"]):
+        if re.match(pattern, display if program == "dta" else display.upper()):
+            spans = (column.to_numpy(float) * unit).round().astype("timedelta64[us]")
+            return pd.Series(np.datetime64(origin) + spans if origin else spans, column.index)
+    return None

@@ -1,0 +1,21 @@
+"""Categories that differ only in letter case: one word in several spellings, or distinct codes."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+
+
+def case_twins(counts: Mapping[str, int]) -> list[list[str]]:
+    """Return each set of labels that differ only in case, with the commonest first."""
+    spellings = defaultdict(list)
+    for text in sorted(counts, key=lambda text: (-counts[text], text)):
+        spellings[text.casefold()].append(text)
+    return [twins for twins in spellings.values() if len(twins) > 1]
+
+
+def is_word(text: str) -> bool:
+    """Tell whether case cannot matter, as in Yes or NORTH, unlike in Aa, AAbb, mW or pT1."""
+    folded = text.casefold()
+    usual = text in (text.lower(), text.upper(), text.capitalize(), text.title())
+    is_code = re.search(r"\d", folded) or re.fullmatch(r"((.)\2)+", folded)
+    return usual and not is_code and (len(set(folded)) > 2 or folded in ("no", "ja", "si", "off"))
