@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
-EXPERIMENTS := departures consistency tails
+EXPERIMENTS := departures consistency tails alarms
 STUDIES := bands censored panel
 
 .PHONY: tables report test lint check application experiments $(EXPERIMENTS) $(STUDIES) \

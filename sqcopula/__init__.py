@@ -7,6 +7,8 @@ from sqcopula.core.exports import lazy
 from sqcopula.core.migration import compat
 
 if TYPE_CHECKING:
+    from sqcopula.analysis.kept import KeptModel as KeptModel
+    from sqcopula.analysis.kept import load_model as load_model
     from sqcopula.analysis.pipeline import analyze as analyze
     from sqcopula.analysis.result import Analysis as Analysis
     from sqcopula.datasets import load_health_spending as load_health_spending
@@ -34,6 +36,7 @@ _HOMES = {
     "FileOptions": "reading.options",
     "FitWarning": "errors",
     "InputError": "errors",
+    "KeptModel": "analysis.kept",
     "LinearQuantileRegressor": "estimators.linear",
     "PaperMargins": "margins.rules",
     "TwoPartCopulaRegressor": "estimators.copula",
@@ -42,6 +45,7 @@ _HOMES = {
     "average_quantile_effect": "inference.bootstrap",
     "bootstrap_bands": "inference.bootstrap",
     "load_health_spending": "datasets",
+    "load_model": "analysis.kept",
 }
 __all__ = list(_HOMES)
 __getattr__ = lazy(__name__, _HOMES)

@@ -22,11 +22,13 @@ def level_scores(
         name: pd.DataFrame(
             {
                 "tau": levels,
-                "pinball_loss": np.average(pinball(y[:, None], own.quantiles, levels), 0, weights),
-                "covered": own.coverage(y, weights),
+                "pinball_loss": np.average(
+                    pinball(y[:, None], result.quantiles, levels), 0, weights
+                ),
+                "covered": result.coverage(y, weights),
             }
         )
-        for name, own in held_out.items()
+        for name, result in held_out.items()
     }
     return pd.concat(tables).droplevel(1).reset_index(names="model")
 
@@ -34,13 +36,14 @@ def level_scores(
 def compare(held_out: Mapping[str, HeldOut], y: Floats, data: Data, levels: Floats) -> pd.DataFrame:
     """Return each model's mean loss and its paired gap to the lowest, and its Brier score."""
     losses = {
-        n: pinball(y[:, None], own.quantiles, levels).mean(axis=1) for n, own in held_out.items()
+        n: pinball(y[:, None], result.quantiles, levels).mean(axis=1)
+        for n, result in held_out.items()
     }
     means = {name: np.average(loss, weights=data.weights) for name, loss in losses.items()}
     best, units, rows = min(means, key=means.__getitem__), data.units, []
-    for name, own in held_out.items():
+    for name, result in held_out.items():
         gap, error = mean_with_error(losses[name] - losses[best], data.weights, units)
-        misses = np.nan * y if own.positive_proba is None else own.positive_proba - (y > 0)
+        misses = np.nan * y if result.positive_proba is None else result.positive_proba - (y > 0)
         rows.append((name, means[name], gap, error, np.average(misses**2, weights=data.weights)))
     return pd.DataFrame(rows, columns=["model", "pinball_loss", "gap", "gap_se", "brier_score"])
 

@@ -13,13 +13,14 @@ from sqcopula.core.types import Floats
 from sqcopula.errors import FitWarning, InputError, require_choice
 from sqcopula.inference.effects import Contrast
 from sqcopula.reading.columns import CATEGORY, DATE, NUMBER
+from sqcopula.reading.header import tidy
 from sqcopula.reading.options import FileOptions
 from sqcopula.reading.table import read_table
 from sqcopula.reading.words import label
 from sqcopula.rendering.tables import short
 
 _POINTS = 60
-_FEW_VALUES = 12
+FEW_VALUES = 12
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ class Profile:
             (values[0], values[-1])
         ]
         pairs, (median,) = [span for span in spans if span[0] < span[1]][:1], quantiles(0.5)
-        if len(values) <= _FEW_VALUES and role_of(column) == NUMBER:
+        if len(values) <= FEW_VALUES and role_of(column) == NUMBER:
             return cls(name, values, median, True, pairs)
         ends = spans[2] if spans[2][0] < spans[2][1] else spans[3]
         if role_of(column) == DATE:
@@ -95,12 +96,21 @@ def shown_apart(values: list[Any]) -> list[str]:
     return texts
 
 
-def profiles_of(sample: Sample, at: Mapping[str, Any], options: FileOptions) -> list[Profile]:
-    """Return a profile for each covariate, held where ``at`` says."""
+def profiles_of(
+    sample: Sample, at: Mapping[str, Any], contrast: Mapping[str, Any], options: FileOptions
+) -> list[Profile]:
+    """Return a profile for each covariate, held and compared where the user says."""
     profiles = {str(name): Profile.of(column, sample.weights) for name, column in sample.X.items()}
     for name, given in at.items():
         require_choice("--at", name, profiles)
-        profiles[name] = replace(profiles[name], typical=_value(sample.X[name], given, options))
+        profiles[name] = replace(
+            profiles[name], typical=_value("--at", sample.X[name], given, options)
+        )
+    for name, given in contrast.items():
+        require_choice("--contrast", name, profiles)
+        several = isinstance(given, list) and all(isinstance(each, tuple | list) for each in given)
+        pairs = [_pair(sample.X[name], each, options) for each in (given if several else [given])]
+        profiles[name] = replace(profiles[name], pairs=list(dict.fromkeys(pairs)))
     if len(profiles) == 1 and at:
         warnings.warn(
             "--at changes nothing: the only covariate is the one that is drawn.",
@@ -124,10 +134,10 @@ def contrasts_of(profiles: list[Profile]) -> list[Contrast]:
 def curve_table(
     model: str, profiles: list[Profile], levels: Floats, columns: Mapping[str, Floats]
 ) -> pd.DataFrame:
-    """Return rows of ``curves.csv``. A column past the levels is P(Y > 0), which has no tau."""
+    """Return rows of curves, with their ``measure``. The columns are as in `effect_table`."""
     points = [(model, p.name, value) for p in profiles for value in p.values]
     rows = pd.DataFrame(points, columns=["model", "covariate", "x"], dtype=object)
-    return _long(rows, [{"tau": tau} for tau in (*levels, np.nan)], columns)
+    return _long(rows, levels, columns)
 
 
 def effect_table(
@@ -136,33 +146,45 @@ def effect_table(
     """Return rows of ``effects.csv``. Columns past the levels are P(Y > 0), and then the mean."""
     pairs = [(model, p.name, p.contrast(pair)) for p in profiles for pair in p.pairs]
     rows = pd.DataFrame(pairs, columns=["model", "covariate", "contrast"], dtype=object)
-    measures = [{"measure": "quantile", "tau": tau} for tau in levels]
-    measures += [{"measure": name, "tau": np.nan} for name in ("positive_proba", "mean")]
-    return _long(rows, measures, columns)
+    return _long(rows, levels, columns)
 
 
-def _long(
-    rows: pd.DataFrame, labels: list[dict[str, Any]], columns: Mapping[str, Floats]
-) -> pd.DataFrame:
+def _long(rows: pd.DataFrame, levels: Floats, columns: Mapping[str, Floats]) -> pd.DataFrame:
+    labels = [{"measure": "quantile", "tau": tau} for tau in levels]
+    labels += [{"measure": name, "tau": np.nan} for name in ("positive_proba", "mean")]
     return pd.concat(
         rows.assign(**labels[k], **{name: values[:, k] for name, values in columns.items()})
         for k in range(columns["estimate"].shape[1])
     )
 
 
-def _value(column: pd.Series, given: Any, options: FileOptions) -> Any:
+def _pair(column: pd.Series, given: Any, options: FileOptions) -> tuple[Any, Any]:
+    """Return the two values of a contrast. It may come cut at every comma, as in 1,000-1,999."""
+    pieces = list(given) if np.ndim(given) == 1 else [given]
+    if len(pieces) > 2 and role_of(column) == CATEGORY:
+        cuts = ([",".join(pieces[:k]), ",".join(pieces[k:])] for k in range(1, len(pieces)))
+        pieces = next((cut for cut in cuts if set(map(tidy, cut)) <= set(column)), pieces)
+    values = [_value("--contrast", column, each, options) for each in pieces[:2]]
+    if len(pieces) != 2 or values[0] == values[1]:
+        raise InputError(
+            f"--contrast {column.name} needs two different values: write NAME=FROM,TO."
+        )
+    return values[0], values[1]
+
+
+def _value(option: str, column: pd.Series, given: Any, options: FileOptions) -> Any:
     name, role = str(column.name), role_of(column)
     if role == CATEGORY:
-        require_choice(f"--at {name}", label(given), list(column.unique()))
-        return label(given)
-    plain = FileOptions(decimal=options.decimal or ".", date_order=options.date_order)
+        require_choice(f"{option} {name}", tidy(label(given)), list(column.unique()))
+        return tidy(label(given))
+    plain = replace(options, decimal=options.decimal or ".", missing=(), zero=())
     value = read_table(pd.DataFrame({name: [given]}), {name: role}, plain, whole=True).values.iloc[
         0, 0
     ]
     if pd.isna(value):
-        raise InputError(f"--at {name}={given} is not allowed: give a {role}.")
+        raise InputError(f"{option} {name}={given} is not allowed: give a {role}.")
     if not column.min() <= value <= column.max():
         ends = " to ".join(shown_apart([column.min(), column.max()]))
-        note = f"--at {name}={given} lies outside the data ({ends}), so the curves extrapolate."
+        note = f"{option} {name}={given} lies outside the data ({ends}), so the model extrapolates."
         warnings.warn(note, FitWarning, stacklevel=2)
     return value

@@ -35,7 +35,7 @@ class Question:
     def answer(
         self, name: str, fitted: Fitted, data: Data, n_resamples: int, **options: Any
     ) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """Return a model's rows of ``curves.csv`` and of ``effects.csv``."""
+        """Return a model's curves and its effects."""
         whole, brief = (self._statistic(data, budget) for budget in (_BUDGET, _RESAMPLE_BUDGET))
         with one_thread():
             curves, effects = whole.curves(fitted), whole.effects(fitted)
@@ -47,7 +47,9 @@ class Question:
             refits = refit_halves(fitted.model, data, brief, reference, **options)
             margin, error = refits.margin(CONFIDENCE), refits.standard_error
         around = margin[: curves.size].reshape(curves.shape)
-        band = [np.clip(curves + sign * around, *fitted.limits(curves)) for sign in (-1, 1)]
+        band = [
+            np.clip(curves + sign * around, *fitted.limits(curves, self.levels)) for sign in (-1, 1)
+        ]
         margin, error = (each[curves.size :].reshape(effects.shape) for each in (margin, error))
         columns = {"estimate": effects, "lower": effects - margin, "upper": effects + margin}
         return (
@@ -75,7 +77,7 @@ class _Statistic:
     levels: Floats
 
     def curves(self, fitted: Fitted) -> Floats:
-        return fitted.curves(self.points, self.levels)
+        return fitted.curves_and_mean(self.points, self.levels)
 
     def effects(self, fitted: Fitted) -> Floats:
         if not self.contrasts:

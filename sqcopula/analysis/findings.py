@@ -18,7 +18,7 @@ _PHRASES = {
     "linear": "linear quantile regression",
     BASELINE: "a guess that uses no covariates",
 }
-_MOST_EFFECTS = 3
+_MOST_EFFECTS, _FEWEST_ROWS = 3, 10
 _MOSTLY_ZERO = 0.75
 
 
@@ -35,17 +35,17 @@ def best_model(comparison: pd.DataFrame) -> str:
 
     if best["model"] == BASELINE or not base["gap"]:
         return "No model predicts these quantiles better than a guess that uses no covariates."
-    clear = second["gap"] > 2 * second["gap_se"]
+
+    def noise(row: Any) -> str:
+        return "is more than noise" if row["gap"] > 2 * row["gap_se"] else "could be noise"
+
     text = (
-        f"On rows that it has not seen, {_PHRASES[best['model']]} predicts best: its error is "
-        f"{lead(second)} below that of {_PHRASES[second['model']]}, "
-        f"{'which is more than noise' if clear else 'which could be noise'}"
+        f"On rows that it has not seen, {_PHRASES[best['model']]} predicts best. Its error is "
+        f"{lead(second)} below that of {_PHRASES[second['model']]}, which {noise(second)}."
     )
-    return (
-        text
-        + f", and {lead(base)} below {_PHRASES[BASELINE]}" * (second["model"] != BASELINE)
-        + "."
-    )
+    if second["model"] != BASELINE:
+        text += f" It is {lead(base)} below {_PHRASES[BASELINE]}, which {noise(base)}."
+    return text
 
 
 def expectation(sample: Sample, mean: float) -> str:
@@ -61,19 +61,26 @@ def expectation(sample: Sample, mean: float) -> str:
     )
 
 
-def largest_effects(effects: pd.DataFrame, outcome: str, *, has_mean: bool) -> Iterator[str]:
+def largest_effects(
+    effects: pd.DataFrame, sample: Sample, doubtful: set[str], *, has_mean: bool
+) -> Iterator[str]:
     """Yield a sentence on each covariate with a large, clear effect, then one on the others.
 
     Effects are on the mean or, where that may not exist, on the highest quantile.
     """
-    rows = effects[effects["model"] == "copula"]
+    if doubtful:
+        names = _listed([name for name in sample.X if name in doubtful])
+        yield f"The effects of {names} cannot be read at face value; a note says why."
+    rows = effects[(effects["model"] == "copula") & ~effects["covariate"].isin(doubtful)]
     if rows.empty:
         return
+    outcome = sample.columns.outcome
     top = rows["tau"].max()
     size, what = ("mean", "mean") if has_mean else ("quantile", f"{percent(top)} quantile")
     rows = rows[rows["measure"].isin([size, "positive_proba"]) & ~(rows["tau"] < top)]
     wide = rows.pivot(index=["covariate", "contrast"], columns="measure")
     clear = ((wide["lower"] > 0) | (wide["upper"] < 0) | wide["lower"].isna()).any(axis=1)
+    clear &= np.array([_has_rows(sample.X[name], contrast) for name, contrast in wide.index])
     ranked = wide[clear]["estimate"][size].abs().sort_values(ascending=False, kind="stable").index
     leaders = pd.Series(ranked.get_level_values(1), ranked.get_level_values(0))
     leaders = leaders[~leaders.index.duplicated()]
@@ -100,7 +107,7 @@ def largest_effects(effects: pd.DataFrame, outcome: str, *, has_mean: bool) -> I
         closing.append(
             "Brackets are 95% intervals."
             if bounded
-            else "There are no intervals, as there was no bootstrap."
+            else "There are no intervals, as there were no refits."
         )
         closing.append("Effects hold the other covariates fixed, and need not be causal.")
     yield " ".join(closing)
@@ -127,6 +134,13 @@ def empty_levels(
         "of the rows, and "
         f"{'say' if empty.sum() > 1 else 'says'} little. Try --levels {better}."
     )
+
+
+def _has_rows(column: pd.Series, contrast: str) -> bool:
+    """Tell whether a contrast's categories have enough rows for a headline."""
+    counts = column.value_counts() if " vs " in contrast else pd.Series()
+    rare = counts.index[(counts > 0) & (counts < _FEWEST_ROWS)]
+    return not any(contrast.startswith(f"{a} vs ") or contrast.endswith(f" vs {a}") for a in rare)
 
 
 def _amount(row: pd.Series, measure: str, scale: float, unit: str) -> str:

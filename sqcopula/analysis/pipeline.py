@@ -1,5 +1,6 @@
 """From a table to findings, effects, curves and predictions, in one call."""
 
+import inspect
 import re
 import warnings
 from collections.abc import Mapping, Sequence
@@ -11,11 +12,14 @@ import numpy as np
 import pandas as pd
 
 from sqcopula.analysis import findings, tables
+from sqcopula.analysis.cautions import doubtful_covariates
+from sqcopula.analysis.checks import ALL, check_fit, misses
 from sqcopula.analysis.comparison import BASELINE, compare, level_scores
 from sqcopula.analysis.curves import Profile, profiles_of
 from sqcopula.analysis.estimates import Question
-from sqcopula.analysis.predictions import NewRows
-from sqcopula.analysis.result import Analysis
+from sqcopula.analysis.kept import KeptModel
+from sqcopula.analysis.predictions import Layout
+from sqcopula.analysis.result import Analysis, Workings
 from sqcopula.analysis.sample import Columns, Sample, load_sample
 from sqcopula.copulas.selection import resolve_families
 from sqcopula.core.compiled import load_kernels
@@ -27,10 +31,11 @@ from sqcopula.estimators.copula import TwoPartCopulaRegressor
 from sqcopula.estimators.linear import LinearQuantileRegressor
 from sqcopula.estimators.zilqr import ZeroInflatedQuantileRegressor
 from sqcopula.inference.resampling import MOST_RESAMPLES, REFITS
-from sqcopula.inference.validation import FOLDS, HeldOut, baseline, cross_validate, deal
+from sqcopula.inference.validation import FOLDS, baseline, cross_validate, deal
 from sqcopula.inputs.levels import check_levels
 from sqcopula.reading.options import FileOptions
 from sqcopula.rendering.files import to_csv, writable_folder
+from sqcopula.rendering.latex import to_latex
 
 _MOST_LEVELS = 19
 _SMALL = 15_000  # Rows in all fits together, below which workers take longer to start than to help.
@@ -47,6 +52,7 @@ def analyze(
     censored: str | None = None,
     group: str | None = None,
     at: Mapping[str, Any] | None = None,
+    contrast: Mapping[str, Any] | None = None,
     predict: str | Path | pd.DataFrame | None = None,
     levels: Sequence[float] = (0.5, 0.7, 0.9),
     occurrence: str | Sequence[str] = "auto",
@@ -57,6 +63,7 @@ def analyze(
     output_dir: str | Path | None = None,
     file_options: FileOptions | None = None,
     progress: bool = False,
+    command: str | None = None,
 ) -> Analysis:
     """Fit the copula model, ZILQR and linear quantile regression, and say what they find.
 
@@ -81,6 +88,8 @@ def analyze(
         A column of IDs, within which the copula model learns from each row's history.
     at : mapping, optional
         The values at which curves hold some covariates, instead of their median or commonest.
+    contrast : mapping, optional
+        For some covariates, the pair (from, to) that their effect compares, or a list of pairs.
     predict : str, Path or DataFrame, optional
         Rows to predict, which need no outcome.
     levels : sequence of float, default=(0.5, 0.7, 0.9)
@@ -94,11 +103,13 @@ def analyze(
     n_jobs : int, default=-1
         Worker processes; -1 starts one for each core.
     output_dir : str or Path, optional
-        Where to write ``report.html``, the CSV files and ``figures``. By default nothing is.
+        Where to write ``report.html``, the tables, the figures and the fitted model.
     file_options : FileOptions, optional
         What settles an ambiguous file.
     progress : bool, default=False
         Show progress bars.
+    command : str, optional
+        What the report says has made it. By default, this call.
 
     Returns
     -------
@@ -112,6 +123,7 @@ def analyze(
     >>> list(result.curves)
     ['model', 'covariate', 'x', 'tau', 'estimate', 'lower', 'upper']
     """
+    command = command or _call(locals())
     taus = np.unique(check_levels(levels, "levels"))
     if len(taus) > _MOST_LEVELS:
         raise InputError(f"levels has {len(taus)} values: give at most {_MOST_LEVELS}.")
@@ -131,38 +143,60 @@ def analyze(
     }
     options = file_options or FileOptions()
 
-    load_kernels()
     with warnings.catch_warnings(record=True, action="always") as caught:
         sample = load_sample(data, columns, options)
-        profiles = profiles_of(sample, at or {}, options)
-        new = None if predict is None else NewRows.read(predict, sample, options)
+        profiles = profiles_of(sample, at or {}, contrast or {}, options)
+        layout = Layout.of(sample, options)
+        new = None if predict is None else layout.read(predict)
         folder = None if output_dir is None else writable_folder("output", output_dir)
+        load_kernels()
         small = len(sample.y) * (n_resamples + FOLDS) < _SMALL
         run = {"n_resamples": n_resamples, "seed": seed, "n_jobs": 1 if small else n_jobs}
-        result, held_out = _study(models, sample, profiles, taus, run, progress)
-        predictions = new.predict(result.models["copula"], taus) if new else None
-    result = replace(result, predictions=predictions, notes=_notes(caught))
-
+        result, workings = _study(models, sample, profiles, layout, taus, run, progress)
+        with one_thread():
+            predictions = new and layout.predict(new, result.models["copula"], taus.tolist())
+    result = replace(result, predictions=predictions, notes=_notes(caught), _workings=workings)
     if folder is not None:
-        from sqcopula.analysis.report import build_page  # matplotlib is slow to load.
-
         source = "" if isinstance(data, pd.DataFrame) else Path(data).name
-        facts = {"File": source, "Bootstrap resamples": n_resamples, "Seed": seed}
-        frames = {"curves": result.curves, "effects": result.effects, "predictions": predictions}
-        files = {f"{name}.csv": to_csv(each) for name, each in frames.items() if each is not None}
-        build_page(result, sample, profiles, held_out, facts).save(folder, files)
+        _write(folder, result, workings, source, command)
     return result
+
+
+def _write(folder: Path, result: Analysis, workings: Workings, source: str, command: str) -> None:
+    from sqcopula.analysis.report import build_page  # matplotlib is slow to load.
+
+    frames = {
+        n: getattr(result, n) for n in ("curves", "means", "effects", "checks", "predictions")
+    }
+    files = workings.model.files()
+    files |= {f"{name}.csv": to_csv(each) for name, each in frames.items() if each is not None}
+    if (table := workings.effect_table).rows:
+        files |= {"effects.md": table.markdown(), "effects.tex": to_latex(table, "effects")}
+    build_page(result, workings, source, command).save(folder, files)
+
+
+def _call(arguments: Mapping[str, Any]) -> str:
+    """Return a call of `analyze` as text, without the arguments that have their defaults."""
+    defaults = {name: each.default for name, each in inspect.signature(analyze).parameters.items()}
+    texts = {
+        name: "<a DataFrame>" if isinstance(value, pd.DataFrame) else repr(value)
+        for name, value in arguments.items()
+        if name in defaults and value is not defaults[name]
+    }
+    return f"sqcopula.analyze({', '.join(f'{name}={text}' for name, text in texts.items())})"
 
 
 def _study(
     models: dict[str, Any],
     sample: Sample,
     profiles: list[Profile],
+    layout: Layout,
     levels: Floats,
     run: dict[str, Any],
     progress: bool,
-) -> tuple[Analysis, dict[str, HeldOut]]:
+) -> tuple[Analysis, Workings]:
     """Fit, resample and cross-validate each model."""
+    doubtful, outcome = doubtful_covariates(sample), sample.columns.outcome
     data = {
         name: sample.take(slice(None)) if name == "copula" else sample.plain() for name in models
     }
@@ -184,16 +218,19 @@ def _study(
     assert ours.positive_proba is not None
     everything = held_out | {BASELINE: baseline(ours.outcomes, weights, folds, levels)}
     comparison = compare(everything, ours.outcomes, sample, levels)
+    checks, copula = check_fit(sample, ours, levels), fitted["copula"].model
     sentences = (
+        *misses(checks, outcome),
         findings.expectation(sample, float(np.average(means, weights=weights[rows]))),
         findings.best_model(comparison),
-        *findings.largest_effects(
-            effects, sample.columns.outcome, has_mean=fitted["copula"].model.has_mean_
-        ),
+        *findings.largest_effects(effects, sample, doubtful, has_mean=copula.has_mean_),
         *findings.empty_levels(ours.quantiles, ours.positive_proba, weights, levels),
     )
+    is_mean, curves = curves["measure"] == "mean", curves.drop(columns="measure")
     result = Analysis(
-        curves=curves,
+        curves=curves[~is_mean].reset_index(drop=True),
+        means=curves[is_mean].drop(columns="tau").reset_index(drop=True),
+        checks=checks,
         scores=level_scores(held_out, ours.outcomes, weights, levels),
         models={name: each.model for name, each in fitted.items()},
         rows=len(sample.y),
@@ -206,10 +243,15 @@ def _study(
         importance=pd.Series(ours.importance, list(sample.X), name="importance"),
         _tables=(
             tables.column_table(sample),
+            tables.check_table(checks[checks["covariate"] == ALL], "Observed and fitted"),
             tables.comparison_table(comparison, tables.model_names(sample)),
         ),
     )
-    return result, held_out
+    kept = KeptModel(copula, levels.tolist(), layout)
+    table = tables.effect_table(effects, outcome, doubtful)
+    return result, Workings(
+        sample, profiles, held_out, kept, table, run["n_resamples"], run["seed"]
+    )
 
 
 def _notes(caught: list[warnings.WarningMessage]) -> list[str]:

@@ -28,14 +28,11 @@ def effect_figure(effects: pd.DataFrame, importance: pd.Series) -> Figure:
     )
     lines = ours.drop_duplicates(["covariate", "contrast"])[["covariate", "contrast"]]
     order = np.argsort(-importance[lines["covariate"]].to_numpy(), kind="stable")
-    left_out, lines = len(lines) - _MOST_LABELS, lines.iloc[order[:_MOST_LABELS]]
+    unshown, lines = len(lines) - _MOST_LABELS, lines.iloc[order[:_MOST_LABELS]]
     measures = list(ours.groupby(["measure", "tau"], dropna=False, sort=False))
-    figure, axes = panels(len(measures) + 1, 3, (3.2, 0.7 + 0.24 * len(lines)), sharey=True)
+    figure, axes = panels(len(measures), 3, (3.2, 0.7 + 0.24 * len(lines)), sharey=True)
     y, look = np.arange(len(lines)), dots(0)
-    first = ~lines["covariate"].duplicated().to_numpy()
-    axes[0].barh(y[first], 100 * importance[lines["covariate"][first]], 0.6, color="0.6")
-    axes[0].set_title("Importance, % of error")
-    for ax, ((measure, tau), rows) in zip(axes[1:], measures, strict=True):
+    for ax, ((measure, tau), rows) in zip(axes, measures, strict=True):
         scale = 100 if measure == "positive_proba" else 1
         shown = scale * lines.merge(rows)[["estimate", "lower", "upper"]]
         ax.hlines(y, shown["lower"], shown["upper"], color=look["color"], lw=1.5)
@@ -49,31 +46,44 @@ def effect_figure(effects: pd.DataFrame, importance: pd.Series) -> Figure:
         ax.set_yticks(y, names, size=8.5)
         ax.set_ylim(len(lines) - 0.4, -0.6)
         round_ticks(ax.xaxis, 3)
-    if left_out > 0:
-        figure.supxlabel(f"{left_out} more are in the table.", fontsize=8.5, color="0.3")
+    if unshown > 0:
+        figure.supxlabel(f"{unshown} more are in the table.", fontsize=8.5, color="0.3")
     return figure
 
 
-def covariate_figure(curves: pd.DataFrame, profile: Profile, sample: Sample, note: str) -> Figure:
-    """Draw the paper's panels for one covariate: P(Y > 0), then each quantile."""
+def importance_figure(importance: pd.Series) -> Figure:
+    """Draw a bar for each covariate."""
+    largest = importance.nlargest(_MOST_LABELS)
+    figure, (ax,) = panels(1, 1, (5, 0.2 + 0.26 * len(largest)))
+    ax.barh(range(len(largest)), 100 * largest, 0.6, color="0.55")
+    ax.set_yticks(range(len(largest)), [wrap(name, 30, 1) for name in largest.index], size=8.5)
+    ax.set(xlabel="Rise in error when shuffled, %", ylim=(len(largest) - 0.4, -0.6))
+    ax.grid(visible=False, axis="y")
+    return figure
+
+
+def covariate_figure(
+    curves: pd.DataFrame, means: pd.DataFrame, profile: Profile, sample: Sample, note: str
+) -> Figure:
+    """Draw the paper's panels for one covariate: P(Y > 0) and each quantile; then the mean."""
     rows = curves[curves["covariate"] == profile.name]
-    levels = [np.nan, *rows["tau"].dropna().unique()]
-    figure, axes = panels(len(levels), 2, (4.5, 3.3))
+    parts = {"Chance of a positive outcome": rows[rows["tau"].isna()]}
+    parts |= {f"{percent(level)} quantile": part for level, part in rows.groupby("tau")}
+    parts["Mean"] = means[means["covariate"] == profile.name]
+    figure, axes = panels(len(parts), 3, (3.4, 2.9))
     outcome = sample.columns.outcome
-    for number, (ax, level) in enumerate(zip(axes, levels, strict=True)):
-        shown = rows[rows["tau"] == level] if number else rows[rows["tau"].isna()]
+    for number, (ax, (what, shown)) in enumerate(zip(axes, parts.items(), strict=True)):
         for model, curve in shown.groupby("model", sort=False):
             (_intervals if profile.discrete else _band)(
                 ax, model, curve, model_names(sample)[model]
             )
-        what = f"{percent(level)} quantile" if number else "Probability of a positive outcome"
         if not shown[["estimate", "upper"]].any(axis=None):
-            what += ": zero throughout"
+            what += ": all zero"
             ax.set_ylim(-0.05, 1)
         ax.set_title(f"({chr(ord('a') + number)}) {what}")
         round_ticks(ax.yaxis)
         ax.set(
-            xlabel=wrap(profile.name, 48, 2), ylabel=wrap(outcome, 30, 2) if number else "P(Y > 0)"
+            xlabel=wrap(profile.name, 36, 2), ylabel=wrap(outcome, 30, 2) if number else "P(Y > 0)"
         )
         _where_data_lie(ax, profile, sample.X[profile.name], 1 if number == 0 else np.inf)
     legend(figure)
@@ -106,9 +116,9 @@ def residual_figure(held_out: Mapping[str, HeldOut], sample: Sample) -> Figure:
     for ax, (model, result) in zip(axes, held_out.items(), strict=True):
         known = ~np.isnan(result.residuals)
         residuals, weights = result.residuals[known], sample.weights[known]
-        found = np.quantile(residuals, shares, weights=weights, method="inverted_cdf")
+        quantiles = np.quantile(residuals, shares, weights=weights, method="inverted_cdf")
         ax.axline((0, 0), slope=1, color="0.4", lw=0.8)
-        ax.plot(ndtri(shares), found, **dots(_STYLE[model]), ms=2.5)
+        ax.plot(ndtri(shares), quantiles, **dots(_STYLE[model]), ms=2.5)
         ax.set(title=MODELS[model], xlabel="Standard normal quantile")
     axes[0].set_ylabel("Residual")
     return figure
@@ -135,7 +145,7 @@ def _where_data_lie(ax: Axes, profile: Profile, column: pd.Series, ceiling: floa
         labels = [wrap(text, 18, 1) for text in shown_apart(values)]
         step = len(labels) // _MOST_LABELS + 1
         tilt: Any = {"rotation": 45, "ha": "right", "rotation_mode": "anchor", "size": 8}
-        crowded = len(labels) * max(map(len, labels)) > 42
+        crowded = len(labels) * max(map(len, labels)) > 32
         ax.set_xticks(centres[::step], labels[::step], **(tilt if crowded else {}))
         ax.set_xlim(-0.6, len(values) - 0.4)
         ax.grid(visible=False, axis="x")

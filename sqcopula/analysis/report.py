@@ -1,69 +1,120 @@
 """An analysis as a page."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
 
 from sqcopula.analysis import plots, tables
+from sqcopula.analysis.check_plots import MOST_CHECKED, check_figure
+from sqcopula.analysis.checks import ALL
 from sqcopula.analysis.comparison import disagreements
 from sqcopula.analysis.curves import Profile, shown_apart
 from sqcopula.analysis.result import Analysis as Analysis
-from sqcopula.analysis.sample import Sample
-from sqcopula.inference.validation import HeldOut
+from sqcopula.analysis.result import Workings
+from sqcopula.core import __version__
 from sqcopula.rendering.pages import Page
+from sqcopula.rendering.tables import listed, percent
 
-_MOST_UNFOLDED = 3
+_MOST_UNFOLDED, _MOST_CHECKS = 3, 600
+CITATION = (
+    "G. Lyu, M. Belalia and A. Hussein, Semiparametric copula-based quantile regression for "
+    "semicontinuous outcomes with application to healthcare data. Software: The sqcopula "
+    f"developers, sqcopula, version {__version__}."
+)
+
+Figures = Mapping[str, Callable[[], Figure]]
 
 
-def build_page(
-    result: Analysis,
-    sample: Sample,
-    profiles: list[Profile],
-    held_out: Mapping[str, HeldOut],
-    facts: Mapping[str, Any],
-) -> Page:
-    """Return the report; ``facts`` holds the source, the number of resamples and the seed."""
+def figures_of(result: Analysis, workings: Workings) -> Figures:
+    """Return a function that draws each figure, under its name or that of its covariate."""
+    sample, held_out = workings.sample, workings.held_out
+    figures: dict[str, Callable[[], Figure]] = {
+        "effects": partial(plots.effect_figure, result.effects, result.importance),
+        "importance": partial(plots.importance_figure, result.importance),
+        "checks": partial(check_figure, result.checks, result.importance),
+        "calibration": partial(plots.calibration_figure, held_out, sample),
+        "residuals": partial(plots.residual_figure, held_out, sample),
+    }
+    for profile in workings.profiles:
+        shown = result.curves, result.means, profile, sample, _curve_note(workings, profile)
+        figures[f"along {profile.name}"] = partial(plots.covariate_figure, *shown)
+    return figures
+
+
+def build_page(result: Analysis, workings: Workings, source: str, command: str) -> Page:
+    """Return the report on an analysis of the file ``source``."""
+    sample, figures = workings.sample, figures_of(result, workings)
     page = Page(f"What goes with {sample.columns.outcome}", list(result.findings))
     for note in result.notes:
         page.text(note, warning=True)
     page.section("The data", "Everything below rests on the rows used; none is dropped uncounted.")
     page.table(tables.column_table(sample))
+    facts = {"File": source, "Refits for intervals": workings.refits, "Seed": workings.seed}
     page.table(tables.row_table(sample, facts), folded=not sample.left_out)
-    _effects(page, result)
-    _models(page, result, sample, held_out)
-    _curves(page, result, sample, profiles, facts["Bootstrap resamples"])
+    _checks(page, result, workings, figures)
+    _effects(page, result, workings, figures)
+    _models(page, result, workings, figures)
+    _curves(page, result, workings, figures)
     page.section("Details", "")
     caption = (
         "Residuals of held-out rows, on the normal scale. Where a model has the whole distribution "
         "right, its points follow the line; those beyond ±3.6 are drawn there."
     )
-    page.figure("residuals", partial(plots.residual_figure, held_out, sample), caption, folded=True)
+    page.figure("residuals", figures["residuals"], caption, folded=True)
     page.table(tables.copula_table(result.models["copula"].summary()), folded=True)
+    page.section("Methods and citation", "")
+    page.terms(
+        [("Command", command), ("Methods", _methods(result, workings)), ("Citation", CITATION)]
+    )
     return page
 
 
-def _effects(page: Page, result: Analysis) -> None:
-    effects, importance = result.effects, result.importance
-    if effects is None or importance is None or effects.empty:
+def _checks(page: Page, result: Analysis, workings: Workings, figures: Figures) -> None:
+    checks, sample = result.checks, workings.sample
+    assert checks is not None
+    count = checks["p_value"].count()
+    guide = (
+        f"In {checks['alarm'].sum() or 'none'} of {count:,} comparisons the data differ from the "
+        "copula model by more than chance, allowing for their number. Each row is predicted by a "
+        "fit that has not seen it. Fewer than 10% of the rows should lie above a 90% quantile only "
+        "where that quantile is zero, or another repeated value."
+    )
+    guide += " A censored outcome counts as a draw above its limit from the model." * (
+        sample.censored is not None
+    )
+    page.section("Does the model fit?", guide)
+    page.table(tables.check_table(checks[checks["covariate"] == ALL], "All rows"))
+    caption = "Observed and fitted values along each covariate."
+    caption += f" These are {MOST_CHECKED} of them." * (sample.X.shape[1] > MOST_CHECKED)
+    page.figure("checks", figures["checks"], caption)
+    if len(checks) <= _MOST_CHECKS:
+        table = tables.check_table(checks[checks["covariate"] != ALL], "The comparisons in numbers")
+        page.table(table, folded=True)
+
+
+def _effects(page: Page, result: Analysis, workings: Workings, figures: Figures) -> None:
+    if result.effects is None or result.effects.empty:
         return
     page.section(
         "Effects",
         "An effect is the change in the copula model's prediction when one covariate is changed "
         "and the others stay as they are, averaged over the rows. A number goes from its lower to "
-        "its upper quartile, or further if those are equal; a category is compared with the "
-        "commonest. P(Y > 0) is the chance of a positive outcome, and a 90% quantile is the value "
-        "that nine in ten outcomes stay at or below.",
+        "its upper quartile, or further if those are equal, and a category is compared with the "
+        "commonest; --contrast chooses other values. P(Y > 0) is the chance of a positive outcome. "
+        "A 90% quantile is the value that nine in ten outcomes stay at or below.",
     )
-    caption = (
-        "Bars are 95% intervals from refitting to random halves of the data. Importance is "
-        "how much the error on held-out rows rises when the covariate's values are shuffled."
-    )
-    page.figure("effects", partial(plots.effect_figure, effects, importance), caption)
-    page.table(tables.effect_table(effects), folded=True)
+    caption = "The effects" + ", with 95% intervals" * bool(workings.refits)
+    page.figure("effects", figures["effects"], f"{caption}.")
+    page.table(workings.effect_table, folded=True)
+    caption = "Importance: how much the error on held-out rows rises when a covariate is shuffled."
+    page.figure("importance", figures["importance"], caption)
 
 
-def _models(page: Page, result: Analysis, sample: Sample, held_out: Mapping[str, HeldOut]) -> None:
+def _models(page: Page, result: Analysis, workings: Workings, figures: Figures) -> None:
+    sample = workings.sample
     names = tables.model_names(sample)
     guide = (
         "The two-part copula model and ZILQR (zero-inflated linear quantile regression) first "
@@ -92,30 +143,60 @@ def _models(page: Page, result: Analysis, sample: Sample, held_out: Mapping[str,
         )
     page.table(tables.score_table(result.scores, names), folded=True)
     caption = "Points near the line mean that predicted chances come true as often as stated."
-    page.figure("calibration", partial(plots.calibration_figure, held_out, sample), caption)
+    page.figure("calibration", figures["calibration"], caption)
 
 
-def _curves(
-    page: Page, result: Analysis, sample: Sample, profiles: list[Profile], resamples: int
-) -> None:
+def _curves(page: Page, result: Analysis, workings: Workings, figures: Figures) -> None:
     guide = (
-        "Each figure moves one covariate. Where bands are wide or "
-        "the grey bars low, the data say little."
+        "Each figure moves one covariate. Where bands are wide or the grey bars low, the data say "
+        "little."
     )
-    page.section(
-        "The curves", guide + " They are for a group with no history." * (sample.groups is not None)
-    )
-    rank = (
-        {} if result.importance is None else result.importance.rank(ascending=False, method="first")
-    )
-    for number, profile in sorted(
-        enumerate(profiles, start=1), key=lambda pair: rank[pair[1].name]
-    ):
-        held = [f"{p.name} = {shown_apart([p.typical])[0]}" for p in profiles if p is not profile]
-        note = f"Pointwise 95% bands from {resamples} refits. " * bool(resamples)
-        note += f"Held fixed: {', '.join(held)}." * bool(held)
+    guide += " They are for a group with no history." * (workings.sample.groups is not None)
+    page.section("The curves", guide)
+    assert result.importance is not None
+    rank = result.importance.rank(ascending=False, method="first")
+    numbered = enumerate(workings.profiles, start=1)
+    for number, profile in sorted(numbered, key=lambda pair: rank[pair[1].name]):
         stem = f"{number}_{re.sub(r'[^A-Za-z0-9]+', '_', profile.name)[:40].strip('_')}".rstrip("_")
-        draw = partial(plots.covariate_figure, result.curves, profile, sample, note)
         # The figure carries the note itself, but cuts a long one short.
+        note = _curve_note(workings, profile)
         caption = f"Against {profile.name}." + f" {note}" * (len(note) > 200)
+        draw = figures[f"along {profile.name}"]
         page.figure(stem, draw, caption, folded=rank[profile.name] > _MOST_UNFOLDED)
+
+
+def _curve_note(workings: Workings, profile: Profile) -> str:
+    others = (each for each in workings.profiles if each is not profile)
+    held = [f"{each.name} = {shown_apart([each.typical])[0]}" for each in others]
+    note = f"Pointwise 95% bands from {workings.refits} refits. " * bool(workings.refits)
+    return note + f"Held fixed: {', '.join(held)}." * bool(held)
+
+
+def _methods(result: Analysis, workings: Workings) -> str:
+    """Return a paragraph that a paper could use."""
+    columns, model = workings.sample.columns, result.models["copula"]
+    families = {
+        part: listed(np.atleast_1d(getattr(model, part))) for part in ("occurrence", "magnitude")
+    }
+    parts = [f"The {part} copula was {name}." for part, name in families.items() if name != "auto"]
+    if len(parts) < 2:
+        parts.append(
+            f"{'The other part' if parts else 'Each part'} was a vine of averaged copulas with "
+            "penalised corrections, which are sqcopula's additions to the published model."
+        )
+    levels = listed(map(percent, result.scores["tau"]))
+    units = columns.cluster or columns.group
+    sentences = [
+        f"We modelled the {levels} quantiles and the mean of {columns.outcome} in {result.rows:,} "
+        f"complete rows, given {listed(columns.covariates)}, by two-part copula regression (Lyu, "
+        "Belalia and Hussein). One part is whether the outcome is positive, and one its size.",
+        *parts,
+        f"Rows were weighted by {columns.weights}." * bool(columns.weights),
+        f"Outcomes flagged by {columns.censored} were right-censored." * bool(columns.censored),
+        f"Rows with the same {columns.group} shared a random effect." * bool(columns.group),
+        "Effects are average differences of predictions.",
+        f"Intervals come from {workings.refits} refits to random halves of the "
+        f"{f'values of {units}' if units else 'rows'}." * bool(workings.refits),
+        "The fit was checked by five-fold cross-validation, with Bonferroni's correction.",
+    ]
+    return " ".join(filter(None, sentences))

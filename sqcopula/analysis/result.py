@@ -2,16 +2,39 @@
 
 import textwrap
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from sqcopula.analysis.curves import Profile
+from sqcopula.analysis.kept import KeptModel
+from sqcopula.analysis.sample import Sample
+from sqcopula.errors import InputError, require_choice
+from sqcopula.inference.validation import HeldOut
+from sqcopula.reading.options import FileOptions
+from sqcopula.reading.table import Source
 from sqcopula.rendering.tables import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Workings:
+    """What figures, the report and predictions need besides the results."""
+
+    sample: Sample
+    profiles: list[Profile]
+    held_out: dict[str, HeldOut]
+    model: KeptModel
+    effect_table: Table
+    refits: int
+    seed: int
 
 
 @dataclass(frozen=True, repr=False)
 class Analysis:
-    """What `analyze` found. Printing it gives the findings and the main tables.
+    """What `analyze` found. Printed, or in a notebook, it shows its findings and main tables.
 
     Attributes
     ----------
@@ -40,6 +63,10 @@ class Analysis:
         The share by which the copula model's held-out loss rises when a covariate is shuffled.
     predictions : DataFrame or None
         The content of ``predictions.csv``.
+    checks : DataFrame
+        The content of ``checks.csv``: observed beside fitted.
+    means : DataFrame
+        The content of ``means.csv``: the copula model's mean along each covariate.
     """
 
     curves: pd.DataFrame
@@ -55,13 +82,72 @@ class Analysis:
     importance: pd.Series | None = None
     predictions: pd.DataFrame | None = None
     _tables: tuple[Table, ...] = ()
+    checks: pd.DataFrame | None = None
+    means: pd.DataFrame | None = None
+    _workings: Workings | None = None
 
-    def __repr__(self) -> str:
+    def predict(self, data: Source, *, file_options: FileOptions | None = None) -> pd.DataFrame:
+        """Predict the rows of a file or a DataFrame, as ``--predict`` does.
+
+        Parameters
+        ----------
+        data : str, Path or DataFrame
+            It needs the covariates, and no outcome.
+        file_options : FileOptions, optional
+            By default, those of the analysis.
+
+        Returns
+        -------
+        DataFrame
+        """
+        return self._required_workings().model.predict(data, file_options=file_options)
+
+    def plot(self, what: str = "effects") -> "Figure":
+        """Draw one of the report's figures.
+
+        Parameters
+        ----------
+        what : str, default="effects"
+            The name of a covariate, for its curves; or ``effects``, ``importance``, ``checks``,
+            ``calibration`` or ``residuals``.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A notebook shows it, and its ``savefig`` writes it.
+        """
+        from sqcopula.analysis.report import figures_of  # matplotlib is slow to load.
+        from sqcopula.rendering.style import house_style
+
+        figures = figures_of(self, self._required_workings())
+        figures = {name.removeprefix("along "): draw for name, draw in figures.items()}
+        require_choice("what", what, figures)
+        with house_style():
+            return figures[what]()
+
+    def _required_workings(self) -> Workings:
+        if self._workings is None:
+            raise InputError("This result does not hold its data: run analyze again.")
+        return self._workings
+
+    def _account(self) -> list[str]:
         account = [f"{self.rows:,} rows used, {self.zero_share:.1%} of them zero."]
         account += [f"Left out because {why}: {count:,}." for why, count in self.left_out.items()]
-        account += [f"Note: {note}" for note in self.notes]
+        return account + [f"Note: {note}" for note in self.notes]
+
+    def _repr_html_(self) -> str:
+        from sqcopula.rendering.pages import Page
+
+        page = Page("", list(self.findings))
+        for line in self._account():
+            page.text(line)
+        for table in (*([self._workings.effect_table] if self._workings else []), *self._tables):
+            page.table(table)
+        return page.fragment()
+
+    def __repr__(self) -> str:
         prose = [
             "\n".join(textwrap.fill(line, 100, break_on_hyphens=False) for line in lines)
-            for lines in (self.findings, account)
+            for lines in (self.findings, self._account())
         ]
         return "\n\n".join(filter(None, [*prose, *(table.plain() for table in self._tables)]))

@@ -113,6 +113,7 @@ def _complete(
         if count := int((keep & rows).sum()):
             left_out[reason] = count
         keep &= ~rows
+    _compare_zeros(table[columns.outcome][weights != 0], keep)
     table = pd.DataFrame({name: _without_unused(column) for name, column in table[keep].items()})
 
     y = table[columns.outcome].to_numpy()
@@ -136,6 +137,20 @@ def _complete(
     _check_outcome(sample)
     _point_out_codes(table, columns)
     return sample
+
+
+def _compare_zeros(outcome: pd.Series, keep: pd.Series) -> None:
+    """Say if the incomplete rows have another share of zeros, by three standard errors."""
+    zero = outcome.dropna() == 0
+    kept, lost = zero[keep[zero.index]], zero[~keep[zero.index]]
+    if len(kept) and len(lost):
+        error = np.sqrt(zero.var() * (1 / len(kept) + 1 / len(lost)))
+        if abs(kept.mean() - lost.mean()) > 3 * error:
+            _note(
+                f"Leaving out rows with missing values moves the share of zeros from "
+                f"{zero.mean():.1%} to {kept.mean():.1%}: of those {len(lost):,} rows, "
+                f"{lost.mean():.0%} are zero. The results hold for complete rows only."
+            )
 
 
 def _without_unused(column: pd.Series) -> pd.Series:

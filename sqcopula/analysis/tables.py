@@ -1,11 +1,13 @@
 """The tables of an analysis."""
 
-from collections.abc import Mapping
+import textwrap
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from sqcopula.analysis.checks import ALL, shown_check
 from sqcopula.analysis.comparison import BASELINE
 from sqcopula.analysis.curves import role_of, shown_apart
 from sqcopula.analysis.sample import Sample
@@ -41,8 +43,8 @@ def column_table(sample: Sample) -> Table:
             span, middle = f"{len(values):,} IDs", ""
         elif kind == CATEGORY:
             more = f", … ({len(values)} in all)" * (len(values) > _MOST_NAMED)
-            span = ", ".join(text[:24] for text in values[:_MOST_NAMED]) + more
-            middle = f"{totals.idxmax()[:24]} ({totals.max() / totals.sum():.0%})"
+            span = ", ".join(_shortened(text) for text in values[:_MOST_NAMED]) + more
+            middle = f"{_shortened(totals.idxmax())} ({totals.max() / totals.sum():.0%})"
         else:
             median = values[totals.cumsum().searchsorted(totals.sum() / 2)]
             texts = [
@@ -69,7 +71,7 @@ def row_table(sample: Sample, facts: Mapping[str, Any]) -> Table:
     return Table("Rows and settings", "", [("", "Item"), ("", "Value")], cells, 2)
 
 
-def effect_table(effects: pd.DataFrame) -> Table:
+def effect_table(effects: pd.DataFrame, outcome: str, doubtful: Collection[str] = ()) -> Table:
     """Return the copula model's effects, a row for each contrast."""
     ours = effects[effects["model"] == "copula"].sort_values(
         "tau", na_position="first", kind="stable"
@@ -82,11 +84,14 @@ def effect_table(effects: pd.DataFrame) -> Table:
             number(scale * row[side]) for side in ("estimate", "lower", "upper")
         )
         limits = f" ({lower} to {upper})" * pd.notna(row["lower"])
-        rows.setdefault((row["covariate"], row["contrast"]), []).append(estimate + limits)
+        name = row["covariate"] + " †" * (row["covariate"] in doubtful)
+        rows.setdefault((name, row["contrast"]), []).append(estimate + limits)
     columns = [("", heading) for heading in ("Covariate", "Contrast", *headings)]
-    note = "With 95% intervals, if there was a bootstrap. effects.csv has the other models too."
+    note = "Changes in the two-part copula model's predictions, averaged over the rows."
+    note += " Brackets hold 95% intervals." * bool(ours["lower"].notna().any())
+    note += " † marks an ID, or a covariate that is tied to another." * bool(doubtful)
     return Table(
-        "The effects in numbers", note, columns, [[*key, *cells] for key, cells in rows.items()], 2
+        f"Effects on {outcome}", note, columns, [[*key, *cells] for key, cells in rows.items()], 2
     )
 
 
@@ -138,33 +143,43 @@ def score_table(scores: pd.DataFrame, names: Mapping[str, str]) -> Table:
     return Table("Error and coverage at each level", note, columns, rows, 2)
 
 
-def copula_table(summary: pd.DataFrame) -> Table:
-    """Return how each part's whole average uses each covariate."""
+def check_table(checks: pd.DataFrame, title: str) -> Table:
+    """Return observed and fitted values, a row for each bin and measure."""
+    names = {"zero_share": "Share of zeros", "mean": "Mean"}
     rows = []
-    for (part, covariate), own in summary.groupby(["part", "covariate"], sort=False):
-        families = own.groupby("family")["weight"].sum().sort_values(ascending=False)
-        weight, tau = own["weight"].sum(), own["kendall_tau"]
-        mean = np.average(tau, weights=own["weight"].fillna(1) + 1e-12)
-        about = ", ".join(families.index) + f": {own['parameters'].iloc[0]}" * bool(
-            own["vine"].iloc[0] == 0 and own["parameters"].iloc[0]
-        )
-        rows.append(
-            [
-                part,
-                covariate,
-                about,
-                f"{weight:.0%}" if weight else "",
-                "" if pd.isna(mean) else f"{mean:.2f}",
-            ]
-        )
+    for (covariate, label), part in checks.groupby(["covariate", "bin"], sort=False):
+        for i, row in enumerate(part.to_dict("records")):
+            keys = "observed", "fitted", "standard_error"
+            observed, fitted, error = (shown_check(row["measure"], row[key]) for key in keys)
+            what = names.get(row["measure"]) or f"Above the {percent(row['tau'])} quantile"
+            where = "All" if covariate == ALL else f"{covariate}: {label}"
+            rows.append([where * (i == 0), what, "† " * row["alarm"] + observed, fitted, error])
+    headings = "Rows", "Measure", "Observed", "Fitted", "Standard error"
+    note = "The standard error is that of the difference."
+    note += " † marks a miss beyond chance." * bool(checks["alarm"].any())
+    return Table(title, note, [("", each) for each in headings], rows, 2)
+
+
+def copula_table(summary: pd.DataFrame) -> Table:
+    """Return each part's steps, in order."""
+    rows = [
+        [
+            row["part"],
+            row["covariate"],
+            row["family"] + f": {row['parameters']}" * bool(row["parameters"]),
+            "" if pd.isna(row["kendall_tau"]) else f"{row['kendall_tau']:.2f}",
+        ]
+        for row in summary.to_dict("records")
+    ]
     note = (
         "The occurrence part says whether the outcome is positive, and the magnitude part how "
-        "large. Each averages several vines (chains of copulas, each of which joins the outcome to "
-        "one covariate) and a linear model; a forest may add interactions. Weight is the share of "
-        "the average that has the covariate, not its importance. "
-        "Kendall's tau, from −1 to 1, is the "
-        "direction and strength of the link, given the covariates before it in each vine. The "
-        "family tll is nonparametric."
+        "large it is. Each starts with a chain of copulas, which join the outcome to one covariate "
+        "each. Kendall's tau, from −1 to 1, is the direction and strength of that link, given the "
+        "covariates above it. The family tll is nonparametric. Further steps correct what is left."
     )
-    headings = ("Part", "Covariate", "Leading families", "Weight", "Kendall's tau")
+    headings = ("Part", "Covariate", "Leading family, or step", "Kendall's tau")
     return Table("Inside the copula model", note, [("", each) for each in headings], rows, 3)
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= 30 else f"{textwrap.wrap(text, 29)[0]}…"

@@ -29,6 +29,7 @@ settings (KEY=VALUE, in Hydra's syntax):
 
 examples:
 """
+_WORDS: Any = {"nargs": "+", "default": [], "action": "extend"}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -76,7 +77,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _dispatch(options: argparse.Namespace) -> int:
     """Import only what the command needs."""
-    home = f"sqcopula.cli.{'analyze' if options.command == 'analyze' else 'study'}"
+    home = f"sqcopula.cli.{'analyze' if options.command in ('analyze', 'predict') else 'study'}"
     load(home)
     return getattr(sys.modules[home], options.command)(options)
 
@@ -143,6 +144,16 @@ def _parser() -> argparse.ArgumentParser:
             "example:\n  sqcopula analyze claims.xlsx --outcome paid --covariates age region",
         )
     )
+
+    predict = command(
+        "predict",
+        "predict the rows of a file with the model of an earlier analysis",
+        "The folder holds a pickle, which can run any code: use only folders that you trust.",
+    )
+    predict.add_argument("folder", metavar="FOLDER", help="the --output of sqcopula analyze")
+    predict.add_argument("file", metavar="FILE", help="it needs the covariates, and no outcome")
+    predict.add_argument("--output", required=True, metavar="FILE", help="the CSV file to write")
+    _file_options(predict)
     return parser
 
 
@@ -150,11 +161,10 @@ def _analyze_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file", metavar="FILE", help="text, Excel, ods, Parquet, Stata, SPSS or SAS"
     )
-    words: Any = {"nargs": "+", "default": [], "action": "extend"}
     add = parser.add_argument_group("columns").add_argument
     add("--outcome", required=True, metavar="Y", help="zero or positive")
     add("--covariates", required=True, nargs="+", metavar="X", help="numbers, dates or categories")
-    add("--categorical", **words, metavar="X", help="treat these as categories")
+    add("--categorical", **_WORDS, metavar="X", help="treat these as categories")
     add("--weights", metavar="W", help="sampling weights")
     add("--cluster", metavar="ID", help="resample and cross-validate whole clusters")
     add("--censored", metavar="COLUMN", help="flags outcomes that are only lower limits")
@@ -166,21 +176,25 @@ def _analyze_options(parser: argparse.ArgumentParser) -> None:
     for part in ("occurrence", "magnitude"):
         about = f"copula families for the {part} part (default: auto)"
         add(f"--{part}", nargs="+", default=["auto"], metavar="FAMILY", help=about)
-    add("--at", **words, metavar="NAME=VALUE", help="hold covariates here in the curves")
+    add("--at", **_WORDS, metavar="NAME=VALUE", help="hold covariates here in the curves")
+    add("--contrast", **_WORDS, metavar="NAME=FROM,TO", help="the values that an effect compares")
     add("--predict", metavar="FILE", help="write predictions.csv for the rows of this file")
     add("--bootstrap", type=int, metavar="B", help="refits for intervals (default: 20; 0: none)")
     add("--seed", type=int, default=1, help="(default: 1)")
     add("--workers", type=int, default=-1, metavar="N", help="(default: one for each core)")
     add("--output", default="outputs/analysis", metavar="DIR", help="(default: outputs/analysis)")
+    _file_options(parser)
 
+
+def _file_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading the file, where it is ambiguous").add_argument
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
     add("--delimiter", metavar="CHAR", help="the column separator, or the word tab or space")
     add("--encoding", metavar="NAME", help="such as cp1250")
     add("--sheet", metavar="NAME", help="the worksheet of a workbook")
     add("--date-order", choices=["dmy", "mdy"], help="how to read 01/02/2024")
-    add("--missing", **words, metavar="[COLUMN=]WORD", help="more ways to write 'missing'")
-    add("--zero", **words, metavar="[COLUMN=]WORD", help="more ways to write 0, such as T")
-    add("--keep", **words, metavar="[COLUMN=]WORD", help="words such as NA that are not missing")
-    add("--first-year", type=int, default=1930, metavar="YEAR", help="of two-digit years (1930)")
+    add("--missing", **_WORDS, metavar="[COLUMN=]WORD", help="more ways to write 'missing'")
+    add("--zero", **_WORDS, metavar="[COLUMN=]WORD", help="more ways to write 0, such as T")
+    add("--keep", **_WORDS, metavar="[COLUMN=]WORD", help="words such as NA that are not missing")
+    add("--first-year", type=int, metavar="YEAR", help="of two-digit years (1930)")
     add("--blank-as-zero", action="store_true", help="read a missing outcome as 0")

@@ -78,9 +78,9 @@ def bootstrap_bands(
 ) -> Bands:
     """Compute pointwise and simultaneous bands for quantile curves and for P(Y > 0 | x).
 
-    The model is refitted to random halves of the rows. A band is the estimate, plus and minus
-    Student's t times the root mean squared distance of the refits from it. Each refit makes all its
-    choices afresh, so the bands include their uncertainty.
+    The model is refitted to random halves of the rows. A band lies around the estimate, as far as
+    the spread and the mean shift of the refits say; docs/method.md has the formula. Each refit
+    makes all its choices afresh, so the bands include their uncertainty.
 
     Parameters
     ----------
@@ -137,7 +137,7 @@ def bootstrap_bands(
     refits = refit_halves(
         model, data, lambda fitted, _: fitted.curves(at, levels), estimate, **options
     )
-    limits = original.limits(estimate)
+    limits = original.limits(estimate, levels)
     arrays = _band_arrays(estimate, refits, confidence, limits)
     two_part = estimate.shape[1] > len(levels)
     return Bands(
@@ -232,6 +232,8 @@ def average_quantile_effect(
 def _band_arrays(
     estimate: Floats, refits: Refits, confidence: float, limits: tuple[Floats, Floats]
 ) -> list[Floats]:
-    margins = refits.margin(confidence), refits.simultaneous_margin(confidence)
-    ends = (np.clip(estimate + sign * margin, *limits) for margin in margins for sign in (-1, 1))
-    return [estimate, *ends, refits.standard_error]
+    pointwise, whole = refits.margin(confidence), refits.simultaneous_margin(confidence)
+    # An estimate that is too low has too small an error as well, and a whole curve has such points.
+    upward = whole * (1 + whole / np.maximum(np.maximum(np.abs(estimate), whole), 1e-300))
+    shifts = -pointwise, pointwise, -whole, upward
+    return [estimate, *(np.clip(estimate + s, *limits) for s in shifts), refits.standard_error]

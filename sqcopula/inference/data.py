@@ -121,12 +121,18 @@ class Fitted:
             columns.append(self.model.predict_positive_proba(X, **given))
         return np.column_stack(columns)
 
-    def limits(self, curves: Floats) -> tuple[Floats, Floats]:
+    def curves_and_mean(self, X: Any, levels: Floats) -> Floats:
+        """Return the columns of `curves` and then, if the model has one, the mean."""
+        if not hasattr(self.model, "predict_mean"):
+            return self.curves(X, levels)
+        return np.column_stack([self.curves(X, levels), self.model.predict_mean(self.prepared(X))])
+
+    def limits(self, curves: Floats, levels: Floats) -> tuple[Floats, Floats]:
         """Return the least and the most that each value of `curves` could truly be."""
         lowest = np.full(curves.shape[1], -np.inf if self.model.allow_negative else 0.0)
         highest = np.full(curves.shape[1], self.model.ceiling_)
         if hasattr(self.model, "predict_positive_proba"):
-            lowest[-1], highest[-1] = 0, 1
+            lowest[len(levels)], highest[len(levels)] = 0, 1
         # A line can fall below zero, and its band is then left around it.
         return np.where(curves < lowest, -np.inf, lowest), np.maximum(highest, curves)
 

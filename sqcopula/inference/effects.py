@@ -75,7 +75,7 @@ def average_effects(
     contrasts: Sequence[Contrast],
     levels: Floats,
 ) -> Floats:
-    """Return each contrast's effect on the columns of `Fitted.curves`, and on any mean."""
+    """Return each contrast's effect on the columns of `Fitted.curves_and_mean`."""
     settings = list(
         dict.fromkeys((c.column, value) for c in contrasts for value in (c.before, c.after))
     )
@@ -83,11 +83,7 @@ def average_effects(
     for start in range(0, len(settings), size := max(50_000 // len(table), 1)):
         batch = settings[start : start + size]
         stacked = pd.concat([with_value(table, *setting) for setting in batch], ignore_index=True)
-        predictions = fitted.curves(stacked, levels)
-        if hasattr(fitted.model, "predict_mean"):
-            predictions = np.column_stack(
-                [predictions, fitted.model.predict_mean(fitted.prepared(stacked))]
-            )
+        predictions = fitted.curves_and_mean(stacked, levels)
         means = np.average(predictions.reshape(len(batch), len(table), -1), axis=1, weights=weights)
         averages |= dict(zip(batch, means, strict=True))
     return np.array([averages[c.column, c.after] - averages[c.column, c.before] for c in contrasts])

@@ -1,8 +1,8 @@
 """Standard errors from refitting a model to random halves of the rows, or of the clusters.
 
 An estimate from half of a sample differs from that of the whole by about as much as the whole's
-differs from the truth (Shao and Wu 1989). A half is smoothed more, so that distance also takes in
-some smoothing bias. Unlike a bootstrap sample, a half has no copies that a smoother could learn.
+differs from the truth (Shao and Wu 1989). A half is smoothed more, so the halves' mean shift
+shows the smoother's bias. Unlike a bootstrap sample, a half has no copies for it to learn.
 """
 
 import warnings
@@ -53,8 +53,13 @@ class Refits:
         return np.sqrt(np.mean(self.deviations**2, axis=0))
 
     def margin(self, confidence: float) -> Floats:
-        """Return half the width of a pointwise interval."""
-        return stdtrit(self.freedom, (1 + confidence) / 2) * self.standard_error
+        """Return half the width of a pointwise interval: for the spread, and for bias.
+
+        Near the jump most refits are exactly zero, and the others reach further than t says.
+        """
+        student = stdtrit(self.freedom, (1 + confidence) / 2) * self.standard_error
+        reach = np.quantile(np.abs(self.deviations), confidence, axis=0, method="higher")
+        return np.maximum(student, reach) + np.abs(self.deviations.mean(axis=0))
 
     def simultaneous_margin(self, confidence: float) -> Floats:
         """Return half the width of a band that holds for all rows of a column at once.
@@ -68,7 +73,8 @@ class Refits:
         for row in range(len(error)):
             largest = np.maximum(largest, np.abs(multipliers @ standardised[:, row]))
         level = np.maximum(ndtr(np.quantile(largest, confidence, axis=0)), (1 + confidence) / 2)
-        return stdtrit(self.freedom, level) * error
+        widening = stdtrit(self.freedom, level) / stdtrit(self.freedom, (1 + confidence) / 2)
+        return widening * self.margin(confidence)
 
 
 def check_resampling(n_resamples: int, seed: int, n_jobs: int) -> None:

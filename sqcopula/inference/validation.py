@@ -38,6 +38,8 @@ class HeldOut:
         In a large sample only some rows have one, and the others NaN.
     importance : ndarray of shape (covariates,) or None
         The share by which the mean pinball loss rises when a covariate is shuffled.
+    means, chances_above : ndarray or None
+        Each row's mean, and its chance to lie above each quantile, which atoms make smaller.
     """
 
     quantiles: Floats
@@ -45,6 +47,8 @@ class HeldOut:
     outcomes: Floats
     residuals: Floats
     importance: Floats | None = None
+    means: Floats | None = None
+    chances_above: Floats | None = None
 
     def coverage(self, y: Floats, weights: Floats) -> Floats:
         """Return the share of outcomes up to each quantile; NaN if that is zero in every row."""
@@ -61,10 +65,11 @@ class _Fold:
     outcomes: Floats
     residuals: Floats
     losses: Floats  # As they are, and then with each covariate shuffled.
+    expectations: Floats  # The mean, and then the chance to lie above each quantile.
 
 
 def deal(data: Data, seed: int) -> Integers:
-    """Deal rows or clusters to the folds in turn, the positive ones first, so that each has some.
+    """Deal rows or clusters to the folds in turn, the positive ones first, so that each has batch.
 
     Groups are not kept whole: a held-out row's history is its group's rows in the other folds.
     """
@@ -83,28 +88,33 @@ def cross_validate(
     *,
     importance: bool = False,
 ) -> HeldOut:
-    """Predict each row from the other folds."""
+    """Predict each row from the other folds. With ``importance``, also what the checks need."""
     calls = (delayed(_fold)(model, data, folds, k, levels, importance) for k in range(FOLDS))
     with local_workers(n_jobs) as pool:
         parts = sorted(pool(calls), key=lambda part: part.rows[0])
     order = np.concatenate([part.rows for part in parts]).argsort()
-    predictions, outcomes, residuals = (
+    predictions, outcomes, residuals, expectations = (
         np.concatenate([getattr(part, name) for part in parts])[order]
-        for name in ("predictions", "outcomes", "residuals")
+        for name in ("predictions", "outcomes", "residuals", "expectations")
     )
     proba = predictions[:, -1] if predictions.shape[1] > len(levels) else None
     losses = np.sum([part.losses for part in parts], axis=0)
-    rises = losses[1:] / max(losses[0], 1e-300) - 1 if importance else None
-    return HeldOut(predictions[:, : len(levels)], proba, outcomes, residuals, rises)
+    held_out = predictions[:, : len(levels)], proba, outcomes, residuals
+    if not importance:
+        return HeldOut(*held_out)
+    rises = losses[1:] / max(losses[0], 1e-300) - 1
+    return HeldOut(*held_out, rises, expectations[:, 0], expectations[:, 1:])
 
 
 def baseline(y: Floats, weights: Floats, folds: Integers, levels: Floats) -> HeldOut:
     """Predict each row by the other folds' quantiles, with no covariates."""
     quantiles, proba = np.empty((len(y), len(levels))), np.empty(len(y))
     for k in range(FOLDS):
-        known, own = y[folds != k], weights[folds != k]
-        quantiles[folds == k] = np.quantile(known, levels, weights=own, method="inverted_cdf")
-        proba[folds == k] = np.average(known > 0, weights=own)
+        known, its_weights = y[folds != k], weights[folds != k]
+        quantiles[folds == k] = np.quantile(
+            known, levels, weights=its_weights, method="inverted_cdf"
+        )
+        proba[folds == k] = np.average(known > 0, weights=its_weights)
     return HeldOut(quantiles, proba, y, np.full(len(y), np.nan))
 
 
@@ -124,10 +134,14 @@ def _fold(
         fitted = data.take(folds != k).fit(model)
         predictions = np.maximum(fitted.curves(test.X, levels, test.groups), 0)
         outcomes, residuals = _place_outcomes(fitted, test, rng)
-        losses = (
-            _shuffled_losses(fitted, test, outcomes, levels, rng) if importance else np.zeros(1)
-        )
-    return _Fold(rows, predictions, outcomes, residuals, losses)
+        losses: Floats = np.zeros(1)
+        expectations = np.empty((len(rows), 0))
+        if importance:
+            losses = _shuffled_losses(fitted, test, outcomes, levels, rng)
+            X, quantiles = fitted.prepared(test.X), predictions[:, : len(levels)]
+            above = 1 - fitted.model.predict_cdf(X, quantiles, groups=test.groups)
+            expectations = np.c_[fitted.model.predict_mean(X, groups=test.groups), above]
+    return _Fold(rows, predictions, outcomes, residuals, losses, expectations)
 
 
 def _place_outcomes(fitted: Fitted, test: Data, rng: np.random.Generator) -> tuple[Floats, Floats]:
@@ -137,17 +151,17 @@ def _place_outcomes(fitted: Fitted, test: Data, rng: np.random.Generator) -> tup
     shown = spaced(len(flags), _RESIDUALS_PER_FOLD)
     wanted = np.union1d(shown, np.flatnonzero(flags))
     for rows in np.array_split(wanted, 1 + len(wanted) // 20_000):
-        some = test.take(rows)
-        ladder = np.maximum(fitted.curves(some.X, _LADDER, some.groups)[:, : len(_LADDER)], 0)
-        low = _STEPS[(ladder < some.y[:, None]).sum(axis=1)]
+        batch = test.take(rows)
+        ladder = np.maximum(fitted.curves(batch.X, _LADDER, batch.groups)[:, : len(_LADDER)], 0)
+        low = _STEPS[(ladder < batch.y[:, None]).sum(axis=1)]
         high = np.where(
-            flags[rows], _STEPS[-1], _STEPS[(ladder <= some.y[:, None]).sum(axis=1) + 1]
+            flags[rows], _STEPS[-1], _STEPS[(ladder <= batch.y[:, None]).sum(axis=1) + 1]
         )
         level = low + rng.random(len(rows)) * (high - low)
         drawn = ladder[
             np.arange(len(rows)), np.minimum(_LADDER.searchsorted(level), len(_LADDER) - 1)
         ]
-        outcomes[rows] = np.where(flags[rows], np.maximum(drawn, some.y), some.y)
+        outcomes[rows] = np.where(flags[rows], np.maximum(drawn, batch.y), batch.y)
         residuals[rows] = np.where(np.isin(rows, shown), ndtri(level), np.nan)
     return outcomes, residuals
 
@@ -156,13 +170,13 @@ def _shuffled_losses(
     fitted: Fitted, test: Data, outcomes: Floats, levels: Floats, rng: np.random.Generator
 ) -> Floats:
     rows = spaced(len(outcomes), _SHUFFLED_VALUES // test.X.shape[1])
-    some, order = test.take(rows), rng.permutation(len(rows))
-    tables = [some.X, *(some.X.copy() for _ in some.X)]
+    batch, order = test.take(rows), rng.permutation(len(rows))
+    tables = [batch.X, *(batch.X.copy() for _ in batch.X)]
     for j, table in enumerate(tables[1:]):
-        table.isetitem(j, some.X.iloc[order, j].array)
+        table.isetitem(j, batch.X.iloc[order, j].array)
 
     def loss(table: Any) -> float:
-        quantiles = fitted.curves(table, levels, some.groups)[:, : len(levels)]
-        return float(some.weights @ pinball(outcomes[rows, None], quantiles, levels).sum(axis=1))
+        quantiles = fitted.curves(table, levels, batch.groups)[:, : len(levels)]
+        return float(batch.weights @ pinball(outcomes[rows, None], quantiles, levels).sum(axis=1))
 
     return np.array([loss(table) for table in tables])

@@ -99,7 +99,7 @@ def _subtotals(values: np.ndarray) -> list[int]:
         gaps = np.abs(block.cumsum() - 2 * block)
         if not len(hits := np.flatnonzero((block > 0) & (gaps <= np.minimum(1e-5 * block, 0.05)))):
             break
-        telling += np.count_nonzero(block[: hits[0]]) > 1
+        telling += int(np.count_nonzero(block[: hits[0]]) > 1)
         rows.append(start + int(hits[0]))
         start = rows[-1] + 1
         if len(rows) > 2 * telling + 4:  # Equal values follow each other.

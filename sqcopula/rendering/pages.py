@@ -4,8 +4,9 @@ import base64
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
-from jinja2 import Environment
+from jinja2 import Environment, FileSystemLoader, Template
 from matplotlib.figure import Figure
 
 from sqcopula.core import __version__
@@ -68,13 +69,15 @@ class Page:
         width = round(100 * figure.get_figwidth())
         self.blocks.append(block | {"width": width, "caption": caption, "fold": folded and caption})
 
-    def save(self, folder: Path, others: Mapping[str, str] | None = None) -> Path:
+    def fragment(self) -> str:
+        """Return the findings and the blocks as HTML for a notebook."""
+        return _template("fragment.html").render(page=self)
+
+    def save(self, folder: Path, others: Mapping[str, str | bytes] | None = None) -> Path:
         """Write the page and its files in place of an earlier page's. Others' files move aside."""
         files: dict[str, str | bytes] = {**self.figures, **(others or {})}
         sums = {name: checksum(content) for name, content in files.items()}
-        template = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
-        environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-        html = environment.from_string(template).render(page=self, files=sums, version=__version__)
+        html = _template("page.html").render(page=self, files=sums, version=__version__)
 
         def differs(name: str) -> bool:
             path = folder / name
@@ -87,3 +90,9 @@ class Page:
         for name in set(earlier) - {*files, PAGE}:
             (folder / name).unlink(missing_ok=True)
         return folder / PAGE
+
+
+def _template(name: str) -> Template:
+    loader = FileSystemLoader(Path(__file__).parent)
+    options: Any = {"autoescape": True, "trim_blocks": True, "lstrip_blocks": True}
+    return Environment(loader=loader, **options).get_template(name)

@@ -57,6 +57,18 @@ def house_style(*, narrow: bool = False) -> Iterator[None]:
         _NARROW.reset(token)
 
 
+class _StyledFigure(Figure):
+    """Keeps the style when a user draws it later, and shows itself in a notebook."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with mpl.rc_context(_STYLE):
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(buffer := io.BytesIO(), format="png", dpi=100)
+        return buffer.getvalue()
+
+
 def panels(
     count: int, columns: int, size: tuple[float, float], **shared: Any
 ) -> tuple[Figure, list[Axes]]:
@@ -64,7 +76,7 @@ def panels(
     columns = 1 if _NARROW.get() else min(columns, count)
     rows = math.ceil(count / columns)
     width = _PHONE_WIDTH if _NARROW.get() else max(size[0] * columns, 5)
-    figure = Figure(figsize=(width, size[1] * rows + 0.7))
+    figure = _StyledFigure(figsize=(width, size[1] * rows + 0.7))
     axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
     for spare in axes[count:]:
         spare.remove()
@@ -113,7 +125,7 @@ def legend(figure: Figure) -> None:
 
 def wrap(text: str, width: int, lines: int = 3) -> str:
     """Break a label into lines, and cut it if it is still too long."""
-    return textwrap.fill(text, width, max_lines=lines, placeholder="…")
+    return textwrap.fill(text, width, max_lines=lines, placeholder="…", break_on_hyphens=False)
 
 
 def render(figure: Figure, kinds: tuple[str, ...] = ("png", "pdf")) -> dict[str, bytes]:

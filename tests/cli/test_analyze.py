@@ -55,7 +55,7 @@ def test_users_text_stays_text(analyze, tmp_path, monkeypatch):
     assert rows[0] == ["model", "covariate", "x", "tau", "estimate", "lower", "upper"]
     assert {row[1] for row in rows[1:]} == {"<script>", "'=1+1", "cost $ (a_b) $"}
     assert {"'=SUM(A1)", "'-x", "-1.0"} <= {row[2] for row in rows}
-    assert len(list(tmp_path.glob("out/figures/*"))) == 2 * (3 + 3)
+    assert len(list(tmp_path.glob("out/figures/*"))) == 2 * (3 + 5)
     for name in ("effects.csv", "predictions.csv"):
         cells = {
             cell

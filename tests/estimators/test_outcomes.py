@@ -136,12 +136,12 @@ def test_a_pure_interaction_is_found_and_can_be_switched_off(rng):
 
 
 def test_a_forest_mostly_stays_out_where_there_is_nothing_to_find(rng):
-    weights = []
+    forests = []
     for _ in range(6):
         X = rng.normal(size=(500, 2))
         rows = Copula().fit(X, draw(rng, np.full(500, 0.7), X @ [0.4, 0.3], 0.7)).summary()
-        weights.append(rows.query("family == 'forest'")["weight"].sum())
-    assert np.median(weights) == 0
+        forests.append("forest" in set(rows["family"]))
+    assert sum(forests) <= 1
 
 
 def test_warnings_say_where_the_data_end(rng):

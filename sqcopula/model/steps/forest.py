@@ -57,8 +57,8 @@ class Forest:
 
     def summary(self, labels: Sequence[str]) -> Iterator[SummaryRow]:
         """Describe the step."""
-        size = f"{len(self.trees)} trees, held-out z = {self.evidence:.1f}"
-        yield SummaryRow("(interactions)", "forest", size, weight=self.share)
+        size = f"{len(self.trees)} trees, share {self.share:.2f}, held-out z = {self.evidence:.1f}"
+        yield SummaryRow("(interactions)", "forest", size)
 
     def _change(self, covariates: Covariates) -> Floats:
         features = np.ascontiguousarray(covariates.scores)

@@ -1,0 +1,58 @@
+"""The figure of observed beside fitted."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from sqcopula.analysis.checks import ALL
+from sqcopula.rendering.style import dots, legend, line, panels, round_ticks, wrap
+from sqcopula.rendering.tables import percent
+
+MOST_CHECKED = 8
+_MOST_BINS = 20
+_TITLES = {"zero_share": "Zeros, %", "mean": "Mean", "above": "Above each quantile, %"}
+
+
+def check_figure(checks: pd.DataFrame, importance: pd.Series) -> Figure:
+    """Draw three panels for each covariate: first those with a miss, then the most important."""
+    missed = checks.groupby("covariate")["alarm"].any().drop(ALL)
+    ranking = pd.DataFrame({"missed": missed, "importance": importance})
+    names = ranking.sort_values(["missed", "importance"], ascending=False).index[:MOST_CHECKED]
+    figure, axes = panels(3 * len(names), 3, (3.3, 2.6))
+    pairs = ((name, measure) for name in names for measure in _TITLES)
+    for ax, (name, measure) in zip(axes, pairs, strict=True):
+        rows = checks[checks["covariate"] == name]
+        sizes = rows.groupby("bin", sort=False).agg({"alarm": "any", "rows": "first"})
+        largest = sizes.sort_values(["alarm", "rows"], ascending=False).index[:_MOST_BINS]
+        rows = rows[(rows["measure"] == measure) & rows["bin"].isin(largest)]
+        for tau, part in rows.groupby("tau", dropna=False):
+            _observed_and_fitted(ax, part, 1 if measure == "mean" else 100, tau)
+        labels = [wrap(text, 24, 1) for text in part["bin"]]
+        tilt: Any = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
+        ax.set_xticks(
+            range(len(labels)), labels, size=7.5, **(tilt if len("".join(labels)) > 24 else {})
+        )
+        ax.set(title=_TITLES[measure], xlabel=wrap(name, 36, 1), xlim=(-0.5, len(labels) - 0.5))
+        ax.grid(visible=False, axis="x")
+        round_ticks(ax.yaxis, 4)
+    legend(figure)
+    return figure
+
+
+def _observed_and_fitted(ax: Axes, rows: pd.DataFrame, scale: float, tau: float) -> None:
+    x, alarm = np.arange(len(rows)), rows["alarm"].to_numpy()
+    observed, fitted, error = scale * rows[["observed", "fitted", "standard_error"]].to_numpy().T
+    curve: Any = (
+        {"marker": "_", "ms": 12, "linestyle": "none"} if isinstance(rows["x"].iloc[0], str) else {}
+    )
+    ax.plot(x, fitted, **line(0) | curve, lw=1.6, mew=1.8, label="Fitted")
+    ax.vlines(x, np.maximum(observed - 2 * error, 0), observed + 2 * error, color="0.5", lw=1)
+    ax.plot(x, observed, "o", color="0.15", ms=3.5, label="Observed, ± 2 standard errors")
+    if alarm.any():
+        ax.plot(x[alarm], observed[alarm], **dots(1), ms=8, label="A miss beyond chance")
+    if not np.isnan(tau):
+        beside: Any = {"xycoords": ax.get_yaxis_transform(), "size": 7.5, "va": "center"}
+        ax.annotate(f" {percent(tau)}", (1, fitted[-1]), color=line(0)["color"], **beside)

@@ -1,0 +1,118 @@
+"""Observed beside fitted, for the whole sample and along each covariate.
+
+Each row is predicted by a fit that has not seen it. Otherwise a flexible model would always pass.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtr
+
+from sqcopula.analysis.curves import FEW_VALUES, role_of, shown_apart
+from sqcopula.analysis.sample import Sample
+from sqcopula.core.types import Floats, Integers
+from sqcopula.inference.validation import HeldOut
+from sqcopula.reading.columns import CATEGORY
+from sqcopula.rendering.tables import listed, number, percent
+
+ALL = "(all rows)"
+_FALSE_ALARMS = 0.05  # The chance of any, by Bonferroni's rule.
+_MOST_BINS, _ROWS_PER_BIN = 8, 100
+_MOST_TOLD = 3
+
+
+def check_fit(sample: Sample, held_out: HeldOut, levels: Floats) -> pd.DataFrame:
+    """Return the rows of ``checks.csv``: one for each bin and measure."""
+    y, chance, means = held_out.outcomes, held_out.positive_proba, held_out.means
+    assert chance is not None and means is not None and held_out.chances_above is not None
+    observed = np.column_stack([y == 0, y, y[:, None] > held_out.quantiles])
+    fitted = np.column_stack([1 - chance, means, held_out.chances_above])
+    variances = fitted * (1 - fitted)
+    # The variance of an outcome is taken to grow with the square of its mean.
+    variances[:, 1] = means**2 * (sample.weights @ (y - means) ** 2) / (sample.weights @ means**2)
+    measures = [("zero_share", np.nan), ("mean", np.nan), *(("above", level) for level in levels)]
+
+    columns = {ALL: (np.zeros(len(y), int), pd.DataFrame({"bin": [ALL], "x": [np.nan]}))}
+    columns |= {str(name): _bins(column) for name, column in sample.X.items()}
+    parts, units = [], sample.units
+    for name, (bins, labels) in columns.items():
+        for k, (measure, tau) in enumerate(measures):
+            values = observed[:, k], fitted[:, k], variances[:, k]
+            compared = _compare(*values, sample.weights, bins, units)
+            parts.append(labels.assign(covariate=name, measure=measure, tau=tau, **compared))
+    checks = pd.concat(parts, ignore_index=True)
+    checks["alarm"] = checks["p_value"] < _FALSE_ALARMS / checks["p_value"].count()
+    return checks[["covariate", *checks.columns.drop("covariate")]]
+
+
+def misses(checks: pd.DataFrame, outcome: str) -> Iterator[str]:
+    """Yield a sentence on each column along which the model misses by more than chance."""
+    alarms = checks[checks["alarm"]].sort_values("p_value", kind="stable")
+    worst = alarms.drop_duplicates("covariate").to_dict("records")
+    for row in worst[:_MOST_TOLD]:
+        where = f"Where {row['covariate']} is {row['bin']}"
+        along = (
+            f"along {row['covariate']}. {where}"
+            if row["covariate"] != ALL
+            else "overall. Of all rows"
+        )
+        observed, fitted = (shown_check(row["measure"], row[key]) for key in ("observed", "fitted"))
+        what = {"mean": f"the mean of {outcome}", "zero_share": "the share of zeros"}.get(
+            row["measure"], f"the share above the fitted {percent(row['tau'])} quantile"
+        )
+        yield (
+            f"The model misses by more than chance {along}, {what} is {observed}, and the model "
+            f"expects {fitted}. Treat its results there with caution."
+        )
+    if others := [row["covariate"] for row in worst[_MOST_TOLD:]]:
+        yield f"The model also misses along {listed(others)}."
+
+
+def shown_check(measure: str, value: float) -> str:
+    """Return a mean or a share as text."""
+    return number(value) if measure == "mean" else f"{value:.1%}"
+
+
+def _bins(column: pd.Series) -> tuple[Integers, pd.DataFrame]:
+    """Return each row's bin, and each bin's label and middle. Equal values stay together."""
+    codes, values = pd.factorize(column, sort=True)
+    if role_of(column) == CATEGORY or len(values) <= FEW_VALUES:
+        return codes, pd.DataFrame({"bin": shown_apart(list(values)), "x": list(values)})
+    count = min(max(len(column) // _ROWS_PER_BIN, 2), _MOST_BINS)
+    bins = pd.factorize((column.rank() - 0.5) * count // len(column), sort=True)[0]
+    ends = column.groupby(bins).agg(["min", "max", "median"])
+    texts = iter(shown_apart(ends[["min", "max"]].stack().tolist()))
+    labels = [" to ".join(dict.fromkeys(pair)) for pair in zip(texts, texts, strict=True)]
+    return bins, pd.DataFrame({"bin": labels, "x": ends["median"].astype(object)})
+
+
+def _compare(
+    observed: Floats,
+    fitted: Floats,
+    variances: Floats,
+    weights: Floats,
+    bins: Integers,
+    units: Integers,
+) -> dict[str, Floats]:
+    """Return each bin's two means, and the standard error and p-value of their difference.
+
+    The variance is the cluster-robust one or the model's own, whichever is larger. The first is
+    too small where rare, large values happen to be absent, and the second where rows are dependent.
+    """
+    shares = weights / np.bincount(bins, weights)[bins]
+    gaps = np.bincount(bins, shares * (observed - fitted))
+    cells, pairs = pd.factorize(bins * (units.max() + 1) + units)
+    bin_of_cell = pairs // (units.max() + 1)
+    sums = np.bincount(cells, shares * (observed - fitted - gaps[bins]))
+    freedom = np.maximum(np.bincount(bin_of_cell) - 1, 1)
+    robust = np.bincount(bin_of_cell, sums**2) * (freedom + 1) / freedom
+    error = np.sqrt(np.maximum(robust, np.bincount(bins, shares**2 * variances)))
+    testable = (np.bincount(bin_of_cell) > 1) & (error > 0)
+    return {
+        "rows": np.bincount(bins),
+        "observed": np.bincount(bins, shares * observed),
+        "fitted": np.bincount(bins, shares * fitted),
+        "standard_error": error,
+        "p_value": 2 * stdtr(freedom, -np.abs(gaps) / np.where(testable, error, np.nan)),
+    }
