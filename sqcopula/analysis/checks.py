@@ -82,8 +82,8 @@ def _bins(column: pd.Series) -> tuple[Integers, pd.DataFrame]:
     count = min(max(len(column) // _ROWS_PER_BIN, 2), _MOST_BINS)
     bins = pd.factorize((column.rank() - 0.5) * count // len(column), sort=True)[0]
     ends = column.groupby(bins).agg(["min", "max", "median"])
-    texts = iter(shown_apart(ends[["min", "max"]].stack().tolist()))
-    labels = [" to ".join(dict.fromkeys(pair)) for pair in zip(texts, texts, strict=True)]
+    lows, highs = (shown_apart(ends[end].tolist()) for end in ("min", "max"))
+    labels = [" to ".join(dict.fromkeys(pair)) for pair in zip(lows, highs, strict=True)]
     return bins, pd.DataFrame({"bin": labels, "x": ends["median"].astype(object)})
 
 

@@ -21,7 +21,7 @@ from sqcopula.inference.resampling import refit_halves
 
 CONFIDENCE = 0.95
 # Predictions that one set of effects may cost: for the estimate, and in each resample.
-_BUDGET, _RESAMPLE_BUDGET, _FEWEST_ROWS = 200_000, 3000, 40
+_BUDGET, _RESAMPLE_BUDGET, _FEWEST_ROWS = 200_000, 1500, 40
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ from sqcopula.analysis.result import Analysis, Workings
 from sqcopula.analysis.sample import Columns, Sample, load_sample
 from sqcopula.copulas.selection import resolve_families
 from sqcopula.core.compiled import load_kernels
-from sqcopula.core.parallel import check_n_jobs, one_thread
+from sqcopula.core.parallel import check_n_jobs, one_thread, start_workers
 from sqcopula.core.rows import spaced
 from sqcopula.core.types import Floats
 from sqcopula.errors import InputError, require_integer
@@ -151,6 +151,7 @@ def analyze(
         folder = None if output_dir is None else writable_folder("output", output_dir)
         load_kernels()
         small = len(sample.y) * (n_resamples + FOLDS) < _SMALL
+        start_workers(1 if small and folder is None else n_jobs, "sqcopula.analysis.report")
         run = {"n_resamples": n_resamples, "seed": seed, "n_jobs": 1 if small else n_jobs}
         result, workings = _study(models, sample, profiles, layout, taus, run, progress)
         with one_thread():
@@ -158,11 +159,13 @@ def analyze(
     result = replace(result, predictions=predictions, notes=_notes(caught), _workings=workings)
     if folder is not None:
         source = "" if isinstance(data, pd.DataFrame) else Path(data).name
-        _write(folder, result, workings, source, command)
+        _write(folder, result, workings, source, command, n_jobs)
     return result
 
 
-def _write(folder: Path, result: Analysis, workings: Workings, source: str, command: str) -> None:
+def _write(
+    folder: Path, result: Analysis, workings: Workings, source: str, command: str, n_jobs: int
+) -> None:
     from sqcopula.analysis.report import build_page  # matplotlib is slow to load.
 
     frames = {
@@ -172,7 +175,7 @@ def _write(folder: Path, result: Analysis, workings: Workings, source: str, comm
     files |= {f"{name}.csv": to_csv(each) for name, each in frames.items() if each is not None}
     if (table := workings.effect_table).rows:
         files |= {"effects.md": table.markdown(), "effects.tex": to_latex(table, "effects")}
-    build_page(result, workings, source, command).save(folder, files)
+    build_page(result, workings, source, command).save(folder, files, n_jobs)
 
 
 def _call(arguments: Mapping[str, Any]) -> str:

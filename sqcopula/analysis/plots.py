@@ -167,5 +167,7 @@ def _where_data_lie(ax: Axes, profile: Profile, column: pd.Series, ceiling: floa
         "color": "0.72",
         "label": "Where the data lie",
     }
-    ax.bar(centres, 0.09 * counts / max(counts.max(), 1), width, **strip)
+    edges = np.column_stack([centres - width / 2, centres + width / 2]).ravel()
+    heights = np.column_stack([0.09 * counts / max(counts.max(), 1), 0 * counts]).ravel()
+    ax.fill_between(edges, heights, step="post", lw=0, **strip)  # One shape is quicker than bars.
     ax.set(yticks=ticks, ylim=(low - 0.11 * (high - low), high))

@@ -79,8 +79,8 @@ def _checks(page: Page, result: Analysis, workings: Workings, figures: Figures) 
     guide = (
         f"In {checks['alarm'].sum() or 'none'} of {count:,} comparisons the data differ from the "
         "copula model by more than chance, allowing for their number. Each row is predicted by a "
-        "fit that has not seen it. Fewer than 10% of the rows should lie above a 90% quantile only "
-        "where that quantile is zero, or another repeated value."
+        "fit that has not seen it. A tenth of the rows should lie above a 90% quantile, or fewer "
+        "where that quantile is zero."
     )
     guide += " A censored outcome counts as a draw above its limit from the model." * (
         sample.censored is not None

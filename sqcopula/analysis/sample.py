@@ -140,12 +140,12 @@ def _complete(
 
 
 def _compare_zeros(outcome: pd.Series, keep: pd.Series) -> None:
-    """Say if the incomplete rows have another share of zeros, by three standard errors."""
+    """Say if leaving rows out moves the share of zeros by a point, and by more than chance."""
     zero = outcome.dropna() == 0
     kept, lost = zero[keep[zero.index]], zero[~keep[zero.index]]
     if len(kept) and len(lost):
         error = np.sqrt(zero.var() * (1 / len(kept) + 1 / len(lost)))
-        if abs(kept.mean() - lost.mean()) > 3 * error:
+        if abs(kept.mean() - lost.mean()) > 3 * error and abs(kept.mean() - zero.mean()) > 0.01:
             _note(
                 f"Leaving out rows with missing values moves the share of zeros from "
                 f"{zero.mean():.1%} to {kept.mean():.1%}: of those {len(lost):,} rows, "

@@ -4,22 +4,27 @@ import os
 import signal
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager
+from concurrent.futures import BrokenExecutor, Future
+from contextlib import contextmanager, suppress
 from functools import cache
 from numbers import Integral
-from typing import Any
+from queue import SimpleQueue
+from typing import Any, TypeVar
 
-from joblib import Parallel, delayed, parallel_config
+from joblib import Parallel, delayed, effective_n_jobs, parallel_config
+from joblib.externals.loky import ProcessPoolExecutor
 from rich import progress
 from rich.console import Console
 from threadpoolctl import ThreadpoolController
 
+from sqcopula.core.exports import load
 from sqcopula.errors import InputError
 
 WORKER_DIED = "A worker died, perhaps for lack of memory: fewer workers need less."
-_MOST_WORKERS = 512
+_MOST_WORKERS, _IDLE_SECONDS = 512, 60
+_T = TypeVar("_T")
 _ALONE = threading.RLock()
 
 
@@ -46,6 +51,57 @@ def local_workers(n_jobs: int) -> Iterator[Parallel]:
             yield Parallel(int(n_jobs or 1), return_as="generator_unordered", batch_size=1)
         except BrokenExecutor as error:
             raise ChildProcessError(WORKER_DIED) from error
+
+
+def shared_out(calls: Sequence[Callable[[], _T]], n_jobs: int | None) -> Iterator[tuple[int, _T]]:
+    """Yield each call's position and result, as they come.
+
+    A new process takes seconds to start. So this one counts as a worker, and begins at once.
+    """
+    waiting, sent = deque(enumerate(calls)), SimpleQueue[tuple[int, Any]]()
+    others = effective_n_jobs(int(n_jobs or 1)) - 1
+
+    def feed(executor: Any) -> None:
+        with suppress(RuntimeError):  # A failure shows in the next call too.
+            executor.submit(load, "sqcopula.estimators.copula").result()
+        while task := _next(waiting):
+            try:
+                (future := executor.submit(task[1])).exception()
+            except RuntimeError as error:
+                (future := Future()).set_exception(error)
+            sent.put((task[0], future.result))
+
+    try:
+        for _ in range(min(others, len(calls) - 1)):
+            threading.Thread(target=feed, args=(_executor(others),), daemon=True).start()
+        for _ in calls:
+            index, result = (_next(waiting) if sent.empty() else None) or sent.get()
+            yield index, result()
+    except BrokenExecutor as error:
+        _executor.cache_clear()
+        raise ChildProcessError(WORKER_DIED) from error
+    finally:
+        waiting.clear()
+
+
+def _next(waiting: deque[_T]) -> _T | None:
+    with suppress(IndexError):
+        return waiting.popleft()
+    return None
+
+
+@cache
+def _executor(workers: int) -> Any:
+    options = {"initializer": follow_parent, "initargs": (os.getpid(),)}
+    return ProcessPoolExecutor(workers, timeout=_IDLE_SECONDS, **options)
+
+
+def start_workers(n_jobs: int | None, module: str) -> None:
+    """Let the workers of `shared_out` import a module, while this process does other things."""
+    others = effective_n_jobs(int(n_jobs or 1)) - 1
+    for _ in range(others):
+        with suppress(RuntimeError):  # Their first task will say so.
+            _executor(others).submit(load, module)
 
 
 def in_threads(steps: Sequence[Callable[[], Any]], n_jobs: int) -> list[Any]:

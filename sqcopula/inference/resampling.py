@@ -9,21 +9,21 @@ import warnings
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
-from joblib import delayed
 from scipy.special import ndtr, stdtrit
 
 from sqcopula.core.compiled import load_kernels
-from sqcopula.core.parallel import batches, check_n_jobs, local_workers, one_thread, progress_bar
+from sqcopula.core.parallel import batches, check_n_jobs, one_thread, progress_bar, shared_out
 from sqcopula.core.types import Floats, Integers
 from sqcopula.errors import FitWarning, InputError, describe, require_integer
 from sqcopula.estimators.base import final_step
 from sqcopula.inference.data import Data, Fitted
 
 REFITS, MOST_RESAMPLES = 20, 100_000
-_ROWS_PER_TASK = 20_000
+_ROWS_PER_TASK = 10_000
 _SIMULATED_CURVES = 2000
 
 #: A function of a fitted model, and of the weight that each row of the data had in its fit.
@@ -102,9 +102,8 @@ def refit_halves(
     results: dict[int, Floats | str] = {}
     label = progress if isinstance(progress, str) else "Refits"
     load_kernels()
-    workers = local_workers(n_jobs if len(tasks) > 1 else 1)
-    with workers as pool, progress_bar(label, n_resamples, bool(progress)) as step:
-        for batch in pool(delayed(refit)(task) for task in tasks):
+    with progress_bar(label, n_resamples, bool(progress)) as step:
+        for _, batch in shared_out([partial(refit, task) for task in tasks], n_jobs):
             results |= batch
             step(len(batch))
     ordered = [results[index] for index in range(n_resamples)]

@@ -2,13 +2,13 @@
 
 import warnings
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
-from joblib import delayed
 from scipy.special import ndtr, ndtri
 
-from sqcopula.core.parallel import local_workers, one_thread
+from sqcopula.core.parallel import one_thread, shared_out
 from sqcopula.core.rows import spaced
 from sqcopula.core.types import Floats, Integers
 from sqcopula.errors import FitWarning
@@ -89,9 +89,8 @@ def cross_validate(
     importance: bool = False,
 ) -> HeldOut:
     """Predict each row from the other folds. With ``importance``, also what the checks need."""
-    calls = (delayed(_fold)(model, data, folds, k, levels, importance) for k in range(FOLDS))
-    with local_workers(n_jobs) as pool:
-        parts = sorted(pool(calls), key=lambda part: part.rows[0])
+    calls = [partial(_fold, model, data, folds, k, levels, importance) for k in range(FOLDS)]
+    parts = [part for _, part in sorted(shared_out(calls, n_jobs))]
     order = np.concatenate([part.rows for part in parts]).argsort()
     predictions, outcomes, residuals, expectations = (
         np.concatenate([getattr(part, name) for part in parts])[order]

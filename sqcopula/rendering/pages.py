@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from jinja2 import Environment, FileSystemLoader, Template
 from matplotlib.figure import Figure
 
 from sqcopula.core import __version__
+from sqcopula.core.parallel import shared_out
 from sqcopula.rendering.files import set_aside, write_files
 from sqcopula.rendering.manifest import PAGE, checksum, page_files
 from sqcopula.rendering.style import house_style, render
@@ -24,8 +26,7 @@ class Page:
 
     title: str
     lead: list[str] = field(default_factory=list)
-    blocks: list[dict[str, object]] = field(default_factory=list)
-    figures: dict[str, bytes] = field(default_factory=dict)
+    blocks: list[dict[str, Any]] = field(default_factory=list)
 
     def findings(self, paragraphs: list[str]) -> None:
         """Set what the page opens with."""
@@ -58,24 +59,18 @@ class Page:
         wide: bool = False,
     ) -> None:
         """Add a figure, which also becomes a PNG and a PDF file. A wide one scrolls on a phone."""
-        with house_style():
-            figure = draw()
-            files = render(figure)
-        self.figures |= {f"figures/{stem}.{kind}": content for kind, content in files.items()}
-        block = {"image": base64.b64encode(files["png"]).decode(), "stem": stem, "wide": wide}
-        if figure.get_figwidth() > _PHONE_INCHES and not wide:
-            with house_style(narrow=True):
-                block["narrow"] = base64.b64encode(render(draw(), ("png",))["png"]).decode()
-        width = round(100 * figure.get_figwidth())
-        self.blocks.append(block | {"width": width, "caption": caption, "fold": folded and caption})
+        block = {"stem": stem, "wide": wide, "caption": caption, "fold": folded and caption}
+        self.blocks.append(block | {"draw": draw})
 
     def fragment(self) -> str:
         """Return the findings and the blocks as HTML for a notebook."""
         return _template("fragment.html").render(page=self)
 
-    def save(self, folder: Path, others: Mapping[str, str | bytes] | None = None) -> Path:
+    def save(
+        self, folder: Path, others: Mapping[str, str | bytes] | None = None, n_jobs: int = 1
+    ) -> Path:
         """Write the page and its files in place of an earlier page's. Others' files move aside."""
-        files: dict[str, str | bytes] = {**self.figures, **(others or {})}
+        files: dict[str, str | bytes] = {**self._draw_figures(n_jobs), **(others or {})}
         sums = {name: checksum(content) for name, content in files.items()}
         html = _template("page.html").render(page=self, files=sums, version=__version__)
 
@@ -90,6 +85,29 @@ class Page:
         for name in set(earlier) - {*files, PAGE}:
             (folder / name).unlink(missing_ok=True)
         return folder / PAGE
+
+    def _draw_figures(self, n_jobs: int) -> dict[str, bytes]:
+        """Put each figure's images in its block, and return its files."""
+        blocks, files = [block for block in self.blocks if "draw" in block], dict[str, bytes]()
+        calls = [partial(_drawn, block["draw"], block["wide"]) for block in blocks]
+        for index, (images, width) in shared_out(calls, n_jobs):
+            block, stem = blocks[index], blocks[index]["stem"]
+            files |= {f"figures/{stem}.{kind}": images[kind] for kind in ("png", "pdf")}
+            block |= {
+                key: base64.b64encode(images.get(key, b"")).decode() for key in ("png", "narrow")
+            }
+            block["width"] = width
+        return dict(sorted(files.items()))
+
+
+def _drawn(draw: Callable[[], Figure], wide: bool) -> tuple[dict[str, bytes], int]:
+    """Return a figure's images by kind, and its width on the page."""
+    with house_style():
+        images = dict(render(figure := draw()))
+    if figure.get_figwidth() > _PHONE_INCHES and not wide:
+        with house_style(narrow=True):
+            images["narrow"] = render(draw(), ("png",))["png"]
+    return images, round(100 * figure.get_figwidth())
 
 
 def _template(name: str) -> Template:

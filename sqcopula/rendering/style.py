@@ -32,7 +32,8 @@ _STYLE: Any = {
     "axes.spines.top": False,
     "axes.titlelocation": "left",
     "axes.titlesize": 10.5,
-    "figure.constrained_layout.use": True,
+    "axes.titley": 1.0,
+    "figure.constrained_layout.use": False,  # Each figure asks for it, so that `render` can end it.
     "figure.constrained_layout.hspace": 0.06,
     "figure.constrained_layout.wspace": 0.05,
     "figure.labelsize": 10,
@@ -76,7 +77,7 @@ def panels(
     columns = 1 if _NARROW.get() else min(columns, count)
     rows = math.ceil(count / columns)
     width = _PHONE_WIDTH if _NARROW.get() else max(size[0] * columns, 5)
-    figure = _StyledFigure(figsize=(width, size[1] * rows + 0.7))
+    figure = _StyledFigure(figsize=(width, size[1] * rows + 0.7), layout="constrained")
     axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
     for spare in axes[count:]:
         spare.remove()
@@ -130,11 +131,15 @@ def wrap(text: str, width: int, lines: int = 3) -> str:
 
 def render(figure: Figure, kinds: tuple[str, ...] = ("png", "pdf")) -> dict[str, bytes]:
     """Return the figure as PNG and PDF, without dates, so that reruns give the same bytes."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)  # With any engine, each file would be drawn twice.
     files = {}
     for kind in kinds:
-        metadata = {"Software": None} if kind == "png" else {"CreationDate": None}
+        options: Any = {"metadata": {"CreationDate": None}}
+        if kind == "png":
+            options = {"metadata": {"Software": None}, "pil_kwargs": {"compress_level": 3}}
         buffer = io.BytesIO()
-        figure.savefig(buffer, format=kind, dpi=200, metadata=metadata)
-        figure.set_layout_engine("none")  # Laid out once, for both.
+        figure.savefig(buffer, format=kind, dpi=150 if _NARROW.get() else 200, **options)
         files[kind] = buffer.getvalue()
     return files

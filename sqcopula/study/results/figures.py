@@ -75,7 +75,7 @@ def nested_loop(rows: pd.DataFrame, view: View) -> Figure:
     factors = _varied(rows) or ["tau"]
     ranks = rows[factors].apply(lambda c: pd.factorize(c, c.dtype.kind in "if", False)[0])
     steps, scenario = np.unique(ranks.to_numpy(), axis=0, return_inverse=True)
-    figure = Figure(figsize=(10, 4 + 0.45 * len(factors)))
+    figure = Figure(figsize=(10, 4 + 0.45 * len(factors)), layout="constrained")
     top, bottom = figure.subplots(2, sharex=True, height_ratios=[3.2, 0.45 * len(factors)])
     edges = np.arange(len(steps) + 1)
     for name, style, part in _by_estimator(rows.assign(scenario=scenario), view):
