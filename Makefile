@@ -2,10 +2,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+PYTEST := $(BIN)/python -m pytest --quiet --numprocesses=auto --maxprocesses=4 --dist=worksteal
 EXPERIMENTS := departures consistency tails alarms
 STUDIES := bands censored panel
 
-.PHONY: tables report test lint check application experiments $(EXPERIMENTS) $(STUDIES) \
+.PHONY: tables report test test-slow lint check application experiments $(EXPERIMENTS) $(STUDIES) \
 	advantage accuracy ablation history hospitals benchmark help
 
 tables: .venv/base ## Reproduce the paper's tables in results/
@@ -15,7 +16,10 @@ report: tables ## Draw them, in results/report.html
 	$(BIN)/sqcopula report results
 
 test: .venv/dev ## Run the tests
-	$(BIN)/python -m pytest --quiet --numprocesses=auto --maxprocesses=4 --dist=worksteal
+	$(PYTEST) -m "not slow"
+
+test-slow: .venv/dev ## Run the tests that start, hang and kill many processes
+	$(PYTEST) -m slow
 
 lint: .venv/dev ## Run ruff and mypy
 	$(BIN)/ruff check .
@@ -52,11 +56,12 @@ benchmark: .venv/experiments ## Measure speed and memory beside peers
 	$(BIN)/python scripts/benchmark.py $(if $(DATA),--data "$(DATA)")
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "%-12s %s\n", $$1, $$2 }' Makefile
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "%-12s %s\n", $$1, $$2 }' Makefile
 
 .venv/base: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(INSTALL) --editable .
+	$(BIN)/python -m compileall -q sqcopula
 	touch $@
 
 .venv/dev .venv/experiments: .venv/%: .venv/base

@@ -19,8 +19,9 @@ from sqcopula.analysis.curves import Profile, profiles_of
 from sqcopula.analysis.estimates import Question
 from sqcopula.analysis.kept import KeptModel
 from sqcopula.analysis.predictions import Layout
-from sqcopula.analysis.result import Analysis, Workings
+from sqcopula.analysis.result import Analysis
 from sqcopula.analysis.sample import Columns, Sample, load_sample
+from sqcopula.analysis.workings import Workings
 from sqcopula.copulas.selection import resolve_families
 from sqcopula.core.compiled import load_kernels
 from sqcopula.core.parallel import check_n_jobs, one_thread, start_workers

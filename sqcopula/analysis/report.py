@@ -1,19 +1,15 @@
 """An analysis as a page."""
 
 import re
-from collections.abc import Callable, Mapping
-from functools import partial
 
 import numpy as np
-from matplotlib.figure import Figure
 
-from sqcopula.analysis import plots, tables
-from sqcopula.analysis.check_plots import MOST_CHECKED, check_figure
+from sqcopula.analysis import tables
+from sqcopula.analysis.check_plots import MOST_CHECKED
 from sqcopula.analysis.checks import ALL
 from sqcopula.analysis.comparison import disagreements
-from sqcopula.analysis.curves import Profile, shown_apart
 from sqcopula.analysis.result import Analysis as Analysis
-from sqcopula.analysis.result import Workings
+from sqcopula.analysis.workings import Figures, Workings
 from sqcopula.core import __version__
 from sqcopula.rendering.pages import Page
 from sqcopula.rendering.tables import listed, percent
@@ -25,28 +21,10 @@ CITATION = (
     f"developers, sqcopula, version {__version__}."
 )
 
-Figures = Mapping[str, Callable[[], Figure]]
-
-
-def figures_of(result: Analysis, workings: Workings) -> Figures:
-    """Return a function that draws each figure, under its name or that of its covariate."""
-    sample, held_out = workings.sample, workings.held_out
-    figures: dict[str, Callable[[], Figure]] = {
-        "effects": partial(plots.effect_figure, result.effects, result.importance),
-        "importance": partial(plots.importance_figure, result.importance),
-        "checks": partial(check_figure, result.checks, result.importance),
-        "calibration": partial(plots.calibration_figure, held_out, sample),
-        "residuals": partial(plots.residual_figure, held_out, sample),
-    }
-    for profile in workings.profiles:
-        shown = result.curves, result.means, profile, sample, _curve_note(workings, profile)
-        figures[f"along {profile.name}"] = partial(plots.covariate_figure, *shown)
-    return figures
-
 
 def build_page(result: Analysis, workings: Workings, source: str, command: str) -> Page:
     """Return the report on an analysis of the file ``source``."""
-    sample, figures = workings.sample, figures_of(result, workings)
+    sample, figures = workings.sample, workings.figures(result)
     page = Page(f"What goes with {sample.columns.outcome}", list(result.findings))
     for note in result.notes:
         page.text(note, warning=True)
@@ -159,17 +137,10 @@ def _curves(page: Page, result: Analysis, workings: Workings, figures: Figures) 
     for number, profile in sorted(numbered, key=lambda pair: rank[pair[1].name]):
         stem = f"{number}_{re.sub(r'[^A-Za-z0-9]+', '_', profile.name)[:40].strip('_')}".rstrip("_")
         # The figure carries the note itself, but cuts a long one short.
-        note = _curve_note(workings, profile)
+        note = workings.curve_note(profile)
         caption = f"Against {profile.name}." + f" {note}" * (len(note) > 200)
         draw = figures[f"along {profile.name}"]
         page.figure(stem, draw, caption, folded=rank[profile.name] > _MOST_UNFOLDED)
-
-
-def _curve_note(workings: Workings, profile: Profile) -> str:
-    others = (each for each in workings.profiles if each is not profile)
-    held = [f"{each.name} = {shown_apart([each.typical])[0]}" for each in others]
-    note = f"Pointwise 95% bands from {workings.refits} refits. " * bool(workings.refits)
-    return note + f"Held fixed: {', '.join(held)}." * bool(held)
 
 
 def _methods(result: Analysis, workings: Workings) -> str:

@@ -6,30 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from sqcopula.analysis.curves import Profile
-from sqcopula.analysis.kept import KeptModel
-from sqcopula.analysis.sample import Sample
+from sqcopula.analysis.workings import Workings
 from sqcopula.errors import InputError, require_choice
-from sqcopula.inference.validation import HeldOut
 from sqcopula.reading.options import FileOptions
 from sqcopula.reading.table import Source
 from sqcopula.rendering.tables import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-@dataclass(frozen=True)
-class Workings:
-    """What figures, the report and predictions need besides the results."""
-
-    sample: Sample
-    profiles: list[Profile]
-    held_out: dict[str, HeldOut]
-    model: KeptModel
-    effect_table: Table
-    refits: int
-    seed: int
 
 
 @dataclass(frozen=True, repr=False)
@@ -116,10 +100,9 @@ class Analysis:
         matplotlib.figure.Figure
             A notebook shows it, and its ``savefig`` writes it.
         """
-        from sqcopula.analysis.report import figures_of  # matplotlib is slow to load.
-        from sqcopula.rendering.style import house_style
+        from sqcopula.rendering.style import house_style  # matplotlib is slow to load.
 
-        figures = figures_of(self, self._required_workings())
+        figures = self._required_workings().figures(self)
         figures = {name.removeprefix("along "): draw for name, draw in figures.items()}
         require_choice("what", what, figures)
         with house_style():

@@ -50,6 +50,7 @@ def files(folder):
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
 
 
+@pytest.mark.slow
 def test_30_and_then_50_replications_equal_50_and_cost_50_fits_and_3_checks(
     simulate, risky, tmp_path
 ):
@@ -111,6 +112,7 @@ def test_a_report_says_that_a_run_is_unfinished(simulate, cli, tmp_path, monkeyp
     ("fault", "settings", "cause"),
     [("hang", ["timeout=1"], "Timeout"), ("crash", ["n_jobs=2"], "Crash")],
 )
+@pytest.mark.slow
 def test_a_hang_or_a_crash_is_a_counted_failure(fault, settings, cause, simulate, risky, tmp_path):
     common = [*risky, "replications=10", "measures=[gap]"]
     simulate(*common, folder="sound")

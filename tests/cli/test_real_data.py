@@ -184,7 +184,7 @@ def test_a_wide_table_is_split_rather_than_shrunk():
     rows = [["a", *(f"{j},000,000 (1,000)" for j in range(1, 14))]]
     text = to_latex(Table("Wide", "", columns, rows))
     assert text.count(r"\toprule") > 1 and "tiny" not in text
-    assert all(f" {j},000,000 " in text for j in range(1, 14))
+    assert all(f"}}{j},000,000 " in text for j in range(1, 14))
 
 
 @pytest.mark.parametrize(

@@ -83,6 +83,7 @@ def test_classes_of_a_notebook_are_seeded_and_may_be_redefined(tmp_path, monkeyp
     assert before == (random.getstate(), np.random.get_state()[1].tolist())  # noqa: NPY002
 
 
+@pytest.mark.slow
 def test_an_edit_to_anything_that_a_plug_in_reads_is_noticed(
     simulate, plugins, tmp_path, monkeypatch
 ):

@@ -76,7 +76,7 @@ def test_hydra_s_grammar(overrides, read, expected):
 
 
 def test_every_shipped_design_and_measure_is_a_valid_cell():
-    assert len(load_cells("dgp=glob(*)")) == 11 and len(load_cells("measures=glob(*)")) == 5
+    assert len(load_cells("dgp=glob(*)")) == 13 and len(load_cells("measures=glob(*)")) == 5
 
 
 def test_load_cells_works_inside_a_hydra_app(tmp_path):
@@ -118,6 +118,7 @@ def test_a_user_s_file_takes_the_place_of_ours(simulate, plugins, root, tmp_path
     assert not read_summary(tmp_path / "out")["as_printed"].any()
 
 
+@pytest.mark.slow
 def test_each_folder_runs_its_own_module_as_it_now_is(simulate, plugins, tmp_path):
     for value, name in [(10, "a"), (20, "b"), (30, "b")]:
         folder = plugins(MINE | {"mine.py": CONSTANT.format(value=value)}, name)

@@ -119,6 +119,7 @@ def test_bands_run_under_the_published_protocol(simulate, tmp_path):
 
 
 @pytest.mark.parametrize("settings", [["n_jobs=2"], ["timeout=15"]])
+@pytest.mark.slow
 def test_openmp_does_not_hang_a_study(settings, simulate, plugins, rng, tmp_path):
     lightgbm.LGBMRegressor(n_jobs=2, verbose=-1).fit(rng.random((99, 2)), np.arange(99))
     files = {"boosted.py": BOOSTED, "dgp/own.yaml": "{name: Own, _target_: boosted.Design}"}
@@ -126,6 +127,7 @@ def test_openmp_does_not_hang_a_study(settings, simulate, plugins, rng, tmp_path
     assert code == 0 and "Failed fits: 0." in printed and "does not match" not in printed
 
 
+@pytest.mark.slow
 def test_a_dask_worker_with_two_threads_agrees_with_one_process(simulate, root, tmp_path):
     study = ["-cd", root / "examples" / "plugins", "dgp=gc,rainfall", "replications=8"]
     simulate(*study, folder="alone")

@@ -11,6 +11,8 @@ import pytest
 
 from sqcopula.cli.main import main
 
+pytestmark = pytest.mark.slow
+
 STUDY = ["simulate", "-m", "dgp=gc,cf", "n=2000", "replications=200", "estimators=[zilqr,proposed]"]
 
 

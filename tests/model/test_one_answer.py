@@ -100,7 +100,9 @@ def test_an_effect_is_a_difference_of_predictions_and_an_ordered_category_may_be
     names, effects = ["age", "coinsurance", "health"], []
     for kind in (str, "category"):
         data = load_health_spending().astype({"health": kind})
-        result = analyze(data, outcome="spending", covariates=names, n_resamples=0, n_jobs=1)
+        result = analyze(
+            data, outcome="spending", covariates=names, levels=[0.9], n_resamples=0, n_jobs=1
+        )
         stated = result.effects.query(
             "model == 'copula' and measure == 'positive_proba' and contrast == 'poor vs excellent'"
         )["estimate"].item()

@@ -10,6 +10,7 @@ import pytest
 
 from sqcopula import InputError
 from sqcopula.compat.imports import MOVED
+from sqcopula.rendering.tables import with_errors
 from sqcopula.study import read_replications, read_summary
 
 RELEASE = Path(__file__).parent / "5618645"
@@ -22,9 +23,8 @@ def test_a_folder_of_format_1_opens_whole(name, rows, tmp_path, cli):
     assert read_summary(folder).shape == (rows, 20)
     assert cli("report", folder)[0] == cli("compare", folder, RELEASE / name)[0] == 0
     page = (folder / "report.html").read_text()
-    assert (
-        'data-figure="cell_1"' in page and f"{1000 * read_summary(folder)['imse'][0]:.2f}" in page
-    )
+    first = read_summary(folder).loc[0, ["imse", "imse_se"]] * (1000 if "× 10³" in page else 1)
+    assert 'data-figure="cell_1"' in page and with_errors([tuple(first)])[0] in page
     assert "against_print" not in page  # Its grid has five points, which only the cells tell.
     with pytest.raises(InputError, match="not kept by format 1"):
         read_replications(folder)

@@ -26,6 +26,7 @@ from sqcopula.study.settings.shipped import CONFIGS
 #: Settings that say how to run, and change no result.
 RUNNING = ("backend", "n_jobs", "output_dir", "timeout")
 _LISTS = ("estimators", "measures")
+_NEEDS_A_PATH = CONFIGS / "dgp" / "file.yaml"
 _PRIMARY = "sqcopula_config"  # So that a config.yaml of the user's cannot stand in for ours.
 # Hydra's own groups, which we never read, would take half the time of composing.
 _GROUPS = "output launcher sweeper help hydra_help hydra_logging job_logging env"
@@ -69,7 +70,9 @@ class Composer:
         """Replace a glob by the options that it matches."""
         if not isinstance(axis.values, Glob):
             return axis
-        if not (names := axis.values.filter(sorted(self.options(axis.key)))):
+        options = self.options(axis.key)
+        runnable = [name for name in options if options[name] != _NEEDS_A_PATH]
+        if not (names := axis.values.filter(sorted(runnable))):
             raise InputError(f"{axis.text} matches no file of that group. Check the pattern.")
         return replace(axis, values=names)
 
