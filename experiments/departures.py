@@ -17,7 +17,7 @@ def distances(*overrides: str) -> pd.Series:
 
 if __name__ == "__main__":
     undo = {key: f"protocol.{key}={getattr(Protocol(), key)}" for key in DEPARTURES}
-    found = {"none": distances()} | {key: distances(undo[key]) for key in DEPARTURES}
-    table = pd.DataFrame(found | {"all": distances(*undo.values())}).T.round(3)
+    by_departure = {"none": distances()} | {key: distances(undo[key]) for key in DEPARTURES}
+    table = pd.DataFrame(by_departure | {"all": distances(*undo.values())}).T.round(3)
     table.to_csv("results/experiments/departures.csv", index_label="undone")
     print(table)

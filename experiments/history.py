@@ -18,12 +18,12 @@ COVARIATES = ["LnCoverage", "lnDeduct", "entity_type"]
 
 def losses(past: pd.DataFrame, year: pd.DataFrame) -> dict[str, float]:
     """Return the pinball loss in a year, without groups and with them."""
-    found = {}
+    loss = {}
     for name, ids in (("plain", lambda rows: None), ("groups", lambda rows: rows["PolicyNum"])):
         model = TwoPartCopulaRegressor().fit(past[COVARIATES], past["y"], groups=ids(past))
         quantiles = model.predict(year[COVARIATES], quantiles=LEVELS, groups=ids(year))
-        found[name] = pinball(year[["y"]].to_numpy(), quantiles, LEVELS).mean()
-    return found | {"cut": 1 - found["groups"] / found["plain"]}
+        loss[name] = pinball(year[["y"]].to_numpy(), quantiles, LEVELS).mean()
+    return loss | {"cut": 1 - loss["groups"] / loss["plain"]}
 
 
 if __name__ == "__main__":

@@ -29,13 +29,13 @@ def exceedance(name: str, n: int, seed: int) -> np.ndarray:
 
 
 if __name__ == "__main__":
-    found = {
+    ratios = {
         (name, n): np.median(
             Parallel(-1)(delayed(exceedance)(name, n, i) for i in range(count)), axis=0
         )
         for name in SIZES
         for n, count in SAMPLES.items()
     }
-    table = pd.DataFrame(found, LEVELS).T.rename_axis(["tail", "n"]).round(2)
+    table = pd.DataFrame(ratios, LEVELS).T.rename_axis(["tail", "n"]).round(2)
     table.to_csv("results/experiments/tails.csv")
     print(table)

@@ -49,7 +49,8 @@ def _observed_and_fitted(ax: Axes, rows: pd.DataFrame, scale: float, tau: float)
         {"marker": "_", "ms": 12, "linestyle": "none"} if isinstance(rows["x"].iloc[0], str) else {}
     )
     ax.plot(x, fitted, **line(0) | curve, lw=1.6, mew=1.8, label="Fitted")
-    ax.vlines(x, np.maximum(observed - 2 * error, 0), observed + 2 * error, color="0.5", lw=1)
+    ends = np.clip([observed - 2 * error, observed + 2 * error], 0, 100 if scale > 1 else np.inf)
+    ax.vlines(x, ends[0], ends[1], color="0.5", lw=1)
     ax.plot(x, observed, "o", color="0.15", ms=3.5, label="Observed, ± 2 standard errors")
     if alarm.any():
         ax.plot(x[alarm], observed[alarm], **dots(1), ms=8, label="A miss beyond chance")

@@ -76,9 +76,8 @@ class Analysis:
         Parameters
         ----------
         data : str, Path or DataFrame
-            It needs the covariates, and no outcome.
         file_options : FileOptions, optional
-            By default, those of the analysis.
+            As in `KeptModel.predict`.
 
         Returns
         -------

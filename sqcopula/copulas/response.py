@@ -57,10 +57,10 @@ class Response:
         """Return each row's log-likelihood if v is a standard normal residual of this scale."""
         if self.above is not None:
             return log_ndtr(-self.sides * self.v)
-        found = -(self.v**2) / 2 - log_scale
+        terms = -(self.v**2) / 2 - log_scale
         if self.censored is not None:
-            found[self.censored] = log_ndtr(-self.v[self.censored])
-        return found
+            terms[self.censored] = log_ndtr(-self.v[self.censored])
+        return terms
 
     def log_likelihood(self, log_scale: Floats | float = 0.0) -> float:
         """Return the weighted sum of `log_likelihoods`."""

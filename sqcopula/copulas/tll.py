@@ -124,11 +124,11 @@ def _fit_binary(response: Response, u: Floats, penalty: float) -> Fit:
     shift = np.zeros_like(u)
     for _ in range(_SWEEPS):
         score, information = response.at(start - shift).location_score()
-        found = smooth(bins, score + information * shift, information, response.weights, penalty)
-        shift = bins.spread(found.curve)
-    pair = LocalPair(bins.nodes, rho, scale * found.curve, np.full(NODES, math.log(scale)))
+        smoothed = smooth(bins, score + information * shift, information, response.weights, penalty)
+        shift = bins.spread(smoothed.curve)
+    pair = LocalPair(bins.nodes, rho, scale * smoothed.curve, np.full(NODES, math.log(scale)))
     gain = response.at(start - shift).log_likelihood() - response.log_likelihood()
-    return Fit(pair, gain, 1 + found.n_parameters)
+    return Fit(pair, gain, 1 + smoothed.n_parameters)
 
 
 def _fit_censored(response: Response, u: Floats, penalty: float) -> Fit:

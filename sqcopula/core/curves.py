@@ -29,7 +29,7 @@ def rising(table: Floats) -> Floats:
 def _interpolate(
     table: Floats, reach: float, rows: Floats, given: Floats, inverse: float
 ) -> Floats:
-    found = np.empty(given.shape)
+    results = np.empty(given.shape)
     last, step = table.shape[1] - 2, 2 * reach / (table.shape[1] - 1)
     for i in range(len(rows)):
         a = int(rows[i])
@@ -49,7 +49,7 @@ def _interpolate(
             low = table[a, k] + share * (table[b, k] - table[a, k])
             high = table[a, k + 1] + share * (table[b, k + 1] - table[a, k + 1])
             if inverse:
-                found[i, j] = step * (k + (x - low) / (high - low)) - reach
+                results[i, j] = step * (k + (x - low) / (high - low)) - reach
             else:
-                found[i, j] = low + (high - low) * ((x + reach) / step - k)
-    return found
+                results[i, j] = low + (high - low) * ((x + reach) / step - k)
+    return results

@@ -12,9 +12,9 @@ def look_up(search: Callable[[Floats], np.ndarray], keys: Floats) -> np.ndarray:
     if keys.size < 2000:
         return search(keys)
     order = keys.argsort(axis=None)
-    found = search(keys.ravel()[order])
-    result = np.empty_like(found)
-    result[order] = found
+    in_order = search(keys.ravel()[order])
+    result = np.empty_like(in_order)
+    result[order] = in_order
     return result.reshape(keys.shape)
 
 

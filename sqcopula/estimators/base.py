@@ -88,10 +88,10 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
         matrix, levels = self._matrix(X), self._levels(quantiles)
         each = np.atleast_1d(levels)
         self._before_predicting(matrix, each)
-        found = np.concatenate(
+        predictions = np.concatenate(
             [self._predict(matrix[rows], each) for rows in blocks(len(matrix), each.size)]
         )
-        return found if levels.ndim else found[:, 0]
+        return predictions if levels.ndim else predictions[:, 0]
 
     def score(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
         """Return minus the mean pinball loss at ``quantile``, so that higher is better.

@@ -35,8 +35,8 @@ def kind_of(column: Any) -> str:
         return NUMBERS
     if kind := _INFERRED.get(infer_dtype(column, skipna=True)):
         return kind
-    found = set(map(type, column))
-    fitting = (kind for kind, types in _TYPES.items() if all(issubclass(t, types) for t in found))
+    present = set(map(type, column))
+    fitting = (kind for kind, types in _TYPES.items() if all(issubclass(t, types) for t in present))
     return next(fitting, MIXED)
 
 

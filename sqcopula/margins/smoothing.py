@@ -30,6 +30,6 @@ def smoothed_scores(values: Floats, scores: Floats, rows: float) -> Floats:
         curve = design @ np.linalg.solve(weighted @ design, weighted @ standard)
         if (np.diff(curve) > 0).all():
             gaps = np.interp(standard, curve, scores) - scores
-            if (own := float(np.mean(precision * gaps**2))) < misfit:
-                moves, misfit = gaps, own
+            if (chi_square := float(np.mean(precision * gaps**2))) < misfit:
+                moves, misfit = gaps, chi_square
     return scores + moves * min(_NOISE / max(misfit, 1e-12), 1) ** 2

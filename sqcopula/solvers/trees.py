@@ -63,12 +63,12 @@ def grow_tree(
     marks, leaves = np.zeros(total, np.intp), np.empty(total, np.intp)
     for row in rows:
         marks[row] = 1
-    own, spare = np.empty((width, total), np.intp), np.empty(total, np.intp)
+    sorted_rows, spare = np.empty((width, total), np.intp), np.empty(total, np.intp)
     drawn = np.empty(width, np.intp)
     for j in range(width):
         drawn[j], count = j, 0
         for i in range(total):
-            leaves[i], own[j, count] = -1, orders[j, i]
+            leaves[i], sorted_rows[j, count] = -1, orders[j, i]
             count += marks[orders[j, i]]
 
     most = 2 * (len(rows) // leaf) + 1
@@ -84,25 +84,28 @@ def grow_tree(
             j = k + seed % (width - k)
             drawn[j], drawn[k] = drawn[k], drawn[j]
             j = drawn[k]
-            gain, place = _best_cut(columns[j], own[j, start:end], targets, weights, leaf)
+            gain, place = _best_cut(columns[j], sorted_rows[j, start:end], targets, weights, leaf)
             if gain > best * (1 + _SAME):
                 best, column, cut = gain, j, start + place
         if column < 0:
             for i in range(start, end):
-                leaves[own[0, i]] = n_leaves
+                leaves[sorted_rows[0, i]] = n_leaves
             nodes[node, 0], nodes[node, 1], n_leaves = -1, n_leaves, n_leaves + 1
         else:
-            below, above = columns[column, own[column, cut - 1]], columns[column, own[column, cut]]
+            below, above = (
+                columns[column, sorted_rows[column, cut - 1]],
+                columns[column, sorted_rows[column, cut]],
+            )
             nodes[node, 0], nodes[node, 1] = n_nodes, n_nodes + 1
             nodes[node, 2], nodes[node, 3] = column, (below + above) / 2
             spans[n_nodes, 0], spans[n_nodes, 1] = start, cut
             spans[n_nodes + 1, 0], spans[n_nodes + 1, 1] = cut, end
             n_nodes += 2
             for i in range(start, end):
-                marks[own[column, i]] = i < cut
+                marks[sorted_rows[column, i]] = i < cut
             for j in range(width):
                 if j != column:
-                    _partition(own[j, start:end], marks, spare)
+                    _partition(sorted_rows[j, start:end], marks, spare)
         node += 1
     return nodes[:n_nodes], leaves
 
@@ -181,6 +184,6 @@ def add_leaves(
             still += nodes[at[i], 0] >= 0
         count = still
     for i in range(len(rows)):
-        own, leaf = total[rows[i]], values[int(nodes[at[i], 1])]
-        for k in range(len(own)):
-            own[k] += leaf[k]
+        row_total, leaf = total[rows[i]], values[int(nodes[at[i], 1])]
+        for k in range(len(row_total)):
+            row_total[k] += leaf[k]

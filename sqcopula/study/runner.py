@@ -94,12 +94,12 @@ def run_study(
             for fingerprint, each in zip(unique, prepared, strict=True)
         ]
         needed = _plan(jobs, store, retry_failed)
-        made = _run(jobs, store, pool, progress)
+        new_count = _run(jobs, store, pool, progress)
 
     summary = write_outputs(folder, store, list(unique), paper_layout, command)
     store.mark_unfinished(None)
     checked = f", after redoing {redone:,} to check them" * bool(redone)
-    say(f"made {made:,} fits, and reused {needed - made:,}{checked}.")
+    say(f"made {new_count:,} fits, and reused {needed - new_count:,}{checked}.")
     return summary
 
 
@@ -136,7 +136,7 @@ def _run(jobs: list[_Job], store: Store, pool: Pool, progress: bool) -> int:
     """Store each batch as it comes, and score the cells in order; return the number of fits."""
     batches = [batch for job in jobs for batch in job.batches]
     owners = {id(batch): job for job in jobs for batch in job.batches}
-    unscored, watch, made = deque(jobs), MistakeWatch(), set[tuple[str, int]]()
+    unscored, watch, new_fits = deque(jobs), MistakeWatch(), set[tuple[str, int]]()
 
     def score_finished_cells() -> None:
         # In order, since a cell may use fits that an earlier one makes.
@@ -150,9 +150,9 @@ def _run(jobs: list[_Job], store: Store, pool: Pool, progress: bool) -> int:
             folders = owners.pop(id(batch)).folders
             for (estimator, part), chunk in chunks.items():
                 store.write_chunk(folders[estimator][part], chunk)
-            made.update((folders[f.estimator][ESTIMATES], f.replication) for f in batch.fits)
+            new_fits.update((folders[f.estimator][ESTIMATES], f.replication) for f in batch.fits)
             watch.see(chunks)
             score_finished_cells()
             advance(batch.size)
     score_finished_cells()
-    return len(made)
+    return len(new_fits)

@@ -66,8 +66,8 @@ class PanelDesign:
     def _rows(
         self, groups: np.ndarray, effects: Floats, rng: np.random.Generator
     ) -> tuple[Floats, Floats, dict[str, Any]]:
-        x, own = rng.standard_normal(len(groups)), rng.standard_normal((2, len(groups)))
+        x, noise = rng.standard_normal(len(groups)), rng.standard_normal((2, len(groups)))
         shared = np.sqrt(self._correlations) * effects[:, groups]
-        occurs, size = shared + np.sqrt(1 - self._correlations) * own
+        occurs, size = shared + np.sqrt(1 - self._correlations) * noise
         y = (occurs < self._probit + 0.3 * x) * np.exp(_SLOPE * x + _SPREAD * size)
         return x, y, {"groups": groups}

@@ -112,9 +112,9 @@ def verdict(summary: pd.DataFrame) -> Iterator[tuple[str, bool]]:
     """Yield a line on each part of the ``published`` match, and whether it meets its target."""
     published = summary[summary["protocol"] == "published"]
     compared, everything = against_print(published), printed_values()[KEYS]
-    found = everything.merge(compared, how="left", on=KEYS)
-    found["distance"] = found["distance"].abs()
-    for name, rows in found.groupby("estimator"):
+    every_row = everything.merge(compared, how="left", on=KEYS)
+    every_row["distance"] = every_row["distance"].abs()
+    for name, rows in every_row.groupby("estimator"):
         copula, ll = (rows["distance"][rows["p0"].isna() == kind] for kind in (False, True))
         median, near = copula.median(), (copula.dropna() <= _NEAR).mean()
         if copula.count():
@@ -137,7 +137,7 @@ def verdict(summary: pd.DataFrame) -> Iterator[tuple[str, bool]]:
             f"print (target {floor})",
             count >= floor,
         )
-    if absent := found["distance"].isna().sum():
+    if absent := every_row["distance"].isna().sum():
         yield f"{absent} printed scores have no counterpart under the published protocol", False
     if published["failures"].any():
         yield "Some replications failed", False

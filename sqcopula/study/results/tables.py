@@ -123,12 +123,12 @@ def label_keys(summary: pd.DataFrame) -> tuple[list[str], list[str]]:
 
 def scenarios(summary: pd.DataFrame, keys: list[str]) -> Iterator[Scenario]:
     """Yield the lines of a table whose labels are these keys."""
-    found: dict[tuple[Any, ...], dict[str, Row]] = {}
+    by_scenario: dict[tuple[Any, ...], dict[str, Row]] = {}
     for row in summary.to_dict("records"):
         labels = tuple(label(key, row[key]) for key in keys)
-        found.setdefault((labels, row.get("fingerprint")), {})[row["estimator"]] = row
+        by_scenario.setdefault((labels, row.get("fingerprint")), {})[row["estimator"]] = row
     above = ("",) * len(keys)
-    for (labels, _), results in found.items():
+    for (labels, _), results in by_scenario.items():
         # As in the paper, a label is left out while it and all before it repeat.
         shown = ["" if labels[: i + 1] == above[: i + 1] else labels[i] for i in range(len(keys))]
         yield Scenario(shown, results)

@@ -76,12 +76,14 @@ class Store:
 
     def generations(self, key: str) -> list[tuple[str, dict[str, Any]]]:
         """Return each folder of fits under a key, with what they rest on; the newest is last."""
-        found = []
+        generations = []
         for path in (self.folder / "fits" / key).glob("*/basis.json"):
             with suppress(OSError, ValueError, KeyError):  # Then these fits are not reused.
                 document = json.loads(path.read_bytes())
-                found.append((document["time"], f"{key}/{path.parent.name}", document["basis"]))
-        return [(name, basis) for _, name, basis in sorted(found, key=lambda each: each[:2])]
+                generations.append(
+                    (document["time"], f"{key}/{path.parent.name}", document["basis"])
+                )
+        return [(name, basis) for _, name, basis in sorted(generations, key=lambda each: each[:2])]
 
     def add_generation(self, key: str, basis: dict[str, Any]) -> str:
         """Start an empty folder of fits under a key, and return its name."""
@@ -103,11 +105,11 @@ class Store:
 
     def stored(self, key: str, count: int, *, failed: bool = True) -> Booleans:
         """Tell which of the first replications are stored; on request, only those that worked."""
-        found = np.zeros(count, bool)
+        is_stored = np.zeros(count, bool)
         for chunk in self._chunks(key):
             indices = chunk.replications[chunk.replications < count]
-            found[indices if failed else np.setdiff1d(indices, list(chunk.failures))] = True
-        return found
+            is_stored[indices if failed else np.setdiff1d(indices, list(chunk.failures))] = True
+        return is_stored
 
     def read(self, key: str, count: int) -> Chunk:
         """Return the first replications under a key, which must all be there."""
@@ -124,12 +126,12 @@ class Store:
         values: dict[str, Floats] = {}
         failures: dict[int, str] = {}
         cautions: dict[int, Any] = {}
-        found = np.zeros(count, bool)
+        is_stored = np.zeros(count, bool)
         for chunk in self._chunks(key):
             open_rows = (
                 (row, index)
                 for row, index in enumerate(chunk.replications.tolist())
-                if index < count and (index in failures or not found[index])
+                if index < count and (index in failures or not is_stored[index])
             )
             taken = dict(open_rows)
             for name, array in chunk.values.items():
@@ -137,14 +139,14 @@ class Store:
                     values[name] = np.full((count, *array.shape[1:]), np.nan)
                 values[name][list(taken.values())] = array[list(taken)]
             for index in taken.values():
-                found[index] = True
+                is_stored[index] = True
                 failures.pop(index, None)
                 cautions.pop(index, None)
                 if index in chunk.failures:
                     failures[index] = chunk.failures[index]
                 if index in chunk.warnings:
                     cautions[index] = chunk.warnings[index]
-        return Chunk(np.flatnonzero(found), values, failures, cautions)
+        return Chunk(np.flatnonzero(is_stored), values, failures, cautions)
 
     def unfinished(self) -> str | None:
         """Return the command of a run that has started and not ended."""
