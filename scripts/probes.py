@@ -74,15 +74,12 @@ def bridge(n: int) -> float:
     from sqcopula.study import REstimator
 
     (X, y), levels = _sample(n, 5), [0.5, 0.7, 0.9]
-    with tempfile.TemporaryDirectory() as folder:
-        (script := Path(folder, "nothing.R")).write_text(
-            "fit <- function(X, y) 1\nquantiles <- function(m, X, s) matrix(1, nrow(X), length(s))"
-        )
-        REstimator(script)  # This starts R.
-        start = time.perf_counter()
-        for seed in range(REPLICATIONS):
-            REstimator(script, seed).fit(X, y).predict(X[:101], quantiles=levels)
-        return (time.perf_counter() - start) / REPLICATIONS
+    script = Path(__file__).with_name("nothing.R")
+    REstimator(script)  # This starts R.
+    start = time.perf_counter()
+    for seed in range(REPLICATIONS):
+        REstimator(script, seed).fit(X, y).predict(X[:101], quantiles=levels)
+    return (time.perf_counter() - start) / REPLICATIONS
 
 
 def python(n: int) -> float:
