@@ -125,9 +125,9 @@ def one_thread() -> Iterator[None]:
 def progress_bar(label: str, total: int, show: bool) -> Iterator[Callable[[int], None]]:
     """Show progress and the time left on standard error; gives the function that advances it."""
     columns: Any = (*progress.Progress.get_default_columns(), "left", progress.MofNCompleteColumn())
-    console = Console(stderr=True)
+    console, hidden = Console(stderr=True), not (show and total)
     with progress.Progress(
-        *columns, console=console, disable=not show, refresh_per_second=2, redirect_stdout=False
+        *columns, console=console, disable=hidden, refresh_per_second=2, redirect_stdout=False
     ) as bar:
         task = bar.add_task(label, total=total)
         yield lambda steps: bar.advance(task, steps)
