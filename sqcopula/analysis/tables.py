@@ -155,7 +155,7 @@ def check_table(checks: pd.DataFrame, title: str) -> Table:
             where = "All" if covariate == ALL else f"{covariate}: {label}"
             rows.append([where * (i == 0), what, "† " * row["alarm"] + observed, fitted, error])
     headings = "Rows", "Measure", "Observed", "Fitted", "Standard error"
-    note = "The standard error is that of the difference."
+    note = "Fitted values are cross-validated, and the standard error is that of the difference."
     note += " † marks a miss beyond chance." * bool(checks["alarm"].any())
     return Table(title, note, [("", each) for each in headings], rows, 2)
 
