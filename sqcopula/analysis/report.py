@@ -55,10 +55,10 @@ def _checks(page: Page, result: Analysis, workings: Workings, figures: Figures) 
     assert checks is not None
     count = checks["p_value"].count()
     guide = (
-        f"In {checks['alarm'].sum() or 'none'} of {count:,} comparisons the data differ from the "
-        "copula model by more than chance, allowing for their number. Each row is predicted by a "
-        "fit that has not seen it. A tenth of the rows should lie above a 90% quantile, or fewer "
-        "where that quantile is zero."
+        "The copula model misses the data by more than chance in "
+        f"{checks['alarm'].sum() or 'none'} of {count:,} comparisons, allowing for their number. "
+        "Each row is predicted by a fit that has not seen it. A tenth of the rows should lie above "
+        "a 90% quantile, or fewer where that quantile is zero."
     )
     guide += " A censored outcome counts as a draw above its limit from the model." * (
         sample.censored is not None
