@@ -25,9 +25,11 @@ REMOVED = [None, *(step.__name__ for step in DEFAULT_STEPS)]
 
 def predict(removed: str | None, X: pd.DataFrame, y: np.ndarray, new: pd.DataFrame) -> np.ndarray:
     """Return the quantiles of the default model without one step."""
+    # Not in the class's body: workers are not sent the globals that only a class body names.
+    kept = tuple(step for step in DEFAULT_STEPS if step.__name__ != removed)
 
     class Without(TwoPartCopulaRegressor):
-        steps_after_copula = tuple(step for step in DEFAULT_STEPS if step.__name__ != removed)
+        steps_after_copula = kept
 
     return Without().fit(X, y).predict(new, quantiles=LEVELS)
 
