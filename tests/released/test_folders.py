@@ -1,4 +1,4 @@
-"""Study folders of formats 1 and 2, and the import paths of the releases that wrote them."""
+"""Folders of every release, and the import paths of the releases that wrote them."""
 
 import importlib
 import shlex
@@ -8,13 +8,14 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from sqcopula import InputError
+from sqcopula import InputError, load_model
 from sqcopula.compat.imports import MOVED
 from sqcopula.rendering.tables import with_errors
 from sqcopula.study import read_replications, read_summary
 
 RELEASE = Path(__file__).parent / "5618645"
 SECOND = Path(__file__).parent / "334cded"
+THIRD = Path(__file__).parent / "fd05934"
 
 
 @pytest.mark.parametrize(("name", "rows"), [("cell", 2), ("sweep", 8)])
@@ -40,8 +41,8 @@ def test_a_new_run_in_such_a_folder_gives_its_numbers_and_keeps_its_files(tmp_pa
     assert 'data-figure="cell_2"' in (kept / "report.html").read_text()
 
 
-def assert_opens_whole(folder, name, cli):
-    expected = pd.read_csv(SECOND / f"{name}_replications.csv", dtype={"failure": object})
+def assert_opens_whole(folder, release, name, cli):
+    expected = pd.read_csv(release / f"{name}_replications.csv", dtype={"failure": object})
     pd.testing.assert_frame_equal(
         read_replications(folder).fillna({"failure": ""}),
         expected.fillna({"failure": ""}),
@@ -52,10 +53,11 @@ def assert_opens_whole(folder, name, cli):
 
 
 @pytest.mark.parametrize("name", ["sweep", "sweep/earlier/001", "failures"])
-def test_a_folder_of_format_2_opens_whole(name, tmp_path, cli):
+@pytest.mark.parametrize("release", [SECOND, THIRD], ids=["format 2", "format 3"])
+def test_a_folder_with_replications_opens_whole(release, name, tmp_path, cli):
     for each in ("sweep", "failures"):
-        shutil.copytree(SECOND / each, tmp_path / each)
-    assert_opens_whole(tmp_path / name, name.replace("/", "_"), cli)
+        shutil.copytree(release / each, tmp_path / each)
+    assert_opens_whole(tmp_path / name, release, name.replace("/", "_"), cli)
 
 
 def test_a_folder_of_format_2_stays_whole_after_its_command_is_run_again(tmp_path, cli):
@@ -63,7 +65,15 @@ def test_a_folder_of_format_2_stays_whole_after_its_command_is_run_again(tmp_pat
     command = shlex.split((folder / "command.txt").read_text())[1:-1]
     assert cli(*command, f"output_dir={folder}")[0] == 0
     assert cli("compare", folder / "earlier" / "002", folder, "--tolerance", 1e-9)[0] == 0
-    assert_opens_whole(folder / "earlier" / "002", "sweep", cli)
+    assert_opens_whole(folder / "earlier" / "002", SECOND, "sweep", cli)
+
+
+@pytest.mark.filterwarnings("ignore::sqcopula.FitWarning")
+def test_a_kept_analysis_of_format_1_predicts_as_it_did():
+    found = load_model(THIRD / "analysis").predict(THIRD / "new_claims.csv")
+    expected = pd.read_csv(THIRD / "analysis" / "predictions.csv")
+    columns = ["positive_proba", "mean", "q0.5", "q0.9"]
+    pd.testing.assert_frame_equal(found[columns], expected[columns])
 
 
 @pytest.mark.parametrize(
