@@ -13,6 +13,7 @@ p0: 0.1 # The share of zeros, in the copula designs.
 levels: [0.5, 0.7, 0.9]
 delta: 0.499 # The ramp above the jump has the width n^-delta.
 grid: # The points over which errors are averaged; null is the design's own range.
+  # Setting lower, upper or points takes the place of protocol.points=coarse.
   lower: null
   upper: null
   points: 101

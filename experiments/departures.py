@@ -1,23 +1,31 @@
 """Which departure matters? Undo each difference between the two protocols on its own."""
 
+from dataclasses import asdict
+
 import pandas as pd
 
 from sqcopula.study import Protocol, against_print, load_cells, run_study
 
-DEPARTURES = ["pairing", "magnitude_parameter", "zilqr_level", "bandwidth", "ll_reference"]
-
 
 def distances(*overrides: str) -> pd.Series:
-    """Return the median distance of IMSE from print, by kind of design and estimator."""
+    """Return the count of scores beyond three standard errors of print, and the median gap."""
     cells = load_cells("protocol=published", *overrides, paper=True)
     rows = against_print(run_study(cells, output_dir="outputs/departures", progress=True))
-    kind = rows["p0"].isna().map({False: "copula", True: "ll"})
-    return rows["distance"].abs().groupby(kind + "_" + rows["estimator"]).median()
+    group = rows["p0"].isna().map({False: "copula_", True: "ll_"}) + rows["estimator"]
+    outside = (rows.filter(like="_distance_z").abs() > 3).sum(axis=1).groupby(group).sum()
+    gap = rows["distance"].abs().groupby(group).median()
+    return pd.concat([outside.add_suffix("_outside"), gap.add_suffix("_median_gap")])
 
 
 if __name__ == "__main__":
-    undo = {key: f"protocol.{key}={getattr(Protocol(), key)}" for key in DEPARTURES}
-    by_departure = {"none": distances()} | {key: distances(undo[key]) for key in DEPARTURES}
-    table = pd.DataFrame(by_departure | {"all": distances(*undo.values())}).T.round(3)
-    table.to_csv("results/experiments/departures.csv", index_label="undone")
-    print(table)
+    described = asdict(Protocol())
+    published = asdict(load_cells("protocol=published")[0].protocol)
+    keys = [key for key in described if key != "name" and described[key] != published[key]]
+    undo = {key: f"protocol.{key}={described[key]}" for key in keys}
+    rows = {"none": distances()}
+    for key, override in undo.items():
+        rows[key] = distances(override)
+    rows["all"] = distances(*undo.values())
+    table = pd.DataFrame(rows).T
+    table.to_csv("results/experiments/departures.csv", index_label="undone", float_format="%.3g")
+    print(table.round(3).to_string())

@@ -38,7 +38,7 @@ def test_a_layer_imports_only_itself_and_those_below():
 
 
 def test_the_study_s_folders_import_one_way():
-    order = ["settings", "designs", "r", "paper", "running", "results"]
+    order = ["designs", "r", "paper", "settings", "running", "results"]
     for file, module in imports():
         if file[0] == "study" and file[1] in order and module[:2] == ["sqcopula", "study"]:
             assert module[2] in order[: order.index(file[1]) + 1], file

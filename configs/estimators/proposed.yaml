@@ -6,6 +6,6 @@ proposed:
   magnitude_parameter: ${cell:held_parameter} # null unless protocol.magnitude_parameter is held
   occurrence_order: ${cell:lone_covariate} # A lone covariate is never dropped.
   magnitude_order: ${cell:lone_covariate}
-  margins: ${cell:margins} # From protocol.bandwidth, protocol.ecdf_offset and protocol.clip
+  margins: ${cell:margins} # From protocol.bandwidth and the protocol's other keys on margins
   delta: ${cell:delta}
   max_ramp_share: 1 # As in the paper, the estimate is 0 where the ramp does not fit.

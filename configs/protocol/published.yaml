@@ -7,5 +7,9 @@ name: published
 pairing: recycled
 magnitude_parameter: held
 zilqr_level: unscaled
-bandwidth: 0.5
+bandwidth: 1
 ll_reference: reconstructed
+points: coarse
+reference: ramped
+positive_x_margin: empirical
+outcome_range: observed

@@ -1,27 +1,24 @@
 """Study folders of format 1."""
 
 import re
-from typing import Any
 
 import pandas as pd
 
-from sqcopula.study.paper.designs import SUPPORTS, is_as_printed, paper_settings
-from sqcopula.study.running.store import Store
+from sqcopula.study.results.departures import shown
+from sqcopula.study.settings.shipped import shipped
+
+_GENERAL = {"delta": 0.499, "grid.points": 101, "grid.weights": "uniform"}
 
 
-def as_printed(summary: pd.DataFrame, store: Store | None = None) -> pd.Series:
-    """Stand in for that column, from the settings that varied and from any stored cells."""
-    changed = pd.Series(False, summary.index)
-    for name in SUPPORTS:
-        for key, values in paper_settings(name).items():
-            if key in summary:
-                texts = {_text(value) for value in values} | {"null", "nan"}
-                changed |= (summary["dgp"] == name) & ~summary[key].map(_text).isin(texts)
-    if store and "fingerprint" in summary:
-        for record in filter(None, map(store.read_cell, summary["fingerprint"].unique())):
-            rows = summary["fingerprint"] == record["fingerprint"]
-            changed |= rows & (not is_as_printed(record["settings"]))
-    return ~changed
+def as_printed(summary: pd.DataFrame) -> pd.Series:
+    """Stand in for that column, from the settings that varied."""
+    varied = [key for key in summary if key.startswith(("dgp.", "grid.", "delta"))]
+
+    def has_defaults(row: pd.Series) -> bool:
+        defaults = _GENERAL | shipped("dgp", row["dgp"])
+        return all(_text(row[key]) in ("nan", _text(defaults.get(key))) for key in varied)
+
+    return pd.Series([has_defaults(row) for _, row in summary.iterrows()], summary.index, bool)
 
 
 def page_figures(page: str) -> dict[str, str]:
@@ -30,5 +27,5 @@ def page_figures(page: str) -> dict[str, str]:
     return {f"figures/{stem}.{kind}": "" for stem in stems for kind in ("png", "pdf")}
 
 
-def _text(value: Any) -> str:
-    return str(value).replace(" ", "").removesuffix(".0")
+def _text(value: object) -> str:
+    return str(shown(value)).replace(" ", "").removesuffix(".0")

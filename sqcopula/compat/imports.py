@@ -45,6 +45,8 @@ MOVED = {
     "study.figures": "study.results.figures",
     "study.methods": "study.running.methods",
     "study.outputs": "study.results.outputs",
+    "study.paper.cell_settings": "study.paper.protocol",
+    "study.paper.designs": "study.results.departures",
     "study.paper.printed": "study.results.against_print",
     "study.printed": "study.results.against_print",
     "study.published": "study.paper.published",

@@ -69,7 +69,7 @@ class PaperMargins:
 
     def magnitude(self, ranks: RankMargin, x: Floats, weights: Floats) -> Margin:
         """Return a covariate's margin over the non-zero rows."""
-        return self.outcome(x, weights)
+        return KernelMargin.fit(x, weights, self.bandwidth, clip=self.clip)
 
     def outcome(self, y: Floats, weights: Floats) -> KernelMargin:
         """Return the margin of the non-zero outcomes."""

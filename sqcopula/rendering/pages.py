@@ -49,6 +49,12 @@ class Page:
         """Add a table, on request folded away under its title."""
         self.blocks.append({"table": table, "fold": folded and table.title})
 
+    def add_to_captions(self, note: str) -> None:
+        """Add a sentence to the caption of every table so far."""
+        for block in self.blocks:
+            if "table" in block:
+                block["table"] = block["table"].with_note(note)
+
     def figure(
         self,
         stem: str,

@@ -4,7 +4,7 @@ import math
 import re
 import textwrap
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any
 
@@ -34,6 +34,10 @@ class Table:
     def groups(self) -> list[tuple[str, int]]:
         """Each upper heading, and the number of columns under it."""
         return [(name, len(list(run))) for name, run in groupby(group for group, _ in self.columns)]
+
+    def with_note(self, note: str) -> "Table":
+        """Return the table with a further sentence in its caption."""
+        return replace(self, note=f"{self.note} {note}".strip())
 
     def plain(self) -> str:
         """Return the table for a terminal."""

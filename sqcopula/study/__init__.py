@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from sqcopula.study.designs import LinearDesign as LinearDesign
     from sqcopula.study.designs import WavyLinearDesign as WavyLinearDesign
     from sqcopula.study.designs.file import FileDesign as FileDesign
+    from sqcopula.study.paper.protocol import Families as Families
+    from sqcopula.study.paper.protocol import Protocol as Protocol
     from sqcopula.study.plan import load_cells as load_cells
     from sqcopula.study.r.estimator import REstimator as REstimator
     from sqcopula.study.results.against_print import against_print as against_print
@@ -20,9 +22,7 @@ if TYPE_CHECKING:
     from sqcopula.study.running.backends import Backend as Backend
     from sqcopula.study.running.replication import Replication as Replication
     from sqcopula.study.settings.cell import Cell as Cell
-    from sqcopula.study.settings.cell import Families as Families
     from sqcopula.study.settings.cell import Grid as Grid
-    from sqcopula.study.settings.cell import Protocol as Protocol
     from sqcopula.study.settings.components import Component as Component
 
 _HOMES = {
@@ -31,11 +31,11 @@ _HOMES = {
     "Component": "settings.components",
     "CopulaDesign": "designs",
     "Design": "designs",
-    "Families": "settings.cell",
+    "Families": "paper.protocol",
     "FileDesign": "designs.file",
     "Grid": "settings.cell",
     "LinearDesign": "designs",
-    "Protocol": "settings.cell",
+    "Protocol": "paper.protocol",
     "REstimator": "r.estimator",
     "Replication": "running.replication",
     "WavyLinearDesign": "designs",

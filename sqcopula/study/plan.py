@@ -7,9 +7,10 @@ from typing import Any
 
 from sqcopula.errors import InputError, require_between, suggest
 from sqcopula.study.idle import refuse_idle_settings
+from sqcopula.study.paper.protocol import Families, Protocol
 from sqcopula.study.running.backends import Backend
 from sqcopula.study.running.processes import processes_for
-from sqcopula.study.settings.cell import Cell, Families, Grid, Protocol
+from sqcopula.study.settings.cell import Cell, Grid
 from sqcopula.study.settings.components import FILE_DESIGN, TEXTS, Component
 from sqcopula.study.settings.compose import RUNNING, Composition, Config, compose, to_yaml
 from sqcopula.study.settings.shipped import shipped

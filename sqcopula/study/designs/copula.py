@@ -1,6 +1,7 @@
 """The paper's copula designs."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
@@ -68,9 +69,16 @@ class CopulaDesign:
 
     def quantile(self, x: Floats, levels: Floats) -> Floats:
         """Return the true quantiles of Section 2.2, of shape (len(x), len(levels))."""
-        u = self._x.to_normal(x)[:, None]
-        zero = ndtr(self.occurrence.h(self._threshold, u))  # pi_0(x) = C(p0 | F_X(x))
-        return two_part_quantile(levels, zero, 0.0, lambda p: self._positive(to_normal(p), u))
+        positive_quantile = partial(self.positive_quantile, x)
+        return two_part_quantile(levels, self.zero_probability(x), 0.0, positive_quantile)
+
+    def zero_probability(self, x: Floats) -> Floats:
+        """Return pi_0(x) = C(p0 | F_X(x)), of shape (len(x), 1)."""
+        return ndtr(self.occurrence.h(self._threshold, self._x.to_normal(x)[:, None]))
+
+    def positive_quantile(self, x: Floats, levels: Floats) -> Floats:
+        """Return the quantiles of Y given Y > 0, at a row of levels for each x."""
+        return self._positive(to_normal(levels), self._x.to_normal(x)[:, None])
 
     def density(self, x: Floats) -> Floats:
         """Return the density of X."""

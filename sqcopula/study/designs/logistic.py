@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from functools import partial
 
 import numpy as np
 from scipy.special import expit
@@ -27,22 +28,24 @@ class _LogisticDesign(ABC):
     @abstractmethod
     def _size(self, u: Floats, x: Floats) -> Floats: ...
 
-    def _zero_probability(self, x: Floats) -> Floats:
-        return expit(-self._logit[0] - self._logit[1] * x)
+    def zero_probability(self, x: Floats) -> Floats:
+        """Return P(Y = 0 | x), of shape (len(x), 1)."""
+        return expit(-self._logit[0] - self._logit[1] * x)[:, None]
 
     def sample(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """Draw x and y, each of shape (n,)."""
         x = self._draw_x(n, rng)
         occurs, u = rng.random((2, n))
-        return x, np.where(occurs >= self._zero_probability(x), self._size(u, x), 0.0)
+        return x, np.where(occurs >= self.zero_probability(x)[:, 0], self._size(u, x), 0.0)
 
     def quantile(self, x: Floats, levels: Floats) -> Floats:
         """Return the two-part formula, with the actual quantile of the non-zero part."""
-        zero = self._zero_probability(x)[:, None]
-        return two_part_quantile(levels, zero, 0.0, lambda p: self._size_quantile(p, x))
+        positive_quantile = partial(self.positive_quantile, x)
+        return two_part_quantile(levels, self.zero_probability(x), 0.0, positive_quantile)
 
-    def _size_quantile(self, levels: Floats, x: Floats) -> Floats:
-        """Invert by sorting, since `_size` need not rise with u."""
+    def positive_quantile(self, x: Floats, levels: Floats) -> Floats:
+        """Return the quantiles of the non-zero part, at a row of levels for each x."""
+        # By sorting, since the size need not rise with u.
         u = (np.arange(20_000) + 0.5) / 20_000
         rows = zip(levels, x, strict=True)
         return np.array([np.interp(p, u, np.sort(self._size(u, at))) for p, at in rows])
@@ -109,5 +112,6 @@ class LinearDesign(_LogisticDesign):
     def _size(self, u: Floats, x: Floats) -> Floats:
         return Kumaraswamy(2, 5).from_normal(to_normal(u)) + u * x / 2
 
-    def _size_quantile(self, levels: Floats, x: Floats) -> Floats:
+    def positive_quantile(self, x: Floats, levels: Floats) -> Floats:
+        """Return the quantiles of the positive part, at a row of levels for each x."""
         return self._size(levels, x[:, None])

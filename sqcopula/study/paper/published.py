@@ -3,6 +3,9 @@
 docs/reproduction.md explains each departure from the paper's text.
 """
 
+from dataclasses import dataclass
+from functools import partial
+
 import numpy as np
 from scipy.optimize import brentq
 
@@ -14,7 +17,11 @@ from sqcopula.estimators.copula import TwoPartCopulaRegressor
 from sqcopula.estimators.zilqr import ZeroInflatedQuantileRegressor
 from sqcopula.inputs.rows import Rows
 from sqcopula.inputs.support import Support
-from sqcopula.model.ramp import ramp_height
+from sqcopula.margins.kernel import KernelMargin
+from sqcopula.margins.ranks import RankMargin
+from sqcopula.margins.rules import Margin, PaperMargins
+from sqcopula.model.ramp import ramp_height, two_part_quantile
+from sqcopula.study.designs import CopulaDesign, WavyLinearDesign
 
 
 def recycle(y: Floats) -> Floats:
@@ -44,6 +51,52 @@ def held_parameter(truth: ParametricPair, family: str) -> float:
 def ll_reference(x: Floats, levels: Floats) -> Floats:
     """Return the curve against which the printed scores of both LL1 and LL2 are reproduced."""
     return np.log(levels) + (np.cos(2 * np.pi * levels) + levels**3) * x[:, None]
+
+
+def ramped_ll_reference(
+    design: WavyLinearDesign, width: float, x: Floats, levels: Floats
+) -> Floats:
+    """Return that curve, rising from zero along the estimator's ramp."""
+    return ramp_height(levels - design.zero_probability(x), width) * ll_reference(x, levels)
+
+
+def ramped_reference(
+    design: CopulaDesign | WavyLinearDesign, width: float, x: Floats, levels: Floats
+) -> Floats:
+    """Return the three pieces of Section 2.3, with the true copulas and margins."""
+    positive_quantile = partial(design.positive_quantile, x)
+    return two_part_quantile(levels, design.zero_probability(x), width, positive_quantile)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReconstructedMargins(PaperMargins):
+    """The paper's margins, with the two changes that the printed tables suggest.
+
+    Parameters
+    ----------
+    empirical_x : bool
+        X among the positive rows has the empirical distribution function, not a kernel's.
+    observed_range : bool
+        Quantiles of the non-zero outcomes stay between the smallest and the largest of them.
+    """
+
+    empirical_x: bool = False
+    observed_range: bool = False
+
+    def magnitude(self, ranks: RankMargin, x: Floats, weights: Floats) -> Margin:
+        """Return a covariate's margin over the non-zero rows."""
+        if self.empirical_x:
+            return self.occurrence(ranks)
+        return super().magnitude(ranks, x, weights)
+
+    def outcome(self, y: Floats, weights: Floats) -> KernelMargin:
+        """Return the margin of the sorted non-zero outcomes."""
+        margin = super().outcome(y, weights)
+        if not self.observed_range:
+            return margin
+        inside = margin.grid[(y[0] < margin.grid) & (margin.grid < y[-1])]
+        grid = np.concatenate([y[:1], inside, y[-1:]])  # The table is level beyond its ends.
+        return KernelMargin(grid, margin.to_normal(grid))
 
 
 class _AsPrinted:

@@ -15,11 +15,15 @@ from sqcopula.study.results.view import NAMES
 
 #: Two numbers that are further apart than this do not agree.
 STANDARD_ERRORS = 3
-_MEDIAN, _NEAR, _SHARE_NEAR = 0.08, 0.25, 0.92
+_MEDIAN, _NEAR, _SHARE_NEAR = 0.055, 0.25, 0.98
 _REPLICATIONS, _LAST_DIGIT = 500, 1e-5
+_TOO_FEW = (
+    f"With fewer replications than the paper's {_REPLICATIONS}, the standard errors are too wide "
+    "to show a match."
+)
 # Of 210 each. Seeds 1 to 5 all pass these; docs/reproduction.md has their counts.
-_FEWEST_WITHIN = {"imse": 170, "ibias2": 170, "ivar": 178}
-_WORST_LL = {"proposed": 0.40, "zilqr": 0.15}
+_FEWEST_WITHIN = {"imse": 202, "ibias2": 200, "ivar": 203}
+_WORST_LL = {"proposed": 0.28, "zilqr": 0.06}
 
 
 def against_print(summary: pd.DataFrame) -> pd.DataFrame:
@@ -37,7 +41,7 @@ def against_print(summary: pd.DataFrame) -> pd.DataFrame:
         ``printed_ivar`` and ``distance``, which is ``imse / printed_imse - 1``. In
         ``imse_distance_z`` and its like, the difference is in its own standard errors: ours, one
         of the same kind for the paper's 500 replications, and that of rounding to two decimals.
-        Cells whose design or grid is not the paper's are left out.
+        Rows whose settings are not the paper's are left out, whatever their protocol.
     """
     same = (
         summary["as_printed"] if "as_printed" in summary else compat("folders").as_printed(summary)
@@ -53,9 +57,24 @@ def against_print(summary: pd.DataFrame) -> pd.DataFrame:
 
 def comparison_tables(comparison: pd.DataFrame) -> dict[str, Table]:
     """Return the number-by-number comparison, and the count of those that agree."""
-    if comparison.empty:
-        return {}
-    return {"comparison": comparison_table(comparison), "agreement": _agreement(comparison)}
+    tables = {}
+    if len(comparison):
+        tables["comparison"] = comparison_table(comparison)
+        if has_enough_replications(comparison):
+            tables["agreement"] = _agreement(comparison)
+    return tables
+
+
+def has_enough_replications(comparison: pd.DataFrame) -> bool:
+    """Tell whether matches may be counted. A smaller run matches more, by being less precise."""
+    return bool((comparison["replications"] >= _REPLICATIONS).all())
+
+
+def comparison_note(comparison: pd.DataFrame) -> str:
+    """Return what a reader must know before trusting a comparison."""
+    if has_enough_replications(comparison):
+        return protocol_note(comparison)
+    return f" {_TOO_FEW}{protocol_note(comparison)}"
 
 
 def comparison_table(comparison: pd.DataFrame) -> Table:
@@ -75,7 +94,7 @@ def comparison_table(comparison: pd.DataFrame) -> Table:
     columns += [
         (group, each) for group in SCORE_HEADINGS.values() for each in ("Ours", "Print", "z")
     ]
-    note = f"Values × 10³; z is the difference in its standard errors.{protocol_note(comparison)}"
+    note = f"Values × 10³; z is the difference in its standard errors.{comparison_note(comparison)}"
     return Table("Scores against print", note, columns, rows, len(keys) + 1)
 
 
@@ -100,11 +119,16 @@ def closeness(summary: pd.DataFrame, protocol: str = "published") -> str | None:
         return None
     medians = rows["distance"].abs().groupby(rows["estimator"]).median()
     whose = {"proposed": "the proposed estimator", "zilqr": "ZILQR"}
+    gaps = listed(f"{gap:.0%} for {whose[name]}" for name, gap in medians.items())
+    opening = f"Under the {protocol} protocol"
+    if protocol == "published":
+        opening += ", a reconstruction"
+    if not has_enough_replications(rows):
+        return f"{opening}, IMSE differs from print by a median of {gaps}. {_TOO_FEW}"
+    matches = sum(_within(rows, name) for name in MEASURES)
     return (
-        f"Under the {protocol} protocol{', a reconstruction' * (protocol == 'published')}, "
-        f"{sum(_within(rows, name) for name in MEASURES)} of {len(MEASURES) * len(rows)} printed "
-        "numbers are within three standard errors of ours, and IMSE differs from print by a median "
-        f"of {listed(f'{gap:.0%} for {whose[name]}' for name, gap in medians.items())}."
+        f"{opening}, {matches} of {len(MEASURES) * len(rows)} printed numbers are within three "
+        f"standard errors of ours, and IMSE differs from print by a median of {gaps}."
     )
 
 
@@ -112,6 +136,9 @@ def verdict(summary: pd.DataFrame) -> Iterator[tuple[str, bool]]:
     """Yield a line on each part of the ``published`` match, and whether it meets its target."""
     published = summary[summary["protocol"] == "published"]
     compared, everything = against_print(published), printed_values()[KEYS]
+    if not has_enough_replications(compared):
+        yield _TOO_FEW, False
+        return
     every_row = everything.merge(compared, how="left", on=KEYS)
     every_row["distance"] = every_row["distance"].abs()
     for name, rows in every_row.groupby("estimator"):
@@ -120,7 +147,7 @@ def verdict(summary: pd.DataFrame) -> Iterator[tuple[str, bool]]:
         if copula.count():
             yield (
                 f"{NAMES[name]}, {copula.count()} copula rows: median IMSE gap {median:.1%} "
-                f"(target {_MEDIAN:.0%}), {near:.0%} within {_NEAR:.0%} "
+                f"(target {_MEDIAN:.1%}), {near:.0%} within {_NEAR:.0%} "
                 f"(target {_SHARE_NEAR:.0%})",
                 median <= _MEDIAN and near >= _SHARE_NEAR,
             )

@@ -11,9 +11,10 @@ from scipy.special import stdtrit
 
 from sqcopula.core.types import Floats
 
-COLUMNS = ["tau", "numerator", "denominator", "ratio", "ratio_se", "lower", "upper", "pairs"]
+ONE_CONTRAST = ["ratio", "ratio_se", "lower", "upper", "pairs"]
+COLUMNS = ["tau", "numerator", "denominator", *ONE_CONTRAST]
 #: The same on the samples on which all estimators succeeded. Only a study with failures has these.
-COMMON = [f"common_{name}" for name in COLUMNS[3:]]
+COMMON = [f"common_{name}" for name in ONE_CONTRAST]
 
 
 def in_order(names: Sequence[str]) -> list[str]:

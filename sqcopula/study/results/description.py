@@ -1,26 +1,25 @@
 """A study described from its settings: aims, designs, estimands, methods and measures."""
 
+import re
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from sqcopula.rendering.tables import Table, listed, percent
-from sqcopula.study.results.summary import measure_columns, shown
+from sqcopula.rendering.tables import listed, percent
+from sqcopula.study.results.departures import departures_note
+from sqcopula.study.results.summary import measure_columns
 from sqcopula.study.results.view import estimator_labels, labels_of
-from sqcopula.study.settings.cell import Cell
-from sqcopula.study.settings.components import FILE_DESIGN, Component
+from sqcopula.study.settings.cell import Settings
+from sqcopula.study.settings.components import FILE_DESIGN
 from sqcopula.study.settings.shipped import shipped
-
-Settings = dict[str, Any]
 
 _DESIGNS = {
     "CopulaDesign": "a {occurrence} copula ({occurrence_parameter}) decides whether the outcome is "
     "positive, and a {magnitude} copula ({magnitude_parameter}) how large it is; the margins are "
     "Kumaraswamy, and p₀ is the share of zeros",
     "WavyLinearDesign": "logistic zeros, and a non-zero part that is linear in a normal x, with a "
-    "slope that follows a {wave} wave in the level; the outcome is often negative, and no copula "
-    "model is true",
+    "slope that follows a {wave} wave in the level; the outcome can be negative",
     "FileDesign": "rows of {path}, drawn without replacement, with the outcome {outcome}; "
     "each fit is scored on the other rows",
     "LinearDesign": "logistic zeros and linear positive quantiles, so that ZILQR is the true model",
@@ -44,8 +43,7 @@ _METHODS = {
 _PROTOCOLS = {
     "described": "the method as the paper's text states it, against ZILQR as its authors state it; "
     "judge the method by this one",
-    "published": "a reconstruction, with settings inferred so that the printed tables come out; it "
-    "tells the proposed estimator a parameter that an analyst would not know",
+    "published": "a reconstruction, with settings that were inferred from the printed tables",
 }
 _MEASURES = {
     "bias": "the mean error of the estimate, relative to the true quantile",
@@ -69,10 +67,8 @@ def describe_study(summary: pd.DataFrame, cells: list[Settings]) -> list[tuple[s
     aim = f"How well {listed(names.values())} can estimate the quantiles"
     terms = [("Aim", f"{aim} of an outcome with many zeros, from {fits} in each cell.")]
     for name, label in designs.items():
-        settings = next((c for c in cells if c["dgp.name"] == name), None) or shipped("dgp", name)
-        terms.append(
-            (f"Design {label}", _given(cells, "dgp", name) or _sentence(_design(settings)))
-        )
+        alike = [cell for cell in cells if cell["dgp.name"] == name] or [shipped("dgp", name)]
+        terms.append((f"Design {label}", _given(cells, "dgp", name) or _sentence(_design(alike))))
     estimand = (
         f"The {levels} quantiles (τ) of the outcome given x. A scenario is one cell at one τ."
     )
@@ -93,7 +89,12 @@ def describe_study(summary: pd.DataFrame, cells: list[Settings]) -> list[tuple[s
     return [*terms, ("Monte Carlo error", "How much a figure would change with new samples.")]
 
 
-def file_note(cells: list[Settings]) -> str:
+def settings_note(cells: list[Settings]) -> str:
+    """Return what every table of a study must say of its settings."""
+    return f"{departures_note(cells)} {_file_note(cells)}".strip()
+
+
+def _file_note(cells: list[Settings]) -> str:
     """Return a caution, if some samples are rows of a file."""
     paths = [Path(c["dgp.path"]).name for c in cells if c.get("dgp._target_") == FILE_DESIGN]
     if not paths:
@@ -121,52 +122,19 @@ def _method(cells: list[Settings], name: str) -> str:
     return f"The R script {script}." if str(target).endswith(".REstimator") else f"{target}."
 
 
-def changed_settings(cells: list[Settings]) -> Table | None:
-    """Return every setting that differs from its default in some cell."""
-    base = Cell(dgp=Component(name=""), n=400).settings() | {"dgp.p0": 0.1}
-    values: dict[str, dict[str, None]] = {}
-    defaults: dict[str, str] = {}
-    changed = set()
-    for cell in cells:
-        default = (
-            shipped("dgp", cell["dgp.name"]) | base | shipped("protocol", cell["protocol.name"])
-        )
-        for group, _, name in (key.partition(".") for key in cell if key.endswith("._target_")):
-            default |= _flat(shipped(group, name.partition(".")[0]))
-        default |= {"dgp.name": "GC", "protocol.name": "described"}
-        default["dgp._target_"] = shipped("dgp", cell["dgp.name"]).get("dgp._target_")
-        for key, value in cell.items():
-            if value != default.get(key) and not key.endswith((".label", ".description")):
-                changed.add(key)
-                defaults.setdefault(key, str(shown(default.get(key, "–"))))
-            if value is not None:
-                values.setdefault(key, {})[str(shown(value))] = None
-    rows = [
-        [key, listed(values.get(key, ["null"])), defaults[key].replace("None", "–")]
-        for key in dict.fromkeys(key for cell in cells for key in cell)
-        if key in changed
-    ]
-    columns = [("", heading) for heading in ("Setting", "Values in this study", "Default")]
-    return Table("Settings that are not the defaults", "", columns, rows, 3) if rows else None
-
-
-def _flat(settings: Settings) -> Settings:
-    """Return the settings of a shipped estimator or measure under their full keys."""
-    nodes = [(key, node) for key, node in settings.items() if isinstance(node, dict)]
-    return {f"{key}.{name}": value for key, node in nodes for name, value in node.items()}
-
-
-def _design(settings: Settings) -> str:
-    target = str(settings.get("dgp._target_", "a design whose settings this folder does not hold"))
-    arguments = {key[4:]: value for key, value in settings.items() if key.startswith("dgp.")}
-    for part in ("occurrence", "magnitude"):
-        arguments[part] = str(arguments.get(part)).capitalize()
-    try:
-        return _DESIGNS[target.rpartition(".")[2] * target.startswith("sqcopula.")].format(
-            **arguments
-        )
-    except KeyError:
+def _design(cells: list[Settings]) -> str:
+    """Describe the design of some cells, with all the values that its arguments take in them."""
+    target = str(cells[0].get("dgp._target_", "a design whose settings this folder does not hold"))
+    template = _DESIGNS.get(target.rpartition(".")[2])
+    if template is None or not target.startswith("sqcopula."):
         return f"drawn by {target}"
+    arguments = {}
+    for name in re.findall(r"{(\w+)}", template):
+        values = [str(cell.get(f"dgp.{name}")) for cell in cells]
+        if name in ("occurrence", "magnitude"):
+            values = [value.capitalize() for value in values]
+        arguments[name] = " or ".join(dict.fromkeys(values))
+    return template.format(**arguments)
 
 
 def _shipped_target(name: str) -> Any:

@@ -7,7 +7,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from sqcopula.rendering.style import dots, legend, line, log_axis, panels, wrap
-from sqcopula.study.results.findings import by_protocol
+from sqcopula.study.results.against_print import STANDARD_ERRORS
+from sqcopula.study.results.scores import MEASURES
 from sqcopula.study.results.summary import CELL, setting_columns
 from sqcopula.study.results.tables import OWN_HEADINGS, describe_row, label
 from sqcopula.study.results.view import View
@@ -16,7 +17,6 @@ from sqcopula.study.running.store import Record
 MOST_PANELS = 12
 _MOST_LINES = 45
 _RATIO = ["yardstick", "ratio", "lower", "upper"]
-_IMSE = "IMSE × 10³"
 
 
 def forest(rows: pd.DataFrame, view: View) -> Figure:
@@ -52,20 +52,31 @@ def left_out(rows: pd.DataFrame) -> str:
 
 
 def print_comparison(comparison: pd.DataFrame, view: View) -> Figure:
-    """Plot our IMSE against the printed one, a panel for each protocol."""
-    groups = by_protocol(comparison)[:MOST_PANELS]
-    figure, axes = panels(len(groups), 2, (4.6, 4.2), sharex=True, sharey=True)
-    values = 1000 * comparison[["imse", "printed_imse"]].to_numpy()
-    ends = np.array([values.min() / 1.5, values.max() * 1.5])
+    """Plot how many standard errors each score lies from print, a panel for each protocol."""
+    groups = list(comparison.groupby("protocol", sort=False))
+    figure, axes = panels(len(groups), 2, (4.6, 3.6), sharex=True, sharey=True)
     for ax, (protocol, rows) in zip(axes, groups, strict=True):
-        ax.fill_between(ends, 0.75 * ends, 1.25 * ends, color="0.85", lw=0, label="Within 25%")
-        ax.plot(ends, ends, color="0.4", lw=0.8)
+        band = f"Within {STANDARD_ERRORS} standard errors"
+        ax.axhspan(-STANDARD_ERRORS, STANDARD_ERRORS, color="0.88", lw=0, label=band, zorder=0)
         for name, style, part in _by_estimator(rows, view):
-            x, y = 1000 * part["printed_imse"], 1000 * part["imse"]
-            ax.plot(x, y, **dots(style), ms=4.5, mfc="none", label=name)
-        title = f"{protocol} protocol" + " (a reconstruction)" * (protocol == "published")
-        ax.set(title=title, xlabel=f"Printed {_IMSE}", ylabel=f"Our {_IMSE}")
-    log_axis(axes[0].xaxis, axes[0].yaxis)
+            printed = part[[f"printed_{score}" for score in MEASURES]].to_numpy().ravel()
+            distances = part[[f"{score}_distance_z" for score in MEASURES]].to_numpy().ravel()
+            ax.plot(
+                1000 * printed, distances, **dots(style), ms=3.5, mfc="none", mew=0.8, label=name
+            )
+        title = f"{protocol} protocol"
+        if protocol == "published":
+            title += " (a reconstruction)"
+        ax.set(title=title, xlabel="Printed IMSE, IBIAS² or IVAR × 10³")
+    # Linear within the band, and logarithmic beyond it.
+    axes[0].set_yscale("symlog", linthresh=STANDARD_ERRORS)
+    limits = axes[0].get_ylim()
+    ticks = [-1000, -100, -30, -10, -3, 0, 3, 10, 30, 100, 1000]
+    axes[0].set_yticks(ticks, [str(tick).replace("-", "−") for tick in ticks])
+    axes[0].set_yticks([], minor=True)
+    axes[0].set_ylim(limits)
+    log_axis(axes[0].xaxis)
+    figure.supylabel("Ours less print, in standard errors")
     legend(figure)
     return figure
 

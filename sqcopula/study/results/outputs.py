@@ -2,7 +2,6 @@
 
 import io
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +12,7 @@ from sqcopula.rendering.files import locked, set_aside, to_csv, write_files
 from sqcopula.rendering.latex import to_latex
 from sqcopula.rendering.manifest import page_files
 from sqcopula.study.results.against_print import against_print, comparison_tables
-from sqcopula.study.results.description import Settings, file_note
+from sqcopula.study.results.description import settings_note
 from sqcopula.study.results.manuscript import error_table, measure_table
 from sqcopula.study.results.paper_tables import numbered_tables
 from sqcopula.study.results.summary import ROUNDING, Results, summarise
@@ -29,17 +28,15 @@ def write_outputs(
     folder: Path, store: Store, fingerprints: list[str], paper_layout: bool, command: str
 ) -> pd.DataFrame:
     """Write the summary and the tables of these cells, and move those of another run aside."""
-    cells = []
 
     def records() -> Iterator[Record]:
         for fingerprint in fingerprints:
             if (record := store.read_cell(fingerprint)) is None:
                 raise InputError(f"A result vanished from {store.folder}: run the command again.")
-            cells.append(record["settings"])
             yield record
 
     results = summarise(records())
-    files = _files(results, cells, paper_layout)
+    files = _files(results, paper_layout)
     with locked(store.folder):  # So that the files all come from one run.
         present = [name for name in files if (folder / name).exists()]
         ours = [*_stamped(folder), *page_files(folder)]
@@ -52,21 +49,22 @@ def write_outputs(
     return results.summary
 
 
-def _files(results: Results, cells: list[Settings], paper_layout: bool) -> dict[str, str]:
+def _files(results: Results, paper_layout: bool) -> dict[str, str]:
     summary, contrasts, view = results.summary, results.contrasts, View.of(results)
     frames = {"summary": summary, "contrasts": contrasts, "problems": results.problems}
     if paper_layout:
         frames["comparison"] = comparison = against_print(summary)
         tables = paper_tables(summary, contrasts) | comparison_tables(comparison)
-        tables |= numbered_tables(cells, comparison)
+        tables |= numbered_tables(results.cells, summary, comparison)
         tables = {f"tables/{name}": table for name, table in tables.items()}
     else:
         tables = {"table": error_table(view)}
     if further := measure_table(view):
         tables["tables/measures" if paper_layout else "measures"] = further
     files = {f"{name}.csv": to_csv(frame) for name, frame in frames.items() if len(frame)}
+    note = settings_note(results.cells)
     for name, table in tables.items():
-        table = replace(table, note=f"{table.note} {file_note(cells)}".strip())
+        table = table.with_note(note)
         files[f"{name}.md"] = f"<!-- {_STAMP} -->\n{table.markdown()}"
         files[f"{name}.tex"] = f"% {_STAMP}; {to_latex(table, Path(name).name).removeprefix('% ')}"
     return files

@@ -6,30 +6,35 @@ from typing import Any
 import pandas as pd
 
 from sqcopula.rendering.tables import Table
-from sqcopula.study.results.against_print import STANDARD_ERRORS
+from sqcopula.study.results.against_print import STANDARD_ERRORS, comparison_note
+from sqcopula.study.results.summary import CELL, setting_columns
 from sqcopula.study.results.tables import (
     HEADINGS,
     SCORE_HEADINGS,
     Row,
     by_paper_table,
     label_keys,
-    protocol_note,
     scenarios,
 )
 from sqcopula.study.results.view import NAMES
 
 
 def numbered_tables(
-    cells: Iterable[Mapping[str, Any]], comparison: pd.DataFrame
+    cells: Iterable[Mapping[str, Any]], summary: pd.DataFrame, comparison: pd.DataFrame
 ) -> dict[str, Table]:
-    """Return Tables 1 to 5, given the settings of the cells and the rows of `against_print`."""
-    tables = {"table1": designs} if (designs := design_table(cells)).rows else {}
+    """Return Tables 1 to 5, given the cells' settings, their scores and `against_print`."""
+    by_cell = summary.groupby([*CELL, *setting_columns(summary)], dropna=False)
+    title = "The designs"
+    if by_cell["as_printed"].any().all():
+        title = "The paper's Table 1: the designs"
+    designs = design_table(cells, title)
+    tables = {"table1": designs} if designs.rows else {}
     for _, number, title, rows in by_paper_table(comparison[comparison["protocol"] == "published"]):
         tables[f"table{number}"] = _beside_print(rows, title)
     return tables
 
 
-def design_table(cells: Iterable[Mapping[str, Any]]) -> Table:
+def design_table(cells: Iterable[Mapping[str, Any]], title: str) -> Table:
     """Return the paper's Table 1, for those of these cells' designs that are of its two kinds."""
     copulas: dict[tuple[str, ...], None] = {}
     lines: dict[tuple[str, ...], None] = {}
@@ -53,7 +58,6 @@ def design_table(cells: Iterable[Mapping[str, Any]]) -> Table:
         "Written from the study's configs. The copula C decides whether the outcome is positive, "
         "and D how large it is. Kumar is the Kumaraswamy distribution."
     )
-    title = "The paper's Table 1: the designs"
     return Table(title, note, [("", heading) for heading in headings], rows, len(headings))
 
 
@@ -74,7 +78,7 @@ def _beside_print(comparison: pd.DataFrame, title: str) -> Table:
     note = (
         f"Our value × 10³ from {counts} replications, and the printed one in brackets. † marks a "
         f"pair that is more than {STANDARD_ERRORS} standard errors apart. Both ratios are computed "
-        f"from the IMSE columns.{protocol_note(comparison)}"
+        f"from the IMSE columns.{comparison_note(comparison)}"
     )
     columns.append(("", "Ratio of IMSE"))
     return Table(", ".join([title, *said]), note, columns, rows, len(keys))

@@ -12,8 +12,13 @@ from sqcopula.rendering.pages import Page
 from sqcopula.rendering.tables import Table
 from sqcopula.study.paper.values import printed_values
 from sqcopula.study.results import figures
-from sqcopula.study.results.against_print import against_print, closeness, comparison_tables
-from sqcopula.study.results.description import Settings, changed_settings, describe_study, file_note
+from sqcopula.study.results.against_print import (
+    against_print,
+    closeness,
+    comparison_note,
+    comparison_tables,
+)
+from sqcopula.study.results.description import describe_study, settings_note
 from sqcopula.study.results.findings import by_protocol, findings, ratios
 from sqcopula.study.results.manuscript import error_table, measure_table
 from sqcopula.study.results.outputs import COMMAND
@@ -32,6 +37,7 @@ from sqcopula.study.results.tables import (
 )
 from sqcopula.study.results.view import View
 from sqcopula.study.running.store import Store
+from sqcopula.study.settings.cell import Settings
 
 
 def write_report(folder: Path, cell: str | None = None) -> Path:
@@ -56,13 +62,14 @@ def write_report(folder: Path, cell: str | None = None) -> Path:
     writable_folder("DIR", folder)
 
     summary, view = results.summary, View.of(results)
-    stored = [(each["settings"], each.get("mismatch")) for each in records_behind(summary, store)]
-    cells = [settings for settings, _ in stored]
-    mismatches = dict.fromkeys(mismatch for _, mismatch in stored if mismatch)
-    lead = filter(None, [closeness(summary), *mismatches, *findings(view), file_note(cells)])
+    cells = results.cells
+    note = settings_note(cells)
+    records = records_behind(summary, store)
+    mismatches = dict.fromkeys(record.get("mismatch") for record in records)
+    lead = filter(None, [closeness(summary), *mismatches, *findings(view), note])
     page.findings(list(lead) or ["No estimator has a score."])
-    if note := protocol_note(summary):
-        page.text(note, warning=True)
+    if caution := protocol_note(summary):
+        page.text(caution, warning=True)
     _paper(page, summary, cells)
     _ratios(page, view)
     _study(page, summary, cells, folder)
@@ -70,13 +77,14 @@ def write_report(folder: Path, cell: str | None = None) -> Path:
     _overview(page, view)
     _curves(page, summary, view, store, cell)
     _tables(page, view, as_in_paper=len(against_print(summary)) >= len(printed_values()))
+    page.add_to_captions(note)
     return page.save(folder)
 
 
 def _paper(page: Page, summary: pd.DataFrame, cells: list[Settings]) -> None:
     if closeness(summary):
         page.section("The paper's tables", "Each of our numbers stands beside the printed one.")
-        for name, table in numbered_tables(cells, against_print(summary)).items():
+        for name, table in numbered_tables(cells, summary, against_print(summary)).items():
             page.table(table, folded=name > "table2")
 
 
@@ -100,17 +108,16 @@ def _study(page: Page, summary: pd.DataFrame, cells: list[Settings], folder: Pat
     origin = f"Made by: {command.read_text('utf-8', 'replace')}" if command.is_file() else ""
     page.section("The study", origin)
     page.terms(describe_study(summary, cells))
-    if changed := changed_settings(cells):
-        page.table(changed)
 
 
 def _against_print(page: Page, summary: pd.DataFrame, view: View) -> None:
     if len(comparison := against_print(summary[summary["imse"] > 0])):
-        page.section("Against print", "A point on the diagonal reproduces the paper's value.")
-        caption = "Only cells with the paper's designs and grid are shown."
+        page.section("Against print", "A point in the grey band is near the paper's value.")
+        caption = f"Only rows with the paper's settings are shown.{comparison_note(comparison)}"
         labelled = comparison.replace({"estimator": view.labels})
         page.figure("against_print", partial(figures.print_comparison, labelled, view), caption)
-        page.table(comparison_tables(comparison)["agreement"])
+        if agreement := comparison_tables(comparison).get("agreement"):
+            page.table(agreement)
 
 
 def _overview(page: Page, view: View) -> None:
@@ -132,7 +139,7 @@ def _overview(page: Page, view: View) -> None:
         for part in rows.groupby(["dgp", "protocol"], sort=False)
     ]
     if parts:
-        guide = "Bias does not fall with n. Bars are 95% Monte Carlo intervals."
+        guide = "Bars are 95% Monte Carlo intervals."
         page.section("Sample size", guide)
     for number, ((dgp, protocol), rows) in enumerate(parts[: figures.MOST_PANELS], start=1):
         stem = "against_n" + f"_{number}" * (number > 1)

@@ -1,6 +1,5 @@
 """``summary.csv``: one row for each cell, level and estimator."""
 
-import json
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -12,10 +11,11 @@ import pandas as pd
 
 from sqcopula.core.migration import compat
 from sqcopula.errors import InputError
-from sqcopula.study.paper.designs import is_as_printed
 from sqcopula.study.results import contrasts
+from sqcopula.study.results.departures import is_as_printed, shown
 from sqcopula.study.results.scores import SCORES
 from sqcopula.study.running.store import FORMAT_VERSION, Record, Store
+from sqcopula.study.settings.cell import Settings
 
 CELL = ["protocol", "dgp", "fit", "n", "p0"]
 REQUIRED = [*CELL, "tau", "estimator", "replications", "failures", *SCORES]
@@ -47,17 +47,28 @@ _TEXT += _OPTIONAL
 
 @dataclass(frozen=True)
 class Results:
-    """The content of ``summary.csv``, ``contrasts.csv`` and ``problems.csv``."""
+    """The content of ``summary.csv``, ``contrasts.csv`` and ``problems.csv``.
+
+    ``cells`` has the settings of each cell, as far as the folder holds them.
+    """
 
     summary: pd.DataFrame
     contrasts: pd.DataFrame
     problems: pd.DataFrame
+    cells: list[Settings]
+
+    @property
+    def has_contrasts(self) -> bool:
+        """Whether its format has contrasts, which the first did not."""
+        return "format_version" in self.summary and self.summary["format_version"].min() > 1
 
 
 def summarise(records: Iterable[Record]) -> Results:
     """Return the tables of finished cells, whose records may come one at a time."""
     settings, scores, ratios, problems = {}, [], [], []
+    cells = []
     for record in records:
+        cells.append(record["settings"])
         cell = {"fingerprint": record["fingerprint"], "ranked_by": record.get("ranked_by", "imse")}
         settings[record["fingerprint"]] = _settings(record)
         scores += [row | cell for row in _scores(record)]
@@ -83,6 +94,7 @@ def summarise(records: Iterable[Record]) -> Results:
         labelled(scores, [*REQUIRED, *dict.fromkeys(measures), *_FURTHER, *optional, *varied]),
         labelled(ratios, [*labels, *contrasts.COLUMNS, *common, *ranked_by, "fingerprint"]),
         labelled(problems, [*labels, *_COUNTED]),
+        cells,
     )
 
 
@@ -104,14 +116,20 @@ def read_results(path: Path) -> Results:
     """Read a study's tables, given its folder or its summary, in any format."""
     summary, folder = read_summary(path), path if path.is_dir() else path.parent
     if "as_printed" not in summary:
-        summary["as_printed"] = compat("folders").as_printed(summary, Store(folder))
+        summary["as_printed"] = compat("folders").as_printed(summary)
+    cells = []
+    for record in records_behind(summary, Store(folder)):
+        cells.append(record["settings"])
+        # Earlier releases called more rows the paper's.
+        rows = summary["fingerprint"] == record["fingerprint"]
+        summary.loc[rows, "as_printed"] = [row["as_printed"] for row in _scores(record)]
 
     def beside(name: str) -> pd.DataFrame:
         file = folder / f"{name}.csv"
         ours = file.is_file() and file.read_bytes().startswith(b"protocol,dgp,fit,")
         return _read_csv(file) if ours else pd.DataFrame()
 
-    return Results(summary, beside("contrasts"), beside("problems"))
+    return Results(summary, beside("contrasts"), beside("problems"), cells)
 
 
 def read_summary(path: str | Path) -> pd.DataFrame:
@@ -159,13 +177,6 @@ def records_behind(summary: pd.DataFrame, store: Store) -> Iterator[Record]:
                 break
 
 
-def shown(value: Any) -> Any:
-    """Return a setting as one cell of a table."""
-    if isinstance(value, list):
-        return json.dumps(value, separators=(",", ":"), ensure_ascii=False).replace('"', "")
-    return "null" if value is None else value
-
-
 def _read_csv(file: Path) -> pd.DataFrame:
     # Only a blank is missing: null and NA can be settings, or names.
     return pd.read_csv(
@@ -180,19 +191,19 @@ def _settings(record: Record) -> dict[str, Any]:
 
 
 def _scores(record: Record) -> list[dict[str, Any]]:
-    shared = {
-        "held_parameter": record["settings"]["protocol.magnitude_parameter"] == "held",
-        "as_printed": is_as_printed(record["settings"]),
-        "format_version": FORMAT_VERSION,
-        "dgp_label": record["settings"].get("dgp.label"),
-    }
-    return [
-        {name: row[name] for name in row if name in RESERVED}
-        | row.get("measures", {})
-        | shared
-        | {"estimator_label": record["settings"].get(f"estimators.{row['estimator']}.label")}
-        for row in record["results"]
-    ]
+    settings = record["settings"]
+    rows = []
+    for result in record["results"]:
+        estimator = result["estimator"]
+        row = {name: result[name] for name in result if name in RESERVED}
+        row |= result.get("measures", {})
+        row["held_parameter"] = settings["protocol.magnitude_parameter"] == "held"
+        row["as_printed"] = is_as_printed(settings, record["fit"], estimator, result["tau"])
+        row["format_version"] = FORMAT_VERSION
+        row["dgp_label"] = settings.get("dgp.label")
+        row["estimator_label"] = settings.get(f"estimators.{estimator}.label")
+        rows.append(row)
+    return rows
 
 
 def _problems(record: Record) -> list[dict[str, Any]]:

@@ -43,12 +43,17 @@ def paper_tables(summary: pd.DataFrame, contrasts: pd.DataFrame | None = None) -
 def by_paper_table(rows: pd.DataFrame) -> Iterator[tuple[str, int | None, str, pd.DataFrame]]:
     """Divide rows as the paper does; yield a name, any number there, a title and the rows."""
     correct = (rows["fit"] == rows["dgp"]) & rows["p0"].notna()
-    for n, part in rows[correct].groupby("n"):
-        table = _TABLE_NUMBERS.get(n)
-        title = f"The paper's Table {table}: correct families" if table else "Correct families"
-        yield f"n{n}", table, title, part
+    parts = [
+        (f"n{n}", _TABLE_NUMBERS.get(n), "correct families", part)
+        for n, part in rows[correct].groupby("n")
+    ]
     if not correct.all():
-        yield "misspecified", 5, "The paper's Table 5: misspecified fits", rows[~correct]
+        parts.append(("misspecified", 5, "misspecified fits", rows[~correct]))
+    for name, number, title, part in parts:
+        if part["as_printed"].all():
+            yield name, number, f"The paper's Table {number}: {title}", part
+        else:
+            yield name, None, title.capitalize(), part
 
 
 def score_table(summary: pd.DataFrame, title: str, contrasts: pd.DataFrame | None = None) -> Table:

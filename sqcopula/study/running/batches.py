@@ -14,7 +14,6 @@ import numpy as np
 
 from sqcopula.core.compiled import load_kernels
 from sqcopula.errors import InputError, describe
-from sqcopula.study.paper.designs import ESTIMATORS
 from sqcopula.study.running.outcomes import ESTIMATES, MISTAKES, UNDEFINED, Chunk, Fit, Outcome
 from sqcopula.study.running.preparation import Prepared
 from sqcopula.study.running.processes import LostError, Processes
@@ -66,7 +65,7 @@ class Batch:
 
 def is_quick(cell: Cell) -> bool:
     """Tell whether a cell has only the paper's estimators, whose cost is known and small."""
-    paper = all(str(each.target).startswith(ESTIMATORS) for each in cell.estimators)
+    paper = all(str(each.target).startswith("sqcopula.study.paper.") for each in cell.estimators)
     return paper and not cell.measures and not cell.has_plug_ins
 
 

@@ -9,7 +9,6 @@ from itertools import groupby
 
 import numpy as np
 
-from sqcopula.study.paper.cell_settings import fit_label
 from sqcopula.study.running.processes import Processes, folders_of
 from sqcopula.study.running.quantile_check import large_draw, quantile_mismatch
 from sqcopula.study.running.sampling import as_bytes
@@ -87,7 +86,7 @@ def _prepare(cells: list[Cell]) -> Iterator[tuple[Prepared, list[str]]]:
                 checksum = zlib.crc32(repr([each.checksum() for each in samples]).encode())
                 checks[design] = checksum, quantile_mismatch(trial, samples)
             rug = _rug(trial)
-        label, scoring = fit_label(cell, trial.design), _scoring(trial.target)
+        label, scoring = cell.fit.label(trial.design, cell.dgp.name), _scoring(trial.target)
         yield (
             Prepared(cell, trial.target, label, _keys(trial), scoring, rug, *checks[design]),
             [str(each.message) for each in caught],
@@ -96,8 +95,15 @@ def _prepare(cells: list[Cell]) -> Iterator[tuple[Prepared, list[str]]]:
 
 def _keys(trial: Trial) -> dict[str, str]:
     cell = trial.cell
-    samples = [cell.dgp.target, cell.stream(), trial.recycles, cell.seed, cell.dgp.taken_texts()]
-    points = [cell.grid.lower, cell.grid.upper, cell.grid.points, cell.levels]
+    samples = [
+        cell.dgp.target,
+        cell.stream(),
+        cell.protocol.recycles(trial.design),
+        cell.seed,
+        cell.dgp.taken_texts(),
+    ]
+    points = [cell.grid.lower, cell.grid.upper, len(trial.target.points), cell.levels]
+    points.append(zlib.crc32(as_bytes(trial.target.points)))
     return {
         name: digest([samples, points, method.settings])[:20]
         for name, method in trial.methods.items()

@@ -15,7 +15,7 @@ import pandas as pd
 
 from sqcopula.core.types import Booleans, Floats
 from sqcopula.rendering.tables import percent
-from sqcopula.study.running.sampling import Sample, draw
+from sqcopula.study.running.sampling import Sample, as_curves, draw
 from sqcopula.study.running.trial import Trial
 
 _SAMPLES, _ROWS = 40, 500
@@ -42,7 +42,8 @@ def quantile_mismatch(trial: Trial, samples: list[Sample]) -> str | None:
     curves, deadline = [], time.monotonic() + _MOST_SECONDS
     try:
         for sample in samples:
-            curves.append(trial.true_quantiles(sample.X, levels))
+            x = sample.X[:, 0] if trial.target.flat else sample.X
+            curves.append(as_curves(trial.design.quantile(x.copy(), levels), len(x), levels))
             if time.monotonic() > deadline and len(curves) > 1:
                 break
     except Exception as error:

@@ -9,8 +9,7 @@ import pandas as pd
 from sqcopula.core.migration import compat
 from sqcopula.core.types import Floats
 from sqcopula.errors import InputError, describe
-from sqcopula.study.designs import WavyLinearDesign
-from sqcopula.study.paper import published
+from sqcopula.model.ramp import ramp_width
 from sqcopula.study.running.sampling import Sample, as_curves, as_rows, draw, try_design
 from sqcopula.study.running.seeding import seed_globals
 from sqcopula.study.settings.cell import Cell, Grid
@@ -76,8 +75,7 @@ class Target:
 
 def true_quantiles(cell: Cell, design: Any, x: Any, levels: Any) -> Floats:
     """Return the design's quantiles, or the curve that the protocol puts in their place."""
-    replaced = isinstance(design, WavyLinearDesign) and cell.protocol.ll_reference != "two_part"
-    quantile = published.ll_reference if replaced else design.quantile
+    quantile = cell.protocol.reference_curve(design, ramp_width(cell.n, cell.delta))
     truth = as_curves(quantile(x.copy(), np.array(levels)), len(x), levels)
     if np.isnan(truth).any():
         raise ValueError("returned NaN or infinite quantiles")
@@ -107,6 +105,9 @@ def _given_points(cell: Cell, design: Any, X: Any) -> Any:
 
 def _spaced_points(cell: Cell, design: Any) -> Floats:
     grid = cell.grid
+    own_points = cell.protocol.own_points(design)
+    if own_points is not None and grid == Grid(weights=grid.weights):
+        return own_points[:, None]
     lower = design.support[0] if grid.lower is None else grid.lower
     upper = design.support[1] if grid.upper is None else grid.upper
     if not lower < upper:

@@ -10,9 +10,6 @@ import numpy as np
 
 from sqcopula.core.types import Floats
 from sqcopula.errors import InputError
-from sqcopula.study.designs import CopulaDesign
-from sqcopula.study.paper import published
-from sqcopula.study.paper.cell_settings import cell_settings
 from sqcopula.study.running.methods import make_method
 from sqcopula.study.running.sampling import Sample
 from sqcopula.study.running.seeding import seed_globals, with_seed
@@ -42,10 +39,8 @@ class Trial:
                 f"dgp={cell.dgp.name} has no 'quantile', and so no IMSE: add it to the class, or "
                 "give a measure that needs no truth, as in measures=[pinball]."
             )
-        self.recycles = cell.protocol.pairing == "recycled" and isinstance(
-            self.design, CopulaDesign
-        )
-        from_cell = cell_settings(cell, self.design, self.target.points.shape[1])
+        covariates = self.target.points.shape[1]
+        from_cell = cell.protocol.estimator_settings(self.design, cell.fit, cell.delta, covariates)
         negative = bool(getattr(self.design, "allow_negative", False))
         self.methods = {
             each.name: make_method(each, cell.levels, from_cell, negative)
@@ -60,7 +55,7 @@ class Trial:
         if index not in self._samples:
             rng = self.start_stream(index)
             drawn = self.checked(self.design.sample(self.cell.n, rng), self.cell.n)
-            y = published.recycle(drawn.y) if self.recycles else drawn.y
+            y = self.cell.protocol.paired(self.design, drawn.y)
             self._samples[index] = Sample(
                 drawn.X, y, drawn.extras, int(rng.integers(2**31)), drawn.names
             )

@@ -3,84 +3,22 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from sqcopula.copulas.selection import resolve_families
 from sqcopula.errors import InputError, require_between, require_choice, require_integer
 from sqcopula.inputs.levels import check_levels
-from sqcopula.margins.kernel import NORMAL_REFERENCE
-from sqcopula.margins.rules import PaperMargins
+from sqcopula.study.paper.protocol import Families, Protocol
 from sqcopula.study.settings.components import Component, shipped_estimator
 
 MOST_ROWS = 5_000_000
 MOST_VALUES = 100_000_000  # One cell's estimates, which are in memory together.
 
-
-@dataclass(frozen=True, kw_only=True)
-class Protocol:
-    """How the study is carried out. The defaults are ``described``; see docs/reproduction.md.
-
-    Parameters
-    ----------
-    name : str
-        The label in results.
-    pairing : {"intact", "recycled"}
-        Whether each positive outcome stays with its x, in the copula designs.
-    magnitude_parameter : {"estimated", "held"}
-        Whether the proposed estimator is told this parameter, in the copula designs.
-    zilqr_level : {"rescaled", "unscaled"}
-        The level at which ZILQR fits the positive part.
-    ll_reference : {"two_part", "reconstructed"}
-        The curve against which LL1 and LL2 are scored.
-    bandwidth, ecdf_offset, clip
-        As in `PaperMargins`.
-    """
-
-    name: str = "described"
-    pairing: str = "intact"
-    magnitude_parameter: str = "estimated"
-    zilqr_level: str = "rescaled"
-    ll_reference: str = "two_part"
-    bandwidth: float = NORMAL_REFERENCE
-    ecdf_offset: int = 0
-    clip: float = 1e-10
-
-    def __post_init__(self) -> None:
-        for key, choices in {
-            "pairing": ("intact", "recycled"),
-            "magnitude_parameter": ("estimated", "held"),
-            "zilqr_level": ("rescaled", "unscaled"),
-            "ll_reference": ("two_part", "reconstructed"),
-        }.items():
-            require_choice(f"protocol.{key}", getattr(self, key), choices)
-        self.margins()
-
-    def margins(self) -> PaperMargins:
-        """Return the margins of the proposed estimator."""
-        return PaperMargins(bandwidth=self.bandwidth, ecdf_offset=self.ecdf_offset, clip=self.clip)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Families:
-    """The families that the proposed estimator fits.
-
-    Parameters
-    ----------
-    occurrence, magnitude : str or None
-        As in `TwoPartCopulaRegressor`. None stands for the design's own.
-    """
-
-    occurrence: str | None = None
-    magnitude: str | None = None
-
-    def __post_init__(self) -> None:
-        for part, family in asdict(self).items():
-            if family is not None:
-                resolve_families(f"fit.{part}", family)
+#: A cell's settings under their config keys, such as ``grid.points``.
+Settings = dict[str, Any]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,8 +76,8 @@ class Cell:
 
     dgp: Component
     n: int
-    fit: Families = Families()
-    protocol: Protocol = Protocol()
+    fit: Families = field(default_factory=Families)
+    protocol: Protocol = field(default_factory=Protocol)
     estimators: tuple[Component, ...] = (Component(name="proposed"), Component(name="zilqr"))
     measures: tuple[Component, ...] = ()
     levels: tuple[float, ...] = (0.5, 0.7, 0.9)
@@ -177,7 +115,7 @@ class Cell:
         """Whether it runs code from outside this package."""
         return any(each.is_plug_in for each in self.components)
 
-    def settings(self) -> dict[str, Any]:
+    def settings(self) -> Settings:
         """Return every setting under its config key."""
 
         def node(component: Component) -> dict[str, Any]:
@@ -191,7 +129,7 @@ class Cell:
             },
             "measures": {each.name: node(each) for each in self.measures},
         }
-        return _flatten(flat)
+        return flatten(flat)
 
     def fingerprint(self) -> str:
         """Return a name that changes with any setting, and with the code of any plug-in."""
@@ -211,11 +149,12 @@ def _with_target(estimator: Component) -> Component:
     return replace(ours, **estimator.texts)
 
 
-def _flatten(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+def flatten(tree: Mapping[str, Any], prefix: str = "") -> Settings:
+    """Return nested settings under their full keys."""
     flat: dict[str, Any] = {}
     for key, value in tree.items():
         if isinstance(value, Mapping):
-            flat |= _flatten(value, f"{prefix}{key}.")
+            flat |= flatten(value, f"{prefix}{key}.")
         else:
             flat[f"{prefix}{key}"] = _plain(value)
     return flat

@@ -19,7 +19,7 @@ from sqcopula.core import __version__
 _LIBRARIES = ("numba", "numpy", "pandas", "pyvinecopulib", "scikit-learn", "scipy")
 _COMPUTING = (
     "core solvers inputs copulas margins model estimators inference reading study/designs "
-    "study/r study/running study/paper/published.py study/results/measures.py"
+    "study/r study/running study/paper study/results/measures.py"
 )
 
 

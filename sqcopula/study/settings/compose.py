@@ -18,6 +18,7 @@ from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from sqcopula.errors import InputError, require_choice, suggest
+from sqcopula.study.settings.cell import Grid
 from sqcopula.study.settings.components import TEXTS
 from sqcopula.study.settings.hydra_internals import config_loader
 from sqcopula.study.settings.overrides import MOST_CELLS, Axis, parse, read_study
@@ -91,6 +92,8 @@ class Composer:
                 _forget_arguments(config, {axis.key, *_keys(value, f"{axis.key}.")})
                 OmegaConf.update(config, axis.key, value)
                 keys |= {axis.key, *_keys(value, f"{axis.key}.")}
+        if "protocol.points" in keys and any(_asks_for_fine_grid(*each) for each in values):
+            config.protocol.points = "fine"
         self.keys |= keys
         resolved: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
         return resolved
@@ -245,6 +248,13 @@ def _forget_arguments(config: DictConfig, overridden: set[str]) -> None:
     for name in ("proposed", "zilqr"):
         if f"estimators.{name}._target_" in overridden and name in config.get("estimators", {}):
             config.estimators[name] = {}
+
+
+def _asks_for_fine_grid(axis: Axis, value: Any) -> bool:
+    """Tell whether an override gives the default number of points, which no cell would show."""
+    if axis.key == "grid" and isinstance(value, dict):
+        return value.get("points") == Grid().points
+    return axis.key == "grid.points" and value == Grid().points
 
 
 def _delete(config: DictConfig, axis: Axis, expected: Any) -> None:

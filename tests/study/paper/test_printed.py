@@ -36,7 +36,7 @@ def test_tables_have_the_paper_s_layout_and_honest_captions(baseline):
 
 def test_the_numbered_tables_set_print_beside_ours_and_mark_what_differs(baseline):
     cells = [cell.settings() for cell in load_cells("dgp.occurrence_parameter=0.25", paper=True)]
-    tables = numbered_tables(cells, against_print(baseline))
+    tables = numbered_tables(cells, baseline, against_print(baseline))
     assert list(tables) == [f"table{number}" for number in range(1, 6)]
     assert tables["table1"].rows[0][1:5] == ["GC", "Gaussian", "Clayton", "(0.25, 0.5)"]
     assert tables["table1"].rows[-1][1:5] == ["LL2", "(0, 0.5)", "sin(2πτ)", "cos(2πτ) + τ³"]

@@ -1,0 +1,175 @@
+"""The protocol: the choices that the paper's text leaves open, or that its tables contradict.
+
+docs/reproduction.md gives the evidence for each choice of the ``published`` protocol.
+"""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from sqcopula.copulas.pairs import ONE_PARAMETER
+from sqcopula.copulas.selection import resolve_families
+from sqcopula.core.types import Floats
+from sqcopula.errors import require_choice
+from sqcopula.margins.kernel import NORMAL_REFERENCE
+from sqcopula.margins.rules import PaperMargins
+from sqcopula.study.designs import CopulaDesign, Design, WavyLinearDesign
+from sqcopula.study.paper import published
+
+#: Gives quantiles of shape (len(x), len(levels)).
+Curve = Callable[[Any, Floats], Floats]
+
+_CHOICES = {
+    "pairing": ("intact", "recycled"),
+    "magnitude_parameter": ("estimated", "held"),
+    "zilqr_level": ("rescaled", "unscaled"),
+    "points": ("fine", "coarse"),
+    "reference": ("exact", "ramped"),
+    "ll_reference": ("two_part", "reconstructed"),
+    "positive_x_margin": ("kernel", "empirical"),
+    "outcome_range": ("unbounded", "observed"),
+}
+_COARSE_POINTS = {CopulaDesign: np.linspace(0, 0.95, 20), WavyLinearDesign: np.linspace(-2, 2, 41)}
+_LETTERS = {"gaussian": "G", "clayton": "C", "frank": "F"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Families:
+    """The families that the proposed estimator fits.
+
+    Parameters
+    ----------
+    occurrence, magnitude : str or None
+        As in `TwoPartCopulaRegressor`. None stands for the design's own.
+    """
+
+    occurrence: str | None = None
+    magnitude: str | None = None
+
+    def __post_init__(self) -> None:
+        for part, family in asdict(self).items():
+            if family is not None:
+                resolve_families(f"fit.{part}", family)
+
+    def names(self, design: Design) -> tuple[str, str]:
+        """Return the occurrence and the magnitude family that are fitted to a design."""
+        occurrence, magnitude = getattr(design, "families", ("auto", "auto"))
+        return self.occurrence or occurrence, self.magnitude or magnitude
+
+    def label(self, design: Design, design_name: str) -> str:
+        """Return the paper's label for the fitted families, such as FC, or else their names."""
+        names = [str(family) for family in self.names(design)]
+        if set(names) <= set(_LETTERS):
+            return "".join(_LETTERS[name] for name in names)
+        if self == Families() and not isinstance(design, CopulaDesign):
+            return design_name
+        if set(names) == {"parametric"}:
+            return "AIC"
+        return "/".join(names)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Protocol:
+    """How the study is carried out. The defaults are ``described``; see docs/reproduction.md.
+
+    Parameters
+    ----------
+    name : str
+        The label in results.
+    pairing : {"intact", "recycled"}
+        Whether each positive outcome stays with its x, in the copula designs.
+    magnitude_parameter : {"estimated", "held"}
+        Whether the proposed estimator is told this parameter, in the copula designs.
+    zilqr_level : {"rescaled", "unscaled"}
+        The level at which ZILQR fits the positive part.
+    points : {"fine", "coarse"}
+        Whether the paper's designs are scored on the default grid, or on 20 points (41 for LL1
+        and LL2). Any other `Grid` takes the place of either.
+    reference : {"exact", "ramped"}
+        Whether the reference curve of the paper's designs has the estimator's ramp.
+    ll_reference : {"two_part", "reconstructed"}
+        The curve against which LL1 and LL2 are scored.
+    positive_x_margin : {"kernel", "empirical"}
+        The proposed estimator's margin of X among the positive rows.
+    outcome_range : {"unbounded", "observed"}
+        Whether its quantiles of the positive part stay within the sample's non-zero outcomes.
+    bandwidth, ecdf_offset, clip
+        As in `PaperMargins`.
+    """
+
+    name: str = "described"
+    pairing: str = "intact"
+    magnitude_parameter: str = "estimated"
+    zilqr_level: str = "rescaled"
+    points: str = "fine"
+    reference: str = "exact"
+    ll_reference: str = "two_part"
+    positive_x_margin: str = "kernel"
+    outcome_range: str = "unbounded"
+    bandwidth: float = NORMAL_REFERENCE
+    ecdf_offset: int = 0
+    clip: float = 1e-10
+
+    def __post_init__(self) -> None:
+        for key, choices in _CHOICES.items():
+            require_choice(f"protocol.{key}", getattr(self, key), choices)
+        self.margins()
+
+    def margins(self) -> PaperMargins:
+        """Return the margins of the proposed estimator."""
+        return published.ReconstructedMargins(
+            bandwidth=self.bandwidth,
+            ecdf_offset=self.ecdf_offset,
+            clip=self.clip,
+            empirical_x=self.positive_x_margin == "empirical",
+            observed_range=self.outcome_range == "observed",
+        )
+
+    def recycles(self, design: Design) -> bool:
+        """Tell whether this design's outcomes lose their x."""
+        return self.pairing == "recycled" and isinstance(design, CopulaDesign)
+
+    def paired(self, design: Design, y: Floats) -> Floats:
+        """Return a sample's outcomes in the order in which the estimators get them."""
+        if self.recycles(design):
+            return published.recycle(y)
+        return y
+
+    def own_points(self, design: Design) -> Floats | None:
+        """Return the values of x that take the place of the default grid, if there are any."""
+        if self.points == "coarse":
+            return _COARSE_POINTS.get(type(design))
+        return None
+
+    def reference_curve(self, design: Any, ramp_width: float) -> Curve:
+        """Return the curve against which estimates are scored: by default, the true quantile."""
+        is_ramped = self.reference == "ramped" and type(design) in (CopulaDesign, WavyLinearDesign)
+        if self.ll_reference == "reconstructed" and isinstance(design, WavyLinearDesign):
+            if is_ramped:
+                return partial(published.ramped_ll_reference, design, ramp_width)
+            return published.ll_reference
+        if is_ramped:
+            return partial(published.ramped_reference, design, ramp_width)
+        return design.quantile
+
+    def estimator_settings(
+        self, design: Design, fit: Families, delta: float, covariates: int
+    ) -> dict[str, Any]:
+        """Return the value of each ``${cell:NAME}``; see ``configs/estimators/proposed.yaml``."""
+        occurrence, magnitude = fit.names(design)
+        is_held = self.magnitude_parameter == "held" and magnitude in ONE_PARAMETER
+        held_parameter = None
+        if is_held and isinstance(design, CopulaDesign):
+            held_parameter = published.held_parameter(design.magnitude, magnitude)
+        return {
+            "occurrence_family": occurrence,
+            "magnitude_family": magnitude,
+            "held_parameter": held_parameter,
+            "lone_covariate": [0] if covariates == 1 else None,
+            "margins": self.margins(),
+            "delta": delta,
+            "zilqr_level": self.zilqr_level,
+        }

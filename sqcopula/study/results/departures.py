@@ -1,0 +1,109 @@
+"""The settings in which a cell departs from the shipped configs, and so from the paper."""
+
+import json
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+from sqcopula.rendering.tables import listed
+from sqcopula.study.settings.cell import Cell, Settings, flatten
+from sqcopula.study.settings.components import Component
+from sqcopula.study.settings.shipped import shipped
+
+# Every table has these in its title, its columns or its count of replications.
+_LABELS = ("dgp.name", "dgp.p0", "n", "levels", "replications", "protocol.name", "estimators.names")
+_LETTERED_FAMILIES = ("gaussian", "clayton", "frank")  # The column Fit shows them.
+
+# The cells of the paper's Tables 2 to 5.
+_SHARES_OF_ZEROS = (0.1, 0.2, 0.4)
+_PAPER_CELLS = [
+    *[
+        (design, design, n, p0)
+        for design in ("GC", "GF", "CF")
+        for n in (100, 200, 400)
+        for p0 in _SHARES_OF_ZEROS
+    ],
+    *[("GC", fit, 400, p0) for fit in ("FC", "GF") for p0 in _SHARES_OF_ZEROS],
+    *[(design, design, 400, None) for design in ("LL1", "LL2")],
+]
+_PAPER_LEVELS = (0.5, 0.7, 0.9)
+_PAPER_ESTIMATORS = ("proposed", "zilqr")
+
+
+def departures(settings: Settings) -> Settings:
+    """Return the settings that are not those of our files. A plug-in's arguments all count."""
+    settings = _general_defaults() | settings  # Earlier releases had fewer keys.
+    defaults = _defaults(settings)
+    changed = {}
+    for key in settings | defaults:
+        value = settings.get(key)
+        is_label = key in _LABELS or key.endswith((".label", ".description"))
+        is_lettered = key.startswith("fit.") and value in _LETTERED_FAMILIES
+        is_plug_in = key.endswith("._target_") and key not in defaults
+        if value != defaults.get(key) and not (is_label or is_lettered or is_plug_in):
+            changed[key] = value
+    return changed
+
+
+def is_as_printed(settings: Settings, fit: str, estimator: str, level: float) -> bool:
+    """Tell whether a row of scores has the settings of a printed one, under any protocol."""
+    cell = (settings["dgp.name"], fit, settings["n"], settings.get("dgp.p0"))
+    if cell not in _PAPER_CELLS or estimator not in _PAPER_ESTIMATORS or level not in _PAPER_LEVELS:
+        return False
+    decisive = ("dgp.", "grid.", "delta", f"estimators.{estimator}.")
+    return not any(key.startswith(decisive) for key in departures(settings))
+
+
+def departures_note(cells: Sequence[Settings]) -> str:
+    """Return a sentence with the values of every setting that departs in one of these cells."""
+    keys = dict.fromkeys(key for cell in cells for key in departures(cell))
+    statements = [statement for key in keys for statement in _statements(key, cells)]
+    if not statements:
+        return ""
+    return f"Settings that are not the defaults: {'; '.join(statements)}."
+
+
+def shown(value: Any) -> Any:
+    """Return a setting as one cell of a table."""
+    if isinstance(value, list):
+        return json.dumps(value, separators=(",", ":"), ensure_ascii=False).replace('"', "")
+    if value is None:
+        return "null"
+    return value
+
+
+def _statements(key: str, cells: Sequence[Settings]) -> list[str]:
+    """State a setting's values, for each design or protocol that has its own."""
+    group = key.partition(".")[0]
+    by_name: dict[str | None, list[Settings]] = {}
+    for cell in cells:
+        by_name.setdefault(cell.get(f"{group}.name"), []).append(cell)
+    statements = []
+    for name, alike in by_name.items():
+        if any(key in departures(cell) for cell in alike):
+            holders = [_general_defaults() | cell for cell in alike]
+            values = listed(shown(cell.get(key)) for cell in holders)
+            scope = f" ({name})" if len(by_name) > 1 else ""
+            statements.append(f"{key} = {values}{scope}")
+    return statements
+
+
+def _defaults(settings: Settings) -> Settings:
+    defaults = _general_defaults() | shipped("protocol", settings["protocol.name"])
+    defaults |= shipped("dgp", settings["dgp.name"])
+    for key, target in settings.items():
+        group, _, rest = key.partition(".")
+        # Folders of formats 1 and 2 hold no arguments of the paper's estimators, and no target.
+        if group in ("estimators", "measures") and rest.endswith("._target_") and target:
+            ours = flatten(shipped(group, rest.removesuffix("._target_")))
+            if ours.get(key) == target:
+                defaults |= ours
+            elif key in ours:
+                defaults[key] = ours[key]
+    return defaults
+
+
+@cache
+def _general_defaults() -> Settings:
+    settings = Cell(dgp=Component(name=""), n=400).settings()
+    return {key: settings[key] for key in settings if not key.startswith(("dgp.", "estimators."))}
