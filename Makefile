@@ -6,7 +6,7 @@ PYTEST := $(BIN)/python -m pytest --quiet --numprocesses=auto --maxprocesses=4 -
 EXPERIMENTS := departures consistency tails alarms
 STUDIES := bands censored panel
 
-.PHONY: tables report test test-slow lint check application experiments $(EXPERIMENTS) $(STUDIES) \
+.PHONY: tables report test test-slow lint check baseline application experiments $(EXPERIMENTS) $(STUDIES) \
 	advantage accuracy ablation history hospitals benchmark help
 
 tables: .venv/base ## Reproduce the paper's tables in results/
@@ -26,10 +26,15 @@ lint: .venv/dev ## Run ruff and mypy
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-check: .venv/base ## Rerun the study from nothing; compare it with results/ and with the paper
+check: .venv/base ## Rerun the paper's study and the default model's; compare with results/
 	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
 	$(BIN)/sqcopula tables output_dir="$$scratch" && \
-	$(BIN)/sqcopula compare results/summary.csv "$$scratch/summary.csv" --paper
+	$(BIN)/sqcopula compare results "$$scratch" --paper && \
+	$(BIN)/sqcopula simulate study=default output_dir="$$scratch/default" && \
+	$(BIN)/sqcopula compare results/default "$$scratch/default"
+
+baseline: report ## Accept today's numbers as those that `make check` expects
+	$(BIN)/sqcopula simulate study=default output_dir=results/default
 
 application: .venv/base ## Analyse the example data, in outputs/application
 	$(BIN)/sqcopula analyze sqcopula/datasets/health_spending.csv --outcome spending \

@@ -129,12 +129,18 @@ def _parser() -> argparse.ArgumentParser:
     report.add_argument("folder", metavar="DIR", help="the study's output_dir")
     report.add_argument("--cell", metavar="FINGERPRINT", help="draw this cell of summary.csv")
 
-    compare = command("compare", "exit with 1 if the numbers of two summaries differ")
-    compare.add_argument("old", metavar="OLD.csv")
-    compare.add_argument("new", metavar="NEW.csv")
+    compare = command("compare", "exit with 1 if the numbers of two runs differ")
+    compare.add_argument("old", metavar="OLD", help="a study's folder, or its summary.csv")
+    compare.add_argument("new", metavar="NEW", help="with two folders, contrasts count too")
     compare.add_argument("--tolerance", type=float, help="relative change allowed (default: 1e-4)")
     compare.add_argument(
-        "--paper", action="store_true", help="also fail if NEW.csv misses the match with print"
+        "--monte-carlo", action="store_true", help="pass differences that chance explains"
+    )
+    compare.add_argument(
+        "--allow-new", action="store_true", help="pass rows and measures that only NEW has"
+    )
+    compare.add_argument(
+        "--paper", action="store_true", help="also fail if NEW misses the match with print"
     )
 
     _analyze_options(

@@ -2,6 +2,7 @@
 
 import textwrap
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -9,7 +10,8 @@ import pandas as pd
 from sqcopula.errors import InputError, require_between
 from sqcopula.study.plan import Plan, plan
 from sqcopula.study.results.against_print import closeness, verdict
-from sqcopula.study.results.compare import TOLERANCE, differences
+from sqcopula.study.results.compare import TOLERANCE, Allowance, differences
+from sqcopula.study.results.description import settings_note
 from sqcopula.study.results.findings import failures, findings
 from sqcopula.study.results.manuscript import error_table, measure_table
 from sqcopula.study.results.summary import Results, read_results
@@ -34,7 +36,7 @@ def tables(options: Namespace) -> int:
         print(textwrap.fill(paragraph, 100))
     print(f"Wrote {folder / 'summary.csv'} and {folder / 'tables'}")
     if match := closeness(summary) or closeness(summary, summary["protocol"].iloc[0]):
-        print(match)
+        print(f"{match} {settings_note(results.cells)}".strip())
     return _exit_code(results)
 
 
@@ -53,7 +55,7 @@ def simulate(options: Namespace) -> int:
     view = View.of(results)
     if len(summary := view.summary) <= _MOST_LINES:
         for table in filter(None, (error_table(view), measure_table(view))):
-            print(table.plain())
+            print(table.with_note(settings_note(results.cells)).plain())
     if summary["failures"].any():
         print(textwrap.fill(failures(summary), 100))
     print(f"Wrote {folder / 'summary.csv'} and {folder / 'table.md'}")
@@ -69,18 +71,26 @@ def report(options: Namespace) -> int:
 
 
 def compare(options: Namespace) -> int:
-    """Compare two summaries, and on request the new one with print."""
+    """Compare two runs, and on request the new one with print."""
     tolerance = TOLERANCE if options.tolerance is None else options.tolerance
     if tolerance:
         require_between("--tolerance", tolerance, 0)
-    old, new = (read_results(Path(path)).summary for path in (options.old, options.new))
-    moved = list(differences(old, new, tolerance))
-    print(
-        *moved,
-        f"Rows that differ: {len(moved)}." if moved else f"All {len(new)} rows agree.",
-        sep="\n",
-    )
-    matches = not options.paper or _print_verdict(new)
+    old = read_results(Path(options.old))
+    new = read_results(Path(options.new))
+    are_folders = Path(options.old).is_dir() and Path(options.new).is_dir()
+    if not (are_folders and old.has_contrasts and new.has_contrasts):
+        old = replace(old, contrasts=pd.DataFrame())
+        new = replace(new, contrasts=pd.DataFrame())
+    moved = differences(old, new, Allowance(tolerance, options.monte_carlo, options.allow_new))
+    for line in moved:
+        print(line)
+    if moved:
+        print(f"Rows that differ: {len(moved)}.")
+    else:
+        contrasts = f" and {len(old.contrasts)} contrasts" if len(old.contrasts) else ""
+        within = " within Monte Carlo error" if options.monte_carlo else ""
+        print(f"All {len(old.summary)} rows{contrasts} agree{within}.")
+    matches = not options.paper or _print_verdict(new.summary)
     return int(bool(moved) or not matches)
 
 
