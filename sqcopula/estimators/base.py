@@ -1,12 +1,13 @@
 """The interface that the three regressors share: checks, prediction and scoring."""
 
 from abc import ABC, abstractmethod
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.exceptions import NotFittedError
+from sklearn.pipeline import Pipeline
 from sklearn.utils import Tags
 from sklearn.utils.validation import validate_data
 
@@ -34,6 +35,11 @@ _BLOCK = 60_000  # Values evaluated at once, which bounds memory and stays in th
 
 class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
     """Base class. Subclasses see checked numbers, with the rows in a canonical order."""
+
+    #: A subclass that sets this keeps the three-piece formula of the paper's Section 2.3 whatever
+    #: the data, and gives no cautions about its answers. That formula puts the zeros below all
+    #: other outcomes, even negative ones.
+    three_pieces_as_printed: ClassVar[bool] = False
 
     quantile: float
     allow_negative: bool
@@ -87,7 +93,8 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
         self._refuse(unsupported)
         matrix, levels = self._matrix(X), self._levels(quantiles)
         each = np.atleast_1d(levels)
-        self._before_predicting(matrix, each)
+        if not self.three_pieces_as_printed:
+            self._before_predicting(matrix, each)
         predictions = np.concatenate(
             [self._predict(matrix[rows], each) for rows in blocks(len(matrix), each.size)]
         )
@@ -147,17 +154,16 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
             cluster_codes = label_codes(check_groups(clusters, size, name="clusters")[kept])[0]
         relative = weights if sample_weight is None else weights / weights.max()
         rows = Rows(matrix, outcome, relative, flags, group_codes, cluster_codes).in_order()
-        self._support = self._find_support(rows, weights.sum() if counts else None)
+        self._support = Support()
+        if not self.three_pieces_as_printed:
+            self._support = Support.of(rows, weights.sum() if counts else None, self._encoder)
         self._fit(rows)
         self._fitted = True
         return self
 
     def _has_jump(self, rows: Rows) -> bool:
         """Tell whether the quantiles start with a jump from zero, above which a ramp may lie."""
-        return bool(rows.y[0] == 0)
-
-    def _find_support(self, rows: Rows, count: float | None) -> Support:
-        return Support.of(rows, count, self._encoder)
+        return self.three_pieces_as_printed or bool(rows.y[0] == 0)
 
     @property
     def ceiling_(self) -> float:
@@ -241,7 +247,9 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
 
 def final_step(model: Any) -> Any:
     """Return the estimator at the end of a pipeline, or else the model itself."""
-    return final_step(model.steps[-1][1]) if hasattr(model, "steps") else model
+    while isinstance(model, Pipeline):
+        model = model.steps[-1][1]
+    return model
 
 
 def blocks(rows: int, values_per_row: int) -> list[slice]:

@@ -379,7 +379,8 @@ class TwoPartCopulaRegressor(QuantileRegressor):
             )
         for note in notes:
             warnings.warn(note, FitWarning, stacklevel=4)
-        self._warn_of_margin()
+        if not self.three_pieces_as_printed:
+            self._warn_of_margin()
 
     @property
     def has_mean_(self) -> bool:

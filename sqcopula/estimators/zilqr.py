@@ -1,6 +1,7 @@
 """Zero-inflated linear quantile regression (ZILQR)."""
 
 import warnings
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -85,6 +86,26 @@ class ZeroInflatedQuantileRegressor(LinearQuantileRegressor):
         """
         return 1 - self._zero_probability(self._matrix(X))[:, 0]
 
+    def join_parts(
+        self, levels: Floats, zero_probability: Floats, line: Callable[[Floats], Floats]
+    ) -> Floats:
+        """Join the zeros to the positive part. A subclass may do that in another way.
+
+        Parameters
+        ----------
+        levels : ndarray of shape (levels,)
+        zero_probability : ndarray of shape (rows, 1)
+        line : callable
+            Gives the rows' quantiles of the positive part, at levels of that part.
+
+        Returns
+        -------
+        ndarray of shape (rows, levels)
+        """
+        if self._signed:
+            return signed_quantile(levels, zero_probability, line)
+        return two_part_quantile(levels, zero_probability, self.ramp_width_, line)
+
     def _fit(self, rows: Rows) -> None:
         width, nonzero = ramp_width(len(rows.y), self.delta), rows.nonzero()
         self.ramp_width_ = width if self._has_jump(rows) else 0.0
@@ -123,7 +144,5 @@ class ZeroInflatedQuantileRegressor(LinearQuantileRegressor):
             )
 
     def _predict(self, X: Floats, levels: Floats) -> Floats:
-        zero, line = self._zero_probability(X), partial(super()._predict, X)
-        if self._signed:
-            return signed_quantile(levels, zero, line)
-        return two_part_quantile(levels, zero, self.ramp_width_, line)
+        line = partial(super()._predict, X)
+        return self.join_parts(levels, self._zero_probability(X), line)

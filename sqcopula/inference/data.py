@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from sklearn.base import clone
+from sklearn.pipeline import Pipeline
 
 from sqcopula.core.types import Booleans, Floats, Integers
 from sqcopula.errors import InputError
@@ -90,7 +91,7 @@ class Data:
                 "regressors, or a Pipeline that ends in one."
             )
         model, X, steps = clone(model), self.X, []
-        while hasattr(model, "steps"):
+        while isinstance(model, Pipeline):
             if len(model.steps) > 1:
                 steps.append(model[:-1])
                 X = steps[-1].fit_transform(X, self.y)

@@ -3,6 +3,7 @@
 docs/reproduction.md explains each departure from the paper's text.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -15,8 +16,6 @@ from sqcopula.core.types import Floats
 from sqcopula.errors import require_choice
 from sqcopula.estimators.copula import TwoPartCopulaRegressor
 from sqcopula.estimators.zilqr import ZeroInflatedQuantileRegressor
-from sqcopula.inputs.rows import Rows
-from sqcopula.inputs.support import Support
 from sqcopula.margins.kernel import KernelMargin
 from sqcopula.margins.ranks import RankMargin
 from sqcopula.margins.rules import Margin, PaperMargins
@@ -29,7 +28,8 @@ def recycle(y: Floats) -> Floats:
 
     Line 13 of the paper's Algorithm 1 is ``ifelse(Z = 1, Y+, 0)``, in which Y+ is shorter than Z.
     """
-    (rows,), recycled = y.nonzero(), np.zeros(len(y))
+    rows = np.flatnonzero(y)
+    recycled = np.zeros(len(y))
     recycled[rows] = y[rows].take(rows, mode="wrap")
     return recycled
 
@@ -99,40 +99,30 @@ class ReconstructedMargins(PaperMargins):
         return KernelMargin(grid, margin.to_normal(grid))
 
 
-class _AsPrinted:
-    """Keeps the three-piece formula of Section 2.3 whatever the data, and gives no cautions.
+class PaperCopula(TwoPartCopulaRegressor):
+    """The copula estimator with the three-piece formula as printed.
 
-    That formula puts the zeros below all other outcomes, even negative ones, so on LL1 and LL2 it
-    does not give quantiles. Those designs' reference curves do the same.
+    On LL1 and LL2, whose outcomes can be negative, that formula does not give quantiles. Those
+    designs' reference curves do the same.
     """
 
-    def _has_jump(self, rows: Rows) -> bool:
-        return True
-
-    def _find_support(self, rows: Rows, count: float | None) -> Support:
-        return Support()
-
-    def _before_predicting(self, X: Floats, levels: Floats) -> None:
-        pass
+    three_pieces_as_printed = True
 
 
-class PaperCopula(_AsPrinted, TwoPartCopulaRegressor):
-    """The copula estimator with the three-piece formula as printed."""
-
-    def _warn_of_margin(self) -> None:
-        pass
-
-
-class PaperZILQR(_AsPrinted, ZeroInflatedQuantileRegressor):
+class PaperZILQR(ZeroInflatedQuantileRegressor):
     """ZILQR with the three-piece formula as printed."""
+
+    three_pieces_as_printed = True
 
 
 class UnscaledZILQR(PaperZILQR):
     """ZILQR with the positive part fitted at the level itself, not at the rescaled one."""
 
-    def _predict(self, X: Floats, levels: Floats) -> Floats:
-        height = ramp_height(levels - self._zero_probability(X), self.ramp_width_)
-        return height * self._process.predict(X, levels)
+    def join_parts(
+        self, levels: Floats, zero_probability: Floats, line: Callable[[Floats], Floats]
+    ) -> Floats:
+        """Let the line of each level rise from zero along the ramp."""
+        return ramp_height(levels - zero_probability, self.ramp_width_) * line(levels)
 
 
 def zilqr(*, level: str, delta: float, allow_negative: bool = False) -> PaperZILQR:
