@@ -29,23 +29,23 @@ def timed(function: Callable[[], Any], calls: int = 3) -> float:
 
 
 def _batch(n: int) -> tuple[Callable[[], np.ndarray], list[Any]]:
-    """Return a function that runs a batch as the runner does, and that batch's samples."""
+    """Return a function that runs a task as the runner does, and that task's samples."""
     from sqcopula.study import load_cells
+    from sqcopula.study.running.experiment import Experiment
     from sqcopula.study.running.replication import run_replication
-    from sqcopula.study.running.trial import Trial
 
-    first, indices = Trial(load_cells(f"n={n}")[0]), range(REPLICATIONS)
+    experiment = Experiment(load_cells(f"n={n}")[0])
 
     def run() -> np.ndarray:
-        trial = Trial(first.cell, first.target)
-        for index in indices:
-            trial.draw_sample(index)
+        samples = [experiment.draw_sample(index) for index in range(REPLICATIONS)]
         curves = [
-            [run_replication(trial, e, i).estimates.ravel() for i in indices] for e in trial.methods
+            [run_replication(experiment, name, i, each).estimates for i, each in enumerate(samples)]
+            for name in experiment.estimators
         ]
-        return np.hstack(curves)
+        return np.swapaxes(curves, 0, 1).reshape(REPLICATIONS, -1)
 
-    return run, [(each.X[:, 0], each.y) for each in map(first.draw_sample, indices)]
+    samples = map(experiment.draw_sample, range(REPLICATIONS))
+    return run, [(each.X[:, 0], each.y) for each in samples]
 
 
 def ours(n: int) -> float:

@@ -2,7 +2,6 @@ import os
 import shutil
 import subprocess
 import sys
-from importlib import import_module
 from pathlib import Path
 
 # The tests run in several processes, whose small matrices only lose by threads.
@@ -14,9 +13,6 @@ import pytest
 from hypothesis import settings
 
 from sqcopula.cli.main import main
-from sqcopula.study.running import processes
-
-PROCESSES = processes.Processes
 
 settings.register_profile("quick", max_examples=25, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
@@ -77,9 +73,8 @@ def launch():
 @pytest.fixture
 def in_this_process(monkeypatch, tmp_path_factory):
     """Spare a test that is not about clean processes the seconds that each takes to start."""
-    import_module("sqcopula.cli.study")  # Its annotations need the real class.
     monkeypatch.setattr(sys, "path", list(sys.path))
-    monkeypatch.setattr(processes, "Processes", lambda _, *rest: PROCESSES(False, *rest))
+    monkeypatch.setattr("sqcopula.study.running.executor.isolation_for", lambda *_, **__: None)
     yield
     for name, module in list(sys.modules.items()):
         if str(getattr(module, "__dict__", {}).get("__file__")).startswith(

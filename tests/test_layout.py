@@ -50,7 +50,7 @@ def test_no_files_import_each_other():
         if top == "sqcopula" and file[-1] != "__init__.py":
             graph["/".join(file)].add("/".join(rest) + ".py")
     TopologicalSorter(graph).prepare()  # It raises CycleError.
-    assert "study/running/trial.py" in graph["study/running/replication.py"]
+    assert "study/running/experiment.py" in graph["study/running/replication.py"]
 
 
 def test_hydra_stays_in_the_settings():

@@ -24,7 +24,7 @@ from sqcopula.analysis.sample import Columns, Sample, load_sample
 from sqcopula.analysis.workings import Workings
 from sqcopula.copulas.selection import resolve_families
 from sqcopula.core.compiled import load_kernels
-from sqcopula.core.parallel import check_n_jobs, one_thread, start_workers
+from sqcopula.core.parallel import check_n_jobs, one_thread
 from sqcopula.core.rows import spaced
 from sqcopula.core.types import Floats
 from sqcopula.errors import InputError, require_integer
@@ -152,7 +152,6 @@ def analyze(
         folder = None if output_dir is None else writable_folder("output", output_dir)
         load_kernels()
         small = len(sample.y) * (n_resamples + FOLDS) < _SMALL
-        start_workers(1 if small and folder is None else n_jobs, "sqcopula.analysis.report")
         run = {"n_resamples": n_resamples, "seed": seed, "n_jobs": 1 if small else n_jobs}
         result, workings = _study(models, sample, profiles, layout, taus, run, progress)
         with one_thread():

@@ -4,26 +4,23 @@ import os
 import signal
 import threading
 import time
-from collections import deque
+import warnings
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Future
-from contextlib import contextmanager, suppress
+from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager
 from functools import cache
 from numbers import Integral
-from queue import SimpleQueue
 from typing import Any, TypeVar
 
-from joblib import Parallel, delayed, effective_n_jobs, parallel_config
-from joblib.externals.loky import ProcessPoolExecutor
+from joblib import Parallel, delayed, parallel_config
 from rich import progress
 from rich.console import Console
 from threadpoolctl import ThreadpoolController
 
-from sqcopula.core.exports import load
 from sqcopula.errors import InputError
 
 WORKER_DIED = "A worker died, perhaps for lack of memory: fewer workers need less."
-_MOST_WORKERS, _IDLE_SECONDS = 512, 60
+_MOST_WORKERS = 512
 _T = TypeVar("_T")
 _ALONE = threading.RLock()
 
@@ -43,65 +40,31 @@ def batches(count: int, size: int) -> list[range]:
     return [indices[start : start + size] for start in indices[::size]]
 
 
-@contextmanager
-def local_workers(n_jobs: int) -> Iterator[Parallel]:
-    """Give a pool of processes on this machine, which yields results as they come."""
-    with parallel_config("loky", initializer=follow_parent, initargs=(os.getpid(),)):
-        try:
-            yield Parallel(int(n_jobs or 1), return_as="generator_unordered", batch_size=1)
-        except BrokenExecutor as error:
-            raise ChildProcessError(WORKER_DIED) from error
+def map_calls(
+    calls: Sequence[Callable[[], _T]], n_jobs: int | None, *, threads: bool = False
+) -> Iterator[tuple[int, _T]]:
+    """Yield each call's position and result as they come, from workers on this machine.
 
-
-def shared_out(calls: Sequence[Callable[[], _T]], n_jobs: int | None) -> Iterator[tuple[int, _T]]:
-    """Yield each call's position and result, as they come.
-
-    A new process takes seconds to start. So this one counts as a worker, and begins at once.
+    With one worker, the calls run in this process. Threads suit calls that only wait.
     """
-    waiting, sent = deque(enumerate(calls)), SimpleQueue[tuple[int, Any]]()
-    others = effective_n_jobs(int(n_jobs or 1)) - 1
-
-    def feed(executor: Any) -> None:
-        with suppress(RuntimeError):  # A failure shows in the next call too.
-            executor.submit(load, "sqcopula.estimators.copula").result()
-        while task := _next(waiting):
-            try:
-                (future := executor.submit(task[1])).exception()
-            except RuntimeError as error:
-                (future := Future()).set_exception(error)
-            sent.put((task[0], future.result))
-
+    options: dict[str, Any] = {"backend": "threading"}
+    if not threads:
+        options = {"backend": "loky", "initializer": follow_parent, "initargs": (os.getpid(),)}
+    with parallel_config(**options):
+        parallel = Parallel(int(n_jobs or 1), return_as="generator_unordered", batch_size=1)
+    finished = parallel(delayed(_numbered)(i, call) for i, call in enumerate(calls))
     try:
-        for _ in range(min(others, len(calls) - 1)):
-            threading.Thread(target=feed, args=(_executor(others),), daemon=True).start()
-        for _ in calls:
-            index, result = (_next(waiting) if sent.empty() else None) or sent.get()
-            yield index, result()
+        for position, result in finished:  # noqa: UP028 (``yield from`` would close it first.)
+            yield position, result
     except BrokenExecutor as error:
-        _executor.cache_clear()
         raise ChildProcessError(WORKER_DIED) from error
     finally:
-        waiting.clear()
+        with warnings.catch_warnings(action="ignore"):  # joblib warns of the calls that are left.
+            finished.close()
 
 
-def _next(waiting: deque[_T]) -> _T | None:
-    with suppress(IndexError):
-        return waiting.popleft()
-    return None
-
-
-@cache
-def _executor(workers: int) -> Any:
-    options = {"initializer": follow_parent, "initargs": (os.getpid(),)}
-    return ProcessPoolExecutor(workers, timeout=_IDLE_SECONDS, **options)
-
-
-def start_workers(n_jobs: int | None, module: str) -> None:
-    """Let the workers of `shared_out` import a module, while this process does other things."""
-    others = effective_n_jobs(int(n_jobs or 1)) - 1
-    for _ in range(others):
-        with suppress(RuntimeError):  # Their first task will say so.
-            _executor(others).submit(load, module)
+def _numbered(position: int, call: Callable[[], _T]) -> tuple[int, _T]:
+    return position, call()
 
 
 def in_threads(steps: Sequence[Callable[[], Any]], n_jobs: int) -> list[Any]:

@@ -16,7 +16,7 @@ import numpy as np
 from scipy.special import ndtr, stdtrit
 
 from sqcopula.core.compiled import load_kernels
-from sqcopula.core.parallel import batches, check_n_jobs, one_thread, progress_bar, shared_out
+from sqcopula.core.parallel import batches, check_n_jobs, map_calls, one_thread, progress_bar
 from sqcopula.core.types import Floats, Integers
 from sqcopula.errors import FitWarning, InputError, describe, require_integer
 from sqcopula.estimators.base import final_step
@@ -103,7 +103,7 @@ def refit_halves(
     label = progress if isinstance(progress, str) else "Refits"
     load_kernels()
     with progress_bar(label, n_resamples, bool(progress)) as step:
-        for _, batch in shared_out([partial(refit, task) for task in tasks], n_jobs):
+        for _, batch in map_calls([partial(refit, task) for task in tasks], n_jobs):
             results |= batch
             step(len(batch))
     ordered = [results[index] for index in range(n_resamples)]

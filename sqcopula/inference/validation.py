@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from sqcopula.core.parallel import one_thread, shared_out
+from sqcopula.core.parallel import map_calls, one_thread
 from sqcopula.core.rows import spaced
 from sqcopula.core.types import Floats, Integers
 from sqcopula.errors import FitWarning
@@ -90,7 +90,7 @@ def cross_validate(
 ) -> HeldOut:
     """Predict each row from the other folds. With ``importance``, also what the checks need."""
     calls = [partial(_fold, model, data, folds, k, levels, importance) for k in range(FOLDS)]
-    parts = [part for _, part in sorted(shared_out(calls, n_jobs))]
+    parts = [part for _, part in sorted(map_calls(calls, n_jobs))]
     order = np.concatenate([part.rows for part in parts]).argsort()
     predictions, outcomes, residuals, expectations = (
         np.concatenate([getattr(part, name) for part in parts])[order]

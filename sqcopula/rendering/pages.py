@@ -11,7 +11,7 @@ from jinja2 import Environment, FileSystemLoader, Template
 from matplotlib.figure import Figure
 
 from sqcopula.core import __version__
-from sqcopula.core.parallel import shared_out
+from sqcopula.core.parallel import map_calls
 from sqcopula.rendering.files import set_aside, write_files
 from sqcopula.rendering.manifest import PAGE, checksum, page_files
 from sqcopula.rendering.style import house_style, render
@@ -96,7 +96,7 @@ class Page:
         """Put each figure's images in its block, and return its files."""
         blocks, files = [block for block in self.blocks if "draw" in block], dict[str, bytes]()
         calls = [partial(_drawn, block["draw"], block["wide"]) for block in blocks]
-        for index, (images, width) in shared_out(calls, n_jobs):
+        for index, (images, width) in map_calls(calls, n_jobs):
             block, stem = blocks[index], blocks[index]["stem"]
             files |= {f"figures/{stem}.{kind}": images[kind] for kind in ("png", "pdf")}
             block |= {

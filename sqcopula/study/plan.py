@@ -6,13 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from sqcopula.errors import InputError, require_between, suggest
-from sqcopula.study.idle import refuse_idle_settings
 from sqcopula.study.paper.protocol import Families, Protocol
-from sqcopula.study.running.backends import Backend
-from sqcopula.study.running.processes import processes_for
+from sqcopula.study.running.executor import Backend
 from sqcopula.study.settings.cell import Cell, Grid
 from sqcopula.study.settings.components import FILE_DESIGN, TEXTS, Component
-from sqcopula.study.settings.compose import RUNNING, Composition, Config, compose, to_yaml
+from sqcopula.study.settings.compose import RUNNING, Composer, Config, to_yaml
 from sqcopula.study.settings.shipped import shipped
 
 
@@ -26,26 +24,6 @@ class Plan:
     output_dir: str | None
     timeout: float | None = None
     configs: list[Config] = field(default_factory=list)
-
-    @classmethod
-    def of(cls, composition: Composition) -> "Plan":
-        """Check every cell, and that every setting takes effect."""
-        configs, folder = list(composition), str(composition.composer.folder)
-        cells = [_cell(config, folder) for config in configs]
-        first = configs[0]
-        for key in RUNNING:
-            if any(config.get(key) != first.get(key) for config in configs):
-                raise InputError(f"{key} differs between the sweeps of the study: give one value.")
-        with processes_for(cells) as processes:
-            refuse_idle_settings(composition, lambda config: _cell(config, folder), processes)
-        return cls(
-            cells,
-            _backend(first.get("backend")),
-            first.get("n_jobs", -1),
-            None if first.get("output_dir") is None else str(first["output_dir"]),
-            first.get("timeout"),
-            configs,
-        )
 
     def yaml(self) -> str:
         """Return the resolved settings, a YAML document for each cell."""
@@ -78,9 +56,24 @@ def load_cells(
     return plan(overrides, paper=paper, config_dir=config_dir).cells
 
 
-def plan(overrides: Sequence[str], **options: Any) -> Plan:
-    """Return the plan for these overrides; the options are those of `compose`."""
-    return Plan.of(compose(overrides, **options))
+def plan(
+    overrides: Sequence[str],
+    *,
+    paper: bool = False,
+    multirun: bool = True,
+    config_dir: str | Path | None = None,
+) -> Plan:
+    """Return the cells that some overrides ask for, and how to run them."""
+    composer = Composer(config_dir)
+    configs = composer.compose(overrides, paper=paper, multirun=multirun)
+    cells = [_cell(config, str(composer.folder)) for config in configs]
+    first = configs[0]
+    for key in RUNNING:
+        if any(config.get(key) != first.get(key) for config in configs):
+            raise InputError(f"{key} differs between the sweeps of the study: give one value.")
+    output_dir = None if first.get("output_dir") is None else str(first["output_dir"])
+    backend = _backend(first.get("backend"))
+    return Plan(cells, backend, first.get("n_jobs", -1), output_dir, first.get("timeout"), configs)
 
 
 def _cell(config: Config, folder: str) -> Cell:

@@ -1,11 +1,9 @@
-"""Running a study: check the cells, make the fits that are not stored, score them, and write."""
+"""Running a study: build the cells, compute what is not stored, score it, and write the tables."""
 
 from collections import Counter, deque
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from sqcopula.core.parallel import check_n_jobs, progress_bar
@@ -13,15 +11,15 @@ from sqcopula.errors import InputError, require_between, say
 from sqcopula.rendering.files import writable_folder
 from sqcopula.study.results.outputs import write_outputs
 from sqcopula.study.results.records import cell_record
-from sqcopula.study.running.backends import Backend
-from sqcopula.study.running.batches import Batch
-from sqcopula.study.running.mistakes import MistakeWatch
-from sqcopula.study.running.outcomes import ESTIMATES, Fit
-from sqcopula.study.running.pool import Pool
-from sqcopula.study.running.preparation import Prepared, prepare
-from sqcopula.study.running.processes import processes_for
-from sqcopula.study.running.reuse import Folders, Generations
+from sqcopula.study.running.building import build_experiments
+from sqcopula.study.running.executor import Backend, Executor
+from sqcopula.study.running.experiment import Experiment
+from sqcopula.study.running.isolation import timed_out
+from sqcopula.study.running.mistakes import watched
+from sqcopula.study.running.results import Folders
+from sqcopula.study.running.reuse import folders_of, missing_tasks, retire_stale_results
 from sqcopula.study.running.store import Store
+from sqcopula.study.running.task import Task
 from sqcopula.study.settings.cell import Cell
 
 
@@ -54,7 +52,7 @@ def run_study(
     timeout : float, optional
         Seconds after which a fit, or a measure of it, is stopped and counted as a failure.
     retry_failed : bool, default=False
-        Make stored failures again, on the same samples.
+        Rerun the fits that failed, on the same samples.
     fresh : bool, default=False
         Reuse nothing. The stored fits are kept, beside the new ones.
     paper_layout : bool, default=False
@@ -72,87 +70,73 @@ def run_study(
     check_n_jobs(n_jobs)
     if timeout is not None:
         require_between("timeout", timeout, 0, 1e6)
-    unique = {cell.fingerprint(): cell for cell in cells}
-    if not unique:
+    cells = list({cell.fingerprint(): cell for cell in cells}.values())
+    if not cells:
         raise InputError("The study has no cells: give at least one.")
 
-    backend = backend or Backend()
-    on_cluster = backend.name != "local" and any(cell.has_plug_ins for cell in unique.values())
-    with (
-        processes_for(unique.values(), required=timeout is not None or on_cluster) as processes,
-        Pool(backend, n_jobs, processes, timeout) as pool,
-    ):
-        prepared = prepare(list(unique.values()), processes)
+    def is_final(cause: str) -> bool:
+        """Tell whether a stored failure stands. A timeout does so only under the same limit."""
+        if cause.startswith("Timeout:") and cause != timed_out(timeout or 0):
+            return False
+        return not retry_failed
+
+    with Executor(cells, backend or Backend(), n_jobs, timeout) as executor:
+        experiments = build_experiments(cells, executor.isolation)
         folder = writable_folder("output_dir", output_dir)
-        store = Store(folder)
+        store = Store(folder, fresh=fresh)
         store.mark_unfinished(command)
 
-        generations = Generations(store, fresh)
-        redone = generations.check(prepared, pool.map, retry_failed)
-        jobs = [
-            _Job(fingerprint, each, generations.folders(each))
-            for fingerprint, each in zip(unique, prepared, strict=True)
-        ]
-        needed = _plan(jobs, store, retry_failed)
-        new_count = _run(jobs, store, pool, progress)
+        redone = retire_stale_results(experiments, store, executor, is_final)
+        folders = {experiment: folders_of(experiment, store) for experiment in experiments}
+        tasks = missing_tasks(folders, store, is_final)
+        for experiment in _run_tasks(tasks, folders, executor, store, progress):
+            store.write_cell(cell_record(experiment, folders[experiment], store))
 
-    summary = write_outputs(folder, store, list(unique), paper_layout, command)
+    fingerprints = [experiment.fingerprint for experiment in experiments]
+    summary = write_outputs(folder, store, fingerprints, paper_layout, command)
     store.mark_unfinished(None)
-    checked = f", after redoing {redone:,} to check them" * bool(redone)
-    say(f"made {new_count:,} fits, and reused {needed - new_count:,}{checked}.")
+    say(_account(tasks, folders, redone))
     return summary
 
 
-@dataclass
-class _Job:
-    """A cell, the folders that hold its fits, and the batches that it has to run."""
-
-    fingerprint: str
-    prepared: Prepared
-    folders: Folders
-    batches: list[Batch] = field(default_factory=list)
-
-
-def _plan(jobs: list[_Job], store: Store, retry_failed: bool) -> int:
-    """Give each job the fits that are neither stored nor an earlier job's; count all it needs."""
-    planned: Counter[str] = Counter()  # A cell needs the first replications in a folder.
-    for job in jobs:
-        count, fits = job.prepared.cell.replications, []
-        for estimator, parts in job.folders.items():
-            missing = {}
-            for part, folder in parts.items():
-                missing[part] = ~store.stored(folder, count, failed=not retry_failed)
-                missing[part][: planned[folder]] = False
-                planned[folder] = max(planned[folder], count)
-            for index in np.flatnonzero(np.any(list(missing.values()), axis=0)).tolist():
-                measures = (part for part in parts if part != ESTIMATES and missing[part][index])
-                fits.append(Fit(index, estimator, tuple(measures)))
-        job.batches = Batch.split(job.prepared, fits)
-    estimates = {parts[ESTIMATES] for job in jobs for parts in job.folders.values()}
-    return sum(planned[folder] for folder in estimates)
+def _run_tasks(
+    tasks: list[Task],
+    folders: dict[Experiment, Folders],
+    executor: Executor,
+    store: Store,
+    progress: bool,
+) -> Iterator[Experiment]:
+    """Store each task's results as they come, and yield each experiment once it has all of its."""
+    unfinished = Counter(folder for task in tasks for folder in task.folders.values())
+    waiting = deque(folders)
+    with progress_bar(
+        "Replications", sum(len(task.indices) for task in tasks), progress
+    ) as advance:
+        for task, results in watched(executor.map(tasks)):
+            for quantity, folder in task.folders.items():
+                store.save(folder, results[quantity])
+                unfinished[folder] -= 1
+            advance(len(task.indices))
+            while waiting and not any(unfinished[each] for each in folders[waiting[0]].values()):
+                yield waiting.popleft()
+    yield from waiting
 
 
-def _run(jobs: list[_Job], store: Store, pool: Pool, progress: bool) -> int:
-    """Store each batch as it comes, and score the cells in order; return the number of fits."""
-    batches = [batch for job in jobs for batch in job.batches]
-    owners = {id(batch): job for job in jobs for batch in job.batches}
-    unscored, watch, new_fits = deque(jobs), MistakeWatch(), set[tuple[str, int]]()
-
-    def score_finished_cells() -> None:
-        # In order, since a cell may use fits that an earlier one makes.
-        while unscored and not any(id(batch) in owners for batch in unscored[0].batches):
-            job = unscored.popleft()
-            record = cell_record(job.fingerprint, job.prepared, job.folders, store)
-            store.write_cell(job.fingerprint, record)
-
-    with progress_bar("Replications", sum(batch.size for batch in batches), progress) as advance:
-        for batch, chunks in pool.map(batches):
-            folders = owners.pop(id(batch)).folders
-            for (estimator, part), chunk in chunks.items():
-                store.write_chunk(folders[estimator][part], chunk)
-            new_fits.update((folders[f.estimator][ESTIMATES], f.replication) for f in batch.fits)
-            watch.see(chunks)
-            score_finished_cells()
-            advance(batch.size)
-    score_finished_cells()
-    return len(new_fits)
+def _account(tasks: list[Task], folders: dict[Experiment, Folders], redone: int) -> str:
+    """Say how many fits were made, and how many reused."""
+    needed: Counter[str] = Counter()
+    for experiment, its_folders in folders.items():
+        for estimator in experiment.cell.estimators:
+            folder = its_folders[estimator.name, None]
+            needed[folder] = max(needed[folder], experiment.cell.replications)
+    made = {
+        (folder, index)
+        for task in tasks
+        for folder in task.folders.values()
+        for index in task.indices
+        if folder in needed
+    }
+    account = f"made {len(made):,} fits, and reused {needed.total() - len(made):,}"
+    if redone:
+        account += f", after redoing {redone:,} to check them"
+    return f"{account}."

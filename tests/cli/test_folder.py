@@ -103,7 +103,7 @@ def test_a_report_says_that_a_run_is_unfinished(simulate, cli, tmp_path, monkeyp
         raise KeyboardInterrupt
 
     simulate()
-    monkeypatch.setattr("sqcopula.study.running.pool.run_batch", interrupt)
+    monkeypatch.setattr("sqcopula.study.running.executor.run_task", interrupt)
     assert simulate("seed=2")[0] == 130 and cli("report", tmp_path / "out")[0] == 0
     assert "A later run is unfinished" in (tmp_path / "out" / "report.html").read_text()
 
@@ -127,7 +127,7 @@ def test_a_hang_or_a_crash_is_a_counted_failure(fault, settings, cause, simulate
     assert found.loc[~failed, ["ise", "bias"]].equals(sound.loc[~failed, ["ise", "bias"]])
 
     (tmp_path / fault).unlink()
-    assert cause in simulate(*common)[1]
+    assert cause in simulate(*common, *settings)[1]
     (tmp_path / "fits").unlink()
     simulate(*common, "--retry-failed")
     assert len((tmp_path / "fits").read_text()) == failed.sum() / 3 + 3  # And three checks.

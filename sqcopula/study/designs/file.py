@@ -14,7 +14,7 @@ from sqcopula.errors import FitWarning, InputError
 from sqcopula.reading.options import FileOptions
 
 _POINTS = 101
-_LAST_READ: dict[str, tuple[Sample, list[str]]] = {}  # Every batch builds the design anew.
+_LAST_READ: dict[str, tuple[Sample, list[str]]] = {}  # Every task builds the design anew.
 
 
 class FileDesign:
@@ -40,9 +40,11 @@ class FileDesign:
     ) -> None:
         if any(each is None for each in (path, outcome, covariates)):
             raise InputError("dgp=file needs dgp.path, dgp.outcome and dgp.covariates=[A,B,...].")
-        options |= {
-            key: _words(options[key]) for key in ("missing", "zero", "keep") if key in options
-        }
+        for key, value in options.items():
+            if key in ("missing", "zero", "keep"):
+                options[key] = _words(value)
+            elif key in ("sheet", "encoding", "delimiter") and value is not None:
+                options[key] = str(value)  # Such as the sheet 2024.
         columns = Columns(str(outcome), _words(covariates), _words(categorical))
         sample, notes = _read(Path(path).expanduser(), columns, FileOptions(**options))
         for note in notes:

@@ -35,6 +35,18 @@ _CHOICES = {
 _COARSE_POINTS = {CopulaDesign: np.linspace(0, 0.95, 20), WavyLinearDesign: np.linspace(-2, 2, 41)}
 _LETTERS = {"gaussian": "G", "clayton": "C", "frank": "F"}
 
+_MARGIN_KEYS = ("bandwidth", "ecdf_offset", "clip", "positive_x_margin", "outcome_range")
+_KEYS_BEHIND = {
+    "cell:occurrence_family": ["fit.occurrence"],
+    "cell:magnitude_family": ["fit.magnitude"],
+    "cell:margins": [f"protocol.{key}" for key in _MARGIN_KEYS],
+    "cell:delta": ["delta"],
+    "cell:zilqr_level": ["protocol.zilqr_level"],
+}
+#: The settings that reach a design or an estimator only through the protocol.
+SHARED_KEYS = {"delta", "fit.occurrence", "fit.magnitude"}
+SHARED_KEYS |= {f"protocol.{key}" for key in (*_CHOICES, *_MARGIN_KEYS)}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Families:
@@ -173,3 +185,29 @@ class Protocol:
             "delta": delta,
             "zilqr_level": self.zilqr_level,
         }
+
+
+def keys_in_use(references: set[str], design: type | None, is_ramped: bool) -> set[str]:
+    """Return those of `SHARED_KEYS` that take effect in a cell.
+
+    Parameters
+    ----------
+    references : set of str
+        What its estimators refer to, such as ``cell:delta``.
+    design : type or None
+        None for a plug-in, which may extend one of the paper's designs.
+    is_ramped : bool
+        Whether the protocol asks for a ramp in the reference curve.
+    """
+    used = {key for reference in references for key in _KEYS_BEHIND.get(reference, ())}
+    if design in (CopulaDesign, None):
+        used.add("protocol.pairing")
+        if "cell:held_parameter" in references:
+            used.add("protocol.magnitude_parameter")
+    if design in (WavyLinearDesign, None):
+        used.add("protocol.ll_reference")
+    if design in (CopulaDesign, WavyLinearDesign):
+        used |= {"protocol.points", "protocol.reference"}
+        if is_ramped:
+            used.add("delta")
+    return used

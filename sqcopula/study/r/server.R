@@ -3,6 +3,22 @@
 local(envir = new.env(parent = baseenv()), {
   marker <- commandArgs(trailingOnly = TRUE)[1]
   models <- new.env()
+  if (!l10n_info()[["UTF-8"]]) suppressWarnings(Sys.setlocale("LC_CTYPE", "C.UTF-8"))
+
+  # Note the files that the script opens, so that a study sees an edit to one of them.
+  open_file <- file
+  opened <- list()
+  note_file <- function(path, mode) {
+    if (is.character(path) && length(path) == 1 && nzchar(path)) {
+      if (!startsWith(path, "/") && !grepl("^(~|[A-Za-z]:)", path)) path <- file.path(getwd(), path)
+      if (!any(startsWith(path, c(R.home(), .libPaths(), tempdir())))) {
+        opened[[path.expand(path)]] <<- if (grepl("[wa+]", mode)) "written" else "read"
+      }
+    }
+  }
+  for (name in c("file", "gzfile")) {
+    suppressMessages(trace(name, bquote(.(note_file)(description, open)), print = FALSE))
+  }
 
   read_value <- function(input) {
     line <- readLines(input, 1)
@@ -36,6 +52,9 @@ local(envir = new.env(parent = baseenv()), {
 
   actions <- list(
     load = function(request) {
+      # At a character that it cannot convert, source() would only warn, and run the lines before.
+      unreadable <- which(is.na(iconv(readLines(request$script, warn = FALSE), "UTF-8", "")))
+      if (length(unreadable)) stop("line ", unreadable[1], " is not UTF-8; save the file as UTF-8")
       source(request$script, encoding = "UTF-8")
       for (name in c("fit", "quantiles")) {
         if (!exists(name, globalenv(), mode = "function", inherits = FALSE)) {
@@ -62,7 +81,7 @@ local(envir = new.env(parent = baseenv()), {
   )
 
   repeat {
-    input <- file("stdin", "r")  # Opened anew, since a script may close all connections.
+    input <- open_file("stdin", "r")  # Opened anew, since a script may close all connections.
     request <- read_value(input)
     close(input)
     tryCatch(
@@ -75,6 +94,8 @@ local(envir = new.env(parent = baseenv()), {
       }, packageStartupMessage = function(condition) tryInvokeRestart("muffleMessage")),
       error = function(condition) reply_text("error", conditionMessage(condition))
     )
+    for (path in names(opened)) reply_text(opened[[path]], path)
+    opened <- list()
     reply("end")
   }
 })

@@ -92,6 +92,9 @@ class Session:
                 self.end()
                 raise
         for kind, content in replies:
+            if kind in ("read", "written"):  # As Python reports the files that it opens itself.
+                sys.audit("open", content, None, os.O_RDONLY if kind == "read" else os.O_WRONLY)
+        for kind, content in replies:
             if kind == "warning":
                 warnings.warn(content, RWarning, stacklevel=3)
             elif kind == "error":
@@ -112,7 +115,7 @@ class Session:
                 if kind == "end":
                     return
                 numbers = [float.fromhex(word) for word in words]
-                is_text = kind in ("text", "warning", "error")
+                is_text = kind in ("text", "warning", "error", "read", "written")
                 yield (
                     kind,
                     bytes(map(int, numbers)).decode(errors="replace") if is_text else numbers,

@@ -13,6 +13,7 @@ from sqcopula.inference.effects import with_value
 from sqcopula.inference.resampling import REFITS, Refits, random_half
 from sqcopula.inputs.columns import take_rows
 from sqcopula.study.running.replication import Replication
+from sqcopula.study.running.sampling import Covariates
 
 _JUMP_POINTS = 5
 
@@ -73,7 +74,12 @@ def bands(
         levels = np.append(levels, jumps + above_jump)
     options = _options(fit, resamples, confidence)
     both = bootstrap_bands(
-        model, fit.sample.X, fit.sample.y, at=fit.points, quantiles=levels, **options
+        model,
+        _named(fit, fit.sample.X),
+        fit.sample.y,
+        at=_named(fit, fit.points),
+        quantiles=levels,
+        **options,
     )
     band = both.quantiles
     result = _coverage(fit, band.lower[:, :count], band.upper[:, :count])
@@ -114,7 +120,8 @@ def effect(
     ends = [fit.true_quantiles(table, fit.levels).mean(axis=0) for table in tables]
     options = _options(fit, resamples, confidence)
     options.update(covariate=covariate, values=values)
-    table = average_quantile_effect(model, sample.X, sample.y, quantiles=fit.levels, **options)
+    X = _named(fit, sample.X)
+    table = average_quantile_effect(model, X, sample.y, quantiles=fit.levels, **options)
     lower, upper = table["lower"].to_numpy(), table["upper"].to_numpy()
     return {
         "effect_coverage": _within(ends[1] - ends[0], lower, upper),
@@ -124,11 +131,18 @@ def effect(
 
 def _options(fit: Replication, resamples: int, confidence: float) -> dict[str, Any]:
     options = {"n_resamples": resamples, "confidence": confidence, "n_jobs": 1}
-    options |= fit.method.usable(fit.models[0], fit.sample.extras)
+    if fit.method:
+        options |= fit.method.usable(fit.models[0], fit.sample.extras)
     return options | {"seed": int(fit.rng.integers(2**31))}
 
 
+def _named(fit: Replication, X: Covariates) -> Covariates:
+    return fit.method.named(X) if fit.method else X
+
+
 def _refits(fit: Replication, count: int) -> Refits:
+    if fit.method is None:
+        raise InputError("measures=bands can refit another package's model only within a study.")
     groups = fit.sample.extras.get("groups", np.arange(len(fit.sample.y)))
     units = np.unique(groups, return_inverse=True)[1]
     halves = (fit.sample.take(random_half(units, fit.rng)) for _ in range(count))

@@ -8,14 +8,16 @@ import numpy as np
 import pandas as pd
 
 from sqcopula.core.types import Booleans, Floats
+from sqcopula.errors import InputError
 from sqcopula.study.results.contrasts import contrasts_at_level
 from sqcopula.study.results.scores import outline, score
 from sqcopula.study.results.summary import RESERVED
-from sqcopula.study.running.outcomes import ESTIMATES, UNDEFINED
-from sqcopula.study.running.preparation import Prepared
-from sqcopula.study.running.reuse import Folders
+from sqcopula.study.running.experiment import Experiment
+from sqcopula.study.running.results import UNDEFINED, Folders
 from sqcopula.study.running.store import Record, Store
 from sqcopula.study.settings.code import versions
+
+_ESTIMATES = ""  # In a stored record, their name among those of the measures.
 
 
 @dataclass(frozen=True)
@@ -40,24 +42,34 @@ class StoredFits:
     problems: list[tuple[int, str, str]]
 
     @classmethod
-    def read(cls, store: Store, keys: Mapping[str, str], shape: tuple[int, ...]) -> "StoredFits":
-        """Read the parts under these keys; ``shape`` is that of the curves."""
-        fits = store.read(keys[ESTIMATES], shape[0])
-        problems = [(index, "failure", cause) for index, cause in fits.failures.items()]
-        cautions = {(i, cause) for i, causes in fits.warnings.items() for cause in causes}
+    def read(cls, store: Store, folders: Mapping[str, str], shape: tuple[int, ...]) -> "StoredFits":
+        """Read one entry of a record's ``keys``; ``shape`` is that of the curves."""
+        indices = range(shape[0])
+        stored = {name: store.load(folder) for name, folder in folders.items()}
+        if any(index not in results.values for results in stored.values() for index in indices):
+            raise InputError(f"Replications are missing from {store.folder}: run the study again.")
+        cautions = {
+            (index, "warning", cause)
+            for results in stored.values()
+            for index, causes in results.warnings.items()
+            for cause in causes
+        }
+        fits = stored.pop(_ESTIMATES)
+        failures = {index: cause for index, cause in fits.failures.items() if index in indices}
+        problems = [*cautions, *[(index, "failure", cause) for index, cause in failures.items()]]
         measures: dict[str, Floats] = {}
-        for part in (part for part in keys if part != ESTIMATES):
-            chunk = store.read(keys[part], shape[0])
-            for name, values in chunk.values.items():
+        for measure, results in stored.items():
+            for name, values in results.stacked(indices).items():
                 taken = name in measures or name in RESERVED or name.endswith("_se")
-                measures[f"{part}_{name}_mean" if taken else name] = values
-            failed = chunk.failures.keys() - fits.failures.keys()
-            problems += [(index, f"failure of {part}", chunk.failures[index]) for index in failed]
-            cautions |= {(i, cause) for i, causes in chunk.warnings.items() for cause in causes}
-        problems += [(index, "warning", cause) for index, cause in cautions]
-        curves = fits.values["curves"] if fits.values else np.full(shape, np.nan)
-        seconds = fits.values.get("seconds", np.full(shape[0], np.nan))
-        return cls(curves, seconds, measures, fits.failures, sorted(problems))
+                measures[f"{measure}_{name}_mean" if taken else name] = values
+            for index, cause in results.failures.items():
+                if index not in failures:
+                    problems.append((index, f"failure of {measure}", cause))
+        problems = sorted(problem for problem in problems if problem[0] in indices)
+        arrays = fits.stacked(indices)
+        if not arrays:
+            arrays = {"curves": np.full(shape, np.nan), "seconds": np.full(shape[0], np.nan)}
+        return cls(arrays["curves"], arrays["seconds"], measures, failures, problems)
 
     @property
     def failed(self) -> Booleans:
@@ -86,21 +98,27 @@ class StoredFits:
         return np.column_stack([errors.sum(axis=1) for errors in each])
 
 
-def cell_record(fingerprint: str, prepared: Prepared, folders: Folders, store: Store) -> Record:
+def cell_record(experiment: Experiment, folders: Folders, store: Store) -> Record:
     """Return all that tables and figures need of a cell whose fits are stored."""
-    cell, target = prepared.cell, prepared.target
-    rows, problems, errors = [], [], {}
-    ranked_by = "imse" if target.has_truth else None
-    for name, parts in folders.items():  # One at a time, which bounds the memory.
-        fits = StoredFits.read(store, parts, (cell.replications, *target.truth.shape))
-        errors[name] = fits.ise(target.truth, target.weights)
-        if not target.has_truth and fits.measures:
+    cell = experiment.cell
+    truth = experiment.truth
+    weights = experiment.weights
+    keys: dict[str, dict[str, str]] = {}
+    for (estimator, measure), folder in folders.items():
+        keys.setdefault(estimator, {})[measure or _ESTIMATES] = folder
+    rows = []
+    problems = []
+    errors = {}
+    ranked_by = "imse" if experiment.has_truth else None
+    for name in keys:  # One at a time, which bounds the memory.
+        fits = StoredFits.read(store, keys[name], (cell.replications, *truth.shape))
+        errors[name] = fits.ise(truth, weights)
+        if not experiment.has_truth and fits.measures:
             ranked_by = ranked_by or next(iter(fits.measures))
             errors[name] = fits.measures.get(ranked_by, errors[name])
         problems += [(i, name, kind, cause) for i, kind, cause in fits.all_problems(cell.levels)]
         for k, level in enumerate(cell.levels):
-            scores = _scores(fits, k, target.truth[:, k], target.weights)
-            rows.append({"tau": level, "estimator": name} | scores)
+            rows.append({"tau": level, "estimator": name} | _scores(fits, k, truth[:, k], weights))
     contrasts = [
         {"tau": level} | row
         for k, level in enumerate(cell.levels)
@@ -109,14 +127,14 @@ def cell_record(fingerprint: str, prepared: Prepared, folders: Folders, store: S
     return {
         "settings": cell.settings(),
         "versions": versions(),
-        "fingerprint": fingerprint,
-        "fit": prepared.fit,
+        "fingerprint": experiment.fingerprint,
+        "fit": experiment.fit_label,
         "ranked_by": ranked_by or cell.measures[0].name,
-        **_points(target.points),
-        "weights": target.weights.tolist(),
-        "rug": prepared.rug,
-        "mismatch": prepared.mismatch,
-        "keys": folders,
+        **_points(experiment.points),
+        "weights": weights.tolist(),
+        "rug": experiment.rug,
+        "mismatch": experiment.mismatch,
+        "keys": keys,
         "results": sorted(rows, key=lambda row: row["tau"]),
         "contrasts": contrasts,
         "problems": sorted(problems, key=lambda problem: problem[0]),

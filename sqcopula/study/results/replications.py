@@ -12,7 +12,7 @@ from sqcopula.core.types import Booleans, Floats
 from sqcopula.errors import InputError, require_choice
 from sqcopula.study.results.records import StoredFits
 from sqcopula.study.results.summary import CELL, read_summary, records_behind, setting_columns
-from sqcopula.study.running.outcomes import UNDEFINED
+from sqcopula.study.running.results import UNDEFINED
 from sqcopula.study.running.sampling import as_frame, as_rows
 from sqcopula.study.running.store import Record, Store
 

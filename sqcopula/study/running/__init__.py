@@ -1,1 +1,1 @@
-"""From a cell to its stored fits. Start with replication.py; the rest works around it."""
+"""From a cell to its stored results. docs/contributing.md has a map; start with replication.py."""

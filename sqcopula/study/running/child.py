@@ -20,7 +20,8 @@ def serve() -> None:
     requests, replies = _take_standard_streams()
     inbox: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
-    load("sqcopula.study.running.batches")  # Before a user's file can hide a module that we need.
+    load("sqcopula.study.running.building")  # Before a user's file can hide a module that we need.
+    load("sqcopula.study.running.task")
     from sqcopula.study.settings import notebook
 
     def reply(kind: str, item: Any = None) -> None:

@@ -1,18 +1,67 @@
 """Dask clusters: on this machine, or in the jobs of a queue such as Slurm's."""
 
-import _thread
 import logging
 import signal
 import sys
 import threading
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeVar
 
 from sqcopula.errors import InputError, describe, say
 from sqcopula.study.settings.hydra_internals import locate
+
+_T = TypeVar("_T")
+_PAUSE = 0.1  # Seconds between two looks at the cluster.
+
+
+def map_on_cluster(
+    calls: Sequence[Callable[[], _T]], client: Any, timeout: float
+) -> Iterator[tuple[int, _T]]:
+    """Yield each call's position and result, as they come. Dask reruns those of a lost worker."""
+    from distributed import KilledWorker, as_completed
+
+    positions = {client.submit(call, pure=False): i for i, call in enumerate(calls)}
+    finished = as_completed(positions)
+    while positions:
+        _wait(finished, client, timeout)
+        # Failures come last, so that all that has finished is stored first.
+        for future in sorted(finished.next_batch(), key=lambda each: each.status != "finished"):
+            try:
+                yield positions.pop(future), future.result()
+            except KilledWorker as error:
+                raise ChildProcessError(
+                    "A task killed every worker that ran it, perhaps for lack of memory: give "
+                    "each worker more, or lower n. The workers' logs say why."
+                ) from error
+            except CancelledError as error:
+                raise ChildProcessError("The connection to the scheduler was lost.") from error
+
+
+def _wait(finished: Any, client: Any, timeout: float) -> None:
+    """Wait for a result. Without a worker that can go on, Dask would do so for ever."""
+    deadline = None
+    while not finished.has_ready():
+        workers = client.scheduler_info().get("workers", {}).values()
+        if any(_can_work(worker) for worker in workers):
+            deadline = None
+        elif deadline is None:
+            deadline = time.monotonic() + timeout
+            say(f"no worker is left; waiting {timeout:g} seconds for another.")
+        elif time.monotonic() > deadline:
+            raise ChildProcessError(
+                "All workers have ended or paused, perhaps at backend.walltime or for lack of "
+                "memory; their logs say why."
+            )
+        time.sleep(_PAUSE)
+
+
+def _can_work(worker: Mapping[str, Any]) -> bool:
+    """Tell whether a worker takes tasks or, if it is short of memory, still has one to finish."""
+    return worker["status"] != "paused" or bool(worker["metrics"]["task_counts"].get("executing"))
 
 
 @contextmanager
@@ -21,7 +70,8 @@ def local_cluster(workers: int) -> Iterator[Any]:
     from distributed import LocalCluster
 
     # Dask's new processes would run a script that has no ``__main__`` guard again.
-    main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    main = sys.modules["__main__"]
+    sys.modules["__main__"] = ModuleType("__main__")
     options: Any = {"dashboard_address": None, "silence_logs": logging.CRITICAL}
     try:
         with LocalCluster(n_workers=workers, threads_per_worker=1, **options) as cluster:
@@ -69,46 +119,10 @@ async def _submit(cluster: Any, jobs: int) -> None:
 def _ended_like_ctrl_c() -> Iterator[None]:
     """Let a closed terminal or a ``kill`` unwind the program, so that it can cancel its jobs."""
     with ExitStack() as stack:
-        for name in ("SIGTERM", "SIGHUP") if _in_main_thread() else ():
-            if (number := getattr(signal, name, None)) and signal.getsignal(
-                number
-            ) == signal.SIG_DFL:
-                signal.signal(number, signal.default_int_handler)
-                stack.callback(signal.signal, number, signal.SIG_DFL)
+        if threading.current_thread() is threading.main_thread():
+            for name in ("SIGTERM", "SIGHUP"):
+                number = getattr(signal, name, None)
+                if number and signal.getsignal(number) == signal.SIG_DFL:
+                    signal.signal(number, signal.default_int_handler)
+                    stack.callback(signal.signal, number, signal.SIG_DFL)
         yield
-
-
-@contextmanager
-def while_workers_last(client: Any, timeout: float) -> Iterator[None]:
-    """Stop the block once there has been no worker for so long. Dask would wait for ever."""
-    done, deserted = threading.Event(), threading.Event()
-
-    def watch() -> None:
-        last_seen, said = time.monotonic(), False
-        while not done.wait(min(timeout, 1)):
-            if client.nthreads():
-                last_seen, said = time.monotonic(), False
-            elif time.monotonic() - last_seen > timeout:
-                deserted.set()
-                return _thread.interrupt_main(signal.SIGTERM)
-            elif not said:
-                said = True
-                say(f"no worker is left; waiting {timeout:g} seconds for another.")
-
-    watcher = threading.Thread(target=watch, daemon=True)
-    if _in_main_thread():
-        watcher.start()
-    try:
-        yield
-    except KeyboardInterrupt:
-        if not deserted.is_set():
-            raise
-        raise ChildProcessError(
-            "All jobs have ended, perhaps at backend.walltime; their logs say why."
-        ) from None
-    finally:
-        done.set()
-
-
-def _in_main_thread() -> bool:
-    return threading.current_thread() is threading.main_thread()

@@ -1,12 +1,7 @@
-"""Checking a design's ``quantile`` against one large draw of its ``sample``.
-
-At a true quantile Q of level tau, P(Y < Q) <= tau <= P(Y <= Q) for every x. So that also holds in
-any set of rows that is chosen by x. The draw consists of many independent samples, whose spread
-gives a standard error that allows for dependent rows.
-"""
+"""Trying a design before a study relies on it."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -14,36 +9,99 @@ import numpy as np
 import pandas as pd
 
 from sqcopula.core.types import Booleans, Floats
+from sqcopula.errors import InputError, describe
 from sqcopula.rendering.tables import percent
-from sqcopula.study.running.sampling import Sample, as_curves, draw
-from sqcopula.study.running.trial import Trial
+from sqcopula.study.designs import Design
+from sqcopula.study.running.sampling import Covariates, Sample, draw
+from sqcopula.study.running.seeding import seed_globals
+from sqcopula.study.settings.cell import Cell
 
-_SAMPLES, _ROWS = 40, 500
+_TRIES = 5
+_SAMPLES = 40
+_ROWS = 500
 _STANDARD_ERRORS = 5.0  # Chance passes this in under one design of 10,000.
 _MOST_COVARIATES = 10
 _MOST_SECONDS = 10.0  # A slow quantile is checked on fewer samples.
 
 
-def large_draw(trial: Trial) -> list[Sample]:
-    """Return the samples, of the cell's own size if the design cannot draw the usual one."""
-    samples: list[Sample] = []
-    for rows in (_ROWS, trial.cell.n):
-        for seed in range(0 if samples else _SAMPLES):
+def try_design(design: Design, name: str, n: int) -> Any:
+    """Refuse a design that cannot draw, or that no seed reaches; return an X as it drew it."""
+    checksums = {}
+    X = None
+    cause = ""
+    for seed in range(_TRIES):  # A design may fail now and then; the study counts that.
+        try:
+            drawn = draw(design, n, seed)
+            checksums[seed] = Sample.checked(drawn, n).checksum()
+            X = drawn[0]
+        except InputError as error:
+            cause = str(error).rstrip(".")
+        except Exception as error:
+            cause = describe(error)
+        if len(set(checksums.values())) > 1:
+            break
+    if not checksums:
+        raise InputError(f"dgp={name} cannot draw a sample ({cause}). Check the design.")
+    seed = min(checksums)
+    repeats = Sample.checked(draw(design, n, seed), n).checksum() == checksums[seed]
+    if not repeats or (len(checksums) > 1 and len(set(checksums.values())) == 1):
+        raise InputError(
+            f"dgp={name} ignores rng, so its samples cannot be both repeated and independent. "
+            "Draw everything from the rng that sample is given."
+        )
+    return X
+
+
+def require_fixed_truth(design: Design, cell: Cell, truth: Callable[[], Floats]) -> None:
+    """Refuse a design whose true quantiles depend on the sample that it drew last."""
+
+    def truth_after(seed: int) -> Floats:
+        with suppress(Exception):  # The study counts a design's failures.
+            draw(design, cell.n, seed)
+        seed_globals(0)
+        return truth()
+
+    first = truth_after(0)
+    for seed in range(1, 2 * _TRIES):
+        if not np.array_equal(truth_after(seed), first):
+            if not np.array_equal(truth_after(0), first):
+                return  # It is simulated, and differs from call to call whatever was drawn.
+            raise InputError(
+                f"dgp={cell.dgp.name}: its truth changes with the sample, but all replications "
+                "are scored against one curve. Draw the parameters in the constructor and sweep "
+                "over them, or leave out quantile and give a measure."
+            )
+
+
+def large_draw(design: Design, n: int, as_sample: Callable[[Any, int], Sample]) -> list[Sample]:
+    """Return many samples, of n rows if the design cannot draw the usual size."""
+    samples = []
+    for rows in (_ROWS, n):
+        for seed in range(_SAMPLES):
             with suppress(Exception):  # The study counts a design's failures.
-                samples.append(trial.checked(draw(trial.design, rows, seed), rows))
+                samples.append(as_sample(draw(design, rows, seed), rows))
+        if samples:
+            break
     return samples
 
 
-def quantile_mismatch(trial: Trial, samples: list[Sample]) -> str | None:
-    """Return a warning if the quantiles do not split the samples as their levels say."""
-    if getattr(trial.design, "quantile_departs", None) or not (samples and trial.target.has_truth):
+def quantile_mismatch(
+    cell: Cell, quantile: Callable[[Covariates], Floats], samples: list[Sample]
+) -> str | None:
+    """Return a warning if the quantiles do not split the samples as their levels say.
+
+    At a true quantile Q of level tau, P(Y < Q) <= tau <= P(Y <= Q) for every x. So that also holds
+    in any set of rows that is chosen by x. The spread between the samples gives a standard error
+    that allows for dependent rows.
+    """
+    if not samples:
         return None
-    levels, name = np.array(trial.cell.levels), trial.cell.dgp.name
-    curves, deadline = [], time.monotonic() + _MOST_SECONDS
+    name = cell.dgp.name
+    curves = []
+    deadline = time.monotonic() + _MOST_SECONDS
     try:
         for sample in samples:
-            x = sample.X[:, 0] if trial.target.flat else sample.X
-            curves.append(as_curves(trial.design.quantile(x.copy(), levels), len(x), levels))
+            curves.append(quantile(sample.X))
             if time.monotonic() > deadline and len(curves) > 1:
                 break
     except Exception as error:
@@ -52,10 +110,11 @@ def quantile_mismatch(trial: Trial, samples: list[Sample]) -> str | None:
         )
     quantiles = np.array(curves)
     samples = samples[: len(curves)]
-    y, X = np.array([each.y for each in samples]), _as_numbers([each.X for each in samples])
+    y = np.array([each.y for each in samples])
+    X = _as_numbers([each.X for each in samples])
 
     misses = []
-    for k, level in enumerate(levels):
+    for k, level in enumerate(cell.levels):
         curve = quantiles[:, :, k]
         for where, rows in _row_sets(X, curve):
             for side, sign, hits in (("below", 1, y < curve), ("at or below", -1, y <= curve)):
@@ -91,7 +150,8 @@ def _row_sets(X: Floats, curve: Floats) -> Iterator[tuple[str, Booleans]]:
 
 def _share(hits: Booleans, rows: Booleans, level: float) -> tuple[float, float]:
     """Return the share of hits among some rows, and the larger of two standard errors for it."""
-    counts, sizes = (hits & rows).sum(axis=1), rows.sum(axis=1)
+    counts = (hits & rows).sum(axis=1)
+    sizes = rows.sum(axis=1)
     total = max(sizes.sum(), 1)
     share = counts.sum() / total if sizes.any() else level
     between_samples = np.sum((counts - share * sizes) ** 2) / total**2

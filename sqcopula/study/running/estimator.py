@@ -2,8 +2,7 @@
 
 import inspect
 import warnings
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -12,130 +11,160 @@ import pandas as pd
 
 from sqcopula.errors import FitWarning, InputError, require_choice
 from sqcopula.estimators.base import final_step
-from sqcopula.study.r.estimator import REstimator
-from sqcopula.study.running.sampling import Sample
+from sqcopula.study.running.sampling import Covariates, Sample
 from sqcopula.study.running.seeding import seed_parameters, with_seed
 from sqcopula.study.settings.components import Component, cell_setting
 
 
-@dataclass(frozen=True)
-class Method:
-    """An estimator, ready for samples.
-
-    Attributes
-    ----------
-    name : str
-    build : callable
-        Gives an unfitted model for a level and a seed.
-    levels : tuple of float
-    settings : mapping
-        All that decides its estimates for a given sample.
-    at_once : bool
-        Whether one fit serves all levels.
-    ignored : tuple of str
-        Further arguments of the design that it is asked to do without.
-    """
-
-    name: str
-    build: Callable[[float, int], Any]
-    levels: tuple[float, ...]
-    settings: Mapping[str, Any]
-    at_once: bool = True
-    ignored: tuple[str, ...] = ()
-
-    def fit(self, sample: Sample) -> list[Any]:
-        """Return the fitted model, or one for each level."""
-        models = [
-            self.build(tau, sample.seed) for tau in self.levels[: 1 if self.at_once else None]
-        ]
-        for model in models:
-            extras = self.usable(model, sample.extras)
-            for name in sorted({*sample.extras} - {*extras, *self.ignored}):
-                note = f"{self.name} cannot use the design's {name!r}, and ignores it."
-                warnings.warn(note, FitWarning, stacklevel=2)
-            # Copies, so that it cannot spoil the others' sample.
-            copies = {name: np.array(values) for name, values in extras.items()}
-            X = sample.X.copy()
-            if sample.names and isinstance(model, REstimator):  # Its formulas use them.
-                X = pd.DataFrame(X, columns=sample.names)
-            model.fit(X, sample.y.copy(), **copies)
-        return models
-
-    def predict(self, models: list[Any], X: Any, extras: Mapping[str, Any]) -> Any:
-        """Return quantiles of shape (rows, levels)."""
-        if extras:
-            usable = self.usable(models[0], extras)
-            extras = {k: v for k, v in usable.items() if _takes(models[0].predict, k)}
-        if self.at_once:
-            return models[0].predict(X.copy(), quantiles=list(self.levels), **extras)
-        return np.column_stack([model.predict(X.copy(), **extras) for model in models])
-
-    def usable(self, model: Any, extras: Mapping[str, Any]) -> dict[str, Any]:
-        """Return those of a design's further arguments that the model is given."""
-        wanted = [name for name in extras if name not in self.ignored]
-        return {name: extras[name] for name in wanted if _takes(model.fit, name)}
-
-
-def make_method(
-    component: Component, levels: tuple[float, ...], from_cell: Mapping[str, Any], negative: bool
-) -> Method:
-    """Set up an estimator, or say why that cannot be done.
+class Estimator:
+    """One of a cell's estimators, which builds a new model for each sample.
 
     Parameters
     ----------
     component : Component
     levels : tuple of float
-        It is fitted once if its ``predict`` takes ``quantiles``, and otherwise once for each.
+        One model serves them all if its ``predict`` takes ``quantiles``. Otherwise each has one.
     from_cell : mapping
         The value of each ``${cell:NAME}``.
-    negative : bool
+    allow_negative : bool
         Whether the design has negative outcomes, which our own estimators must be told.
+    names : list or None
+        The names of the covariates, if the design has some and its samples are matrices.
+
+    Attributes
+    ----------
+    settings : dict
+        All that decides its estimates for a given sample.
     """
-    name, target, is_plug_in = component.name, component.load(), component.is_plug_in
-    path, arguments, told = str(component.target), {}, {}
-    for key, value in component.arguments.items():
-        if setting := cell_setting(value):
-            require_choice(f"estimators.{name}.{key}: cell", setting, from_cell)
-            told[key] = from_cell[setting]
-        else:
-            arguments[key] = value
-    default_key = "quantile" if _takes(target, "quantile") else None
-    level_key = arguments.pop("level_parameter", default_key)
-    ignored = arguments.pop("ignore_extras", None) or ()
-    ignored = (ignored,) if isinstance(ignored, str) else tuple(ignored)
-    if level_key in arguments and arguments.pop(level_key) is not None:
-        warnings.warn(f"estimators.{name}.{level_key} is not used: levels sets it.", stacklevel=2)
-    if negative and not is_plug_in and _takes(target, "allow_negative"):
-        told["allow_negative"] = arguments.pop("allow_negative", True)
 
-    def build(level: float, seed: int) -> Any:
-        in_pipeline = level_key is not None and "__" in level_key
-        at_level = {level_key: level} if level_key and not in_pipeline else {}
-        if is_plug_in:
-            model = component.call(with_seed(path, arguments, seed) | at_level, told)
-        else:
-            model = component.call(arguments | at_level, told)
-        model = model() if isinstance(model, partial) else model
+    def __init__(
+        self,
+        component: Component,
+        levels: tuple[float, ...],
+        from_cell: Mapping[str, Any],
+        allow_negative: bool,
+        names: list[Any] | None,
+    ) -> None:
+        self.name = component.name
+        self.levels = levels
+        self._component = component
+        # A user's own class may index a matrix. Ours, R's and scikit-learn's may name columns.
+        knows_names = all(target.startswith("sklearn.") for target in component.plug_ins)
+        self._names = names if knows_names else None
+
+        target = component.load()
+        self._arguments = dict(component.arguments)
+        self._told = {}  # The values from the cell, which Hydra must not interpret.
+        for key, value in component.arguments.items():
+            if setting := cell_setting(value):
+                require_choice(f"estimators.{self.name}.{key}: cell", setting, from_cell)
+                self._told[key] = from_cell[setting]
+                del self._arguments[key]
+        if allow_negative and not component.is_plug_in and takes(target, "allow_negative"):
+            self._told["allow_negative"] = self._arguments.pop("allow_negative", True)
+
+        usual_key = "quantile" if takes(target, "quantile") else None
+        self._level_key = self._arguments.pop("level_parameter", usual_key)
+        if self._arguments.pop(self._level_key, None) is not None:
+            note = f"estimators.{self.name}.{self._level_key} is not used: levels sets it."
+            warnings.warn(note, stacklevel=2)
+        ignored = self._arguments.pop("ignore_extras", None) or ()
+        self._ignored = (ignored,) if isinstance(ignored, str) else tuple(ignored)
+
+        self._at_once = self._try_model()
+        self.settings = {
+            "target": component.target,
+            "arguments": self._arguments | component.taken_texts(),
+            "told": repr(self._told),
+            "level": self._level_key,
+            "ignored": self._ignored,
+        }
+
+    def fit(self, sample: Sample) -> list[Any]:
+        """Return the fitted model, or one for each level."""
+        levels = self.levels[:1] if self._at_once else self.levels
+        models = [self._build(level, sample.seed) for level in levels]
+        for model in models:
+            extras = self.usable(model, sample.extras)
+            for name in sample.extras:
+                if name not in extras and name not in self._ignored:
+                    note = f"{self.name} cannot use the design's {name!r}, and ignores it."
+                    warnings.warn(note, FitWarning, stacklevel=2)
+            # Copies, so that it cannot spoil the others' sample.
+            copies = {name: np.array(values) for name, values in extras.items()}
+            model.fit(self.named(sample.X).copy(), sample.y.copy(), **copies)
+        return models
+
+    def predict(self, models: list[Any], X: Covariates, extras: Mapping[str, Any]) -> Any:
+        """Return what the models give for quantiles of shape (rows, levels)."""
+        extras = self.usable(models[0], extras)
+        return predict_levels(models, self.named(X), self.levels, extras, at_once=self._at_once)
+
+    def usable(self, model: Any, extras: Mapping[str, Any]) -> dict[str, Any]:
+        """Return those of a design's further arguments that the model is given."""
+        wanted = [name for name in extras if name not in self._ignored]
+        return {name: extras[name] for name in wanted if takes(model.fit, name)}
+
+    def named(self, X: Covariates) -> Covariates:
+        """Return covariates in the form in which the models get them."""
+        if self._names is None:
+            return X
+        return pd.DataFrame(np.asarray(X, float), columns=self._names)
+
+    def _build(self, level: float, seed: int) -> Any:
+        component = self._component
+        arguments = dict(self._arguments)
+        if component.is_plug_in:
+            arguments = with_seed(str(component.target), arguments, seed)
+        in_pipeline = self._level_key is not None and "__" in self._level_key
+        if self._level_key and not in_pipeline:
+            arguments[self._level_key] = level
+        model = component.call(arguments, self._told)
+        if isinstance(model, partial):
+            model = model()
         if in_pipeline:
-            model.set_params(**{level_key: level})
-        return seed_parameters(model, seed) if is_plug_in else model
+            model.set_params(**{self._level_key: level})
+        if component.is_plug_in:
+            seed_parameters(model, seed)
+        return model
 
-    try:
-        model = build(levels[0], 0)
-    except (AttributeError, TypeError, ValueError) as error:
-        raise InputError(f"estimators.{name}: {error}") from None
-    at_once = _takes(getattr(final_step(model), "predict", None), "quantiles")
-    if not (at_once or level_key) or not hasattr(model, "fit") or not hasattr(model, "predict"):
-        raise InputError(
-            f"estimators.{name} needs fit and predict, and a way to set the level: add "
-            "level_parameter, the name of its constructor's argument for that."
-        )
-    settings = {"target": component.target, "arguments": arguments, "told": repr(told)}
-    settings |= component.taken_texts()
-    return Method(
-        name, build, levels, settings | {"level": level_key, "ignored": ignored}, at_once, ignored
-    )
+    def _try_model(self) -> bool:
+        """Build a model, and tell whether it predicts all levels at once."""
+        try:
+            model = self._build(self.levels[0], 0)
+        except (AttributeError, TypeError, ValueError) as error:
+            raise InputError(f"estimators.{self.name}: {error}") from None
+        at_once = predicts_at_once(model)
+        if not (
+            hasattr(model, "fit") and hasattr(model, "predict") and (at_once or self._level_key)
+        ):
+            raise InputError(
+                f"estimators.{self.name} needs fit and predict, and a way to set the level: add "
+                "level_parameter, the name of its constructor's argument for that."
+            )
+        return at_once
 
 
-def _takes(function: Any, parameter: str) -> bool:
+def predict_levels(
+    models: list[Any],
+    X: Covariates,
+    levels: Iterable[float],
+    extras: Mapping[str, Any],
+    *,
+    at_once: bool,
+) -> Any:
+    """Ask one model for all levels, or each model for its own."""
+    extras = {name: extras[name] for name in extras if takes(models[0].predict, name)}
+    if at_once:
+        return models[0].predict(X.copy(), quantiles=list(levels), **extras)
+    return np.column_stack([model.predict(X.copy(), **extras) for model in models])
+
+
+def predicts_at_once(model: Any) -> bool:
+    """Tell whether a model's ``predict`` takes several levels."""
+    return takes(getattr(final_step(model), "predict", None), "quantiles")
+
+
+def takes(function: Any, parameter: str) -> bool:
+    """Tell whether a function has a parameter of this name."""
     return callable(function) and parameter in inspect.signature(function).parameters

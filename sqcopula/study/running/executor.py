@@ -1,16 +1,26 @@
-"""Where a study's work runs: on this machine, on a Dask cluster, or in the jobs of a queue."""
+"""Where tasks run: on this machine, on a Dask cluster, or in the jobs of a queue."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, Self
 
-from joblib import Parallel, effective_n_jobs, parallel_config
+from joblib import effective_n_jobs
 
-from sqcopula.core.parallel import WORKER_DIED, local_workers
+from sqcopula.core.compiled import load_kernels
+from sqcopula.core.parallel import map_calls
 from sqcopula.errors import InputError, require_between, require_choice, require_integer
-from sqcopula.study.running.clusters import local_cluster, queued_cluster, while_workers_last
-from sqcopula.study.running.processes import Processes
+from sqcopula.study.running.clusters import local_cluster, map_on_cluster, queued_cluster
+from sqcopula.study.running.isolation import end_processes, isolation_for
+from sqcopula.study.running.results import Quantity, Results
+from sqcopula.study.running.seeding import globals_restored
+from sqcopula.study.running.task import Task, run_task
+from sqcopula.study.settings.cell import Cell
+
+# The paper's estimators fit this many rows in about the time that workers need to start.
+_FEW_ROWS = 600_000
+_LEAST_COST = 400  # In rows: a smaller sample costs no less.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,11 +30,11 @@ class Backend:
     Parameters
     ----------
     name : {"local", "dask", "slurm"}
-        Processes on this machine, joblib's Dask back end, or Dask workers in the jobs of a queue.
+        Processes on this machine, a Dask cluster, or Dask workers in the jobs of a queue.
     address : str or None
         For ``dask``, a scheduler's address. None starts a cluster on this machine.
     timeout : float
-        Seconds to wait for the scheduler, and for a worker.
+        Seconds to wait for the scheduler, and whenever there is no worker.
     jobs : int
         For ``slurm``, how many to submit.
     cluster : mapping
@@ -47,53 +57,88 @@ class Backend:
         if self.name != "slurm" and (self.cluster or self.jobs != 1):
             raise InputError("backend.jobs and a queue's settings need backend=slurm.")
 
-    @contextmanager
-    def workers(self, n_jobs: int, processes: Processes | None = None) -> Iterator[Parallel]:
-        """Start the workers, and give a pool that yields results as they come."""
-        if self.name != "local":
-            with self._dask(n_jobs, processes) as pool:
-                yield pool
-        elif processes and processes.clean:  # These workers only wait for their processes.
-            yield Parallel(n_jobs, "threading", return_as="generator_unordered", batch_size=1)
-        else:
-            with local_workers(n_jobs) as pool:
-                yield pool
 
-    @contextmanager
-    def _dask(self, n_jobs: int, processes: Processes | None) -> Iterator[Parallel]:
+class Executor(ExitStack):
+    """Runs a study's tasks. Workers start with the first task, and end with the ``with`` block.
+
+    Attributes
+    ----------
+    isolation : Isolation or None
+        Set if fits run in clean processes: for plug-ins, and for a timeout.
+    """
+
+    def __init__(
+        self, cells: Sequence[Cell], backend: Backend, n_jobs: int, timeout: float | None
+    ) -> None:
+        super().__init__()
+        self._backend = backend
+        self._n_jobs = n_jobs
+        self._timeout = timeout
+        sends_plug_ins = backend.name != "local" and any(cell.has_plug_ins for cell in cells)
+        self.isolation = isolation_for(cells, required=sends_plug_ins or timeout is not None)
+
+    def __enter__(self) -> Self:
+        self.enter_context(globals_restored())
+        if self.isolation:
+            self.callback(end_processes, self.isolation)
+        return self
+
+    def map(self, tasks: Sequence[Task]) -> Iterator[tuple[Task, dict[Quantity, Results]]]:
+        """Yield each task with its results, as they come."""
+        if not tasks:
+            return
+        load_kernels()  # Here, or else every worker would compile them.
+        calls = [partial(run_task, task, self.isolation, self._timeout) for task in tasks]
+        if self._backend.name != "local":
+            finished = map_on_cluster(calls, self._client, self._backend.timeout)
+        elif self.isolation:  # These workers only wait for their clean processes.
+            finished = map_calls(calls, self._n_jobs, threads=True)
+        else:
+            finished = map_calls(calls, self._n_jobs if _needs_workers(tasks) else 1)
         try:
-            from distributed import Client, KilledWorker
+            for position, results in finished:
+                yield tasks[position], results
+        except ChildProcessError as error:
+            resume = "Finished work is stored: run the same command to resume."
+            raise ChildProcessError(f"{error} {resume}") from error
+
+    @cached_property
+    def _client(self) -> Any:
+        """A Dask client whose cluster has a worker."""
+        backend = self._backend
+        try:
+            from distributed import Client
         except ImportError:
             raise InputError(
-                f"backend={self.name} needs Dask: install sqcopula's dask extra."
+                f"backend={backend.name} needs Dask: install sqcopula's dask extra."
             ) from None
-        with ExitStack() as stack:
-            queued = self.name == "slurm"
-            cluster = self.address or stack.enter_context(
-                queued_cluster(self.cluster, self.jobs)
-                if queued
-                else local_cluster(effective_n_jobs(n_jobs))
-            )
-            try:
-                client = stack.enter_context(Client(cluster, timeout=self.timeout))
-                client.wait_for_workers(1, timeout=self.timeout)
-            except (OSError, ValueError, TypeError) as error:
+        cluster = backend.address
+        if backend.name == "slurm":
+            cluster = self.enter_context(queued_cluster(backend.cluster, backend.jobs))
+        elif cluster is None:
+            cluster = self.enter_context(local_cluster(effective_n_jobs(self._n_jobs)))
+        try:
+            client = self.enter_context(Client(cluster, timeout=backend.timeout))
+            client.wait_for_workers(1, timeout=backend.timeout)
+        except (OSError, ValueError, TypeError) as error:
+            if backend.name == "slurm":
                 raise InputError(
-                    f"The queue gave no worker within backend.timeout={self.timeout:g} seconds. "
+                    f"The queue gave no worker within backend.timeout={backend.timeout:g} seconds. "
                     "Raise that, ask for less, or read the jobs' logs in backend.log_directory."
-                    if queued
-                    else f"backend.address={self.address} has no scheduler with a worker "
-                    f"({error}). Start them, or raise backend.timeout."
                 ) from None
-            if queued:
-                stack.enter_context(while_workers_last(client, self.timeout))
-            if processes and processes.clean:
-                stack.callback(client.run, processes.close, on_error="ignore")
-            stack.enter_context(parallel_config("dask"))
-            try:
-                # A deep queue keeps workers busy that join after the start.
-                yield Parallel(
-                    -1, return_as="generator_unordered", batch_size=1, pre_dispatch="64 + 4*n_jobs"
-                )
-            except KilledWorker as error:
-                raise ChildProcessError(WORKER_DIED) from error
+            raise InputError(
+                f"backend.address={backend.address} has no scheduler with a worker ({error}). "
+                "Start them, or raise backend.timeout."
+            ) from None
+        if self.isolation:
+            self.callback(client.run, end_processes, self.isolation, on_error="ignore")
+        return client
+
+
+def _needs_workers(tasks: Sequence[Task]) -> bool:
+    """Tell whether tasks without clean processes gain by workers, and can be sent to them."""
+    cells = [task.experiment.cell for task in tasks]
+    if any(cell.has_plug_ins for cell in cells):
+        return False
+    rows = sum(len(task.indices) * max(task.experiment.cell.n, _LEAST_COST) for task in tasks)
+    return rows >= _FEW_ROWS or not all(cell.is_quick for cell in cells)

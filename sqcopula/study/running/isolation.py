@@ -14,7 +14,7 @@ import threading
 import uuid
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any, cast
@@ -22,7 +22,6 @@ from typing import IO, Any, cast
 from sqcopula.core.parallel import WORKER_DIED, one_thread
 from sqcopula.errors import InputError, describe
 from sqcopula.study.running.child import end_with_descendants
-from sqcopula.study.running.seeding import globals_restored
 from sqcopula.study.settings import notebook
 from sqcopula.study.settings.cell import Cell
 
@@ -32,92 +31,38 @@ _ENVIRONMENT = dict.fromkeys(
 )
 _LOCK = threading.Lock()
 _RUNNING: dict[str, list["_Process"]] = {}  # By run. Each Dask worker has its own.
-_CLOSED: set[str] = set()
-
-
-class LostError(ChildProcessError):
-    """A process hung or crashed, and was ended. The message is the cause of the failure."""
+_ENDED: set[str] = set()
 
 
 @dataclass(frozen=True)
-class Processes:
-    """Where a run's functions are called. It can be sent to a worker.
+class Isolation:
+    """What a clean process must know of a run. It can be sent to a worker.
 
     Attributes
     ----------
-    clean : bool
-        Whether that is in clean processes, or in the caller's own.
     run : str
         The run's ID.
     path, cwd
-        The caller's import path and working directory.
+        The command's import path and working directory.
     by_value : dict
         The plug-ins that cannot be imported, packed.
     """
 
-    clean: bool
     run: str
     path: list[str]
     cwd: str
     by_value: dict[str, bytes]
 
-    def stream(
-        self,
-        cell: Cell,
-        function: Callable[..., Iterator[Any]],
-        *arguments: Any,
-        timeout: float | None = None,
-    ) -> Iterator[Any]:
-        """Yield what a function does. The timeout applies to each item but the first."""
-        if not self.clean:
-            with one_thread():
-                yield from function(*arguments)
-            return
-        process = self._acquire(folders_of(cell))
-        try:
-            process.send((function, arguments))
-            kind, item = process.receive(None)
-            while kind == "item":
-                yield item
-                kind, item = process.receive(timeout)
-        except BaseException:
-            process.end()
-            raise
-        process.busy = False
-        if kind == "error":
-            raise item
 
-    def close(self) -> None:
-        """End the processes that this machine has started for the run."""
-        with _LOCK:
-            _CLOSED.add(self.run)
-            for process in _RUNNING.pop(self.run, []):
-                process.end()
-
-    def _acquire(self, folders: list[str]) -> "_Process":
-        with _LOCK:
-            if self.run in _CLOSED:  # A batch that was under way would otherwise go on.
-                raise ChildProcessError("The run has ended.")
-            processes = _RUNNING.setdefault(self.run, [])
-            processes[:] = [each for each in processes if each.is_alive]
-            for process in processes:
-                if not process.busy and process.folders == folders:
-                    process.busy = True
-                    return process
-            processes.append(process := _Process(folders, self.cwd))
-        process.send((folders, self.path, self.by_value))
-        return process
-
-
-@contextmanager
-def processes_for(cells: Iterable[Cell], *, required: bool = False) -> Iterator[Processes]:
-    """Give clean processes if a cell has plug-ins, or if they are required, and end them after."""
+def isolation_for(cells: Iterable[Cell], *, required: bool) -> Isolation | None:
+    """Ask for clean processes if a cell has plug-ins that can go there, or if they are required."""
     components = [each for cell in cells for each in cell.components if each.is_plug_in]
-    targets = {(target, each.folder) for each in components for target in each.plug_ins}
-    clean, by_value = required or bool(targets), {}
-    for target in (
-        target for target, folder in targets if notebook.is_unimportable(target, folder)
-    ):
+    if not (components or required):
+        return None
+    by_value = {}
+    for target, folder in {(name, each.folder) for each in components for name in each.plug_ins}:
+        if not notebook.is_unimportable(target, folder):
+            continue
         try:
             by_value[target] = notebook.pack(target)
         except AttributeError:
@@ -127,27 +72,81 @@ def processes_for(cells: Iterable[Cell], *, required: bool = False) -> Iterator[
             if required:
                 raise InputError(f"{cause}. Move it to a module of its own.") from None
             warnings.warn(f"{cause}, so the study runs in this one.", stacklevel=3)
-            clean = False
-    processes = Processes(
-        clean, uuid.uuid4().hex, list(map(str, sys.path)), str(Path.cwd()), by_value
-    )
+            return None
+    return Isolation(uuid.uuid4().hex, list(map(str, sys.path)), str(Path.cwd()), by_value)
+
+
+def stream(
+    isolation: Isolation | None,
+    folders: list[str],
+    function: Callable[..., Iterator[Any]],
+    *arguments: Any,
+    timeout: float | None = None,
+) -> Iterator[Any]:
+    """Yield what a function yields: in a clean process that imports from the folders, or else here.
+
+    Raises
+    ------
+    TimeoutError
+        If an item after the first takes longer than the timeout. The process is ended.
+    ChildProcessError
+        If the process crashes.
+    """
+    if isolation is None:
+        with one_thread():
+            yield from function(*arguments)
+        return
+    process = _acquire(isolation, folders)
     try:
-        with globals_restored():
-            yield processes
-    finally:
-        processes.close()
+        process.send((function, arguments))
+        kind, item = process.receive(None)
+        while kind == "item":
+            yield item
+            kind, item = process.receive(timeout)
+    except BaseException:
+        process.end()
+        raise
+    process.busy = False
+    if kind == "error":
+        raise item
 
 
-def folders_of(cell: Cell) -> list[str]:
-    """Return the folders that a cell imports from. Each set of them needs its own processes."""
-    return sorted({each.folder for each in cell.components if each.folder})
+def end_processes(isolation: Isolation) -> None:
+    """End the processes that this machine has started for a run."""
+    with _LOCK:
+        _ENDED.add(isolation.run)
+        for process in _RUNNING.pop(isolation.run, []):
+            process.end()
+
+
+def timed_out(timeout: float) -> str:
+    """Return the cause of failure of a fit that outlasted the timeout."""
+    return f"Timeout: no result within timeout={timeout:g} seconds"
+
+
+def _acquire(isolation: Isolation, folders: list[str]) -> "_Process":
+    with _LOCK:
+        if isolation.run in _ENDED:  # A task that was under way would otherwise go on.
+            raise ChildProcessError("The run has ended.")
+        processes = _RUNNING.setdefault(isolation.run, [])
+        processes[:] = [each for each in processes if each.is_alive]
+        for process in processes:
+            if not process.busy and process.folders == folders:
+                process.busy = True
+                return process
+        process = _Process(folders, isolation.cwd)
+        processes.append(process)
+    process.send((folders, isolation.path, isolation.by_value))
+    return process
 
 
 class _Process:
     """A Python process that runs `child.serve`, with pickles on its standard input and output."""
 
     def __init__(self, folders: list[str], cwd: str) -> None:
-        self.folders, self.busy, self._ended = folders, True, False
+        self.folders = folders
+        self.busy = True
+        self._ended = False
         script = "import sys; sys.path[:] = sys.argv[1:]; import sqcopula.study.running.child as c"
         self._process = subprocess.Popen(
             [sys.executable, "-c", f"{script}; del sys.argv[1:]; c.serve()", *map(str, sys.path)],
@@ -179,10 +178,10 @@ class _Process:
             return pickle.load(self._replies)
         except (EOFError, pickle.UnpicklingError):
             if timeout and self._ended:
-                raise LostError(f"Timeout: no result within timeout={timeout:g} seconds") from None
+                raise TimeoutError(timed_out(timeout)) from None
             code = self._process.wait()
             how = f"exit code {code}" if code >= 0 else signal.strsignal(-code)
-            raise LostError(f"Crash: the plug-in ended its process ({how})") from None
+            raise ChildProcessError(f"Crash: the plug-in ended its process ({how})") from None
         finally:
             alarm.cancel()
 

@@ -1,6 +1,7 @@
 """Running one replication alone, to debug it."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,10 +9,10 @@ import pandas as pd
 from sqcopula.core.parallel import one_thread
 from sqcopula.errors import require_integer
 from sqcopula.rendering.files import set_aside, to_csv, writable_folder, write_files
+from sqcopula.study.running.experiment import Experiment
 from sqcopula.study.running.replication import run_replication, take_measure
-from sqcopula.study.running.sampling import as_frame
+from sqcopula.study.running.sampling import Covariates, Sample, as_frame
 from sqcopula.study.running.seeding import globals_restored
-from sqcopula.study.running.trial import Trial
 from sqcopula.study.settings.cell import Cell
 
 
@@ -19,24 +20,38 @@ def replay(cell: Cell, index: int, output_dir: Path) -> Path:
     """Write a replication's sample, then its estimates; a plug-in's exception is not caught."""
     require_integer("--replay", index, 0, cell.replications - 1)
     with globals_restored(), one_thread():
-        trial = Trial(cell)
+        experiment = Experiment(cell)
         folder = writable_folder("output_dir", output_dir / f"replication_{index}")
         set_aside(folder, ["sample.csv", "estimates.csv"], quietly=True)
-        sample = trial.draw_sample(index)
-        rows = as_frame(sample.X).assign(y=sample.y, **sample.extras)
+        sample = experiment.draw_sample(index)
+        rows = _beside(sample.X, experiment.names, {"y": sample.y, **sample.extras})
         write_files(folder, {"sample.csv": to_csv(rows)})
-        write_files(folder, {"estimates.csv": to_csv(_estimates(trial, index))})
+        write_files(folder, {"estimates.csv": to_csv(_estimates(experiment, index, sample))})
     return folder
 
 
-def _estimates(trial: Trial, index: int) -> pd.DataFrame:
-    points, levels = trial.target.points, trial.cell.levels
-    table = as_frame(points).iloc[np.arange(len(points)).repeat(len(levels))]
-    table = table.assign(tau=np.tile(levels, len(points)), truth=trial.target.truth.ravel())
-    for name in trial.methods:
-        replication = run_replication(trial, name, index)
-        table[name] = replication.estimates.ravel()
-        for measure in trial.measures:
-            for key, values in take_measure(replication, measure).items():
-                table[f"{name}_{key}"] = np.tile(values, len(points))
-    return table
+def _estimates(experiment: Experiment, index: int, sample: Sample) -> pd.DataFrame:
+    count = len(experiment.points)
+    levels = experiment.cell.levels
+    columns = {"tau": np.tile(levels, count), "truth": experiment.truth.ravel()}
+    for name in experiment.estimators:
+        replication = run_replication(experiment, name, index, sample)
+        columns[name] = replication.estimates.ravel()
+        for measure in experiment.measures:
+            for key, values in take_measure(experiment, measure, replication).items():
+                columns[f"{name}_{key}"] = np.tile(values, count)
+    points = as_frame(experiment.points).iloc[np.arange(count).repeat(len(levels))]
+    return _beside(points, experiment.names, columns)
+
+
+def _beside(X: Covariates, names: list[Any] | None, columns: dict[str, Any]) -> pd.DataFrame:
+    """Return covariates and further columns. A covariate whose name is taken gets ``x_``."""
+    table = as_frame(X).reset_index(drop=True)
+    if names:
+        table.columns = names
+    for name in columns:
+        free = name
+        while name in table and (free in table or free in columns):
+            free = f"x_{free}"
+        table = table.rename(columns={name: free})
+    return table.assign(**{name: np.asarray(values) for name, values in columns.items()})

@@ -1,49 +1,83 @@
-"""One replication: draw a sample, fit an estimator, and predict where the truth is known."""
+"""One replication: fit an estimator to a sample, and predict where the truth is known."""
 
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import InitVar, dataclass, field
+from typing import Any, cast
 
 import numpy as np
 
 from sqcopula.core.types import Floats
-from sqcopula.study.running.methods import Method
-from sqcopula.study.running.sampling import Sample, as_curves, as_rows, nan_where_undefined
-from sqcopula.study.running.trial import Trial
+from sqcopula.errors import InputError
+from sqcopula.study.designs import Design
+from sqcopula.study.running.estimator import Estimator, predict_levels, predicts_at_once
+from sqcopula.study.running.experiment import Experiment
+from sqcopula.study.running.sampling import (
+    Covariates,
+    Sample,
+    as_curves,
+    as_rows,
+    is_on_line,
+    nan_where_undefined,
+    quantiles_of,
+)
+from sqcopula.study.running.seeding import seed_globals
 
 _MEASURES_STREAM = 1
+_LEFT_OUT: Any = None
+_NO_TRUTH = "The design has no true quantile: use measures=[pinball]."
 
 
-def run_replication(trial: Trial, estimator: str, index: int) -> "Replication":
+def run_replication(
+    experiment: Experiment, estimator: str, index: int, sample: Sample
+) -> "Replication":
     """Fit one estimator to the sample that has this index."""
-    method, points = trial.methods[estimator], trial.target.points
-    sample = trial.draw_sample(index)
-    trial.seed_plug_ins(sample.seed)
+    method = experiment.estimators[estimator]
+    if experiment.cell.has_plug_ins:
+        seed_globals(sample.seed)
     start = time.perf_counter()
     models = method.fit(sample)
-    estimates = as_curves(method.predict(models, points, {}), len(points), method.levels)
-    return Replication(trial, method, index, sample, models, estimates, time.perf_counter() - start)
-
-
-def take_measure(replication: "Replication", name: str) -> dict[str, Floats]:
-    """Return a measure's named values, each with one number for each level; NaN is undefined."""
-    trial, sample = replication.trial, replication.sample
-    shown = replace(  # Copies, so that one measure cannot spoil what the next is shown.
-        replication,
-        sample=sample.take(np.arange(len(sample.y))),
-        estimates=replication.estimates.copy(),
-        rng=trial.start_stream(replication.index, _MEASURES_STREAM),
+    predicted = method.predict(models, experiment.points, {})
+    estimates = as_curves(predicted, len(experiment.points), method.levels)
+    seconds = time.perf_counter() - start
+    return Replication(
+        sample=sample,
+        estimates=estimates,
+        models=models,
+        method=method,
+        index=index,
+        seconds=seconds,
+        rng=_LEFT_OUT,
     )
-    returned = trial.measures[name](shown)
+
+
+def take_measure(experiment: Experiment, name: str, fitted: "Replication") -> dict[str, Floats]:
+    """Return a measure's named values, each with one number for each level; NaN is undefined."""
+    shown = Replication(  # With copies, so that one measure cannot spoil what the next is shown.
+        sample=fitted.sample.take(np.arange(len(fitted.sample.y))),
+        design=experiment.design,
+        levels=np.array(experiment.cell.levels),
+        points=experiment.points.copy(),
+        weights=experiment.weights.copy(),
+        truth=experiment.truth.copy() if experiment.has_truth else cast(Floats, _NoTruth()),
+        estimates=fitted.estimates.copy(),
+        models=fitted.models,
+        rng=experiment.random_stream(fitted.index, _MEASURES_STREAM),
+        method=fitted.method,
+        experiment=experiment,
+        index=fitted.index,
+        seconds=fitted.seconds,
+    )
+    returned = experiment.measures[name](shown)
     named = returned if isinstance(returned, Mapping) else {name: returned}
-    failed = np.isnan(replication.estimates[0])
-    if any(np.shape(values) not in ((), failed.shape) for values in named.values()):
-        raise ValueError("must return a number, or one for each level")
-    return {
-        str(key): nan_where_undefined(np.where(failed, np.nan, np.asarray(values, float))[None])[0]
-        for key, values in named.items()
-    }
+    failed = np.isnan(fitted.estimates[0])
+    measured = {}
+    for key, values in named.items():
+        if np.shape(values) not in ((), failed.shape):
+            raise ValueError("must return a number, or one for each level")
+        by_level = np.where(failed, np.nan, np.asarray(values, float))
+        measured[str(key)] = nan_where_undefined(by_level[None])[0]
+    return measured
 
 
 @dataclass(frozen=True)
@@ -52,67 +86,86 @@ class Replication:
 
     A measure is a function of this. It returns a number, a number for each level, or a dict of
     either, with NaN where it is undefined. The summary gives its mean, with a standard error.
+    To test a measure, build a replication by keyword, with only what that measure reads.
 
     Attributes
     ----------
-    index : int
-        The replication's number, from 0.
     sample : Sample
         The data: ``X`` in the form of `points`, ``y``, and ``extras`` for ``fit``.
+    design : Design
+    levels : ndarray of shape (levels,)
+    points : ndarray of shape (points, covariates), or DataFrame
+        Where errors are averaged.
+    weights : ndarray of shape (points,)
+        The weight of each point; they add up to 1.
+    truth, estimates : ndarray of shape (points, levels)
+        The true and the estimated quantiles there.
     models : list
         The fitted model, or one for each level if it cannot predict all.
-    estimates : ndarray of shape (points, levels)
-        The estimated quantiles at the points.
-    seconds : float
-        The time to fit and to predict.
     rng : numpy.random.Generator
         For the measure's own randomness. Every estimator gets the same stream.
+    method, experiment
+        The runner's estimator and cell. Leave them out.
+    index : int
+        The replication's number, from 0.
+    seconds : float
+        The time to fit and to predict.
+
+    Examples
+    --------
+    >>> def worst_error(fit):
+    ...     return np.abs(fit.estimates - fit.truth).max(axis=0)
+    >>> worst_error(Replication(truth=np.zeros((2, 1)), estimates=np.array([[1.0], [-3.0]])))
+    array([3.])
     """
 
-    trial: Trial
-    method: Method
-    index: int
-    sample: Sample
-    models: list[Any]
-    estimates: Floats
-    seconds: float
-    rng: Any = None
+    sample: Sample = _LEFT_OUT
+    design: Design = _LEFT_OUT
+    levels: Floats = _LEFT_OUT
+    points: Covariates = _LEFT_OUT
+    weights: Floats = _LEFT_OUT
+    truth: Floats = _LEFT_OUT
+    estimates: Floats = _LEFT_OUT
+    models: list[Any] = field(default_factory=list)
+    rng: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
+    method: Estimator | None = None
+    experiment: Experiment | None = None
+    index: int = 0
+    seconds: float = 0.0
+    # Version 0.2 required these two.
+    _trial: InitVar[Any] = None
+    _index: InitVar[Any] = None
 
-    @property
-    def design(self) -> Any:
-        """The design that drew the sample."""
-        return self.trial.design
-
-    @property
-    def levels(self) -> Floats:
-        """The quantile levels."""
-        return np.array(self.method.levels)
-
-    @property
-    def points(self) -> Any:
-        """Where errors are averaged: a matrix of shape (points, d), or a DataFrame."""
-        return self.trial.target.points.copy()
-
-    @property
-    def weights(self) -> Floats:
-        """The weight of each point; they add up to 1."""
-        return self.trial.target.weights.copy()
-
-    @property
-    def truth(self) -> Floats:
-        """The true quantiles at the points, of shape (points, levels)."""
-        self.trial.require_truth()
-        return self.trial.target.truth.copy()
-
-    def predict(self, X: Any, **extras: Any) -> Floats:
+    def predict(self, X: Covariates, **extras: Any) -> Floats:
         """Return the estimated quantiles for any rows, of shape (rows, levels)."""
-        quantiles = self.method.predict(self.models, as_rows(X), extras)
+        if self.method:
+            quantiles = self.method.predict(self.models, as_rows(X), extras)
+        else:
+            at_once = predicts_at_once(self.models[0])
+            quantiles = predict_levels(
+                self.models, as_rows(X), self.levels, extras, at_once=at_once
+            )
         return np.asarray(quantiles, dtype=float).reshape(len(X), len(self.levels))
 
-    def true_quantiles(self, X: Any, levels: Floats) -> Floats:
-        """Return the design's quantiles for rows of shape (rows, d), at any levels."""
-        return self.trial.true_quantiles(X, levels)
+    def true_quantiles(self, X: Covariates, levels: Floats) -> Floats:
+        """Return the design's quantiles for rows of shape (rows, covariates), at any levels."""
+        if not hasattr(self.design, "quantile"):
+            raise InputError(_NO_TRUTH)
+        if self.experiment:
+            return self.experiment.reference(X, levels)
+        return quantiles_of(self.design.quantile, X, levels, as_vector=is_on_line(self.design, X))
 
     def new_data(self, rows: int) -> Sample:
         """Draw rows that the fit has not seen; a design with ``future`` decides how many."""
-        return self.trial.draw_new_rows(self.index, rows, self.rng)
+        if self.experiment:
+            return self.experiment.draw_new_rows(self.index, rows, self.rng)
+        return Sample.checked(self.design.sample(rows, self.rng), rows)
+
+
+class _NoTruth(np.lib.mixins.NDArrayOperatorsMixin):
+    """Stands for the truth of a design that has none. NaN would pass unseen in a comparison."""
+
+    def _refuse(self, *arguments: Any, **options: Any) -> Any:
+        raise InputError(_NO_TRUTH)
+
+    __array__ = __array_ufunc__ = __getattr__ = __getitem__ = __len__ = _refuse

@@ -1,138 +1,186 @@
-"""Deciding which stored fits may be reused, so that a rerun equals a run from nothing.
+"""Deciding which stored results still hold, so that a rerun equals a run from nothing.
 
-Fits are stored under a key that covers their settings. Under one key there may be several
-*generations*, each with its *basis*: digests of the code, and checksums of the design's draws. The
-newest generation with today's basis is the candidate. No digest can know which files or modules a
-plug-in reads, so a few of its fits are then redone. If one differs, a new generation is started.
+Results are stored under a *key*, which covers their settings, and rest on a *basis*: digests of the
+code, and checksums of the design's draws. Where a plug-in took part, two more things must hold. A
+few of the fits, made again, give the same. And the files that the plug-in read are unchanged.
 """
 
+import math
 import zlib
-from collections.abc import Callable, Iterable, Iterator
-from functools import cache
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from sqcopula.errors import say
-from sqcopula.study.running.batches import Batch
-from sqcopula.study.running.outcomes import ESTIMATES, Chunk, Fit
-from sqcopula.study.running.preparation import Prepared
+from sqcopula.study.running.executor import Executor
+from sqcopula.study.running.experiment import Experiment
+from sqcopula.study.running.reads import file_digest
+from sqcopula.study.running.results import Folders, Quantity, Results
 from sqcopula.study.running.sampling import as_bytes
 from sqcopula.study.running.store import Store
-from sqcopula.study.settings.cell import digest
+from sqcopula.study.running.task import Task
+from sqcopula.study.settings.cell import Cell, digest
 from sqcopula.study.settings.code import versions
-
-#: For each estimator and part of a cell, the folder of its generation.
-Folders = dict[str, dict[str, str]]
-Run = Callable[[list[Batch]], Iterable[tuple[Batch, dict[tuple[str, str], Chunk]]]]
 
 _REDONE = 3
 _ROUNDING = 1e-9
 _LOST = ("Timeout:", "Crash:")  # Redoing these would be slow, and need not give the same.
 _UNKNOWN = "It reads a file or module that has changed, or draws numbers that no seed reaches"
 
+# The size of a task.
+_MOST_ROWS = 100_000
+_MOST_QUICK_REPLICATIONS = 250
+_MOST_OTHER_REPLICATIONS = 20
 
-class Generations:
-    """The generation that one run uses for each key and basis."""
 
-    def __init__(self, store: Store, fresh: bool) -> None:
-        self._store, self._fresh = store, fresh
-        self._chosen: dict[tuple[str, str], str] = {}
-        self._say = cache(say)
+def folders_of(experiment: Experiment, store: Store) -> Folders:
+    """Return the folder in which each of an experiment's quantities is, or is to be, stored."""
+    cell = experiment.cell
+    truth = zlib.crc32(experiment.truth.tobytes())
+    shared: dict[str, Any] = {"sqcopula or one of its libraries": versions()}
+    if cell.dgp.is_plug_in:
+        shared[f"the design's {'file' if cell.dgp.file else 'code'}"] = cell.dgp.digest()
+        shared["what the design draws"] = experiment.draw_checksum
+        shared["the design's truth"] = truth
+    scoring = [truth, zlib.crc32(as_bytes(experiment.weights))]
+    folders: Folders = {}
+    for estimator in cell.estimators:
+        name = estimator.name
+        basis = shared | {"its code": estimator.digest()}
+        folders[name, None] = store.folder_for(experiment.keys[name], basis, name)
+        for measure in cell.measures:
+            settings = [measure.name, measure.target, measure.arguments]
+            key = digest([folders[name, None], scoring, settings])[:20]
+            basis = {f"the code of the measure {measure.name}": measure.digest()}
+            folders[name, measure.name] = store.folder_for(key, basis, name)
+    return folders
 
-    def folders(self, prepared: Prepared) -> Folders:
-        """Return where a cell's fits are, or are to be, stored."""
-        cell, folders = prepared.cell, {}
-        shared: dict[str, Any] = {"sqcopula or one of its libraries": versions()}
-        if cell.dgp.is_plug_in:
-            shared[f"the design's {'file' if cell.dgp.file else 'code'}"] = cell.dgp.digest()
-            shared["what the design draws"] = prepared.draw_checksum
-            shared["the design's truth"] = zlib.crc32(prepared.target.truth.tobytes())
-            shared["where the design is scored"] = zlib.crc32(as_bytes(prepared.target.points))
+
+def missing_tasks(
+    experiments: dict[Experiment, Folders], store: Store, is_final: Callable[[str], bool]
+) -> list[Task]:
+    """Return tasks for all that is not stored. ``is_final`` tells which stored failures stand."""
+    planned: Counter[str] = Counter()  # Cells that share a folder need its first replications.
+    tasks = []
+    for experiment, folders in experiments.items():
+        cell = experiment.cell
+        lacking: dict[int, list[Quantity]] = defaultdict(list)
+        for quantity, folder in folders.items():
+            stored = store.load(folder)
+            for index in range(planned[folder], cell.replications):
+                cause = stored.failures.get(index)
+                if index not in stored.values or (cause and not is_final(cause)):
+                    lacking[index].append(quantity)
+            planned[folder] = max(planned[folder], cell.replications)
+        alike: dict[tuple[Quantity, ...], list[int]] = defaultdict(list)
+        for index in sorted(lacking):
+            alike[tuple(lacking[index])].append(index)
+        code = cell.code()
+        for quantities, indices in alike.items():
+            needed = {*quantities, *[(estimator, None) for estimator, _ in quantities]}
+            chosen = {quantity: folders[quantity] for quantity in folders if quantity in needed}
+            size = _task_size(cell, len(indices))
+            for start in range(0, len(indices), size):
+                tasks.append(Task(experiment, indices[start : start + size], chosen, code))
+    return tasks
+
+
+def retire_stale_results(
+    experiments: Sequence[Experiment],
+    store: Store,
+    executor: Executor,
+    is_final: Callable[[str], bool],
+) -> int:
+    """Give up the plug-ins' stored results that do not hold; return the number of fits redone."""
+    tasks = []
+    seen: set[str] = set()
+    for experiment, folders in _plug_in_folders(experiments, store):
+        if not seen.issuperset(folders.values()):
+            seen.update(folders.values())
+            tasks += _tasks_to_redo(experiment, folders, store, is_final)
+    for task, redone in executor.map(tasks):
+        for (estimator, measure), folder in task.folders.items():
+            if what := _difference(store.load(folder), redone[estimator, measure], measure):
+                store.retire(folder, estimator, f"when redone, {what}. {_UNKNOWN}")
+                if measure is None:
+                    break  # Its measures go with it.
+    for experiment, folders in _plug_in_folders(experiments, store):
+        homes = [Path(home) for home in experiment.cell.folders or ["."]]
+        for (estimator, _), folder in folders.items():
+            for name, content in store.load(folder).files.items():
+                if all(file_digest(home / name) != content for home in homes):
+                    store.retire(folder, estimator, f"{name}, which a plug-in reads, has changed")
+    return sum(len(task.indices) for task in tasks)
+
+
+def _plug_in_folders(
+    experiments: Sequence[Experiment], store: Store
+) -> Iterator[tuple[Experiment, Folders]]:
+    """Yield the folders of each estimator whose results involve a plug-in."""
+    for experiment in experiments:
+        cell = experiment.cell
         for estimator in cell.estimators:
-            name, basis = estimator.name, shared | {"its code": estimator.digest()}
-            folders[name] = {ESTIMATES: self._choose(name, prepared.keys[name], basis)}
-            for measure in cell.measures:
-                settings = [measure.name, measure.target, measure.arguments]
-                key = digest([folders[name][ESTIMATES], prepared.scoring, settings])[:20]
-                basis = {f"the code of the measure {measure.name}": measure.digest()}
-                folders[name][measure.name] = self._choose(name, key, basis)
-        return folders
-
-    def check(self, cells: list[Prepared], run: Run, retry_failed: bool) -> int:
-        """Redo some stored fits of plug-ins, and give up those that differ; return the count."""
-        batches, checked = [], set[str]()
-        for prepared in (each for each in cells if each.cell.has_plug_ins):
-            for name, parts in self.folders(prepared).items():
-                if _involves_plug_in(prepared, name) and not checked.issuperset(parts.values()):
-                    checked.update(parts.values())
-                    fits = self._fits_to_redo(prepared, name, parts, retry_failed)
-                    batches += [Batch.of(prepared, fits)] if fits else []
-        stale = {}
-        for batch, chunks in run(batches):
-            folders, count = self.folders(batch.prepared), batch.prepared.cell.replications
-            for (name, part), redone in chunks.items():
-                stored = self._store.read_stored(folders[name][part], count)
-                if what := next(_differences(stored, redone, part), None):
-                    stale[folders[name][part]] = name, f"when redone, {what}. {_UNKNOWN}"
-                    if part == ESTIMATES:
-                        break  # Its measures go with it.
-        for (key, basis), folder in list(self._chosen.items()):
-            if folder in stale:
-                self._explain(*stale[folder])
-                basis_of = dict(self._store.generations(key))
-                self._chosen[key, basis] = self._store.add_generation(key, basis_of[folder])
-        return sum(len(batch.fits) for batch in batches)
-
-    def _choose(self, estimator: str, key: str, basis: dict[str, Any]) -> str:
-        if (key, digest(basis)) not in self._chosen:
-            stored = [] if self._fresh else self._store.generations(key)
-            same = [folder for folder, other in stored if other == basis]
-            if stored and not same:
-                changed = [what for what in basis if basis[what] != stored[-1][1].get(what)]
-                self._explain(estimator, f"{(changed or ['the design'])[0]} has changed")
-            folder = same[-1] if same else self._store.add_generation(key, basis)
-            self._chosen[key, digest(basis)] = folder
-        return self._chosen[key, digest(basis)]
-
-    def _fits_to_redo(
-        self, prepared: Prepared, name: str, parts: dict[str, str], retry_failed: bool
-    ) -> list[Fit]:
-        """Choose among the stored fits: a failure if there is one, and the first and the last."""
-        count = prepared.cell.replications
-        chunks = {part: self._store.read_stored(folder, count) for part, folder in parts.items()}
-        chunks = {part: chunk for part, chunk in chunks.items() if len(chunk.replications)}
-        if ESTIMATES not in chunks:
-            return []
-        indices = set.intersection(*(set(each.replications.tolist()) for each in chunks.values()))
-        failures = [item for each in chunks.values() for item in each.failures.items()]
-        indices -= {i for i, cause in failures if retry_failed or cause.startswith(_LOST)}
-        failed = sorted(indices & {index for index, _ in failures})
-        sound = sorted(indices - set(failed)) or failed
-        spread = sound[:1] + sound[-1:] + sound[len(sound) // 2 :][:1]
-        chosen = list(dict.fromkeys(failed[:1] + spread))[:_REDONE]
-        measures = tuple(part for part in chunks if part != ESTIMATES)
-        return [Fit(index, name, measures) for index in chosen]
-
-    def _explain(self, estimator: str, reason: str) -> None:
-        self._say(f"making the fits of {estimator} again: {reason}. The stored ones are kept.")
+            if any(each.is_plug_in for each in (cell.dgp, estimator, *cell.measures)):
+                folders = folders_of(experiment, store)
+                own = {each: folders[each] for each in folders if each[0] == estimator.name}
+                yield experiment, own
 
 
-def _involves_plug_in(prepared: Prepared, name: str) -> bool:
-    cell = prepared.cell
-    estimator = next(each for each in cell.estimators if each.name == name)
-    return any(each.is_plug_in for each in (cell.dgp, estimator, *cell.measures))
+def _tasks_to_redo(
+    experiment: Experiment,
+    folders: Folders,
+    store: Store,
+    is_final: Callable[[str], bool],
+) -> list[Task]:
+    """Choose among one estimator's stored fits: a failure, the first, the last and the middle."""
+    indices = set(range(experiment.cell.replications))
+    failed = set()
+    checked = {}
+    for (estimator, measure), folder in folders.items():
+        stored = store.load(folder)
+        if stored.values or measure is None:
+            checked[estimator, measure] = folder
+            indices &= set(stored.values)
+        for index, cause in stored.failures.items():
+            failed.add(index)
+            if cause.startswith(_LOST) or not is_final(cause):
+                indices.discard(index)
+    if not indices:
+        return []
+    sound = sorted(indices - failed or indices)
+    choices = [*sorted(indices & failed)[:1], sound[0], sound[-1], sound[len(sound) // 2]]
+    chosen = list(dict.fromkeys(choices))[:_REDONE]
+    return [Task(experiment, chosen, checked, experiment.cell.code())]
 
 
-def _differences(stored: Chunk, redone: Chunk, part: str) -> Iterator[str]:
+def _difference(stored: Results, redone: Results, measure: str | None) -> str | None:
     """Say what differs between redone fits and the stored ones."""
-    rows = redone.replications
-    if {i for i in rows.tolist() if i in stored.failures} != set(redone.failures):
-        yield "other replications fail"
-    nouns = {"sample": "a sample differs", "curves": "an estimate differs"}
-    for name in nouns if part == ESTIMATES else {*stored.values, *redone.values}:
-        before = stored.values[name][rows] if name in stored.values else np.nan
-        now = redone.values.get(name, np.nan)
-        exact = part == ESTIMATES and name == "sample"
-        if not np.allclose(before, now, 0 if exact else _ROUNDING, 0, equal_nan=True):
-            yield nouns[name] if part == ESTIMATES else f"the measure {part} differs"
+    for index, now in redone.values.items():
+        before = stored.values[index]
+        if redone.failures.get(index, "").startswith("Timeout:"):
+            continue  # That says nothing of the numbers.
+        if (index in stored.failures) != (index in redone.failures):
+            return "other replications fail"
+        if measure is None and before.get("sample") != now.get("sample"):
+            return "a sample differs"
+        if measure is None and not _is_same(before, now, "curves"):
+            return "an estimate differs"
+        if measure is not None and not all(_is_same(before, now, name) for name in before | now):
+            return f"the measure {measure} differs"
+    return None
+
+
+def _is_same(before: dict[str, Any], now: dict[str, Any], name: str) -> bool:
+    old = before.get(name, np.nan)
+    new = now.get(name, np.nan)
+    return np.allclose(old, new, rtol=_ROUNDING, atol=0, equal_nan=True)
+
+
+def _task_size(cell: Cell, replications: int) -> int:
+    """Return how many replications to run at a time: few, unless they are known to be quick."""
+    size = _MOST_QUICK_REPLICATIONS
+    if not cell.is_quick:
+        size = min(_MOST_OTHER_REPLICATIONS, math.ceil(replications / 4))
+    return max(min(size, _MOST_ROWS // cell.n), 1)

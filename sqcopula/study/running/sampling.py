@@ -1,20 +1,22 @@
-"""A sample, and the checks on what a design draws."""
+"""A sample, and the forms that covariates and curves take."""
 
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from sqcopula.core.rows import is_modest
 from sqcopula.core.types import Floats
-from sqcopula.errors import InputError, describe
 from sqcopula.inputs.columns import take_rows
+from sqcopula.study.paper.protocol import Curve
 from sqcopula.study.running.seeding import seed_globals
 
-_TRIES = 5
+#: A matrix of shape (rows, covariates), or a DataFrame.
+Covariates: TypeAlias = Floats | pd.DataFrame
+
 _LARGEST = 1e60  # The standard errors take fourth powers.
 
 
@@ -34,7 +36,7 @@ class Sample:
         The columns' names, if the design drew a DataFrame and X is a matrix.
     """
 
-    X: Any
+    X: Covariates
     y: Floats
     extras: Mapping[str, Any] = field(default_factory=dict)
     seed: int = 0
@@ -68,7 +70,7 @@ class Sample:
         return zlib.crc32(as_bytes(self.X) + self.y.tobytes() + repr(extras).encode())
 
 
-def as_rows(X: Any) -> Any:
+def as_rows(X: Any) -> Covariates:
     """Return covariates as a DataFrame that is numbered from 0, or else as a matrix."""
     if isinstance(X, pd.DataFrame):
         return X.reset_index(drop=True)
@@ -76,7 +78,7 @@ def as_rows(X: Any) -> Any:
     return X[:, None] if X.ndim == 1 else X
 
 
-def as_frame(X: Any) -> pd.DataFrame:
+def as_frame(X: Covariates) -> pd.DataFrame:
     """Return rows with named columns: a matrix has x, or x0, x1 and so on."""
     if isinstance(X, pd.DataFrame):
         return X
@@ -85,7 +87,7 @@ def as_frame(X: Any) -> pd.DataFrame:
     )
 
 
-def as_bytes(X: Any) -> bytes:
+def as_bytes(X: Covariates) -> bytes:
     """Return bytes that change with any value of some rows."""
     is_frame = isinstance(X, pd.DataFrame)
     return (pd.util.hash_pandas_object(X, index=False).to_numpy() if is_frame else X).tobytes()
@@ -97,29 +99,18 @@ def draw(design: Any, n: int, seed: int) -> Any:
     return design.sample(n, np.random.default_rng(seed))
 
 
-def try_design(design: Any, name: str, n: int) -> Any:
-    """Refuse a design that cannot draw, or that no seed reaches; return an X that it drew."""
-    checksums, X, cause = {}, None, ""
-    for seed in range(_TRIES):  # A design may fail now and then; the study counts that.
-        try:
-            drawn = draw(design, n, seed)
-            checksums[seed], X = Sample.checked(drawn, n).checksum(), drawn[0]
-        except InputError as error:
-            cause = str(error).rstrip(".")
-        except Exception as error:
-            cause = describe(error)
-        if len(set(checksums.values())) > 1:
-            break
-    if not checksums:
-        raise InputError(f"dgp={name} cannot draw a sample ({cause}). Check the design.")
-    seed = min(checksums)
-    repeats = Sample.checked(draw(design, n, seed), n).checksum() == checksums[seed]
-    if not repeats or (len(checksums) > 1 and len(set(checksums.values())) == 1):
-        raise InputError(
-            f"dgp={name} ignores rng, so its samples cannot be both repeated and independent. "
-            "Draw everything from the rng that sample is given."
-        )
-    return X
+def is_on_line(design: Any, X: Covariates) -> bool:
+    """Tell whether a design has one numeric covariate, and says over which range."""
+    return hasattr(design, "support") and isinstance(X, np.ndarray) and X.shape[1] == 1
+
+
+def quantiles_of(curve: Curve, X: Covariates, levels: Any, *, as_vector: bool) -> Floats:
+    """Call a design's ``quantile`` in the way that it expects, and check what it returns."""
+    x = X[:, 0] if as_vector else X
+    quantiles = as_curves(curve(x.copy(), np.array(levels)), len(x), levels)
+    if np.isnan(quantiles).any():
+        raise ValueError("returned NaN or infinite quantiles")
+    return quantiles
 
 
 def as_curves(returned: Any, rows: int, levels: Any) -> Floats:

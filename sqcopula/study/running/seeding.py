@@ -52,12 +52,11 @@ def with_seed(target: str, arguments: Mapping[str, Any], seed: int) -> dict[str,
     return seeded
 
 
-def seed_parameters(model: Any, seed: int) -> Any:
-    """Set each ``random_state`` that a scikit-learn model still lacks, and return the model."""
+def seed_parameters(model: Any, seed: int) -> None:
+    """Set each ``random_state`` that a scikit-learn model still lacks."""
     for name, value in getattr(model, "get_params", dict)().items():
         if name.endswith("random_state") and value is None:
             model.set_params(**{name: seed})
-    return model
 
 
 @lru_cache(64)

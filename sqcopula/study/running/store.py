@@ -3,37 +3,45 @@
 import hashlib
 import io
 import json
-import os
 import time
 import uuid
 import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from sqcopula.core.types import Booleans, Floats
-from sqcopula.errors import InputError
+from sqcopula.errors import InputError, say
 from sqcopula.rendering.files import EARLIER, write_files
-from sqcopula.study.running.outcomes import Chunk
+from sqcopula.study.running.results import Results
+from sqcopula.study.settings.cell import digest
 
 FORMAT_VERSION = 3
 
 #: A finished cell: its settings, versions, scores, curves and problems.
 Record = dict[str, Any]
+#: The versions and digests on which some results rest, each under what it describes.
+Basis = dict[str, Any]
 
 
 class Store:
-    """The ``cells`` folder of a study. Any number of runs may share it."""
+    """The ``cells`` folder of a study. Any number of runs may share it.
 
-    def __init__(self, output_dir: Path) -> None:
+    With ``fresh``, `folder_for` offers nothing that an earlier run has stored.
+    """
+
+    def __init__(self, output_dir: Path, *, fresh: bool = False) -> None:
         # Results that a later run moved aside still have their cells in the study's folder.
         above = output_dir.resolve().parent
         moved = above.name == EARLIER and not (output_dir / "cells").exists()
         self.folder = (above.parent if moved else output_dir) / "cells"
+        self._fresh = fresh
+        self._chosen: dict[tuple[str, str], str] = {}  # This run's folder for a key and a basis.
+        self._say_once = cache(say)
 
     def read_cell(self, fingerprint: str) -> Record | None:
         """Return a finished cell as it last was, or None if it is absent or damaged."""
@@ -64,89 +72,69 @@ class Store:
         records = (self.read_cell(path.stem) for path in sorted(self.folder.glob("*.json")))
         return [record for record in records if record]
 
-    def write_cell(self, fingerprint: str, record: Record) -> None:
+    def write_cell(self, record: Record) -> None:
         """Store a finished cell. If that replaces other content, keep it for earlier summaries."""
+        fingerprint = record["fingerprint"]
         body = json.dumps(record)
         head = f'"format_version": {FORMAT_VERSION}, "checksum": "{_checksum(fingerprint, body)}"'
-        name, content = f"{fingerprint}.json", f'{{{head}, "content": {body}}}\n'.encode()
-        files = {name: content}
-        if (path := self.folder / name).is_file() and (before := path.read_bytes()) != content:
-            files = {f"replaced/{fingerprint}-{time.time_ns()}.json": before} | files
-        write_files(self.folder, files)
+        content = f'{{{head}, "content": {body}}}\n'.encode()
+        path = self.folder / f"{fingerprint}.json"
+        files = {}
+        if path.is_file() and path.read_bytes() != content:
+            files[f"replaced/{fingerprint}-{_unique_name()}.json"] = path.read_bytes()
+        write_files(self.folder, files | {path.name: content})
 
-    def generations(self, key: str) -> list[tuple[str, dict[str, Any]]]:
-        """Return each folder of fits under a key, with what they rest on; the newest is last."""
-        generations = []
-        for path in (self.folder / "fits" / key).glob("*/basis.json"):
-            with suppress(OSError, ValueError, KeyError):  # Then these fits are not reused.
-                document = json.loads(path.read_bytes())
-                generations.append(
-                    (document["time"], f"{key}/{path.parent.name}", document["basis"])
-                )
-        return [(name, basis) for _, name, basis in sorted(generations, key=lambda each: each[:2])]
+    def folder_for(self, key: str, basis: Basis, estimator: str) -> str:
+        """Return the newest folder of results with this key and basis, or else start one."""
+        if (key, digest(basis)) not in self._chosen:
+            stored = [] if self._fresh else self._generations(key)
+            same = [folder for _, folder, other in stored if other == basis]
+            if stored and not same:
+                last = stored[-1][2]
+                changed = [what for what in basis if basis[what] != last.get(what)]
+                self._explain(estimator, f"{(changed or ['the design'])[0]} has changed")
+            self._chosen[key, digest(basis)] = same[-1] if same else self._start(key, basis)
+        return self._chosen[key, digest(basis)]
 
-    def add_generation(self, key: str, basis: dict[str, Any]) -> str:
-        """Start an empty folder of fits under a key, and return its name."""
-        name = f"{key}/{uuid.uuid4().hex[:12]}"
-        document = json.dumps({"time": time.time_ns(), "basis": basis})
-        write_files(self.folder, {f"fits/{name}/basis.json": document})
-        return name
+    def retire(self, folder: str, estimator: str, reason: str) -> None:
+        """Put an empty folder in the place of one whose results do not hold. It is kept."""
+        key = folder.partition("/")[0]
+        for _, name, basis in self._generations(key):
+            if name == folder and self._chosen[key, digest(basis)] == folder:
+                self._explain(estimator, reason)
+                self._chosen[key, digest(basis)] = self._start(key, basis)
 
-    def write_chunk(self, key: str, chunk: Chunk) -> None:
-        """Add replications to those stored under a key."""
-        header = {"format_version": FORMAT_VERSION, "key": key, "names": list(chunk.values)}
-        header |= {"replications": chunk.replications.tolist()}
-        header |= {"failures": chunk.failures, "warnings": chunk.warnings}
+    def save(self, folder: str, results: Results) -> None:
+        """Add replications to those in a folder."""
+        arrays = results.stacked(results.values)
+        header = {
+            "format_version": FORMAT_VERSION,
+            "key": folder,
+            "names": list(arrays),
+            "replications": list(results.values),
+            "failures": results.failures,
+            "warnings": results.warnings,
+            "files": results.files,
+        }
         buffer = io.BytesIO()
         encoded = np.frombuffer(json.dumps(header).encode(), np.uint8)
-        np.savez(buffer, *chunk.values.values(), header=encoded)
-        name = f"fits/{key}/{time.time_ns()}-{os.getpid()}.npz"
-        write_files(self.folder, {name: buffer.getvalue()})
+        np.savez(buffer, *arrays.values(), header=encoded)
+        write_files(self.folder, {f"fits/{folder}/{_unique_name()}.npz": buffer.getvalue()})
 
-    def stored(self, key: str, count: int, *, failed: bool = True) -> Booleans:
-        """Tell which of the first replications are stored; on request, only those that worked."""
-        is_stored = np.zeros(count, bool)
-        for chunk in self._chunks(key):
-            indices = chunk.replications[chunk.replications < count]
-            is_stored[indices if failed else np.setdiff1d(indices, list(chunk.failures))] = True
-        return is_stored
-
-    def read(self, key: str, count: int) -> Chunk:
-        """Return the first replications under a key, which must all be there."""
-        chunk = self.read_stored(key, count)
-        if len(chunk.replications) < count:
-            raise InputError(f"Replications are missing from {self.folder}: run the study again.")
-        return chunk
-
-    def read_stored(self, key: str, count: int) -> Chunk:
-        """Return those that are there, with a row of values for each of the first ``count``.
-
-        A success stands in for any failure.
-        """
-        values: dict[str, Floats] = {}
-        failures: dict[int, str] = {}
-        cautions: dict[int, Any] = {}
-        is_stored = np.zeros(count, bool)
-        for chunk in self._chunks(key):
-            open_rows = (
-                (row, index)
-                for row, index in enumerate(chunk.replications.tolist())
-                if index < count and (index in failures or not is_stored[index])
-            )
-            taken = dict(open_rows)
-            for name, array in chunk.values.items():
-                if name not in values:
-                    values[name] = np.full((count, *array.shape[1:]), np.nan)
-                values[name][list(taken.values())] = array[list(taken)]
-            for index in taken.values():
-                is_stored[index] = True
-                failures.pop(index, None)
-                cautions.pop(index, None)
-                if index in chunk.failures:
-                    failures[index] = chunk.failures[index]
-                if index in chunk.warnings:
-                    cautions[index] = chunk.warnings[index]
-        return Chunk(np.flatnonzero(is_stored), values, failures, cautions)
+    def load(self, folder: str) -> Results:
+        """Return all the replications in a folder. A damaged file is set aside."""
+        results = Results()
+        for path in sorted((self.folder / "fits" / folder).glob("[0-9]*-*.npz")):
+            try:
+                results.update(_read_results(path, folder))
+            except FileNotFoundError:  # Another run has set it aside.
+                continue
+            except InputError:
+                raise
+            except (ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile):
+                _warn_of_damage(path)
+                path.replace(path.with_suffix(".damaged"))
+        return results
 
     def unfinished(self) -> str | None:
         """Return the command of a run that has started and not ended."""
@@ -162,25 +150,48 @@ class Store:
         else:
             write_files(self.folder, {"unfinished.txt": command})
 
-    def _chunks(self, key: str) -> Iterator[Chunk]:
-        for path in sorted((self.folder / "fits" / key).glob("[0-9]*-*.npz")):
-            try:
-                with np.load(io.BytesIO(path.read_bytes())) as arrays:  # Zip has checksums.
-                    header = json.loads(arrays["header"].tobytes())
-                    _require_known(path, header["format_version"])
-                    if header["key"] != key:
-                        raise KeyError(key)
-                    values = {name: arrays[f"arr_{i}"] for i, name in enumerate(header["names"])}
-            except FileNotFoundError:
-                continue
-            except InputError:
-                raise
-            except (ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile):
-                _warn_of_damage(path)
-                path.replace(path.with_suffix(".damaged"))
-                continue
-            problems = ({int(i): v for i, v in header[k].items()} for k in ("failures", "warnings"))
-            yield Chunk(np.array(header["replications"]), values, next(problems), next(problems))
+    def _generations(self, key: str) -> list[tuple[int, str, Basis]]:
+        """Return the time, name and basis of each folder under a key; the newest is last."""
+        generations = []
+        for path in (self.folder / "fits" / key).glob("*/basis.json"):
+            with suppress(OSError, ValueError, KeyError):  # Then its results are not reused.
+                document = json.loads(path.read_bytes())
+                folder = f"{key}/{path.parent.name}"
+                generations.append((document["time"], folder, document["basis"]))
+        return sorted(generations, key=lambda generation: generation[:2])
+
+    def _start(self, key: str, basis: Basis) -> str:
+        folder = f"{key}/{uuid.uuid4().hex[:12]}"
+        # Later than all others, even on a clock that is coarse or was set back.
+        now = max([time.time_ns(), *[made + 1 for made, _, _ in self._generations(key)]])
+        document = json.dumps({"time": now, "basis": basis})
+        write_files(self.folder, {f"fits/{folder}/basis.json": document})
+        return folder
+
+    def _explain(self, estimator: str, reason: str) -> None:
+        self._say_once(f"making the fits of {estimator} again: {reason}. The stored ones are kept.")
+
+
+def _read_results(path: Path, folder: str) -> Results:
+    with np.load(io.BytesIO(path.read_bytes())) as file:  # Zip has checksums.
+        header = json.loads(file["header"].tobytes())
+        _require_known(path, header["format_version"])
+        if header["key"] != folder:
+            raise KeyError(folder)
+        arrays = {name: file[f"arr_{i}"] for i, name in enumerate(header["names"])}
+    results = Results(files=header.get("files", {}))
+    results.failures = {int(index): cause for index, cause in header["failures"].items()}
+    results.warnings = {int(index): causes for index, causes in header["warnings"].items()}
+    for row, index in enumerate(header["replications"]):
+        results.values[index] = {}
+        if index not in results.failures:
+            results.values[index] = {name: array[row] for name, array in arrays.items()}
+    return results
+
+
+def _unique_name() -> str:
+    """Return a name that sorts by time. Some clocks tick too seldom to tell two files apart."""
+    return f"{time.time_ns()}-{uuid.uuid4().hex[:12]}"
 
 
 def _checksum(name: str, body: str) -> str:

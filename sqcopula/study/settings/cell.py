@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -12,6 +13,7 @@ import numpy as np
 from sqcopula.errors import InputError, require_between, require_choice, require_integer
 from sqcopula.inputs.levels import check_levels
 from sqcopula.study.paper.protocol import Families, Protocol
+from sqcopula.study.settings.code import module_digest, versions
 from sqcopula.study.settings.components import Component, shipped_estimator
 
 MOST_ROWS = 5_000_000
@@ -110,10 +112,31 @@ class Cell:
         """The design, the estimators and the measures."""
         return (self.dgp, *self.estimators, *self.measures)
 
-    @property
+    @cached_property
     def has_plug_ins(self) -> bool:
         """Whether it runs code from outside this package."""
         return any(each.is_plug_in for each in self.components)
+
+    @property
+    def is_quick(self) -> bool:
+        """Whether it has only the paper's estimators, whose cost is known and small."""
+        targets = [str(each.target) for each in self.estimators]
+        are_the_paper_s = all(target.startswith("sqcopula.study.paper.") for target in targets)
+        return are_the_paper_s and not self.measures and not self.has_plug_ins
+
+    @property
+    def folders(self) -> list[str]:
+        """The folders from which it imports."""
+        return sorted({each.folder for each in self.components if each.folder})
+
+    def code(self) -> list[Any]:
+        """Return the versions and digests that every process of a run must share."""
+        digests = []
+        for component in self.components:
+            for module in sorted({target.partition(".")[0] for target in component.plug_ins}):
+                if module != "__main__":
+                    digests.append(module_digest(module, component.folder))
+        return [versions(), *digests]
 
     def settings(self) -> Settings:
         """Return every setting under its config key."""
@@ -138,7 +161,10 @@ class Cell:
 
     def stream(self) -> int:
         """Return a number that depends on the data-generating settings alone."""
-        return int(digest([self.dgp.name, self.dgp.arguments, self.n])[:16], 16)
+        arguments = dict(self.dgp.arguments)
+        if self.dgp.file:  # However the way to it is written.
+            arguments["path"] = self.dgp.file.name
+        return int(digest([self.dgp.name, arguments, self.n])[:16], 16)
 
 
 def _with_target(estimator: Component) -> Component:

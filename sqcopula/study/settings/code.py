@@ -1,6 +1,6 @@
 """Digests of the code behind a study. They read files, and import nothing.
 
-No digest can know all that a plug-in depends on, so `running/reuse.py` also redoes some fits.
+No digest can know all that a plug-in depends on, so `running/reuse.py` checks more.
 """
 
 import ast

@@ -22,6 +22,7 @@ TEXTS = ("label", "description")
 FILE_DESIGN = "sqcopula.study.FileDesign"
 # Our classes that read a user's file, and so count as plug-ins, with the argument that names it.
 _FILE_ARGUMENTS = {FILE_DESIGN: "path", "sqcopula.study.REstimator": "script"}
+_YES_OR_NO = ("yes", "no", "y", "n", "on", "off", "true", "false")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,12 +59,12 @@ class Component:
         targets = _targets({"_target_": self.target, **self.arguments})
         return sorted({target for target in targets if target.partition(".")[0] != "sqcopula"})
 
-    @property
+    @cached_property
     def is_plug_in(self) -> bool:
         """Whether it runs code from outside this package, or reads a user's file."""
         return bool(self.plug_ins) or self.target in _FILE_ARGUMENTS
 
-    @property
+    @cached_property
     def texts(self) -> dict[str, Any]:
         """Its label and description, where it has them."""
         return {key: getattr(self, key) for key in TEXTS if getattr(self, key) is not None}
@@ -71,10 +72,12 @@ class Component:
     @property
     def file(self) -> Path | None:
         """Its script or data file: in the folder, or else in the working directory."""
-        if (name := self.arguments.get(_FILE_ARGUMENTS.get(str(self.target), ""))) is None:
+        name = self.arguments.get(_FILE_ARGUMENTS.get(str(self.target), ""))
+        if name is None:
             return None
         path = Path(str(name)).expanduser()
-        return in_folder if (in_folder := Path(self.folder or ".") / path).exists() else path
+        in_folder = Path(self.folder or ".") / path
+        return in_folder if in_folder.exists() else path
 
     def taken_texts(self) -> dict[str, Any]:
         """Return those of `texts` for which the target has an argument of its own."""
@@ -85,7 +88,14 @@ class Component:
         """Import the target, and those within its arguments."""
         for target in self.plug_ins:
             self._import(target)
-        return self._import(str(self.target))
+        target = self._import(str(self.target))
+        for key, value in self.arguments.items():
+            if isinstance(value, str) and value.lower() in _YES_OR_NO and _is_flag(target, key):
+                raise InputError(
+                    f"{key}={value} of {self.name} is text, which counts as true. Write true or "
+                    "false."
+                )
+        return target
 
     def build(self, **arguments: Any) -> Any:
         """Call the target with these arguments."""
@@ -178,6 +188,14 @@ def _is_plain(node: Any) -> bool:
     if isinstance(node, str):
         return "${" not in node and node != "???"
     return node is None or isinstance(node, int | float)
+
+
+def _is_flag(target: Any, key: str) -> bool:
+    try:
+        parameter = inspect.signature(target).parameters[key]
+    except (KeyError, TypeError, ValueError):  # Compiled classes may have no signature.
+        return False
+    return isinstance(parameter.default, bool) or parameter.annotation in (bool, "bool")
 
 
 def _cause(error: BaseException) -> BaseException:

@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -21,8 +21,16 @@ from sqcopula.errors import InputError, require_choice, suggest
 from sqcopula.study.settings.cell import Grid
 from sqcopula.study.settings.components import TEXTS
 from sqcopula.study.settings.hydra_internals import config_loader
-from sqcopula.study.settings.overrides import MOST_CELLS, Axis, parse, read_study
+from sqcopula.study.settings.overrides import (
+    MOST_CELLS,
+    Override,
+    in_force,
+    parse,
+    read_study,
+    refuse_misread_numbers,
+)
 from sqcopula.study.settings.shipped import CONFIGS
+from sqcopula.study.settings.unused import refuse_unused, unused_keys
 
 #: Settings that say how to run, and change no result.
 RUNNING = ("backend", "n_jobs", "output_dir", "timeout")
@@ -30,157 +38,174 @@ _LISTS = ("estimators", "measures")
 _NEEDS_A_PATH = CONFIGS / "dgp" / "file.yaml"
 _PRIMARY = "sqcopula_config"  # So that a config.yaml of the user's cannot stand in for ours.
 # Hydra's own groups, which we never read, would take half the time of composing.
-_GROUPS = "output launcher sweeper help hydra_help hydra_logging job_logging env"
-_UNUSED = [f"~hydra/{group}" for group in _GROUPS.split()]
+_HYDRA_GROUPS = "output launcher sweeper help hydra_help hydra_logging job_logging env"
+_WITHOUT_HYDRA = [f"~hydra/{group}" for group in _HYDRA_GROUPS.split()]
 
 Config = dict[str, Any]
 #: An override with one of its values.
-Choice = tuple[Axis, Any]
+Choice = tuple[Override, Any]
 
 
 class Composer:
-    """Hydra's loader over the user's folder and then ours."""
+    """Hydra's loader, over the user's folder and then ours."""
 
     def __init__(self, config_dir: str | Path | None) -> None:
         self.folder = Path(config_dir or ".").expanduser().resolve()
         if not self.folder.is_dir():
             raise InputError(f"--config-dir {config_dir} is not a folder. Check the path.")
-        self._folders = [self.folder, CONFIGS] if config_dir else [CONFIGS]
+        self._folders = [CONFIGS, self.folder] if config_dir else [CONFIGS]
         user_folder = self.folder if config_dir and self.folder != CONFIGS else None
         if user_folder and (user_folder / "config.yaml").is_file():
             note = "is not read: put settings in a study file, or on the command line."
             warnings.warn(f"{user_folder / 'config.yaml'} {note}", stacklevel=2)
-        ConfigStore.instance().store(_PRIMARY, OmegaConf.load(CONFIGS / "config.yaml"))
+        self._primary = OmegaConf.load(CONFIGS / "config.yaml")
+        ConfigStore.instance().store(_PRIMARY, self._primary)
         # Such a value depends on the design as well, so it stays as it is until that is built.
         OmegaConf.register_new_resolver("cell", lambda name: f"${{cell:{name}}}", replace=True)
         self._loader = config_loader(CONFIGS, user_folder)
         self._composed: dict[tuple[str, ...], Any] = {}
-        #: Every key that some config has had.
-        self.keys: set[str] = set()
+        self._keys: set[str] = set()  # Every key that some config has had.
 
-    def options(self, group: str) -> dict[str, Path]:
-        """Return the files of a group by name, the user's in place of ours."""
-        folders = [folder / group for folder in reversed(self._folders)]
-        return {file.stem: file for each in folders for file in sorted(each.glob("*.yaml"))}
-
-    def is_group(self, axis: Axis) -> bool:
-        """Tell whether an override chooses files, rather than setting a value."""
-        return bool(self.options(axis.key)) and not isinstance(axis.values[0], dict)
-
-    def expanded(self, axis: Axis) -> Axis:
-        """Replace a glob by the options that it matches."""
-        if not isinstance(axis.values, Glob):
-            return axis
-        options = self.options(axis.key)
-        runnable = [name for name in options if options[name] != _NEEDS_A_PATH]
-        if not (names := axis.values.filter(sorted(runnable))):
-            raise InputError(f"{axis.text} matches no file of that group. Check the pattern.")
-        return replace(axis, values=names)
-
-    def config(self, groups: Sequence[Choice], values: Sequence[Choice]) -> Config:
-        """Compose the chosen files, then set each value whose key is there."""
-        files = tuple(self._file_override(*choice) for choice in groups)
-        if files not in self._composed:  # Composing is slow, so once for each set of files.
-            whole = self._loader.load_configuration(_PRIMARY, [*files, *_UNUSED], RunMode.RUN)
-            ours = OmegaConf.masked_copy(whole, [str(key) for key in whole if key != "hydra"])
-            self._composed[files] = OmegaConf.to_container(ours)
-        config, keys = OmegaConf.create(self._composed[files]), set(_keys(self._composed[files]))
-        for axis, value in values:
-            if axis.deletes and axis.key in keys:
-                _delete(config, axis, value)
-            elif axis.adds or axis.key in keys or _is_text_of(axis.key, keys):
-                _forget_arguments(config, {axis.key, *_keys(value, f"{axis.key}.")})
-                OmegaConf.update(config, axis.key, value)
-                keys |= {axis.key, *_keys(value, f"{axis.key}.")}
-        if "protocol.points" in keys and any(_asks_for_fine_grid(*each) for each in values):
-            config.protocol.points = "fine"
-        self.keys |= keys
-        resolved: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
-        return resolved
-
-    def _file_override(self, axis: Axis, value: Any) -> str:
-        if axis.deletes or value is None:
-            return f"{axis.key}=[]"
-        options, listed = self.options(axis.key), axis.key in _LISTS and isinstance(value, list)
-        # The tables say GC and the file is gc.yaml; accept both.
-        names = [str(name) for name in (value if listed else [value])]
-        names = [name if name in options else name.lower() for name in names]
-        for name in names:
-            require_choice(axis.key, name, sorted(options))
-        _refuse_shared_keys({name: options[name] for name in names}, axis.key)
-        chosen = ",".join("'{}'".format(name.replace("'", r"\'")) for name in names)
-        new = axis.adds and not (CONFIGS / axis.key).is_dir()
-        return f"{'+' * new}{axis.key}={f'[{chosen}]' if axis.key in _LISTS else chosen}"
-
-
-@dataclass(frozen=True)
-class Sweep:
-    """One line of a study with the command's overrides laid over it, or those alone."""
-
-    line: list[Axis]
-    given: list[Axis]
-
-    @property
-    def axes(self) -> list[Axis]:
-        """The overrides in force. One that is given takes the place of the line's for that key."""
-        axes: dict[Any, Axis] = {}
-        for axis in [*self.line, *self.given]:
-            merges = isinstance(axis.values[0], dict)
-            axes[(axis.key, axis.text if merges else None)] = axis
-        return list(axes.values())
-
-    def configs(self, composer: Composer) -> dict[tuple[int, ...], Config]:
-        """Return the config for each combination, under the positions of its values."""
-        axes, configs = self.axes, {}
-        is_group = [composer.is_group(axis) for axis in axes]
-        for positions in product(*(range(len(axis.values)) for axis in axes)):
-            chosen = [(axis, axis.values[i]) for axis, i in zip(axes, positions, strict=True)]
-            groups = [each for each, group in zip(chosen, is_group, strict=True) if group]
-            values = [each for each, group in zip(chosen, is_group, strict=True) if not group]
-            with readable():
-                configs[positions] = composer.config(groups, values)
+    def compose(
+        self, texts: Sequence[str], *, paper: bool = False, multirun: bool = True
+    ) -> list[Config]:
+        """Expand overrides, laid over the study that ``study=`` names or on request the paper's."""
+        with _readable():
+            given = self._expanded([parse(text) for text in texts])
+            studies = ["paper"] if paper else []
+            for override in given:
+                if override.key == "study":
+                    studies = [name for name in override.values if name is not None]
+            given = [override for override in given if override.key != "study"]
+            lines = [line for name in studies for line in self._study(str(name))] or [[]]
+            sweeps = [in_force([*line, *given]) for line in lines]
+            _check_sweeps(sweeps, given, multirun)
+            drafts = [draft for sweep in sweeps for draft in self._drafts(sweep)]
+            configs: list[Any] = [
+                OmegaConf.to_container(draft, resolve=True, throw_on_missing=True)
+                for draft in drafts
+            ]
+            self._refuse_unknown(given, lines)
+        unused = [
+            unused_keys(config, str(draft)) for config, draft in zip(configs, drafts, strict=True)
+        ]
+        # A study file is not at fault if the command has taken away what used its sweep.
+        is_whole = not any(self._is_group(override) for override in given)
+        swept = [each for line in lines for each in line if len(each.values) > 1 and is_whole]
+        refuse_unused([*given, *swept], unused)
         return configs
 
+    def _files(self, group: str) -> dict[str, Path]:
+        """Return the files of a group by name, the user's in place of ours."""
+        files = [file for each in self._folders for file in sorted((each / group).glob("*.yaml"))]
+        return {file.stem: file for file in files}
 
-@dataclass(frozen=True)
-class Composition:
-    """The sweeps that a command asks for, and the configs of each."""
+    def _is_group(self, override: Override) -> bool:
+        """Tell whether an override chooses files, rather than setting a value."""
+        return bool(self._files(override.key)) and not isinstance(override.values[0], dict)
 
-    composer: Composer
-    sweeps: list[Sweep]
-    configs: list[dict[tuple[int, ...], Config]]
+    def _study(self, name: str) -> list[list[Override]]:
+        files = self._files("study")
+        require_choice("study", name, sorted(files))
+        return [self._expanded(line) for line in read_study(files[name])]
 
-    def __iter__(self) -> Iterator[Config]:
-        return (config for each in self.configs for config in each.values())
+    def _expanded(self, overrides: list[Override]) -> list[Override]:
+        """Replace each glob by the files that it matches, and warn of a key that is set twice."""
+        expanded = []
+        for override in overrides:
+            values = override.values
+            if isinstance(values, Glob):
+                files = self._files(override.key)
+                values = values.filter(sorted(n for n in files if files[n] != _NEEDS_A_PATH))
+                if not values:
+                    raise InputError(
+                        f"{override.text} matches no file of that group. Check the pattern."
+                    )
+            expanded.append(replace(override, values=values))
+        last = {override.key: override for override in expanded}
+        for override in expanded:
+            winner = last[override.key]
+            if override not in in_force(expanded) and override.values != winner.values:
+                warnings.warn(f"{winner.text} takes the place of {override.text}.", stacklevel=2)
+        return expanded
 
+    def _drafts(self, sweep: list[Override]) -> Iterator[DictConfig]:
+        """Yield the unresolved config for each combination of a sweep's values."""
+        groups = [override for override in sweep if self._is_group(override)]
+        for values in product(*[override.values for override in sweep]):
+            choices = list(zip(sweep, values, strict=True))
+            composed = self._from_files([each for each in choices if each[0] in groups])
+            yield self._with_values(composed, [each for each in choices if each[0] not in groups])
 
-def compose(
-    overrides: Sequence[str],
-    *,
-    paper: bool = False,
-    multirun: bool = True,
-    config_dir: str | Path | None = None,
-) -> Composition:
-    """Expand the overrides, laid over the study that ``study=`` names or on request the paper's."""
-    with readable():
-        composer = Composer(config_dir)
-        given = [composer.expanded(parse(text)) for text in overrides]
-        _warn_of_repeats(given)
-        studies = [axis.values for axis in given if axis.key == "study"]
-        names = studies[-1] if studies else ["paper"] * paper
-        given = [axis for axis in given if axis.key != "study"]
-        lines = [line for name in names if name is not None for line in _lines(composer, name)]
-    sweeps = [Sweep(line, given) for line in lines or [[]]]
-    for axis in (axis for sweep in sweeps for axis in sweep.axes if len(axis.values) > 1):
-        if axis.key.partition(".")[0] in RUNNING:
-            raise InputError(f"{axis.key} changes no result and cannot be swept: give one value.")
-        if axis in given and not multirun:
-            raise InputError(f"{axis.key} has several values: add -m to sweep over them.")
-    if sum(math.prod(len(axis.values) for axis in each.axes) for each in sweeps) > MOST_CELLS:
-        raise InputError(f"The sweep has more than {MOST_CELLS:,} cells: split it.")
-    configs = [sweep.configs(composer) for sweep in sweeps]
-    _refuse_unknown(sweeps, composer)
-    return Composition(composer, sweeps, configs)
+    def _from_files(self, choices: list[Choice]) -> Config:
+        chosen: dict[str, list[str]] = {}
+        for override, value in choices:
+            names = self._names(override, value)
+            if override.extends_list:
+                earlier = chosen.get(override.key, self._default_list(override.key))
+                names = list(dict.fromkeys([*earlier, *names]))
+            chosen[override.key] = names
+        added = {override.key for override, _ in choices if override.adds}
+        texts = []
+        for group, names in chosen.items():
+            quoted = ",".join("'{}'".format(name.replace("'", r"\'")) for name in names)
+            sign = "+" if group in added and not (CONFIGS / group).is_dir() else ""
+            is_list = group in _LISTS or not names
+            texts.append(f"{sign}{group}=[{quoted}]" if is_list else f"{sign}{group}={quoted}")
+        if tuple(texts) not in self._composed:  # Composing is slow, so once for each set of files.
+            for group, names in chosen.items():
+                _check_files(group, {name: self._files(group)[name] for name in names})
+            whole = self._loader.load_configuration(_PRIMARY, texts + _WITHOUT_HYDRA, RunMode.RUN)
+            ours = OmegaConf.masked_copy(whole, [str(key) for key in whole if key != "hydra"])
+            self._composed[tuple(texts)] = OmegaConf.to_container(ours)
+        return self._composed[tuple(texts)]
+
+    def _names(self, override: Override, value: Any) -> list[str]:
+        """Return the names of the files that a value chooses."""
+        if override.deletes or value is None:
+            return []
+        files = self._files(override.key)
+        names = []
+        for name in value if override.key in _LISTS and isinstance(value, list) else [value]:
+            # The tables say GC and the file is gc.yaml; accept both.
+            names.append(str(name) if str(name) in files else str(name).lower())
+            require_choice(override.key, names[-1], sorted(files))
+        return names
+
+    def _default_list(self, group: str) -> list[str]:
+        return next(list(each[group]) for each in self._primary.defaults if group in each)
+
+    def _with_values(self, composed: Config, choices: list[Choice]) -> DictConfig:
+        """Set each value whose key is there. So a key applies to the cells that have it."""
+        config = OmegaConf.create(composed)
+        keys = set(_keys(composed))
+        for override, value in choices:
+            key = override.key
+            new_keys = {key, *_keys(value, f"{key}.")}
+            if override.deletes and key in keys:
+                _delete(config, override, value)
+            elif override.adds or key in keys or _is_text_of(key, keys):
+                _forget_arguments(config, new_keys)
+                value = _as_flag(config, key, value)
+                OmegaConf.update(config, key, value)
+                keys |= new_keys
+            # A cell cannot tell the default number of points from the same one that was asked for.
+            asks_for_points = "grid.points" in new_keys and "protocol.points" in keys
+            if asks_for_points and OmegaConf.select(config, "grid.points") == Grid().points:
+                config.protocol.points = "fine"
+        self._keys |= keys
+        return config
+
+    def _refuse_unknown(self, given: list[Override], lines: list[list[Override]]) -> None:
+        for line in [given, *lines]:
+            for override in line:
+                if override.key in self._keys or self._is_group(override):
+                    continue
+                if line is not given:  # The command may have replaced the design that had it.
+                    list(self._drafts(in_force(line)))
+                if override.key not in self._keys:
+                    hint = suggest(override.key, sorted(self._keys))
+                    raise InputError(f"{override.key} is not a setting here. {hint}")
 
 
 def to_yaml(config: Config) -> str:
@@ -189,7 +214,7 @@ def to_yaml(config: Config) -> str:
 
 
 @contextmanager
-def readable() -> Iterator[None]:
+def _readable() -> Iterator[None]:
     """Turn the libraries' errors about settings into one line."""
     try:
         yield
@@ -198,37 +223,25 @@ def readable() -> Iterator[None]:
         raise InputError(f"The settings cannot be read: {cause}") from None
 
 
-def _lines(composer: Composer, study: Any) -> list[list[Axis]]:
-    files = composer.options("study")
-    require_choice("study", str(study), sorted(files))
-    lines = [[composer.expanded(axis) for axis in line] for line in read_study(files[str(study)])]
-    for line in lines:
-        _warn_of_repeats(line)
-    return lines
+def _check_sweeps(sweeps: list[list[Override]], given: list[Override], multirun: bool) -> None:
+    swept = [override for sweep in sweeps for override in sweep if len(override.values) > 1]
+    for override in swept:
+        key = override.key
+        if key.partition(".")[0] in RUNNING:
+            raise InputError(f"{key} changes no result and cannot be swept: give one value.")
+        if override in given and not multirun:
+            raise InputError(f"{key} has several values: add -m to sweep over them.")
+    if sum(math.prod(len(each.values) for each in sweep) for sweep in sweeps) > MOST_CELLS:
+        raise InputError(f"The sweep has more than {MOST_CELLS:,} cells: split it.")
 
 
-def _warn_of_repeats(axes: list[Axis]) -> None:
-    last = {axis.key: axis for axis in Sweep([], axes).axes}
-    for axis in axes:
-        if axis not in Sweep([], axes).axes and axis.values != last[axis.key].values:
-            warnings.warn(f"{last[axis.key].text} takes the place of {axis.text}.", stacklevel=2)
-
-
-def _refuse_unknown(sweeps: list[Sweep], composer: Composer) -> None:
-    for sweep in sweeps:
-        for axis in sweep.axes:
-            if axis.key in composer.keys or composer.is_group(axis):
-                continue
-            if axis not in sweep.given:  # The command may have replaced the design that had it.
-                Sweep(sweep.line, []).configs(composer)
-            if axis.key not in composer.keys:
-                hint = suggest(axis.key, sorted(composer.keys))
-                raise InputError(f"{axis.key} is not a setting here. {hint}")
-
-
-def _refuse_shared_keys(files: dict[str, Path], group: str) -> None:
+def _check_files(group: str, files: dict[str, Path]) -> None:
     owners: dict[Any, str] = {}
-    for name, file in files.items() if len(files) > 1 else ():
+    for name, file in files.items():
+        if not file.is_relative_to(CONFIGS):
+            refuse_misread_numbers(file)
+        if len(files) == 1:
+            return
         for key in set(OmegaConf.load(file)) - {"defaults"}:
             if owners.setdefault(key, name) != name:
                 raise InputError(
@@ -250,23 +263,27 @@ def _forget_arguments(config: DictConfig, overridden: set[str]) -> None:
             config.estimators[name] = {}
 
 
-def _asks_for_fine_grid(axis: Axis, value: Any) -> bool:
-    """Tell whether an override gives the default number of points, which no cell would show."""
-    if axis.key == "grid" and isinstance(value, dict):
-        return value.get("points") == Grid().points
-    return axis.key == "grid.points" and value == Grid().points
+def _as_flag(config: DictConfig, key: str, value: Any) -> Any:
+    """Where a file has true or false, read yes, no, on and off as that file would."""
+    if not isinstance(value, str) or value.lower() not in ("yes", "no", "on", "off"):
+        return value
+    if isinstance(OmegaConf.select(config, key, throw_on_resolution_failure=False), bool):
+        return value.lower() in ("yes", "on")
+    return value
 
 
-def _delete(config: DictConfig, axis: Axis, expected: Any) -> None:
-    parent, _, last = axis.key.rpartition(".")
+def _delete(config: DictConfig, override: Override, expected: Any) -> None:
+    parent, _, last = override.key.rpartition(".")
     node = OmegaConf.select(config, parent)
     if expected is not None and node[last] != expected:
-        raise InputError(f"{axis.text} does not apply: the value is {node[last]}.")
+        raise InputError(f"{override.text} does not apply: the value is {node[last]}.")
     del node[int(last) if OmegaConf.is_list(node) else last]
 
 
 def _keys(node: Any, prefix: str = "") -> Iterator[str]:
-    if isinstance(node, dict | list):
-        for key, value in node.items() if isinstance(node, dict) else enumerate(node):
+    if isinstance(node, list):
+        node = dict(enumerate(node))
+    if isinstance(node, dict):
+        for key, value in node.items():
             yield f"{prefix}{key}"
             yield from _keys(value, f"{prefix}{key}.")

@@ -1,14 +1,18 @@
 """Reading overrides in Hydra's grammar, from the shell and from study files."""
 
 import math
+import re
 from dataclasses import dataclass, replace
+from datetime import datetime
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
 from typing import Any, Optional, Union
 
+import yaml
 from hydra.core.override_parser.overrides_parser import OverridesParser, create_functions
-from hydra.core.override_parser.types import ChoiceSweep, Glob, Override, ValueType
+from hydra.core.override_parser.types import ChoiceSweep, Glob, ValueType
+from hydra.core.override_parser.types import Override as Parsed
 from hydra.errors import HydraException
 from omegaconf import OmegaConf
 
@@ -18,7 +22,7 @@ MOST_CELLS = 10_000
 
 
 @dataclass(frozen=True)
-class Axis:
+class Override:
     """One override: a key, and the values that it takes in a sweep.
 
     Attributes
@@ -38,28 +42,59 @@ class Axis:
     adds: bool = False
     deletes: bool = False
 
+    @property
+    def extends_list(self) -> bool:
+        """Whether it adds estimators or measures to those that are chosen already."""
+        return self.text.startswith(("+estimators=", "+measures="))
 
-def parse(text: str) -> Axis:
+
+def parse(text: str) -> Override:
     """Read one override."""
     key, equals, rest = text.partition("=")
     if key.lstrip("+") == "output_dir" and rest != "null" and not _is_quoted(rest):
         # Paths hold characters that Hydra's grammar refuses.
-        return Axis(text, "output_dir", [rest])
+        return Override(text, "output_dir", [_with_time(rest)])
     try:
-        (override,) = _parser().parse_overrides([text])
-        if not (equals or override.is_delete()) or override.is_interval_sweep():
+        (parsed,) = _parser().parse_overrides([key + equals + _quoted_words(_with_time(rest))])
+        if not (equals or parsed.is_delete()) or parsed.is_interval_sweep():
             raise HydraException
     except HydraException as error:
-        if isinstance(cause := _root(error), InputError):
+        cause = _root(error)
+        if isinstance(cause, InputError):
             raise InputError(f"{text} {cause}") from None
-        raise InputError(f"{text} is not a setting: write key=value, or key=a,b.") from None
-    if override.package is not None:
-        raise InputError(f"{text} is not allowed: leave out @{override.package}.")
-    adds = override.is_add() or override.is_force_add()
-    return Axis(text, override.key_or_group, _values(override), adds, override.is_delete())
+        raise InputError(
+            f"{text} is not a setting: write key=value, or key=a,b. Text with brackets or other "
+            """signs needs quotes that get past the shell, as in "key='a (b)'"."""
+        ) from None
+    if parsed.package is not None:
+        raise InputError(f"{text} is not allowed: leave out @{parsed.package}.")
+    adds = parsed.is_add() or parsed.is_force_add()
+    return Override(text, parsed.key_or_group, _values(parsed), adds, parsed.is_delete())
 
 
-def read_study(path: Path) -> list[list[Axis]]:
+def in_force(overrides: list[Override]) -> list[Override]:
+    """Return the last override of each key, with those that only add to what it holds."""
+    last: dict[tuple[str, str | None], Override] = {}
+    for override in overrides:
+        merges = isinstance(override.values[0], dict) or override.extends_list
+        last[override.key, override.text if merges else None] = override
+    return list(last.values())
+
+
+def refuse_misread_numbers(path: Path) -> None:
+    """Refuse what YAML 1.1 reads as a number in base 60 or 8, such as 12:00:00 or 010."""
+    for token in yaml.scan(path.read_bytes()):
+        is_bare = isinstance(token, yaml.ScalarToken) and token.plain
+        if is_bare and re.fullmatch(
+            r"[-+]?([1-9]\d*(:[0-5]?\d)+(\.\d*)?|0+[1-7][0-7]+)", token.value
+        ):
+            raise InputError(
+                f"{path}, line {token.start_mark.line + 1}: YAML reads {token.value} as the number "
+                f"{yaml.safe_load(token.value)}. Put it in quotes."
+            )
+
+
+def read_study(path: Path) -> list[list[Override]]:
     """Return the sweeps of a study file."""
     study: Any = OmegaConf.to_container(OmegaConf.load(path))
     sweeps = study.pop("sweeps", None) if isinstance(study, dict) else None
@@ -71,7 +106,7 @@ def read_study(path: Path) -> list[list[Axis]]:
     return [[parse(str(text)) for text in line] for line in lines]
 
 
-def _values(override: Override) -> Any:
+def _values(override: Parsed) -> Any:
     if isinstance(override._value, Glob):
         return override._value
     if not override.is_sweep_override():
@@ -85,7 +120,9 @@ def _values(override: Override) -> Any:
 
 def _words(line: str) -> list[str]:
     """Split at spaces, except within brackets and quotes."""
-    words, depth, quote = [""], 0, ""
+    words = [""]
+    depth = 0
+    quote = ""
     for character in line:
         if quote:
             quote = "" if character == quote else quote
@@ -98,6 +135,22 @@ def _words(line: str) -> list[str]:
             depth += (character in "([{") - (character in ")]}")
         words[-1] += character
     return [word for word in words if word]
+
+
+def _with_time(value: str) -> str:
+    """Fill in Hydra's ``${now:FORMAT}``, here so that all cells of a sweep get the same time."""
+    return re.sub(r"\$\{now:([^}]*)\}", lambda match: datetime.now().strftime(match[1]), value)
+
+
+def _quoted_words(value: str) -> str:
+    """Put quotes around each word with letters beyond ASCII, which Hydra's grammar refuses."""
+
+    def quoted(word: re.Match[str]) -> str:
+        if word[0].isascii() or _is_quoted(word[0]):
+            return word[0]
+        return f"'{word[0].strip()}'"
+
+    return re.sub(r"""'[^']*'|"[^"]*"|[^,\[\]{}()'"]+""", quoted, value)
 
 
 def _is_quoted(text: str) -> bool:

@@ -9,14 +9,14 @@ from scipy.stats import rankdata
 from sqcopula.copulas.pairs import make_pair
 from sqcopula.study import load_cells
 from sqcopula.study.paper import published
-from sqcopula.study.running.quantile_check import large_draw, quantile_mismatch
-from sqcopula.study.running.trial import Trial
+from sqcopula.study.running.building import check_design
+from sqcopula.study.running.experiment import Experiment
 
 LEVELS = np.array([0.5, 0.7, 0.9])
 
 
 def design(line):
-    return Trial(load_cells(*line.split())[0]).design
+    return Experiment(load_cells(*line.split())[0]).design
 
 
 def thirds(x):
@@ -59,15 +59,13 @@ def test_margins_and_share_of_zeros(rng):
 
 
 @pytest.mark.parametrize("cell", load_cells("dgp=glob(*)"), ids=lambda cell: cell.dgp.name)
-def test_a_shipped_design_matches_its_quantile_unless_it_says_why_not(cell):
-    trial = Trial(cell)
-    samples = large_draw(trial)
-    assert quantile_mismatch(trial, samples) is None
-    if hasattr(trial.design, "quantile_departs"):
-        trial.design.quantile_departs = None
-        assert "quantile does not match" in quantile_mismatch(
-            trial, samples[:3] if "LL" in cell.dgp.name else samples
-        )
+def test_a_shipped_design_matches_its_quantile_unless_it_says_why_not(cell, monkeypatch):
+    monkeypatch.setattr("sqcopula.study.running.design_checks._MOST_SECONDS", 1)
+    experiment = Experiment(cell)
+    assert check_design(experiment)[1] is None
+    if hasattr(experiment.design, "quantile_departs"):
+        experiment.design.quantile_departs = None
+        assert "quantile does not match" in check_design(experiment)[1]
 
 
 @pytest.mark.parametrize(
@@ -80,9 +78,9 @@ def test_a_shipped_design_matches_its_quantile_unless_it_says_why_not(cell):
     ],
 )
 def test_a_slip_in_a_quantile_shows_in_a_large_draw(slip):
-    trial = Trial(load_cells("dgp=panel")[0])
-    trial.design.quantile = partial(slip, trial.design.quantile)
-    assert "quantile does not match" in quantile_mismatch(trial, large_draw(trial))
+    experiment = Experiment(load_cells("dgp=panel")[0])
+    experiment.design.quantile = partial(slip, experiment.design.quantile)
+    assert "quantile does not match" in check_design(experiment)[1]
 
 
 def test_recycled_pairing_is_that_of_r():

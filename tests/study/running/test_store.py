@@ -4,7 +4,7 @@ import pytest
 
 from sqcopula import InputError
 from sqcopula.study import load_cells, read_replications, run_study
-from sqcopula.study.running.methods import Method
+from sqcopula.study.running.estimator import Estimator
 
 TINY = ["n=50", "replications=4"]
 
@@ -15,13 +15,13 @@ def run(folder, *overrides):
 
 @pytest.fixture
 def fits(monkeypatch):
-    made, fit = [], Method.fit
+    made, fit = [], Estimator.fit
 
     def counted(self, sample):
         made.append(self.name)
         return fit(self, sample)
 
-    monkeypatch.setattr(Method, "fit", counted)
+    monkeypatch.setattr(Estimator, "fit", counted)
     return made
 
 

@@ -1,0 +1,105 @@
+"""The points over which a cell's errors are averaged, and their weights."""
+
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sqcopula.core.types import Floats
+from sqcopula.errors import InputError, describe
+from sqcopula.study.designs import Design
+from sqcopula.study.running.sampling import Covariates, Sample, as_rows, draw, is_on_line
+from sqcopula.study.running.seeding import seed_globals
+from sqcopula.study.settings.cell import Cell, Grid
+
+
+def weighted_points(cell: Cell, design: Design, X: Covariates) -> tuple[Covariates, Floats]:
+    """Take the design's own points, or space them over its support, or draw them from it.
+
+    The points have the form of the sample X, and the weights add up to 1.
+    """
+    is_spaced = is_on_line(design, X) and not hasattr(design, "evaluation_points")
+    if hasattr(design, "evaluation_points"):
+        points = _given_points(cell, design, X)
+    elif is_spaced:
+        points = _spaced_points(cell, design)
+    else:
+        points = _drawn_points(cell, design)
+    if not isinstance(X, pd.DataFrame):
+        points = np.asarray(points, float)
+    weights: Floats = np.ones(len(points))
+    if cell.grid.weights == "density" and is_spaced:
+        weights = _density(cell, design, points[:, 0])
+    elif cell.grid.weights == "density":
+        note = (
+            f"grid.weights=density changes nothing for dgp={cell.dgp.name}: its points are drawn."
+        )
+        warnings.warn(note, stacklevel=2)
+    return points, weights / weights.sum()
+
+
+def _given_points(cell: Cell, design: Any, X: Covariates) -> Covariates:
+    if cell.grid != Grid():
+        raise InputError(
+            f"dgp={cell.dgp.name} gives its own points: leave out the grid's settings."
+        )
+    try:
+        seed_globals(0)
+        points = as_rows(design.evaluation_points())
+        if isinstance(X, pd.DataFrame):  # With all levels of each category, as in the samples.
+            points = pd.DataFrame(points, columns=None if hasattr(points, "columns") else X.columns)
+            points = points[X.columns].astype(dict(X.select_dtypes("category").dtypes))
+        if not len(points) or points.shape[1:] != X.shape[1:] or np.any(pd.isna(points)):
+            raise ValueError("they need the samples' columns and categories, with none missing")
+    except Exception as error:
+        raise InputError(
+            f"dgp={cell.dgp.name} gives no evaluation_points ({describe(error)}). Check them."
+        ) from error
+    replace(cell, grid=Grid(points=max(len(points), 2)))  # The grid's limits of size hold here too.
+    return points
+
+
+def _spaced_points(cell: Cell, design: Any) -> Floats:
+    grid = cell.grid
+    own_points = cell.protocol.own_points(design)
+    if own_points is not None and grid == Grid(weights=grid.weights):
+        return own_points[:, None]
+    lower = design.support[0] if grid.lower is None else grid.lower
+    upper = design.support[1] if grid.upper is None else grid.upper
+    if not lower < upper:
+        raise InputError(f"grid.lower={lower} must be below grid.upper={upper}.")
+    return np.linspace(lower, upper, grid.points)[:, None]
+
+
+def _drawn_points(cell: Cell, design: Design) -> Covariates:
+    grid = cell.grid
+    for key in ("lower", "upper"):
+        if getattr(grid, key) is not None:
+            raise InputError(
+                f"grid.{key} needs a design with one covariate and a support; dgp="
+                f"{cell.dgp.name} is scored on rows drawn from it. Leave it out."
+            )
+    rows = max(grid.points, 10)
+    try:  # One fixed seed, so that all sizes and seeds are scored on the same rows.
+        return Sample.checked(draw(design, rows, 0), rows).X[: grid.points]
+    except Exception as error:
+        raise InputError(
+            f"dgp={cell.dgp.name} cannot draw grid.points={grid.points} rows "
+            f"({describe(error)}). Check the design."
+        ) from error
+
+
+def _density(cell: Cell, design: Design, x: Floats) -> Floats:
+    if not hasattr(design, "density"):
+        raise InputError(f"dgp={cell.dgp.name} has no 'density': add it to the class.")
+    try:
+        density = np.ones(len(x)) * design.density(x)
+        if not 0 < density.sum() < np.inf:
+            raise ValueError("it has no finite mass on the grid")
+    except Exception as error:
+        raise InputError(
+            f"dgp={cell.dgp.name} gives no density ({describe(error)}). Check it."
+        ) from error
+    return density
