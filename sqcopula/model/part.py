@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from sqcopula.copulas.edges import EdgeFitter
 from sqcopula.copulas.response import Response
 from sqcopula.copulas.search import VineSearch
 from sqcopula.copulas.selection import one_sided
@@ -100,15 +101,18 @@ class Part:
         if settings.steps:
             response = _discounted(response, rows, scores)
         penalty = penalty_of(settings.criterion, response.weights.sum())
-        search = VineSearch(
-            response, scores, tied, settings.families, penalty, settings.held, settings.averaged
+        fitter = EdgeFitter(
+            scores, tied, settings.families, penalty, settings.held, settings.averaged
         )
+        missed = []
         # An average shrinks a lone covariate by its prior, and needs no test.
         if settings.in_order or (settings.averaged and len(columns) == 1):
-            vines, missed = search.in_order(range(len(columns))), []
+            vines = VineAverage((fitter.vine(response, range(len(columns))),), (1.0,))
         else:
+            search = VineSearch(response, fitter)
             vines = search.forward(settings.n_vines)
-            missed = search.missed(vines.vines[0]) if one_sided(settings.families) else []
+            if one_sided(settings.families):
+                missed = search.missed(vines.vines[0])
         stuck = [(j, settings.families[0]) for j in missed] + vines.vines[0].at_independence()
         margins = tuple(
             ExtendedMargin.fit(rank) if is_tied else margin_of(rank, column)
