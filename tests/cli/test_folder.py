@@ -147,3 +147,13 @@ def test_a_run_needs_no_file_locks(simulate, monkeypatch):
     for name in ("flock", "lockf"):
         monkeypatch.setattr(f"fcntl.{name}", None)
     assert simulate()[0] == 0
+
+
+@pytest.mark.slow
+def test_timeouts_are_not_reused_without_a_timeout(simulate, tmp_path):
+    assert (
+        "Timeout" in simulate("n=20000", "replications=2", "estimators=[zilqr]", "timeout=0.001")[1]
+    )
+    for folder in ("out", "from_nothing"):
+        simulate("n=20000", "replications=2", "estimators=[zilqr]", folder=folder)
+    assert read_summary(tmp_path / "out").equals(read_summary(tmp_path / "from_nothing"))

@@ -8,6 +8,7 @@ import time
 
 import psutil
 import pytest
+from distributed import LocalCluster
 
 from sqcopula.cli.main import main
 
@@ -115,3 +116,28 @@ def test_dask_starts_a_cluster_in_a_script_with_no_main_guard(launch, expected, 
     )
     assert finish(launch("script.py", cwd=tmp_path)).split()[-1] == "12"
     assert (tmp_path / "out" / "summary.csv").read_bytes() == expected
+
+
+def test_a_lone_dask_worker_does_all_the_work(simulate, monkeypatch):
+    monkeypatch.setattr("sqcopula.study.running.estimator.Estimator.fit", None)  # Here alone.
+    assert "Failed fits: 0." in simulate("backend=dask", "n_jobs=1")[1]
+
+
+def test_a_task_that_keeps_killing_its_worker_stops_the_run(simulate, tmp_path):
+    with LocalCluster(
+        n_workers=1,
+        threads_per_worker=1,
+        memory_limit="600MB",
+        host="127.0.0.1",
+        dashboard_address=None,
+        silence_logs=50,
+    ) as cluster:
+        dask = [
+            "backend=dask",
+            f"backend.address={cluster.scheduler_address}",
+            "backend.timeout=20",
+        ]
+        code, printed = simulate("n=50,4000000", "replications=2", *dask)
+    assert code == 1
+    assert "for lack of memory" in printed
+    assert list(tmp_path.glob("out/cells/fits/*/*/*.npz"))

@@ -13,7 +13,7 @@ from sqcopula.core.types import Floats
 from sqcopula.errors import InputError, suggest
 from sqcopula.study.r.session import Session
 
-_SESSIONS: dict[Path, tuple[bytes, Session]] = {}  # With the source that each has loaded.
+_SESSIONS: dict[Path, Session] = {}
 
 
 class REstimator:
@@ -109,7 +109,6 @@ def _session(script: str | Path) -> Session:
     path = Path(script).expanduser().resolve()
     if not path.is_file():
         raise InputError(f"script={script} is not a file. Give its path within the config folder.")
-    source = path.read_bytes()
-    if path not in _SESSIONS or _SESSIONS[path][0] != source or not _SESSIONS[path][1].is_alive:
-        _SESSIONS[path] = source, Session(path)
-    return _SESSIONS[path][1]
+    if path not in _SESSIONS or not _SESSIONS[path].is_current:
+        _SESSIONS[path] = Session(path)
+    return _SESSIONS[path]

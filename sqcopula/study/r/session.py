@@ -54,7 +54,9 @@ class Session:
                 f"{script.name} needs R, and Rscript is not on the PATH: install R, for instance "
                 "with apt install r-base-core."
             )
-        self._marker, self._lock = uuid.uuid4().hex, threading.Lock()
+        self._marker = uuid.uuid4().hex
+        self._lock = threading.Lock()
+        self._loaded: dict[str, tuple[int, int] | None] = {}
         self.unused: list[str] = []
         self._process = subprocess.Popen(
             [rscript, str(Path(__file__).with_name("server.R")), self._marker],
@@ -75,9 +77,10 @@ class Session:
             ) from None
 
     @property
-    def is_alive(self) -> bool:
-        """Whether R still runs."""
-        return self._process.poll() is None
+    def is_current(self) -> bool:
+        """Whether R still runs, and the files that it loaded are as they were."""
+        unchanged = all(_stamp(path) == stamp for path, stamp in self._loaded.items())
+        return unchanged and self._process.poll() is None
 
     def ask(self, **request: Any) -> dict[str, Any]:
         """Return R's replies by kind, and pass on its warnings, its error and what it prints."""
@@ -94,6 +97,10 @@ class Session:
         for kind, content in replies:
             if kind in ("read", "written"):  # As Python reports the files that it opens itself.
                 sys.audit("open", content, None, os.O_RDONLY if kind == "read" else os.O_WRONLY)
+            if kind == "read" and request["action"] == "load":
+                self._loaded[content] = _stamp(content)
+            elif kind == "written":
+                self._loaded.pop(content, None)
         for kind, content in replies:
             if kind == "warning":
                 warnings.warn(content, RWarning, stacklevel=3)
@@ -123,6 +130,14 @@ class Session:
         code = self._process.wait()
         how = f"exit code {code}" if code >= 0 else signal.strsignal(-code)
         raise Crash(f"R ended its process ({how})")
+
+
+def _stamp(path: str) -> tuple[int, int] | None:
+    try:
+        status = Path(path).stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
 
 
 def _lines(value: Any) -> Iterator[str]:
