@@ -1,17 +1,14 @@
 """Inner loops compiled by numba: once, on first use, and kept on disk where that is possible."""
 
 import inspect
-import subprocess
-import sys
 import zlib
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from functools import update_wrapper
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
-from joblib import cpu_count
 
 from sqcopula.errors import say
 
@@ -110,24 +107,5 @@ def inlined(function: Callable[_P, _R]) -> Callable[_P, _R]:
 
 def load_kernels() -> None:
     """Make all imported kernels ready, so that workers do not each compile them."""
-    waiting = [each for each in _kernels if each._compiled is None]
-    while waiting and not _Kernel.announced:
-        waiting.pop(0).load()
-    with _compiling_aside(waiting[::-1]):
-        for each in waiting:
-            each.load()
-
-
-@contextmanager
-def _compiling_aside(kernels: list[Any]) -> Iterator[None]:
-    """Let a second process fill the cache on disk meanwhile. Nothing depends on its success."""
-    with ExitStack() as stack:
-        if kernels and cpu_count() > 1:
-            script = "\n".join(
-                f"from {each.__module__} import {each.__name__} as k; k.load()" for each in kernels
-            )
-            command, quiet = [sys.executable, "-P", "-c", script], subprocess.DEVNULL
-            with suppress(OSError):
-                process = stack.enter_context(subprocess.Popen(command, stdout=quiet, stderr=quiet))
-                stack.callback(process.kill)
-        yield
+    for each in _kernels:
+        each.load()

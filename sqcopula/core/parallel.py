@@ -17,6 +17,7 @@ from rich import progress
 from rich.console import Console
 from threadpoolctl import ThreadpoolController
 
+from sqcopula.core.exports import load
 from sqcopula.errors import InputError
 
 WORKER_DIED = "A worker died, perhaps for lack of memory: fewer workers need less."
@@ -36,7 +37,8 @@ def check_n_jobs(n_jobs: Any, setting: str = "n_jobs") -> None:
 
 def batches(count: int, size: int) -> list[range]:
     """Split the indices below ``count`` into consecutive tasks of this size, but at least 1."""
-    indices, size = range(count), max(size, 1)
+    indices = range(count)
+    size = max(size, 1)
     return [indices[start : start + size] for start in indices[::size]]
 
 
@@ -49,7 +51,7 @@ def map_calls(
     """
     options: dict[str, Any] = {"backend": "threading"}
     if not threads:
-        options = {"backend": "loky", "initializer": follow_parent, "initargs": (os.getpid(),)}
+        options = {"backend": "loky", "initializer": _start_worker, "initargs": (os.getpid(),)}
     with parallel_config(**options):
         parallel = Parallel(int(n_jobs or 1), return_as="generator_unordered", batch_size=1)
     finished = parallel(delayed(_numbered)(i, call) for i, call in enumerate(calls))
@@ -88,7 +90,8 @@ def one_thread() -> Iterator[None]:
 def progress_bar(label: str, total: int, show: bool) -> Iterator[Callable[[int], None]]:
     """Show progress and the time left on standard error; gives the function that advances it."""
     columns: Any = (*progress.Progress.get_default_columns(), "left", progress.MofNCompleteColumn())
-    console, hidden = Console(stderr=True), not (show and total)
+    console = Console(stderr=True)
+    hidden = not (show and total)
     with progress.Progress(
         *columns, console=console, disable=hidden, refresh_per_second=2, redirect_stdout=False
     ) as bar:
@@ -101,8 +104,8 @@ def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def follow_parent(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and stop when it is gone."""
+def _start_worker(parent: int) -> None:
+    """Leave Ctrl-C to the parent, stop when it is gone, and import what every task needs."""
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -112,3 +115,4 @@ def follow_parent(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.getppid() == parent:  # Not so behind a launcher, as in a Windows virtual environment.
         threading.Thread(target=watch, daemon=True).start()
+    load("sqcopula.estimators.copula")

@@ -171,7 +171,8 @@ def records_behind(summary: pd.DataFrame, store: Store) -> Iterator[Record]:
         return
     for fingerprint, rows in summary.groupby("fingerprint", sort=False):
         for record in store.read_versions(str(fingerprint)):
-            stored = pd.DataFrame(_scores(record)).reindex(columns=names).to_numpy(float)
+            results = [row | row.get("measures", {}) for row in record["results"]]
+            stored = [[row.get(name, np.nan) for name in names] for row in results]
             if len(stored) == len(rows) and np.allclose(stored, rows[names], ROUNDING, 0, True):
                 yield record
                 break

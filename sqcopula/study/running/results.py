@@ -59,10 +59,9 @@ class Results:
     def stacked(self, indices: Iterable[int]) -> dict[str, Floats]:
         """Return each named value with a row for each of these replications; NaN where it lacks."""
         rows = [self.values[index] for index in indices]
-        arrays: dict[str, Floats] = {}
-        for row, values in enumerate(rows):
-            for name, value in values.items():
-                if name not in arrays:
-                    arrays[name] = np.full((len(rows), *np.shape(value)), np.nan)
-                arrays[name][row] = value
+        examples = {name: value for values in rows for name, value in values.items()}
+        arrays = {}
+        for name, example in examples.items():
+            lacking = np.full(np.shape(example), np.nan)
+            arrays[name] = np.array([values.get(name, lacking) for values in rows], float)
         return arrays
