@@ -16,7 +16,7 @@ from real_data import LEVELS, data_sets, held_out_loss
 from sqcopula import TwoPartCopulaRegressor
 from sqcopula.model.default import DEFAULT_STEPS
 from sqcopula.study import load_cells
-from sqcopula.study.running.trial import Trial
+from sqcopula.study.running.experiment import Experiment
 
 DESIGNS = ["gc", "gf", "cf", "linear", "weak", "curved", "interaction", "spread", "rare"]
 SIZES, SAMPLES = (400, 2000), 30
@@ -42,7 +42,7 @@ def on_data(data: pd.DataFrame) -> list[float]:
 
 def on_design(name: str, n: int) -> list[float]:
     """Return the squared error at new rows, with all steps and without each."""
-    design, errors = Trial(load_cells(f"dgp={name}")[0]).design, []
+    design, errors = Experiment(load_cells(f"dgp={name}")[0]).design, []
     for seed in range(SAMPLES):
         rng = np.random.default_rng([n, seed])
         (X, y), (new, _) = design.sample(n, rng), design.sample(500, rng)

@@ -6,7 +6,7 @@ from joblib import Parallel, delayed
 
 from sqcopula import analyze
 from sqcopula.study import load_cells
-from sqcopula.study.running.trial import Trial
+from sqcopula.study.running.experiment import Experiment
 
 DESIGNS = ["gc", "gf", "cf", "linear", "weak", "curved", "interaction", "spread", "rare"]
 DESIGNS += ["censored", "panel"]
@@ -24,7 +24,7 @@ def raises_alarm(name: str, n: int, index: int) -> bool:
         X, extras = pd.DataFrame({"plan": np.where(spread > 1, "B", "A")}), {}
         options["magnitude"] = "gaussian"
     else:
-        sample = Trial(load_cells(f"dgp={name}", f"n={n}")[0]).draw_sample(index)
+        sample = Experiment(load_cells(f"dgp={name}", f"n={n}")[0]).draw_sample(index)
         X, y, extras = pd.DataFrame(sample.X).add_prefix("x"), sample.y, dict(sample.extras)
         options |= {key.removesuffix("s"): key for key in extras}
     checks = analyze(X.assign(y=y, **extras), outcome="y", covariates=list(X), **options).checks
