@@ -10,7 +10,7 @@ defaults:
 
 n: 400
 p0: 0.1 # The share of zeros, in the copula designs.
-levels: [0.5, 0.7, 0.9]
+levels: [0.5, 0.7, 0.9] # Or a count: 99 stands for 0.01, 0.02, ..., 0.99.
 delta: 0.499 # The ramp above the jump has the width n^-delta.
 grid: # The points over which errors are averaged; null is the design's own range.
   # Setting lower, upper or points takes the place of protocol.points=coarse.
@@ -24,3 +24,7 @@ seed: 1
 n_jobs: -1 # One worker for each core.
 timeout: null # Seconds after which a fit is stopped and counted as a failure.
 output_dir: null # results for `tables`, outputs/simulate for `simulate`.
+
+printed: null # A CSV file of published numbers, to set beside ours.
+printed_scale: 1 # What they were multiplied by.
+printed_replications: null # How many they come from; null is as many as ours.

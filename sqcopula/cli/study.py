@@ -9,12 +9,12 @@ import pandas as pd
 
 from sqcopula.errors import InputError, require_between
 from sqcopula.study.plan import Plan, plan
-from sqcopula.study.results.against_print import closeness, verdict
+from sqcopula.study.results.against_print import agreement_sentence, closeness, verdict
 from sqcopula.study.results.compare import TOLERANCE, Allowance, differences
 from sqcopula.study.results.description import settings_note
 from sqcopula.study.results.findings import failures, findings
-from sqcopula.study.results.manuscript import error_table, measure_table
-from sqcopula.study.results.summary import Results, read_results
+from sqcopula.study.results.manuscript import own_tables
+from sqcopula.study.results.summary import Results, read_comparison, read_results
 from sqcopula.study.results.view import View
 from sqcopula.study.runner import run_study
 from sqcopula.study.running.replay import replay
@@ -53,11 +53,11 @@ def simulate(options: Namespace) -> int:
         return 0
     results = _run(asked, folder, options, paper_layout=False)
     view = View.of(results)
-    if len(summary := view.summary) <= _MOST_LINES:
-        for table in filter(None, (error_table(view), measure_table(view))):
+    for table in own_tables(view).values():
+        if len(table.rows) <= _MOST_LINES:
             print(table.with_note(settings_note(results.cells)).plain())
-    if summary["failures"].any():
-        print(textwrap.fill(failures(summary), 100))
+    if view.summary["failures"].any():
+        print(textwrap.fill(failures(view.summary), 100))
     print(f"Wrote {folder / 'summary.csv'} and {folder / 'table.md'}")
     return _exit_code(results)
 
@@ -115,6 +115,9 @@ def _run(asked: Plan, folder: Path, options: Namespace, *, paper_layout: bool) -
         retry_failed=options.retry_failed,
         fresh=options.fresh,
         paper_layout=paper_layout,
+        printed=asked.printed,
+        printed_scale=asked.printed_scale,
+        printed_replications=asked.printed_replications,
         progress=True,
         command=options.line,
     )
@@ -132,6 +135,9 @@ def _run(asked: Plan, folder: Path, options: Namespace, *, paper_layout: bool) -
         for (kind, name, cause), count in commonest.items():
             print(f"  {count:,} x {kind}, {name}: {cause}")
         print(f"  See {folder / 'problems.csv'}; rerun one with simulate --replay INDEX.")
+    if asked.printed:
+        print(f"Against {asked.printed}: {agreement_sentence(read_comparison(folder))}")
+        print(f"Wrote {folder / 'comparison.csv'}")
     return results
 
 

@@ -46,6 +46,7 @@ MOVED = {
     "study.methods": "study.running.estimator study.running.sampling",
     "study.outputs": "study.results.outputs",
     "study.paper.printed": "study.results.against_print",
+    "study.paper.values": "study.results.against_print",
     "study.printed": "study.results.against_print",
     "study.published": "study.paper.published",
     "study.replay": "study.running.replay",

@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any
 
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
 
 @dataclass(frozen=True)
 class Table:
@@ -104,6 +106,16 @@ def short(value: float, digits: int = 3) -> str:
     text = number(value, digits)
     text = text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
     return text.replace(",", "") if abs(value) < 10_000 else text
+
+
+def times(scale: float) -> str:
+    """Return what follows a name whose values are scaled, such as the sign for "times 1000"."""
+    if scale == 1:
+        return ""
+    power = round(math.log10(scale))
+    if not math.isclose(scale, 10.0**power):
+        return f" × {scale:g}"
+    return f" × 10{str(power).translate(_SUPERSCRIPTS)}"
 
 
 def percent(level: float) -> str:

@@ -9,7 +9,7 @@ from sqcopula.errors import InputError, require_between, suggest
 from sqcopula.study.paper.protocol import Families, Protocol
 from sqcopula.study.running.executor import Backend
 from sqcopula.study.settings.cell import Cell, Grid
-from sqcopula.study.settings.components import FILE_DESIGN, TEXTS, Component
+from sqcopula.study.settings.components import FILE_DESIGN, TEXTS, Component, find_file
 from sqcopula.study.settings.compose import RUNNING, Composer, Config, to_yaml
 from sqcopula.study.settings.shipped import shipped
 
@@ -24,6 +24,9 @@ class Plan:
     output_dir: str | None
     timeout: float | None = None
     configs: list[Config] = field(default_factory=list)
+    printed: Path | None = None
+    printed_scale: float = 1
+    printed_replications: int | None = None
 
     def yaml(self) -> str:
         """Return the resolved settings, a YAML document for each cell."""
@@ -70,10 +73,21 @@ def plan(
     first = configs[0]
     for key in RUNNING:
         if any(config.get(key) != first.get(key) for config in configs):
-            raise InputError(f"{key} differs between the sweeps of the study: give one value.")
+            raise InputError(f"{key} differs between the sweeps of the study: give all the same.")
     output_dir = None if first.get("output_dir") is None else str(first["output_dir"])
     backend = _backend(first.get("backend"))
-    return Plan(cells, backend, first.get("n_jobs", -1), output_dir, first.get("timeout"), configs)
+    printed = first.get("printed")
+    return Plan(
+        cells=cells,
+        backend=backend,
+        n_jobs=first.get("n_jobs", -1),
+        output_dir=output_dir,
+        timeout=first.get("timeout"),
+        configs=configs,
+        printed=None if printed is None else find_file(str(printed), composer.folder),
+        printed_scale=first.get("printed_scale", 1),
+        printed_replications=first.get("printed_replications"),
+    )
 
 
 def _cell(config: Config, folder: str) -> Cell:

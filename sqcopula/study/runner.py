@@ -10,7 +10,8 @@ from sqcopula.core.parallel import check_n_jobs, progress_bar
 from sqcopula.errors import InputError, require_between, say
 from sqcopula.rendering.files import writable_folder
 from sqcopula.study.results.outputs import write_outputs
-from sqcopula.study.results.records import cell_record
+from sqcopula.study.results.printed import PrintedTable
+from sqcopula.study.results.records import cell_record, rows_to_come
 from sqcopula.study.running.building import build_experiments
 from sqcopula.study.running.executor import Backend, Executor
 from sqcopula.study.running.experiment import Experiment
@@ -33,6 +34,9 @@ def run_study(
     retry_failed: bool = False,
     fresh: bool = False,
     paper_layout: bool = False,
+    printed: str | Path | None = None,
+    printed_scale: float = 1,
+    printed_replications: int | None = None,
     progress: bool = False,
     command: str = "sqcopula.study.run_study, from Python",
 ) -> pd.DataFrame:
@@ -57,6 +61,13 @@ def run_study(
         Reuse nothing. The stored fits are kept, beside the new ones.
     paper_layout : bool, default=False
         Write the paper's four tables for each protocol, instead of one table.
+    printed : str or Path, optional
+        A CSV file with some key columns of the summary, and some of its scores or measures. They
+        are set beside ours in ``comparison.csv`` and its table, and take no part in any result.
+    printed_scale : float, default=1
+        What the printed values were multiplied by.
+    printed_replications : int, optional
+        How many replications they come from; by default as many as ours.
     progress : bool, default=False
         Show a progress bar.
     command : str, optional
@@ -73,6 +84,11 @@ def run_study(
     cells = list({cell.fingerprint(): cell for cell in cells}.values())
     if not cells:
         raise InputError("The study has no cells: give at least one.")
+    printed_table = None
+    if printed is not None:
+        printed_table = PrintedTable.read(printed, printed_scale, printed_replications)
+    elif printed_scale != 1 or printed_replications is not None:
+        raise InputError("printed_scale and printed_replications need a file: give printed=FILE.")
 
     def is_final(cause: str) -> bool:
         """Tell whether a stored failure stands. A timeout does so only under the same limit."""
@@ -82,6 +98,9 @@ def run_study(
 
     with Executor(cells, backend or Backend(), n_jobs, timeout) as executor:
         experiments = build_experiments(cells, executor.isolation)
+        if printed_table:
+            has_measures = any(cell.measures for cell in cells)
+            printed_table.check(rows_to_come(experiments), measures_to_come=has_measures)
         folder = writable_folder("output_dir", output_dir)
         store = Store(folder, fresh=fresh)
         store.mark_unfinished(command)
@@ -93,7 +112,7 @@ def run_study(
             store.write_cell(cell_record(experiment, folders[experiment], store))
 
     fingerprints = [experiment.fingerprint for experiment in experiments]
-    summary = write_outputs(folder, store, fingerprints, paper_layout, command)
+    summary = write_outputs(folder, store, fingerprints, paper_layout, printed_table, command)
     store.mark_unfinished(None)
     say(_account(tasks, folders, redone))
     return summary

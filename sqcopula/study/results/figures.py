@@ -1,41 +1,54 @@
 """The figures of a study's report."""
 
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from sqcopula.core.types import Integers
 from sqcopula.rendering.style import dots, legend, line, log_axis, panels, wrap
-from sqcopula.study.results.against_print import STANDARD_ERRORS
-from sqcopula.study.results.scores import MEASURES
-from sqcopula.study.results.summary import CELL, setting_columns
-from sqcopula.study.results.tables import OWN_HEADINGS, describe_row, label
+from sqcopula.rendering.tables import listed, times
+from sqcopula.study.results.against_print import STANDARD_ERRORS, compared_scores
+from sqcopula.study.results.averages import ALL_LEVELS, MANY_LEVELS
+from sqcopula.study.results.summary import point_labels
+from sqcopula.study.results.tables import (
+    OWN_HEADINGS,
+    SCORE_HEADINGS,
+    describe_row,
+    factors,
+    label,
+    varied,
+)
 from sqcopula.study.results.view import View
 from sqcopula.study.running.store import Record
 
 MOST_PANELS = 12
-_MOST_LINES = 45
-_RATIO = ["yardstick", "ratio", "lower", "upper"]
+MOST_LINES = 45
+
+
+def forest_lines(rows: pd.DataFrame, view: View) -> list[str]:
+    """Return the name of the line on which `forest` draws each ratio."""
+    keys = varied(rows, factors(view.summary)[:-1]) or ["dgp"]
+    return [describe_row(row, keys) for row in rows.to_dict("records")]
 
 
 def forest(rows: pd.DataFrame, view: View) -> Figure:
     """Plot ratios of errors with their intervals: a line for each cell, a panel for each level."""
-    keys = _varied(rows.drop(columns=_RATIO), "tau") or ["dgp"]
-    names = [describe_row(row, keys) for row in rows.to_dict("records")]
-    lines = list(dict.fromkeys(names))[:_MOST_LINES]
-    rows = rows.assign(line=pd.Index(lines).get_indexer(names)).query("line >= 0")
-    levels, count = list(rows.groupby("tau"))[:MOST_PANELS], rows["estimator"].nunique()
+    positions, lines = pd.factorize(pd.Series(forest_lines(rows, view)))
+    lines = lines[:MOST_LINES]
+    rows = rows.assign(line=positions)[positions < MOST_LINES]
+    levels = list(rows.groupby("tau"))
     places = {name: place for place, name in enumerate(rows["estimator"].unique())}
-    height = 0.6 + len(lines) * (0.1 + 0.09 * count)
+    height = 0.6 + len(lines) * (0.1 + 0.09 * len(places))
     figure, axes = panels(len(levels), 3, (3.2, height), sharex=True, sharey=True)
     for ax, (level, panel) in zip(axes, levels, strict=True):
         ax.axvline(1, color="0.3", lw=0.9)
-        for name, style, part in _by_estimator(panel, view):
-            y, look = part["line"] + 0.7 * ((places[name] + 0.5) / count - 0.5), dots(style)
-            ax.hlines(y, part["lower"], part["upper"], color=look["color"], lw=1.3)
-            ax.plot(part["ratio"], y, **look, ms=3.5, label=name)
-        ax.set(title=f"{label('tau', level)} quantile", ylim=(len(lines) - 0.4, -0.6))
+        for name, style, part in by_estimator(panel, view):
+            y = part["line"] + 0.7 * ((places[name] + 0.5) / len(places) - 0.5)
+            ax.hlines(y, part["lower"], part["upper"], color=line(style)["color"], lw=1.3)
+            ax.plot(part["ratio"], y, **dots(style), ms=3.5, label=name)
+        ax.set(title=_level_title(level), ylim=(len(lines) - 0.4, -0.6))
         ax.set_yticks(range(len(lines)), [wrap(text, 44, 1) for text in lines], size=8.5)
         ax.tick_params(labelbottom=True)
     log_axis(axes[0].xaxis)
@@ -45,29 +58,29 @@ def forest(rows: pd.DataFrame, view: View) -> Figure:
     return figure
 
 
-def left_out(rows: pd.DataFrame) -> str:
-    """Return a sentence on the cells that `forest` has no room for."""
-    cells = len(rows.drop_duplicates(_varied(rows.drop(columns=_RATIO), "tau") or ["dgp"]))
-    return f" The first {_MOST_LINES} of {cells} cells; see contrasts.csv." * (cells > _MOST_LINES)
-
-
 def print_comparison(comparison: pd.DataFrame, view: View) -> Figure:
     """Plot how many standard errors each score lies from print, a panel for each protocol."""
+    scores = compared_scores(comparison)
+    headings = [SCORE_HEADINGS.get(score, score) for score in scores]
+    scale = comparison["print_scale"].iloc[0]
     groups = list(comparison.groupby("protocol", sort=False))
     figure, axes = panels(len(groups), 2, (4.6, 3.6), sharex=True, sharey=True)
     for ax, (protocol, rows) in zip(axes, groups, strict=True):
         band = f"Within {STANDARD_ERRORS} standard errors"
         ax.axhspan(-STANDARD_ERRORS, STANDARD_ERRORS, color="0.88", lw=0, label=band, zorder=0)
-        for name, style, part in _by_estimator(rows, view):
-            printed = part[[f"printed_{score}" for score in MEASURES]].to_numpy().ravel()
-            distances = part[[f"{score}_distance_z" for score in MEASURES]].to_numpy().ravel()
+        for name, style, part in by_estimator(rows, view):
+            printed = part[[f"printed_{score}" for score in scores]].to_numpy().ravel()
+            distances = part[[f"{score}_distance_z" for score in scores]].to_numpy().ravel()
             ax.plot(
-                1000 * printed, distances, **dots(style), ms=3.5, mfc="none", mew=0.8, label=name
+                scale * printed, distances, **dots(style), ms=3.5, mfc="none", mew=0.8, label=name
             )
-        title = f"{protocol} protocol"
         if protocol == "published":
-            title += " (a reconstruction)"
-        ax.set(title=title, xlabel="Printed IMSE, IBIAS² or IVAR × 10³")
+            ax.set_title("published protocol (a reconstruction)")
+        elif len(groups) > 1:
+            ax.set_title(f"{protocol} protocol")
+        ax.set_xlabel(
+            wrap(f"Printed {listed(headings).replace(' and ', ' or ')}{times(scale)}", 50)
+        )
     # Linear within the band, and logarithmic beyond it.
     axes[0].set_yscale("symlog", linthresh=STANDARD_ERRORS)
     limits = axes[0].get_ylim()
@@ -75,7 +88,8 @@ def print_comparison(comparison: pd.DataFrame, view: View) -> Figure:
     axes[0].set_yticks(ticks, [str(tick).replace("-", "−") for tick in ticks])
     axes[0].set_yticks([], minor=True)
     axes[0].set_ylim(limits)
-    log_axis(axes[0].xaxis)
+    if comparison[[f"printed_{score}" for score in scores]].min(axis=None) > 0:
+        log_axis(axes[0].xaxis)
     figure.supylabel("Ours less print, in standard errors")
     legend(figure)
     return figure
@@ -83,22 +97,22 @@ def print_comparison(comparison: pd.DataFrame, view: View) -> Figure:
 
 def nested_loop(rows: pd.DataFrame, view: View) -> Figure:
     """Plot the error for every scenario in a row, above steps that show each one's settings."""
-    factors = _varied(rows) or ["tau"]
-    ranks = rows[factors].apply(lambda c: pd.factorize(c, c.dtype.kind in "if", False)[0])
+    keys = varied(rows, factors(rows)) or ["tau"]
+    ranks = rows[keys].apply(_ranks)
     steps, scenario = np.unique(ranks.to_numpy(), axis=0, return_inverse=True)
-    figure = Figure(figsize=(10, 4 + 0.45 * len(factors)), layout="constrained")
-    top, bottom = figure.subplots(2, sharex=True, height_ratios=[3.2, 0.45 * len(factors)])
+    figure = Figure(figsize=(10, 4 + 0.45 * len(keys)), layout="constrained")
+    top, bottom = figure.subplots(2, sharex=True, height_ratios=[3.2, 0.45 * len(keys)])
     edges = np.arange(len(steps) + 1)
-    for name, style, part in _by_estimator(rows.assign(scenario=scenario), view):
+    for name, style, part in by_estimator(rows.assign(scenario=scenario), view):
         imse = part.set_index("scenario")["imse"].reindex(edges[:-1])
         top.stairs(imse, edges, baseline=None, **line(style), lw=1.4, label=name)
-    for i, factor in enumerate(factors):
-        values = rows[factor].groupby(ranks[factor]).first()
+    for i, key in enumerate(keys):
+        values = rows[key].groupby(ranks[key]).first()
         height = 0.4 * steps[:, i] / max(len(values) - 1, 1) - i
         bottom.stairs(height, edges, baseline=None, color="0.35", lw=0.9)
-        text = f"{OWN_HEADINGS.get(factor, factor)}: {', '.join(label(factor, v) for v in values)}"
+        text = f"{OWN_HEADINGS.get(key, key)}: {', '.join(label(key, value) for value in values)}"
         bottom.text(0, 0.52 - i, wrap(text, 130, 1), fontsize=8.5)
-    bottom.set(ylim=(0.9 - len(factors), 0.95), xlim=(0, len(steps)))
+    bottom.set(ylim=(0.9 - len(keys), 0.95), xlim=(0, len(steps)))
     bottom.set_axis_off()
     top.set(ylabel=view.error, xticks=[])
     log_axis(top.yaxis)
@@ -106,76 +120,81 @@ def nested_loop(rows: pd.DataFrame, view: View) -> Figure:
     return figure
 
 
-def with_several_n(summary: pd.DataFrame) -> pd.DataFrame:
-    """Return the rows of scenarios that were run at more than one sample size."""
-    others = [key for key in (*_factors(summary), "estimator") if key != "n"]
-    return summary[summary.groupby(others, dropna=False)["n"].transform("nunique") > 1]
-
-
-def against_n(rows: pd.DataFrame, view: View) -> Figure:
-    """Plot the error against n, a panel for each combination of the other settings."""
-    keys = _varied(rows, "n") or ["tau"]
-    groups = list(rows.groupby(keys, dropna=False, sort=False))
-    alike = rows["imse"].max() < 1000 * rows["imse"].min()
-    figure, axes = panels(min(len(groups), MOST_PANELS), 3, (3.2, 2.2), sharey=alike)
-    for ax, (_, panel) in zip(axes, groups, strict=False):
-        for name, style, part in _by_estimator(panel.sort_values("n"), view):
-            imse, reach = part["imse"], np.exp(1.96 * part["imse_se"] / part["imse"])
-            look = dots(style) | line(style)
-            ax.vlines(part["n"], imse / reach, imse * reach, color=look["color"], lw=1.3)
-            ax.plot(part["n"], imse, **look, ms=3, lw=1, label=name)
-        sizes = np.unique(panel["n"])
-        log_axis(ax.xaxis)
-        ax.set_title(wrap(describe_row(panel.iloc[0], keys), 36))
-        ax.set(xlabel="n", xticks=sizes[:: len(sizes) // 6 + 1])
-    log_axis(*(ax.yaxis for ax in axes))
-    figure.supylabel(view.error)
-    if len(groups) > MOST_PANELS:
-        figure.supxlabel(f"The first {MOST_PANELS} of {len(groups)} panels")
-    legend(figure)
-    return figure
-
-
 def cell_curves(record: Record, view: View) -> Figure:
     """Plot each estimator's mean and spread against x or, for several covariates, the truth."""
-    levels, single = record["settings"]["levels"], isinstance(record["x"][0], float | int)
-    figure, axes = panels(min(len(levels), MOST_PANELS), 3, (3.3, 3.1), sharey=single)
-    for ax, level in zip(axes, levels, strict=False):
+    levels = record["settings"]["levels"]
+    has_one_number = isinstance(record["x"][0], float | int)
+    figure, axes = panels(len(levels), 3, (3.3, 3.1), sharey=has_one_number)
+    for ax, level in zip(axes, levels, strict=True):
         results = [row for row in record["results"] if row["tau"] == level]
         truth = np.array(results[0]["truth"])
-        order = np.argsort(record["x"] if single else truth)
-        x = (np.array(record["x"]) if single else truth)[order]
-        for row in (row for row in results if "mean" in row):
-            style = view.styles[name := view.labels[row["estimator"]]]
+        x = np.array(record["x"]) if has_one_number else truth
+        order = np.argsort(x)
+        x = x[order]
+        for row in results:
+            if "mean" not in row:
+                continue
+            name = view.labels[row["estimator"]]
+            style = view.styles[name]
             low, mean, high = (np.array(row[key])[order] for key in ("low", "mean", "high"))
-            look = line(style) if single else dots(style) | {"ms": 2.5}
-            if single:
-                ax.fill_between(x, low, high, color=look["color"], alpha=0.18, lw=0)
+            if has_one_number:
+                ax.fill_between(x, low, high, color=line(style)["color"], alpha=0.18, lw=0)
+                ax.plot(x, mean, **line(style), label=name)
             else:
-                ax.vlines(x, low, high, color=look["color"], alpha=0.18)
-            ax.plot(x, mean, **look, label=name)
+                ax.vlines(x, low, high, color=line(style)["color"], alpha=0.18)
+                ax.plot(x, mean, **dots(style), ms=2.5, label=name)
         ax.plot(x, truth[order], color="black", lw=1, label="Truth")
         if rug := record["rug"]:
-            marks: Any = {"marker": "|", "ls": "none", "color": "0.3", "alpha": 0.4}
             along = ax.get_xaxis_transform()
-            ax.plot(rug, [0.02] * len(rug), transform=along, label="A sample of x", **marks)
+            heights = [0.02] * len(rug)
+            ax.plot(
+                rug, heights, "|", color="0.3", alpha=0.4, transform=along, label="A sample of x"
+            )
             ax.set_xlim(x[0], x[-1])
-        ax.set(title=f"{label('tau', level)} quantile", xlabel="x" if single else "True quantile")
-    figure.supylabel("y" if single else "Estimate")
+        ax.set(title=_level_title(level), xlabel="x" if has_one_number else "True quantile")
+    figure.supylabel("y" if has_one_number else "Estimate")
     legend(figure)
     return figure
 
 
-def _factors(summary: pd.DataFrame) -> list[str]:
-    return [*CELL, *setting_columns(summary), "tau"]
+def point_curves(record: Record, points: list[int], view: View) -> Figure:
+    """Plot the true quantile curve at each of some points, and each estimator's mean and spread."""
+    results = pd.DataFrame(record["results"])
+    truth = results.drop_duplicates("tau")
+    labels = point_labels(record)
+    marker = "." if len(truth) < MANY_LEVELS else ""
+    figure, axes = panels(len(points), 3, (3.3, 2.6))
+    for ax, point in zip(axes, points, strict=True):
+        for estimator, rows in results.groupby("estimator", sort=False):
+            if "mean" not in rows or rows["mean"].isna().all():
+                continue
+            name = view.labels[estimator]
+            look = line(view.styles[name])
+            low, mean, high = (rows[key].str[point] for key in ("low", "mean", "high"))
+            ax.fill_between(rows["tau"], low, high, color=look["color"], alpha=0.18, lw=0)
+            ax.plot(rows["tau"], mean, **look, marker=marker, label=name)
+        curve = truth["truth"].str[point]
+        ax.plot(truth["tau"], curve, color="black", lw=1, marker=marker, label="Truth")
+        ax.set(title=wrap(f"{point + 1}: {labels[point]}", 36), xlabel="τ")
+    figure.supylabel("Quantile of y")
+    legend(figure)
+    return figure
 
 
-def _varied(rows: pd.DataFrame, *besides: str) -> list[str]:
-    factors = [key for key in _factors(rows) if key not in besides]
-    return [key for key in factors if rows[key].nunique(dropna=False) > 1]
+def by_estimator(rows: pd.DataFrame, view: View) -> Iterator[tuple[str, int, pd.DataFrame]]:
+    """Yield the name, style and rows of each estimator that has some."""
+    for name, style in view.styles.items():
+        part = rows[rows["estimator"] == name]
+        if len(part):
+            yield name, style, part
 
 
-def _by_estimator(rows: pd.DataFrame, view: View) -> list[tuple[str, int, Any]]:
-    """Return the name, style and rows of each estimator that has some."""
-    parts = [(name, style, rows[rows["estimator"] == name]) for name, style in view.styles.items()]
-    return [each for each in parts if len(each[2])]
+def _ranks(column: pd.Series) -> Integers:
+    """Rank the values: numbers by size, and others as they come."""
+    return pd.factorize(column, sort=column.dtype.kind in "if", use_na_sentinel=False)[0]
+
+
+def _level_title(level: float | str) -> str:
+    if level == ALL_LEVELS:
+        return "Averaged over the levels"
+    return f"{label('tau', level)} quantile"

@@ -7,36 +7,50 @@ on the hard samples would look best.
 from collections import Counter
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from sqcopula.rendering.tables import listed, number
+from sqcopula.study.results.averages import ALL_LEVELS
+from sqcopula.study.results.compare import TOLERANCE
 from sqcopula.study.results.contrasts import on_common_samples
-from sqcopula.study.results.summary import CELL, setting_columns
-from sqcopula.study.results.tables import describe_row
+from sqcopula.study.results.summary import CELL, measure_columns, setting_columns
+from sqcopula.study.results.tables import describe_row, factors, varied
 from sqcopula.study.results.view import View
+
+_MOST_DESIGNS = 12
 
 
 def ratios(view: View) -> pd.DataFrame:
-    """Return each row's error over the yardstick's, with the paired interval if there is one."""
-    summary, contrasts = view.summary, view.contrasts
+    """Return each row's error over the yardstick's, with the paired interval if there is one.
+
+    Errors that differ only by rounding are a ``tie``, with the ratio 1. The ratio is NaN where
+    there is none.
+    """
+    summary = view.summary
     scored = set(summary.loc[summary["imse"].notna(), "estimator"]) or view.styles
     yardstick = [name for name in view.styles if name in scored][-1]
-    keys = [*CELL, *setting_columns(summary), "tau"]
+    keys = factors(summary)
     base = summary.loc[summary["estimator"] == yardstick, [*keys, "imse", "failures"]]
-    rows = summary[summary["estimator"] != yardstick]
+    rows = summary[summary["estimator"] != yardstick].assign(yardstick=yardstick)
     rows = rows.merge(base.drop_duplicates(keys), on=keys, suffixes=("", "_base"))
-    same_samples = rows["failures"] + rows["failures_base"] == 0
-    rows = rows[[*keys, "estimator", *["fingerprint"] * ("fingerprint" in rows)]].assign(
-        yardstick=yardstick, ratio=(rows["imse"] / rows["imse_base"]).where(same_samples)
-    )
-    if contrasts.empty:
-        rows = rows.assign(lower=float("nan"), upper=float("nan"))
+    if view.contrasts.empty:
+        same_samples = rows["failures"] + rows["failures_base"] == 0
+        ratio = (rows["imse"] / rows["imse_base"]).where(same_samples)
+        rows = rows.assign(ratio=ratio.where(ratio >= 0), lower=np.nan, upper=np.nan)
     else:
         names = {"numerator": "estimator", "denominator": "yardstick"}
-        paired = on_common_samples(contrasts).rename(columns=names)
+        paired = on_common_samples(view.contrasts).rename(columns=names)
         on = ["fingerprint", "tau", "estimator", "yardstick"]
-        rows = rows.drop(columns="ratio").merge(paired[[*on, "ratio", "lower", "upper"]], on=on)
-    return rows[(rows["ratio"] > 0) & (rows["ratio"] < float("inf"))]
+        rows = rows.merge(paired[[*on, "ratio", "lower", "upper"]], on=on)
+    rows.loc[(rows["imse_base"] == 0) & (rows["imse"] > 0), "ratio"] = np.inf
+    # At a level where both are exact, rounding is relative to the cell's other errors.
+    errors = rows[["imse", "imse_base"]].abs().max(axis=1, skipna=False)
+    largest = errors.groupby([rows[key] for key in keys[:-1]], dropna=False).transform("max")
+    both_exact = errors <= np.finfo(float).eps * largest
+    rows["tie"] = both_exact | ((rows["ratio"] - 1).abs() <= TOLERANCE)
+    rows.loc[rows["tie"], ["ratio", "lower", "upper"]] = 1.0
+    return rows[[*keys, "estimator", "yardstick", "ratio", "lower", "upper", "tie"]]
 
 
 def by_protocol(rows: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
@@ -45,22 +59,18 @@ def by_protocol(rows: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
 
 
 def findings(view: View) -> Iterator[str]:
-    """Yield a paragraph for each protocol and comparison."""
-    summary, compared = view.summary, ratios(view)
-    keys = [*CELL[1:], *setting_columns(summary), "tau"]
-    varied = [key for key in keys if summary[key].nunique(dropna=False) > 1 or key == "dgp"]
-    several = summary["protocol"].nunique() > 1
-    for protocol, rows in by_protocol(summary[summary["imse"].notna()]):
-        where = f"Under the {protocol} protocol" + ", a reconstruction" * (protocol == "published")
-        opening = f"{where}: " if several or protocol == "published" else ""
-        pairs = compared[compared["protocol"] == protocol]
-        if pairs["estimator"].nunique() > 1:
-            yield opening + _winners(rows, pairs, keys)
-            opening = ""
-        for _, part in pairs.groupby("estimator", sort=False):
-            yield opening + _against(part, varied, view.error)
-        if pairs.empty:
-            yield opening + _extremes(rows, varied, view.error)
+    """Yield a paragraph for each protocol and comparison, and for each measure."""
+    summary = view.summary
+    for protocol, rows in by_protocol(summary):
+        paragraphs: list[str] = []
+        if rows["imse"].notna().any():
+            paragraphs += _comparisons(view, protocol)
+        paragraphs += _measures(view.brief, protocol)
+        if paragraphs and protocol == "published":
+            paragraphs[0] = f"Under the published protocol, a reconstruction: {paragraphs[0]}"
+        elif paragraphs and summary["protocol"].nunique() > 1:
+            paragraphs[0] = f"Under the {protocol} protocol: {paragraphs[0]}"
+        yield from paragraphs
     if view.error != "IMSE":
         yield (
             "Where a design has no true quantile, the error is the study's first measure, and "
@@ -88,51 +98,117 @@ def failures(summary: pd.DataFrame) -> str:
     )
 
 
-def _winners(rows: pd.DataFrame, pairs: pd.DataFrame, keys: list[str]) -> str:
+def _comparisons(view: View, protocol: str) -> Iterator[str]:
+    """Compare the estimators' errors: with many levels, first averaged and then level by level."""
+    readings = {"": view}
+    if view.averaged:
+        readings = {
+            "With errors averaged over the levels, ": view.averaged,
+            "Level by level, ": view,
+        }
+    for opening, reading in readings.items():
+        rows = reading.summary.query("protocol == @protocol").dropna(subset="imse")
+        pairs = ratios(reading).query("protocol == @protocol").dropna(subset="ratio")
+        keys = _naming_keys(reading.summary)
+        if pairs["estimator"].nunique() > 1 and reading is view.brief:
+            yield _winners(rows, pairs, opening)
+        for _, part in pairs.groupby("estimator", sort=False):
+            yield opening + _against(part, keys, view.error)
+        if pairs.empty and len(rows) and reading is view.brief:
+            spans = _spans(rows, "imse", keys)
+            yield f"No two estimators can be compared. {opening}{view.error} {spans}."
+
+
+def _measures(view: View, protocol: str) -> Iterator[str]:
+    rows = view.summary.query("protocol == @protocol")
+    for name in measure_columns(rows):
+        if name != view.error and rows[name].notna().any():
+            spans = _spans(rows.dropna(subset=name), name, _naming_keys(view.summary))
+            if (rows["tau"] == ALL_LEVELS).all():
+                yield f"Averaged over the levels, the measure {name} {spans}."
+            else:
+                yield f"The measure {name} {spans}."
+
+
+def _naming_keys(summary: pd.DataFrame) -> list[str]:
+    """Return the labels by which a sentence names a scenario."""
+    return list(dict.fromkeys(["dgp", *varied(summary, factors(summary)[1:])]))
+
+
+def _spans(rows: pd.DataFrame, column: str, keys: list[str]) -> str:
+    """Say for each estimator where a column is lowest and highest."""
+    spans = []
+    for estimator, part in rows.groupby("estimator", sort=False):
+        low = part.loc[part[column].idxmin()]
+        high = part.loc[part[column].idxmax()]
+        if low[column] == high[column]:
+            spans.append(f"is {number(low[column])} for {estimator}")
+            continue
+        # A measure of the whole fit is the same at every level.
+        by_cell = part.groupby([key for key in factors(part) if key != "tau"], dropna=False)
+        has_level = by_cell[column].nunique().max() > 1
+        named = [key for key in varied(part, keys) if key != "tau" or has_level]
+        spans.append(
+            f"runs from {number(low[column])} ({describe_row(low, named)}) to "
+            f"{number(high[column])} ({describe_row(high, named)}) for {estimator}"
+        )
+    return "; it ".join(spans)
+
+
+def _winners(rows: pd.DataFrame, pairs: pd.DataFrame, opening: str) -> str:
     """Count the scenarios in which each has the lowest error. In a tie, fewer failures win."""
+    keys = factors(rows)
     yardstick = pairs.drop_duplicates(keys).assign(estimator=pairs["yardstick"], ratio=1.0)
-    ranked = pd.concat([pairs, yardstick])[[*keys, "estimator", "ratio"]].merge(
-        rows[[*keys, "estimator", "failures"]].drop_duplicates([*keys, "estimator"])
-    )
+    failed = rows[[*keys, "estimator", "failures"]].drop_duplicates([*keys, "estimator"])
+    ranked = pd.concat([pairs, yardstick])[[*keys, "estimator", "ratio"]].merge(failed)
     wins: Counter[str] = Counter()
     for _, scenario in ranked.groupby(keys, dropna=False, sort=False):
-        best = scenario[scenario["ratio"] == scenario["ratio"].min()]
+        best = scenario[scenario["ratio"] <= (1 + TOLERANCE) * scenario["ratio"].min()]
         names = best.loc[best["failures"] == best["failures"].min(), "estimator"]
-        wins[listed(names) + " (tied)" * (len(names) > 1)] += 1
-    counts = [f"{name} in {count}" for name, count in wins.most_common()]
-    return f"Of {wins.total()} scenarios, the lowest error is that of {', and of '.join(counts)}."
+        wins[f"{listed(names)} (tied)" if len(names) > 1 else listed(names)] += 1
+    counts = ", and of ".join(f"{name} in {count}" for name, count in wins.most_common())
+    if opening:
+        return f"{opening}the lowest is that of {counts} of {_scenarios(wins.total())}."
+    return f"Of {_scenarios(wins.total())}, the lowest error is that of {counts}."
 
 
 def _against(rows: pd.DataFrame, keys: list[str], error: str) -> str:
     one, other = rows[["estimator", "yardstick"]].iloc[0]
-    median, wins = rows["ratio"].median(), (rows["ratio"] < 1).sum()
-    text = (
-        f"{one} has {_times(median)} times the error ({error}) of {other} in the median, "
-        f"and the lower error in {wins} of {len(rows)} scenarios."
-    )
-    if rows["lower"].notna().any():
-        ahead, behind = (rows["upper"] < 1).sum(), (rows["lower"] > 1).sum()
-        text += f" Beyond Monte Carlo error it wins {ahead} and loses {behind}."
+    ties = rows["tie"].sum()
+    if ties == len(rows):
+        return f"{one} and {other} tie in {_scenarios(ties)}: they differ only by rounding."
+    rows = rows[~rows["tie"]]
+    text = f"{one} has {_times(rows['ratio'].median())} times the error ({error}) of {other}"
     if len(rows) > 1:
-        best, worst = (rows.loc[index] for index in rows["ratio"].agg(["idxmin", "idxmax"]))
+        wins = (rows["ratio"] < 1).sum()
+        text += f" in the median, and the lower error in {wins} of {len(rows)} scenarios"
+    text += "."
+    if rows["lower"].notna().any():
+        ahead = (rows["upper"] < 1).sum()
+        behind = ((rows["lower"] > 1) | np.isinf(rows["ratio"])).sum()
+        text += f" Beyond Monte Carlo error it wins {ahead} and loses {behind}."
+    if ties:
+        text += f" That leaves out {_scenarios(ties)} in which they tie."
+    proper = rows["ratio"].replace([0, np.inf], np.nan).dropna()
+    if len(proper) > 1:
+        best = rows.loc[proper.idxmin()]
+        worst = rows.loc[proper.idxmax()]
         text += (
             f" It does best at {describe_row(best, keys)} ({_times(best['ratio'])} times) and "
-            f"worst at {describe_row(worst, keys)} ({_times(worst['ratio'])} times)."
+            f"worst at {describe_row(worst, keys)} ({_times(worst['ratio'])} times)"
         )
-    if 1 < rows["dgp"].nunique() <= 12:
+        text += "." if len(proper) == len(rows) else ", among those where both have some error."
+    if 1 < rows["dgp"].nunique() <= _MOST_DESIGNS:
         medians = rows.groupby("dgp", sort=False)["ratio"].median()
         text += f" Medians by design: {', '.join(f'{d} {_times(m)}' for d, m in medians.items())}."
     return text
 
 
+def _scenarios(count: int) -> str:
+    return "1 scenario" if count == 1 else f"{count} scenarios"
+
+
 def _times(ratio: float) -> str:
+    if np.isinf(ratio):
+        return "∞"
     return number(ratio, 2 if ratio < 0.9 else 3)
-
-
-def _extremes(rows: pd.DataFrame, keys: list[str], error: str) -> str:
-    low, high = (rows.loc[index] for index in rows["imse"].agg(["idxmin", "idxmax"]))
-    ends = [
-        f"{number(row['imse'])} ({row['estimator']} at {describe_row(row, keys)})"
-        for row in (low, high)
-    ]
-    return f"No two estimators can be compared. The error ({error}) runs from {' to '.join(ends)}."

@@ -1,11 +1,12 @@
 """A study's own tables, with a scale and digits that suit their values."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
 
-from sqcopula.rendering.tables import Table, number, with_errors
+from sqcopula.rendering.tables import Table, number, times, with_errors
 from sqcopula.study.results.summary import measure_columns
 from sqcopula.study.results.tables import (
     FAILURES_NOTE,
@@ -19,38 +20,53 @@ from sqcopula.study.results.tables import (
 )
 from sqcopula.study.results.view import View
 
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+def own_tables(view: View) -> dict[str, Table]:
+    """Return the tables of errors, of further measures and of named points, by file name."""
+    tables = {"table": error_table(view.brief)}
+    if measure_columns(view.summary):
+        tables["measures"] = _measure_table(view.brief)
+    if len(view.by_point):
+        tables["points"] = _point_table(view.by_point)
+    return tables
 
 
 def error_table(view: View, summary: pd.DataFrame | None = None, title: str = "") -> Table:
     """Return each estimator's error and its ratio to the yardstick's, for some or all rows."""
-    summary = view.summary if summary is None else summary
-    estimators = [name for name in view.styles if name in set(summary["estimator"])]
-    has_parts, failed = summary["ibias2"].notna().any(), bool(summary["failures"].any())
-    scores = (SCORE_HEADINGS if has_parts else {}) | {"imse": view.error}
-    power, paired = _power(summary["imse"]), paired_ratios(view.contrasts)
+    if summary is None:
+        summary = view.summary
+    *others, yardstick = [name for name in view.styles if name in set(summary["estimator"])]
+    scores = {"imse": view.error}
+    if summary["ibias2"].notna().any():
+        scores = SCORE_HEADINGS | scores
+    has_failures = summary["failures"].any()
+    scale = _scale(summary["imse"])
+    paired = paired_ratios(view.contrasts)
 
-    def cells(row: Row, others: dict[str, Row]) -> list[str]:
-        values = [(10.0**power * row[name], 10.0**power * row[f"{name}_se"]) for name in scores]
-        texts = with_errors(values) if pd.notna(row["imse"]) else ["failed", "", ""][: len(scores)]
-        ratio = _ratio(row, others.get(estimators[-1]), paired) if len(estimators) > 1 else []
-        return [*texts, *[str(row["failures"])] * failed, *ratio]
+    def cells(row: Row, scenario: dict[str, Row]) -> list[str]:
+        texts = _scores(row, list(scores), scale)
+        if has_failures:
+            texts.append(str(row["failures"]))
+        if others:
+            texts += _ratio(row, scenario.get(yardstick), paired)
+        return texts
 
-    columns = [("", heading) for heading in (*scores.values(), *["Failures"] * failed)]
-    if len(estimators) > 1:
-        columns += [(f"Relative to {estimators[-1]}", each) for each in ("Ratio", "95% interval")]
-    counts = " or ".join(map(str, summary["replications"].unique()))
-    note = f"Values × 10{str(power).translate(_SUPERSCRIPTS)}, from" if power else "From"
-    note += f" {counts} replications; Monte Carlo standard errors in brackets."
-    note += " Intervals are Monte Carlo intervals, paired by sample." * (len(estimators) > 1)
-    title = title or ("Integrated errors" if view.error == "IMSE" else "Errors")
-    return _by_estimator(summary, title, note + FAILURES_NOTE * failed, columns, cells)
+    columns = [("", heading) for heading in scores.values()]
+    note = _scale_note(summary, scale)
+    if has_failures:
+        columns.append(("", "Failures"))
+    if others:
+        columns += [(f"Relative to {yardstick}", each) for each in ("Ratio", "95% interval")]
+        note += " Intervals are Monte Carlo intervals, paired by sample."
+    if has_failures:
+        note += FAILURES_NOTE
+    if not title:
+        title = "Integrated errors" if view.error == "IMSE" else "Errors"
+    return _by_estimator(summary, title, note, columns, cells)
 
 
-def measure_table(view: View) -> Table | None:
-    """Return the measures other than the squared error, if there are any."""
-    if not (measures := measure_columns(view.summary)):
-        return None
+def _measure_table(view: View) -> Table:
+    measures = measure_columns(view.summary)
 
     def cells(row: Row, _: dict[str, Row]) -> list[str]:
         return [with_errors([(row[name], row[f"{name}_se"])])[0] for name in measures]
@@ -59,31 +75,71 @@ def measure_table(view: View) -> Table | None:
     return _by_estimator(view.summary, "Measures", note, [("", name) for name in measures], cells)
 
 
+def _point_table(rows: pd.DataFrame) -> Table:
+    """Return the scores at each point. The caption says which points they are."""
+    scale = _scale(rows["imse"])
+    note = _scale_note(rows, scale)
+    note += " The shares are of the mean square of the true quantiles at that point."
+    for design, part in rows.groupby("dgp", sort=False):
+        points = part[["point", "point_label"]].drop_duplicates().itertuples(index=False)
+        note += f" In {design} the points are {'; '.join(f'{k}: {where}' for k, where in points)}."
+
+    def cells(row: Row, _: dict[str, Row]) -> list[str]:
+        shares = ["–", "–", "–"]
+        if row["point_size"] > 0 and pd.notna(row["imse"]):
+            shares = [f"{100 * row[name] / row['point_size']:.2f}" for name in SCORE_HEADINGS]
+        imse, *parts = _scores(row, list(SCORE_HEADINGS), scale)
+        without_errors = [text.partition(" (")[0] for text in parts]
+        return [imse, *without_errors, *shares]
+
+    columns = [("", heading) for heading in SCORE_HEADINGS.values()]
+    columns += [("As a share, in %", heading) for heading in SCORE_HEADINGS.values()]
+    return _by_estimator(rows, "Errors at each point", note, columns, cells)
+
+
+def _scores(row: Row, names: list[str], scale: float) -> list[str]:
+    if pd.isna(row["imse"]):
+        return ["failed", "", ""][: len(names)]
+    return with_errors([(scale * row[name], scale * row[f"{name}_se"]) for name in names])
+
+
+def _scale_note(summary: pd.DataFrame, scale: float) -> str:
+    counts = " or ".join(map(str, summary["replications"].unique()))
+    opening = "From" if scale == 1 else f"Values{times(scale)}, from"
+    return f"{opening} {counts} replications; Monte Carlo standard errors in brackets."
+
+
 def _by_estimator(
-    summary: pd.DataFrame, title: str, note: str, columns: list[tuple[str, str]], cells: Any
+    summary: pd.DataFrame,
+    title: str,
+    note: str,
+    columns: list[tuple[str, str]],
+    cells: Callable[[Row, dict[str, Row]], list[str]],
 ) -> Table:
     """Return a line for each scenario and estimator, which ends in ``cells(row, scenario)``."""
     keys, said = label_keys(summary)
     if summary["dgp"].nunique() == 1:
         keys.remove("dgp")
         said.insert(0, f"design {summary['dgp'].iloc[0]}")
-    rows = [
-        [*(label * (i == 0) for label in scenario.labels), name, *cells(row, scenario.results)]
-        for scenario in scenarios(summary, keys)
-        for i, (name, row) in enumerate(scenario.results.items())
-    ]
+    rows = []
+    for scenario in scenarios(summary, keys):
+        labels = scenario.labels
+        for name, row in scenario.results.items():
+            rows.append([*labels, name, *cells(row, scenario.results)])
+            labels = [""] * len(keys)
     headings = [OWN_HEADINGS.get(key, key) for key in keys] + ["Estimator"]
     columns = [("", heading) for heading in headings] + columns
     note += protocol_note(summary)
     return Table(", ".join([title, *said]), note, columns, rows, len(headings))
 
 
-def _power(errors: pd.Series) -> int:
+def _scale(errors: pd.Series) -> float:
     """Return a power of a thousand to multiply by, if all errors are small or all are large."""
     sizes = errors[errors.abs() > 0].abs()
     if sizes.empty or (sizes.max() >= 0.1 and sizes.min() < 1e5):
-        return 0
-    return -3 * math.floor(math.log10(sizes.max() if sizes.max() < 1 else sizes.min()) / 3)
+        return 1
+    typical = sizes.max() if sizes.max() < 1 else sizes.min()
+    return 10.0 ** (-3 * math.floor(math.log10(typical) / 3))
 
 
 def _ratio(row: Row, yardstick: Row | None, paired: dict[tuple[Any, ...], Row]) -> list[str]:

@@ -13,8 +13,9 @@ from sqcopula.rendering.latex import to_latex
 from sqcopula.rendering.manifest import page_files
 from sqcopula.study.results.against_print import against_print, comparison_tables
 from sqcopula.study.results.description import settings_note
-from sqcopula.study.results.manuscript import error_table, measure_table
+from sqcopula.study.results.manuscript import own_tables
 from sqcopula.study.results.paper_tables import numbered_tables
+from sqcopula.study.results.printed import PrintedTable
 from sqcopula.study.results.summary import ROUNDING, Results, summarise
 from sqcopula.study.results.tables import paper_tables
 from sqcopula.study.results.view import View
@@ -25,7 +26,12 @@ _STAMP = "Written by sqcopula"
 
 
 def write_outputs(
-    folder: Path, store: Store, fingerprints: list[str], paper_layout: bool, command: str
+    folder: Path,
+    store: Store,
+    fingerprints: list[str],
+    paper_layout: bool,
+    printed: PrintedTable | None,
+    command: str,
 ) -> pd.DataFrame:
     """Write the summary and the tables of these cells, and move those of another run aside."""
 
@@ -36,7 +42,7 @@ def write_outputs(
             yield record
 
     results = summarise(records())
-    files = _files(results, paper_layout)
+    files = _files(results, paper_layout, printed)
     with locked(store.folder):  # So that the files all come from one run.
         present = [name for name in files if (folder / name).exists()]
         ours = [*_stamped(folder), *page_files(folder)]
@@ -49,24 +55,29 @@ def write_outputs(
     return results.summary
 
 
-def _files(results: Results, paper_layout: bool) -> dict[str, str]:
-    summary, contrasts, view = results.summary, results.contrasts, View.of(results)
-    frames = {"summary": summary, "contrasts": contrasts, "problems": results.problems}
+def _files(results: Results, paper_layout: bool, printed: PrintedTable | None) -> dict[str, str]:
+    summary = results.summary
+    frames = {"summary": summary, "contrasts": results.contrasts, "problems": results.problems}
+    tables = own_tables(View.of(results))
     if paper_layout:
-        frames["comparison"] = comparison = against_print(summary)
-        tables = paper_tables(summary, contrasts) | comparison_tables(comparison)
+        comparison = against_print(summary)
+        del tables["table"]
+        tables |= paper_tables(summary, results.contrasts) | comparison_tables(comparison)
         tables |= numbered_tables(results.cells, summary, comparison)
-        tables = {f"tables/{name}": table for name, table in tables.items()}
-    else:
-        tables = {"table": error_table(view)}
-    if further := measure_table(view):
-        tables["tables/measures" if paper_layout else "measures"] = further
+        # The paper's scale, digits and replications are the same in every row.
+        frames["comparison"] = comparison.loc[:, ~comparison.columns.str.startswith("print_")]
+    if printed:
+        printed.check(summary)
+        frames["comparison"] = printed.beside(summary)
+        tables.pop("agreement", None)
+        tables |= comparison_tables(frames["comparison"])
     files = {f"{name}.csv": to_csv(frame) for name, frame in frames.items() if len(frame)}
     note = settings_note(results.cells)
     for name, table in tables.items():
         table = table.with_note(note)
-        files[f"{name}.md"] = f"<!-- {_STAMP} -->\n{table.markdown()}"
-        files[f"{name}.tex"] = f"% {_STAMP}; {to_latex(table, Path(name).name).removeprefix('% ')}"
+        stem = f"tables/{name}" if paper_layout else name
+        files[f"{stem}.md"] = f"<!-- {_STAMP} -->\n{table.markdown()}"
+        files[f"{stem}.tex"] = f"% {_STAMP}; {to_latex(table, name).removeprefix('% ')}"
     return files
 
 
@@ -75,7 +86,7 @@ def _stamped(folder: Path) -> list[str]:
     frames = [folder / f"{name}.csv" for name in ("summary", "contrasts", "problems", "comparison")]
     texts = [
         path
-        for stem in ("table", "measures", "tables/*")
+        for stem in ("table", "measures", "points", "comparison", "agreement", "tables/*")
         for kind in ("md", "tex")
         for path in folder.glob(f"{stem}.{kind}")
     ]

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from sqcopula.rendering.tables import Table
-from sqcopula.study.results.against_print import STANDARD_ERRORS, comparison_note
+from sqcopula.study.results.against_print import STANDARD_ERRORS, comparison_note, our_columns
 from sqcopula.study.results.summary import CELL, setting_columns
 from sqcopula.study.results.tables import (
     HEADINGS,
@@ -66,7 +66,7 @@ def _pair(first: Any, second: Any) -> str:
 
 
 def _beside_print(comparison: pd.DataFrame, title: str) -> Table:
-    keys, said = label_keys(comparison.loc[:, :"printed_imse"].iloc[:, :-1])
+    keys, said = label_keys(our_columns(comparison))
     rows = []
     for scenario in scenarios(comparison, keys):
         proposed, zilqr = (scenario.results.get(name) for name in NAMES)

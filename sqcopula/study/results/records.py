@@ -1,6 +1,6 @@
 """Scoring a cell's stored fits."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,7 @@ from sqcopula.core.types import Booleans, Floats
 from sqcopula.errors import InputError
 from sqcopula.study.results.contrasts import contrasts_at_level
 from sqcopula.study.results.scores import outline, score
-from sqcopula.study.results.summary import RESERVED
+from sqcopula.study.results.summary import RESERVED, summarise
 from sqcopula.study.running.experiment import Experiment
 from sqcopula.study.running.results import UNDEFINED, Folders
 from sqcopula.study.running.store import Record, Store
@@ -94,8 +94,8 @@ class StoredFits:
 
     def ise(self, truth: Floats, weights: Floats) -> Floats:
         """Return the integrated squared errors, of shape (replications, levels)."""
-        each = ((self.curves[:, :, k] - curve) ** 2 * weights for k, curve in enumerate(truth.T))
-        return np.column_stack([errors.sum(axis=1) for errors in each])
+        squares = ((self.curves[:, :, k] - curve) ** 2 for k, curve in enumerate(truth.T))
+        return np.column_stack([(square * weights).sum(axis=1) for square in squares])
 
 
 def cell_record(experiment: Experiment, folders: Folders, store: Store) -> Record:
@@ -107,6 +107,8 @@ def cell_record(experiment: Experiment, folders: Folders, store: Store) -> Recor
     for (estimator, measure), folder in folders.items():
         keys.setdefault(estimator, {})[measure or _ESTIMATES] = folder
     rows = []
+    averages = []
+    by_point = []
     problems = []
     errors = {}
     ranked_by = "imse" if experiment.has_truth else None
@@ -119,11 +121,15 @@ def cell_record(experiment: Experiment, folders: Folders, store: Store) -> Recor
         problems += [(i, name, kind, cause) for i, kind, cause in fits.all_problems(cell.levels)]
         for k, level in enumerate(cell.levels):
             rows.append({"tau": level, "estimator": name} | _scores(fits, k, truth[:, k], weights))
+        averages.append({"estimator": name} | _scores_over_levels(fits, truth, weights))
+        if experiment.has_named_points and experiment.has_truth:
+            by_point += [{"estimator": name} | row for row in _scores_by_point(fits, truth)]
     contrasts = [
         {"tau": level} | row
         for k, level in enumerate(cell.levels)
         for row in contrasts_at_level({name: each[:, k] for name, each in errors.items()})
     ]
+    mean_errors = {name: each.mean(axis=1) for name, each in errors.items()}
     return {
         "settings": cell.settings(),
         "versions": versions(),
@@ -137,8 +143,28 @@ def cell_record(experiment: Experiment, folders: Folders, store: Store) -> Recor
         "keys": keys,
         "results": sorted(rows, key=lambda row: row["tau"]),
         "contrasts": contrasts,
+        "over_levels": {
+            "results": averages,
+            "contrasts": contrasts_at_level(mean_errors),
+            "by_point": by_point,
+        },
         "problems": sorted(problems, key=lambda problem: problem[0]),
     }
+
+
+def rows_to_come(experiments: Sequence[Experiment]) -> pd.DataFrame:
+    """Return the summary that these cells will have, with no scores in it."""
+    records = []
+    for experiment in experiments:
+        cell = experiment.cell
+        rows = [
+            {"tau": level, "estimator": estimator.name, "failures": 0}
+            for level in cell.levels
+            for estimator in cell.estimators
+        ]
+        labels = {"fingerprint": experiment.fingerprint, "fit": experiment.fit_label}
+        records.append(labels | {"settings": cell.settings(), "results": rows, "problems": []})
+    return summarise(records).summary
 
 
 def _points(points: Any) -> dict[str, Any]:
@@ -160,9 +186,42 @@ def _scores(fits: StoredFits, k: int, truth: Floats, weights: Floats) -> dict[st
     estimates = fits.curves[~failed, :, k]
     if len(estimates) > 1:
         row |= outline(estimates) | ({} if np.isnan(truth[0]) else score(estimates, truth, weights))
-    row["measures"] = {}
-    for name, values in fits.measures.items():
-        if len(defined := values[~np.isnan(values[:, k]), k]) > 1:
-            row["measures"][name] = defined.mean()
-            row["measures"][f"{name}_se"] = defined.std(ddof=1) / np.sqrt(len(defined))
+    row["measures"] = _means({name: values[:, k] for name, values in fits.measures.items()})
     return row
+
+
+def _scores_over_levels(fits: StoredFits, truth: Floats, weights: Floats) -> dict[str, Any]:
+    """Score one estimator with the levels as further points, where it failed at none of them."""
+    failed = fits.failed.any(axis=1)
+    row: dict[str, Any] = {"failures": int(failed.sum())}
+    estimates = fits.curves[~failed].reshape(-1, truth.size)
+    if len(estimates) > 1 and not np.isnan(truth).any():
+        levels = truth.shape[1]
+        row |= score(estimates, truth.ravel(), np.repeat(weights / levels, levels))
+    measures = {}
+    for name, values in fits.measures.items():
+        measures[name] = pd.DataFrame(values[~failed]).mean(axis=1).to_numpy()  # Where defined.
+    return row | _means(measures)
+
+
+def _scores_by_point(fits: StoredFits, truth: Floats) -> Iterator[dict[str, Any]]:
+    """Score one estimator's quantile curve at each point, and give the truth's mean square."""
+    failed = fits.failed.any(axis=1)
+    weights = np.full(truth.shape[1], 1 / truth.shape[1])
+    for point, curve in enumerate(truth):
+        row = {"point": point, "failures": int(failed.sum()), "point_size": np.mean(curve**2)}
+        estimates = fits.curves[~failed, point]
+        if len(estimates) > 1:
+            row |= score(estimates, curve, weights)
+        yield row
+
+
+def _means(measures: Mapping[str, Floats]) -> dict[str, float]:
+    """Return each measure's mean over the replications where it is defined, and its error."""
+    means = {}
+    for name, values in measures.items():
+        defined = values[~np.isnan(values)]
+        if len(defined) > 1:
+            means[name] = defined.mean()
+            means[f"{name}_se"] = defined.std(ddof=1) / np.sqrt(len(defined))
+    return means

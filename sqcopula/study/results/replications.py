@@ -11,9 +11,14 @@ import pandas as pd
 from sqcopula.core.types import Booleans, Floats
 from sqcopula.errors import InputError, require_choice
 from sqcopula.study.results.records import StoredFits
-from sqcopula.study.results.summary import CELL, read_summary, records_behind, setting_columns
+from sqcopula.study.results.summary import (
+    CELL,
+    points_of,
+    read_summary,
+    records_behind,
+    setting_columns,
+)
 from sqcopula.study.running.results import UNDEFINED
-from sqcopula.study.running.sampling import as_frame, as_rows
 from sqcopula.study.running.store import Record, Store
 
 _MOST_ROWS = 20_000_000
@@ -97,7 +102,7 @@ def read_estimates(folder: str | Path, **where: Any) -> pd.DataFrame:
             "estimate": fits.curves[index, point, level],
             "truth": _truth(record)[point, level],
         }
-        for covariate, values in _points(record).items():
+        for covariate, values in points_of(record).items():
             taken = covariate in columns or covariate in labels
             columns[f"x_{covariate}" if taken else covariate] = values.to_numpy()[point]
         parts.append(_beside(labels, columns))
@@ -139,12 +144,6 @@ def _among(values: Any, wanted: Any) -> Booleans:
 
 def _truth(record: Record) -> Floats:
     return np.transpose(list({row["tau"]: row["truth"] for row in record["results"]}.values()))
-
-
-def _points(record: Record) -> pd.DataFrame:
-    if "columns" in record:
-        return pd.DataFrame(record["x"], columns=record["columns"])
-    return as_frame(as_rows(record["x"]))
 
 
 def _beside(labels: pd.DataFrame, columns: dict[str, Any]) -> pd.DataFrame:

@@ -1,43 +1,54 @@
 """A study's HTML page, from whatever its folder holds."""
 
+import re
 from functools import partial
-from itertools import islice
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from sqcopula.errors import InputError, require_choice
 from sqcopula.rendering.files import writable_folder
 from sqcopula.rendering.pages import Page
 from sqcopula.rendering.tables import Table
-from sqcopula.study.paper.values import printed_values
-from sqcopula.study.results import figures
+from sqcopula.study.results import figures, sweeps
 from sqcopula.study.results.against_print import (
     against_print,
+    agreement_sentence,
     closeness,
+    compared_scores,
     comparison_note,
     comparison_tables,
+    paper_table,
 )
+from sqcopula.study.results.averages import MANY_LEVELS
 from sqcopula.study.results.description import describe_study, settings_note
 from sqcopula.study.results.findings import by_protocol, findings, ratios
-from sqcopula.study.results.manuscript import error_table, measure_table
+from sqcopula.study.results.manuscript import error_table, own_tables
 from sqcopula.study.results.outputs import COMMAND
 from sqcopula.study.results.paper_tables import numbered_tables
 from sqcopula.study.results.summary import (
     CELL,
+    read_comparison,
     read_results,
     records_behind,
     setting_columns,
     summarise,
 )
 from sqcopula.study.results.tables import (
+    OWN_HEADINGS,
     by_paper_table,
     describe_row,
+    factors,
     protocol_note,
+    varied,
 )
 from sqcopula.study.results.view import View
-from sqcopula.study.running.store import Store
+from sqcopula.study.running.store import Record, Store
 from sqcopula.study.settings.cell import Settings
+
+_MOST_FIGURES = 12  # Of one kind.
+_SPACED_POINTS = 6  # Where a design names none.
 
 
 def write_report(folder: Path, cell: str | None = None) -> Path:
@@ -61,22 +72,24 @@ def write_report(folder: Path, cell: str | None = None) -> Path:
         raise InputError(f"{folder} holds no study. Give the output_dir of tables or simulate.")
     writable_folder("DIR", folder)
 
-    summary, view = results.summary, View.of(results)
-    cells = results.cells
-    note = settings_note(cells)
-    records = records_behind(summary, store)
-    mismatches = dict.fromkeys(record.get("mismatch") for record in records)
-    lead = filter(None, [closeness(summary), *mismatches, *findings(view), note])
-    page.findings(list(lead) or ["No estimator has a score."])
+    summary = results.summary
+    view = View.of(results)
+    note = settings_note(results.cells)
+    comparison = read_comparison(folder)
+    mismatches = dict.fromkeys(record.get("mismatch") for record in records_behind(summary, store))
+    match = agreement_sentence(comparison) if len(comparison) else closeness(summary)
+    lead = [text for text in (match, *mismatches, *findings(view), note) if text]
+    page.findings(lead or ["No estimator has a score."])
     if caution := protocol_note(summary):
         page.text(caution, warning=True)
-    _paper(page, summary, cells)
+    _paper(page, summary, results.cells)
     _ratios(page, view)
-    _study(page, summary, cells, folder)
-    _against_print(page, summary, view)
-    _overview(page, view)
+    _sweeps(page, view)
+    _study(page, summary, results.cells, folder)
+    _against_print(page, comparison if len(comparison) else against_print(summary), view)
+    _overview(page, view.brief)
     _curves(page, summary, view, store, cell)
-    _tables(page, view, as_in_paper=len(against_print(summary)) >= len(printed_values()))
+    _tables(page, view, as_in_paper=len(against_print(summary)) >= len(paper_table().rows))
     page.add_to_captions(note)
     return page.save(folder)
 
@@ -89,18 +102,68 @@ def _paper(page: Page, summary: pd.DataFrame, cells: list[Settings]) -> None:
 
 
 def _ratios(page: Page, view: View) -> None:
-    if len(compared := ratios(view)):
-        page.section("Who wins", "Left of the line at 1, an estimator has the lower error.")
-    for number, (protocol, rows) in enumerate(by_protocol(compared), start=1):
-        caption = f"Ratios of {view.error}{_under(protocol)}"
-        caption += ", with paired 95% Monte Carlo intervals" * bool(rows["lower"].notna().any())
-        caption += f".{figures.left_out(rows)}"
-        draw = partial(figures.forest, rows, view)
-        page.figure(f"ratios_{number}", draw, caption, folded=number > 1)
+    compared = ratios(view.brief)
+    is_drawn = np.isfinite(compared["ratio"]) & (compared["ratio"] > 0)
+    if not is_drawn.any():
+        return
+    page.section("Who wins", "Below a ratio of 1, an estimator has the lower error.")
+    if not _has_many_levels(view.brief):
+        for number, (protocol, rows) in enumerate(by_protocol(compared[is_drawn]), start=1):
+            caption = f"Ratios of {view.error}{_under(protocol)}"
+            if rows["lower"].notna().any():
+                caption += ", with paired 95% Monte Carlo intervals"
+            caption += "."
+            cells = len(set(figures.forest_lines(rows, view)))
+            if cells > figures.MOST_LINES:
+                caption += f" The first {figures.MOST_LINES} of {cells} cells; see contrasts.csv."
+            if left_out := (compared["protocol"] == protocol).sum() - len(rows):
+                caption += f" Ratios that are zero, infinite or missing are not drawn: {left_out}."
+            draw = partial(figures.forest, rows, view)
+            page.figure(f"ratios_{number}", draw, caption, folded=number > 1)
+    if _has_many_levels(view):
+        by_level = list(sweeps.sweeps(sweeps.ratio_score(view), "tau"))
+        _add_sweeps(page, view, "ratios_against_tau", by_level)
+
+
+def _sweeps(page: Page, view: View) -> None:
+    """Draw the error and each measure against each swept setting, and against many levels."""
+    views = {}
+    if view.averaged or not _has_many_levels(view):
+        views = dict.fromkeys(sweeps.swept_keys(view), view.brief)
+    if _has_many_levels(view):
+        views["tau"] = view
+    for key, shown in views.items():
+        stem = f"against_{_file_name(key)}"
+        found = {stem: list(sweeps.sweeps(sweeps.error_score(shown), key))}
+        for score in sweeps.measure_scores(shown):
+            found[f"{stem}_{_file_name(score.name)}"] = list(sweeps.sweeps(score, key))
+        if any(found.values()):
+            guide = "Bars and bands are 95% Monte Carlo intervals."
+            if shown is view.averaged:
+                guide += " Scores are averaged over the levels."
+            page.section(f"Against {OWN_HEADINGS.get(key, key)}", guide)
+        for name, of_score in found.items():
+            _add_sweeps(page, view, name, of_score)
+
+
+def _add_sweeps(page: Page, view: View, stem: str, found: list[sweeps.Sweep]) -> None:
+    for number, sweep in enumerate(found[:_MOST_FIGURES], start=1):
+        name = stem if number == 1 else f"{stem}_{number}"
+        page.figure(name, partial(sweeps.draw, sweep, view), sweep.caption, folded=number > 1)
+    if len(found) > _MOST_FIGURES:
+        page.text(f"Those are {_MOST_FIGURES} of {len(found)} such figures; see summary.csv.")
+
+
+def _has_many_levels(view: View) -> bool:
+    return view.summary["tau"].nunique() >= MANY_LEVELS
+
+
+def _file_name(name: str) -> str:
+    return re.sub(r"\W", "_", name)
 
 
 def _under(protocol: str) -> str:
-    return f" under the {protocol} protocol" * bool(protocol)
+    return f" under the {protocol} protocol" if protocol else ""
 
 
 def _study(page: Page, summary: pd.DataFrame, cells: list[Settings], folder: Path) -> None:
@@ -110,41 +173,32 @@ def _study(page: Page, summary: pd.DataFrame, cells: list[Settings], folder: Pat
     page.terms(describe_study(summary, cells))
 
 
-def _against_print(page: Page, summary: pd.DataFrame, view: View) -> None:
-    if len(comparison := against_print(summary[summary["imse"] > 0])):
-        page.section("Against print", "A point in the grey band is near the paper's value.")
-        caption = f"Only rows with the paper's settings are shown.{comparison_note(comparison)}"
-        labelled = comparison.replace({"estimator": view.labels})
-        page.figure("against_print", partial(figures.print_comparison, labelled, view), caption)
-        if agreement := comparison_tables(comparison).get("agreement"):
-            page.table(agreement)
+def _against_print(page: Page, comparison: pd.DataFrame, view: View) -> None:
+    distances = comparison[[f"{score}_distance_z" for score in compared_scores(comparison)]]
+    if not distances.notna().any(axis=None):
+        return
+    page.section("Against print", "A point in the grey band is near the printed value.")
+    caption = f"Only numbers that both sides have are drawn.{comparison_note(comparison)}"
+    labelled = comparison.replace({"estimator": view.labels})
+    page.figure("against_print", partial(figures.print_comparison, labelled, view), caption)
+    for name, table in comparison_tables(comparison).items():
+        page.table(table, folded=name == "comparison" and len(table.rows) > figures.MOST_LINES)
 
 
 def _overview(page: Page, view: View) -> None:
-    if (scored := view.summary[view.summary["imse"] > 0]).empty:
+    scored = view.summary[view.summary["imse"] > 0]
+    if not varied(scored, factors(scored)):
         return
     guide = "Each step is one scenario, whose settings the grey lines below show; lower is better."
-    guide += " An estimator's line leaves out its own failures." * bool(scored["failures"].any())
+    if scored["failures"].any():
+        guide += " An estimator's line leaves out its own failures."
+    if left_out := len(view.summary) - len(scored):
+        guide += f" Errors that are zero or missing are not drawn: {left_out}."
     page.section("The whole design", guide)
     for number, (protocol, rows) in enumerate(by_protocol(scored), start=1):
-        draw, caption = (
-            partial(figures.nested_loop, rows, view),
-            f"{view.error} in every scenario{_under(protocol)}.",
-        )
+        draw = partial(figures.nested_loop, rows, view)
+        caption = f"{view.error} in every scenario{_under(protocol)}."
         page.figure(f"nested_loop_{number}", draw, caption, folded=number > 1, wide=True)
-    by_n = figures.with_several_n(scored)
-    parts = [
-        part
-        for _, rows in by_protocol(by_n)
-        for part in rows.groupby(["dgp", "protocol"], sort=False)
-    ]
-    if parts:
-        guide = "Bars are 95% Monte Carlo intervals."
-        page.section("Sample size", guide)
-    for number, ((dgp, protocol), rows) in enumerate(parts[: figures.MOST_PANELS], start=1):
-        stem = "against_n" + f"_{number}" * (number > 1)
-        draw = partial(figures.against_n, rows, view)
-        page.figure(stem, draw, f"Design {dgp}{_under(protocol)}.", folded=number > 1)
 
 
 def _curves(
@@ -159,42 +213,68 @@ def _curves(
         "the estimates, is variance.",
     )
     cells = view.summary[has_truth]
-    cells = cells if "fingerprint" in cells else cells.assign(fingerprint="none")
+    if "fingerprint" not in cells:
+        cells = cells.assign(fingerprint="none")
+    cells = cells.drop_duplicates("fingerprint")
     if wanted is None:
         largest = cells.sort_values("n", ascending=False, kind="stable")
-        chosen = largest.drop_duplicates(["protocol", "dgp"]).sort_index()
-        cells = pd.concat([rows for _, rows in by_protocol(chosen)])
+        one_each = largest.drop_duplicates(["protocol", "dgp"]).sort_index()
+        chosen = pd.concat([rows for _, rows in by_protocol(one_each)]).head(_MOST_FIGURES)
     else:
-        require_choice("--cell", wanted, list(cells["fingerprint"].unique()))
-        cells = cells[cells["fingerprint"] == wanted].head(1)
-    rows = {row["fingerprint"]: row for row in cells.to_dict("records")}
-    shown = (summary[summary.get("fingerprint", summary["dgp"]) == each] for each in rows)
-    stored = (record for each in shown for record in records_behind(each, store))
-    records = list(islice(stored, figures.MOST_PANELS))
+        require_choice("--cell", wanted, list(cells["fingerprint"]))
+        chosen = cells[cells["fingerprint"] == wanted]
+    records = []
+    for row in chosen.to_dict("records"):
+        its_rows = summary[summary.get("fingerprint", summary["dgp"]) == row["fingerprint"]]
+        for record in records_behind(its_rows, store):
+            records.append(record)
+            name = describe_row(row, [*CELL, *setting_columns(summary)])
+            _cell_figures(page, record, view, name, len(records))
     if not records:
         page.text("The folder has no stored cells. Run the study again to get them.", warning=True)
         return
-    for number, record in enumerate(records, start=1):
-        caption = describe_row(rows[record["fingerprint"]], [*CELL, *setting_columns(summary)])
-        draw = partial(figures.cell_curves, record, view)
-        page.figure(f"cell_{number}", draw, f"Curves: {caption}.", folded=number > 1)
+    if len(records) < len(cells):
+        page.text(
+            f"Drawn here: {len(records)} of the {len(cells)} cells. To draw another, give its "
+            "fingerprint in summary.csv to sqcopula report --cell."
+        )
     facts = records[0]["settings"] | records[0]["versions"]
     lines = [[key, str(value)] for key, value in facts.items() if value is not None]
     title = "Settings and versions of the first of these cells"
     page.table(Table(title, "", [("", "Key"), ("", "Value")], lines, 2), folded=True)
 
 
+def _cell_figures(page: Page, record: Record, view: View, name: str, number: int) -> None:
+    """Draw a cell's curves over x if its levels are few, and over τ if not or it names points."""
+    has_many_levels = len(record["settings"]["levels"]) >= MANY_LEVELS
+    has_named_points = bool(record.get("over_levels", {}).get("by_point"))
+    if has_named_points or has_many_levels:
+        points = list(range(len(record["x"])))
+        caption = f"Quantile curves at each point: {name}."
+        if not has_named_points and len(points) > figures.MOST_PANELS:
+            # The middles of equal runs, since the ends of a grid are seldom typical.
+            runs = np.array_split(points, _SPACED_POINTS)
+            caption = f"Quantile curves at {len(runs)} of the {len(points)} points: {name}."
+            points = [int(run[len(run) // 2]) for run in runs]
+        draw = partial(figures.point_curves, record, points, view)
+        page.figure(f"points_{number}", draw, caption, folded=number > 1)
+    if not has_many_levels:
+        draw = partial(figures.cell_curves, record, view)
+        page.figure(f"cell_{number}", draw, f"Curves: {name}.", folded=number > 1)
+
+
 def _tables(page: Page, view: View, *, as_in_paper: bool) -> None:
-    summary, problems = view.summary, view.problems
+    summary = view.summary
+    problems = view.problems
     page.section("Tables", "Where a ratio's interval holds 1, the difference may be chance.")
+    tables = own_tables(view)
     if as_in_paper:
-        for _, rows in by_protocol(summary):
+        del tables["table"]
+        for _, rows in by_protocol(view.brief.summary):
             for _, _, title, part in by_paper_table(rows):
-                page.table(error_table(view, part, title), folded=True)
-    else:
-        page.table(error_table(view))
-    if further := measure_table(view):
-        page.table(further)
+                page.table(error_table(view.brief, part, title), folded=True)
+    for table in tables.values():
+        page.table(table)
     if len(problems):
         page.section("Failures and warnings", "Rerun one with sqcopula simulate --replay INDEX.")
         keys = [key for key in (*CELL, *setting_columns(summary)) if key in problems]
@@ -205,4 +285,4 @@ def _tables(page: Page, view: View, *, as_in_paper: bool) -> None:
         ]
         columns = [("", name.replace("_", " ").capitalize()) for name in ("cell", *said)]
         note = f"The first {len(lines)} of {len(problems)} lines of problems.csv."
-        page.table(Table("Causes", note, columns, lines, 4))
+        page.table(Table("Causes", note, columns, lines, 4), folded=len(lines) > figures.MOST_LINES)

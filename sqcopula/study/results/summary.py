@@ -11,9 +11,11 @@ import pandas as pd
 
 from sqcopula.core.migration import compat
 from sqcopula.errors import InputError
+from sqcopula.rendering.tables import short
 from sqcopula.study.results import contrasts
 from sqcopula.study.results.departures import is_as_printed, shown
 from sqcopula.study.results.scores import SCORES
+from sqcopula.study.running.sampling import as_frame, as_rows
 from sqcopula.study.running.store import FORMAT_VERSION, Record, Store
 from sqcopula.study.settings.cell import Settings
 
@@ -22,6 +24,7 @@ REQUIRED = [*CELL, "tau", "estimator", "replications", "failures", *SCORES]
 _FURTHER = ["warnings", "seed", "held_parameter", "as_printed", "fingerprint", "format_version"]
 # Columns that only a study with labels, or with a design that has no truth, needs.
 _OPTIONAL = ["ranked_by", "dgp_label", "estimator_label"]
+_OF_A_POINT = ["point_label", "point_size"]  # Only in the scores by point.
 #: Names that a measure cannot have.
 RESERVED = {
     *REQUIRED,
@@ -49,13 +52,15 @@ _TEXT += _OPTIONAL
 class Results:
     """The content of ``summary.csv``, ``contrasts.csv`` and ``problems.csv``.
 
-    ``cells`` has the settings of each cell, as far as the folder holds them.
+    As far as the folder holds them, ``cells`` has the settings of each cell, and ``over_levels``
+    its scores averaged over the levels, under its fingerprint.
     """
 
     summary: pd.DataFrame
     contrasts: pd.DataFrame
     problems: pd.DataFrame
     cells: list[Settings]
+    over_levels: dict[str, Record]
 
     @property
     def has_contrasts(self) -> bool:
@@ -67,8 +72,10 @@ def summarise(records: Iterable[Record]) -> Results:
     """Return the tables of finished cells, whose records may come one at a time."""
     settings, scores, ratios, problems = {}, [], [], []
     cells = []
+    over_levels: dict[str, Record] = {}
     for record in records:
         cells.append(record["settings"])
+        over_levels |= _over_levels(record)
         cell = {"fingerprint": record["fingerprint"], "ranked_by": record.get("ranked_by", "imse")}
         settings[record["fingerprint"]] = _settings(record)
         scores += [row | cell for row in _scores(record)]
@@ -95,6 +102,7 @@ def summarise(records: Iterable[Record]) -> Results:
         labelled(ratios, [*labels, *contrasts.COLUMNS, *common, *ranked_by, "fingerprint"]),
         labelled(problems, [*labels, *_COUNTED]),
         cells,
+        over_levels,
     )
 
 
@@ -106,7 +114,8 @@ def measure_columns(summary: pd.DataFrame) -> list[str]:
 def setting_columns(summary: pd.DataFrame) -> list[str]:
     """Return the columns that tell a summary's cells apart, beyond those in `CELL`."""
     measures = [name + end for name in measure_columns(summary) for end in ("", "_se")]
-    extra = [name for name in summary if name not in REQUIRED + _FURTHER + _OPTIONAL + measures]
+    known = [*REQUIRED, *_FURTHER, *_OPTIONAL, *_OF_A_POINT, *measures]
+    extra = [name for name in summary if name not in known]
     return extra + [
         n for n in ("replications", "seed") if n in summary and summary[n].nunique() > 1
     ]
@@ -118,18 +127,21 @@ def read_results(path: Path) -> Results:
     if "as_printed" not in summary:
         summary["as_printed"] = compat("folders").as_printed(summary)
     cells = []
+    over_levels: dict[str, Record] = {}
     for record in records_behind(summary, Store(folder)):
         cells.append(record["settings"])
+        over_levels |= _over_levels(record)
         # Earlier releases called more rows the paper's.
         rows = summary["fingerprint"] == record["fingerprint"]
         summary.loc[rows, "as_printed"] = [row["as_printed"] for row in _scores(record)]
+    ratios = _read_ours(folder / "contrasts.csv")
+    return Results(summary, ratios, _read_ours(folder / "problems.csv"), cells, over_levels)
 
-    def beside(name: str) -> pd.DataFrame:
-        file = folder / f"{name}.csv"
-        ours = file.is_file() and file.read_bytes().startswith(b"protocol,dgp,fit,")
-        return _read_csv(file) if ours else pd.DataFrame()
 
-    return Results(summary, beside("contrasts"), beside("problems"), cells)
+def read_comparison(folder: Path) -> pd.DataFrame:
+    """Read the comparison with the table that ``printed`` named; it is empty if none did."""
+    comparison = _read_ours(folder / "comparison.csv")
+    return comparison if "print_scale" in comparison else pd.DataFrame()
 
 
 def read_summary(path: str | Path) -> pd.DataFrame:
@@ -178,11 +190,42 @@ def records_behind(summary: pd.DataFrame, store: Store) -> Iterator[Record]:
                 break
 
 
+def points_of(record: Record) -> pd.DataFrame:
+    """Return the points at which a cell was scored."""
+    if "columns" in record:
+        return pd.DataFrame(record["x"], columns=record["columns"])
+    return as_frame(as_rows(record["x"]))
+
+
+def point_labels(record: Record) -> list[str]:
+    """Return each point of a cell in words, such as 'age = 50, health = fair'."""
+    labels = []
+    for point in points_of(record).to_dict("records"):
+        texts = {key: short(x, 4) if isinstance(x, float) else x for key, x in point.items()}
+        labels.append(", ".join(f"{key} = {text}" for key, text in texts.items()))
+    return labels
+
+
+def _read_ours(file: Path) -> pd.DataFrame:
+    if file.is_file() and file.read_bytes().startswith(b"protocol,dgp,fit,"):
+        return _read_csv(file)
+    return pd.DataFrame()
+
+
 def _read_csv(file: Path) -> pd.DataFrame:
     # Only a blank is missing: null and NA can be settings, or names.
     return pd.read_csv(
         file, dtype=dict.fromkeys(_TEXT, str), keep_default_na=False, na_values=["", "nan", "NaN"]
     )
+
+
+def _over_levels(record: Record) -> dict[str, Record]:
+    if "over_levels" not in record:  # Releases before 0.4 did not keep them.
+        return {}
+    averages = record["over_levels"]
+    if averages["by_point"]:
+        averages = averages | {"points": point_labels(record)}
+    return {record["fingerprint"]: averages}
 
 
 def _settings(record: Record) -> dict[str, Any]:

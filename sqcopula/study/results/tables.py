@@ -8,13 +8,14 @@ from typing import Any
 import pandas as pd
 
 from sqcopula.rendering.tables import Table, percent
+from sqcopula.study.results.averages import ALL_LEVELS, MANY_LEVELS
 from sqcopula.study.results.contrasts import in_order, on_common_samples
 from sqcopula.study.results.summary import CELL, setting_columns
 from sqcopula.study.results.view import estimator_labels
 
 FAILURES_NOTE = " Scores leave out an estimator's own failures, and ratios those of all."
 HEADINGS = {"protocol": "Protocol", "dgp": "DGP", "fit": "Fit", "p0": "p₀", "tau": "τ"}
-OWN_HEADINGS = HEADINGS | {"dgp": "Design"}  # Outside the paper's tables.
+OWN_HEADINGS = HEADINGS | {"dgp": "Design", "point": "Point"}  # Outside the paper's tables.
 SCORE_HEADINGS = {"imse": "IMSE", "ibias2": "IBIAS²", "ivar": "IVAR"}
 
 _TABLE_NUMBERS = {100: 2, 200: 3, 400: 4}  # In the paper, by sample size.
@@ -103,14 +104,17 @@ def label(key: str, value: Any) -> str:
     """Return a setting as a table shows it."""
     if pd.isna(value):
         return "–"
-    if key == "tau":
+    if key == "tau" and value != ALL_LEVELS:
         return percent(value)
+    if key == "levels" and str(value).count(",") + 1 >= MANY_LEVELS:
+        first, *middle, last = str(value).split(",")
+        return f"{first},…,{last} ({len(middle) + 2})"
     return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
 def describe_row(row: Row, keys: list[str]) -> str:
     """Return a scenario in a few words, such as 'GC, n = 100, τ = 50%'."""
-    said = [key for key in keys if pd.notna(row[key]) and row[key] != ""]
+    said = [key for key in keys if pd.notna(row[key]) and row[key] not in ("", ALL_LEVELS)]
     said = [key for key in said if key != "fit" or row[key] != row["dgp"]]
     bare = ("protocol", "dgp")
     names = {key: "" if key in bare else f"{HEADINGS.get(key, key)} = " for key in said}
@@ -119,11 +123,26 @@ def describe_row(row: Row, keys: list[str]) -> str:
 
 def label_keys(summary: pd.DataFrame) -> tuple[list[str], list[str]]:
     """Return the labels that need a column, and those that the title can state."""
-    fixed = [name for name in ("protocol", "n") if summary[name].nunique() == 1]
-    unsaid = fixed + ["fit"] * bool((summary["fit"] == summary["dgp"]).all())
-    unsaid += ["p0"] * bool(summary["p0"].isna().all())
-    keys = [name for name in (*CELL, *setting_columns(summary), "tau") if name not in unsaid]
-    return keys, [f"{name} = {summary[name].iloc[0]}" for name in fixed if summary[name].iloc[0]]
+    unsaid = [name for name in ("protocol", "n") if summary[name].nunique() == 1]
+    said = [f"{name} = {summary[name].iloc[0]}" for name in unsaid if summary[name].iloc[0]]
+    if (summary["fit"] == summary["dgp"]).all():
+        unsaid.append("fit")
+    if summary["p0"].isna().all():
+        unsaid.append("p0")
+    if (summary["tau"] == ALL_LEVELS).all():
+        unsaid.append("tau")
+        said.insert(0, "averaged over the levels")
+    return [name for name in factors(summary) if name not in unsaid], said
+
+
+def factors(summary: pd.DataFrame) -> list[str]:
+    """Return the columns that tell scenarios apart."""
+    return [*CELL, *setting_columns(summary), "tau"]
+
+
+def varied(rows: pd.DataFrame, keys: list[str]) -> list[str]:
+    """Return those keys that take several values in these rows."""
+    return [key for key in keys if rows[key].nunique(dropna=False) > 1]
 
 
 def scenarios(summary: pd.DataFrame, keys: list[str]) -> Iterator[Scenario]:

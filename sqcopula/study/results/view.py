@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from sqcopula.rendering.tables import listed
+from sqcopula.study.results.averages import by_point, over_levels
 from sqcopula.study.results.summary import Results
 
 NAMES = {"proposed": "Proposed", "zilqr": "ZILQR"}
@@ -25,6 +26,10 @@ class View:
         The name of what ``imse`` holds.
     labels : dict
         What each estimator is called.
+    by_point : DataFrame
+        The scores at each point that a design names.
+    averaged : View or None
+        With many levels, the same study with its scores averaged over them.
     """
 
     summary: pd.DataFrame
@@ -32,6 +37,13 @@ class View:
     problems: pd.DataFrame
     error: str
     labels: dict[str, str]
+    by_point: pd.DataFrame
+    averaged: "View | None"
+
+    @property
+    def brief(self) -> "View":
+        """What a table has room for: the averages if there are many levels, and else all."""
+        return self.averaged or self
 
     @property
     def styles(self) -> dict[str, int]:
@@ -68,8 +80,15 @@ class View:
             )
 
         error = listed(ranked_by.replace("imse", "IMSE")).replace(" and ", " or ")
+        averaged = over_levels(results)
         return cls(
-            shown(summary), shown(results.contrasts), shown(results.problems), error, estimators
+            summary=shown(summary),
+            contrasts=shown(results.contrasts),
+            problems=shown(results.problems),
+            error=error,
+            labels=estimators,
+            by_point=shown(by_point(results)),
+            averaged=cls.of(averaged) if averaged else None,
         )
 
 

@@ -30,6 +30,7 @@ from sqcopula.study.running.seeding import seed_globals, with_seed
 from sqcopula.study.settings.cell import Cell, digest
 from sqcopula.study.settings.components import Component
 
+FEW_POINTS = 24
 _RUG = 200
 _BUILT = ("design", "estimators", "measures")
 
@@ -47,6 +48,8 @@ class Experiment:
         The cell's, when the run began.
     points : ndarray of shape (points, covariates), or DataFrame
         Where errors are averaged. The samples' X has the same form.
+    has_named_points : bool
+        Whether the design names them, and they are few enough to be shown one by one.
     weights : ndarray of shape (points,)
         They add up to 1.
     truth : ndarray of shape (points, levels)
@@ -82,6 +85,8 @@ class Experiment:
         X = as_rows(drawn)
         self.takes_vector = np.ndim(drawn) == 1 or is_on_line(self.design, X)
         self.points, self.weights = weighted_points(cell, self.design, X)
+        is_named = hasattr(self.design, "evaluation_points")
+        self.has_named_points = is_named and len(self.points) <= FEW_POINTS
         self.truth = self._reference_at_points()
         if not self.has_truth and not self.measures:
             raise InputError(

@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from sqcopula.study.settings.code import module_digest, versions
 from sqcopula.study.settings.components import Component, shipped_estimator
 
 MOST_ROWS = 5_000_000
+MOST_LEVELS = 9_999
 MOST_VALUES = 100_000_000  # One cell's estimates, which are in memory together.
 
 #: A cell's settings under their config keys, such as ``grid.points``.
@@ -68,7 +69,7 @@ class Cell:
     measures : tuple of Component
         What to measure besides the squared error; see `Replication`.
     levels : tuple of float
-        Quantile levels.
+        Quantile levels. A whole number K stands for the K levels k / (K + 1).
     delta : float
         The ramp above the jump has the width ``n ** -delta``.
     grid : Grid
@@ -93,7 +94,7 @@ class Cell:
         require_integer("replications", self.replications, 2)
         require_integer("seed", self.seed, 0)
         require_between("delta", self.delta, 0)
-        levels = np.unique(check_levels(self.levels, "levels"))
+        levels = np.unique(check_levels(_spelt_out(self.levels), "levels"))
         object.__setattr__(self, "levels", tuple(levels.tolist()))
         object.__setattr__(self, "estimators", tuple(map(_with_target, self.estimators)))
         names = [estimator.name for estimator in self.estimators]
@@ -165,6 +166,13 @@ class Cell:
         if self.dgp.file:  # However the way to it is written.
             arguments["path"] = self.dgp.file.name
         return int(digest([self.dgp.name, arguments, self.n])[:16], 16)
+
+
+def _spelt_out(levels: Any) -> Any:
+    if not isinstance(levels, Integral):
+        return levels
+    require_integer("levels", levels, 2, MOST_LEVELS)
+    return np.arange(1, int(levels) + 1) / (int(levels) + 1)
 
 
 def _with_target(estimator: Component) -> Component:

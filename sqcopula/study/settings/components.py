@@ -75,9 +75,7 @@ class Component:
         name = self.arguments.get(_FILE_ARGUMENTS.get(str(self.target), ""))
         if name is None:
             return None
-        path = Path(str(name)).expanduser()
-        in_folder = Path(self.folder or ".") / path
-        return in_folder if in_folder.exists() else path
+        return find_file(str(name), Path(self.folder or "."))
 
     def taken_texts(self) -> dict[str, Any]:
         """Return those of `texts` for which the target has an argument of its own."""
@@ -202,3 +200,9 @@ def _cause(error: BaseException) -> BaseException:
     """Return the error that Hydra wrapped."""
     wrapped = type(error).__module__.startswith("hydra") or isinstance(error, ImportError)
     return _cause(error.__cause__) if wrapped and error.__cause__ else error
+
+
+def find_file(name: str, folder: Path) -> Path:
+    """Return a file of the config folder, or else of the working directory."""
+    path = Path(name).expanduser()
+    return folder / path if (folder / path).exists() else path

@@ -23,6 +23,7 @@ from sqcopula.study.settings.components import TEXTS
 from sqcopula.study.settings.hydra_internals import config_loader
 from sqcopula.study.settings.overrides import (
     MOST_CELLS,
+    PRINTED,
     Override,
     in_force,
     parse,
@@ -33,7 +34,7 @@ from sqcopula.study.settings.shipped import CONFIGS
 from sqcopula.study.settings.unused import refuse_unused, unused_keys
 
 #: Settings that say how to run, and change no result.
-RUNNING = ("backend", "n_jobs", "output_dir", "timeout")
+RUNNING = ("backend", "n_jobs", "output_dir", "timeout", *PRINTED)
 _LISTS = ("estimators", "measures")
 _NEEDS_A_PATH = CONFIGS / "dgp" / "file.yaml"
 _PRIMARY = "sqcopula_config"  # So that a config.yaml of the user's cannot stand in for ours.
@@ -230,7 +231,10 @@ def _check_sweeps(sweeps: list[list[Override]], given: list[Override], multirun:
         if key.partition(".")[0] in RUNNING:
             raise InputError(f"{key} changes no result and cannot be swept: give one value.")
         if override in given and not multirun:
-            raise InputError(f"{key} has several values: add -m to sweep over them.")
+            remedy = "add -m to sweep over them"
+            if key == "levels":
+                remedy = "write [0.5,0.9] for a list, or 99 for the levels 0.01, 0.02, ..., 0.99"
+            raise InputError(f"{key} has several values: {remedy}.")
     if sum(math.prod(len(each.values) for each in sweep) for sweep in sweeps) > MOST_CELLS:
         raise InputError(f"The sweep has more than {MOST_CELLS:,} cells: split it.")
 

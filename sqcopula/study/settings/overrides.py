@@ -19,6 +19,8 @@ from omegaconf import OmegaConf
 from sqcopula.errors import InputError
 
 MOST_CELLS = 10_000
+#: The settings of a printed table, which a study file may also give beside its sweeps.
+PRINTED = ("printed", "printed_scale", "printed_replications")
 
 
 @dataclass(frozen=True)
@@ -51,9 +53,9 @@ class Override:
 def parse(text: str) -> Override:
     """Read one override."""
     key, equals, rest = text.partition("=")
-    if key.lstrip("+") == "output_dir" and rest != "null" and not _is_quoted(rest):
+    if key.lstrip("+") in ("output_dir", "printed") and rest != "null" and not _is_quoted(rest):
         # Paths hold characters that Hydra's grammar refuses.
-        return Override(text, "output_dir", [_with_time(rest)])
+        return Override(text, key.lstrip("+"), [_with_time(rest)])
     try:
         (parsed,) = _parser().parse_overrides([key + equals + _quoted_words(_with_time(rest))])
         if not (equals or parsed.is_delete()) or parsed.is_interval_sweep():
@@ -100,10 +102,11 @@ def read_study(path: Path) -> list[list[Override]]:
     sweeps = study.pop("sweeps", None) if isinstance(study, dict) else None
     if not sweeps or not isinstance(sweeps, list) or any(isinstance(s, dict) for s in sweeps):
         raise InputError(f"{path} needs sweeps: a list of lines such as '- dgp=gc n=100,400'.")
+    shared = [Override(key, key, [study.pop(key)]) for key in PRINTED if key in study]
     if study:
         raise InputError(f"{path} has the key {next(iter(study))}: set it within the sweeps.")
     lines = [line if isinstance(line, list) else _words(str(line)) for line in sweeps]
-    return [[parse(str(text)) for text in line] for line in lines]
+    return [shared + [parse(str(text)) for text in line] for line in lines]
 
 
 def _values(override: Parsed) -> Any:

@@ -1,0 +1,182 @@
+"""Figures of a score against a setting that was swept, or against the level."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from sqcopula.core.types import Floats
+from sqcopula.rendering.style import dots, legend, line, log_axis, panels, wrap
+from sqcopula.rendering.tables import listed
+from sqcopula.study.results.averages import MANY_LEVELS
+from sqcopula.study.results.figures import MOST_PANELS, by_estimator
+from sqcopula.study.results.findings import by_protocol, ratios
+from sqcopula.study.results.summary import measure_columns
+from sqcopula.study.results.tables import OWN_HEADINGS, describe_row, factors, varied
+from sqcopula.study.results.view import View
+
+_Z = 1.96  # For 95% intervals.
+
+
+@dataclass(frozen=True)
+class Score:
+    """What a figure has on its vertical axis.
+
+    Attributes
+    ----------
+    name : str
+    rows : DataFrame
+        The labels of each scenario and estimator, with ``value``, ``lower`` and ``upper``.
+    keys : list of str
+        The labels that tell its scenarios apart.
+    kind : {"error", "ratio", "measure"}
+        Errors and their ratios go on a log scale.
+    """
+
+    name: str
+    rows: pd.DataFrame
+    keys: list[str]
+    kind: str
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """The content of one figure: the rows of each panel under its title, with ``x`` added."""
+
+    score: Score
+    key: str
+    panels: dict[str, pd.DataFrame]
+    caption: str
+
+
+def error_score(view: View) -> Score:
+    """Return the error, with intervals that are symmetric on the log scale."""
+    rows = view.summary
+    reach = np.exp(_Z * rows["imse_se"] / rows["imse"].where(rows["imse"] > 0))
+    rows = rows.assign(value=rows["imse"], lower=rows["imse"] / reach, upper=rows["imse"] * reach)
+    return Score(view.error, rows, factors(view.summary), "error")
+
+
+def ratio_score(view: View) -> Score:
+    """Return the error over the yardstick's."""
+    rows = ratios(view).rename(columns={"ratio": "value"})
+    name = f"{view.error} relative to that of {rows['yardstick'].iloc[0]}"
+    return Score(name, rows, factors(view.summary), "ratio")
+
+
+def measure_scores(view: View) -> Iterator[Score]:
+    """Yield each further measure. One that is the same at all levels has one row for them."""
+    for name in measure_columns(view.summary):
+        if name == view.error:
+            continue
+        rows = view.summary
+        keys = factors(rows)
+        cell = [*keys[:-1], "estimator"]
+        by_cell = rows.groupby(cell, dropna=False)[name]
+        if by_cell.size().max() > 1 and by_cell.nunique(dropna=False).max() == 1:
+            rows = rows.drop_duplicates(cell)
+            keys = keys[:-1]
+        reach = _Z * rows[f"{name}_se"]
+        rows = rows.assign(value=rows[name], lower=rows[name] - reach, upper=rows[name] + reach)
+        yield Score(name, rows, keys, "measure")
+
+
+def swept_keys(view: View) -> list[str]:
+    """Return the numeric settings that vary, the longest sweep first. A seed is only a name."""
+    keys = [key for key in factors(view.summary) if key not in ("dgp", "fit", "seed", "tau")]
+    counts = {key: _numbers(view.summary[key]).nunique() for key in keys}
+    return sorted([key for key in keys if counts[key] > 1], key=lambda key: -counts[key])
+
+
+def sweeps(score: Score, key: str) -> Iterator[Sweep]:
+    """Yield a score against a key: a figure for each protocol and design, or several if need be."""
+    if key not in score.keys:
+        return
+    rows = score.rows.assign(x=_numbers(score.rows[key]))
+    for protocol, of_protocol in by_protocol(rows):
+        for design, of_design in of_protocol.groupby("dgp", sort=False):
+            where = f"design {design}"
+            if protocol:
+                where += f" under the {protocol} protocol"
+            yield from _sweeps_of_design(score, key, of_design, where)
+
+
+def draw(sweep: Sweep, view: View) -> Figure:
+    """Plot a line for each estimator, with 95% Monte Carlo intervals."""
+    score = sweep.score
+    values = pd.concat(sweep.panels.values())["value"]
+    is_log = score.kind != "measure"
+    share_y = not is_log or values.max() < 1000 * values.min()
+    size = (3.2, 2.4) if len(sweep.panels) > 2 else (4.8, 3.2)
+    figure, axes = panels(len(sweep.panels), 3, size, sharey=share_y)
+    for ax, (title, panel) in zip(axes, sweep.panels.items(), strict=True):
+        swept = np.unique(panel["x"])
+        for name, style, part in by_estimator(panel.sort_values("x"), view):
+            colour = line(style)["color"]
+            if len(swept) < MANY_LEVELS:
+                ax.vlines(part["x"], part["lower"], part["upper"], color=colour, lw=1.3)
+                look = dots(style) | line(style)
+            else:
+                ax.fill_between(
+                    part["x"], part["lower"], part["upper"], color=colour, alpha=0.18, lw=0
+                )
+                look = line(style)
+            ax.plot(part["x"], part["value"], **look, ms=3, lw=1.2, label=name)
+        if score.kind == "ratio":
+            ax.axhline(1, color="0.3", lw=0.9)
+        if _is_geometric(swept):
+            log_axis(ax.xaxis)
+            ax.set_xticks(swept[:: len(swept) // 6 + 1])
+        ax.set(title=wrap(title, 36), xlabel=wrap(_heading(sweep.key), 40))
+    if is_log:
+        log_axis(*(ax.yaxis for ax in axes))
+    figure.supylabel(wrap(score.name, 40, 2))
+    legend(figure)
+    return figure
+
+
+def _sweeps_of_design(score: Score, key: str, rows: pd.DataFrame, where: str) -> Iterator[Sweep]:
+    others = varied(rows, [other for other in score.keys if other != key])
+    by_x = rows.groupby("x")
+    tied = [other for other in others if by_x[other].nunique(dropna=False).max() == 1]
+    others = [other for other in others if other not in tied]
+    is_shown = rows["x"].notna() & np.isfinite(rows["value"])
+    if score.kind != "measure":
+        is_shown &= rows["value"] > 0
+    shown = {}
+    for _, panel in rows[is_shown].groupby(others or "dgp", dropna=False, sort=False):
+        if panel["x"].nunique() > 1:
+            shown[describe_row(panel.iloc[0], others)] = panel
+    caption = f"{score.name} against {_heading(key)}, {where}."
+    if tied and key != "tau":
+        caption += f" With it varies {listed(map(_heading, tied))}."
+    if left_out := len(rows) - sum(map(len, shown.values())):
+        caption += (
+            f" Of {len(rows)} values, {left_out} are not drawn: they are missing, lie off the "
+            f"scale as zero does on a log axis, or were run at only one {_heading(key)}."
+        )
+    titles = list(shown)
+    for start in range(0, len(titles), MOST_PANELS):
+        part = {title: shown[title] for title in titles[start : start + MOST_PANELS]}
+        which = f" Panels {start + 1} to {start + len(part)} of {len(titles)}."
+        yield Sweep(score, key, part, caption + which if len(part) < len(titles) else caption)
+
+
+def _heading(key: str) -> str:
+    return OWN_HEADINGS.get(key, key)
+
+
+def _numbers(column: pd.Series) -> pd.Series:
+    """Return a setting's values as numbers, with NaN for text and for true or false."""
+    return pd.to_numeric(column.astype(str), errors="coerce").replace([-np.inf, np.inf], np.nan)
+
+
+def _is_geometric(values: Floats) -> bool:
+    """Tell whether sorted values lie at least as evenly on a log scale as on a linear one."""
+    if values[0] <= 0:
+        return False
+    steps = np.diff(values)
+    log_steps = np.diff(np.log(values))
+    return bool(log_steps.max() / log_steps.min() <= steps.max() / steps.min())
