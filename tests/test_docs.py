@@ -52,7 +52,7 @@ def write_files(page):
 def test_the_worked_example_goes_from_an_empty_folder_to_r_and_a_real_file(cli):
     page = ROOT / "docs" / "own-study.md"
     write_files(page)
-    small = ["replications=3", "n_jobs=1", "levels=[0.9]"]
+    small = ["replications=3", "n_jobs=1"]
     pattern = r"(?<!file -->\n)```(sh|python)\n(.*?)```"
     for language, code in re.findall(pattern, page.read_text("utf-8"), re.DOTALL):
         if language == "python":
@@ -62,6 +62,9 @@ def test_the_worked_example_goes_from_an_empty_folder_to_r_and_a_real_file(cli):
             assert status == 0 and "failure," not in printed, printed
     claims, health = (Path("outputs", n, "report.html").read_text() for n in ("claims", "health"))
     assert all(word in claims for word in ("Nearest neighbours", "worst_error", "two of which"))
+    assert Path("outputs/claims/figures/against_dgp_interaction.png").exists()
+    assert Path("outputs/plasmode/figures/points_1.png").exists()
+    assert "| 20.9 |" in Path("outputs/table3/comparison.md").read_text("utf-8")
     assert "(pinball) of quantreg" in health and "conditional on the file health.csv" in health
 
 
