@@ -36,6 +36,8 @@ class EdgeFitter:
         A parameter to use instead of estimating one.
     averaged : bool
         Average over families instead of choosing one, and join covariates by Gaussian pairs.
+    covariates : int
+        How many of the user's covariates the columns stand for.
     """
 
     scores: Floats
@@ -44,6 +46,7 @@ class EdgeFitter:
     penalty: float
     held: float | None = None
     averaged: bool = False
+    covariates: int = 1
 
     def vine(self, response: Response, columns: Iterable[int]) -> DVine:
         """Return the vine that has these columns in this order, less any that add nothing."""
@@ -85,7 +88,7 @@ class EdgeFitter:
         if self.held is not None:
             fit = fit_family(self.families[0], residual, u, self.held)
         elif self.averaged:
-            fit = average_pair(residual, u, self.penalty, self.scores.shape[1])
+            fit = average_pair(residual, u, self.penalty, self.covariates)
         else:
             fit = select_pair(self.families, residual, u, self.penalty)
         return Edge(column, links, fit), u, earlier

@@ -19,12 +19,13 @@ GROUPS = {
     "parametric": (*ONE_PARAMETER, *rotations("student")),
 }
 
+_ORDER = (*GROUPS["auto"], *NAMES)
 _MOST_ROWS = 1000
 _CELL_WIDTH = 0.25
 
 
 def resolve_families(setting: str, choice: str | Sequence[str]) -> tuple[str, ...]:
-    """Return the family names that a user's name, group or list stands for."""
+    """Return the family names that a user's name, group or list stands for, in one fixed order."""
     chosen: list[Any] = list(choice) if isinstance(choice, list | tuple) else [choice]
     if not chosen:
         raise InputError(f"{setting} is empty: name at least one copula family, or use 'auto'.")
@@ -32,7 +33,7 @@ def resolve_families(setting: str, choice: str | Sequence[str]) -> tuple[str, ..
     for name in chosen:
         require_choice(setting, name, (*GROUPS, *NAMES))
         names += GROUPS.get(name, (name,))
-    return tuple(dict.fromkeys(names))
+    return tuple(sorted(set(names), key=_ORDER.index))
 
 
 def one_sided(names: Sequence[str]) -> bool:

@@ -14,6 +14,7 @@ from sqcopula.margins.rules import AdaptiveMargins, PaperMargins
 from sqcopula.model.part import PartSettings
 from sqcopula.model.ramp import ramp_width
 
+DEFAULT = "default"
 _DELTA = 0.499  # That of Ling et al. (2022).
 _RAMP_SHARE = 0.5
 
@@ -41,6 +42,15 @@ def checked_ramp(model: Any, rows: int) -> tuple[float, float]:
     return ramp_width(rows, _DELTA) if asked else 0.0, share
 
 
+def model_name(model: Any, part: str) -> str:
+    """Say whether a part is the default model, or which argument makes it a pure copula."""
+    if resolve_families(part, getattr(model, part)) != GROUPS["auto"]:
+        return f"pure copula ({part} is not 'auto')"
+    if model.margins != "adaptive":
+        return "pure copula (margins is not 'adaptive')"
+    return DEFAULT
+
+
 def part_settings(model: Any, part: str, encoder: Encoder, columns: list[int]) -> PartSettings:
     """Return the choices for ``occurrence`` or ``magnitude``, given the columns to select from."""
     families = resolve_families(part, getattr(model, part))
@@ -53,15 +63,17 @@ def part_settings(model: Any, part: str, encoder: Encoder, columns: list[int]) -
         if len(families) > 1 or not in_order or len(columns) != 1:
             raise InputError(f"{part}_parameter needs one named {part} family and one covariate.")
         checked_pair(part, families[0], held)
-    is_default = families == GROUPS["auto"] and model.margins == "adaptive"
+    sources = encoder.sources
+    is_default = model_name(model, part) == DEFAULT
     return PartSettings(
-        columns,
-        families,
-        held,
-        in_order,
-        model.criterion,
-        model.n_vines,
-        model.interactions,
+        columns=columns,
+        sources=[sources[j] for j in columns],
+        families=families,
+        held=held,
+        in_order=in_order,
+        criterion=model.criterion,
+        n_vines=model.n_vines,
+        interactions=model.interactions,
         averaged=is_default,
         steps=model.steps_after_copula if is_default else (),
     )

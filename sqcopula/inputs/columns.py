@@ -114,6 +114,11 @@ class Encoder:
         return [label for column in self.columns for label in column.labels]
 
     @property
+    def sources(self) -> list[int]:
+        """For each column of the matrix, the position of the user's column that it comes from."""
+        return [index for index, column in enumerate(self.columns) for _ in column.labels]
+
+    @property
     def _all_numbers(self) -> bool:
         return all(getattr(column, "kind", None) == NUMBERS for column in self.columns)
 

@@ -12,6 +12,7 @@ from sqcopula.core.types import Floats, Integers
 from sqcopula.margins.smoothing import smoothed_scores
 
 _BEYOND = 1.0  # In normal scores. A wild value counts as no further out than this.
+_ENDS = ndtri([0.75, 0.9, 0.99])
 
 
 @kernel(VIEW, VIEW, INTEGER_VIEW)
@@ -81,6 +82,25 @@ class RankMargin(_Interpolated):
         scores = smoothed_scores(self.values, self.scores, 1 / float(self.masses @ self.masses))
         if scores is self.scores:
             return self
+        return replace(self, scores=scores, fitted=scores[self.scores.searchsorted(self.fitted)])
+
+    def with_straight_ends(self) -> "RankMargin":
+        """Keep the outer tenth at each end within the line through its quartile and its decile.
+
+        Normal scores would put the last days of an even series over three deviations out. A
+        skewed covariate, with one long tail, keeps its scores: they are then like its logarithm.
+        """
+        scores = self.scores
+        for side in (-1, 1):
+            outward = side * self.scores
+            if outward.max() < _ENDS[2]:  # With few values, the scores stay near the line.
+                return self
+            quartile, decile, centile = np.interp(side * _ENDS, self.scores, self.values)
+            slope = (_ENDS[1] - _ENDS[0]) / (decile - quartile)
+            if _ENDS[1] + slope * (centile - decile) >= _ENDS[2]:
+                return self
+            line = _ENDS[1] + slope * (self.values - decile)
+            scores = np.where(outward > _ENDS[1], side * np.minimum(outward, line), scores)
         return replace(self, scores=scores, fitted=scores[self.scores.searchsorted(self.fitted)])
 
 

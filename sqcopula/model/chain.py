@@ -96,6 +96,8 @@ class Training:
         From scores to outcomes. The occurrence part has none.
     interactions : bool
         Whether steps may join covariates.
+    sources : list of int
+        Which of the user's covariates each column comes from.
     """
 
     chain: Chain
@@ -105,6 +107,7 @@ class Training:
     units: Integers | None
     margin: Any
     interactions: bool
+    sources: list[int]
 
     def with_step(self, step: Step, residuals: Floats | None = None) -> "Training":
         """Append a step. Unless they are given, its residuals are computed."""

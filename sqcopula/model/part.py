@@ -33,6 +33,8 @@ class PartSettings:
     ----------
     columns : list of int
         The covariates that it may use.
+    sources : list of int
+        Which of the user's covariates each comes from. A category has a column for each level.
     families : tuple of str
     held : float or None
         A parameter to use instead of estimating one.
@@ -47,6 +49,7 @@ class PartSettings:
     """
 
     columns: list[int]
+    sources: list[int]
     families: tuple[str, ...]
     held: float | None
     in_order: bool
@@ -95,14 +98,20 @@ class Part:
         columns = [rows.X[:, j] for j in settings.columns]
         ranks = [RankMargin.fit(column, response.weights) for column in columns]
         if settings.averaged:
-            ranks = [each.smoothed() for each in ranks]
+            ranks = [each.smoothed().with_straight_ends() for each in ranks]
         tied = [len(r.values) < len(r.fitted) and r.masses.max() > _HEAVY_TIE for r in ranks]
         scores = np.array([each.fitted for each in ranks]).T
         if settings.steps:
             response = _discounted(response, rows, scores)
         penalty = penalty_of(settings.criterion, response.weights.sum())
         fitter = EdgeFitter(
-            scores, tied, settings.families, penalty, settings.held, settings.averaged
+            scores=scores,
+            tied=tied,
+            families=settings.families,
+            penalty=penalty,
+            held=settings.held,
+            averaged=settings.averaged,
+            covariates=len(set(settings.sources)),
         )
         missed = []
         # An average shrinks a lone covariate by its prior, and needs no test.
@@ -134,10 +143,18 @@ class Part:
         discounted = _discounted(response, rows, covariates.scores)
         residual = discounted.at(self.chain.to_residual(response.v[:, None], covariates)[:, 0])
         training = Training(
-            self.chain, covariates, discounted, residual, rows.units, margin, settings.interactions
+            chain=self.chain,
+            covariates=covariates,
+            response=discounted,
+            residual=residual,
+            units=rows.units,
+            margin=margin,
+            interactions=settings.interactions,
+            sources=settings.sources,
         )
-        for fit_step in settings.steps if self.columns else ():
-            training = fit_step(training)
+        if self.columns:
+            for fit_step in settings.steps:
+                training = fit_step(training)
         if rows.groups is not None:  # This step models the dependence, so it needs no discount.
             training = add_groups(replace(training, residual=response.at(training.residual.v)))
         return replace(self, chain=training.chain)

@@ -12,15 +12,14 @@ import numpy as np
 
 from sqcopula.core.types import Floats
 from sqcopula.model.chain import Covariates, SummaryRow, Training
-from sqcopula.model.steps.basis import Basis
-from sqcopula.solvers.ridge import Ridge
+from sqcopula.model.steps.basis import CATEGORY, INTERCEPT, LINE, Basis, pairs_for_products
 
 _ROUNDS = 4
 _FARTHEST = 5.0  # A residual counts as no larger than this.
-# The largest ridge for the intercept, a line, a curve and the products. That of a line in the
-# location is low, so that no effect is shrunk to zero.
-_MOST_FOR_LOCATION = np.array([1.0, 100.0, 1e6, 1e6])
-_MOST_FOR_SCALE = np.array([1.0, 1e6, 1e6, 1e6])
+# The largest ridges, each of which counts as so many rows without an effect. Whatever a category
+# or a flag is shrunk by, a treatment that goes with it would take up as bias.
+_FOR_LOCATION = {INTERCEPT: 1.0, CATEGORY: 1.0, LINE: 100.0}
+_FOR_SCALE = {INTERCEPT: 1.0}
 
 
 @dataclass(frozen=True)
@@ -52,12 +51,14 @@ class AdditiveCorrection:
 
 def add_additive(training: Training) -> Training:
     """Fit the location and the scale in turn."""
-    covariates, weights = training.covariates, training.residual.weights
+    covariates = training.covariates
+    weights = training.residual.weights
     response = training.residual.at(np.clip(training.residual.v, -_FARTHEST, _FARTHEST))
-    basis = Basis.of(covariates, products=training.interactions)
-    design, (blocks, kinds) = basis.design(covariates), basis.layout(covariates)
-    location = Ridge.start(design, blocks, _MOST_FOR_LOCATION[kinds])
-    log_scale = Ridge.start(design, blocks, _MOST_FOR_SCALE[kinds])
+    pairs = pairs_for_products(training.sources) if training.interactions else []
+    basis = Basis.of(covariates, pairs)
+    design = basis.design(covariates)
+    location = basis.ridge(design, covariates, _FOR_LOCATION)
+    log_scale = basis.ridge(design, covariates, _FOR_SCALE)
 
     def of_location(mu: Floats) -> tuple[Floats, Floats]:
         sigma = np.exp(log_scale.predictor)

@@ -1,19 +1,22 @@
 """The terms of the additive steps, in blocks that share a penalty."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 
-from sqcopula.core.types import Floats, Integers
+from sqcopula.core.types import Floats
 from sqcopula.model.chain import Covariates
+from sqcopula.solvers.ridge import Ridge
 
 _BUMPS = np.linspace(-2, 2, 6)  # Their centres, as normal scores; their width is their spacing.
 _MOST_CURVED, _MOST_IN_PRODUCTS = 24, 12  # Covariates, which come strongest first.
 _EDGE = 3.0  # In standard deviations. A value counts as no further out, so none can rule the fit.
 _FEW_VALUES = 8
-INTERCEPT, LINE, CURVE, PRODUCTS = range(4)
+INTERCEPT, CATEGORY, LINE, CURVE, PRODUCTS = range(5)
+_VANISHING_RIDGE = 1e6
 
 
 @dataclass(frozen=True)
@@ -39,8 +42,8 @@ class Basis:
     pairs: list[tuple[int, int]]
 
     @classmethod
-    def of(cls, covariates: Covariates, *, products: bool) -> "Basis":
-        """Return the basis for these rows."""
+    def of(cls, covariates: Covariates, pairs: list[tuple[int, int]]) -> "Basis":
+        """Return the basis for these rows, with the products of these pairs of columns."""
         X = covariates.X
         low, high = X.min(axis=0), X.max(axis=0)
         is_number = ((low < X) & (high > X)).any(axis=0)
@@ -50,34 +53,34 @@ class Basis:
         distinct = {
             j: np.unique(X[:, j]) for j in np.flatnonzero(is_number)[:_MOST_CURVED].tolist()
         }
-        columns = range(min(X.shape[1], _MOST_IN_PRODUCTS))
         return cls(
             np.flatnonzero(is_number).tolist(),
             np.flatnonzero(~is_number & (low < high)).tolist(),
             {j: values for j, values in distinct.items() if len(values) <= _FEW_VALUES},
             inner.mean(axis=0),
             np.where(spreads > 0, spreads, 1),
-            list(combinations(columns, 2)) if products else [],
+            pairs,
         )
 
     def design(self, covariates: Covariates) -> Floats:
         """Return the terms, of shape (rows, terms)."""
         return np.vstack([terms for _, terms in self._blocks(covariates)]).T
 
-    def layout(self, covariates: Covariates) -> tuple[Integers, Integers]:
-        """Return the block of each term, and the kind of each block."""
+    def ridge(self, design: Floats, covariates: Covariates, largest: Mapping[int, float]) -> Ridge:
+        """Start a fit to `design`. Blocks may vanish, unless their kind has a largest ridge."""
         blocks = list(self._blocks(covariates.take(np.arange(1))))
-        sizes = [len(terms) for _, terms in blocks]
-        return np.arange(len(blocks)).repeat(sizes), np.array([kind for kind, _ in blocks])
+        block_of_term = np.arange(len(blocks)).repeat([len(terms) for _, terms in blocks])
+        bounds = np.array([largest.get(kind, _VANISHING_RIDGE) for kind, _ in blocks])
+        return Ridge.start(design, block_of_term, bounds)
 
     def _blocks(self, covariates: Covariates) -> Iterator[tuple[int, Floats]]:
         scores = np.clip(covariates.scores.T, -_EDGE, _EDGE)
         values = np.clip(((covariates.X - self.centres) / self.spreads).T, -_EDGE, _EDGE)
         yield INTERCEPT, np.ones((1, len(covariates.X)))
         for j in self.indicators:
-            yield LINE, values[[j]]
+            yield CATEGORY, values[[j]]
         for j in self.numbers:
-            yield LINE, np.array([scores[j], values[j]])
+            yield CATEGORY if j in self.levels else LINE, np.array([scores[j], values[j]])
         for j, levels in self.levels.items():
             for indicator in np.eye(len(levels)):
                 yield LINE, np.interp(covariates.X[:, j], levels, indicator)[None]
@@ -89,3 +92,20 @@ class Basis:
             factors = values.copy()
             factors[self.indicators] = scores[self.indicators]
             yield PRODUCTS, factors[first] * factors[second]
+
+
+def pairs_for_products(sources: list[int]) -> list[tuple[int, int]]:
+    """Return the pairs of columns to multiply, given the covariate that each comes from.
+
+    Each covariate takes one place, with its strongest column. Places that are left go to the other
+    levels of the categories that have few.
+    """
+    levels = Counter(sources)
+    strongest = [sources.index(source) for source in levels]
+    others = [
+        column
+        for column, source in enumerate(sources)
+        if column not in strongest and levels[source] <= _FEW_VALUES
+    ]
+    columns = sorted([*strongest, *others][:_MOST_IN_PRODUCTS])
+    return [(j, k) for j, k in combinations(columns, 2) if sources[j] != sources[k]]

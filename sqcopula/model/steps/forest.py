@@ -83,7 +83,10 @@ def add_forest(training: Training) -> Training:
         return training
     residual = sample.residual
     features, misses = np.ascontiguousarray(sample.covariates.scores), _misses(residual)
-    growing, trees = _grow(residual, features, misses, units), list[tuple[Floats, Floats]]()
+    growing, trees = (
+        _grow(residual, features, misses, units, len(set(training.sources))),
+        list[tuple[Floats, Floats]](),
+    )
     total, count = np.zeros(misses.shape), np.zeros((len(rows), 1))
     for size, needed in _STAGES:
         for nodes, values, seen in islice(growing, size - len(trees)):
@@ -122,7 +125,7 @@ def _misses(residual: Response) -> Floats:
 
 
 def _grow(
-    residual: Response, features: Floats, misses: Floats, units: Integers
+    residual: Response, features: Floats, misses: Floats, units: Integers, covariates: int
 ) -> Iterator[tuple[Floats, Floats, Booleans]]:
     """Yield trees without end: their nodes, their leaves' values, and the rows that they saw."""
     if residual.above is None:  # Splits look for differences in location and in spread.
@@ -133,7 +136,7 @@ def _grow(
     rng, weights, columns = np.random.default_rng(0), residual.weights, features.T.copy()
     orders, share = columns.argsort(axis=1), min(0.5, _MOST_PER_TREE / len(features))
     leaf = max(_LEAF, round(share * len(features) / _MOST_LEAVES))
-    tried = min(round(_FEATURE_SHARE * len(columns)), _MOST_FEATURES)
+    tried = round(min(_FEATURE_SHARE, _MOST_FEATURES / covariates) * len(columns))
     while True:
         # Trees come in pairs with no row in common, so that every row is held out equally often.
         draw = (rng.permutation(units.max() + 1)[units] + 0.5) / (units.max() + 1)

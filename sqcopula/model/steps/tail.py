@@ -19,14 +19,12 @@ from sqcopula.core.types import Floats
 from sqcopula.margins.outcome import OutcomeMargin
 from sqcopula.margins.tail import tail_size
 from sqcopula.model.chain import Chain, Covariates, SummaryRow, Training
-from sqcopula.model.steps.basis import Basis
-from sqcopula.solvers.ridge import Ridge
+from sqcopula.model.steps.basis import INTERCEPT, Basis
 
 _SHARE = 0.2  # Of each row's distribution, that the tail replaces.
 _KNOTS = -ndtri([_SHARE, _SHARE / 4])
 _FEWEST_EXCESSES = 100
 _STEPS, _FAR = 4, 9.0
-_MOST = np.array([1e-3, 1e6, 1e6, 1e6])
 
 
 @dataclass(frozen=True)
@@ -102,9 +100,8 @@ def balance_tail(training: Training) -> Training:
         fitted = expected * np.exp(log_factor)
         return weights * (observed - fitted) / dispersion, weights * fitted / dispersion
 
-    basis = Basis.of(covariates, products=False)
-    blocks, kinds = basis.layout(covariates)
-    fit = Ridge.start(basis.design(covariates), blocks, _MOST[kinds])
+    basis = Basis.of(covariates, pairs=[])
+    fit = basis.ridge(basis.design(covariates), covariates, {INTERCEPT: 1e-3})
     for _ in range(_STEPS):
         fit.step(derivatives, longest=1.0)
     # The model puts a fixed share of rows above the threshold. The sizes make up any difference.
