@@ -11,6 +11,7 @@ from sqcopula.analysis.comparison import disagreements
 from sqcopula.analysis.result import Analysis as Analysis
 from sqcopula.analysis.workings import Figures, Workings
 from sqcopula.core import __version__
+from sqcopula.estimators.arguments import DEFAULT, model_name
 from sqcopula.rendering.pages import Page
 from sqcopula.rendering.tables import listed, percent
 
@@ -149,7 +150,8 @@ def _methods(result: Analysis, workings: Workings) -> str:
     families = {
         part: listed(np.atleast_1d(getattr(model, part))) for part in ("occurrence", "magnitude")
     }
-    parts = [f"The {part} copula was {name}." for part, name in families.items() if name != "auto"]
+    pure = [part for part in families if model_name(model, part) != DEFAULT]
+    parts = [f"The {part} copula was {families[part]}." for part in pure]
     if len(parts) < 2:
         parts.append(
             f"{'The other part' if parts else 'Each part'} was a vine of averaged copulas with "
@@ -166,7 +168,7 @@ def _methods(result: Analysis, workings: Workings) -> str:
         f"Outcomes flagged by {columns.censored} were right-censored." * bool(columns.censored),
         f"Rows with the same {columns.group} shared a random effect." * bool(columns.group),
         "Effects are average differences of predictions.",
-        f"Intervals come from {workings.refits} refits to random halves of the "
+        f"Intervals come from half-sampling: {workings.refits} refits to random halves of the "
         f"{f'values of {units}' if units else 'rows'}." * bool(workings.refits),
         "The fit was checked by five-fold cross-validation, with Bonferroni's correction.",
     ]

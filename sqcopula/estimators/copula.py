@@ -13,9 +13,9 @@ from scipy.special import ndtr
 from sqcopula.core.parallel import in_threads
 from sqcopula.core.types import Floats, Integers
 from sqcopula.errors import FitWarning, InputError, require_integer
-from sqcopula.estimators.arguments import checked_margins, checked_ramp, part_settings
+from sqcopula.estimators.arguments import checked_margins, checked_ramp, model_name, part_settings
 from sqcopula.estimators.base import QuantileRegressor, blocks
-from sqcopula.estimators.summary import Summary, independence_notes
+from sqcopula.estimators.summary import Summary, independence_notes, mean_note
 from sqcopula.inputs.columns import as_table
 from sqcopula.inputs.ordering import columns_by_strength
 from sqcopula.inputs.rows import Rows, check_groups
@@ -45,7 +45,8 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         The family of each part, or a list to choose from: ``gaussian``, ``frank``, ``student``,
         ``tll`` (nonparametric), ``clayton``, ``gumbel``, ``joe``, ``bb1``, ``bb6``, ``bb7`` or
         ``bb8``. The last seven can be rotated, as in ``clayton_90``. ``auto`` is the default
-        model; ``parametric`` chooses among the one-parameter families and ``student``.
+        model; ``parametric`` chooses among the one-parameter families and ``student``. Any other
+        set of families than that of ``auto`` gives a pure copula, with no further steps.
     occurrence_parameter, magnitude_parameter : float, optional
         Hold a named one-parameter family at this value. Needs a single covariate.
     occurrence_order, magnitude_order : list of column names or positions, optional
@@ -57,7 +58,8 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         Average up to this many vines in each part. Each is grown from another first covariate,
         except the last, which has only Gaussian pairs.
     margins : "adaptive", "paper" or PaperMargins, default="adaptive"
-        ``adaptive`` knows atoms, a Pareto tail and points beyond the data; see `PaperMargins`.
+        ``adaptive`` knows atoms, a Pareto tail and points beyond the data. The paper's margins,
+        `PaperMargins`, also turn the default's steps off: both parts are then pure copulas.
     delta, max_ramp_share : float, optional
         With either, or with the paper's margins, quantiles rise from the jump along a straight
         ramp of width ``n ** -delta`` (by default 0.499), which covers at most this share of
@@ -158,7 +160,7 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         sample_weight : array-like of shape (rows,), optional
             Weights, of the constructor's ``weight_kind``.
         censored : array-like of bool, optional
-            The rows whose outcome is at least the recorded, positive value. Predictions are of
+            The rows whose outcome lies above the recorded, positive value. Predictions are of
             the uncensored outcome.
         groups : array-like of shape (rows,), optional
             An ID for each row, where rows repeat within patients, policies or the like.
@@ -243,7 +245,7 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         return shares if given.ndim == 2 else shares[:, 0]
 
     def predict_mean(self, X: Any, *, groups: ArrayLike | None = None) -> Floats:
-        """Predict E(Y | x), with a warning if the tail is so heavy that it may not exist.
+        """Predict E(Y | x), with a warning if the data leave its tail in doubt.
 
         Parameters
         ----------
@@ -348,10 +350,12 @@ class TwoPartCopulaRegressor(QuantileRegressor):
             weight. ``family`` is the named family or, in an average, the one with the most weight.
             ``kendall_tau`` is conditional on the earlier covariates, ``n_parameters`` is
             effective, and ``aic`` is the change that the row brings. Rows with vine 0 are the
-            further steps, and the correlation within groups.
+            further steps, and the correlation within groups. ``model`` is ``default``, or else
+            names the argument that has made the part a pure copula, with no further steps.
         """
         self._require_fit()
-        return Summary.of(self._parts, self._encoder.labels)
+        models = {part: model_name(self, part) for part in self._parts}
+        return Summary.of(self._parts, self._encoder.labels, models)
 
     def _fit(self, rows: Rows) -> None:
         margins, (width, share) = checked_margins(self), checked_ramp(self, len(rows.y))
@@ -435,15 +439,5 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         warnings.warn(note, FitWarning, stacklevel=3)
 
     def _warn_of_mean(self) -> None:
-        margin, last_exact = self._model.magnitude.margin, self._model.magnitude.last_exact
-        if not self.has_mean_:
-            note = (
-                f"The outcome's tail is so heavy (Pareto shape {margin.tail.shape:.2f}) that its "
-                "mean may not exist. Means then follow it only until they add up to the observed "
-                "total, and are unstable: prefer quantiles."
-            )
+        if note := mean_note(self._model.magnitude):
             warnings.warn(note, FitWarning, stacklevel=3)
-        elif (
-            last_exact < np.inf and (share := ndtr(-margin.to_normal(np.array(last_exact)))) > 0.01
-        ):
-            self._warn_of_tail(f"Means take in the {share:.0%} of positive outcomes that lie above")

@@ -26,7 +26,7 @@ class Rows:
     ----------
     X, y, weights : ndarray
     censored : ndarray of bool or None
-        None if no row is flagged. Among equal outcomes, flagged rows come first.
+        None if no row is flagged. Among equal outcomes, flagged rows come last.
     groups, clusters : ndarray of int or None
     """
 
@@ -54,7 +54,7 @@ class Rows:
         last = keys[-1]  # Two keys mostly settle it.
         order, has_twins = _by_two_keys(self.y, last, self.y.argsort(), last.argsort())
         if has_twins or self.censored is not None:
-            flags = () if self.censored is None else (~self.censored,)
+            flags = () if self.censored is None else (self.censored,)
             ids = (each for each in (self.groups, self.clusters) if each is not None)
             order = np.lexsort((*ids, self.weights, *keys, *flags, self.y))
         return self.take(order)

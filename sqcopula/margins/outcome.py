@@ -33,6 +33,8 @@ class OutcomeMargin:
         Whether atoms hold much of the mass.
     mean_cutoff : float
         The score that a sample a hundred times as large would reach. Means look no further.
+    is_capped_by_lognormal : bool
+        Whether censoring hides so much of the tail that it is kept below a lognormal one.
     """
 
     scores: Floats
@@ -41,6 +43,7 @@ class OutcomeMargin:
     tail: Tail | None = None
     is_discrete: bool = False
     mean_cutoff: float = _END
+    is_capped_by_lognormal: bool = False
 
     @classmethod
     def fit(
@@ -79,11 +82,15 @@ class OutcomeMargin:
         tail, size = None, min(tail_rows or tail_size(len(y)), len(y) - 1)
         if beyond or not _is_cap(counts):
             table, tail = _with_tail(table, spread, weights, size, beyond)
+        is_capped = bool(beyond and tail and not tail.has_mean and y[len(y) // 2] > 0)
+        if is_capped:
+            table = _below_lognormal(table, y[len(y) // 2], y[-1])
         if y[0] < 0 and not _is_cap(counts[::-1]):  # Otherwise the smallest outcome is a floor.
             mirrored, _ = _with_tail(_mirror(table), -spread[::-1], weights[::-1], size, 0, total)
             table = _mirror(mirrored)
         is_discrete = bool((masses[atoms] ** 2).sum() > 0.01)
-        return cls(*thinned(*table), unit, tail, is_discrete, -float(ndtri(_FAINT / total)))
+        mean_cutoff = -float(ndtri(_FAINT / total))
+        return cls(*thinned(*table), unit, tail, is_discrete, mean_cutoff, is_capped)
 
     def from_normal(self, z: Floats) -> Floats:
         """Return the outcomes that have these normal scores."""
@@ -178,6 +185,18 @@ def _with_tail(
     body = (scores < nodes[0]) & (values <= joint)
     values = np.concatenate([values[body], [joint], np.maximum(outer, joint)])
     return (np.append(scores[body], nodes), values), tail
+
+
+def _below_lognormal(
+    table: tuple[Floats, Floats], middle: float, last: float
+) -> tuple[Floats, Floats]:
+    """Keep the table past the last outcome below the lognormal curve through two outcomes."""
+    scores, values = table
+    middle_score, last_score = np.interp([middle, last], values, scores)
+    sigma = np.log(last / middle) / (last_score - middle_score)
+    with np.errstate(over="ignore"):
+        lognormal = last * np.exp(sigma * np.maximum(scores - last_score, 0))
+    return scores, np.minimum(values, lognormal)
 
 
 def _unit(values: Floats, rows: int) -> float:

@@ -41,6 +41,8 @@ class Magnitude:
     mean_reach : float
         Means are winsorised at the level that has this normal score. It is infinite, unless the
         tail may have no mean.
+    mean_limit : float
+        Means are those of min(Y, this). It is infinite, unless censoring hides most outcomes.
     """
 
     margin: Any
@@ -48,6 +50,7 @@ class Magnitude:
     floor: float
     last_exact: float = np.inf
     mean_reach: float = np.inf
+    mean_limit: float = np.inf
 
     @classmethod
     def fit(cls, rows: Rows, settings: PartSettings, margins: Margins, floor: float) -> "Magnitude":
@@ -68,13 +71,21 @@ class Magnitude:
         if rows.censored is not None:
             margin, response, part = fit_censored(rows, weights, copula)
             part = part.with_steps(settings, response, rows, margin)
-            return cls(margin, part, floor, float(rows.y[~rows.censored][-1]))
+            fitted = cls(margin, part, floor, float(rows.y[~rows.censored][-1]))
+            if margin.is_capped_by_lognormal and fitted.hidden_share > 0.5:
+                return replace(fitted, mean_limit=fitted.last_exact)
+            return fitted
         outcome = margins.outcome(rows.y, weights)
         if rows.y[0] == rows.y[-1]:
             return cls(outcome, Part.independent(), floor)
         response = Response(margins.outcome_scores(outcome, rows.y, weights), weights)
         fitted = cls(outcome, copula(response).with_steps(settings, response, rows, outcome), floor)
         return fitted if outcome.tail is None or outcome.tail.has_mean else fitted._balanced(rows)
+
+    @property
+    def hidden_share(self) -> float:
+        """The share of the outcomes that lie above the largest uncensored one."""
+        return float(ndtr(-self.margin.to_normal(np.array(self.last_exact))))
 
     def quantile(self, X: Floats, levels: Floats, groups: Integers | None = None) -> Floats:
         """Return F_Y^-1(D^-1(level | F_X(x))), at levels of shape (rows, levels)."""
@@ -127,7 +138,8 @@ class Magnitude:
         scores = self.part.chain.from_residual(nodes, self.part.covariates(X, groups))
         # A row whose bulk lies out there keeps it, so that no mean falls below its median.
         limit = np.maximum(np.maximum(scores[:, -1:], scores[:, :1]), self.margin.mean_cutoff)
-        return np.maximum(self.margin.from_normal(np.minimum(scores[:, :-1], limit)), self.floor)
+        amounts = self.margin.from_normal(np.minimum(scores[:, :-1], limit))
+        return np.clip(amounts, self.floor, self.mean_limit)
 
 
 def _quadrature(count: int) -> tuple[Floats, Floats]:

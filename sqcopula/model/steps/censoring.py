@@ -47,7 +47,7 @@ class ProductLimit:
     def fit(
         cls, weights: Floats, censored: Booleans, correction: Floats | float = 1.0
     ) -> "ProductLimit":
-        """Multiply up the corrected hazards. Among equal outcomes, censored rows come first."""
+        """Multiply up the corrected hazards. Among equal outcomes, exact rows come first."""
         plain = np.minimum(weights / weights[::-1].cumsum()[::-1], 1 - 1e-12) * ~censored
         survival = np.exp((correction * np.log1p(-plain)).cumsum())
         return cls(-np.diff(survival, prepend=1))
