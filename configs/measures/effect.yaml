@@ -3,5 +3,5 @@ effect:
   _target_: sqcopula.study.results.measures.effect
   covariate: 0
   values: null # From and to; null is its quartiles.
-  resamples: 20
+  resamples: 40
   confidence: 0.95

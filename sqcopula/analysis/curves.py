@@ -11,7 +11,7 @@ import pandas as pd
 from sqcopula.analysis.sample import Sample
 from sqcopula.core.types import Floats
 from sqcopula.errors import FitWarning, InputError, require_choice
-from sqcopula.inference.effects import Contrast
+from sqcopula.inference.effects import Contrast, measure_labels
 from sqcopula.reading.columns import CATEGORY, DATE, NUMBER
 from sqcopula.reading.header import tidy
 from sqcopula.reading.options import FileOptions
@@ -150,8 +150,7 @@ def effect_table(
 
 
 def _long(rows: pd.DataFrame, levels: Floats, columns: Mapping[str, Floats]) -> pd.DataFrame:
-    labels = [{"measure": "quantile", "tau": tau} for tau in levels]
-    labels += [{"measure": name, "tau": np.nan} for name in ("positive_proba", "mean")]
+    labels = measure_labels(levels).to_dict("records")
     return pd.concat(
         rows.assign(**labels[k], **{name: values[:, k] for name, values in columns.items()})
         for k in range(columns["estimate"].shape[1])

@@ -1,6 +1,6 @@
-"""One model's curves and effects, with intervals from one set of resamples."""
+"""One model's curves and effects, with intervals from one set of refits."""
 
-from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,75 +14,59 @@ from sqcopula.analysis.curves import (
     evaluation_points,
 )
 from sqcopula.core.parallel import one_thread
-from sqcopula.core.types import Floats, Integers
+from sqcopula.core.types import Floats
 from sqcopula.inference.data import Data, Fitted
-from sqcopula.inference.effects import average_effects, representative
+from sqcopula.inference.effects import AverageEffects
 from sqcopula.inference.resampling import refit_halves
 
 CONFIDENCE = 0.95
-# Predictions that one set of effects may cost: for the estimate, and in each resample.
-_BUDGET, _RESAMPLE_BUDGET, _FEWEST_ROWS = 200_000, 1500, 40
 
 
-@dataclass(frozen=True)
-class Question:
-    """What is asked of every model: curves and effects at these levels."""
+def curves_and_effects(
+    name: str,
+    fitted: Fitted,
+    data: Data,
+    profiles: list[Profile],
+    levels: Floats,
+    n_resamples: int,
+    **resampling: Any,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return a model's rows of ``curves.csv`` and of ``effects.csv``."""
+    points = evaluation_points(profiles)
+    with one_thread():
+        curves = fitted.curves_and_mean(points, levels)
+        effects, brief_effects = AverageEffects.estimate(
+            fitted, data, contrasts_of(profiles), partial(Fitted.curves_and_mean, levels=levels)
+        )
+    effects = effects.reshape(-1, curves.shape[1])  # There may be none.
 
-    profiles: list[Profile]
-    levels: Floats
-    order: Integers  # Of the rows by their fitted size, along which a few can stand for all.
+    def statistic(refit: Fitted, weights: Floats) -> Floats:
+        its_effects = brief_effects(refit, weights).reshape(effects.shape)
+        return np.vstack([refit.curves_and_mean(points, levels), its_effects])
 
-    def answer(
-        self, name: str, fitted: Fitted, data: Data, n_resamples: int, **options: Any
-    ) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """Return a model's curves and its effects."""
-        whole, brief = (self._statistic(data, budget) for budget in (_BUDGET, _RESAMPLE_BUDGET))
+    margins = np.full((len(curves) + len(effects), curves.shape[1]), np.nan)
+    errors = margins
+    if n_resamples:
         with one_thread():
-            curves, effects = whole.curves(fitted), whole.effects(fitted)
-            # Refits average their effects over fewer rows, so they are set against the same.
-            reference = brief(fitted, data.weights)
-        margin = error = np.full_like(reference, np.nan)
-        if n_resamples:
-            options["n_resamples"] = n_resamples
-            refits = refit_halves(fitted.model, data, brief, reference, **options)
-            margin, error = refits.margin(CONFIDENCE), refits.standard_error
-        around = margin[: curves.size].reshape(curves.shape)
-        band = [
-            np.clip(curves + sign * around, *fitted.limits(curves, self.levels)) for sign in (-1, 1)
-        ]
-        margin, error = (each[curves.size :].reshape(effects.shape) for each in (margin, error))
-        columns = {"estimate": effects, "lower": effects - margin, "upper": effects + margin}
-        return (
-            curve_table(
-                name, self.profiles, self.levels, dict(zip(columns, [curves, *band], strict=True))
-            ),
-            effect_table(name, self.profiles, self.levels, columns | {"standard_error": error}),
+            reference = statistic(fitted, data.weights)
+        refits = refit_halves(
+            fitted.model, data, statistic, reference, n_resamples=n_resamples, **resampling
         )
-
-    def _statistic(self, data: Data, budget: int) -> "_Statistic":
-        contrasts = contrasts_of(self.profiles)
-        most = max(budget // (len(contrasts) + len(self.profiles)), _FEWEST_ROWS)
-        rows, weights = representative(self.order, data.weights, most)
-        return _Statistic(
-            evaluation_points(self.profiles), data.X.iloc[rows], weights, contrasts, self.levels
-        )
-
-
-@dataclass(frozen=True)
-class _Statistic:
-    points: pd.DataFrame
-    rows: pd.DataFrame
-    weights: Floats
-    contrasts: list[Any]
-    levels: Floats
-
-    def curves(self, fitted: Fitted) -> Floats:
-        return fitted.curves_and_mean(self.points, self.levels)
-
-    def effects(self, fitted: Fitted) -> Floats:
-        if not self.contrasts:
-            return np.empty((0, len(self.levels)))
-        return average_effects(fitted, self.rows, self.weights, self.contrasts, self.levels)
-
-    def __call__(self, fitted: Fitted, _: Floats) -> Floats:
-        return np.append(self.curves(fitted), self.effects(fitted))
+        margins = refits.margin(CONFIDENCE)
+        errors = refits.standard_error
+    curve_margins, effect_margins = np.split(margins, [len(curves)])
+    lowest, highest = fitted.limits(curves, levels)
+    band = {
+        "estimate": curves,
+        "lower": np.clip(curves - curve_margins, lowest, highest),
+        "upper": np.clip(curves + curve_margins, lowest, highest),
+    }
+    intervals = {
+        "estimate": effects,
+        "lower": effects - effect_margins,
+        "upper": effects + effect_margins,
+        "standard_error": errors[len(curves) :],
+    }
+    return curve_table(name, profiles, levels, band), effect_table(
+        name, profiles, levels, intervals
+    )

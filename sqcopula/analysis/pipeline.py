@@ -16,7 +16,7 @@ from sqcopula.analysis.cautions import doubtful_covariates
 from sqcopula.analysis.checks import ALL, check_fit, misses
 from sqcopula.analysis.comparison import BASELINE, compare, level_scores
 from sqcopula.analysis.curves import Profile, profiles_of
-from sqcopula.analysis.estimates import Question
+from sqcopula.analysis.estimates import curves_and_effects
 from sqcopula.analysis.kept import KeptModel
 from sqcopula.analysis.predictions import Layout
 from sqcopula.analysis.result import Analysis
@@ -97,7 +97,7 @@ def analyze(
         Quantile levels.
     occurrence, magnitude : str or list of str, default="auto"
         As in `TwoPartCopulaRegressor`.
-    n_resamples : int, default=20
+    n_resamples : int, default=40
         Refits to halves of the rows; 0 gives no intervals. More make the limits steadier.
     seed : int, default=1
         With the data, it alone decides the result.
@@ -207,11 +207,14 @@ def _study(
         fitted = {name: data[name].fit(model) for name, model in models.items()}
         rows = spaced(len(sample.y), 50_000)
         means = fitted["copula"].model.predict_mean(sample.X.iloc[rows])
-    question = Question(profiles, levels, rows[means.argsort(kind="stable")])
     folds, answers, held_out = deal(sample, run["seed"]), [], {}
     for name, model in models.items():
         bar = progress and f"{tables.MODELS[name]:26}"
-        answers.append(question.answer(name, fitted[name], data[name], **run, progress=bar))
+        answers.append(
+            curves_and_effects(
+                name, fitted[name], data[name], profiles, levels, **run, progress=bar
+            )
+        )
         held_out[name] = cross_validate(
             model, data[name], folds, levels, run["n_jobs"], importance=name == "copula"
         )

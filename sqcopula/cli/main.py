@@ -185,7 +185,7 @@ def _analyze_options(parser: argparse.ArgumentParser) -> None:
     add("--at", **_WORDS, metavar="NAME=VALUE", help="hold covariates here in the curves")
     add("--contrast", **_WORDS, metavar="NAME=FROM,TO", help="the values that an effect compares")
     add("--predict", metavar="FILE", help="write predictions.csv for the rows of this file")
-    add("--bootstrap", type=int, metavar="B", help="refits for intervals (default: 20; 0: none)")
+    add("--bootstrap", type=int, metavar="B", help="refits for intervals (default: 40; 0: none)")
     add("--seed", type=int, default=1, help="(default: 1)")
     add("--workers", type=int, default=-1, metavar="N", help="(default: one for each core)")
     add("--output", default="outputs/analysis", metavar="DIR", help="(default: outputs/analysis)")

@@ -1,7 +1,9 @@
 """Bands for curves, and intervals for average quantile effects."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,9 +12,9 @@ from numpy.typing import ArrayLike
 
 from sqcopula.core.parallel import one_thread
 from sqcopula.core.types import Floats
-from sqcopula.errors import FitWarning, require_between
+from sqcopula.errors import FitWarning, require_between, require_choice
 from sqcopula.inference.data import Data, Fitted
-from sqcopula.inference.effects import Contrast, with_value
+from sqcopula.inference.effects import AverageEffects, Contrast, measure_labels
 from sqcopula.inference.resampling import REFITS, Refits, check_resampling, refit_halves
 from sqcopula.inputs.levels import check_levels
 
@@ -78,9 +80,9 @@ def bootstrap_bands(
 ) -> Bands:
     """Compute pointwise and simultaneous bands for quantile curves and for P(Y > 0 | x).
 
-    The model is refitted to random halves of the rows. A band lies around the estimate, as far as
-    the spread and the mean shift of the refits say; docs/method.md has the formula. Each refit
-    makes all its choices afresh, so the bands include their uncertainty.
+    This is half-sampling: the model is refitted to random halves of the rows. A band lies around
+    the estimate, as far as the spread and the mean shift of the refits say; docs/method.md has the
+    formula. Each refit makes all its choices afresh, so the bands include their uncertainty.
 
     Parameters
     ----------
@@ -95,7 +97,7 @@ def bootstrap_bands(
         The levels.
     confidence : float, default=0.95
         The coverage to aim for.
-    n_resamples : int, default=20
+    n_resamples : int, default=40
         The number of refits. More give steadier and slightly narrower bands.
         Failed ones are counted and warned of, never redrawn.
     clusters : array-like of shape (rows of X,), optional
@@ -154,6 +156,7 @@ def average_quantile_effect(
     *,
     covariate: str | int,
     values: tuple[Any, Any],
+    measures: str | Sequence[str] = "quantile",
     quantiles: ArrayLike = (0.5, 0.7, 0.9),
     confidence: float = 0.95,
     n_resamples: int = REFITS,
@@ -168,8 +171,9 @@ def average_quantile_effect(
     """Estimate the average quantile effect of Ling et al. (2022), with an interval.
 
     It is the change in a quantile when one covariate goes from one value to another, averaged over
-    the sample's values of the other covariates. It is a difference of the fitted model's
-    predictions, and its interval is found as in `bootstrap_bands`.
+    the sample's values of the other covariates, or over 10,000 that stand for more. It is a
+    difference of the fitted model's predictions. Its interval comes from half-sampling, as in
+    `bootstrap_bands`, and is the one that `analyze` gives for the same rows and seed.
 
     Parameters
     ----------
@@ -177,6 +181,9 @@ def average_quantile_effect(
         The column's name or position.
     values : pair
         The value before, and the value after.
+    measures : str or list of str, default="quantile"
+        What the effect is on: ``quantile``, ``mean``, or ``positive_proba`` for P(Y > 0). ZILQR
+        has no mean, and the linear model has only quantiles.
     model, X, y, sample_weight, clusters, censored, groups
         As in `bootstrap_bands`.
     quantiles, confidence, n_resamples, seed, n_jobs, progress
@@ -185,48 +192,56 @@ def average_quantile_effect(
     Returns
     -------
     DataFrame
-        One row per level, with ``tau``, ``estimate``, ``lower``, ``upper``, the number of
-        refits that failed, ``failures``, and ``standard_error``.
+        One row per level or other measure, with ``tau``, ``estimate``, ``lower``, ``upper``, the
+        number of refits that failed, ``failures``, ``standard_error`` and ``measure``.
     """
     levels = np.atleast_1d(check_levels(quantiles, "quantiles"))
     require_between("confidence", confidence, 0, 1)
     check_resampling(n_resamples, seed, n_jobs)
     data = Data.of(X, y, sample_weight, clusters, censored, groups)
     contrast = Contrast.checked(data.X, covariate, values)
-    tables = [
-        with_value(data.X, contrast.column, each) for each in (contrast.before, contrast.after)
-    ]
-
-    def effect(fitted: Fitted, weights: Floats) -> Floats:
-        before, after = (fitted.model.predict(fitted.prepared(t), quantiles=levels) for t in tables)
-        return np.average(after - before, axis=0, weights=weights)
-
+    measures = [measures] if isinstance(measures, str) else list(measures)
     with one_thread():
-        estimate = effect(data.fit(model), data.weights)
-    options: Any = {
-        "n_resamples": n_resamples,
-        "seed": seed,
-        "n_jobs": n_jobs,
-        "progress": progress,
-    }
-    refits = refit_halves(model, data, effect, estimate, **options)
-    if not refits.standard_error.any():
+        fitted = data.fit(model)
+        for measure in measures or [""]:
+            require_choice("measures", measure, fitted.measures)
+        curves = Fitted.curves_and_mean if "mean" in measures else Fitted.curves
+        predict = partial(curves, levels=levels)
+        (estimate,), statistic = AverageEffects.estimate(fitted, data, [contrast], predict)
+        with warnings.catch_warnings(action="ignore", category=FitWarning):  # All were just given.
+            reference = statistic(fitted, data.weights)
+    refits = refit_halves(
+        model,
+        data,
+        statistic,
+        reference,
+        n_resamples=n_resamples,
+        seed=seed,
+        n_jobs=n_jobs,
+        progress=progress,
+    )
+    (margin,) = refits.margin(confidence)
+    labels = measure_labels(levels)[: len(estimate)]
+    table = pd.DataFrame(
+        {
+            "tau": labels["tau"],
+            "estimate": estimate,
+            "lower": estimate - margin,
+            "upper": estimate + margin,
+            "failures": sum(refits.failures.values()),
+            "standard_error": refits.standard_error[0],
+            "measure": labels["measure"],
+        }
+    )
+    table = table[table["measure"].isin(measures)].reset_index(drop=True)
+    if not table["standard_error"].any():
         note = (
-            f"No fit let {covariate!r} move these quantiles, so the interval has no width and says "
-            "nothing. The quantiles are zero, or the vine left the covariate out: name it in "
+            f"No fit let {covariate!r} move these predictions, so the interval has no width and "
+            "says nothing. They are zero, or the vine left the covariate out: name it in "
             "occurrence_order and magnitude_order."
         )
         warnings.warn(note, FitWarning, stacklevel=2)
-    return pd.DataFrame(
-        {
-            "tau": levels,
-            "estimate": estimate,
-            "lower": estimate - refits.margin(confidence),
-            "upper": estimate + refits.margin(confidence),
-            "failures": sum(refits.failures.values()),
-            "standard_error": refits.standard_error,
-        }
-    )
+    return table
 
 
 def _band_arrays(

@@ -66,8 +66,11 @@ class Data:
 
     def numbered(self, codes: Integers | None) -> Integers:
         """Return numbers for units, or else rows, which no order of rows or columns moves."""
-        columns = pd.DataFrame(self.X).items()
-        hashes = np.sum([pd.util.hash_pandas_object(x, index=False) for _, x in columns], axis=0)
+        hashes = np.zeros(len(self.y), np.uint64)
+        for _, column in pd.DataFrame(self.X).items():
+            if column.dtype.kind in "biu":  # As in a file, whose numbers are all read as floats.
+                column = column.astype(float)
+            hashes += pd.util.hash_pandas_object(column, index=False).to_numpy()
         order = np.lexsort((self.weights, hashes, self.y))
         in_order = np.arange(len(order)) if codes is None else pd.factorize(codes[order])[0]
         return in_order[order.argsort()]
@@ -107,6 +110,14 @@ class Fitted:
 
     model: Any
     steps: tuple[Any, ...] = ()
+
+    @property
+    def measures(self) -> list[str]:
+        """What the model can predict."""
+        further = [
+            name for name in ("positive_proba", "mean") if hasattr(self.model, f"predict_{name}")
+        ]
+        return ["quantile", *further]
 
     def prepared(self, X: Any) -> Any:
         """Return covariates as the regressor takes them."""

@@ -1,7 +1,7 @@
 """Average effects: what changes when one covariate is set to one value and then to another."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,8 +10,17 @@ import pandas as pd
 
 from sqcopula.core.types import Floats, Integers
 from sqcopula.errors import FitWarning, InputError, require_choice, require_integer
-from sqcopula.inference.data import Fitted
+from sqcopula.inference.data import Data, Fitted
+from sqcopula.inputs.columns import take_rows
 from sqcopula.inputs.kinds import MIXED, TEXT, as_numbers, kind_of
+
+_ROWS_FOR_ESTIMATE = 10_000
+_ROWS_FOR_REFIT = 100
+_ROWS_AT_ONCE = 50_000
+_ORDERING_LEVEL = 0.9  # High enough to be positive in most rows.
+
+#: From a fit and some rows to their predictions, such as `Fitted.curves` at some levels.
+Predict = Callable[[Fitted, Any], Floats]
 
 
 @dataclass(frozen=True)
@@ -68,32 +77,88 @@ def with_value(table: Any, column: int, value: Any) -> Any:
     return changed
 
 
-def average_effects(
-    fitted: Fitted,
-    table: pd.DataFrame,
-    weights: Floats,
-    contrasts: Sequence[Contrast],
-    levels: Floats,
-) -> Floats:
-    """Return each contrast's effect on the columns of `Fitted.curves_and_mean`."""
-    settings = list(
-        dict.fromkeys((c.column, value) for c in contrasts for value in (c.before, c.after))
-    )
-    averages: dict[tuple[int, Any], Floats] = {}
-    for start in range(0, len(settings), size := max(50_000 // len(table), 1)):
-        batch = settings[start : start + size]
-        stacked = pd.concat([with_value(table, *setting) for setting in batch], ignore_index=True)
-        predictions = fitted.curves_and_mean(stacked, levels)
-        means = np.average(predictions.reshape(len(batch), len(table), -1), axis=1, weights=weights)
-        averages |= dict(zip(batch, means, strict=True))
-    return np.array([averages[c.column, c.after] - averages[c.column, c.before] for c in contrasts])
+@dataclass(frozen=True)
+class Strata:
+    """Runs of rows with like predictions. The middle row of each stands for it.
+
+    Attributes
+    ----------
+    X : DataFrame or ndarray
+        Those middle rows.
+    of_row : ndarray of int
+        The stratum of each row of the data.
+    """
+
+    X: Any
+    of_row: Integers
+
+    @classmethod
+    def of(cls, data: Data, order: Integers, most: int) -> "Strata":
+        """Cut the ordered rows into at most so many runs, of about equal weight."""
+        weights = data.weights[order]
+        runs = np.arange(len(order))
+        if len(order) > most:
+            shares = (weights.cumsum() - weights / 2) / weights.sum()
+            runs = np.unique(np.floor(most * shares), return_inverse=True)[1]
+        sizes = np.bincount(runs)
+        middles = order[sizes.cumsum() - 1 - sizes // 2]
+        return cls(take_rows(data.X, middles), runs[order.argsort()])
+
+    def effects(
+        self, fitted: Fitted, weights: Floats, contrasts: Sequence[Contrast], predict: Predict
+    ) -> Floats:
+        """Return each contrast's effect on each column of the predictions."""
+        totals = np.bincount(self.of_row, weights)
+        ends = [(each.column, value) for each in contrasts for value in (each.before, each.after)]
+        settings = list(dict.fromkeys(ends))
+        at_once = max(_ROWS_AT_ONCE // len(totals), 1)
+        averages: dict[tuple[int, Any], Floats] = {}
+        for start in range(0, len(settings), at_once):
+            batch = settings[start : start + at_once]
+            rows = _stacked([with_value(self.X, column, value) for column, value in batch])
+            predictions = predict(fitted, rows).reshape(len(batch), len(totals), -1)
+            averages |= zip(batch, np.average(predictions, axis=1, weights=totals), strict=True)
+        return np.array(
+            [averages[c.column, c.after] - averages[c.column, c.before] for c in contrasts]
+        )
 
 
-def representative(order: Integers, weights: Floats, most: int) -> tuple[Integers, Floats]:
-    """Return at most so many rows and their weights, evenly spaced by weight along an order."""
-    if len(weights) <= most:
-        return np.arange(len(weights)), weights
-    total = weights[order].cumsum()
-    picks = order[total.searchsorted((np.arange(most) + 0.5) / most * total[-1])]
-    rows, counts = np.unique(picks, return_counts=True)
-    return rows, counts.astype(float)
+@dataclass(frozen=True)
+class AverageEffects:
+    """Some contrasts, and the rows over which they are averaged.
+
+    A refit averages over few rows, to save time. So its deviation is taken from the full fit's
+    average over the same few, and the interval is laid around the `estimate` from many.
+    """
+
+    contrasts: Sequence[Contrast]
+    predict: Predict
+    few: Strata
+
+    @classmethod
+    def estimate(
+        cls, fitted: Fitted, data: Data, contrasts: Sequence[Contrast], predict: Predict
+    ) -> tuple[Floats, "AverageEffects"]:
+        """Return the effects, of shape (contrasts, measures), and the statistic for refits."""
+        with warnings.catch_warnings(action="ignore", category=FitWarning):
+            predictions = fitted.curves(data.X, np.array([_ORDERING_LEVEL]))
+        order = np.lexsort((data.numbered(None), *predictions.T[::-1]))
+        many = Strata.of(data, order, _ROWS_FOR_ESTIMATE)
+        statistic = cls(contrasts, predict, Strata.of(data, order, _ROWS_FOR_REFIT))
+        return many.effects(fitted, data.weights, contrasts, predict), statistic
+
+    def __call__(self, fitted: Fitted, weights: Floats) -> Floats:
+        """Return the effects of a fit to the rows that have these weights."""
+        return self.few.effects(fitted, weights, self.contrasts, self.predict)
+
+
+def measure_labels(levels: Floats) -> pd.DataFrame:
+    """Return the ``measure`` and ``tau`` of each column that `Fitted.curves_and_mean` can have."""
+    measures = [*["quantile"] * len(levels), "positive_proba", "mean"]
+    return pd.DataFrame({"measure": measures, "tau": [*levels, np.nan, np.nan]})
+
+
+def _stacked(tables: list[Any]) -> Any:
+    if isinstance(tables[0], pd.DataFrame):
+        return pd.concat(tables, ignore_index=True)
+    return np.vstack(tables)

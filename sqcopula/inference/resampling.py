@@ -1,4 +1,4 @@
-"""Standard errors from refitting a model to random halves of the rows, or of the clusters.
+"""Half-sampling: standard errors from refits to random halves of the rows, or of the clusters.
 
 An estimate from half of a sample differs from that of the whole by about as much as the whole's
 differs from the truth (Shao and Wu 1989). A half is smoothed more, so the halves' mean shift
@@ -22,7 +22,8 @@ from sqcopula.errors import FitWarning, InputError, describe, require_integer
 from sqcopula.estimators.base import final_step
 from sqcopula.inference.data import Data, Fitted
 
-REFITS, MOST_RESAMPLES = 20, 100_000
+REFITS = 40
+MOST_RESAMPLES = 100_000
 _ROWS_PER_TASK = 10_000
 _SIMULATED_CURVES = 2000
 
@@ -58,7 +59,7 @@ class Refits:
         Near the jump most refits are exactly zero, and the others reach further than t says.
         """
         student = stdtrit(self.freedom, (1 + confidence) / 2) * self.standard_error
-        reach = np.quantile(np.abs(self.deviations), confidence, axis=0, method="higher")
+        reach = np.quantile(np.abs(self.deviations), confidence, axis=0)
         return np.maximum(student, reach) + np.abs(self.deviations.mean(axis=0))
 
     def simultaneous_margin(self, confidence: float) -> Floats:

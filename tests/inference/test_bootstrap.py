@@ -13,8 +13,10 @@ from sqcopula import (
     LinearQuantileRegressor,
     TwoPartCopulaRegressor,
     ZeroInflatedQuantileRegressor,
+    analyze,
     average_quantile_effect,
     bootstrap_bands,
+    load_health_spending,
 )
 from sqcopula.study import LinearDesign
 from sqcopula.study.designs.covariates import CovariateDesign
@@ -107,6 +109,7 @@ def test_an_effect_beyond_the_data_is_named_and_not_certain(rng):
     assert (effect["lower"] < effect["upper"]).all()
 
 
+@pytest.mark.slow
 def test_intervals_cover_a_weak_effect():
     design, covered = CovariateDesign(shape="weak"), 0
     rows = design.sample(20_000, np.random.default_rng(99))[0]
@@ -179,3 +182,31 @@ def test_an_effect_is_not_smoothed_where_it_fades_with_another_covariate(rng):
         found = average_quantile_effect(TwoPartCopulaRegressor(), X, y, **options)
         ratios.append(found["estimate"][0] / np.mean(np.exp(X[:, 0]) * np.expm1(shift)))
     assert np.mean(ratios) == pytest.approx(1, abs=0.2)
+
+
+def test_analyze_and_python_give_one_interval():
+    data = load_health_spending().head(300)
+    options = {"n_resamples": 4, "seed": 3, "n_jobs": 1}
+    covariates = ["age", "coinsurance", "sex"]
+    contrast = {"coinsurance": (0, 50)}
+    result = analyze(data, outcome="spending", covariates=covariates, contrast=contrast, **options)
+    found = average_quantile_effect(
+        TwoPartCopulaRegressor(),
+        data[covariates],
+        data["spending"],
+        covariate="coinsurance",
+        values=(0, 50),
+        measures=["quantile", "positive_proba", "mean"],
+        **options,
+    )
+    expected = result.effects.query("model == 'copula' and covariate == 'coinsurance'")
+    assert found["measure"].tolist() == expected["measure"].tolist()
+    np.testing.assert_allclose(found[["lower", "upper"]], expected[["lower", "upper"]])
+
+
+def test_a_measure_that_the_model_lacks_is_refused(rng):
+    X = rng.random((60, 1))
+    with pytest.raises(InputError, match="measures=mean is unknown"):
+        average_quantile_effect(
+            LinearQuantileRegressor(), X, X[:, 0], covariate=0, values=(0.2, 0.8), measures="mean"
+        )
