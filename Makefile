@@ -7,7 +7,7 @@ EXPERIMENTS := departures consistency tails alarms
 STUDIES := bands censored panel
 
 .PHONY: tables report test test-slow lint check baseline application experiments $(EXPERIMENTS) $(STUDIES) \
-	advantage accuracy ablation history hospitals benchmark help
+	glm advantage accuracy ablation history hospitals benchmark help
 
 tables: .venv/base ## Reproduce the paper's tables in results/
 	$(BIN)/sqcopula tables
@@ -18,7 +18,7 @@ report: tables ## Draw them, in results/report.html
 test: .venv/dev ## Run the tests
 	$(PYTEST) -m "not slow"
 
-test-slow: .venv/dev ## Run the tests that start, hang and kill many processes
+test-slow: .venv/dev ## Run the tests that start many processes, or fit many samples
 	$(PYTEST) -m slow
 
 lint: .venv/dev ## Run ruff and mypy
@@ -47,6 +47,12 @@ $(EXPERIMENTS): .venv/base
 
 $(STUDIES): .venv/base
 	$(BIN)/sqcopula simulate study=$@ output_dir=outputs/$@
+	cp outputs/$@/summary.csv results/experiments/$@.csv
+
+bands: glm
+
+glm: .venv/experiments
+	$(BIN)/sqcopula simulate --config-dir experiments/glm study=glm output_dir=outputs/$@
 	cp outputs/$@/summary.csv results/experiments/$@.csv
 
 advantage accuracy ablation history: .venv/experiments

@@ -10,3 +10,7 @@ sweeps:
     measures=[bands,effect] measures.effect={covariate:2,values:[0,1]}
   - dgp=curved,interaction levels=[0.7,0.9] replications=200 estimators=[default]
     measures=[bands,effect]
+  - dgp=confounded n=500 levels=[0.7,0.9] replications=200 estimators=[default]
+    measures=[effect] measures.effect.values=[0,1]
+  - dgp=randomised n=300 levels=[0.7,0.9] replications=200 estimators=[default]
+    measures=[effect] measures.effect.values=[0,1]

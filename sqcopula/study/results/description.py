@@ -25,6 +25,8 @@ _DESIGNS = {
     "LinearDesign": "logistic zeros and linear positive quantiles, so that ZILQR is the true model",
     "CovariateDesign": "logistic zeros and lognormal amounts on three covariates, with a {shape} "
     "truth",
+    "TreatmentDesign": "logistic zeros and gamma amounts, with a treatment that is randomised or "
+    "confounded",
     "CensoredDesign": "lognormal amounts, recorded only up to a limit that depends on x; the truth "
     "is the uncensored outcome",
     "PanelDesign": "rows in groups that share a random effect in each part; the truth is that of a "
@@ -56,6 +58,9 @@ _MEASURES = {
     "proba_coverage": "coverage of P(Y > 0 | x)",
     "effect_coverage": "how often the interval for an average quantile effect holds the truth",
     "effect_width": "the width of that interval",
+    "mean_effect_bias": "the estimated effect on the mean, less the true one",
+    "mean_effect_coverage": "how often the interval for the effect on the mean holds the truth",
+    "mean_effect_width": "the width of that interval",
 }
 
 

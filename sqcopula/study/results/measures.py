@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtr
 
 from sqcopula.core.types import Floats
 from sqcopula.errors import InputError
@@ -105,7 +106,8 @@ def effect(
 ) -> dict[str, Any]:
     """Return the coverage and the width of the interval for an average quantile effect.
 
-    The covariate goes between two ``values``, by default its quartiles over the points.
+    The covariate goes between two ``values``, by default its quartiles over the points. A model
+    with a mean adds the bias, the coverage and the width for the effect on that.
     """
     model, sample = fit.models[0], fit.sample
     if not isinstance(final_step(model), QuantileRegressor):
@@ -115,17 +117,47 @@ def effect(
         values = tuple(
             np.quantile(column, [0.25, 0.75], weights=fit.weights, method="inverted_cdf")
         )
+    has_mean = hasattr(final_step(model), "predict_mean")
+    table = average_quantile_effect(
+        model,
+        _named(fit, sample.X),
+        sample.y,
+        covariate=covariate,
+        values=values,
+        measures=["quantile", "mean"] if has_mean else "quantile",
+        quantiles=fit.levels,
+        **_options(fit, resamples, confidence),
+    )
+    truth, true_mean = true_effects(fit, covariate, values)
+    lower, upper = table.query("measure == 'quantile'")[["lower", "upper"]].to_numpy().T
+    result = {"effect_coverage": _within(truth, lower, upper), "effect_width": upper - lower}
+    if has_mean:
+        row = table.iloc[-1]
+        result |= mean_effect_scores(row["estimate"], row["lower"], row["upper"], true_mean)
+    return result
+
+
+def true_effects(
+    fit: Replication, covariate: int, values: tuple[float, float]
+) -> tuple[Floats, float]:
+    """Return a covariate's true average effect on the quantiles, and on the mean."""
     rows = fit.new_data(4000).X
-    tables = (with_value(rows, covariate, value) for value in values)
-    ends = [fit.true_quantiles(table, fit.levels).mean(axis=0) for table in tables]
-    options = _options(fit, resamples, confidence)
-    options.update(covariate=covariate, values=values)
-    X = _named(fit, sample.X)
-    table = average_quantile_effect(model, X, sample.y, quantiles=fit.levels, **options)
-    lower, upper = table["lower"].to_numpy(), table["upper"].to_numpy()
+    # The mean is the integral of the quantiles, here over the normal scores of their levels.
+    scores = np.linspace(-5, 5, 101)
+    levels = np.append(fit.levels, ndtr(scores))
+    before, after = (fit.true_quantiles(with_value(rows, covariate, x), levels) for x in values)
+    on_quantiles, on_grid = np.split((after - before).mean(axis=0), [len(fit.levels)])
+    return on_quantiles, float(np.average(on_grid, weights=np.exp(-(scores**2) / 2)))
+
+
+def mean_effect_scores(
+    estimate: float, lower: float, upper: float, truth: float
+) -> dict[str, float]:
+    """Return the measures of one estimate and interval of an effect on the mean."""
     return {
-        "effect_coverage": _within(ends[1] - ends[0], lower, upper),
-        "effect_width": upper - lower,
+        "mean_effect_bias": estimate - truth,
+        "mean_effect_coverage": lower <= truth <= upper,
+        "mean_effect_width": upper - lower,
     }
 
 

@@ -1,0 +1,3 @@
+glm:
+  _target_: two_part_glm.TwoPartGLM
+  label: Two-part GLM
