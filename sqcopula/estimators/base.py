@@ -29,7 +29,7 @@ from sqcopula.inputs.rows import (
 from sqcopula.inputs.support import Support
 
 #: Of pickles.
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _BLOCK = 60_000  # Values evaluated at once, which bounds memory and stays in the cache.
 
 
@@ -229,7 +229,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
             raise InputError(
                 "This model was saved by a later release: upgrade sqcopula to load it."
             )
-        if version < FORMAT_VERSION:
+        if version < 3:  # Format 3 differs only by a pandas Index in the place of an array.
             state = compat("pickles").upgraded(self, state)
         super().__setstate__(state)
 

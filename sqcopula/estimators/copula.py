@@ -16,7 +16,7 @@ from sqcopula.errors import FitWarning, InputError, require_integer
 from sqcopula.estimators.arguments import checked_margins, checked_ramp, model_name, part_settings
 from sqcopula.estimators.base import QuantileRegressor, blocks
 from sqcopula.estimators.summary import Summary, independence_notes, mean_note
-from sqcopula.inputs.columns import as_table
+from sqcopula.inputs.columns import as_table, positions_among
 from sqcopula.inputs.ordering import columns_by_strength
 from sqcopula.inputs.rows import Rows, check_groups
 from sqcopula.margins.outcome import OutcomeMargin
@@ -418,7 +418,7 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         if self._groups is None:
             raise InputError("The model was fitted without groups: give them to fit as well.")
         labels = check_groups(groups, rows, self._groups)
-        return self._groups.get_indexer(pd.Index(labels, dtype=object))
+        return positions_among(self._groups, labels)
 
     def _warn_of_margin(self) -> None:
         magnitude = self._model.magnitude

@@ -11,7 +11,7 @@ from scipy.sparse import issparse
 from sklearn.utils import check_array
 
 from sqcopula.core.rows import is_modest
-from sqcopula.core.types import Floats
+from sqcopula.core.types import Floats, Integers
 from sqcopula.errors import FitWarning, InputError
 from sqcopula.inputs.kinds import MIXED, NUMBERS, TEXT, as_numbers, kind_of
 
@@ -45,35 +45,31 @@ class _Categorical:
 
     name: str
     labels: list[str]
-    categories: pd.Index
+    categories: np.ndarray  # Not pandas' own, whose pickles do not load in all its versions.
     codes: Floats  # The last row, the average, serves for categories never seen.
 
     @classmethod
     def fit(cls, name: str, column: pd.Series, y: Floats, weights: Floats) -> "_Categorical":
         if isinstance(column.dtype, pd.CategoricalDtype) and column.cat.ordered:
-            categories = column.cat.categories
+            categories = column.cat.categories.to_numpy(dtype=object)
             average = np.average(column.cat.codes, weights=weights)
             return cls(
                 name, [name], categories, np.append(range(len(categories)), average)[:, None]
             )
         index, categories = pd.factorize(column.to_numpy(dtype=object))
-        if len(categories) > MOST_CATEGORIES:
-            raise InputError(
-                f"Column {name!r} has {len(categories):,} categories; the limit is "
-                f"{MOST_CATEGORIES}. Convert it to numbers, merge categories or leave it out."
-            )
+        require_few_categories(name, len(categories))
         # Ordered by their rows and never by their labels, so that renaming changes nothing.
         counts = np.bincount(index)
         order = np.lexsort((np.bincount(index, pd.Series(y).rank()), counts))
         shares = np.bincount(index, weights)[order] / weights.sum()
         codes = np.vstack([np.eye(len(order)), shares])[:, : 1 if len(order) == 2 else None]
         labels = [f"{name}={category}" for category in categories[order][: codes.shape[1]]]
-        return cls(name, labels, pd.Index(categories[order]), codes)
+        return cls(name, labels, categories[order], codes)
 
     def encode(self, column: Any) -> Floats:
         _require_kind(self.name, column, kind_of(self.categories))
         values = np.asarray(column, dtype=object)
-        index = self.categories.get_indexer(values)
+        index = positions_among(self.categories, values)
         if (index < 0).any():
             warnings.warn(
                 f"Column {self.name!r} has the category {values[index < 0][0]!r}, which the fit "
@@ -173,12 +169,26 @@ def take_rows(table: Any, rows: Any) -> Any:
     return table.iloc[rows] if isinstance(table, pd.DataFrame) else table[rows]
 
 
+def positions_among(known: np.ndarray, labels: np.ndarray) -> Integers:
+    """Return where each label stands among the known ones, or else -1."""
+    return pd.Index(known, dtype=object).get_indexer(pd.Index(labels, dtype=object))
+
+
 def require_size(rows: int, columns: int) -> None:
     """Raise `InputError` if the matrix of covariates would be too large."""
     if rows * columns > MOST_VALUES:
         raise InputError(
             f"X has {rows:,} rows and, with one for each category, {columns:,} columns; "
             f"the limit is {MOST_VALUES:,} values. Merge categories, or fit to a sample."
+        )
+
+
+def require_few_categories(name: str, count: int) -> None:
+    """Raise `InputError` if a column has too many unordered categories."""
+    if count > MOST_CATEGORIES:
+        raise InputError(
+            f"Column {name!r} has at least {count:,} categories; the limit is {MOST_CATEGORIES}. "
+            "Convert it to numbers, merge categories or leave it out."
         )
 
 

@@ -138,15 +138,15 @@ def check_flags(censored: Any, y: Floats) -> Booleans:
     return flags == 1
 
 
-def label_codes(labels: np.ndarray) -> tuple[Integers, pd.Index]:
+def label_codes(labels: np.ndarray) -> tuple[Integers, np.ndarray]:
     """Return codes that do not depend on the order of the rows, and their labels."""
     codes, distinct = pd.factorize(labels)
     order = np.argsort(distinct.astype(str), kind="stable")
-    return order.argsort()[codes], pd.Index(distinct[order], dtype=object)
+    return order.argsort()[codes], distinct[order]
 
 
 def check_groups(
-    groups: Any, rows: int, known: pd.Index | None = None, name: str = "groups"
+    groups: Any, rows: int, known: np.ndarray | None = None, name: str = "groups"
 ) -> np.ndarray:
     """Return a label for each row, of the same kind as those that are known."""
     labels = np.asarray(unmasked(groups), dtype=object)
