@@ -12,10 +12,11 @@ from sqcopula.analysis.sample import Sample
 from sqcopula.core.types import Floats
 from sqcopula.errors import FitWarning, InputError, require_choice
 from sqcopula.inference.effects import Contrast, measure_labels
-from sqcopula.reading.columns import CATEGORY, DATE, NUMBER
+from sqcopula.reading.columns import CATEGORY, DATE, NUMBER, Rules
 from sqcopula.reading.header import tidy
 from sqcopula.reading.options import FileOptions
-from sqcopula.reading.table import read_table
+from sqcopula.reading.raw import Request
+from sqcopula.reading.table import read_again
 from sqcopula.reading.words import label
 from sqcopula.rendering.tables import short
 
@@ -176,10 +177,10 @@ def _value(option: str, column: pd.Series, given: Any, options: FileOptions) -> 
     if role == CATEGORY:
         require_choice(f"{option} {name}", tidy(label(given)), list(column.unique()))
         return tidy(label(given))
-    plain = replace(options, decimal=options.decimal or ".", missing=(), zero=())
-    value = read_table(pd.DataFrame({name: [given]}), {name: role}, plain, whole=True).values.iloc[
-        0, 0
-    ]
+    rules = {name: Rules(role, first_year=options.first_year)}
+    plain = FileOptions(decimal=options.decimal or ".", date_order=options.date_order)
+    table = read_again(pd.DataFrame({name: [given]}), Request([name]), rules, plain)
+    value = table.values.iloc[0, 0]
     if pd.isna(value):
         raise InputError(f"{option} {name}={given} is not allowed: give a {role}.")
     if not column.min() <= value <= column.max():

@@ -2,7 +2,9 @@
 
 import json
 import pickle
-from dataclasses import asdict, dataclass, replace
+import platform
+from dataclasses import asdict, dataclass
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -11,13 +13,17 @@ import pandas as pd
 
 from sqcopula.analysis.predictions import Layout
 from sqcopula.core import __version__
+from sqcopula.core.migration import compat
 from sqcopula.core.parallel import one_thread
 from sqcopula.errors import InputError, describe
+from sqcopula.estimators.copula import TwoPartCopulaRegressor
+from sqcopula.reading.columns import Rules
 from sqcopula.reading.options import FileOptions
 from sqcopula.reading.table import Source
 from sqcopula.rendering.manifest import checksum
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_LIBRARIES = ("numpy", "scipy", "scikit-learn", "pandas")
 
 
 @dataclass(frozen=True)
@@ -32,7 +38,7 @@ class KeptModel:
         How each column was read.
     """
 
-    estimator: Any
+    estimator: TwoPartCopulaRegressor
     levels: list[float]
     layout: Layout
 
@@ -44,22 +50,22 @@ class KeptModel:
         data : str, Path or DataFrame
             It needs the covariates, and no outcome.
         file_options : FileOptions, optional
-            By default, those of the analysis.
+            What else must be said of this file. Its columns are read as the analysis read them.
 
         Returns
         -------
         DataFrame
             Every row and column of the data, and then the columns of ``predictions.csv``.
         """
-        layout = replace(self.layout, options=file_options or self.layout.options)
+        table = self.layout.read(data, file_options)
         with one_thread():
-            return layout.predict(layout.read(data), self.estimator, self.levels)
+            return self.layout.predict(table, self.estimator, self.levels)
 
     def files(self) -> dict[str, str | bytes]:
         """Return ``model.json`` and ``model.pkl``."""
         content = pickle.dumps(self.estimator)
         about = {"format_version": FORMAT_VERSION, "sqcopula": __version__, "levels": self.levels}
-        about |= {"checksum": checksum(content), **asdict(self.layout)}
+        about |= {"versions": _versions(), "checksum": checksum(content), **asdict(self.layout)}
         text = json.dumps(
             about, indent=1, ensure_ascii=False, default=lambda v: np.asarray(v).tolist()
         )
@@ -79,23 +85,52 @@ def load_model(folder: str | Path) -> KeptModel:
     -------
     KeptModel
     """
-    path, remedy = Path(folder).expanduser(), "Run sqcopula analyze to make one."
+    path = Path(folder).expanduser()
     try:
         about = json.loads((path / "model.json").read_bytes())
         if about["format_version"] > FORMAT_VERSION:
             raise InputError(
                 f"{folder} was written by a later release: upgrade sqcopula to use it."
             )
-        if checksum(content := (path / "model.pkl").read_bytes()) != about["checksum"]:
+        content = (path / "model.pkl").read_bytes()
+        if checksum(content) != about["checksum"]:
             raise ValueError("model.pkl is not the file that model.json describes")
-        options = FileOptions(**about["options"])
-        layout = Layout(about["roles"], about["seen"], about["group"], options)
-        return KeptModel(pickle.loads(content), about["levels"], layout)
+        estimator = _unpickled(content, about, folder)
+        if about["format_version"] == 1:
+            return KeptModel(
+                estimator, about["levels"], compat("analyses").layout(about, estimator)
+            )
+        rules = {name: Rules(**fields) for name, fields in about["rules"].items()}
+        layout = Layout(rules, about["ranges"], about["group"], FileOptions(**about["options"]))
+        return KeptModel(estimator, about["levels"], layout)
     except InputError:
         raise
     except (FileNotFoundError, NotADirectoryError):
-        raise InputError(f"{folder} holds no model. {remedy}") from None
-    except Exception as error:  # Unpickling can raise anything.
+        raise InputError(f"{folder} holds no model. Run sqcopula analyze to make one.") from None
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(
-            f"The model in {folder} is damaged ({describe(error)}). {remedy}"
+            f"The model in {folder} is damaged ({describe(error)}). Run sqcopula analyze again."
+        ) from None
+
+
+def _versions() -> dict[str, str]:
+    return {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
+
+
+def _unpickled(content: bytes, about: dict[str, Any], folder: str | Path) -> TwoPartCopulaRegressor:
+    """Load a pickle whose checksum is right. If that fails, the libraries are the cause."""
+    try:
+        return pickle.loads(content)
+    except InputError:
+        raise
+    except Exception as error:  # Unpickling can raise anything.
+        made_with = {"sqcopula": about["sqcopula"]} | about.get("versions", {})
+        then, now = (
+            ", ".join(f"{name} {number}" for name, number in versions.items())
+            for versions in (made_with, {"sqcopula": __version__} | _versions())
+        )
+        raise InputError(
+            f"The model in {folder} is whole, but needs other versions of the libraries "
+            f"({describe(error)}). It was made with {then}; here are {now}. Install the versions "
+            "that made it, above all of pandas, or run sqcopula analyze again."
         ) from None

@@ -14,10 +14,10 @@ from sqcopula.inference.data import Data
 from sqcopula.inference.validation import FOLDS
 from sqcopula.reading.cautions import missing_advice
 from sqcopula.reading.codes import suspected_codes
-from sqcopula.reading.columns import ANY, CATEGORY, FLAG, ID, NUMBER, OUTCOME
+from sqcopula.reading.columns import ANY, CATEGORY, FLAG, ID, NUMBER, OUTCOME, Rules
 from sqcopula.reading.header import tidy
 from sqcopula.reading.options import FileOptions
-from sqcopula.reading.table import named_errors, read_table
+from sqcopula.reading.table import named_errors, read_table, require_few_categories_in
 from sqcopula.reading.words import label, split_word
 
 MOST_COVARIATES = 100
@@ -68,6 +68,8 @@ class Sample(Data):
     columns : Columns
     table : DataFrame
         Every column that was read, for these rows.
+    rules : dict
+        How each was read.
     missing : Series
         How many rows of the file lack each column.
     left_out : dict
@@ -76,6 +78,7 @@ class Sample(Data):
 
     columns: Columns
     table: pd.DataFrame
+    rules: dict[str, Rules]
     missing: pd.Series
     left_out: dict[str, int]
 
@@ -86,10 +89,10 @@ def load_sample(data: str | Path | pd.DataFrame, columns: Columns, options: File
         _check_words(options, columns)
         table = read_table(data, columns.roles, options)
         left_out = {}
-        for reason, rows in table.not_data.items():
+        for reason, rows in table.raw.left_out.items():
             left_out[reason] = len(rows)
             _note(f"{_rows(rows)} left out, because {reason}.")
-        return _complete(table.values, columns, options, left_out)
+        return _complete(table.values, table.rules, columns, options, left_out)
 
 
 def _check_words(options: FileOptions, columns: Columns) -> None:
@@ -100,7 +103,11 @@ def _check_words(options: FileOptions, columns: Columns) -> None:
 
 
 def _complete(
-    table: pd.DataFrame, columns: Columns, options: FileOptions, left_out: dict[str, int]
+    table: pd.DataFrame,
+    rules: dict[str, Rules],
+    columns: Columns,
+    options: FileOptions,
+    left_out: dict[str, int],
 ) -> Sample:
     _check_signs(table, columns)
     if (blank := table[columns.outcome].isna() & options.blank_as_zero).any():
@@ -131,9 +138,11 @@ def _complete(
         table[columns.group].to_numpy(dtype=object) if columns.group else None,
         columns=columns,
         table=table,
+        rules=rules,
         missing=missing,
         left_out=left_out,
     )
+    require_few_categories_in(sample.X)
     _check_outcome(sample)
     _point_out_codes(table, columns)
     return sample

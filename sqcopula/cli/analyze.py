@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 from collections import defaultdict
-from dataclasses import fields, replace
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -50,7 +50,7 @@ def predict(options: Namespace) -> int:
     if output.resolve() == Path(options.file).expanduser().resolve():
         raise InputError(f"--output {output} is the file to predict: name another.")
     model = load_model(options.folder)
-    file_options = replace(model.layout.options, **_file_options(options))
+    file_options = FileOptions(**_file_options(options))
     text = to_csv(model.predict(options.file, file_options=file_options))
     folder = writable_folder("--output", output.parent)
     if output.is_file() and output.read_bytes() != text.encode():

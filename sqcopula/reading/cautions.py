@@ -7,6 +7,9 @@ from typing import Any
 
 from sqcopula.errors import FitWarning
 from sqcopula.reading.codes import says_missing
+from sqcopula.reading.columns import ANY, FLAG, NUMBER, OUTCOME
+from sqcopula.reading.dates import is_date
+from sqcopula.reading.numbers import LIMIT
 from sqcopula.reading.words import label
 
 
@@ -24,14 +27,37 @@ def missing_advice(column: str, codes: Sequence[Any]) -> str:
     return f"add --missing {' '.join(words)} for every column, or --missing {alone} for this one."
 
 
-def of_labelled_codes(column: str, cells: Sequence[Any], labels: Mapping[Any, str]) -> None:
+def advice(cell: Any, role: str, kind: str) -> str:
+    """Return what to do about a cell that does not fit its column."""
+    text = label(cell)
+    otherwise = ", or use --categorical." if role == ANY else "."
+    if kind == FLAG:
+        return "Write 1 for a censored row and 0 for an exact one."
+    if kind != NUMBER:
+        return f"If it is unknown, name it with --missing. Otherwise correct it{otherwise}"
+    if is_date(cell):
+        return "A spreadsheet may have turned a number into a date: correct it."
+    if LIMIT.fullmatch(text):  # Leaving such rows out would cut off a tail.
+        if role == OUTCOME and text[0] in "<≤":
+            otherwise = f", such as half of it; or, if it means none, add --zero '{text}'."
+        elif role == OUTCOME:
+            otherwise = ", and flag it as a lower limit in a column for --censored."
+        return f"It is a limit. Write it as a number{otherwise}"
+    return (
+        "If it means 0, name it with --zero; if the value is unknown, with --missing. "
+        f"Otherwise correct it{otherwise}"
+    )
+
+
+def of_labelled_codes(column: str, cells: Sequence[Any], labels: Mapping[str, str]) -> None:
     """Point out codes whose labels say that there is no value."""
-    if codes := [cell for cell in cells if cell in labels and says_missing(labels[cell])]:
-        listed = ", ".join(f"{label(cell)} ({labels[cell]})" for cell in codes)
-        advice = missing_advice(column, codes)
+    suspects = {code for code, text in labels.items() if says_missing(text)}
+    if suspects and (codes := [code for code in map(label, cells) if code in suspects]):
+        listed = ", ".join(f"{code} ({labels[code]})" for code in codes)
+        remedy = missing_advice(column, codes)
         note(
             column,
-            f"has the codes {listed}, which are fitted as they are. If they mean missing, {advice}",
+            f"has the codes {listed}, which are fitted as they are. If they mean missing, {remedy}",
         )
 
 

@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 
 from sqcopula.reading.header import tidy
-from sqcopula.reading.numbers import read_number
+from sqcopula.reading.numbers import LIMIT, read_number
 from sqcopula.reading.raw import Raw
 
-NOTE = "it is a note, not data"
 _SUMS = "(?:sub|grand )?-?totals?|totale|totaal|summe|somme|suma?|(?:ins)?gesamt|[合总][计計]|итого"
 _OTHERS = "average|mean|median|count|min|max|minimum|maximum"
 TOTAL_WORD = re.compile(rf"(?i)\b(?:{_SUMS}|{_OTHERS}|all|overall)\b")
@@ -115,16 +114,19 @@ def _digits(value: float) -> int:
 
 
 def _is_units(cells: pd.DataFrame, words: Collection[str]) -> bool:
-    """Tell whether the first row has words but no number, above columns that hold numbers."""
-    firsts = []
+    """Tell whether the first row has words above numbers, and nothing that could be a value."""
+    has_word_above_numbers = False
     for _, column in cells.head(200).items():
         first, *rest = (tidy(cell) for cell in column)
-        rest = [text for text in rest if text and text.casefold() not in words]
-        if 2 * sum(read_number(text) is not None for text in rest) > len(rest):
-            if read_number(first) or first in rest:  # A word that comes again is a value, like T.
-                return False
-            firsts.append(first.casefold())
-    return any(first not in words for first in firsts)
+        if first.casefold() in words:
+            continue
+        if first in rest or read_number(first) or LIMIT.fullmatch(first):
+            return False
+        rest = [text for text in rest if text.casefold() not in words]
+        has_word_above_numbers |= 2 * sum(read_number(text) is not None for text in rest) > len(
+            rest
+        )
+    return has_word_above_numbers
 
 
 def _is_subtotal(row: np.ndarray, others: np.ndarray) -> bool:

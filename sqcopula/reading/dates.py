@@ -2,77 +2,97 @@
 
 import datetime
 import re
+import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 
+import numpy as np
 import pandas as pd
 from dateutil.parser import parse, parserinfo
 
-from sqcopula.errors import InputError
-from sqcopula.reading.cautions import note
+from sqcopula.errors import FitWarning, InputError
 from sqcopula.reading.words import label
 
 _FIRST = datetime.datetime(2000, 1, 1)  # A month stands for its first day.
 _CLOCK = r"(?:[T ]\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[AP]M|Z|UTC|[+-]\d\d:?\d\d)?)?"
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
-_YEAR_FIRST = re.compile(rf"[12]\d{{3}}([-/.])\d\d?\1\d\d?{_CLOCK}|[12]\d{{3}}-(?:0[1-9]|1[0-2])")
-_YEAR_LAST = re.compile(rf"(\d\d?)([-/.])(\d\d?)\2(?:[12]\d)?\d\d{_CLOCK}")
+_MONTH = rf"(?:{'|'.join(name for names in parserinfo.MONTHS for name in names)})\.?"
+_YEAR = r"(?:[12]\d|99)\d\d"  # 9999 stands for no end.
+_YEAR_FIRST = re.compile(rf"{_YEAR}([-/.])\d\d?\1\d\d?{_CLOCK}|{_YEAR}-(?:0[1-9]|1[0-2])")
+_YEAR_LAST = re.compile(rf"(\d\d?)([-/.])(\d\d?)\2(?:{_YEAR}|\d\d){_CLOCK}")
 _NAMED = re.compile(
-    rf"(?i)(?:\d\d?[- ]?{_MONTH}[- ,]*(?:[12]\d)?\d\d|{_MONTH}[- ](?:\d\d?,? )?[12]\d{{3}}){_CLOCK}"
+    rf"(?i)(?:\d\d?[- ]?{_MONTH}[- ,]*(?:{_YEAR}|\d\d)|{_MONTH}[- ](?:\d\d?,? )?{_YEAR}){_CLOCK}"
+)
+_SHORT_MONTH = re.compile(rf"(?i){_MONTH}[-/]\d\d")
+_PERIODS = (
+    re.compile(rf"(?i)(?P<year>{_YEAR})[- ]?(?P<unit>[QM])(?P<number>\d\d?)"),
+    re.compile(rf"(?i)(?P<unit>Q)(?P<number>\d)[-/ ](?P<year>{_YEAR})"),
 )
 
 
 def is_date(cell: object) -> bool:
     """Tell whether a cell is a date, or text in the form of one."""
     if isinstance(cell, str):
-        return any(form.fullmatch(cell) for form in (_YEAR_FIRST, _YEAR_LAST, _NAMED))
+        forms = (_YEAR_FIRST, _YEAR_LAST, _NAMED, _SHORT_MONTH, *_PERIODS)
+        return any(form.fullmatch(cell) for form in forms)
     return hasattr(cell, "year")
 
 
-def read_dates(
-    name: str, cells: Sequence[object], order: str | None, first_year: int
-) -> pd.DatetimeIndex:
-    """Return each distinct cell as a date, or NaT if it names no day of the calendar."""
-    parts = [(_YEAR_LAST.fullmatch(cell) if isinstance(cell, str) else None) for cell in cells]
-    numeric = [match for match in parts if match]
+def order_of(
+    name: str, cells: Sequence[object], given: str | None, usual: str | None
+) -> str | None:
+    """Return the order of day and month: as given, or as a cell proves, or else the usual one."""
+    matches = [_YEAR_LAST.fullmatch(cell) for cell in cells if isinstance(cell, str)]
+    numeric = [match for match in matches if match]
     proofs = {
         "dmy" if int(match[1]) > 12 else "mdy": match[0]
         for match in numeric
         if max(int(match[1]), int(match[3])) > 12
     }
-    if order is not None and (wrong := [text for key, text in proofs.items() if key != order]):
-        raise InputError(f"column {name!r} has {wrong[0]!r}, which is not --date-order {order}.")
+    if given is not None and (wrong := [text for key, text in proofs.items() if key != given]):
+        raise InputError(f"column {name!r} has {wrong[0]!r}, which is not --date-order {given}.")
     if len(proofs) > 1:
         both = " but ".join(map(repr, proofs.values()))
         raise InputError(f"column {name!r} mixes orders of day and month: {both}. Use one of them.")
-    order = order or next(iter(proofs), None)
+    order = given or next(iter(proofs), usual)
     if order is None and (unclear := [match[0] for match in numeric if match[1] != match[3]]):
         raise InputError(
             f"column {name!r} has {unclear[0]!r}, where day and month could be either way round. "
             "Give --date-order dmy or --date-order mdy."
         )
+    return order
 
+
+def read_dates(
+    name: str, cells: Sequence[object], order: str | None, first_year: int
+) -> np.ndarray:
+    """Return each cell as a date, or NaT if it names no day of the calendar."""
     century = _Century(first_year)
-
-    def read(cell: object, year_last: object) -> pd.Timestamp:
-        try:
-            date = pd.Timestamp(
-                parse(cell, century, dayfirst=bool(year_last) and order == "dmy", default=_FIRST)
-                if isinstance(cell, str)
-                else cell
-            )
-        except (ValueError, OverflowError):
-            return pd.NaT
-        return date.tz_convert(None) if date.tzinfo else date
-
-    texts = (with_dashes(cell) or cell for cell in cells)
-    dates = pd.DatetimeIndex([read(*each) for each in zip(texts, parts, strict=True)])
+    dates = np.full(len(cells), np.datetime64("NaT", "us"))
+    for place, cell in enumerate(cells):
+        if is_date(cell) or with_dashes(cell):
+            with suppress(ValueError, OverflowError):
+                date = pd.Timestamp(_parsed(with_dashes(cell) or cell, century, order))
+                dates[place] = date.as_unit("us").asm8  # In UTC, if it has a time zone.
     if century.was_used:
-        note(
-            name,
-            f"has two-digit years, which were read as {first_year} to {first_year + 99}. "
-            "--first-year sets another start.",
+        note = (
+            f"Column {name!r} has two-digit years, which were read as {first_year} to "
+            f"{first_year + 99}. --first-year sets another start."
         )
+        warnings.warn(note, FitWarning, stacklevel=2)
     return dates
+
+
+def _parsed(cell: object, century: parserinfo, order: str | None) -> object:
+    if not isinstance(cell, str):
+        return cell
+    for form in _PERIODS:
+        if period := form.fullmatch(cell):
+            months = 3 if period["unit"].upper() == "Q" else 1
+            return datetime.date(int(period["year"]), months * (int(period["number"]) - 1) + 1, 1)
+    if _SHORT_MONTH.fullmatch(cell):
+        cell = f"01-{cell.replace('/', '-')}"
+    is_day_first = order == "dmy" and bool(_YEAR_LAST.fullmatch(cell))
+    return parse(cell, century, dayfirst=is_day_first, default=_FIRST)
 
 
 def with_dashes(cell: object) -> str | None:

@@ -9,19 +9,21 @@ from typing import Any
 import pandas as pd
 
 from sqcopula.errors import FitWarning, InputError
-from sqcopula.reading.clutter import NOTE, TOTAL_WORD
+from sqcopula.reading.clutter import TOTAL_WORD
+from sqcopula.reading.dates import is_date
 from sqcopula.reading.header import HEADER_ROWS, Row, find_header, tidy
 from sqcopula.reading.limits import require_few_rows
-from sqcopula.reading.numbers import read_number
+from sqcopula.reading.numbers import LIMIT, read_number
 from sqcopula.reading.raw import Raw, Request
 
 _RULE = re.compile(r"[-=_+|: ]*[-=_]{3}[-=_+|: ]*")
+_NOTE_START = re.compile(r"(?i)(notes?|sources?|quelle|fuente) ?:|\(\d+ rows?|[#*]+ ")
 
 
 def take_columns(
     rows: Iterator[Row], request: Request, *, ragged: bool, commas: bool = False
 ) -> Raw:
-    """Return the wanted columns. Empty rows are skipped, and lines of prose are set aside."""
+    """Return the wanted columns. Empty rows are skipped, and notes are set aside."""
     top = list(islice(rows, HEADER_ROWS))
     (_, filled), position = find_header(top, request.names)
     if not filled:
@@ -34,31 +36,51 @@ def take_columns(
         header.insert(0, "")
     width = max(i for i, cell in enumerate(header) if tidy(cell)) + 1
     columns = request.positions(header[:width])
-    kept, margins, lone, blank = {}, {}, [], []
+    kept = {}
+    margins = {}
+    blank = []
+    notes = []
+    sentences = {}  # Each is a note, unless the first column has such values.
+    first_cells = set()
     for number, cells in chain(body, rows):
         text = " ".join(cell if type(cell) is str else tidy(cell) for cell in cells).strip()
         if not text:
             blank.append(number)
             continue
         misfit = not ragged and (len(cells) < width or any(map(tidy, cells[len(header) :])))
-        if _is_comment(text, misfit) or (width > 1 and _is_prose(cells, misfit)):
-            lone.append(number)
+        if _is_comment(text, misfit):
+            notes.append(number)
+        elif width > 1 and _is_sentence(cells, misfit):
+            sentences[number] = cells, misfit
         elif misfit:
-            raise InputError(
-                f"the header has {width} cells but row {number} has {len(cells)}. Correct that "
-                "row, and put quotes around cells that hold the delimiter."
-            )
+            raise _misfit(width, number, cells)
+        else:
+            first_cells.add(cells[0])
         kept[number] = [cells[i] if i < len(cells) else None for i in columns]
         if TOTAL_WORD.search(text):
             margins[number] = [tidy(cell) for cell in cells if isinstance(cell, str)]
         require_few_rows(len(kept), len(columns))
+    for number, (cells, misfit) in sentences.items():
+        if misfit and cells[0] in first_cells:
+            raise _misfit(width, number, cells)
+        if misfit or _NOTE_START.match(tidy(cells[0])) or _are_values(body):
+            notes.append(number)
     if request.everything and kept:  # A row with nothing in it keeps its place too.
         last = max(kept)
         kept |= {number: [None] * len(columns) for number in blank if number < last}
         kept = dict(sorted(kept.items()))
     names = [tidy(header[i]) for i in columns]
     table = pd.DataFrame(list(kept.values()), list(kept), names, dtype=object)
-    return Raw(table, margins, commas=commas, left_out={NOTE: lone} if lone else {})
+    raw = Raw(table, margins, commas=commas)
+    raw.drop(sorted(notes), "it is a note, not data")
+    return raw
+
+
+def _misfit(width: int, number: int, cells: Sequence[Any]) -> InputError:
+    return InputError(
+        f"the header has {width} cells but row {number} has {len(cells)}. Correct that row, and "
+        "put quotes around cells that hold the delimiter."
+    )
 
 
 def _has_row_names(header: list[Any], body: list[Row]) -> bool:
@@ -75,18 +97,21 @@ def _is_comment(text: str, misfit: bool) -> bool:
     return (misfit and text.startswith(("#", "//"))) or bool(_RULE.fullmatch(text))
 
 
-def _is_prose(cells: Sequence[Any], misfit: bool) -> bool:
-    """Tell whether a line is a sentence, such as a source below the table, and no broken row."""
-    if not misfit and len(cells) > 1 and tidy(cells[1]):
+def _is_sentence(cells: Sequence[Any], misfit: bool) -> bool:
+    """Tell whether a line has only words, which stand in its first cell or do not fit the table."""
+    if not isinstance(cells[0], str) or (not misfit and any(map(tidy, cells[1:]))):
         return False
-    filled = [text for text in map(tidy, cells) if text]
     first = tidy(cells[0])
-    if not isinstance(cells[0], str) or read_number(first) or (len(filled) > 1 and not misfit):
-        return False
-    wordy = (
-        len(first.split()) > 2
-        or first.startswith(("#", "*"))
-        or ":" in first[:12].rstrip("0123456789:")
-    )
-    labelled = bool(re.match(r"(?i)(notes?|sources?|quelle|fuente)\b|\(\d+ rows?", first))
-    return labelled or (wordy and (len(filled) == 1 or not any(map(read_number, filled))))
+    if _NOTE_START.match(first):
+        return True
+    return " " in first and not any(_is_value(tidy(cell)) for cell in cells)
+
+
+def _are_values(rows: list[Row]) -> bool:
+    """Tell whether most of these rows start with a number or a date, as no sentence can."""
+    firsts = [cells[0] for _, cells in rows if any(map(tidy, cells))]
+    return 2 * sum(_is_value(tidy(cell)) for cell in firsts) > len(firsts)
+
+
+def _is_value(text: str) -> bool:
+    return bool(read_number(text) or is_date(text) or LIMIT.fullmatch(text))

@@ -14,6 +14,8 @@ Row = tuple[int, Sequence[Any]]
 
 def tidy(cell: Any) -> str:
     """Return a cell as text, without stray spaces."""
+    if isinstance(cell, float) and cell.is_integer():  # As a spreadsheet keeps the heading 2024.
+        cell = int(cell)
     text = "" if cell is None else str(cell)
     if text.isascii():
         return " ".join(text.split())

@@ -5,6 +5,7 @@ from sqcopula.errors import InputError
 MOST_BYTES = 500_000_000
 MOST_ROWS = 2_000_000
 MOST_CELLS = 100_000_000
+PREVIEW_ROWS = 5000
 
 
 def require_few_bytes(size: int) -> None:

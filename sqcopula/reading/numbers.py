@@ -7,6 +7,8 @@ from typing import Any
 
 _CURRENCY = r"(?:US|[ACR])?\$|[€£¥₹₩₽₺₪₫₴¢]|USD|EUR|GBP|CHF|CAD|AUD|JPY|kr\.?|zł"
 _PLAIN = re.compile(r"[+-]?(\d+|\d*\.(\d{1,2}|\d{4,}))", re.ASCII)
+#: Such as >5000 or 80+.
+LIMIT = re.compile(rf"(?i)[<>≤≥]=? ?(?:{_CURRENCY})?[\d.,]+|[\d.,]+ ?(\+|or more|and over)")
 # Accountants write zero as a dash beside the currency, and a minus as brackets.
 _NIL = re.compile(rf"(?:{_CURRENCY}) ?[-–—]{{1,2}}|[-–—]{{1,2}} ?(?:{_CURRENCY})")
 _BRACKETS = re.compile(rf"({_CURRENCY})? ?\((.*)\) ?({_CURRENCY})?")

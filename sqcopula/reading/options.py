@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from sqcopula.errors import require_choice, require_integer
+
 
 @dataclass(frozen=True, kw_only=True)
 class FileOptions:
@@ -44,3 +46,11 @@ class FileOptions:
     date_order: str | None = None
     keep: Sequence[str] = ()
     first_year: int = 1930
+
+    def check(self) -> None:
+        """Raise `InputError` if a setting is none of its choices."""
+        if self.decimal is not None:
+            require_choice("--decimal", self.decimal, (".", ","))
+        if self.date_order is not None:
+            require_choice("--date-order", self.date_order, ("dmy", "mdy"))
+        require_integer("--first-year", self.first_year, 1000, 2900)

@@ -1,6 +1,6 @@
 """A file's table before its cells are read as numbers, dates or categories."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,14 +8,24 @@ import pandas as pd
 
 from sqcopula.reading.header import locate, tidy
 from sqcopula.reading.limits import require_few_rows
+from sqcopula.reading.options import FileOptions
+
+#: The lowest and the highest of some codes: two numbers, or one word twice.
+Span = tuple[Any, Any]
 
 
 @dataclass(frozen=True)
 class Request:
-    """The columns that must be there, and whether the others are wanted as well."""
+    """The columns that must be there, and whether the others are wanted as well.
+
+    ``hints`` has an earlier file's delimiter, encoding and sheet, for where this one is unclear.
+    A reader that is slow shows its first rows to ``preview``, which may refuse the file.
+    """
 
     names: Sequence[str]
     everything: bool = False
+    hints: FileOptions = field(default_factory=FileOptions)
+    preview: "Callable[[Raw], None] | None" = None
 
     def positions(self, header: Sequence[Any]) -> list[int]:
         """Return the columns to read: those that are named, or all."""
@@ -40,7 +50,9 @@ class Raw:
     left_out : dict
         The numbers of the rows that are not data, by reason.
     declared : dict
-        The codes that the file declares to be missing, by the position of the column.
+        The ranges of codes that the file declares to be missing, by the position of the column.
+    as_written : DataFrame
+        The cells before any row was left out.
     is_frame : bool
         Whether it was a DataFrame, which has its own way to say that a value is missing.
     """
@@ -50,8 +62,12 @@ class Raw:
     labels: Mapping[int, Mapping[Any, str]] = field(default_factory=dict)
     commas: bool = False
     left_out: dict[str, list[int]] = field(default_factory=dict)
-    declared: Mapping[int, set[Any]] = field(default_factory=dict)
+    declared: Mapping[int, list[Span]] = field(default_factory=dict)
+    as_written: pd.DataFrame = field(init=False)
     is_frame: bool = False
+
+    def __post_init__(self) -> None:
+        self.as_written = self.cells
 
     @classmethod
     def of(

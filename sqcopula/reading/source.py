@@ -16,6 +16,7 @@ from sqcopula.reading.raw import Raw, Request
 
 def read_raw(source: str | Path | pd.DataFrame, request: Request, options: FileOptions) -> Raw:
     """Return the cells of a file or a DataFrame."""
+    options.check()
     if isinstance(source, pd.DataFrame):
         return replace(Raw.of(source, request), is_frame=True)
     try:

@@ -1,7 +1,7 @@
 """Cells as words: those that a user names, their text as categories, and its natural order."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -45,45 +45,24 @@ class Words:
         )
 
 
-@dataclass(frozen=True)
-class Vocabulary:
-    """What the options say of one column.
+def words_for(
+    options: FileOptions, name: str, names: Collection[str]
+) -> tuple[list[str], list[str], list[str], list[str]]:
+    """Return a column's words to keep, for missing, and for zero: its own, and those of all."""
 
-    Attributes
-    ----------
-    missing : Words
-    zero, zero_here : Words
-        Those that were given for all columns, and for this one.
-    """
+    def words(given: Any, *columns: str | None) -> list[str]:
+        pairs = (split_word(str(word), names) for word in np.atleast_1d(given))
+        return [tidy(word).casefold() for column, word in pairs if column in columns]
 
-    missing: Words
-    zero: Words
-    zero_here: Words
-
-    @classmethod
-    def of(
-        cls, options: FileOptions, name: str, names: Collection[str], kept: Collection[str] = ()
-    ) -> "Vocabulary":
-        """Return that of one of these columns, in which the ``kept`` words are values."""
-
-        def words(given: Any, *columns: str | None) -> list[str]:
-            pairs = (split_word(str(word), names) for word in np.atleast_1d(given))
-            return [word for column, word in pairs if column in columns]
-
-        keep = Words.of([*kept, *words(options.keep, None, name)])
-        missing = [word for word in MISSING if word not in keep]
-        missing += words(options.missing, None, name)
-        zero, zero_here = (Words.of(words(options.zero, column)) for column in (None, name))
-        for column in (None, name):
-            both = Words.of(words(options.missing, column)).texts - set(MISSING)
-            if both := both & Words.of(words(options.zero, column)).texts:
-                raise InputError(
-                    f"{min(both)!r} is given both as --zero and as --missing. Choose one."
-                )
-        # What is said of this column overrules what is said of all.
-        missing_here = Words.of(words(options.missing, name))
-        zero = Words.of([word for word in zero.texts if word not in missing_here])
-        return cls(Words.of(missing), zero, zero_here)
+    for column in (None, name):
+        both = set(words(options.missing, column)) & set(words(options.zero, column))
+        if both := both - set(MISSING):
+            raise InputError(f"{min(both)!r} is given both as --zero and as --missing. Choose one.")
+    # What is said of this column overrules what is said of all.
+    missing_here = Words.of(words(options.missing, name))
+    zero_everywhere = [word for word in words(options.zero, None) if word not in missing_here]
+    kept = words(options.keep, None, name)
+    return kept, words(options.missing, None, name), words(options.zero, name), zero_everywhere
 
 
 def split_word(word: str, names: Collection[str]) -> tuple[str | None, str]:
@@ -108,6 +87,19 @@ def label(cell: Any) -> str:
     return str(cell).removesuffix(" 00:00:00")
 
 
+def without_zeros(text: str) -> str:
+    """Return a whole number in its plainest form, such as 7 for 007 or 7.0; other text stays."""
+    number = re.fullmatch(r"(-?)0*(\d+?)(?:[.,]0{1,2})?", text)
+    return number[1] + number[2] if number else text
+
+
+def label_of(cell: Any, labels: Mapping[str, str]) -> str | None:
+    """Return the label of a code, however the code is written."""
+    if not labels:
+        return None
+    return labels.get(label(cell)) or labels.get(without_zeros(label(cell)))
+
+
 def natural_key(text: str) -> tuple[Any, ...]:
     """Return a key that sorts '<5', '5-9', '10-14' and '15+', or 'x2' and 'x10', as people do."""
     folded = re.sub(r"(?<=\d),(?=\d{3})", "", text.casefold())
@@ -119,7 +111,9 @@ def natural_key(text: str) -> tuple[Any, ...]:
     )
     pieces = re.split(r"((?:^-)?\d+(?:\.\d+)?)", folded)
     keys = [float(piece) if i % 2 else piece for i, piece in enumerate(pieces)]
-    return (*keys[:2], not below, *keys[2:]) if len(keys) > 1 else (*keys,)
+    if len(keys) > 1:
+        keys.insert(2, not below)
+    return keys, text
 
 
 def is_number(cell: Any) -> bool:

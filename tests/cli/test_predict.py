@@ -11,6 +11,7 @@ import pytest
 
 from sqcopula import FileOptions, InputError, analyze, load_model
 from sqcopula.rendering.files import to_csv
+from sqcopula.rendering.manifest import checksum
 
 COVARIATES = ["dose <b>", "site", "day"]
 
@@ -67,7 +68,7 @@ def test_a_new_process_predicts_as_the_analysis_did(result, folder, launch):
     assert rows["mean"][0] == rows["mean"][1] and rows["beyond_data"].tolist() == [
         "",
         "",
-        "day",
+        "day; id",
         "",
     ]
 
@@ -84,7 +85,7 @@ def test_a_bad_folder_or_output_is_named_and_nothing_is_lost(result, folder, cli
     copy = shutil.copytree(folder / "out", tmp_path / "copy")
     (copy / "model.pkl").write_bytes(b"")
     assert "damaged" in predict(copy)[1]
-    (copy / "model.json").write_text(json.dumps({"format_version": 2}))
+    (copy / "model.json").write_text(json.dumps({"format_version": 3}))
     with pytest.raises(InputError, match="later release"):
         load_model(copy)
 
@@ -105,3 +106,22 @@ def test_a_paper_gets_tables_and_methods(result, folder):
     assert r"| dose \<b\> |" in (folder / "out" / "effects.md").read_text()
     ending = (folder / "out" / "report.html").read_text().rpartition("<h2")[2]
     assert all(text in ending for text in ("sqcopula.analyze(", "3 refits", "same id", "Belalia"))
+
+
+def test_a_kept_model_holds_no_pandas_object_and_names_its_libraries(result, folder):
+    content = (folder / "out" / "model.pkl").read_bytes()
+    about = json.loads((folder / "out" / "model.json").read_text())
+    assert b"pandas" not in content
+    assert b"pyarrow" not in content
+    assert about["versions"]["numpy"] == np.__version__
+
+
+def test_a_model_that_its_libraries_cannot_load_is_not_called_damaged(result, folder, tmp_path):
+    copy = shutil.copytree(folder / "out", tmp_path / "copy")
+    content = b"cpandas.core.gone\nIndex\n."
+    about = json.loads((copy / "model.json").read_text())
+    about |= {"checksum": checksum(content), "versions": {"pandas": "9.0"}}
+    (copy / "model.pkl").write_bytes(content)
+    (copy / "model.json").write_text(json.dumps(about))
+    with pytest.raises(InputError, match=r"is whole.*pandas\.core\.gone.*pandas 9\.0"):
+        load_model(copy)

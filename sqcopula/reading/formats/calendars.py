@@ -6,23 +6,34 @@ import numpy as np
 import pandas as pd
 
 _SECOND, _DAY = 10**6, 86_400 * 10**6  # In microseconds.
-# A pattern for the format, the origin (None for a duration), and the unit. The first match holds.
+_SIZE = r"\d*\.?\d*"  # What follows a name in SPSS and SAS.
+# A pattern for the whole format, the origin (None for a duration), and the unit. The first match
+# holds. A user's own format in SAS may begin like one of these.
 _FORMATS = {
     "dta": [
-        (r"%-?t[cC](HH|Hh|hH|hh|MM|mm|SS|ss|\.s+|[aA]\.?[mM]\.?|[_:. ])+$", None, _SECOND // 1000),
-        (r"%-?t[cC]", "1960-01-01", _SECOND // 1000),
-        (r"%-?t?d", "1960-01-01", _DAY),
+        (r"%-?t[cC](HH|Hh|hH|hh|MM|mm|SS|ss|\.s+|[aA]\.?[mM]\.?|[_:. ])+", None, _SECOND // 1000),
+        (r"%-?t[cC].*", "1960-01-01", _SECOND // 1000),
+        (r"%-?t?d.*", "1960-01-01", _DAY),
     ],
     "sav": [
-        (r"[DM]?TIME", None, _SECOND),
-        (r"[AEJS]?DATE|QYR|MOYR|WKYR|YMDHMS", "1582-10-14", _SECOND),
+        (rf"[DM]?TIME{_SIZE}", None, _SECOND),
+        (rf"([AEJS]?DATE|DATETIME|QYR|MOYR|WKYR|YMDHMS){_SIZE}", "1582-10-14", _SECOND),
     ],
     "sas": [
-        (r"TIME|TOD|HHMM|HOUR|MMSS|NLTIM|(E|B|IS)8601(TM|TZ|LZ)", None, _SECOND),
-        (r"DATETIME|DATEAMPM|DT[DMWY]|MDYAMPM|NLDATM|(E|B|IS)8601D[TNZX]", "1960-01-01", _SECOND),
         (
-            r"DATE|DDMMYY|MMDDYY|YYMM|MMYY|MONYY|YYMON|YYQ|(WEEK|WORD)DAT|JULIAN|NLDATE"
-            r"|(YEAR|QTR|MONNAME|DOWNAME)\d*\.?$|(E|B|IS)8601DA",
+            rf"(TIME(AMPM)?|TOD|HHMM|HOUR|MMSS|NLTIM(E|AP)|(E|B|IS)8601(TM|TZ|LZ)){_SIZE}",
+            None,
+            _SECOND,
+        ),
+        (
+            r"(DATETIME|DATEAMPM|DT(DATE|MONYY|WKDATX|YEAR|YYQC)|MDYAMPM|NLDATM([LMSWZ]|AP|DT)?"
+            rf"|(E|B|IS)8601D[TNZX]){_SIZE}",
+            "1960-01-01",
+            _SECOND,
+        ),
+        (
+            r"(DATE|(DDMMYY|MMDDYY|YYMMDD|YYMM|MMYY|YYQR?)[BCDNPS]?|MONYY|YYMON|(WEEK|WORD)DAT[EX]"
+            rf"|JULIAN|NLDATE([LMSW]|MD|Y[MQRW])?|YEAR|QTR|MONNAME|DOWNAME|(E|B|IS)8601DA){_SIZE}",
             "1960-01-01",
             _DAY,
         ),
@@ -40,7 +51,7 @@ def as_times(program: str, display: str, column: pd.Series) -> pd.Series | None:
         starts = months.astype("datetime64[M]") + days.astype("timedelta64[D]")
         return pd.Series(starts.astype("datetime64[us]"), column.index)
     for pattern, origin, unit in _FORMATS.get(program, _FORMATS["sas"]):
-        if re.match(pattern, display if program == "dta" else display.upper()):
+        if re.fullmatch(pattern, display if program == "dta" else display.upper()):
             spans = (column.to_numpy(float) * unit).round().astype("timedelta64[us]")
             return pd.Series(np.datetime64(origin) + spans if origin else spans, column.index)
     return None

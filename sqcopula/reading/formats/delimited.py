@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
@@ -15,13 +16,23 @@ from sqcopula.reading.options import FileOptions
 from sqcopula.reading.raw import Raw, Request
 
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " "}
+_OTHER_FORMATS = {
+    "HTML": re.compile(r"(?i)\s*<(!doctype html|html|head|body|meta|style|table|div)[\s>]"),
+    "XML": re.compile(r"\s*<(\?xml|[\w:]+(\s[^<>]*)?>\s*<)"),
+    "JSON": re.compile(r'\s*(\{\s*"|\[\s*[\[{])'),
+}
 
 
 def read(content: bytes, request: Request, options: FileOptions) -> Raw:
     """Return the wanted columns, under the delimiter with which the header has their names."""
     csv.field_size_limit(max(csv.field_size_limit(), len(content)))  # A cell may be a long text.
-    text = encodings.decode(content, request.names, options.encoding)
-    lines = io.StringIO(text, newline="").readlines()
+    hints = request.hints
+    text = encodings.decode(content, request.names, options.encoding, hints.encoding)
+    for name, start in _OTHER_FORMATS.items():
+        if start.match(text):
+            raise InputError(f"it is {name}, whatever its name says. Save it as CSV or xlsx.")
+    stream = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")
+    lines = list(islice(stream, 2 * (limits.MOST_ROWS + HEADER_ROWS)))  # Enough to see a limit.
     delimiter = _NAMED.get(options.delimiter or "", options.delimiter)
     if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
         raise InputError(
@@ -38,20 +49,34 @@ def read(content: bytes, request: Request, options: FileOptions) -> Raw:
         return find_header(top, request.names)[0]
 
     if delimiter is None:
-        delimiter = max(",;\t|", key=quality)
+        likely = hints.delimiter or ""
+        delimiter = max(",;\t|" + _NAMED.get(likely, likely), key=quality)
         named, width = quality(delimiter)
         if named < len(request.names) and quality(" ")[0] > named and (width < 2 or not named):
             delimiter = " "
-    if len(lines) > limits.MOST_ROWS:  # Counting takes a tenth of the time of reading.
-        header = find_header(list(islice(rows(delimiter), HEADER_ROWS)), request.names)[1]
-        filled = filter(any, csv.reader(lines[header + 1 :], delimiter=delimiter))
-        with suppress(csv.Error):
-            limits.require_few_rows(sum(1 for _ in islice(filled, limits.MOST_ROWS + 1)))
+    (_, width), header = find_header(list(islice(rows(delimiter), HEADER_ROWS)), request.names)
+    columns = width if request.everything else len(request.names)
+    limits.require_few_rows(_count_rows(lines[header + 1 :], delimiter), columns)
+    lines += stream
+    if request.preview and len(lines) > 10 * limits.PREVIEW_ROWS:
+        first_rows = islice(rows(delimiter), limits.PREVIEW_ROWS)
+        request.preview(take_columns(first_rows, request, ragged=False, commas=delimiter == ","))
     raw = take_columns(rows(delimiter), request, ragged=False, commas=delimiter == ",")
-    if options.encoding is None and encodings.is_guessed(content, request.names):
+    if not (options.encoding or hints.encoding) and encodings.is_guessed(content, request.names):
         wanted = raw.cells.iloc[:, [raw.position(name) for name in request.names]]
         encodings.refuse_garbled(content, set(wanted.to_numpy().ravel()))
     return raw
+
+
+def _count_rows(lines: list[str], delimiter: str) -> int:
+    """Count the rows that are not empty, far more quickly than they could be read."""
+    count = 0
+    is_quoted = False
+    for line in lines:
+        is_quoted ^= line.count('"') % 2 == 1
+        if not is_quoted and line.strip(f"{delimiter} \r\n"):
+            count += 1
+    return count
 
 
 def _rows(lines: list[str], delimiter: str) -> Iterator[Row]:

@@ -24,9 +24,11 @@ _GARBLED = re.compile(
 )
 
 
-def decode(content: bytes, names: Sequence[str], encoding: str | None) -> str:
-    """Return the text. Among code pages, the wanted column names decide."""
-    for candidate in [encoding] if encoding else _candidates(content, names):
+def decode(
+    content: bytes, names: Sequence[str], encoding: str | None, likely: str | None = None
+) -> str:
+    """Return the text. Among code pages, the likely one comes first, and then the names decide."""
+    for candidate in [encoding] if encoding else _candidates(content, names, likely):
         try:
             text = content.decode(candidate)
         except UnicodeError:
@@ -36,9 +38,15 @@ def decode(content: bytes, names: Sequence[str], encoding: str | None) -> str:
         except LookupError:
             raise InputError(f"--encoding {encoding} is unknown. Try utf-8 or cp1252.") from None
         if "\n" in text or "\r" in text or text.isprintable() or "\t" in text:
+            if "\0" in text:
+                line = text.count("\n", 0, text.index("\0")) + 1
+                raise InputError(
+                    f"it has a NUL byte in line {line}, so it is binary or damaged. Save it again "
+                    "as CSV, xlsx, Parquet or Stata."
+                )
             if _CONTROL.search(text, 0, 100_000):
                 break
-            if candidate.startswith("cp") and not encoding:
+            if candidate.startswith("cp") and candidate not in (encoding, likely):
                 note = (
                     f"The file is not Unicode and was read as {candidate}; --encoding sets another."
                 )
@@ -78,10 +86,10 @@ def refuse_garbled(content: bytes, cells: Iterable[object]) -> None:
         )
 
 
-def _candidates(content: bytes, names: Sequence[str]) -> list[str]:
+def _candidates(content: bytes, names: Sequence[str], likely: str | None = None) -> list[str]:
     if marked := [name for mark, name in _MARKS.items() if content.startswith(mark)]:
         return marked[:1]
-    if b"\0" in content[:2000]:
+    if 10 * content[:2000].count(0) > len(content[:2000]):
         little = content[1:2000:2].count(0) > content[:2000:2].count(0)
         return ["utf-16-le" if little else "utf-16-be"]
 
@@ -89,7 +97,10 @@ def _candidates(content: bytes, names: Sequence[str]) -> list[str]:
         folded = content[:100_000].decode(page, "ignore").casefold()
         return sum(name.casefold() in folded for name in names)
 
-    return ["utf-8", *sorted(_CODE_PAGES, key=lambda page: -names_in(page))]
+    pages = sorted(_CODE_PAGES, key=lambda page: -names_in(page))
+    if likely and not codecs.lookup(likely).name.startswith("utf"):
+        pages.insert(0, likely)
+    return ["utf-8", *pages]
 
 
 def _refuse_mixed(content: bytes) -> None:

@@ -16,7 +16,7 @@ from sqcopula.reading import limits
 from sqcopula.reading.formats import encodings
 from sqcopula.reading.formats.calendars import as_times
 from sqcopula.reading.options import FileOptions
-from sqcopula.reading.raw import Raw, Request
+from sqcopula.reading.raw import Raw, Request, Span
 
 
 def recognises(content: bytes) -> bool:
@@ -45,13 +45,14 @@ def read(content: bytes, request: Request, options: FileOptions) -> Raw:
                     content, {*table.select_dtypes(exclude="number").stack(), *texts}
                 )
 
-    labels, declared = dict(about.variable_value_labels), {}
+    labels = dict(about.variable_value_labels)
+    ranges = {}
     for name in table:
-        table[name], declared[name] = _column(program, table[name], about)
+        table[name], ranges[name] = _column(program, table[name], about)
         if name in about.missing_user_values:
             labels[name] = {_dotted(code): text for code, text in labels.get(name, {}).items()}
     raw = Raw.of(table, request, labels)
-    raw.declared = {j: declared[name] for j, name in enumerate(raw.cells.columns)}
+    raw.declared = {j: ranges[name] for j, name in enumerate(raw.cells.columns)}
     return raw
 
 
@@ -71,22 +72,27 @@ def _load(program: str, path: Path, request: Request, encoding: str | None) -> A
     return table, about
 
 
-def _column(program: str, column: pd.Series, about: Any) -> tuple[pd.Series, set[Any]]:
-    """Return a column with its dates converted, and its codes that are declared missing."""
-    name, storage = column.name, about.readstat_variable_types[column.name]
-    declared = column.isin(about.missing_user_values.get(name, []))
-    for span in about.missing_ranges.get(name, []):
-        declared |= column.between(span["lo"], span["hi"])
+def _column(program: str, column: pd.Series, about: Any) -> tuple[pd.Series, list[Span]]:
+    """Return a column with its dates converted, and the codes that are declared missing."""
+    name = column.name
+    storage = about.readstat_variable_types[name]
+    ranges = [(span["lo"], span["hi"]) for span in about.missing_ranges.get(name, [])]
     if storage == "string":
-        return column, set(column[declared])
-    numbers = pd.to_numeric(column.mask(declared))
-    times = as_times(program, about.original_variable_types.get(name) or "", numbers)
+        return column, ranges
+    letters = about.missing_user_values.get(name, [])
+    is_letter = column.isin(letters)
+    numbers = pd.to_numeric(column.mask(is_letter))
+    declared = numbers.isna()
+    for low, high in ranges:
+        declared |= numbers.between(low, high)
+    times = as_times(program, about.original_variable_types.get(name) or "", numbers.mask(declared))
     if times is not None:
-        return times, set()
+        return times, []
     if storage == "float":
         numbers = numbers.astype(np.float32).astype(str).astype(float)  # So that 0.1 stays 0.1.
-    codes = column[declared].map(_dotted)
-    return (numbers.astype(object).mask(declared, codes) if len(codes) else numbers), set(codes)
+    if is_letter.any():
+        numbers = numbers.astype(object).mask(is_letter, column[is_letter].map(_dotted))
+    return numbers, ranges + [(_dotted(letter), _dotted(letter)) for letter in letters]
 
 
 def _dotted(code: Any) -> Any:

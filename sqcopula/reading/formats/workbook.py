@@ -73,6 +73,8 @@ def _sheet_with(book: Any, request: Request) -> str:
         qualities[name] = find_header(list(enumerate(top)), request.names)[0]
     complete = [name for name, (count, _) in qualities.items() if count == len(request.names)]
     complete = [name for name in complete if name not in hidden] or complete
+    if request.hints.sheet in complete:
+        return str(request.hints.sheet)
     if len(complete) > 1:
         raise InputError(f"the sheets {complete} all have these columns. Choose with --sheet.")
     name = complete[0] if complete else max(qualities, key=qualities.__getitem__)

@@ -9,7 +9,6 @@ import pandas as pd
 
 from sqcopula.core.migration import compat
 from sqcopula.rendering.tables import Table, listed, times
-from sqcopula.study import paper
 from sqcopula.study.results.printed import PrintedTable
 from sqcopula.study.results.scores import MEASURES
 from sqcopula.study.results.summary import CELL, setting_columns
@@ -38,7 +37,7 @@ _WORST_LL_GAP = {"proposed": 0.28, "zilqr": 0.06}
 @cache
 def paper_table() -> PrintedTable:
     """Return the four result tables of Lyu, Belalia and Hussein."""
-    path = Path(paper.__file__).with_name("printed.csv")
+    path = Path(__file__).parents[1] / "paper" / "printed.csv"
     return PrintedTable.read(path, scale=1000, replications=500)
 
 

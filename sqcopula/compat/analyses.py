@@ -1,0 +1,37 @@
+"""Analysis folders of format 1, which kept each column's kind but no other decision."""
+
+from dataclasses import replace
+from typing import Any
+
+from sqcopula.analysis.predictions import Layout
+from sqcopula.reading.columns import CATEGORY, ID, Rules
+from sqcopula.reading.deciding import with_options
+from sqcopula.reading.options import FileOptions
+from sqcopula.reading.words import MISSING
+
+
+def layout(about: dict[str, Any], estimator: Any) -> Layout:
+    """Return the rules that the analysis's options and its values imply."""
+    options = FileOptions(**about["options"])
+    kinds = about["roles"]
+    seen = about["seen"]
+    if group := about["group"]:
+        kinds = kinds | {group: ID}
+        seen = seen | {group: list(estimator._groups)}
+    rules = {}
+    ranges = {}
+    for name, kind in kinds.items():
+        rule = Rules(
+            kind,
+            missing=[word for word in MISSING if word != "na" or "NA" not in seen[name]],
+            decimal=options.decimal,
+            marks=".,",
+            date_order=options.date_order,
+            first_year=options.first_year,
+        )
+        if kind in (CATEGORY, ID):
+            rule = replace(rule, categories=seen[name])
+        else:
+            ranges[name] = seen[name]
+        rules[name] = with_options(rule, name, options, kinds)
+    return Layout(rules, ranges, group, options)

@@ -1,0 +1,166 @@
+"""Reading columns by their rules, at the fit and ever after."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from sqcopula.errors import InputError
+from sqcopula.reading.columns import CATEGORY, DATE, DAYS, FLAG, ID, NUMBER, Column, Rules
+from sqcopula.reading.dates import order_of, read_dates
+from sqcopula.reading.deciding import category_names
+from sqcopula.reading.letter_case import is_word
+from sqcopula.reading.options import FileOptions
+from sqcopula.reading.words import label, label_of, without_zeros
+
+_FLAGS = dict.fromkeys(["1", "true", "yes", "y", "t"], 1.0)
+_FLAGS |= dict.fromkeys(["0", "false", "no", "n", "f"], 0.0)
+#: Why a cell that is not missing has no value.
+FAULTS = {
+    NUMBER: "which is not a number",
+    DATE: "which is not a date",
+    FLAG: "which is no flag",
+    CATEGORY: "which could be several categories",
+    ID: "which could be several IDs",
+}
+
+
+def settle(
+    columns: Sequence[Column], rules: Mapping[str, Rules], options: FileOptions, *, commas: bool
+) -> dict[str, Rules]:
+    """Return the rules with the decimal mark and the order of dates that hold in this file.
+
+    An option comes first, then what a column's own cells prove, and then the rules so far. Numbers
+    last go by the other columns, and between commas a point is a decimal mark.
+    """
+    proofs = {each.name: _proofs(each) for each in columns if rules[each.name].kind == NUMBER}
+    in_file = {mark for marks in proofs.values() for mark in marks}
+    settled = dict(rules)
+    for column in columns:
+        rule = rules[column.name]
+        cells = list(column.present.values())
+        if rule.kind == DATE:
+            order = order_of(column.name, cells, options.date_order, rule.date_order)
+            settled[column.name] = replace(rule, date_order=order)
+        if rule.kind != NUMBER:
+            continue
+        text = "".join(cell for cell in cells if isinstance(cell, str))
+        marks = "".join(mark for mark in ".," if mark in text)
+        candidates = in_file
+        if options.decimal:
+            candidates = {options.decimal}
+            marks = ".,"
+        elif proofs[column.name]:
+            candidates = set(proofs[column.name])
+        elif rule.decimal and set(marks) <= set(rule.marks):
+            candidates = in_file | {rule.decimal}  # If they disagree, it is ambiguous.
+        elif not in_file and commas and "," not in marks:
+            candidates = {"."}
+        decimal = min(candidates) if len(candidates) == 1 else None
+        settled[column.name] = replace(rule, decimal=decimal, marks=marks)
+    return settled
+
+
+def apply(column: Column, rules: Rules) -> np.ndarray | pd.Categorical:
+    """Return a float, a date or text for each distinct cell. One that does not fit is missing."""
+    if rules.kind == NUMBER:
+        return _floats(column, rules.decimal)
+    if rules.kind == DATE:
+        return read_dates(column.name, column.cells, rules.date_order, rules.first_year)
+    if rules.kind == FLAG:
+        texts = [label(cell).casefold().removesuffix(".0") for cell in column.cells]
+        return np.array([_FLAGS.get(text, np.nan) for text in texts])
+    if rules.kind == ID:
+        _require_whole_ids(column)
+        names = {place: label(cell) for place, cell in column.present.items()}
+    else:
+        names = _by_label_or_code(column, rules)
+    matched = _matched(names, rules.categories)
+    values = [matched.get(place) for place in range(len(column.cells))]
+    if rules.kind == ID:
+        return np.array(values, dtype=object)
+    categories = dict.fromkeys([*rules.categories, *matched.values()])
+    return pd.Categorical(values, pd.Index(categories, dtype=object), ordered=bool(column.order))
+
+
+def _proofs(column: Column) -> dict[str, int]:
+    """Return each decimal mark that a cell proves, with the place of the first such cell."""
+    proofs: dict[str, int] = {}
+    for place, cell in column.present.items():
+        reading = column.reading(cell)
+        if reading and reading.mark:
+            proofs.setdefault(reading.mark, place)
+    if len(proofs) > 1:
+        both = " but ".join(map(column.where, proofs.values()))
+        raise InputError(f"column {column.name!r} mixes decimal marks: {both}. Use one of them.")
+    return proofs
+
+
+def _floats(column: Column, decimal: str | None) -> np.ndarray:
+    values = np.full(len(column.cells), np.nan)
+    units: dict[str, int] = {}
+    for place, cell in column.present.items():
+        if (reading := column.reading(cell)) is None:
+            continue
+        possible = {value for mark, value in reading.values.items() if decimal in (mark, None)}
+        if len(possible) != 1:
+            raise InputError(
+                f"column {column.name!r} has {column.where(place)}, where the decimal mark is "
+                f"{'ambiguous' if possible else 'the other one'}. Give --decimal . or --decimal ,"
+            )
+        values[place] = possible.pop()
+        if values[place] and isinstance(cell, str):
+            units.setdefault(reading.unit, place)
+    if not units.keys() & {"%", DAYS}:
+        units.pop("", None)
+    if len(units) > 1:
+        both = " but ".join(map(column.where, list(units.values())[:2]))
+        raise InputError(f"column {column.name!r} mixes units: {both}. Write all in one unit.")
+    return values
+
+
+def _by_label_or_code(column: Column, rules: Rules) -> dict[int, str]:
+    """Name each cell as the fit did. Where this file gives a code another label, that counts."""
+    own = category_names(column)
+    names = category_names(replace(column, labels=dict(rules.labels)))
+    known = set(rules.categories)
+    for place, cell in column.present.items():
+        own_label = label_of(cell, column.labels)
+        fit_label = label_of(cell, rules.labels)
+        if own_label == fit_label:
+            continue
+        if own[place] in known or (own_label and (rules.labels or names[place] not in known)):
+            names[place] = own[place]
+    return names
+
+
+def _matched(names: Mapping[int, str], known: Sequence[str]) -> dict[int, str]:
+    """Spell names as they are known, whatever a word's case or a number's leading zeros.
+
+    An unknown name stays as it is, and one that could be several known ones is left out.
+    """
+    exact = set(known)
+    loose = defaultdict(list)
+    for text in known:
+        loose[text.casefold() if is_word(text) else without_zeros(text)].append(text)
+    matched = {}
+    for place, name in names.items():
+        candidates = [name]
+        if name not in exact:
+            candidates = loose.get(without_zeros(name)) or loose.get(name.casefold()) or [name]
+        if len(candidates) == 1:
+            matched[place] = candidates[0]
+    return matched
+
+
+def _require_whole_ids(column: Column) -> None:
+    for place, cell in column.present.items():
+        is_rounded = isinstance(cell, float) and abs(cell) >= 2**53
+        if is_rounded or re.fullmatch(r"\d[.,]\d+[eE]\+\d\d", label(cell)):
+            raise InputError(
+                f"column {column.name!r} has {column.where(place)}, an ID that has lost digits, so "
+                "different IDs may have merged. Export that column again, as text."
+            )

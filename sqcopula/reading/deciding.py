@@ -1,0 +1,131 @@
+"""Deciding, once, whether a column holds numbers, dates or categories."""
+
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from sqcopula.reading import cautions
+from sqcopula.reading.codes import says_missing
+from sqcopula.reading.columns import ANY, CATEGORY, DATE, DAYS, NUMBER, OUTCOME, Column, Rules
+from sqcopula.reading.dates import is_date, with_dashes
+from sqcopula.reading.letter_case import case_twins, is_word
+from sqcopula.reading.numbers import read_number
+from sqcopula.reading.options import FileOptions
+from sqcopula.reading.words import (
+    MISSING,
+    Words,
+    label,
+    label_of,
+    natural_key,
+    without_zeros,
+    words_for,
+)
+
+_FEWEST_DATES = 5  # Fewer numbers may all look like 20240229 by chance.
+
+
+def decide(
+    column: Column, role: str, options: FileOptions, names: Collection[str], *, is_frame: bool
+) -> Rules:
+    """Return the rules for one of the named columns, and give notes on what is in doubt."""
+    rules = Rules(role, missing=MISSING, missing_ranges=column.declared, labels=column.labels)
+    as_text = with_options(rules, column.name, options, names)
+    kind = NUMBER if role == OUTCOME else role
+    if role == ANY:
+        as_numbers = with_options(replace(rules, kind=NUMBER), column.name, options, names)
+        kind = _kind(column.cleaned(as_numbers))
+        rules = as_numbers if kind == NUMBER else as_text
+    else:
+        rules = as_text
+    if kind == CATEGORY and is_frame and "NA" in column.cells:  # A DataFrame has NaN for missing.
+        given = with_options(Rules(kind), column.name, options, names)
+        rules = replace(rules, missing=[*given.missing, *(set(rules.missing) - {"na"})])
+    rules = replace(rules, kind=kind, first_year=options.first_year)
+
+    has_missing_na = "NA" in column.cells and "na" in rules.missing
+    column = column.cleaned(rules)
+    cells = list(column.present.values())
+    if kind in (NUMBER, CATEGORY):
+        cautions.of_labelled_codes(column.name, cells, column.labels)
+    if kind == NUMBER and role == ANY:
+        cautions.of_leading_zeros(column.name, cells)
+    if kind == NUMBER:
+        readings = filter(None, map(column.reading, cells))
+        if column.is_duration or any(reading.unit == DAYS for reading in readings):
+            cautions.note(column.name, "holds times, which count in days: 6:00 is 0.25.")
+    if kind == CATEGORY:
+        rules = replace(rules, categories=_categories(column))
+        if has_missing_na:
+            cautions.of_na_among_codes(column.name, rules.categories)
+    return rules
+
+
+def with_options(rules: Rules, name: str, options: FileOptions, names: Collection[str]) -> Rules:
+    """Add what ``--keep``, ``--missing`` and ``--zero`` say of one of the named columns."""
+    kept, missing, zero_here, zero_everywhere = words_for(options, name, names)
+    missing = [word for word in rules.missing if word not in Words.of(kept)] + missing
+    zero = [*rules.zero, *zero_here]
+    if rules.kind == OUTCOME:
+        zero += zero_everywhere
+    elif rules.kind == NUMBER:  # A code for the outcome may be a value here.
+        zero += [w for w in zero_everywhere if not read_number(w) and w not in Words.of(missing)]
+    return replace(rules, missing=missing, zero=zero)
+
+
+def category_names(column: Column) -> dict[int, str]:
+    """Return each cell as a category. Codes that share a label are told apart."""
+    uses = Counter(column.labels.values())
+    names = {}
+    for place, cell in column.present.items():
+        name = label_of(cell, column.labels) or label(cell)
+        names[place] = f"{name} ({without_zeros(label(cell))})" if uses[name] > 1 else name
+    return names
+
+
+def _kind(column: Column) -> str:
+    """Return what most of a column's rows are, or most of its distinct cells."""
+    cells = column.present
+    counts = np.bincount(column.places, minlength=len(column.cells))
+
+    def are_most(places: list[int]) -> bool:
+        return 2 * counts[places].sum() >= counts[list(cells)].sum() or 2 * len(places) > len(cells)
+
+    if column.order:
+        return CATEGORY
+    if column.labels:  # Labels on a few codes, such as "80 or older", leave a column of numbers.
+        labels = [column.labels.get(label(cell), "") for cell in cells.values()]
+        of_values = [text for text in labels if not says_missing(text)]
+        if 2 * np.count_nonzero(of_values) > len(of_values):
+            return CATEGORY
+    if len(cells) >= _FEWEST_DATES and all(map(with_dashes, cells.values())):
+        cautions.note(column.name, f"was read as dates, such as {column.where(min(cells))}.")
+        return DATE
+    if are_most([place for place, cell in cells.items() if column.reading(cell)]):
+        return NUMBER
+    return DATE if are_most([place for place, cell in cells.items() if is_date(cell)]) else CATEGORY
+
+
+def _categories(column: Column) -> list[str]:
+    """Return one spelling of each category, in natural order or in that of their codes."""
+    if column.order:
+        return list(dict.fromkeys(column.order))
+    names = category_names(column)
+    rows = np.bincount(column.places)
+    counts: Counter[str] = Counter()
+    for place in sorted(names, key=lambda place: natural_key(label(column.cells[place]))):
+        counts[names[place]] += rows[place]
+    for are_words, done in (
+        (True, "Each such set was read as one"),
+        (False, "They are kept apart"),
+    ):
+        sets = [twins for twins in case_twins(counts) if all(map(is_word, twins)) == are_words]
+        if sets:
+            example = " and ".join(map(repr, sets[0][:2]))
+            note = f"has categories that differ only in case, such as {example}. {done}."
+            cautions.note(column.name, note)
+        if are_words:
+            for rarer in (text for twins in sets for text in twins[1:]):
+                del counts[rarer]
+    return list(counts)
