@@ -53,12 +53,13 @@ def expectation(sample: Sample, mean: float) -> str:
     zero, recorded = (
         np.average(each, weights=sample.weights) for each in (sample.y == 0, sample.y)
     )
-    return (
-        f"{sample.columns.outcome} is zero in {zero:.0%} of the {len(sample.y):,} rows"
-        f"{', by weight' * bool(sample.columns.weights)}. The copula model expects "
-        f"{_rounded(mean)} on average{', without censoring' * (sample.censored is not None)}; "
-        f"the recorded mean is {_rounded(float(recorded))}."
-    )
+    share = f"{sample.columns.outcome} is zero in {zero:.0%} of the {len(sample.y):,} rows"
+    if sample.columns.weights:
+        share += f" by weight, and in {np.mean(sample.y == 0):.0%} unweighted"
+    expected = f"The copula model expects {_rounded(mean)} on average"
+    if sample.censored is not None:
+        expected += ", without censoring"
+    return f"{share}. {expected}; the recorded mean is {_rounded(float(recorded))}."
 
 
 def largest_effects(

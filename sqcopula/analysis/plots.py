@@ -13,12 +13,14 @@ from scipy.special import ndtri
 from sqcopula.analysis.curves import Profile, shown_apart
 from sqcopula.analysis.sample import Sample
 from sqcopula.analysis.tables import MODELS, effect_heading, model_names
+from sqcopula.core.types import Floats
 from sqcopula.inference.validation import HeldOut
 from sqcopula.rendering.style import dots, legend, line, panels, round_ticks, wrap
 from sqcopula.rendering.tables import percent
 
 _STYLE = {model: index for index, model in enumerate(MODELS)}
 _MOST_LABELS = 30
+_BINS = 40
 
 
 def effect_figure(effects: pd.DataFrame, importance: pd.Series) -> Figure:
@@ -136,6 +138,17 @@ def _intervals(ax: Axes, model: str, curve: pd.DataFrame, name: str) -> None:
     ax.plot(x, curve["estimate"], **look, ms=4.5, label=name)
 
 
+def _bin_edges(x: Floats, low: float, high: float) -> Floats:
+    """Return equal bins. Of rounded values, each bin can hold equally many."""
+    distinct = np.unique(x)
+    step = np.diff(distinct).min()
+    steps = (distinct - distinct[0]) / step
+    if not np.allclose(steps, steps.round(), rtol=0, atol=1e-3):
+        return np.linspace(low, high, _BINS + 1)
+    width = step * np.ceil((high - low) / step / _BINS)
+    return np.arange(low - step / 2, high + width, width)
+
+
 def _where_data_lie(ax: Axes, profile: Profile, column: pd.Series, ceiling: float) -> None:
     """Add a strip of grey bars below the curves."""
     values: Any = profile.values
@@ -157,7 +170,7 @@ def _where_data_lie(ax: Axes, profile: Profile, column: pd.Series, ceiling: floa
             ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
         else:
             round_ticks(ax.xaxis)
-        counts, edges = np.histogram(column, 40, (values[0], values[-1]))
+        counts, edges = np.histogram(column, _bin_edges(np.asarray(column), values[0], values[-1]))
         centres, width = (edges[1:] + edges[:-1]) / 2, 0.9 * (edges[1] - edges[0])
         ax.set_xlim(values[0], values[-1])
     low, high = ax.get_ylim()

@@ -55,12 +55,16 @@ def _checks(page: Page, result: Analysis, workings: Workings, figures: Figures) 
     checks, sample = result.checks, workings.sample
     assert checks is not None
     count = checks["p_value"].count()
-    guide = (
-        "The copula model misses the data by more than chance in "
-        f"{checks['alarm'].sum() or 'none'} of {count:,} comparisons, allowing for their number. "
-        "Each row is predicted by a fit that has not seen it. A tenth of the rows should lie above "
-        "a 90% quantile, or fewer where that quantile is zero."
+    guide = f"The copula model fits in all {count:,} comparisons with the data."
+    if misses := checks["alarm"].sum():
+        guide = f"The copula model misses the data in {misses} of {count:,} comparisons."
+    guide += (
+        " A miss is a gap that chance does not explain, allowing for their number. Each row is "
+        "predicted by a fit that has not seen it. A tenth of the rows should lie above a 90% "
+        "quantile, or fewer where that quantile is zero."
     )
+    if sample.columns.weights:
+        guide += " All shares and means here are weighted."
     guide += " A censored outcome counts as a draw above its limit from the model." * (
         sample.censored is not None
     )
@@ -87,13 +91,14 @@ def _effects(page: Page, result: Analysis, workings: Workings, figures: Figures)
     )
     caption = "The effects" + ", with 95% intervals" * bool(workings.refits)
     page.figure("effects", figures["effects"], f"{caption}.")
-    page.table(workings.effect_table, folded=True)
+    page.table(workings.effect_table)
     caption = "Importance: how much the error on held-out rows rises when a covariate is shuffled."
     page.figure("importance", figures["importance"], caption)
 
 
 def _models(page: Page, result: Analysis, workings: Workings, figures: Figures) -> None:
     sample = workings.sample
+    assert result.comparison is not None
     names = tables.model_names(sample)
     guide = (
         "The two-part copula model and ZILQR (zero-inflated linear quantile regression) first "
@@ -114,12 +119,16 @@ def _models(page: Page, result: Analysis, workings: Workings, figures: Figures) 
         )
     page.section("Which model", guide)
     page.table(tables.comparison_table(result.comparison, names))
+    losses = result.comparison.set_index("model")
+    ours = losses.loc["copula"]
     for model, covariates in disagreements(result.curves):
-        page.text(
-            f"{names[model]} and the copula model disagree beyond their bands along "
-            f"{', '.join(covariates)}. They cannot both be right there: prefer the lower error.",
-            warning=True,
+        text = (
+            f"{names[model]} gives other curves than the copula model along {listed(covariates)}."
         )
+        is_better = losses.loc[model, "gap"] == 0 and ours["gap"] > 2 * ours["gap_se"]
+        if is_better:
+            text += " It also predicts better, so treat the copula model's curves with caution."
+        page.text(text, warning=is_better)
     page.table(tables.score_table(result.scores, names), folded=True)
     caption = "Points near the line mean that predicted chances come true as often as stated."
     page.figure("calibration", figures["calibration"], caption)

@@ -31,7 +31,7 @@ class Analysis:
     rows : int
         The number of rows used.
     zero_share : float
-        The share of them whose outcome is zero.
+        The unweighted share of them whose outcome is zero.
     left_out : dict
         The number of other rows, by reason.
     notes : list of str
@@ -114,6 +114,8 @@ class Analysis:
 
     def _account(self) -> list[str]:
         account = [f"{self.rows:,} rows used, {self.zero_share:.1%} of them zero."]
+        if self._workings and self._workings.sample.columns.weights:
+            account[0] += " That share is unweighted; all others are weighted."
         account += [f"Left out because {why}: {count:,}." for why, count in self.left_out.items()]
         return account + [f"Note: {note}" for note in self.notes]
 

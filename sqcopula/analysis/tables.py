@@ -64,7 +64,14 @@ def column_table(sample: Sample) -> Table:
 
 def row_table(sample: Sample, facts: Mapping[str, Any]) -> Table:
     """Return the account of the rows, and the settings."""
-    rows = {"Rows used": f"{len(sample.y):,}", "Share of zeros": f"{np.mean(sample.y == 0):.1%}"}
+    rows = {"Rows used": f"{len(sample.y):,}"}
+    if sample.columns.weights:
+        rows["Share of zeros, unweighted"] = f"{np.mean(sample.y == 0):.1%}"
+        rows["Share of zeros, weighted"] = (
+            f"{np.average(sample.y == 0, weights=sample.weights):.1%}"
+        )
+    else:
+        rows["Share of zeros"] = f"{np.mean(sample.y == 0):.1%}"
     rows["Rows left out"] = f"{sum(sample.left_out.values()):,}"
     rows |= {f"… because {why}": f"{count:,}" for why, count in sample.left_out.items()}
     cells = [[key, str(value)] for key, value in (rows | dict(facts)).items() if value != ""]

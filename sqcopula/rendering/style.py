@@ -126,7 +126,11 @@ def legend(figure: Figure) -> None:
 
 def wrap(text: str, width: int, lines: int = 3) -> str:
     """Break a label into lines, and cut it if it is still too long."""
-    return textwrap.fill(text, width, max_lines=lines, placeholder="…", break_on_hyphens=False)
+    pieces = textwrap.wrap(text, width, break_on_hyphens=False)
+    if len(pieces) > lines:
+        rest = " ".join(pieces[lines - 1 :])
+        pieces[lines - 1 :] = [f"{rest[: width - 1].rstrip()}…"]
+    return "\n".join(pieces)
 
 
 def render(figure: Figure, kinds: tuple[str, ...] = ("png", "pdf")) -> dict[str, bytes]:
