@@ -20,6 +20,7 @@ from pyarrow import parquet
 from sqcopula import FileOptions, InputError, load_health_spending
 from sqcopula.analysis.sample import Columns, load_sample
 from sqcopula.reading import limits
+from sqcopula.rendering.style import wrap
 
 CASES = Path(__file__).with_name("cases")
 BASE = pd.read_csv(CASES / "base.csv")
@@ -255,3 +256,96 @@ def test_too_many_rows_are_refused_before_they_are_read(monkeypatch):
     monkeypatch.delattr("sqcopula.reading.formats.delimited.take_columns")
     with pytest.raises(InputError, match="more than 59 rows"):
         load("base.csv")
+
+
+def test_a_format_is_known_by_its_whole_name():
+    sample, _ = load("own_formats.xpt")
+    assert sample.y.mean() == pytest.approx(531.88, abs=0.005)
+    assert sample.X["age"].tolist() == BASE["age"].tolist()
+
+
+def test_a_duration_gets_a_note_on_its_unit(write):
+    frame = BASE[["paid"]].assign(wait=3600.0)
+    file = saved(write, frame, pyreadstat.write_xport, variable_format={"wait": "HOUR8"})
+    assert "count in days" in load(file, "wait")[1]
+
+
+def test_a_row_with_a_long_category_and_a_blank_is_data():
+    assert size(load("blank_zero.csv", "region", blank_as_zero=True)[0]) == (60, 24)
+
+
+def test_a_short_row_with_a_known_value_is_refused(write):
+    text = (CASES / "blank_zero.csv").read_text().replace("Wales,\n", "Wales\n", 1)
+    with pytest.raises(InputError, match="row 2 has 1"):
+        load(write(text), "region")
+
+
+@pytest.mark.parametrize("word", [">5000", "unknown"])
+def test_a_word_in_the_first_row_is_an_error_as_in_any_other(word, write):
+    text = (CASES / "limit_in_first_row.csv").read_text().replace(">5000", word)
+    with pytest.raises(InputError, match=f"'{word}' in row 2"):
+        load(write(text), "region")
+
+
+@pytest.mark.parametrize(
+    ("text", "date"),
+    [
+        ("Jan-23", "2023-01-01"),
+        ("2015Q2", "2015-04-01"),
+        ("Q4 2015", "2015-10-01"),
+        ("2015m3", "2015-03-01"),
+        ("9999-12-31", "9999-12-31"),
+    ],
+)
+def test_months_and_quarters_are_a_time_axis(text, date):
+    assert load(BASE.assign(month=text), "month")[0].X["month"][0] == pd.Timestamp(date)
+
+
+def test_a_word_that_begins_like_a_month_is_a_category():
+    assert load(BASE.assign(team="Marketing-2023"), "team")[0].X["team"][0] == "Marketing-2023"
+    assert load("month_names.csv", "month")[0].X["month"][1] == pd.Timestamp("2023-02-01")
+
+
+def test_a_closing_line_is_left_out_with_a_note():
+    sample, notes = load("end_data.csv")
+    assert size(sample) == (60, 24)
+    assert "Row 64 was left out" in notes
+
+
+def test_a_year_can_be_a_heading():
+    sample = load_sample(CASES / "year_headers.xlsx", Columns("2024", ["age"]), FileOptions())
+    assert size(sample) == (60, 24)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ((CASES / "html_as.xls").read_bytes(), "HTML"),
+        (b"<?xml version='1.0'?>\n<data><row><paid>1</paid></row></data>", "XML"),
+        (BASE.to_json(orient="split"), "JSON"),
+        (BASE.to_json(orient="records", indent=1), "JSON"),
+        (TEXT.replace(b"P001", b"P\x001"), "NUL byte in line 3"),
+    ],
+    ids=lambda value: value if len(value) < 20 else "file",
+)
+def test_another_format_is_named(content, cause, write):
+    with pytest.raises(InputError, match=cause):
+        load(write(content))
+
+
+def test_long_labels_show_their_beginnings():
+    assert wrap("Krankenhausbehandlung", 18, 1) == "Krankenhausbehand…"
+
+
+def test_too_many_cells_are_refused_before_they_are_read(monkeypatch):
+    monkeypatch.setattr(limits, "MOST_CELLS", 119)
+    monkeypatch.delattr("sqcopula.reading.formats.delimited.take_columns")
+    with pytest.raises(InputError, match="more than 119 cells"):
+        load("base.csv")
+
+
+def test_too_many_categories_are_refused_from_some_rows(monkeypatch):
+    monkeypatch.delattr("sqcopula.reading.table.drop_totals")
+    frame = pd.DataFrame({"paid": 1.0, "name": [f"n{k}" for k in range(6000)]})
+    with pytest.raises(InputError, match="'name' has at least 5,000 categories"):
+        load(frame, "name")
