@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 from real_data import LEVELS, data_sets, held_out_loss
+from scipy.stats import gmean
 
 from sqcopula import TwoPartCopulaRegressor
 from sqcopula.model.default import DEFAULT_STEPS
@@ -60,5 +61,6 @@ if __name__ == "__main__":
     losses = np.array(Parallel(-1, batch_size=1)(tasks.values()))
     table = pd.DataFrame(losses[:, 1:] / losses[:, :1], index, REMOVED[1:])
     table.to_csv("results/experiments/ablation.csv", float_format="%.4f")
-    print("Geometric mean", np.exp(np.log(table).groupby("kind").mean()).round(4), sep="\n")
-    print("Largest", table.groupby("kind").max().round(3), sep="\n")
+    for kind, ratios in table.groupby("kind"):
+        print(kind, ratios.agg([gmean, "median", "min", "max"]).round(3), sep="\n")
+        print("Better without the step:", (ratios < 1).sum().to_dict())

@@ -12,6 +12,7 @@ import pandas as pd
 import peers
 from joblib import Memory, Parallel, delayed
 from real_data import LEVELS, data_sets, held_out_loss
+from scipy.stats import gmean
 
 from sqcopula import TwoPartCopulaRegressor
 
@@ -36,5 +37,7 @@ if __name__ == "__main__":
     table = pd.DataFrame(scores, pd.MultiIndex.from_tuples(sets, names=["group", "data"]))
     ratios = table["ratio_to_best_peer"] = table["copula"] / table[peers.PEERS].min(axis=1)
     table.to_csv("results/experiments/accuracy.csv", float_format="%.5g")
-    print(table.to_string(), np.exp(np.log(ratios).groupby("group").mean()), sep="\n")
-    print(f"All: {np.exp(np.log(ratios).mean()):.4f}, median {ratios.median():.4f}")
+    print(table.to_string())
+    by_peer = table[peers.PEERS].rdiv(table["copula"], axis=0).assign(best_peer=ratios)
+    print(pd.DataFrame({"geometric mean": by_peer.apply(gmean), "median": by_peer.median()}))
+    print(ratios.groupby("group").agg([gmean, "median", "min", "max"]))

@@ -56,11 +56,14 @@ class Refits:
     def margin(self, confidence: float) -> Floats:
         """Return half the width of a pointwise interval: for the spread, and for bias.
 
-        Near the jump most refits are exactly zero, and the others reach further than t says.
+        Near the jump most refits are exactly zero, and the others reach further than t says. The
+        bias is known only as well as a mean of the refits is, so its own error is added.
         """
         student = stdtrit(self.freedom, (1 + confidence) / 2) * self.standard_error
         reach = np.quantile(np.abs(self.deviations), confidence, axis=0)
-        return np.maximum(student, reach) + np.abs(self.deviations.mean(axis=0))
+        shift = np.abs(self.deviations.mean(axis=0))
+        error_of_shift = self.standard_error / np.sqrt(len(self.deviations))
+        return np.maximum(student, reach) + shift + error_of_shift
 
     def simultaneous_margin(self, confidence: float) -> Floats:
         """Return half the width of a band that holds for all rows of a column at once.

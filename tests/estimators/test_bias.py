@@ -8,6 +8,7 @@ from scipy.special import expit
 from sqcopula import FitWarning
 from sqcopula import TwoPartCopulaRegressor as Model
 from sqcopula.model.steps.basis import pairs_for_products
+from sqcopula.study.designs.covariates import CovariateDesign
 
 pytestmark = pytest.mark.filterwarnings("ignore::sqcopula.FitWarning")
 
@@ -152,3 +153,12 @@ def test_the_summary_says_which_model_it_is(arguments, models, rng):
     X = rng.normal(size=(100, 1))
     summary = Model(**arguments).fit(X, draw(rng, 0.6, np.exp(X[:, 0]))).summary()
     assert set(summary["model"]) == models
+
+
+def test_a_rare_flag_gets_no_wild_spread():
+    design = CovariateDesign(shape="rare")
+    new = design.sample(100, np.random.default_rng(0))[0]
+    new[:, 2] = 1
+    model = Model().fit(*design.sample(200, np.random.default_rng(445)))
+    truth = design.quantile(new, np.array([0.9]))
+    assert model.predict(new, quantiles=0.9).mean() < 5 * truth.mean()

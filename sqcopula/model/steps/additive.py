@@ -24,11 +24,16 @@ _FOR_SCALE = {INTERCEPT: 1.0}
 
 @dataclass(frozen=True)
 class AdditiveCorrection:
-    """The fitted step: a column of coefficients for the location, and one for the log scale."""
+    """The fitted step: a column of coefficients for the location, and one for the log scale.
+
+    No new row's log scale leaves the range of the fitted rows'. A rare flag's products with the
+    other covariates would otherwise give it a wild spread.
+    """
 
     basis: Basis
     coefficients: Floats
     freedom: float
+    log_scale_range: tuple[float, float] = (-np.inf, np.inf)
 
     def to_residual(self, scores: Floats, covariates: Covariates) -> Floats:
         """Standardise."""
@@ -46,7 +51,7 @@ class AdditiveCorrection:
 
     def _moments(self, covariates: Covariates) -> tuple[Floats, Floats]:
         predictors = self.basis.design(covariates) @ self.coefficients
-        return predictors[:, :1], np.exp(predictors[:, 1:])
+        return predictors[:, :1], np.exp(np.clip(predictors[:, 1:], *self.log_scale_range))
 
 
 def add_additive(training: Training) -> Training:
@@ -77,6 +82,8 @@ def add_additive(training: Training) -> Training:
         if response.above is None:
             log_scale.step(of_log_scale, longest=1.0)
     coefficients = np.column_stack([location.coefficients, log_scale.coefficients])
-    step = AdditiveCorrection(basis, coefficients, location.freedom + log_scale.freedom)
+    freedom = location.freedom + log_scale.freedom
+    log_scale_range = log_scale.predictor.min(), log_scale.predictor.max()
+    step = AdditiveCorrection(basis, coefficients, freedom, log_scale_range)
     residuals = (training.residual.v - location.predictor) / np.exp(log_scale.predictor)
     return training.with_step(step, residuals)
