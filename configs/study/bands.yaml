@@ -1,16 +1,20 @@
-# Do 95% bands and effect intervals cover, at the default number of refits?
+# Do 95% intervals for effects and bands for curves cover, at the default number of refits?
 sweeps:
   - dgp=gc dgp.conditioning=positive p0=0.2 grid.weights=density levels=[0.7,0.9] replications=200
-    estimators=[default] measures=[bands,effect] measures.bands.above_jump=0.02
-  - dgp=linear levels=[0.7,0.9] replications=200 estimators=[zilqr] measures=[bands]
-    measures.bands.above_jump=0.02
-  - dgp=censored,panel p0=0.3 levels=[0.6,0.8] replications=200 estimators=[default]
-    measures=[bands]
+    estimators=[default] measures=[effect]
   - dgp=weak,spread,rare levels=[0.7,0.9] replications=200 estimators=[default]
-    measures=[bands,effect] measures.effect={covariate:2,values:[0,1]}
-  - dgp=curved,interaction levels=[0.7,0.9] replications=200 estimators=[default]
-    measures=[bands,effect]
+    measures=[effect] measures.effect={covariate:2,values:[0,1]}
+  - dgp=curved,interaction levels=[0.7,0.9] replications=200 estimators=[default] measures=[effect]
   - dgp=confounded n=500 levels=[0.7,0.9] replications=200 estimators=[default]
     measures=[effect] measures.effect.values=[0,1]
   - dgp=randomised n=300 levels=[0.7,0.9] replications=200 estimators=[default]
     measures=[effect] measures.effect.values=[0,1]
+  # A band is tried at 101 points in each sample, so it needs fewer samples.
+  - dgp=gc dgp.conditioning=positive p0=0.2 grid.weights=density levels=[0.7,0.9] replications=100
+    estimators=[default] measures=[bands] measures.bands.above_jump=0.02
+  - dgp=linear levels=[0.7,0.9] replications=100 estimators=[zilqr] measures=[bands]
+    measures.bands.above_jump=0.02
+  - dgp=censored,panel p0=0.3 levels=[0.6,0.8] replications=100 estimators=[default]
+    measures=[bands]
+  - dgp=weak,spread,rare,curved,interaction levels=[0.7,0.9] replications=100 estimators=[default]
+    measures=[bands]
