@@ -5,7 +5,6 @@ import sys
 from collections.abc import Collection
 from difflib import get_close_matches
 from numbers import Integral, Real
-from typing import Any
 
 
 class InputError(ValueError):
@@ -34,16 +33,18 @@ def suggest(name: str, known: Collection[str]) -> str:
     if close:
         return f"Did you mean {close[0]!r}?"
     listed = ", ".join(option[:40] for option in list(known)[:30])
-    return f"Choose from: {listed}{', ...' if len(known) > 30 else '.'}"
+    if len(known) > 30:
+        return f"Choose from: {listed}, ..."
+    return f"Choose from: {listed}."
 
 
-def require_choice(setting: str, value: Any, choices: Collection[str]) -> None:
+def require_choice(setting: str, value: object, choices: Collection[str]) -> None:
     """Raise `InputError` unless the value is one of the choices."""
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{setting}={value} is unknown. {suggest(str(value), choices)}")
 
 
-def require_between(setting: str, value: Any, low: float, high: float = math.inf) -> None:
+def require_between(setting: str, value: object, low: float, high: float = math.inf) -> None:
     """Raise `InputError` unless the value is a number strictly between the bounds."""
     if (
         isinstance(value, bool)
@@ -54,7 +55,7 @@ def require_between(setting: str, value: Any, low: float, high: float = math.inf
         raise InputError(f"{setting}={value} is not allowed: give a number {span}.")
 
 
-def require_integer(setting: str, value: Any, low: int, high: float = math.inf) -> None:
+def require_integer(setting: str, value: object, low: int, high: float = math.inf) -> None:
     """Raise `InputError` unless the value is a whole number within the bounds."""
     if (
         isinstance(value, bool)

@@ -28,7 +28,8 @@ class Bins:
 
     def gather(self, amounts: Floats) -> Floats:
         """Share each row's amount between its two nodes, and add up."""
-        upper, size = amounts * self.fraction, len(self.nodes)
+        upper = amounts * self.fraction
+        size = len(self.nodes)
         lower = np.bincount(self.index, amounts - upper, size)
         return np.add(lower, np.bincount(self.index + 1, upper, size), dtype=float)
 
@@ -40,7 +41,8 @@ class Bins:
 def cross_counts(rows: Bins, columns: Bins, weights: Floats) -> Floats:
     """Share each weight among the four nodes around its pair of values, and add up."""
     width = len(columns.nodes)
-    cell, counts = rows.index * width + columns.index, np.zeros(len(rows.nodes) * width)
+    cell = rows.index * width + columns.index
+    counts = np.zeros(len(rows.nodes) * width)
     lower = weights * rows.fraction
     for offset, part in ((0, weights - lower), (width, lower)):
         right = part * columns.fraction

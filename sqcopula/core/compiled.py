@@ -2,20 +2,28 @@
 
 import inspect
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import update_wrapper
 from pathlib import Path
+from types import ModuleType
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
+from numba.core.dispatcher import Dispatcher
+from numba.core.event import Event, Listener, install_listener
+from numba.core.types import Type
 
 from sqcopula.errors import say
 
-FLOAT, INTEGER = numba.float64, numba.intp
-FLOATS, INTEGERS, MATRIX = numba.float64[::1], numba.intp[::1], numba.float64[:, ::1]
+FLOAT = numba.float64
+INTEGER = numba.intp
+FLOATS = numba.float64[::1]
+INTEGERS = numba.intp[::1]
+MATRIX = numba.float64[:, ::1]
 #: Arrays that are only read, and may be views of any layout.
-VIEW, VIEW_2D = (numba.types.Array(FLOAT, size, "A", readonly=True) for size in (1, 2))
+VIEW = numba.types.Array(FLOAT, 1, "A", readonly=True)
+VIEW_2D = numba.types.Array(FLOAT, 2, "A", readonly=True)
 TABLE = numba.types.Array(FLOAT, 2, "C", readonly=True)
 INTEGER_TABLE = numba.types.Array(INTEGER, 2, "C", readonly=True)
 INTEGER_VIEW = numba.types.Array(INTEGER, 1, "A", readonly=True)
@@ -33,22 +41,24 @@ class _Kernel:
 
     announced = False
 
-    def __init__(self, function: Callable[..., Any], types: tuple[Any, ...]) -> None:
+    def __init__(self, function: Callable[..., Any], types: tuple[Type, ...]) -> None:
         update_wrapper(self, function)
-        self._function, self._types = function, types
-        self._compiled: Any = None
+        self._function = function
+        self._types = types
+        self._compiled: Dispatcher | None = None
 
-    def __call__(self, *arguments: Any) -> Any:
-        return (self._compiled or self.load())(*arguments)
+    def __call__(self, *arguments: object, **named: object) -> object:
+        compiled = self._compiled or self.load()
+        return compiled(*arguments, **named)
 
-    def load(self) -> Any:
+    def load(self) -> Dispatcher:
         if self._compiled is None:
-            with numba.core.event.install_listener("numba:compile", _Announcer()):
+            with install_listener("numba:compile", _Announcer()):
                 self._compiled = self._cached() or self._cached(anew=True) or self._uncached()
             self._compiled.disable_compile()
         return self._compiled
 
-    def _cached(self, *, anew: bool = False) -> Any:
+    def _cached(self, *, anew: bool = False) -> Dispatcher | None:
         """Return the function by way of the cache on disk, or None if that cannot be read."""
         compiled = None
         with suppress(Exception):  # A damaged file can raise anything; so can a full disk.
@@ -58,34 +68,37 @@ class _Kernel:
             compiled.compile(self._types)
         return compiled if compiled and compiled.signatures else None
 
-    def _uncached(self) -> Any:
+    def _uncached(self) -> Dispatcher:
         compiled = _njit(self._function, **_OUTER)
         compiled.compile(self._types)
         return compiled
 
 
-class _Announcer(numba.core.event.Listener):
-    def on_start(self, event: Any) -> None:
+class _Announcer(Listener):
+    def on_start(self, event: Event) -> None:
         if not _Kernel.announced:
             _Kernel.announced = True
             say("compiling its inner loops. This takes some seconds, once after installing.")
 
-    def on_end(self, event: Any) -> None:
+    def on_end(self, event: Event) -> None:
         pass
 
 
-def kernel(*types: Any, uses: Any = ()) -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
+def kernel(
+    *types: Type, uses: Sequence[ModuleType] = ()
+) -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
     """Compile a function that Python calls with arguments of these types.
 
-    ``uses`` holds the modules or functions of other files that it calls.
+    ``uses`` holds the other modules whose functions it calls.
     """
 
     def wrap(function: Callable[_P, _R]) -> Callable[_P, _R]:
         if uses:  # numba's cache watches one file, but it goes by this name.
-            sources = b"".join(Path(inspect.getfile(each)).read_bytes() for each in uses)
+            sources = b"".join(Path(inspect.getfile(used)).read_bytes() for used in uses)
             function.__qualname__ += f"_{zlib.crc32(sources):x}"
-        _kernels.append(_Kernel(function, types))
-        return cast(Callable[_P, _R], _kernels[-1])
+        wrapped = _Kernel(function, types)
+        _kernels.append(wrapped)
+        return cast(Callable[_P, _R], wrapped)
 
     return wrap
 
@@ -107,5 +120,5 @@ def inlined(function: Callable[_P, _R]) -> Callable[_P, _R]:
 
 def load_kernels() -> None:
     """Make all imported kernels ready, so that workers do not each compile them."""
-    for each in _kernels:
-        each.load()
+    for imported in _kernels:
+        imported.load()

@@ -26,10 +26,11 @@ _T = TypeVar("_T")
 _ALONE = threading.RLock()
 
 
-def check_n_jobs(n_jobs: Any, setting: str = "n_jobs") -> None:
+def check_n_jobs(n_jobs: object, setting: str = "n_jobs") -> None:
     """Raise `InputError` unless this is a number of workers, -1 for all cores, or None for one."""
-    whole = isinstance(n_jobs, int | Integral) and not isinstance(n_jobs, bool)
-    if n_jobs is not None and not (whole and (n_jobs == -1 or 1 <= int(n_jobs) <= _MOST_WORKERS)):
+    is_whole = isinstance(n_jobs, Integral) and not isinstance(n_jobs, bool)
+    is_allowed = is_whole and (n_jobs == -1 or n_jobs in range(1, _MOST_WORKERS + 1))
+    if n_jobs is not None and not is_allowed:
         raise InputError(
             f"{setting}={n_jobs} is not allowed: give 1 to {_MOST_WORKERS}, or -1 for all cores."
         )
@@ -89,7 +90,11 @@ def one_thread() -> Iterator[None]:
 @contextmanager
 def progress_bar(label: str, total: int, show: bool) -> Iterator[Callable[[int], None]]:
     """Show progress and the time left on standard error; gives the function that advances it."""
-    columns: Any = (*progress.Progress.get_default_columns(), "left", progress.MofNCompleteColumn())
+    columns = [
+        *progress.Progress.get_default_columns(),
+        progress.TextColumn("left"),
+        progress.MofNCompleteColumn(),
+    ]
     console = Console(stderr=True)
     hidden = not (show and total)
     with progress.Progress(

@@ -21,8 +21,9 @@ def effective_weights(weights: Floats) -> Floats:
 def row_codes(table: Floats) -> Integers:
     """Return a number for each row, which equal rows share."""
     order = np.lexsort(table.T)
-    starts = np.append(False, (table[order[1:]] != table[order[:-1]]).any(axis=1))
-    return starts.cumsum()[order.argsort()]
+    differs_from_last = (table[order[1:]] != table[order[:-1]]).any(axis=1)
+    sorted_codes = np.append(0, differs_from_last.cumsum())
+    return sorted_codes[order.argsort()]
 
 
 def is_modest(values: Floats, limit: float) -> bool:
@@ -32,7 +33,9 @@ def is_modest(values: Floats, limit: float) -> bool:
 
 def shuffled_ties(y: Floats) -> Integers:
     """Return the order of a sorted outcome, with its ties in one fixed, random order."""
-    return np.lexsort((_draws(1 << len(y).bit_length())[: len(y)], y))
+    power_of_two = 2 ** len(y).bit_length()  # Samples of about one size share their draws.
+    tie_breakers = _draws(power_of_two)[: len(y)]
+    return np.lexsort((tie_breakers, y))
 
 
 @lru_cache(4)
