@@ -22,17 +22,28 @@ def fit_logistic(X: Floats, positive: Booleans, weights: Floats) -> Logistic:
     """Maximise the likelihood by Newton's method with step halving."""
     design, back = orthonormal_design(X)
     beta, step, settled = _newton(design, 2.0 * positive - 1, weights)
-    return Logistic((beta + step) @ back) if settled else Logistic(beta @ back, step @ back)
+    if settled:
+        return Logistic((beta + step) @ back)
+    return Logistic(beta @ back, runaway=step @ back)
 
 
 @kernel(MATRIX, VIEW, VIEW)
 def _newton(design: Floats, signs: Floats, weights: Floats) -> tuple[Floats, Floats, bool]:
     """Return the coefficients, the next step, and whether that is too small to matter."""
-    p, ones, zeros = design.shape[1], 0.0, 0.0
+    p = design.shape[1]
+    ones = 0.0
+    zeros = 0.0
     for i in range(len(design)):
-        ones, zeros = ones + weights[i] * (signs[i] > 0), zeros + weights[i] * (signs[i] < 0)
-    beta, step, system = np.zeros(p), np.zeros(p), np.zeros((p, p + 1))
-    beta[0], loss, steps = math.log(ones / zeros), np.inf, 0
+        if signs[i] > 0:
+            ones += weights[i]
+        else:
+            zeros += weights[i]
+    beta = np.zeros(p)
+    step = np.zeros(p)
+    system = np.zeros((p, p + 1))
+    beta[0] = math.log(ones / zeros)
+    loss = np.inf
+    steps = 0
     for _ in range(500):
         if steps == 25:
             break
@@ -43,7 +54,8 @@ def _newton(design: Floats, signs: Floats, weights: Floats) -> tuple[Floats, Flo
             continue
         for j in range(p):
             beta[j] += step[j]
-        loss, steps = trial, steps + 1
+        loss = trial
+        steps += 1
         if _solve(system, step) < 1e-5:  # Newton's next step would be about its square.
             return beta, step, True
     return beta, step, False
@@ -59,11 +71,12 @@ def _linearise(
     system: Floats,
 ) -> float:
     """Return the loss after a step; set the Hessian's upper half, and minus the gradient."""
-    p, loss = len(beta), 0.0
+    p = len(beta)
+    loss = 0.0
     for j in range(p):
-        for k in range(j, p):
-            system[j, k] = (j == k) * 1e-13 * len(design)
-        system[j, p] = 0.0
+        for k in range(j, p + 1):
+            system[j, k] = 0.0
+        system[j, j] = 1e-13 * len(design)  # Keeps the system solvable under separation.
     for i in range(len(design)):
         index = 0.0
         for j in range(p):
@@ -71,17 +84,18 @@ def _linearise(
         miss = 1 / (1 + math.exp(signs[i] * index))  # The probability given to what did not happen.
         loss -= weights[i] * math.log(max(1 - miss, 1e-16))
         for j in range(p):
-            pull = weights[i] * miss * design[i, j]
-            system[j, p] += pull * signs[i]
+            score = weights[i] * miss * design[i, j]
+            system[j, p] += score * signs[i]
             for k in range(j, p):
-                system[j, k] += pull * (1 - miss) * design[i, k]
+                system[j, k] += score * (1 - miss) * design[i, k]
     return loss
 
 
 @helper
 def _solve(system: Floats, step: Floats) -> float:
     """Set the step by Gaussian elimination of the symmetric system; return its largest entry."""
-    p, largest = len(step), 0.0
+    p = len(step)
+    largest = 0.0
     for j in range(p):
         for i in range(j + 1, p):
             for k in range(i, p + 1):

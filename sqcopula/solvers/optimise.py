@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 _GOLDEN = (3 - math.sqrt(5)) / 2
 _ROUNDING = math.sqrt(2.2e-16)
-_LEAPS = 3 + 12  # Values that parabolas alone may ask for.
+_MOST_VALUES = 15  # Of the function, before Brent's method takes over.
 
 
 def maximise(
@@ -15,7 +14,7 @@ def maximise(
     high: float,
     start: float,
     tolerance: float = 1e-4,
-    data: Any = (),
+    data: tuple[object, ...] = (),
 ) -> tuple[float, float]:
     """Return where ``function(x, *data)``, which has one peak, is largest, and its value there.
 
@@ -24,16 +23,20 @@ def maximise(
     The released tables rest on these very steps, to a ten-thousandth.
     """
     start = min(max(start, low + 0.15), high - 0.15)
-    a = b = c = x = start  # The three best points, and the next.
-    fa = fb = fc = -math.inf
-    for count in range(1, _LEAPS):
+    x = start  # The next point to try.
+    a = b = c = start  # The three best points so far, the best first.
+    fa = fb = fc = -math.inf  # The function's values there.
+    for count in range(1, _MOST_VALUES):
         fx = function(x, *data)
         if fx >= fa:
-            a, fa, b, fb, c, fc = x, fx, a, fa, b, fb
+            a, b, c = x, a, b
+            fa, fb, fc = fx, fa, fb
         elif fx >= fb:
-            b, fb, c, fc = x, fx, b, fb
+            b, c = x, b
+            fb, fc = fx, fb
         elif fx >= fc:
-            c, fc = x, fx
+            c = x
+            fc = fx
         elif count > 3:
             break
         if count < 3:
@@ -53,17 +56,21 @@ def maximise(
         if x in (a, b, c):
             break
 
+    # Brent's method.
     a = b = c = low + _GOLDEN * (high - low)
     fa = fb = fc = function(a, *data)
     step = earlier = 0.0
     for _ in range(500):
-        middle, least = (low + high) / 2, _ROUNDING * abs(a) + tolerance / 30
+        middle = (low + high) / 2
+        least = _ROUNDING * abs(a) + tolerance / 30
         if abs(a - middle) <= 2 * least - (high - low) / 2:
             break
-        r, q = (a - b) * (fc - fa), (a - c) * (fb - fa)
+        r = (a - b) * (fc - fa)
+        q = (a - c) * (fb - fa)
         leap = ((a - b) * r - (a - c) * q) / (2 * (q - r)) if q != r else math.inf
         if abs(earlier) > least and abs(leap) < abs(earlier) / 2 and low < a + leap < high:
-            earlier, step = step, leap
+            earlier = step
+            step = leap
             if min(a + leap - low, high - a - leap) < 2 * least:
                 step = math.copysign(least, middle - a)
         else:
@@ -72,12 +79,21 @@ def maximise(
         x = a + math.copysign(max(abs(step), least), step)
         fx = function(x, *data)
         if fx >= fa:
-            low, high = (a, high) if x >= a else (low, a)
-            a, fa, b, fb, c, fc = x, fx, a, fa, b, fb
+            if x >= a:
+                low = a
+            else:
+                high = a
+            a, b, c = x, a, b
+            fa, fb, fc = fx, fa, fb
         else:
-            low, high = (x, high) if x < a else (low, x)
+            if x < a:
+                low = x
+            else:
+                high = x
             if fx >= fb or b == a:
-                b, fb, c, fc = x, fx, b, fb
+                b, c = x, b
+                fb, fc = fx, fb
             elif fx >= fc or c in (a, b):
-                c, fc = x, fx
+                c = x
+                fc = fx
     return a, fa

@@ -21,20 +21,24 @@ def orthonormal_design(X: Floats) -> tuple[Floats, Floats]:
     A column that is constant, or a combination of those before it, gets the coefficient 0.
     """
     rows, columns = X.shape
-    design, back, kept = np.ones((columns + 1, rows)), np.eye(columns + 1), 1
+    design = np.ones((columns + 1, rows))
+    back = np.eye(columns + 1)
+    kept = 1
     for j, column in enumerate(X.T, start=1):  # Gram and Schmidt's method.
         centre = column.sum() / rows
-        residual, coefficients = column - centre, back[j] - centre * back[0]
-        spread = size = math.sqrt(residual @ residual / rows)
+        residual = column - centre
+        coefficients = back[j] - centre * back[0]
+        spread = math.sqrt(residual @ residual / rows)
+        size = spread
         if kept > 1:
             overlaps = design[1:kept] @ residual / rows
-            residual, coefficients = (
-                residual - overlaps @ design[1:kept],
-                coefficients - overlaps @ back[1:kept],
-            )
+            residual = residual - overlaps @ design[1:kept]
+            coefficients = coefficients - overlaps @ back[1:kept]
             size = math.sqrt(residual @ residual / rows)
         if size > 1e-7 * spread + 1e-13 * abs(centre):
-            design[kept], back[kept], kept = residual / size, coefficients / size, kept + 1
+            design[kept] = residual / size
+            back[kept] = coefficients / size
+            kept += 1
     return np.ascontiguousarray(design[:kept].T), back[:kept]
 
 
@@ -66,7 +70,7 @@ class QuantileProcess:
         size = np.abs(y)
         count = np.count_nonzero(size)
         typical = np.sort(size)[rows - count + count // 2] if count else 1.0
-        nudged = y + 1e-9 * (size + typical) * _jitter(1 << rows.bit_length())[:rows]
+        nudged = y + 1e-9 * (size + typical) * _jitter(2 ** rows.bit_length())[:rows]
         times, path = solve(design, nudged, weights, y, window_sizes(rows, columns))
         if times[-1] < 1 - 1e-6:
             raise ArithmeticError(
@@ -93,7 +97,8 @@ class QuantileProcess:
 
     def rearranged(self, X: Floats, levels: Floats, floor: float) -> Floats:
         """Like `predict`, but sort each row's curve first (Chernozhukov et al. 2010)."""
-        grid, size = self.at(_REARRANGE_LEVELS), len(_REARRANGE_LEVELS)
+        grid = self.at(_REARRANGE_LEVELS)
+        size = len(_REARRANGE_LEVELS)
         position = np.broadcast_to(
             np.clip(levels * size - 0.5, 0, size - 1), (len(X), levels.shape[-1])
         )
@@ -104,7 +109,8 @@ class QuantileProcess:
             curves = grid[:, 0] + X[rows] @ grid[:, 1:].T
             curves[np.abs(curves) < self.noise[self._steps(_REARRANGE_LEVELS)]] = 0
             curves.sort(axis=1)
-            low, high = (np.take_along_axis(curves, index[rows] + k, axis=1) for k in (0, 1))
+            low = np.take_along_axis(curves, index[rows], axis=1)
+            high = np.take_along_axis(curves, index[rows] + 1, axis=1)
             result[rows] = low + (position[rows] - index[rows]) * (high - low)
         return np.maximum(result, floor)
 
@@ -117,7 +123,8 @@ def _jitter(count: int) -> Floats:
 @kernel(MATRIX, VIEW_2D)
 def _clear_noise(coefficients: Floats, X: Floats) -> Floats:
     """Return the size of each solution's rounding errors, and set smaller terms to exactly zero."""
-    sizes, noise = np.zeros(coefficients.shape[1]), np.zeros(len(coefficients))
+    sizes = np.zeros(coefficients.shape[1])
+    noise = np.zeros(len(coefficients))
     sizes[0] = 1.0
     for i in range(len(X)):
         for j in range(X.shape[1]):

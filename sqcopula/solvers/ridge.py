@@ -67,4 +67,5 @@ class Ridge:
             self.ridges = np.minimum(np.maximum(ridges, _LEAST_RIDGE), self.most)
         change = coefficients - self.coefficients
         shortened = min(longest / max(np.abs(self.design @ change).max(), 1e-300), 1.0)
-        self.coefficients, self.freedom = self.coefficients + shortened * change, freedom.sum()
+        self.coefficients = self.coefficients + shortened * change
+        self.freedom = freedom.sum()

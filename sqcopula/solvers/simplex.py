@@ -38,13 +38,15 @@ def _apply(matrix: Floats, vector: Floats, out: Floats) -> None:
 @helper
 def _leaving(duals: Floats, rates: Floats, weights: Floats, basis: Integers) -> tuple[int, float]:
     """Return the basic row whose weight first reaches a bound, and how soon."""
-    first, soonest = 0, np.inf
+    first = 0
+    soonest = np.inf
     for k in range(len(basis)):
         if abs(rates[k]) > 1e-9:
             room = weights[basis[k]] - duals[k] if rates[k] > 0 else duals[k]
             time = max(room, 0.0) / abs(rates[k])
             if time < soonest:
-                first, soonest = k, time
+                first = k
+                soonest = time
     return first, soonest
 
 
@@ -70,12 +72,15 @@ def _entering(
     parallel = 1e-9 * np.sqrt(size)
     for i in range(len(rows)):  # Dividing apart from comparing lets it be done in bulk.
         gaps[i] /= speeds[i]
-    first, shortest = -1, np.inf
+    first = -1
+    shortest = np.inf
     for i in range(len(rows)):
         step = gaps[i] if sides[np.uintp(rows[i])] * speeds[i] > parallel else np.inf
         if step < shortest:
-            first, shortest = i, step
-    return rows[first] if first >= 0 else -1, max(shortest, 0.0)
+            first = i
+            shortest = step
+    row = rows[first] if first >= 0 else -1
+    return row, max(shortest, 0.0)
 
 
 @helper
@@ -85,12 +90,15 @@ def _narrow(
     """Fill a window with about ``keep`` rows of the next, all within a radius; return both."""
     for i in range(_SAMPLE):
         sample[i] = abs(gaps[i * len(gaps) // _SAMPLE])
-    count, radius, rank = 0, 0.0, min(_SAMPLE * keep // len(gaps), _SAMPLE - 1)
+    count = 0
+    radius = 0.0
+    rank = min(_SAMPLE * keep // len(gaps), _SAMPLE - 1)
     for i in range(_SAMPLE):
         nearer = 0
         for k in range(_SAMPLE):
             nearer += sample[k] < sample[i]
-        radius = max(radius, sample[i] * (nearer <= rank))
+        if nearer <= rank:
+            radius = max(radius, sample[i])
     for i in range(len(gaps)):
         windows[level, np.uintp(count)] = i
         count += abs(gaps[i]) <= radius
@@ -131,9 +139,12 @@ def _exchange(inverse: Floats, x: Floats, k: int, work: Floats) -> None:
 def _invert(X: Floats, basis: Integers, inverse: Floats) -> None:
     """Set the transposed inverse of the basis, by exchanging its rows into the identity."""
     p = len(basis)
-    work, places, scratch = np.empty(p), np.zeros(p, np.intp), np.zeros((p, p))
+    work = np.empty(p)
+    places = np.zeros(p, np.intp)
+    scratch = np.zeros((p, p))
     for k in range(p):
-        scratch[k, k], places[k] = 1.0, -1
+        scratch[k, k] = 1.0
+        places[k] = -1
     for k in range(p):
         _apply(scratch, X[basis[k]], work)
         pivot = -1
@@ -162,7 +173,8 @@ def _start(X: Floats, y: Floats, sides: Floats, basis: Integers, inverse: Floats
         for row in range(m):
             size = abs(_dot(X, row, work)) / (row + 2 * p)
             if size > best:
-                best, basis[k] = size, row
+                best = size
+                basis[k] = row
         _exchange(inverse, X[basis[k]], k, work)
     _plane(inverse, y, basis, work)
     for row in range(m):
@@ -202,13 +214,17 @@ def solve(
         unless rounding errors stopped the walk.
     """
     m, p = X.shape
-    sides, basis, inverse = np.empty(m), np.empty(p, np.intp), np.empty((p, p))
+    sides = np.empty(m)
+    basis = np.empty(p, np.intp)
+    inverse = np.empty((p, p))
     _start(X, y, sides, basis, inverse)
     # A window's table has a row for each covariate and then the outcome, in units of distance.
-    windows, tables = np.empty((len(sizes), m), np.intp), np.empty((len(sizes), p + 1, m))
+    windows = np.empty((len(sizes), m), np.intp)
+    tables = np.empty((len(sizes), p + 1, m))
     targets = np.zeros((3, p))
     for row in range(m):
-        windows[-1, row], scale = row, 1 / np.sqrt(_dot(X, row, X[row]))
+        windows[-1, row] = row
+        scale = 1 / np.sqrt(_dot(X, row, X[row]))
         tables[-1, p, row] = y[row] * scale
         for j in range(p):
             tables[-1, j, row] = X[row, j] * scale
@@ -217,7 +233,8 @@ def solve(
             targets[2, j] += weights[row] * X[row, j] * EDGE
     # Any plane is optimal for some target; walk from there to the lowest level, and on to the top.
     for leg in range(2):
-        start, end = targets[leg], targets[leg + 1]
+        start = targets[leg]
+        end = targets[leg + 1]
         path = _walk(X, y, weights, exact, sides, basis, start, end, sizes, windows, tables)
         if path[-1, 0] < 1 - 1e-6:
             break
@@ -244,21 +261,36 @@ def _walk(
     Both are updated in place.
     """
     m, p = X.shape
-    counts, gaps, speeds, sample = sizes.copy(), np.empty(m), np.empty(m), np.empty(_SAMPLE)
-    centres, radii = np.zeros((len(sizes) - 1, p)), np.zeros(len(sizes) - 1)
-    beta, tilt, duals, rates = np.empty(p), np.empty(p), np.empty(p), np.empty(p)
-    balance, drift, inverse, miss = np.empty(p), np.empty(p), np.empty((p, p)), np.empty(p + 1)
+    counts = sizes.copy()
+    gaps = np.empty(m)
+    speeds = np.empty(m)
+    sample = np.empty(_SAMPLE)
+    centres = np.zeros((len(sizes) - 1, p))
+    radii = np.zeros(len(sizes) - 1)
+    beta = np.empty(p)
+    tilt = np.empty(p)
+    duals = np.empty(p)
+    rates = np.empty(p)
+    balance = np.empty(p)
+    drift = np.empty(p)
+    inverse = np.empty((p, p))
+    miss = np.empty(p + 1)
     for j in range(p):
-        balance[j], drift[j] = start[j], end[j] - start[j]
+        balance[j] = start[j]
+        drift[j] = end[j] - start[j]
     for row in range(m):
         for j in range(p):
             balance[j] -= (sides[row] > 0) * weights[row] * X[row, j]
-    path, time, count, level = np.empty((2 * m + 16, p + 1)), 0.0, 0, len(radii)
+    path = np.empty((2 * m + 16, p + 1))
+    time = 0.0
+    count = 0
+    level = len(radii)
     while count < 200 * (m + p):
         if count % _REFRESH == 0:
             _invert(X, basis, inverse)
         if count == len(path):
-            path, earlier = np.empty((2 * count, p + 1)), path
+            earlier = path
+            path = np.empty((2 * count, p + 1))
             for i in range(count):
                 for j in range(p + 1):
                     path[i, j] = earlier[i, j]
@@ -267,7 +299,8 @@ def _walk(
             path[count, j + 1] = beta[j]
         _plane(inverse, y, basis, beta)
         for j in range(p):
-            miss[j], miss[p] = -beta[j], 1.0
+            miss[j] = -beta[j]
+        miss[p] = 1.0
         for inner in range(level - 1, -1, -1):
             _combine(tables, inner + 1, counts[inner + 1], miss, gaps)
             counts[inner], radii[inner] = _narrow(
@@ -279,7 +312,8 @@ def _walk(
         _apply(inverse, balance, duals)
         _apply(inverse, drift, rates)
         k, wait = _leaving(duals, rates, weights, basis)
-        time = path[count, 0] = min(time + wait, 1.0)
+        time = min(time + wait, 1.0)
+        path[count, 0] = time
         count += 1
         if time == 1.0:
             break
@@ -299,7 +333,9 @@ def _walk(
         for j in range(p):
             balance[j] += wait * drift[j] - (side > 0) * weights[old] * X[old, j]
             balance[j] += (sides[new] > 0) * weights[new] * X[new, j]
-        sides[old], sides[new], basis[k] = side, 0.0, new
+        sides[old] = side
+        sides[new] = 0.0
+        basis[k] = new
         _exchange(inverse, X[new], k, duals)
     return path[:count]
 

@@ -60,46 +60,64 @@ def grow_tree(
         The leaf of each of all rows, or -1 if the tree did not see it.
     """
     width, total = columns.shape
-    marks, leaves = np.zeros(total, np.intp), np.empty(total, np.intp)
+    marks = np.zeros(total, np.intp)
+    leaves = np.empty(total, np.intp)
     for row in rows:
         marks[row] = 1
-    sorted_rows, spare = np.empty((width, total), np.intp), np.empty(total, np.intp)
+    sorted_rows = np.empty((width, total), np.intp)
+    spare = np.empty(total, np.intp)
     drawn = np.empty(width, np.intp)
     for j in range(width):
-        drawn[j], count = j, 0
+        drawn[j] = j
+        count = 0
         for i in range(total):
-            leaves[i], sorted_rows[j, count] = -1, orders[j, i]
+            leaves[i] = -1
+            sorted_rows[j, count] = orders[j, i]
             count += marks[orders[j, i]]
 
     most = 2 * (len(rows) // leaf) + 1
-    nodes, spans = np.zeros((most, 4)), np.zeros((most, 2), np.intp)
-    spans[0, 1], node, n_nodes, n_leaves = len(rows), 0, 1, 0
+    nodes = np.zeros((most, 4))
+    spans = np.zeros((most, 2), np.intp)
+    spans[0, 1] = len(rows)
+    node = 0
+    n_nodes = 1
+    n_leaves = 0
     while node < n_nodes:
-        start, end = spans[node, 0], spans[node, 1]
-        best, column, cut = 0.0, -1, 0
-        for k in range(width if end - start >= 2 * leaf else 0):
-            if k >= tried and column >= 0:
+        start = spans[node, 0]
+        end = spans[node, 1]
+        best = 0.0
+        column = -1
+        cut = 0
+        is_too_small = end - start < 2 * leaf
+        for k in range(width):
+            if is_too_small or (k >= tried and column >= 0):
                 break
-            seed = (seed * 48271 + 1) % 2147483647
+            seed = (seed * 48271 + 1) % 2147483647  # A congruential generator.
             j = k + seed % (width - k)
             drawn[j], drawn[k] = drawn[k], drawn[j]
             j = drawn[k]
             gain, place = _best_cut(columns[j], sorted_rows[j, start:end], targets, weights, leaf)
             if gain > best * (1 + _SAME):
-                best, column, cut = gain, j, start + place
+                best = gain
+                column = j
+                cut = start + place
         if column < 0:
             for i in range(start, end):
                 leaves[sorted_rows[0, i]] = n_leaves
-            nodes[node, 0], nodes[node, 1], n_leaves = -1, n_leaves, n_leaves + 1
+            nodes[node, 0] = -1
+            nodes[node, 1] = n_leaves
+            n_leaves += 1
         else:
-            below, above = (
-                columns[column, sorted_rows[column, cut - 1]],
-                columns[column, sorted_rows[column, cut]],
-            )
-            nodes[node, 0], nodes[node, 1] = n_nodes, n_nodes + 1
-            nodes[node, 2], nodes[node, 3] = column, (below + above) / 2
-            spans[n_nodes, 0], spans[n_nodes, 1] = start, cut
-            spans[n_nodes + 1, 0], spans[n_nodes + 1, 1] = cut, end
+            below = columns[column, sorted_rows[column, cut - 1]]
+            above = columns[column, sorted_rows[column, cut]]
+            nodes[node, 0] = n_nodes
+            nodes[node, 1] = n_nodes + 1
+            nodes[node, 2] = column
+            nodes[node, 3] = (below + above) / 2
+            spans[n_nodes, 0] = start
+            spans[n_nodes, 1] = cut
+            spans[n_nodes + 1, 0] = cut
+            spans[n_nodes + 1, 1] = end
             n_nodes += 2
             for i in range(start, end):
                 marks[sorted_rows[column, i]] = i < cut
@@ -115,14 +133,21 @@ def _best_cut(
     values: Floats, rows: Integers, targets: Floats, weights: Floats, leaf: int
 ) -> tuple[float, int]:
     """Return the largest fall in the sum of squares, and how many of the sorted rows go left."""
-    total = first = second = 0.0
+    total = 0.0
+    first = 0.0  # The means of the two targets.
+    second = 0.0
     for i in range(len(rows)):
         row = np.uintp(rows[i])
         total += weights[row]
         first += weights[row] * targets[row, 0]
         second += weights[row] * targets[row, 1]
-    first, second = first / total, second / total
-    best, place, mass, a, b = _SAME**2, 0, 0.0, 0.0, 0.0
+    first /= total
+    second /= total
+    best = _SAME**2
+    place = 0
+    mass = 0.0  # The weight of the rows that go left.
+    a = 0.0  # Their sums of the two centred targets.
+    b = 0.0
     for i in range(len(rows) - leaf):
         row = np.uintp(rows[i])
         mass += weights[row]
@@ -131,18 +156,25 @@ def _best_cut(
         room = mass * (total - mass)
         better = a * a + b * b > best * room > 0
         if better and i + 1 >= leaf and values[rows[i + 1]] - values[row] > _SAME:
-            best, place = (a * a + b * b) / room * (1 + _SAME), i + 1
-    return best * (place > 0), place
+            best = (a * a + b * b) / room * (1 + _SAME)
+            place = i + 1
+    if place == 0:
+        return 0.0, 0
+    return best, place
 
 
 @helper
 def _partition(rows: Integers, marks: Integers, spare: Integers) -> None:
     """Move the marked rows to the front, and keep the order within each half."""
-    left = right = np.uintp(0)
+    left = np.uintp(0)
+    right = np.uintp(0)
     for i in range(len(rows)):
-        row = rows[left] = spare[right] = rows[i]
+        row = rows[i]
+        rows[left] = row  # Writing to both halves is quicker than a branch.
+        spare[right] = row
         mark = np.uintp(marks[np.uintp(row)])
-        left, right = left + mark, right + np.uintp(1) - mark
+        left = left + mark
+        right = right + np.uintp(1) - mark
     for k in range(right):
         rows[left + np.uintp(k)] = spare[k]
 
@@ -153,7 +185,8 @@ def leaf_means(leaves: Integers, values: Floats, weights: Floats) -> Floats:
     count = 0
     for leaf in leaves:
         count = max(count, leaf + 1)
-    means, totals = np.zeros((count, values.shape[1])), np.zeros(count)
+    means = np.zeros((count, values.shape[1]))
+    totals = np.zeros(count)
     for i in range(len(leaves)):
         if leaves[i] >= 0:
             totals[leaves[i]] += weights[i]
@@ -171,7 +204,8 @@ def add_leaves(
     nodes: Floats, values: Floats, features: Floats, rows: Integers, total: Floats
 ) -> None:
     """Add each row's leaf to its total. Rows descend together, which spares mispredicted jumps."""
-    at, moving = np.zeros(len(rows), np.intp), np.empty(len(rows), np.intp)
+    at = np.zeros(len(rows), np.intp)
+    moving = np.empty(len(rows), np.intp)
     for i in range(len(rows)):
         moving[i] = i
     count = len(rows) if nodes[0, 0] >= 0 else 0
@@ -180,10 +214,12 @@ def add_leaves(
         for k in range(count):
             i = moving[k]
             right = features[rows[i], int(nodes[at[i], 2])] > nodes[at[i], 3]
-            at[i], moving[still] = int(nodes[at[i], int(right)]), i
+            at[i] = int(nodes[at[i], int(right)])
+            moving[still] = i
             still += nodes[at[i], 0] >= 0
         count = still
     for i in range(len(rows)):
-        row_total, leaf = total[rows[i]], values[int(nodes[at[i], 1])]
+        row_total = total[rows[i]]
+        leaf = values[int(nodes[at[i], 1])]
         for k in range(len(row_total)):
             row_total[k] += leaf[k]
