@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import cast
 
 import numpy as np
 from scipy.optimize import brentq
@@ -18,7 +18,15 @@ from scipy.special import expit, log_ndtr
 
 from sqcopula.copulas.families import family
 from sqcopula.copulas.likelihood import Fit
-from sqcopula.copulas.pairs import SIGNS, Pair, kendall_tau, make_pair, split_name, to_uniform
+from sqcopula.copulas.pairs import (
+    SIGNS,
+    GaussianPair,
+    ParametricPair,
+    kendall_tau,
+    make_pair,
+    split_name,
+    to_uniform,
+)
 from sqcopula.copulas.response import Response
 from sqcopula.copulas.tll import thinned_tll
 from sqcopula.core import curves
@@ -27,8 +35,9 @@ from sqcopula.core.types import Floats
 
 _REACH = 5.0
 _GRID = np.linspace(-_REACH, _REACH, NODES)
-_TAUS = np.linspace(0, 0.85, 18)
-_FINE = np.linspace(0, 0.85, 341)
+_LARGEST_TAU = 0.85
+_TAUS = np.linspace(0, _LARGEST_TAU, 18)  # At which the families are tabulated.
+_FINE = np.linspace(0, _LARGEST_TAU, 341)  # At which the posterior is computed.
 _PRIOR_SCALE = 0.3  # Of Kendall's tau, for a lone covariate.
 _TLL_HURDLE = 3.0  # In log-likelihood: the prior odds against tll.
 # Each has one sign of dependence; the symmetric families get their negative half by a rotation.
@@ -76,9 +85,10 @@ class AveragedPair:
         """Return the v at which ``h(v, u)`` equals p."""
         return self._look_up(curves.evaluate, p, u)
 
-    def _look_up(self, function: Any, z: Floats, u: Floats) -> Floats:
+    def _look_up(self, function: curves.LookUp, z: Floats, u: Floats) -> Floats:
         shape = np.broadcast_shapes(z.shape, u.shape)
-        rows = (np.minimum(np.maximum(u, -_REACH), _REACH) + _REACH) * ((NODES - 1) / (2 * _REACH))
+        within_reach = np.minimum(np.maximum(u, -_REACH), _REACH)
+        rows = (within_reach + _REACH) * ((NODES - 1) / (2 * _REACH))
         if u.shape != (*shape[:-1], 1):  # Otherwise each row of z shares one u.
             rows = np.broadcast_to(rows, shape)
         given = np.broadcast_to(z, shape).reshape(rows.size, -1)
@@ -93,29 +103,34 @@ def average_pair(response: Response, u: Floats, penalty: float, covariates: int 
     parametric = _parametric(response, u, _PRIOR_SCALE / covariates)
     local = thinned_tll(response, u, penalty)
     share = float(expit(local.gain(penalty) - parametric.gain(penalty) - _TLL_HURDLE))
-
-    def mixed(one: Any, other: Any) -> Any:
-        return one + share * (other - one)
-
-    table = mixed(parametric.pair.table, local.pair.h_inverse(_GRID, _GRID[:, None]))
+    parametric_table = cast(AveragedPair, parametric.pair).table
+    local_table = local.pair.h_inverse(_GRID, _GRID[:, None])
+    table = parametric_table + share * (local_table - parametric_table)
+    name = "tll" if share > 0.5 else parametric.pair.name
     return Fit(
-        AveragedPair(curves.rising(table), "tll" if share > 0.5 else parametric.pair.name),
-        mixed(parametric.log_likelihood, local.log_likelihood),
-        mixed(parametric.n_parameters, local.n_parameters),
+        AveragedPair(curves.rising(table), name),
+        parametric.log_likelihood + share * (local.log_likelihood - parametric.log_likelihood),
+        parametric.n_parameters + share * (local.n_parameters - parametric.n_parameters),
     )
 
 
-def _parametric(response: Response, u: Floats, scale: float) -> Any:
+def _parametric(response: Response, u: Floats, scale: float) -> Fit:
+    """Average over the families and over Kendall's tau, whose prior has this scale."""
     total = np.zeros(len(_NAMES) * len(_TAUS))
-    rows, columns = Bins.of(u, _GRID), Bins.of(response.v, _GRID)
-    for side in (0,) if response.is_exact else (-1 if response.above is not None else 0, 1):
-        counts = cross_counts(rows, columns, response.weights * (response.sides == side)).ravel()
+    rows = Bins.of(u, _GRID)
+    columns = Bins.of(response.v, _GRID)
+    for side in (-1, 0, 1):
+        is_on_side = response.sides == side
+        if not is_on_side.any():
+            continue
+        counts = cross_counts(rows, columns, response.weights * is_on_side).ravel()
         cells = np.flatnonzero(counts)
         total += counts[cells] @ _log_likelihoods(side)[cells]
     # A large sample pins tau down between the tabulated values.
-    heights = total.reshape(len(_NAMES), -1) @ _refinement()
-    posterior = heights - 2 * np.log1p((_FINE / scale) ** 2 / 3)  # Student's, to spare strong ones.
-    posterior = np.exp(np.maximum(posterior - posterior.max(), -100))
+    log_likelihoods = total.reshape(len(_NAMES), -1) @ _refinement()
+    log_prior = -2 * np.log1p((_FINE / scale) ** 2 / 3)  # Student's t, to spare strong dependence.
+    log_posterior = log_likelihoods + log_prior
+    posterior = np.exp(np.maximum(log_posterior - log_posterior.max(), -100))
     posterior /= posterior.sum()
     shares = (posterior @ _refinement().T).ravel()
     used = np.flatnonzero(np.abs(shares) > 1e-7)
@@ -123,39 +138,53 @@ def _parametric(response: Response, u: Floats, scale: float) -> Any:
     best = _NAMES[posterior.sum(axis=1).argmax()]
     name = best.removesuffix("_90") if best.startswith(("gaussian", "frank")) else best
     # With one parameter, the peak of the likelihood lies a half above its posterior mean.
-    return Fit(AveragedPair(table, name), float(np.vdot(posterior, heights)) + 0.5, 1)
+    peak = float(np.vdot(posterior, log_likelihoods)) + 0.5
+    return Fit(AveragedPair(table, name), peak, 1)
 
 
 @cache
 def _refinement() -> Floats:
     """Return the weights that lead from the tabulated taus to the fine ones, by parabolas."""
     centre = np.clip(np.round(_FINE / _TAUS[1]).astype(int), 1, len(_TAUS) - 2)
-    t, weights = _FINE / _TAUS[1] - centre, np.zeros((len(_TAUS), len(_FINE)))
+    t = _FINE / _TAUS[1] - centre
+    weights = np.zeros((len(_TAUS), len(_FINE)))
     for offset, weight in ((-1, t * (t - 1) / 2), (0, 1 - t**2), (1, t * (t + 1) / 2)):
         weights[centre + offset, np.arange(len(_FINE))] = weight
     return weights
 
 
 @cache
-def _members(base: str) -> list[Pair]:
-    def parameter(tau: float) -> float:
-        if base == "frank":
-            return brentq(lambda theta: family(base, theta).tau - tau, 0, 35) if tau else 0.0
-        closed = {"gaussian": math.sin(math.pi * tau / 2), "gumbel": 1 / (1 - tau)}
-        return closed.get(base, max(2 * tau / (1 - tau), 1e-6))
-
-    return [make_pair(base, parameter(tau)) for tau in _TAUS]
+def _members(base: str) -> list[ParametricPair]:
+    return [make_pair(base, _parameter_at(base, tau)) for tau in _TAUS]
 
 
-def _tabulated(function: Callable[[Any], Floats], *, odd: bool = False) -> Floats:
-    """Return a table by member, u and v. Rotations only mirror it; an odd one changes its sign."""
+def _parameter_at(base: str, tau: float) -> float:
+    """Return the parameter at which a family has this Kendall's tau."""
+    if base == "gaussian":
+        return math.sin(math.pi * tau / 2)
+    if base == "gumbel":
+        return 1 / (1 - tau)
+    if base == "clayton":
+        return max(2 * tau / (1 - tau), 1e-6)
+    if tau == 0:
+        return 0.0
+    return brentq(lambda theta: family("frank", theta).tau - tau, 0, 35)
+
+
+def _tabulated(function: Callable[[ParametricPair], Floats], *, odd: bool = False) -> Floats:
+    """Return a table by member, u and v. A rotation only mirrors a family's table.
+
+    An odd function, such as h, also changes its sign when v does.
+    """
     bases = {split_name(name)[0] for name in _NAMES}
     tables = {base: np.array([function(pair) for pair in _members(base)]) for base in bases}
-    turned = []
-    for base, angle in map(split_name, _NAMES):
-        a, b = SIGNS[angle]
-        turned.append(tables[base][:, ::b, ::a] * (a if odd else 1))
-    return np.concatenate(turned).reshape(-1, NODES**2)
+    rotated = []
+    for name in _NAMES:
+        base, angle = split_name(name)
+        v_sign, u_sign = SIGNS[angle]
+        mirrored = tables[base][:, ::u_sign, ::v_sign]
+        rotated.append(v_sign * mirrored if odd else mirrored)
+    return np.concatenate(rotated).reshape(-1, NODES**2)
 
 
 @cache
@@ -174,8 +203,9 @@ def _log_likelihoods(side: int) -> Floats:
     return np.ascontiguousarray(np.maximum(gains, -15).T)  # One wild row cannot veto a family.
 
 
-def _log_density(pair: Any) -> Floats:
-    v, u = _GRID, _GRID[:, None]
-    if pair.name == "gaussian":
+def _log_density(pair: ParametricPair) -> Floats:
+    v = _GRID
+    u = _GRID[:, None]
+    if isinstance(pair, GaussianPair):
         return (v**2 - pair.h(v, u) ** 2 - math.log1p(-(pair.rho**2))) / 2
     return pair.family.log_density(to_uniform(v), to_uniform(u))

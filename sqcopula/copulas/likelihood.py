@@ -1,4 +1,18 @@
-"""Maximum pseudo-likelihood for one pair copula, with an exact, binary or censored response."""
+"""Maximum pseudo-likelihood for one pair copula, with an exact, binary or censored response.
+
+The pseudo-likelihood of Section 2.3 (c) is a likelihood in which ranks stand in for the unknown
+margins. With u_i and v_i the rescaled ranks of the covariate and the response, and w_i the weights,
+
+    l(theta) = sum_i w_i l_i(theta),
+
+    l_i = log c(u_i, v_i; theta)         if v_i is seen,
+    l_i = log C(v_i | u_i; theta)        if the response is only known to lie below v_i,
+    l_i = log(1 - C(v_i | u_i; theta))   if it is only known to lie above v_i.
+
+Here c is the copula's density, and C(v | u) is its h-function. In the magnitude part every v_i is
+seen, unless it is censored. In the occurrence part every v_i is p0, the share of zeros: a zero lies
+below it, and a positive outcome above it.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,11 +21,13 @@ import numpy as np
 from scipy.optimize import minimize
 
 from sqcopula.copulas.families import BOUNDS, SYMMETRIC, family, library_copula
-from sqcopula.copulas.families.kernels import KINDS, estimate
+from sqcopula.copulas.families.kernels import KINDS, maximise_pseudo_likelihood
 from sqcopula.copulas.families.student import student_estimate
 from sqcopula.copulas.pairs import SIGNS, Pair, make_pair, split_name, to_uniform
 from sqcopula.copulas.response import Response
 from sqcopula.core.types import Booleans, Floats
+
+_START = 0.2  # Where the search for one parameter begins, on its own scale.
 
 
 @dataclass(frozen=True)
@@ -38,29 +54,51 @@ class Fit:
 
 def fit_family(name: str, response: Response, u: Floats, held: float | None = None) -> Fit:
     """Fit one parametric family, or only evaluate it if its parameter is ``held``."""
-    base, angle = split_name(name)
+    base = split_name(name)[0]
+    if base in BOUNDS:
+        return _fit_one_parameter(name, response, u, held)
     if base == "student" and response.censored is None:
-        *parameters, maximum = student_estimate(response.v, u, response.weights, response.above)
-    elif base not in BOUNDS:
-        parameters = _two_parameters(name, response, u)
-        maximum = _log_likelihood(name, response, u)(*parameters)
+        rho, nu, maximum = student_estimate(response.v, u, response.weights, response.above)
+        parameters = [rho, nu]
     else:
-        low, high = BOUNDS[base] if held is None else (held, held)
-        rows = response.v, u, response.sides, response.weights
-        theta, gain = estimate(KINDS[base], *rows, *SIGNS[angle], low, high, 0.2, 0.0)
-        return Fit(make_pair(name, theta), gain, int(held is None))
+        parameters = _two_parameters(name, response, u)
+        log_likelihood = _log_likelihood(name, response, u)
+        maximum = log_likelihood(*parameters)
     # Under independence an exact row adds nothing.
     baseline = float((response.weights * np.abs(response.sides)) @ response.log_likelihoods())
     return Fit(make_pair(name, *parameters), maximum - baseline, 2)
 
 
+def _fit_one_parameter(name: str, response: Response, u: Floats, held: float | None) -> Fit:
+    base, angle = split_name(name)
+    v_sign, u_sign = SIGNS[angle]
+    low, high = BOUNDS[base] if held is None else (held, held)
+    theta, gain = maximise_pseudo_likelihood(
+        kind=KINDS[base],
+        v=response.v,
+        u=u,
+        sides=response.sides,
+        weights=response.weights,
+        v_sign=v_sign,
+        u_sign=u_sign,
+        low=low,
+        high=high,
+        start=_START,
+        nu=0.0,
+    )
+    n_parameters = 1 if held is None else 0
+    return Fit(make_pair(name, theta), gain, n_parameters)
+
+
 def _log_likelihood(name: str, response: Response, u: Floats) -> Callable[..., float]:
-    """Return the log-likelihood of a two-parameter family, as a function of those."""
-    base, exact = split_name(name)[0], response.sides == 0
+    """Return l(theta) for a family with two parameters."""
+    base = split_name(name)[0]
+    exact = response.sides == 0
     v, u, above = _unrotated(name, response, u)
 
     def log_likelihood(*theta: float) -> float:
-        copula, terms = family(base, *theta), np.empty(len(v))
+        copula = family(base, *theta)
+        terms = np.empty(len(v))
         if exact.any():
             terms[exact] = copula.log_density(v[exact], u[exact])
         if not exact.all():
@@ -73,23 +111,31 @@ def _log_likelihood(name: str, response: Response, u: Floats) -> Callable[..., f
 
 def _unrotated(name: str, response: Response, u: Floats) -> tuple[Floats, Floats, Booleans]:
     """Turn the data instead of the copula, and move them to the uniform scale."""
-    a, b = SIGNS[split_name(name)[1]]
-    return to_uniform(a * response.v), to_uniform(b * u), a * response.sides > 0
+    v_sign, u_sign = SIGNS[split_name(name)[1]]
+    above = v_sign * response.sides > 0
+    return to_uniform(v_sign * response.v), to_uniform(u_sign * u), above
 
 
 def _two_parameters(name: str, response: Response, u: Floats) -> list[float]:
     if response.censored is not None:  # No quick route knows censoring; they only give a start.
         start = fit_family(name, Response(response.v, response.weights), u).pair.parameters
-        copula, at = library_copula(split_name(name)[0]), _log_likelihood(name, response, u)
-        low, high = copula.parameters_lower_bounds.ravel(), copula.parameters_upper_bounds.ravel()
+        copula = library_copula(split_name(name)[0])
+        log_likelihood = _log_likelihood(name, response, u)
+        low = copula.parameters_lower_bounds.ravel()
+        high = copula.parameters_upper_bounds.ravel()
         bounds = np.column_stack([low + 1e-3, high - 1e-3])
-        best = minimize(lambda theta: -at(*theta), np.clip(start, *bounds.T), bounds=bounds)
+        inside = np.clip(start, bounds[:, 0], bounds[:, 1])
+        best = minimize(lambda theta: -log_likelihood(*theta), inside, bounds=bounds)
         return best.x.tolist()
     from pyvinecopulib.core import FitControlsBicop
 
     v, u, above = _unrotated(name, response, u)
-    exact = response.is_exact
-    columns = [u, v] if exact else [u, np.where(above, 1, v), u, np.where(above, v, 0)]
-    copula = library_copula(split_name(name)[0], var_types=["c", "c" if exact else "d"])
+    if response.is_exact:
+        var_types = ["c", "c"]
+        columns = [u, v]
+    else:  # For a discrete variable, pyvinecopulib takes the upper and then the lower ends.
+        var_types = ["c", "d"]
+        columns = [u, np.where(above, 1, v), u, np.where(above, v, 0)]
+    copula = library_copula(split_name(name)[0], var_types=var_types)
     copula.fit(np.column_stack(columns), FitControlsBicop(weights=response.weights))
     return copula.parameters.ravel().tolist()

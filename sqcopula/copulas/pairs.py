@@ -27,11 +27,12 @@ _TINY = float(ndtr(-LIMIT))
 
 def rotations(*families: str) -> tuple[str, ...]:
     """Return the names of the families in all their distinct rotations."""
-    return tuple(
-        f"{name}_{angle}" if angle else name
-        for name in families
-        for angle in ((0,) if name in SYMMETRIC else SIGNS)
-    )
+    names = []
+    for name in families:
+        names.append(name)
+        if name not in SYMMETRIC:
+            names += [f"{name}_{angle}" for angle in (90, 180, 270)]
+    return tuple(names)
 
 
 ONE_PARAMETER = rotations(*BOUNDS)
@@ -139,13 +140,15 @@ class RotatedPair:
 
     def h(self, v: Floats, u: Floats) -> Floats:
         """Return the normal score of P(V <= v | U = u)."""
-        a, b = SIGNS[self.angle]
-        return a * to_normal(self.family.h(to_uniform(a * v), to_uniform(b * u)))
+        v_sign, u_sign = SIGNS[self.angle]
+        unrotated = self.family.h(to_uniform(v_sign * v), to_uniform(u_sign * u))
+        return v_sign * to_normal(unrotated)
 
     def h_inverse(self, p: Floats, u: Floats) -> Floats:
         """Return the v at which ``h(v, u)`` equals p."""
-        a, b = SIGNS[self.angle]
-        return a * to_normal(self.family.h_inverse(to_uniform(a * p), to_uniform(b * u)))
+        v_sign, u_sign = SIGNS[self.angle]
+        unrotated = self.family.h_inverse(to_uniform(v_sign * p), to_uniform(u_sign * u))
+        return v_sign * to_normal(unrotated)
 
     def swapped(self) -> "RotatedPair":
         """Return the distribution of u given v."""

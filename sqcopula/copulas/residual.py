@@ -31,13 +31,16 @@ class ResidualShape:
 
     def _at(self, bins: Bins, column: Integers) -> Floats:
         cell = bins.index * len(_GRID) + column  # A flat index is quicker than a pair.
-        lower, upper = self.table.take(cell), self.table.take(cell + len(_GRID))
+        lower = self.table.take(cell)
+        upper = self.table.take(cell + len(_GRID))
         return lower + bins.fraction * (upper - lower)
 
     def to_normal(self, residual: Floats, u: Floats) -> Floats:
         """Return the normal scores of residuals. The table's end segments extend outward."""
-        bins, column = Bins.of(u, self.nodes), Bins.of(residual, _GRID).index
-        low, high = self._at(bins, column), self._at(bins, column + 1)
+        bins = Bins.of(u, self.nodes)
+        column = Bins.of(residual, _GRID).index
+        low = self._at(bins, column)
+        high = self._at(bins, column + 1)
         return low + (high - low) * (residual - _GRID[column]) / (_GRID[1] - _GRID[0])
 
     def from_normal(self, score: Floats, u: Floats) -> Floats:
@@ -46,7 +49,8 @@ class ResidualShape:
         column = np.zeros(np.broadcast(score, u).shape, dtype=np.intp)
         for step in (32, 16, 8, 4, 2, 1):
             column += step * (self._at(bins, column + step) <= score)
-        low, high = self._at(bins, column), self._at(bins, column + 1)
+        low = self._at(bins, column)
+        high = self._at(bins, column + 1)
         return _GRID[column] + (_GRID[1] - _GRID[0]) * (score - low) / (high - low)
 
 
@@ -67,18 +71,22 @@ def fit_shape(
     """
     counts = cross_counts(bins, Bins.of(residual, _GRID), weights)
     expected = counts.sum(axis=1, keepdims=True) * _NORMAL
-    best: tuple[Floats | None, float, float] = (None, 0.0, 0.0)
+    best_density = None
+    best_gain = 0.0
+    best_freedom = 0.0
     for along, across in product(_ALONG, _ACROSS):
         observed = along @ counts @ across + _PRIOR_ROWS
         density = _NORMAL * observed / (along @ expected @ across + _PRIOR_ROWS)
         density /= density.sum(axis=1, keepdims=True)
         gain = float(np.vdot(counts, np.log(density / _NORMAL)))
         freedom = 1 + float(np.vdot(counts, 1 / observed - (density / observed) @ across))
-        if gain - penalty * freedom > best[1] - penalty * best[2]:
-            best = (density, gain, freedom)
-    if best[0] is None:
+        if gain - penalty * freedom > best_gain - penalty * best_freedom:
+            best_density = density
+            best_gain = gain
+            best_freedom = freedom
+    if best_density is None:
         return None, 0.0, 0.0
-    return ResidualShape(bins.nodes, _normal_scores(best[0])), best[1], best[2]
+    return ResidualShape(bins.nodes, _normal_scores(best_density)), best_gain, best_freedom
 
 
 def _normal_scores(density: Floats) -> Floats:

@@ -3,12 +3,11 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy.special import log_ndtr
 
-from sqcopula.core.types import Booleans, Floats
+from sqcopula.core.types import Booleans, Floats, Selection
 
 
 @dataclass(frozen=True)
@@ -48,10 +47,11 @@ class Response:
         """Return the same rows with other scores, such as their residuals."""
         return replace(self, v=v)
 
-    def take(self, rows: Any) -> "Response":
+    def take(self, rows: Selection) -> "Response":
         """Return some of the rows."""
-        flags = (None if each is None else each[rows] for each in (self.above, self.censored))
-        return Response(self.v[rows], self.weights[rows], *flags)
+        above = None if self.above is None else self.above[rows]
+        censored = None if self.censored is None else self.censored[rows]
+        return Response(self.v[rows], self.weights[rows], above, censored)
 
     def log_likelihoods(self, log_scale: Floats | float = 0.0) -> Floats:
         """Return each row's log-likelihood if v is a standard normal residual of this scale."""
@@ -70,8 +70,10 @@ class Response:
         """Return each row's score and information for a shift of the normal distribution."""
         if self.above is not None:
             return _bound_score(self.v, self.sides)
-        score, information = self.v.copy(), np.ones(len(self.v))
-        if (rows := self.censored) is not None:
+        score = self.v.copy()
+        information = np.ones(len(self.v))
+        if self.censored is not None:
+            rows = self.censored
             score[rows], information[rows] = _bound_score(self.v[rows], 1.0)
         return score, information
 
@@ -80,7 +82,8 @@ class Response:
         near = self.at(np.clip(self.v, -3.5, 3.5))
         score, information = near.location_score()
         exact = self.sides == 0
-        return near.v * score - exact, np.where(exact, 2.0, near.v**2 * information + 1e-3)
+        scale_information = np.where(exact, 2.0, near.v**2 * information + 1e-3)
+        return near.v * score - exact, scale_information
 
 
 def _bound_score(v: Floats, side: Floats | float) -> tuple[Floats, Floats]:

@@ -71,28 +71,33 @@ class VineSearch:
     def forward(self, n_vines: int) -> VineAverage:
         """Grow vines from the most promising first covariates, and weigh them."""
         # One vine is all Gaussian: it steadies the average where samples are small.
-        steady = (
-            n_vines > 1 and len(self.fitter.families) > 1 and "gaussian" in self.fitter.families
-        )
-        vines = self._vines(n_vines - steady)
-        if steady:
-            vines += self._gaussian()._vines(1)
-        vines = list({_outline(vine): vine for vine in vines if vine.edges}.values()) or [DVine()]
+        families = self.fitter.families
+        if n_vines > 1 and len(families) > 1 and "gaussian" in families:
+            vines = self._vines(n_vines - 1) + self._gaussian()._vines(1)
+        else:
+            vines = self._vines(n_vines)
+        distinct = {_outline(vine): vine for vine in vines if vine.edges}
+        vines = list(distinct.values()) or [DVine()]
         vines.sort(key=lambda vine: -vine.gain(self.fitter.penalty))
         gains = np.array([vine.gain(self.fitter.penalty) for vine in vines])
         # Akaike weights would pick one vine. A difference between two wrong models has a standard
         # error that grows with the root of the signal, so that is the unit here.
         weights = np.exp((gains - gains[0]) / (math.sqrt(1 + max(gains[0], 0))))
         weights = weights[weights > _NEGLIGIBLE]
-        return VineAverage(tuple(vines[: len(weights)]), tuple((weights / weights.sum()).tolist()))
+        weights /= weights.sum()
+        return VineAverage(tuple(vines[: len(weights)]), tuple(weights.tolist()))
 
     def missed(self, vine: DVine) -> list[int]:
         """Return the columns left out of a vine although a Gaussian pair would clearly gain."""
         draft = _Draft(self.response, self.fitter.scores)
         for edge in vine.edges:
             draft = self._add(draft, edge.column)
-        longer = {j: self._gaussian()._add(draft, j).vine for j in draft.open_columns}
-        return [j for j, each in longer.items() if each.edges[-1].fit.log_likelihood > _CLEAR]
+        missed = []
+        for column in draft.open_columns:
+            longer = self._gaussian()._add(draft, column).vine
+            if longer.edges[-1].fit.log_likelihood > _CLEAR:
+                missed.append(column)
+        return missed
 
     def _vines(self, count: int) -> list[DVine]:
         empty = _Draft(self.response, self.fitter.scores)
@@ -106,19 +111,23 @@ class VineSearch:
         )
 
     def _grow(self, draft: _Draft) -> _Draft:
-        while True:
-            attempts = (self._try(draft, column) for column in self._ranked(draft)[:2])
-            longer = next(filter(None, attempts), None)
-            if longer is None:
-                return draft
+        """Add columns until neither of the two most promising ones improves the criterion."""
+        while longer := self._next(draft):
             draft = longer
+        return draft
+
+    def _next(self, draft: _Draft) -> _Draft | None:
+        for column in self._ranked(draft)[:2]:
+            if longer := self._try(draft, column):
+                return longer
+        return None
 
     def _try(self, draft: _Draft, column: int) -> _Draft | None:
         """Add a column if it improves the criterion."""
         longer = self._add(draft, column)
         fit = longer.vine.edges[-1].fit
         # Picking the best of several families is a fitted choice too, and pays as half a parameter.
-        hurdle = self.fitter.penalty / 2 * (len(self.fitter.families) > 1)
+        hurdle = self.fitter.penalty / 2 if len(self.fitter.families) > 1 else 0.0
         if fit.pair.name == "tll" and draft.response.is_exact:
             # tll also mends the response's shape, for which the covariate deserves no credit.
             blind = thinned_tll(
@@ -148,18 +157,17 @@ class VineSearch:
             return sorted(columns, key=lambda column: -line_gains[column])
 
         rows = spaced(len(weights), _MOST_SCREENED)
-        spread = [scale_score(score[rows], weights[rows])] if draft.response.is_exact else []
+        penalty = self.fitter.penalty
+        spread_score, spread_information = scale_score(score[rows], weights[rows])
 
         def curve_gain(column: int) -> float:
             u = draft.unexplained[rows, column]
-            curve = (score[rows] - slopes[column] * information[rows] * u, information[rows])
+            beyond_line = score[rows] - slopes[column] * information[rows] * u
             bins = Bins.of(u)
-            fits = [
-                smooth(bins, *each, weights[rows], self.fitter.penalty) for each in (curve, *spread)
-            ]
-            gain = sum(
-                max(fit.log_likelihood - self.fitter.penalty * fit.n_parameters, 0) for fit in fits
-            )
+            fits = [smooth(bins, beyond_line, information[rows], weights[rows], penalty)]
+            if draft.response.is_exact:
+                fits.append(smooth(bins, spread_score, spread_information, weights[rows], penalty))
+            gain = sum(max(fit.log_likelihood - penalty * fit.n_parameters, 0) for fit in fits)
             return gain * len(weights) / len(rows)
 
         # The gain of a curve changes little from step to step, so mostly only the likeliest

@@ -1,7 +1,6 @@
 """Choosing the family of one pair copula by an information criterion."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -26,7 +25,7 @@ _CELL_WIDTH = 0.25
 
 def resolve_families(setting: str, choice: str | Sequence[str]) -> tuple[str, ...]:
     """Return the family names that a user's name, group or list stands for, in one fixed order."""
-    chosen: list[Any] = list(choice) if isinstance(choice, list | tuple) else [choice]
+    chosen = list(choice) if isinstance(choice, list | tuple) else [str(choice)]
     if not chosen:
         raise InputError(f"{setting} is empty: name at least one copula family, or use 'auto'.")
     names: list[str] = []
@@ -56,12 +55,19 @@ def _best_parametric(names: list[str], response: Response, u: Floats, penalty: f
     if len(names) == 1:
         return fit_family(names[0], response, u)
     # Large samples compare the families on a summary, and only the winner sees every row.
-    large = len(u) > _MOST_ROWS
-    summary = _summarise(response, u) if large else (response, u)
-    direction = np.sign(fit_family("gaussian", *summary).pair.tau)
-    plausible = [name for name in names if _direction(name) * direction >= 0] or names
-    best = max((fit_family(name, *summary) for name in plausible), key=lambda f: f.gain(penalty))
-    return fit_family(best.pair.name, response, u) if large else best
+    if len(u) > _MOST_ROWS:
+        binned_response, binned_u = _summarise(response, u)
+        best = _best_of(names, binned_response, binned_u, penalty)
+        return fit_family(best.pair.name, response, u)
+    return _best_of(names, response, u, penalty)
+
+
+def _best_of(names: list[str], response: Response, u: Floats, penalty: float) -> Fit:
+    """Compare the families that can follow the data's sign of dependence, or else all."""
+    direction = np.sign(fit_family("gaussian", response, u).pair.tau)
+    plausible = [name for name in names if _direction(name) * direction >= 0]
+    fits = [fit_family(name, response, u) for name in plausible or names]
+    return max(fits, key=lambda fit: fit.gain(penalty))
 
 
 def _direction(name: str) -> int:
@@ -72,12 +78,14 @@ def _direction(name: str) -> int:
 
 def _summarise(response: Response, u: Floats) -> tuple[Response, Floats]:
     """Replace the rows in each cell of a grid by one weighted row at their centre."""
-    row, column = (np.clip(z / _CELL_WIDTH + 32, 0, 63).astype(np.intp) for z in (response.v, u))
-    cell = 2 * (64 * row + column) + (response.sides > 0)
+    row = np.clip(response.v / _CELL_WIDTH + 32, 0, 63).astype(np.intp)
+    column = np.clip(u / _CELL_WIDTH + 32, 0, 63).astype(np.intp)
+    cell = 2 * (64 * row + column) + (response.sides > 0)  # Odd for rows above their bound.
     weights = np.bincount(cell, response.weights).astype(float)
     used = np.flatnonzero(weights)
-    v, u = (np.bincount(cell, response.weights * z)[used] / weights[used] for z in (response.v, u))
-    flags = (
-        None if each is None else used % 2 == 1 for each in (response.above, response.censored)
-    )
-    return Response(v, weights[used], *flags), u
+    mean_v = np.bincount(cell, response.weights * response.v)[used] / weights[used]
+    mean_u = np.bincount(cell, response.weights * u)[used] / weights[used]
+    is_above = used % 2 == 1
+    above = None if response.above is None else is_above
+    censored = None if response.censored is None else is_above
+    return Response(mean_v, weights[used], above, censored), mean_u

@@ -44,19 +44,20 @@ def smooth(
     penalty : float
         The price of one parameter, in units of log-likelihood.
     """
-    pull, mass = bins.gather(weights * score), bins.gather(weights * information)
-    prior = _PRIOR_ROWS * max(mass.sum() / weights.sum(), 1e-3)
-    s0, s1, s2 = _MOMENTS @ mass
-    t0, t1 = _MOMENTS[:2] @ pull
-    s0, s2 = s0 + prior, s2 + prior
+    node_scores = bins.gather(weights * score)
+    node_information = bins.gather(weights * information)
+    prior = _PRIOR_ROWS * max(node_information.sum() / weights.sum(), 1e-3)
+    s0, s1, s2 = _MOMENTS @ node_information
+    t0, t1 = _MOMENTS[:2] @ node_scores
+    s0 = s0 + prior
+    s2 = s2 + prior
     determinant = s0 * s2 - s1**2
     curves = np.vstack([(s2 * t0 - s1 * t1) / determinant, np.zeros(NODES)])
-    traces = np.append((s2 / determinant) @ mass, 0.0)
-    gains = curves @ pull - curves**2 @ mass / 2 - penalty * traces
+    traces = np.append((s2 / determinant) @ node_information, 0.0)
+    gains = curves @ node_scores - curves**2 @ node_information / 2 - penalty * traces
     shares = np.exp(gains - gains.max())
     shares /= shares.sum()
     curve = shares @ curves
-    freedom = shares @ (curves - curve) ** 2 @ mass
-    return Smooth(
-        curve, float(curve @ pull - curve**2 @ mass / 2), float(shares @ traces + freedom)
-    )
+    freedom = shares @ (curves - curve) ** 2 @ node_information
+    log_likelihood = float(curve @ node_scores - curve**2 @ node_information / 2)
+    return Smooth(curve, log_likelihood, float(shares @ traces + freedom))

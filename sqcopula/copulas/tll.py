@@ -64,8 +64,9 @@ def fit_tll(response: Response, u: Floats, penalty: float) -> Fit:
     """Fit the nonparametric family, smoothing as much as the penalty per parameter asks."""
     if response.censored is not None:
         return _fit_censored(response, u, penalty)
-    fit = _fit_continuous if response.above is None else _fit_binary
-    return fit(response, u, penalty)
+    if response.above is not None:
+        return _fit_binary(response, u, penalty)
+    return _fit_continuous(response, u, penalty)
 
 
 def thinned_tll(response: Response, u: Floats, penalty: float) -> Fit:
@@ -87,7 +88,9 @@ def scale_score(residual: Floats, weights: Floats) -> tuple[Floats, Floats]:
 
 
 def _fit_continuous(response: Response, u: Floats, penalty: float) -> Fit:
-    v, weights, bins = response.v, response.weights / response.weights.sum(), Bins.of(u)
+    v = response.v
+    weights = response.weights / response.weights.sum()
+    bins = Bins.of(u)
     centred = u - weights @ u
     slope = float(weights @ (centred * v) / (weights @ centred**2 + 1e-9))
     intercept = weights @ (v - slope * u)
@@ -119,7 +122,8 @@ def _fit_continuous(response: Response, u: Floats, penalty: float) -> Fit:
 
 def _fit_binary(response: Response, u: Floats, penalty: float) -> Fit:
     (rho,) = fit_family("gaussian", response, u).pair.parameters
-    scale, bins = math.sqrt(1 - rho**2), Bins.of(u)
+    scale = math.sqrt(1 - rho**2)
+    bins = Bins.of(u)
     start = (response.v - rho * u) / scale
     shift = np.zeros_like(u)
     for _ in range(_SWEEPS):
@@ -133,7 +137,9 @@ def _fit_binary(response: Response, u: Floats, penalty: float) -> Fit:
 
 def _fit_censored(response: Response, u: Floats, penalty: float) -> Fit:
     (rho,) = fit_family("gaussian", response, u).pair.parameters
-    weights, bins, level = response.weights, Bins.of(u), math.log1p(-(rho**2)) / 2
+    weights = response.weights
+    bins = Bins.of(u)
+    level = math.log1p(-(rho**2)) / 2
     shift: Floats = np.zeros(len(u))
     log_scale: Floats = np.zeros(len(u))
 
@@ -141,7 +147,8 @@ def _fit_censored(response: Response, u: Floats, penalty: float) -> Fit:
         return response.at((response.v - rho * u - shift) * np.exp(-level - log_scale))
 
     for _ in range(_SWEEPS):
-        (score, information), scale = residual().location_score(), np.exp(level + log_scale)
+        score, information = residual().location_score()
+        scale = np.exp(level + log_scale)
         information = information / scale**2
         location = smooth(bins, score / scale + information * shift, information, weights, penalty)
         shift = bins.spread(location.curve)
@@ -149,7 +156,8 @@ def _fit_censored(response: Response, u: Floats, penalty: float) -> Fit:
         common = float(np.clip((weights @ score) / (weights @ information), -0.5, 0.5))
         score = np.minimum(score, 3 * information) + information * (log_scale - common)
         width = smooth(bins, score, information, weights, penalty)
-        level, log_scale = level + common, bins.spread(width.curve)
+        level = level + common
+        log_scale = bins.spread(width.curve)
     pair = LocalPair(bins.nodes, rho, location.curve, level + width.curve)
     gain = residual().log_likelihood(level + log_scale) - response.log_likelihood()
     return Fit(pair, gain, 1 + location.n_parameters + width.n_parameters)

@@ -28,6 +28,10 @@ class Edge:
     links: tuple[ParametricPair, ...]
     fit: Fit
 
+    def link(self, position: int, new: Floats, old: Floats) -> ParametricPair:
+        """Give `extend` the copula that was fitted at this position, whatever the values."""
+        return self.links[position]
+
 
 def extend(
     earlier: tuple[Floats, ...], u: Floats, link: Callable[[int, Floats, Floats], ParametricPair]
@@ -48,11 +52,13 @@ def extend(
     tuple
         The new covariate given all others, the next ``earlier``, and the copulas used.
     """
-    updated, links = [u], []
+    updated = [u]
+    links = []
     for position, other in enumerate(earlier):
-        links.append(link(position, u, other))
-        updated.append(links[-1].swapped().h(other, u))
-        u = links[-1].h(u, other)
+        pair = link(position, u, other)
+        links.append(pair)
+        updated.append(pair.swapped().h(other, u))
+        u = pair.h(u, other)
     return u, tuple(updated), tuple(links)
 
 
@@ -65,8 +71,7 @@ class DVine:
     def _conditioned(self, scores: Floats) -> Iterator[Floats]:
         earlier: tuple[Floats, ...] = ()
         for edge in self.edges:
-            links = edge.links
-            u, earlier, _ = extend(earlier, scores[:, edge.column], lambda i, *_: links[i])  # noqa: B023
+            u, earlier, _ = extend(earlier, scores[:, edge.column], edge.link)
             yield u[:, None]
 
     def h(self, v: Floats, scores: Floats) -> Floats:
@@ -77,13 +82,15 @@ class DVine:
 
     def h_inverse(self, p: Floats, scores: Floats) -> Floats:
         """Return the v at which `h` equals p, by nested inverse h-functions."""
-        for edge, u in reversed(list(zip(self.edges, self._conditioned(scores), strict=True))):
+        pairs = list(zip(self.edges, self._conditioned(scores), strict=True))
+        for edge, u in reversed(pairs):
             p = edge.fit.pair.h_inverse(p, u)
         return p
 
     def at_independence(self) -> list[tuple[int, str]]:
         """Return the column and family of each pair that has one sign, and met the other."""
-        return [(e.column, e.fit.pair.name) for e in self.edges if e.fit.is_at_independence]
+        stuck = [edge for edge in self.edges if edge.fit.is_at_independence]
+        return [(edge.column, edge.fit.pair.name) for edge in stuck]
 
     def gain(self, penalty: float) -> float:
         """Return the penalised conditional log-likelihood over independence."""
@@ -96,6 +103,11 @@ class VineAverage:
 
     vines: tuple[DVine, ...]
     weights: tuple[float, ...]
+
+    @classmethod
+    def of_one(cls, vine: DVine) -> "VineAverage":
+        """Give one vine all the weight."""
+        return cls((vine,), (1.0,))
 
     def threshold(self, v: Floats, scores: Floats) -> Floats:
         """Return the average of the vines' `DVine.h`: the model of a binary response."""
@@ -111,11 +123,13 @@ class VineAverage:
             return self.vines[0].h(v, scores)
         # The vines' own answers bracket that of their average.
         answers = np.clip([vine.h(v, scores) for vine in self.vines], -8, 8)
-        low, high = answers.min(axis=0), answers.max(axis=0)
+        low = answers.min(axis=0)
+        high = answers.max(axis=0)
         while (high - low).max() > 1e-7:
             middle = (low + high) / 2
             short = self.quantile(middle, scores) <= v
-            low, high = np.where(short, middle, low), np.where(short, high, middle)
+            low = np.where(short, middle, low)
+            high = np.where(short, high, middle)
         return (low + high) / 2
 
     def _average(self, function: Callable[..., Floats], z: Floats, scores: Floats) -> Floats:

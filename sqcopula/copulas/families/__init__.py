@@ -5,19 +5,24 @@ Clayton, Frank, Gumbel and Joe are called most, so each is written out in a file
 All others come from pyvinecopulib.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from sqcopula.copulas.families.kernels import GAUSSIAN_BOUNDS, KINDS, WRITTEN_OUT, evaluate
 from sqcopula.core.types import Floats
 
+if TYPE_CHECKING:
+    from pyvinecopulib.core import Bicop
+
 Parameters = tuple[float, ...]
 
 #: Ranges of the one-parameter families: pyvinecopulib's, less the points where formulas break down.
-BOUNDS = {"gaussian": GAUSSIAN_BOUNDS} | {name: each.BOUNDS for name, each in WRITTEN_OUT.items()}
+BOUNDS = {"gaussian": GAUSSIAN_BOUNDS}
+BOUNDS |= {name: module.BOUNDS for name, module in WRITTEN_OUT.items()}
 TWO_PARAMETER = ("student", "bb1", "bb6", "bb7", "bb8")
 SYMMETRIC = ("gaussian", "frank", "student")
 
@@ -30,7 +35,7 @@ class Family:
     parameters: Parameters
 
     @cached_property
-    def bicop(self) -> Any:
+    def bicop(self) -> "Bicop":
         """The pyvinecopulib model."""
         return library_copula(self.name, parameters=np.array(self.parameters, float)[:, None])
 
@@ -70,7 +75,8 @@ class _WrittenOut(Family):
         return self._evaluate(v, u, density=True)
 
     def _evaluate(self, v: Floats, u: Floats, *, density: bool) -> Floats:
-        kind, theta = KINDS[self.name], float(self.parameters[0])
+        kind = KINDS[self.name]
+        theta = float(self.parameters[0])
         return _pointwise(lambda uv: evaluate(kind, theta, uv[:, 1], uv[:, 0], int(density)), v, u)
 
 
@@ -79,10 +85,12 @@ _Clayton = _Frank = _Gumbel = _Joe = _WrittenOut  # Pickles of formats 1 and 2 n
 
 def family(name: str, *parameters: float) -> Family:
     """Return the fastest implementation of a family at the given parameters."""
-    return (_WrittenOut if name in WRITTEN_OUT else Family)(name, parameters)
+    if name in WRITTEN_OUT:
+        return _WrittenOut(name, parameters)
+    return Family(name, parameters)
 
 
-def library_copula(name: str, **options: Any) -> Any:
+def library_copula(name: str, **options: Any) -> "Bicop":
     """Return pyvinecopulib's model of a family, importing that slow module only on demand."""
     from pyvinecopulib.core import Bicop
     from pyvinecopulib.families import BicopFamily
@@ -90,7 +98,9 @@ def library_copula(name: str, **options: Any) -> Any:
     return Bicop(getattr(BicopFamily, name), **options)
 
 
-def _pointwise(function: Any, v: Floats, u: Floats) -> Floats:
+def _pointwise(function: Callable[[Floats], Floats], v: Floats, u: Floats) -> Floats:
+    """Apply a function that takes one row (u, v) for each point."""
     pairs = np.empty((*np.broadcast(v, u).shape, 2))
-    pairs[..., 0], pairs[..., 1] = u, v
+    pairs[..., 0] = u
+    pairs[..., 1] = v
     return function(pairs.reshape(-1, 2)).reshape(pairs.shape[:-1])

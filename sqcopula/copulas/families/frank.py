@@ -31,7 +31,9 @@ def coordinate(p: float) -> float:
 def log_density(theta: float, a: float, b: float) -> float:
     """Return log c(u, v)."""
     theta = theta if abs(theta) > _LEAST else _LEAST
-    x, y, z = math.exp(-theta * a), math.exp(-theta * b), math.exp(-theta)
+    x = math.exp(-theta * a)
+    y = math.exp(-theta * b)
+    z = math.exp(-theta)
     # The textbook denominator cancels; these two terms share a sign and add up to it.
     return math.log(theta * (1 - z) * x * y / (x * (1 - y) + (y - z)) ** 2)
 

@@ -40,7 +40,8 @@ def h(theta: float, a: float, b: float) -> float:
 def h_inverse(theta: float, p: Floats, u: Floats) -> Floats:
     """Return the v at which h equals p."""
     # -log h is convex in t = log(log C / log u), so Newton's method from above cannot fail.
-    a, target = -np.log(u), -np.log(p)
+    a = -np.log(u)
+    target = -np.log(p)
     t = np.minimum(np.log1p(target / a), target / max(theta - 1, 1e-12))
     for _ in range(NEWTON_STEPS):
         t -= (a * np.expm1(t) + (theta - 1) * t - target) / (a * np.exp(t) + theta - 1)

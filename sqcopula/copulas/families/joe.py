@@ -41,7 +41,9 @@ def h(theta: float, a: float, b: float) -> float:
 def h_inverse(theta: float, p: Floats, u: Floats) -> Floats:
     """Return the v at which h equals p."""
     # -log h is convex in s = logit((1 - v) ** theta), so Newton's method from above cannot fail.
-    target, shift, k = -np.log(p), -theta * np.log1p(-u), max(1 - 1 / theta, 1e-12)
+    target = -np.log(p)
+    shift = -theta * np.log1p(-u)
+    k = max(1 - 1 / theta, 1e-12)
     s = np.minimum(target + np.log1p(-p), target / k + np.log(-np.expm1(-target / k)) - shift)
     for _ in range(NEWTON_STEPS):
         excess = -(1 - k) * log_expit(-s) - k * log_expit(-s - shift) - target
@@ -52,5 +54,6 @@ def h_inverse(theta: float, p: Floats, u: Floats) -> Floats:
 @inlined
 def _joint(theta: float, a: float, b: float) -> float:
     """Return the logarithm of (1 - C(u, v)) ** theta."""
-    larger, smaller = theta * max(a, b), theta * min(a, b)
+    larger = theta * max(a, b)
+    smaller = theta * min(a, b)
     return larger + log1p(math.exp(smaller - larger) - math.exp(smaller))

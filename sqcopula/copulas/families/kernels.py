@@ -1,26 +1,31 @@
 """Compiled loops over rows for the one-parameter families: evaluation and maximum likelihood."""
 
 import math
-from typing import Any
+from types import ModuleType
 
 import numpy as np
 
 from sqcopula.copulas.families import clayton, frank, gumbel, joe, numerics
 from sqcopula.core.compiled import FLOAT, INTEGER, VIEW, helper, inlined, kernel, spliced
 from sqcopula.core.types import Floats
-from sqcopula.solvers.optimise import maximise
+from sqcopula.solvers import optimise
 
-WRITTEN_OUT: dict[str, Any] = {"clayton": clayton, "frank": frank, "gumbel": gumbel, "joe": joe}
+WRITTEN_OUT: dict[str, ModuleType] = {
+    "clayton": clayton,
+    "frank": frank,
+    "gumbel": gumbel,
+    "joe": joe,
+}
 KINDS = {name: kind for kind, name in enumerate(("gaussian", *WRITTEN_OUT, "student"))}
 _GAUSSIAN, _CLAYTON, _FRANK, _GUMBEL, _JOE, _STUDENT = KINDS.values()
 _COORDINATE, _H, _LOG_DENSITY = range(3)
-_SOURCES = (*WRITTEN_OUT.values(), numerics, maximise)
+_SOURCES = (clayton, frank, gumbel, joe, numerics, optimise)
 
 GAUSSIAN_BOUNDS: tuple[float, float] = -0.9999, 0.9999
 #: Beyond this normal score (a probability of 4e-11) Clayton's powers overflow.
 LIMIT = 6.5
 
-_maximise = spliced(maximise)
+_maximise = spliced(optimise.maximise)
 
 
 @inlined
@@ -56,7 +61,8 @@ def evaluate(kind: int, theta: float, v: Floats, u: Floats, density: int) -> Flo
     """Return h, or the log density, of a family other than the Gaussian at uniform values."""
     values = np.empty(len(v))
     for i in range(len(v)):
-        a, b = _coordinate(kind, u[i]), _coordinate(kind, v[i])
+        a = _coordinate(kind, u[i])
+        b = _coordinate(kind, v[i])
         values[i] = _formula(_LOG_DENSITY if density else _H, kind, theta, a, b)
     return values
 
@@ -76,11 +82,15 @@ def _parameter(kind: int, t: float) -> float:
 
 @helper
 def _log_likelihood(t: float, kind: int, nu: float, rows: Floats) -> float:
-    """Count an exact row by the copula's density, and any other by the probability of its side."""
-    theta, total = _parameter(kind, t), 0.0
+    """Return the l(theta) of `copulas.likelihood`. A row holds u, v, its side and its weight."""
+    theta = _parameter(kind, t)
+    total = 0.0
     stretch = math.cosh(t)  # For a correlation, 1 / sqrt(1 - rho ** 2).
     for i in range(len(rows)):
-        a, b, side, weight = rows[i, 0], rows[i, 1], rows[i, 2], rows[i, 3]
+        a = rows[i, 0]
+        b = rows[i, 1]
+        side = rows[i, 2]
+        weight = rows[i, 3]
         if kind == _GAUSSIAN:
             z = (b - theta * a) * stretch
             term = _log_survival(side * z) if side else (b * b - z * z) / 2 + math.log(stretch)
@@ -88,22 +98,24 @@ def _log_likelihood(t: float, kind: int, nu: float, rows: Floats) -> float:
             distance = a * a + ((b - theta * a) * stretch) ** 2
             term = math.log(stretch) - (nu / 2 + 1) * math.log(1 + distance / nu)
         elif side:
-            term = math.log(max(abs((side > 0) - _formula(_H, kind, theta, a, b)), 1e-15))
+            below = _formula(_H, kind, theta, a, b)
+            chance = abs(1 - below) if side > 0 else abs(below)
+            term = math.log(max(chance, 1e-15))
         else:
             term = _formula(_LOG_DENSITY, kind, theta, a, b)
         total += weight * term
     return total
 
 
-@kernel(INTEGER, VIEW, VIEW, VIEW, VIEW, *[FLOAT] * 6, uses=_SOURCES)
-def estimate(
+@kernel(INTEGER, VIEW, VIEW, VIEW, VIEW, FLOAT, FLOAT, FLOAT, FLOAT, FLOAT, FLOAT, uses=_SOURCES)
+def maximise_pseudo_likelihood(
     kind: int,
     v: Floats,
     u: Floats,
     sides: Floats,
     weights: Floats,
-    turn_v: float,
-    turn_u: float,
+    v_sign: float,
+    u_sign: float,
     low: float,
     high: float,
     start: float,
@@ -117,19 +129,27 @@ def estimate(
     Student's family is for exact rows at a given ``nu``. It takes t quantiles for scores, and
     leaves out the terms of the log-likelihood that are free of rho.
     """
-    rows, baseline, b, chance = np.empty((len(v), 4)), 0.0, 0.0, 0.0
+    rows = np.empty((len(v), 4))
+    baseline = 0.0  # The log-likelihood under independence.
+    b = 0.0
+    log_chance = 0.0
     for i in range(len(v)):
-        if i == 0 or v[i] != v[i - 1]:  # In a first pair, all bounds are the same.
-            b = _place(kind, turn_v * v[i])
-        if sides[i] and (i == 0 or v[i] != v[i - 1] or sides[i] != sides[i - 1]):
-            chance = _log_survival(sides[i] * v[i])
-        rows[i, 0], rows[i, 1] = _place(kind, turn_u * u[i]), b
-        rows[i, 2], rows[i, 3] = turn_v * sides[i], weights[i]
-        baseline += weights[i] * abs(sides[i]) * chance
+        is_new = i == 0 or v[i] != v[i - 1]  # In a first pair, all bounds are the same.
+        if is_new:
+            b = _place(kind, v_sign * v[i])
+        if sides[i] and (is_new or sides[i] != sides[i - 1]):
+            log_chance = _log_survival(sides[i] * v[i])
+        rows[i, 0] = _place(kind, u_sign * u[i])
+        rows[i, 1] = b
+        rows[i, 2] = v_sign * sides[i]
+        rows[i, 3] = weights[i]
+        baseline += weights[i] * abs(sides[i]) * log_chance
     if kind in (_GAUSSIAN, _STUDENT):
-        first, last = math.atanh(low), math.atanh(high)
+        first = math.atanh(low)
+        last = math.atanh(high)
     else:
-        first, last = math.asinh(low), math.asinh(high)
+        first = math.asinh(low)
+        last = math.asinh(high)
     if low == high:
         return low, _log_likelihood(first, kind, nu, rows) - baseline
     best, log_likelihood = _maximise(_log_likelihood, first, last, start, 1e-4, (kind, nu, rows))
@@ -141,4 +161,6 @@ def _place(kind: int, z: float) -> float:
     """Return the coordinate of a normal score."""
     if kind in (_GAUSSIAN, _STUDENT):
         return z
-    return _coordinate(kind, math.erfc(-min(max(z, -LIMIT), LIMIT) / math.sqrt(2)) / 2)
+    within_limit = min(max(z, -LIMIT), LIMIT)
+    uniform = math.erfc(-within_limit / math.sqrt(2)) / 2
+    return _coordinate(kind, uniform)

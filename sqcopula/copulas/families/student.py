@@ -6,41 +6,61 @@ from functools import cache
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
-from sqcopula.copulas.families.kernels import GAUSSIAN_BOUNDS, KINDS, estimate
+from sqcopula.copulas.families.kernels import GAUSSIAN_BOUNDS, KINDS, maximise_pseudo_likelihood
 from sqcopula.copulas.pairs import to_uniform
 from sqcopula.core.types import Booleans, Floats
 from sqcopula.solvers.optimise import maximise
 
-_FEWEST, _MOST = 2.001, 50.0  # Degrees of freedom: pyvinecopulib's range.
+_FEWEST = 2.001  # Degrees of freedom, as in pyvinecopulib.
+_MOST = 50.0
 
 
-def student_estimate(v: Floats, u: Floats, weights: Floats, above: Booleans | None) -> list[float]:
+def student_estimate(
+    v: Floats, u: Floats, weights: Floats, above: Booleans | None
+) -> tuple[float, float, float]:
     """Return rho, nu and the log-likelihood. The costly t quantiles are found once for each nu."""
     # Both variables are ranks, so they share most of their values, and each tail mirrors the other.
     scores = np.stack([v, u])
     sizes, index = np.unique(np.abs(scores).round(12), return_inverse=True)
-    tails, index = to_uniform(-sizes), index.reshape(2, -1)
-    signs, rho = np.where(scores < 0, 1.0, -1.0), 0.0
+    tails = to_uniform(-sizes)
+    index = index.reshape(2, -1)
+    signs = np.where(scores < 0, 1.0, -1.0)
+    rho = 0.0
 
     @cache
     def profile(log_nu: float) -> tuple[float, float]:
-        nonlocal rho
+        nonlocal rho  # Each search starts where the last one ended.
         nu = math.exp(log_nu)
         a, b = stdtrit(nu, tails)[index] * signs
-        given = a, b, nu, weights, math.atanh(rho)
-        rho, log_likelihood = _exact(*given) if above is None else _binary(*given, above)
+        start = math.atanh(rho)
+        if above is None:
+            rho, log_likelihood = _exact(a, b, nu, weights, start)
+        else:
+            rho, log_likelihood = _binary(a, b, nu, weights, start, above)
         return rho, log_likelihood
 
     log_nu, log_likelihood = maximise(
-        lambda t: profile(t)[1], math.log(_FEWEST), math.log(_MOST), 1.5
+        lambda t: profile(t)[1], math.log(_FEWEST), math.log(_MOST), start=1.5
     )
-    return [profile(log_nu)[0], min(math.exp(log_nu), _MOST), log_likelihood]
+    return profile(log_nu)[0], min(math.exp(log_nu), _MOST), log_likelihood
 
 
 def _exact(a: Floats, b: Floats, nu: float, weights: Floats, start: float) -> tuple[float, float]:
-    """Return the best rho and the log-likelihood, given the t quantiles."""
-    rows = a, b, np.zeros(len(a)), weights
-    rho, log_likelihood = estimate(KINDS["student"], *rows, 1, 1, *GAUSSIAN_BOUNDS, start, nu)
+    """Return the best rho and the log-likelihood, given the t quantiles of v and u."""
+    low, high = GAUSSIAN_BOUNDS
+    rho, log_likelihood = maximise_pseudo_likelihood(
+        kind=KINDS["student"],
+        v=a,
+        u=b,
+        sides=np.zeros(len(a)),
+        weights=weights,
+        v_sign=1,
+        u_sign=1,
+        low=low,
+        high=high,
+        start=start,
+        nu=nu,
+    )
     constant = math.lgamma(nu / 2 + 1) + math.lgamma(nu / 2) - 2 * math.lgamma(nu / 2 + 0.5)
     margins = (nu + 1) / 2 * np.log((1 + a * a / nu) * (1 + b * b / nu))
     return rho, log_likelihood + float(weights @ (constant + margins))
@@ -49,13 +69,13 @@ def _exact(a: Floats, b: Floats, nu: float, weights: Floats, start: float) -> tu
 def _binary(
     a: Floats, b: Floats, nu: float, weights: Floats, start: float, above: Booleans
 ) -> tuple[float, float]:
+    """Like `_exact`, where only the side of a is seen."""
     factor = np.where(above, -1, 1) * np.sqrt((nu + 1) / (nu + b**2))
 
-    def at(t: float) -> float:  # t is the inverse hyperbolic tangent of rho.
-        return float(
-            weights @ np.log(stdtr(nu + 1, factor * (a * math.cosh(t) - b * math.sinh(t))))
-        )
+    def log_likelihood(t: float) -> float:  # t is the inverse hyperbolic tangent of rho.
+        chances = stdtr(nu + 1, factor * (a * math.cosh(t) - b * math.sinh(t)))
+        return float(weights @ np.log(chances))
 
     low, high = map(math.atanh, GAUSSIAN_BOUNDS)
-    best, log_likelihood = maximise(at, low, high, start)
-    return math.tanh(best), log_likelihood
+    best, maximum = maximise(log_likelihood, low, high, start)
+    return math.tanh(best), maximum
