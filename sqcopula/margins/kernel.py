@@ -34,7 +34,10 @@ class KernelMargin:
     grid: Floats
     scores: Floats
     # As in `OutcomeMargin`.
-    tail, is_discrete, mean_cutoff = None, False, np.inf
+    tail = None
+    is_discrete = False
+    mean_cutoff = np.inf
+    is_capped_by_lognormal = False
 
     @classmethod
     def fit(
@@ -57,7 +60,9 @@ class KernelMargin:
             How near to 0 and 1 the distribution function may come.
         """
         grid, shares = _tabulate(x, weights, factor, clip)
-        return cls(grid, ndtri(shares) if len(shares) else np.array([-7.0, 7.0]))
+        if not len(shares):  # The sample is constant.
+            return cls(grid, np.array([-7.0, 7.0]))
+        return cls(grid, ndtri(shares))
 
     def to_normal(self, x: Floats) -> Floats:
         """Return the normal scores of values."""
@@ -75,14 +80,20 @@ class KernelMargin:
 @helper
 def _binned(x: Floats, weights: Floats, factor: float) -> tuple[float, float, Floats]:
     """Return the first node, the step that the bandwidth asks for, and each node's share."""
-    low, high, m, mean, variance = x[0], x[0], 0.0, 0.0, 0.0
+    low = x[0]
+    high = x[0]
+    m = 0.0
+    total = 0.0
+    variance = 0.0
     for i in range(len(x)):
-        low, high = min(low, x[i]), max(high, x[i])
-        m, mean = m + weights[i], mean + weights[i] * x[i]
+        low = min(low, x[i])
+        high = max(high, x[i])
+        m += weights[i]
+        total += weights[i] * x[i]
     if high - low <= 1e-12 * abs(low):
         return low, 0.0, np.zeros(1)
     for i in range(len(x)):
-        variance += weights[i] / m * (x[i] - mean / m) ** 2 * len(x) / (len(x) - 1)
+        variance += weights[i] / m * (x[i] - total / m) ** 2 * len(x) / (len(x) - 1)
     bandwidth = factor * math.sqrt(variance) * m ** (-1 / 3)
     step = max(bandwidth, (high - low) / _MOST_BANDWIDTHS) / _NODES_PER_BANDWIDTH
     masses = np.zeros(int((high - low) / step) + 2)
@@ -96,10 +107,11 @@ def _binned(x: Floats, weights: Floats, factor: float) -> tuple[float, float, Fl
 
 @kernel(VIEW, VIEW, FLOAT, FLOAT)
 def _tabulate(x: Floats, weights: Floats, factor: float, clip: float) -> tuple[Floats, Floats]:
-    """Return nodes and the distribution function there; a constant sample has two, and none."""
+    """Return nodes and the distribution function there, which is empty for a constant sample."""
     low, step, masses = _binned(x, weights, factor)
     size = len(masses) + 2 * _REACH if step else 2
-    grid, shares = np.empty(size), np.zeros(size)
+    grid = np.empty(size)
+    shares = np.zeros(size)
     for i in range(size):
         grid[i] = low + step * (i - _REACH)
     if not step:

@@ -1,19 +1,20 @@
 """The distribution of the non-zero outcomes: their own quantiles, atoms, and a fitted tail."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from sqcopula.core.lookup import look_up, thinned
 from sqcopula.core.rows import shuffled_ties
-from sqcopula.core.types import Floats
+from sqcopula.core.types import Booleans, Floats, Integers
 from sqcopula.margins.smoothing import smoothed_scores
 from sqcopula.margins.tail import FEWEST, Tail, fit_tail, tail_size
 
 _END = 8.0  # The table's last normal score.
 _TAIL_NODES = 160
-_FAINT = 0.01
+_FAINT = 0.01  # Rows that a sample is expected to have beyond `mean_cutoff`.
 _MOSTLY_TIED = 0.9
 
 
@@ -64,33 +65,41 @@ class OutcomeMargin:
         tail_rows : int, optional
             How many of the largest outcomes the tail may be fitted to, if not `tail_size`.
         """
-        starts = np.flatnonzero(np.append(True, y[1:] != y[:-1]))
-        values, counts = y[starts], np.diff(starts, append=len(y))
-        masses = np.add.reduceat(weights, starts) / (total := weights.sum() + beyond)
-        tied, unit = counts[counts > 1].sum() / len(y), _unit(values, len(y))
-        atoms = (counts > 1) | (tied > _MOSTLY_TIED)
-        # An atom spans its ranks; any other value stands in their middle.
-        upper = masses.cumsum()
-        shares = np.column_stack([upper - masses, upper])
-        shares[~atoms] = (upper - masses / 2)[~atoms, None]
-        keep = np.column_stack([atoms, np.ones_like(atoms)])
-        table = _score(shares[keep]), np.repeat(values, 1 + atoms)
-        if not atoms.any() and not beyond:
-            table = smoothed_scores(values, table[0], total), values
+        starts, counts = _runs(y)
+        values = y[starts]
+        total = weights.sum() + beyond
+        masses = np.add.reduceat(weights, starts) / total
+        tied_share = counts[counts > 1].sum() / len(y)
+        is_atom = (counts > 1) | (tied_share > _MOSTLY_TIED)
+        table = _empirical(values, masses, is_atom)
+        if not is_atom.any() and not beyond:
+            table = _Table(smoothed_scores(values, table.scores, total), values)
 
-        spread = y + unit * (_place_in_tie(starts, counts) - 0.5)
-        tail, size = None, min(tail_rows or tail_size(len(y)), len(y) - 1)
+        unit = _unit(values, len(y))
+        unrounded = y + unit * (_place_in_tie(starts, counts) - 0.5)
+        size = min(tail_rows or tail_size(len(y)), len(y) - 1)
+        tail = None
         if beyond or not _is_cap(counts):
-            table, tail = _with_tail(table, spread, weights, size, beyond)
-        is_capped = bool(beyond and tail and not tail.has_mean and y[len(y) // 2] > 0)
+            table, tail = _with_tail(table, unrounded, weights, size, beyond, total)
+        median = y[len(y) // 2]
+        is_capped = bool(beyond and tail and not tail.has_mean and median > 0)
         if is_capped:
-            table = _below_lognormal(table, y[len(y) // 2], y[-1])
+            table = _below_lognormal(table, median, y[-1])
         if y[0] < 0 and not _is_cap(counts[::-1]):  # Otherwise the smallest outcome is a floor.
-            mirrored, _ = _with_tail(_mirror(table), -spread[::-1], weights[::-1], size, 0, total)
-            table = _mirror(mirrored)
-        is_discrete = bool((masses[atoms] ** 2).sum() > 0.01)
-        mean_cutoff = -float(ndtri(_FAINT / total))
-        return cls(*thinned(*table), unit, tail, is_discrete, mean_cutoff, is_capped)
+            mirrored, _ = _with_tail(
+                table.mirrored(), -unrounded[::-1], weights[::-1], size, beyond=0, total=total
+            )
+            table = mirrored.mirrored()
+        scores, values = thinned(table.scores, table.values)
+        return cls(
+            scores=scores,
+            values=values,
+            unit=unit,
+            tail=tail,
+            is_discrete=bool((masses[is_atom] ** 2).sum() > 0.01),
+            mean_cutoff=-float(ndtri(_FAINT / total)),
+            is_capped_by_lognormal=is_capped,
+        )
 
     def from_normal(self, z: Floats) -> Floats:
         """Return the outcomes that have these normal scores."""
@@ -136,9 +145,10 @@ class OutcomeMargin:
         A copula density needs a continuous response, so tied rows are spread over their span. One
         fixed shuffle does that, and the same sorted rows always get the same scores.
         """
-        starts = np.flatnonzero(np.append(True, y[1:] != y[:-1]))
-        counts = np.diff(starts, append=len(y))
-        low, high = (ndtr(end).repeat(counts) for end in self.span(y[starts]))
+        starts, counts = _runs(y)
+        lowest_scores, highest_scores = self.span(y[starts])
+        low = ndtr(lowest_scores).repeat(counts)
+        high = ndtr(highest_scores).repeat(counts)
         places = _place_in_tie(starts, counts)
         if len(starts) < len(y):
             places = places[shuffled_ties(y)]
@@ -146,57 +156,78 @@ class OutcomeMargin:
         return np.clip(_score(low + places * (high - low)), -edge, edge)
 
 
+class _Table(NamedTuple):
+    scores: Floats
+    values: Floats
+
+    def mirrored(self) -> "_Table":
+        """Return the table of -Y."""
+        return _Table(-self.scores[::-1], -self.values[::-1])
+
+
+def _runs(y: Floats) -> tuple[Integers, Integers]:
+    """Return where each distinct value of a sorted sample starts, and how often it occurs."""
+    starts = np.flatnonzero(np.append(True, y[1:] != y[:-1]))
+    return starts, np.diff(starts, append=len(y))
+
+
+def _empirical(values: Floats, masses: Floats, is_atom: Booleans) -> _Table:
+    """Tabulate a sample. An atom spans its ranks; any other value stands in their middle."""
+    upper = masses.cumsum()
+    shares = np.column_stack([upper - masses, upper])
+    shares[~is_atom] = (upper - masses / 2)[~is_atom, None]
+    keep = np.column_stack([is_atom, np.ones_like(is_atom)])
+    return _Table(_score(shares[keep]), np.repeat(values, 1 + is_atom))
+
+
 def _score(shares: Floats) -> Floats:
     return np.clip(ndtri(np.clip(shares, 0, 1)), -_END, _END)
 
 
-def _place_in_tie(starts: np.ndarray, counts: np.ndarray) -> Floats:
+def _place_in_tie(starts: Integers, counts: Integers) -> Floats:
+    """Spread the rows of each tie evenly between 0 and 1."""
     return (np.arange(counts.sum()) - starts.repeat(counts) + 0.5) / counts.repeat(counts)
 
 
-def _is_cap(counts: np.ndarray) -> bool:
+def _is_cap(counts: Integers) -> bool:
     """Tell whether the last value is repeated more than chance would have it."""
     return bool(counts[-1] > 2 or (counts[-1] == 2 and (counts[-20:-1] == 1).all()))
 
 
-def _mirror(table: tuple[Floats, Floats]) -> tuple[Floats, Floats]:
-    return -table[0][::-1], -table[1][::-1]
-
-
 def _with_tail(
-    table: tuple[Floats, Floats],
+    table: _Table,
     y: Floats,
     weights: Floats,
     most: int,
     beyond: float,
-    total: float = 0,
-) -> tuple[tuple[Floats, Floats], Tail | None]:
+    total: float,
+) -> tuple[_Table, Tail | None]:
     """Replace the top of the table by a fitted tail."""
-    if (fitted := fit_tail(y, weights, beyond, most)) is None:
+    fitted = fit_tail(y, weights, beyond, most)
+    if fitted is None:
         return table, None
-    (tail, size), (scores, values) = fitted, table
+    tail, size = fitted
+    scores, values = table
     # Most rows that the tail was fitted to keep their own quantiles, all the more under censoring.
     replaced = FEWEST if beyond else size // 3
-    share = (weights[-replaced:].sum() + beyond) / (total or weights.sum() + beyond)
+    share = (weights[-replaced:].sum() + beyond) / total
     nodes = np.linspace(-ndtri(share), _END, _TAIL_NODES)
     joint = np.interp(nodes[0], scores, values)
     start = tail.survivals(np.array([joint]))[0] @ tail.shares
     outer = tail.quantile(max(start, 1e-9) * ndtr(-nodes[1:]) / share)
     body = (scores < nodes[0]) & (values <= joint)
     values = np.concatenate([values[body], [joint], np.maximum(outer, joint)])
-    return (np.append(scores[body], nodes), values), tail
+    return _Table(np.append(scores[body], nodes), values), tail
 
 
-def _below_lognormal(
-    table: tuple[Floats, Floats], middle: float, last: float
-) -> tuple[Floats, Floats]:
+def _below_lognormal(table: _Table, middle: float, last: float) -> _Table:
     """Keep the table past the last outcome below the lognormal curve through two outcomes."""
     scores, values = table
     middle_score, last_score = np.interp([middle, last], values, scores)
     sigma = np.log(last / middle) / (last_score - middle_score)
     with np.errstate(over="ignore"):
         lognormal = last * np.exp(sigma * np.maximum(scores - last_score, 0))
-    return scores, np.minimum(values, lognormal)
+    return _Table(scores, np.minimum(values, lognormal))
 
 
 def _unit(values: Floats, rows: int) -> float:

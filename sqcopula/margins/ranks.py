@@ -12,7 +12,9 @@ from sqcopula.core.types import Floats, Integers
 from sqcopula.margins.smoothing import smoothed_scores
 
 _BEYOND = 1.0  # In normal scores. A wild value counts as no further out than this.
-_ENDS = ndtri([0.75, 0.9, 0.99])
+_QUARTILE = ndtri(0.75)
+_DECILE = ndtri(0.9)
+_CENTILE = ndtri(0.99)
 
 
 @kernel(VIEW, VIEW, INTEGER_VIEW)
@@ -21,17 +23,25 @@ def _tally(x: Floats, weights: Floats, order: Integers) -> tuple[Floats, Floats,
 
     With equal weights and no ties, a mid-rank is rank / (rows + 1).
     """
-    rows, count, total = len(x), 0, 0.0
-    values, masses, places = np.empty(rows), np.zeros(rows), np.empty(rows, np.intp)
+    rows = len(x)
+    count = 0
+    total = 0.0
+    values = np.empty(rows)
+    masses = np.zeros(rows)
+    places = np.empty(rows, np.intp)
     for row in order:
         if count == 0 or x[row] != values[count - 1]:
-            values[count], count = x[row], count + 1
+            values[count] = x[row]
+            count += 1
         masses[count - 1] += weights[row]
-        places[row], total = count - 1, total + weights[row]
-    ranks, below = np.empty(count), 0.0
+        places[row] = count - 1
+        total += weights[row]
+    ranks = np.empty(count)
+    below = 0.0
     for k in range(count):
         ranks[k] = ((below + masses[k] / 2) * (rows / total) + 0.5) / (rows + 1)
-        below, masses[k] = below + masses[k], masses[k] / total
+        below += masses[k]
+        masses[k] /= total
     return values[:count], masses[:count], ranks, places
 
 
@@ -93,14 +103,15 @@ class RankMargin(_Interpolated):
         scores = self.scores
         for side in (-1, 1):
             outward = side * self.scores
-            if outward.max() < _ENDS[2]:  # With few values, the scores stay near the line.
+            if outward.max() < _CENTILE:  # With few values, the scores stay near the line.
                 return self
-            quartile, decile, centile = np.interp(side * _ENDS, self.scores, self.values)
-            slope = (_ENDS[1] - _ENDS[0]) / (decile - quartile)
-            if _ENDS[1] + slope * (centile - decile) >= _ENDS[2]:
+            marks = side * np.array([_QUARTILE, _DECILE, _CENTILE])
+            quartile, decile, centile = np.interp(marks, self.scores, self.values)
+            slope = (_DECILE - _QUARTILE) / (decile - quartile)
+            if _DECILE + slope * (centile - decile) >= _CENTILE:
                 return self
-            line = _ENDS[1] + slope * (self.values - decile)
-            scores = np.where(outward > _ENDS[1], side * np.minimum(outward, line), scores)
+            line = _DECILE + slope * (self.values - decile)
+            scores = np.where(outward > _DECILE, side * np.minimum(outward, line), scores)
         return replace(self, scores=scores, fitted=scores[self.scores.searchsorted(self.fitted)])
 
 
@@ -114,18 +125,21 @@ class ExtendedMargin(_Interpolated):
     @classmethod
     def fit(cls, ranks: RankMargin) -> "ExtendedMargin":
         """Continue each end along the slope of the outer quarter, less its last few values."""
-        values, scores = ranks.values, ranks.scores
+        values = ranks.values
+        scores = ranks.scores
         if len(values) < 3:
             return cls(values, scores)
         outside = min(len(values) // 50 + 1, len(values) // 8)
         quarter = max(len(values) // 4, outside + 1)
-        low, high = (
-            (values[a] - values[b]) / max(scores[a] - scores[b], 1e-9)
-            for a, b in ((quarter, outside), (-1 - outside, -1 - quarter))
-        )
+
+        def slope(first: int, last: int) -> float:
+            return (values[last] - values[first]) / max(scores[last] - scores[first], 1e-9)
+
+        lowest = values[0] - _BEYOND * slope(outside, quarter)
+        highest = values[-1] + _BEYOND * slope(-1 - quarter, -1 - outside)
         scores, values = thinned(scores, values)
         return cls(
-            np.concatenate([[values[0] - _BEYOND * low], values, [values[-1] + _BEYOND * high]]),
+            np.concatenate([[lowest], values, [highest]]),
             np.concatenate([[scores[0] - _BEYOND], scores, [scores[-1] + _BEYOND]]),
         )
 
@@ -156,6 +170,7 @@ def outcome_scores(y: Floats, weights: Floats) -> Floats:
     A copula density needs a continuous response. Ties are broken by one fixed shuffle, so the same
     sorted rows always get the same scores.
     """
-    order = shuffled_ties(y) if np.count_nonzero(y[1:] == y[:-1]) else np.arange(len(y))
+    has_ties = np.count_nonzero(y[1:] == y[:-1]) > 0
+    order = shuffled_ties(y) if has_ties else np.arange(len(y))
     _, _, ranks, places = _tally(np.arange(len(y), dtype=float), weights, order)
     return ndtri(ranks)[places]

@@ -1,13 +1,14 @@
 """The two sets of margins that the copula estimator can use."""
 
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Protocol
 
 from sqcopula.core.types import Floats
 from sqcopula.errors import require_between, require_integer
 from sqcopula.margins.kernel import NORMAL_REFERENCE, KernelMargin
 from sqcopula.margins.outcome import OutcomeMargin
 from sqcopula.margins.ranks import ExtendedMargin, RankMargin, StepMargin, outcome_scores
+from sqcopula.margins.tail import Tail
 
 
 class Margin(Protocol):
@@ -15,6 +16,35 @@ class Margin(Protocol):
 
     def to_normal(self, x: Floats) -> Floats:
         """Return the normal scores of values."""
+
+
+class OutcomeDistribution(Protocol):
+    """F_{Y | Y > 0}, as a map from the non-zero outcomes to the normal scale and back."""
+
+    @property
+    def tail(self) -> Tail | None:
+        """The fitted upper tail, if there is one."""
+
+    @property
+    def is_discrete(self) -> bool:
+        """Whether atoms hold much of the mass."""
+
+    @property
+    def mean_cutoff(self) -> float:
+        """The normal score beyond which means do not follow the tail."""
+
+    @property
+    def is_capped_by_lognormal(self) -> bool:
+        """Whether censoring hides so much of the tail that it is kept below a lognormal one."""
+
+    def to_normal(self, y: Floats, /) -> Floats:
+        """Return the normal scores of outcomes."""
+
+    def from_normal(self, z: Floats, /) -> Floats:
+        """Return the outcomes that have these normal scores."""
+
+    def round_up(self, y: Floats, /) -> Floats:
+        """Return the next outcome that can occur, for each amount."""
 
 
 class AdaptiveMargins:
@@ -32,8 +62,9 @@ class AdaptiveMargins:
         """Return the margin of the non-zero outcomes."""
         return OutcomeMargin.fit(y, weights)
 
-    def outcome_scores(self, margin: Any, y: Floats, weights: Floats) -> Floats:
+    def outcome_scores(self, margin: OutcomeDistribution, y: Floats, weights: Floats) -> Floats:
         """Return the scores of the sorted outcomes to which the copula is fitted."""
+        assert isinstance(margin, OutcomeMargin)
         return margin.fitted(y)
 
 
@@ -75,7 +106,7 @@ class PaperMargins:
         """Return the margin of the non-zero outcomes."""
         return KernelMargin.fit(y, weights, self.bandwidth, clip=self.clip)
 
-    def outcome_scores(self, margin: Any, y: Floats, weights: Floats) -> Floats:
+    def outcome_scores(self, margin: OutcomeDistribution, y: Floats, weights: Floats) -> Floats:
         """Return the scores of their ranks, to which the copula is fitted."""
         return outcome_scores(y, weights)
 

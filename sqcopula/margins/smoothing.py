@@ -7,7 +7,8 @@ from scipy.special import ndtr
 
 from sqcopula.core.types import Floats
 
-_FEWEST, _MOST = 12, 1000
+_FEWEST = 12  # Values.
+_MOST = 1000
 _DEGREE = 2
 _NOISE = 0.5  # The mean squared distance, in standard errors, up to which a gap is all noise.
 
@@ -24,12 +25,18 @@ def smoothed_scores(values: Floats, scores: Floats, rows: float) -> Floats:
     precision = rows * density / (ndtr(scores) * ndtr(-scores))
     design = np.vander(scores, _DEGREE + 1)
     weighted = design.T * precision
-    moves, misfit = np.zeros_like(scores), np.inf
-    for shown in (values, np.log(values)) if values[0] > 0 else (values,):
-        standard = (shown - shown[len(shown) // 2]) / (shown[-1] - shown[0])
+    moves = np.zeros_like(scores)
+    misfit = np.inf
+    scales = [values]
+    if values[0] > 0:
+        scales.append(np.log(values))
+    for x in scales:  # The scale on which the parabola fits best is used.
+        standard = (x - x[len(x) // 2]) / (x[-1] - x[0])
         curve = design @ np.linalg.solve(weighted @ design, weighted @ standard)
         if (np.diff(curve) > 0).all():
             gaps = np.interp(standard, curve, scores) - scores
-            if (chi_square := float(np.mean(precision * gaps**2))) < misfit:
-                moves, misfit = gaps, chi_square
+            chi_square = float(np.mean(precision * gaps**2))
+            if chi_square < misfit:
+                moves = gaps
+                misfit = chi_square
     return scores + moves * min(_NOISE / max(misfit, 1e-12), 1) ** 2

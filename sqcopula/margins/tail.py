@@ -9,7 +9,8 @@ from scipy.special import exprel, pdtrc
 from sqcopula.core.types import Booleans, Floats
 
 FEWEST = 8  # Exceedances.
-_PRIOR_MEAN, _PRIOR_SD = 0.1, 0.6  # Of the shape.
+_PRIOR_MEAN = 0.1  # Of the shape.
+_PRIOR_SD = 0.6
 _POOR_FIT = 1.1  # Kolmogorov's distance times the root of the count.
 _IMPLAUSIBLE = 1e-4
 
@@ -37,7 +38,8 @@ class Tail:
         Given their ratio, shape and scale have a closed form, so the posterior is over that ratio
         alone (Zhang and Stephens 2009).
         """
-        excess, count = values - threshold, counts.sum()
+        excess = values - threshold
+        count = counts.sum()
         typical = max(excess[len(excess) // 2], 1e-6 * excess[-1])
         ratios = np.geomspace(1e-3, 1 + 30 * excess[-1] / typical, 96)
         ratios = (ratios - 1) / excess[-1]
@@ -62,7 +64,8 @@ class Tail:
 
     def quantile(self, survival: Floats) -> Floats:
         """Return the values that these shares of the excesses exceed: a geometric average."""
-        depth, used = -np.log(survival)[:, None], self.shares > 1e-6
+        depth = -np.log(survival)[:, None]
+        used = self.shares > 1e-6
         excess = self.scales[used] * depth * exprel(self.shapes[used] * depth)
         return self.threshold + np.exp(np.log(excess) @ self.shares[used] / self.shares[used].sum())
 
@@ -73,21 +76,26 @@ class Tail:
 
 
 def fit_tail(values: Floats, counts: Floats, beyond: float, size: int) -> tuple[Tail, int] | None:
-    """Fit to as many of the ``size`` largest values as the family describes; count them too."""
+    """Fit to the ``size`` largest values, or to fewer if that fits badly. Return how many, too."""
     if beyond > counts[len(counts) - size :].sum() / 2:  # A short stretch would not show the shape.
         size = len(values) // 2
     fitted = None
     while FEWEST <= size < len(values):
-        top, masses = values[-size:], counts[-size:]
-        if top[size // 2] <= (threshold := (values[-size - 1] + top[0]) / 2):
+        top = values[-size:]
+        masses = counts[-size:]
+        threshold = (values[-size - 1] + top[0]) / 2
+        if top[size // 2] <= threshold:
             break
         step = size // 500 + 1  # A long tail is summed in blocks.
         blocks = np.arange(size % step, size, step)
-        top, masses = top[blocks + step - 1 - (step - 1) // 2], np.add.reduceat(masses, blocks)
-        fitted = Tail.fit(threshold, top, masses, beyond), size
+        top = top[blocks + step // 2]
+        masses = np.add.reduceat(masses, blocks)
+        tail = Tail.fit(threshold, top, masses, beyond)
+        fitted = (tail, size)
         seen = 1 - (masses.cumsum() - masses / 2) / (masses.sum() + beyond)
-        gap = np.abs(fitted[0].survivals(top) @ fitted[0].shares - seen).max()
-        if gap * math.sqrt(masses.sum() ** 2 / (masses @ masses) * step) < _POOR_FIT:
+        distance = np.abs(tail.survivals(top) @ tail.shares - seen).max()
+        effective_count = masses.sum() ** 2 / (masses @ masses) * step
+        if distance * math.sqrt(effective_count) < _POOR_FIT:
             break
         size //= 2
     return fitted
@@ -95,11 +103,13 @@ def fit_tail(values: Floats, counts: Floats, beyond: float, size: int) -> tuple[
 
 def wild_values(values: Floats) -> Booleans:
     """Tell which of these sorted values lie far beyond the tail of the others; at most a few do."""
-    wild, size = np.zeros(len(values), bool), tail_size(len(values))
+    wild = np.zeros(len(values), bool)
+    size = tail_size(len(values))
     suspects = min(max(3, len(values) // 100), size // 3)
     if size < FEWEST or values[-suspects - 1] <= values[-size - 1]:
         return wild
-    threshold, calm = values[-size - 1], values[-size:-suspects]
+    threshold = values[-size - 1]
+    calm = values[-size:-suspects]
     # Only a leap can be wild, and most samples have none.
     top = values[-suspects - 1 :] - values[len(values) // 2]
     leaps = np.flatnonzero(top[1:] > 3 * top[:-1])
@@ -107,8 +117,9 @@ def wild_values(values: Floats) -> Booleans:
         tail = Tail.fit(threshold, calm, np.ones(len(calm)), suspects)
         expected = size * tail.survivals(values[-suspects:][leaps])
         chances = pdtrc(suspects - leaps[:, None] - 1, expected) @ tail.shares
-        for leap in leaps[chances < _IMPLAUSIBLE][:1]:
-            wild[leap - suspects :] = True
+        implausible = leaps[chances < _IMPLAUSIBLE]
+        if len(implausible):
+            wild[implausible[0] - suspects :] = True
     return wild
 
 
