@@ -8,12 +8,13 @@ paper's copula is the first step, and in the paper's estimator the only one.
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from sqcopula.copulas.response import Response
 from sqcopula.core.types import Floats, Integers
+from sqcopula.margins.rules import OutcomeDistribution
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,7 @@ class Training:
         The rows' scores, and what the chain so far leaves of them.
     units : ndarray of int or None
         The cluster or group of each row.
-    margin : OutcomeMargin, KernelMargin or None
+    margin : OutcomeDistribution or None
         From scores to outcomes. The occurrence part has none.
     interactions : bool
         Whether steps may join covariates.
@@ -105,7 +106,7 @@ class Training:
     response: Response
     residual: Response
     units: Integers | None
-    margin: Any
+    margin: OutcomeDistribution | None
     interactions: bool
     sources: list[int]
 

@@ -39,12 +39,27 @@ class ConditionalCopula:
         vines = zip(self.vines.vines, self.vines.weights, strict=True)
         for number, (vine, weight) in enumerate(vines, start=1):
             for edge in vine.edges:
-                pair, fit = edge.fit.pair, edge.fit
-                parameters = ", ".join(f"{value:.4g}" for value in pair.parameters)
-                about = pair.name, parameters, pair.tau, fit.n_parameters, -2 * fit.gain(1.0)
-                yield SummaryRow(labels[edge.column], *about, number, weight)
+                pair = edge.fit.pair
+                yield SummaryRow(
+                    covariate=labels[edge.column],
+                    family=pair.name,
+                    parameters=", ".join(f"{value:.4g}" for value in pair.parameters),
+                    kendall_tau=pair.tau,
+                    n_parameters=edge.fit.n_parameters,
+                    aic=-2 * edge.fit.gain(penalty=1.0),
+                    vine=number,
+                    weight=weight,
+                )
             if not vine.edges:
-                yield SummaryRow("(none)", "independence", "", 0.0, 0.0, 0.0, number, weight)
+                yield SummaryRow(
+                    covariate="(none)",
+                    family="independence",
+                    kendall_tau=0.0,
+                    n_parameters=0.0,
+                    aic=0.0,
+                    vine=number,
+                    weight=weight,
+                )
 
 
 def penalty_of(criterion: str, rows: float) -> float:

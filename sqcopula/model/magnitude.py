@@ -2,7 +2,6 @@
 
 import warnings
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
@@ -14,14 +13,16 @@ from sqcopula.core.types import Booleans, Floats, Integers
 from sqcopula.errors import FitWarning, InputError
 from sqcopula.inputs.rows import Rows
 from sqcopula.margins.ranks import RankMargin
-from sqcopula.margins.rules import Margins, PaperMargins
+from sqcopula.margins.rules import Margins, OutcomeDistribution, PaperMargins
 from sqcopula.margins.tail import wild_values
 from sqcopula.model.part import Part, PartSettings
 from sqcopula.model.steps.censoring import fit_censored
 
-_REACH, _LEAST_REACH = 5.0, 2.0  # Means integrate over normal scores up to between these.
+_REACH = 5.0  # Means integrate over normal scores up to this.
+_LEAST_REACH = 2.0  # They are never winsorised below this score.
 _MOST_ROWS = 5000  # On which fitted and observed totals are compared.
-_NODES, _NODES_FOR_ATOMS = 101, 401
+QUADRATURE_NODES = 101
+_NODES_FOR_ATOMS = 401
 _EXPLAINED = 4.0  # Standard errors by which far rows must share a covariate to be a real group.
 
 
@@ -31,7 +32,7 @@ class Magnitude:
 
     Attributes
     ----------
-    margin : OutcomeMargin or KernelMargin
+    margin : OutcomeDistribution
         F_{Y | Y > 0}, from outcomes to normal scores and back.
     part : Part
     floor : float
@@ -45,7 +46,7 @@ class Magnitude:
         Means are those of min(Y, this). It is infinite, unless censoring hides most outcomes.
     """
 
-    margin: Any
+    margin: OutcomeDistribution
     part: Part
     floor: float
     last_exact: float = np.inf
@@ -55,12 +56,12 @@ class Magnitude:
     @classmethod
     def fit(cls, rows: Rows, settings: PartSettings, margins: Margins, floor: float) -> "Magnitude":
         """Estimate the margins as in Section 2.3 (b), and the copula as in (c)."""
-        if isinstance(margins, PaperMargins) and rows.censored is not None:
+        if not isinstance(margins, PaperMargins):
+            rows = rows.take(np.flatnonzero(~_wild_rows(rows)))
+        elif rows.censored is not None:
             raise InputError(
                 "The paper's margins cannot allow for censoring: use margins='adaptive'."
             )
-        if not isinstance(margins, PaperMargins):
-            rows = rows.take(np.flatnonzero(~_wild_rows(rows)))
         weights = effective_weights(rows.weights)
 
         def copula(response: Response) -> Part:
@@ -71,7 +72,7 @@ class Magnitude:
         if rows.censored is not None:
             margin, response, part = fit_censored(rows, weights, copula)
             part = part.with_steps(settings, response, rows, margin)
-            fitted = cls(margin, part, floor, float(rows.y[~rows.censored][-1]))
+            fitted = cls(margin, part, floor, last_exact=float(rows.y[~rows.censored][-1]))
             if margin.is_capped_by_lognormal and fitted.hidden_share > 0.5:
                 return replace(fitted, mean_limit=fitted.last_exact)
             return fitted
@@ -79,8 +80,11 @@ class Magnitude:
         if rows.y[0] == rows.y[-1]:
             return cls(outcome, Part.independent(), floor)
         response = Response(margins.outcome_scores(outcome, rows.y, weights), weights)
-        fitted = cls(outcome, copula(response).with_steps(settings, response, rows, outcome), floor)
-        return fitted if outcome.tail is None or outcome.tail.has_mean else fitted._balanced(rows)
+        part = copula(response).with_steps(settings, response, rows, outcome)
+        fitted = cls(outcome, part, floor)
+        if outcome.tail is None or outcome.tail.has_mean:
+            return fitted
+        return fitted._balanced(rows)
 
     @property
     def hidden_share(self) -> float:
@@ -98,7 +102,8 @@ class Magnitude:
         inside = np.isfinite(scores)
         covariates = self.part.covariates(X, groups)
         residuals = self.part.chain.to_residual(np.where(inside, scores, 0), covariates)
-        return np.where(inside, ndtr(residuals), scores > 0) * (y >= self.floor)
+        chances = np.where(inside, ndtr(residuals), scores > 0)
+        return np.where(y >= self.floor, chances, 0.0)
 
     def mean(self, X: Floats, groups: Integers | None = None) -> Floats:
         """Return the mean, by quadrature over the normal scores of the levels."""
@@ -110,7 +115,7 @@ class Magnitude:
         first = np.maximum(to_normal(start), -_REACH)
         places = (np.arange(self._nodes) + 0.5) / self._nodes
         nodes = first + places * (np.maximum(first + 2, _REACH) - first)
-        density = np.exp((first**2 * (first > 0) - nodes**2) / 2)
+        density = np.exp((np.maximum(first, 0) ** 2 - nodes**2) / 2)  # Scaled against underflow.
         means = (clip(self._amounts(X, nodes, groups), 0) * density).sum(axis=1)
         return (1 - start[:, 0]) * means / density.sum(axis=1)
 
@@ -119,8 +124,11 @@ class Magnitude:
 
         A mean that may not exist depends wholly on how far one follows the tail.
         """
-        sample, (nodes, masses) = rows.take(spaced(len(rows.y), _MOST_ROWS)), _quadrature(_NODES)
-        amounts = self._amounts(sample.X, np.broadcast_to(nodes, (len(sample.y), _NODES)), None)
+        sample = rows.take(spaced(len(rows.y), _MOST_ROWS))
+        nodes, masses = _quadrature(QUADRATURE_NODES)
+        amounts = self._amounts(
+            sample.X, np.broadcast_to(nodes, (len(sample.y), QUADRATURE_NODES)), None
+        )
         typical = np.average(amounts, axis=0, weights=sample.weights)
         reaches = nodes[nodes >= _LEAST_REACH]
         means = np.minimum(typical, typical[-len(reaches) :, None]) @ masses
@@ -129,7 +137,7 @@ class Magnitude:
 
     @property
     def _nodes(self) -> int:
-        return _NODES_FOR_ATOMS if self.margin.is_discrete else _NODES
+        return _NODES_FOR_ATOMS if self.margin.is_discrete else QUADRATURE_NODES
 
     def _amounts(self, X: Floats, nodes: Floats, groups: Integers | None) -> Floats:
         """Return quantiles at rising normal scores, cut off where the tail is pure guesswork."""
@@ -158,7 +166,9 @@ def _wild_rows(rows: Rows) -> Booleans:
     scores = np.array([RankMargin.fit(x, rows.weights).fitted[wild] for x in rows.X.T])
     if wild.sum() > 1 and np.abs(scores.sum(axis=1)).max() > _EXPLAINED * np.sqrt(wild.sum()):
         return np.zeros_like(wild)
-    shown = ", ".join(f"{value:.6g}" for value in rows.y[wild][:3]) + ", ..." * bool(wild.sum() > 3)
+    shown = ", ".join(f"{value:.6g}" for value in rows.y[wild][:3])
+    if wild.sum() > 3:
+        shown += ", ..."
     warnings.warn(
         f"The outcomes {shown} ({wild.sum()} in all) lie far beyond the tail of the others. They "
         "count as positive, but their size is not fitted. Check them: if they are real, means and "

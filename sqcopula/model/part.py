@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from sqcopula.core.rows import spaced
 from sqcopula.core.types import Floats, Integers
 from sqcopula.inputs.rows import Rows
 from sqcopula.margins.ranks import ExtendedMargin, RankMargin
-from sqcopula.margins.rules import Margin
+from sqcopula.margins.rules import Margin, OutcomeDistribution
 from sqcopula.model.chain import Chain, Covariates, Fitter, SummaryRow, Training
 from sqcopula.model.copula import ConditionalCopula, penalty_of
 from sqcopula.model.dependence import design_effect
@@ -82,7 +81,8 @@ class Part:
     @classmethod
     def independent(cls) -> "Part":
         """Return the part in which no covariate matters."""
-        return cls([], (), Chain((ConditionalCopula(VineAverage((DVine(),), (1.0,)), False),)))
+        copula = ConditionalCopula(VineAverage.of_one(DVine()), is_binary=False)
+        return cls(columns=[], margins=(), chain=Chain((copula,)))
 
     @classmethod
     def fit_copula(
@@ -98,9 +98,9 @@ class Part:
         columns = [rows.X[:, j] for j in settings.columns]
         ranks = [RankMargin.fit(column, response.weights) for column in columns]
         if settings.averaged:
-            ranks = [each.smoothed().with_straight_ends() for each in ranks]
-        tied = [len(r.values) < len(r.fitted) and r.masses.max() > _HEAVY_TIE for r in ranks]
-        scores = np.array([each.fitted for each in ranks]).T
+            ranks = [rank.smoothed().with_straight_ends() for rank in ranks]
+        tied = [_has_heavy_ties(rank) for rank in ranks]
+        scores = np.array([rank.fitted for rank in ranks]).T
         if settings.steps:
             response = _discounted(response, rows, scores)
         penalty = penalty_of(settings.criterion, response.weights.sum())
@@ -116,7 +116,7 @@ class Part:
         missed = []
         # An average shrinks a lone covariate by its prior, and needs no test.
         if settings.in_order or (settings.averaged and len(columns) == 1):
-            vines = VineAverage((fitter.vine(response, range(len(columns))),), (1.0,))
+            vines = VineAverage.of_one(fitter.vine(response, range(len(columns))))
         else:
             search = VineSearch(response, fitter)
             vines = search.forward(settings.n_vines)
@@ -127,18 +127,23 @@ class Part:
             ExtendedMargin.fit(rank) if is_tied else margin_of(rank, column)
             for rank, is_tied, column in zip(ranks, tied, columns, strict=True)
         )
-        chain = Chain((ConditionalCopula(vines, response.above is not None),))
-        return cls(settings.columns, margins, chain, tuple(stuck))
+        copula = ConditionalCopula(vines, is_binary=response.above is not None)
+        return cls(settings.columns, margins, Chain((copula,)), tuple(stuck))
 
     def with_steps(
-        self, settings: PartSettings, response: Response, rows: Rows, margin: Any = None
+        self,
+        settings: PartSettings,
+        response: Response,
+        rows: Rows,
+        margin: OutcomeDistribution | None = None,
     ) -> "Part":
         """Fit the further steps, each to the residuals of the last, and then any group effect."""
         if not settings.steps and rows.groups is None:
             return self
         if rows.groups is None:  # A history needs all rows.
             kept = spaced(len(rows.y), _MOST_ROWS)
-            response, rows = response.take(kept), rows.take(kept)
+            response = response.take(kept)
+            rows = rows.take(kept)
         covariates = self.covariates(rows.X, rows.groups)
         discounted = _discounted(response, rows, covariates.scores)
         residual = discounted.at(self.chain.to_residual(response.v[:, None], covariates)[:, 0])
@@ -169,6 +174,10 @@ class Part:
     def summary(self, labels: Sequence[str]) -> Iterator[SummaryRow]:
         """Describe the chain, given the names of all columns."""
         return self.chain.summary([labels[j] for j in self.columns])
+
+
+def _has_heavy_ties(ranks: RankMargin) -> bool:
+    return len(ranks.values) < len(ranks.fitted) and ranks.masses.max() > _HEAVY_TIE
 
 
 def _discounted(response: Response, rows: Rows, scores: Floats) -> Response:

@@ -41,9 +41,8 @@ def two_part_quantile(
     positive = 1 - zero_probability
     above_jump = levels - (1 - positive)  # Rounded as users see the jump, which so gives 0.
     height = ramp_height(above_jump, width) * (width < positive)  # 0 on A1, 1 on A3.
-    scaled_levels = np.minimum(
-        np.maximum(above_jump, width) / np.maximum(positive, 1e-300), 1
-    )  # tau_s
+    beyond_ramp = np.maximum(above_jump, width)
+    scaled_levels = np.minimum(beyond_ramp / np.maximum(positive, 1e-300), 1)  # tau_s
     return np.where(height > 0, height * positive_quantile(scaled_levels), 0.0)
 
 
@@ -59,7 +58,8 @@ def signed_quantile(
     room = np.maximum(1 - zero_probability, 1e-300)
     below = non_zero_quantile(np.minimum(levels / room, 1))
     above = non_zero_quantile(np.clip((levels - zero_probability) / room, 0, 1))
-    negative, positive = (levels <= room) & (below < 0), (levels > zero_probability) & (above > 0)
+    negative = (levels <= room) & (below < 0)
+    positive = (levels > zero_probability) & (above > 0)
     return np.where(negative, below, np.where(positive, above, 0.0))
 
 

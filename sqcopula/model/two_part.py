@@ -57,7 +57,8 @@ class TwoPartModel:
     def tail_mean(self, X: Floats, level: float, groups: Integers | None = None) -> Floats:
         """Return the mean of the quantiles above a level, which is the expected shortfall."""
         zero = self.occurrence.zero_probability(X, groups)
-        non_zero, integral = np.maximum(1 - zero, 1e-300), self.magnitude.integral
+        non_zero = np.maximum(1 - zero, 1e-300)
+        integral = self.magnitude.integral
         total = integral(X, np.clip((level - zero) / non_zero, 0, 1), np.maximum, groups)
         if self.magnitude.floor < 0:
             total += integral(X, np.minimum(level / non_zero, 1), np.minimum, groups)

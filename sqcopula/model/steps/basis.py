@@ -12,7 +12,8 @@ from sqcopula.model.chain import Covariates
 from sqcopula.solvers.ridge import Ridge
 
 _BUMPS = np.linspace(-2, 2, 6)  # Their centres, as normal scores; their width is their spacing.
-_MOST_CURVED, _MOST_IN_PRODUCTS = 24, 12  # Covariates, which come strongest first.
+_MOST_CURVED = 24  # Covariates, which come strongest first.
+_MOST_IN_PRODUCTS = 12
 _EDGE = 3.0  # In standard deviations. A value counts as no further out, so none can rule the fit.
 _FEW_VALUES = 8
 INTERCEPT, CATEGORY, LINE, CURVE, PRODUCTS = range(5)
@@ -45,21 +46,21 @@ class Basis:
     def of(cls, covariates: Covariates, pairs: list[tuple[int, int]]) -> "Basis":
         """Return the basis for these rows, with the products of these pairs of columns."""
         X = covariates.X
-        low, high = X.min(axis=0), X.max(axis=0)
+        low = X.min(axis=0)
+        high = X.max(axis=0)
         is_number = ((low < X) & (high > X)).any(axis=0)
         # Winsorised, since one wild value would flatten the line for all the others.
         inner = np.clip(X, *np.quantile(X, [0.01, 0.99], axis=0))
         spreads = np.where(np.ptp(inner, axis=0) > 0, inner.std(axis=0), X.std(axis=0))
-        distinct = {
-            j: np.unique(X[:, j]) for j in np.flatnonzero(is_number)[:_MOST_CURVED].tolist()
-        }
+        numbers = np.flatnonzero(is_number).tolist()
+        distinct = {j: np.unique(X[:, j]) for j in numbers[:_MOST_CURVED]}
         return cls(
-            np.flatnonzero(is_number).tolist(),
-            np.flatnonzero(~is_number & (low < high)).tolist(),
-            {j: values for j, values in distinct.items() if len(values) <= _FEW_VALUES},
-            inner.mean(axis=0),
-            np.where(spreads > 0, spreads, 1),
-            pairs,
+            numbers=numbers,
+            indicators=np.flatnonzero(~is_number & (low < high)).tolist(),
+            levels={j: values for j, values in distinct.items() if len(values) <= _FEW_VALUES},
+            centres=inner.mean(axis=0),
+            spreads=np.where(spreads > 0, spreads, 1),
+            pairs=pairs,
         )
 
     def design(self, covariates: Covariates) -> Floats:
@@ -80,11 +81,14 @@ class Basis:
         for j in self.indicators:
             yield CATEGORY, values[[j]]
         for j in self.numbers:
-            yield CATEGORY if j in self.levels else LINE, np.array([scores[j], values[j]])
+            kind = CATEGORY if j in self.levels else LINE
+            yield kind, np.array([scores[j], values[j]])
         for j, levels in self.levels.items():
             for indicator in np.eye(len(levels)):
                 yield LINE, np.interp(covariates.X[:, j], levels, indicator)[None]
-        for j in (j for j in self.numbers[:_MOST_CURVED] if j not in self.levels):
+        for j in self.numbers[:_MOST_CURVED]:
+            if j in self.levels:
+                continue
             distances = (scores[j] - _BUMPS[:, None]) / (_BUMPS[1] - _BUMPS[0])
             yield CURVE, np.exp(-(distances**2) / 2)
         if self.pairs:

@@ -25,7 +25,8 @@ from sqcopula.model.part import Part
 _EDGES = np.linspace(-3.6, 3.6, 19)
 _MOST_ROWS = 600
 _FEWEST_EXACT = 3
-_MOST_ROUNDS, _SETTLED = 40, 3e-4
+_MOST_ROUNDS = 40
+_SETTLED = 3e-4
 
 #: Gives the normal scores of P(V <= v | x) for some rows, at each of some values v.
 Levels = Callable[[Integers, Floats], Floats]
@@ -48,8 +49,9 @@ class ProductLimit:
         cls, weights: Floats, censored: Booleans, correction: Floats | float = 1.0
     ) -> "ProductLimit":
         """Multiply up the corrected hazards. Among equal outcomes, exact rows come first."""
-        plain = np.minimum(weights / weights[::-1].cumsum()[::-1], 1 - 1e-12) * ~censored
-        survival = np.exp((correction * np.log1p(-plain)).cumsum())
+        at_risk = weights[::-1].cumsum()[::-1]
+        hazards = np.where(censored, 0.0, np.minimum(weights / at_risk, 1 - 1e-12))
+        survival = np.exp((correction * np.log1p(-hazards)).cumsum())
         return cls(-np.diff(survival, prepend=1))
 
     @property
@@ -60,16 +62,16 @@ class ProductLimit:
 
     def corrected(self, weights: Floats, censored: Booleans, levels: Levels) -> "ProductLimit":
         """Return the estimate under a model that was fitted to these scores."""
-        scores, rows = self.scores, spaced(len(weights), _MOST_ROWS)
+        scores = self.scores
+        rows = spaced(len(weights), _MOST_ROWS)
         top = np.arange(max(len(weights) - _MOST_ROWS // 4, 0), len(weights))  # Where few remain.
         rows = np.union1d(rows, top)
         masses = np.add.reduceat(weights, np.append(0, (rows[1:] + rows[:-1] + 1) // 2))
         survival = ndtr(-np.clip(levels(rows, _EDGES), -7, 7))
         population = -np.diff(np.log(masses @ survival))
         hazards = np.minimum(-np.diff(np.log(survival), axis=1), 5) + 1e-12
-        exposure = masses[:, None] * np.clip(
-            (scores[rows, None] - _EDGES[:-1]) / np.diff(_EDGES), 0, 1
-        )
+        share_at_risk = np.clip((scores[rows, None] - _EDGES[:-1]) / np.diff(_EDGES), 0, 1)
+        exposure = masses[:, None] * share_at_risk
         seen = exposure.sum(axis=0) > 0
         at_risk = (exposure * hazards).sum(axis=0)[seen] / exposure.sum(axis=0)[seen]
         middles = (_EDGES[1:] + _EDGES[:-1])[seen] / 2
@@ -83,7 +85,8 @@ def fit_censored(
     """Return the margin, the rows' scores under it, and the copula."""
     censored = rows.censored
     assert censored is not None
-    if (exact := np.count_nonzero(~censored)) < _FEWEST_EXACT:
+    exact = np.count_nonzero(~censored)
+    if exact < _FEWEST_EXACT:
         what = f"All but {exact} positive rows are" if exact else "Every positive row is"
         raise InputError(
             f"{what} censored, so their size cannot be learnt. Check that True marks the censored "
@@ -99,7 +102,8 @@ def fit_censored(
 
     estimate = estimate.corrected(weights, censored, levels)
     masses = np.maximum(estimate.masses[~censored], 1e-12)
-    beyond, size = max(1 - masses.sum(), 1e-12), weights[~censored].sum() / masses.sum()
+    beyond = max(1 - masses.sum(), 1e-12)
+    size = weights[~censored].sum() / masses.sum()
     margin = OutcomeMargin.fit(rows.y[~censored], size * masses, size * beyond)
     return margin, Response(estimate.scores, weights, censored=censored), part
 
@@ -109,7 +113,8 @@ def _first_estimate(covariates: Floats, weights: Floats, censored: Booleans) -> 
     design = np.column_stack([np.ones(len(weights)), covariates, covariates**2])
     ridge = np.diag(np.repeat([1e-9, 1, 10], [1, covariates.shape[1], covariates.shape[1]]))
     estimate = ProductLimit.fit(weights, censored)
-    beta, scale = np.zeros(design.shape[1]), 1.0
+    beta = np.zeros(design.shape[1])
+    scale = 1.0
     for _ in range(_MOST_ROUNDS):
         z = Response(estimate.scores, weights, censored=censored)
         score, information = z.at((z.v - design @ beta) / scale).location_score()
@@ -118,7 +123,8 @@ def _first_estimate(covariates: Floats, weights: Floats, censored: Booleans) -> 
         score, information = z.at((z.v - design @ beta) / scale).scale_score()
         scale *= math.exp(np.clip((weights @ score) / (weights @ information), -1, 1))
         levels = partial(_normal_levels, design @ beta, scale)
-        before, estimate = estimate, estimate.corrected(weights, censored, levels)
+        before = estimate
+        estimate = estimate.corrected(weights, censored, levels)
         if np.abs((estimate.masses - before.masses).cumsum()).max() < _SETTLED:
             break
     return estimate

@@ -9,7 +9,6 @@ Each tree sees half of the rows. The other half say whether to follow the forest
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -24,10 +23,14 @@ from sqcopula.solvers.trees import add_leaves, grow_tree, leaf_means
 _REACH = 4.0
 _BOUNDS = np.linspace(-_REACH, _REACH, 33)
 _KNOTS = np.linspace(-2, 2, 9)  # Leaves are too small to tell of levels beyond these scores.
-_STAGES = ((12, 1.0), (48, 3.0))  # Trees, and the standard errors of evidence to keep so many.
-_LEAF, _MOST_LEAVES = 4, 600
-_FEATURE_SHARE, _MOST_FEATURES = 0.8, 12
-_FEWEST_UNITS, _MOST_ROWS, _MOST_PER_TREE = 40, 40_000, 6000
+_NEEDED_EVIDENCE = {12: 1.0, 48: 3.0}  # In standard errors, once so many trees are grown.
+_LEAF = 4
+_MOST_LEAVES = 600
+_FEATURE_SHARE = 0.8
+_MOST_FEATURES = 12
+_FEWEST_UNITS = 40
+_MOST_ROWS = 40_000
+_MOST_PER_TREE = 6000
 _LEAST_KEPT = 0.01  # A probability can shrink to this share of itself, but not vanish.
 
 
@@ -82,13 +85,13 @@ def add_forest(training: Training) -> Training:
     if units.max() + 1 < _FEWEST_UNITS:
         return training
     residual = sample.residual
-    features, misses = np.ascontiguousarray(sample.covariates.scores), _misses(residual)
-    growing, trees = (
-        _grow(residual, features, misses, units, len(set(training.sources))),
-        list[tuple[Floats, Floats]](),
-    )
-    total, count = np.zeros(misses.shape), np.zeros((len(rows), 1))
-    for size, needed in _STAGES:
+    features = np.ascontiguousarray(sample.covariates.scores)
+    misses = _misses(residual)
+    growing = _grow(residual, features, misses, units, len(set(training.sources)))
+    trees: list[tuple[Floats, Floats]] = []
+    total = np.zeros(misses.shape)
+    count = np.zeros((len(rows), 1))
+    for size, needed in _NEEDED_EVIDENCE.items():
         for nodes, values, seen in islice(growing, size - len(trees)):
             add_leaves(nodes, values, features, np.flatnonzero(~seen), total)
             count += ~seen[:, None]
@@ -100,11 +103,9 @@ def add_forest(training: Training) -> Training:
     forest = Forest(tuple(trees), min(share, 1 - _LEAST_KEPT), evidence)
     # Later steps get residuals from those trees alone that did not see the row.
     scores = training.residual.v[:, None]
-    residuals = (
-        forest.to_residual(scores, training.covariates)
-        if len(rows) < len(scores)
-        else scores.copy()
-    )
+    residuals = scores.copy()
+    if len(rows) < len(scores):
+        residuals = forest.to_residual(scores, training.covariates)
     residuals[rows] = _corrected(scores[rows], forest.share * held_out)
     return training.with_step(forest, residuals[:, 0])
 
@@ -119,7 +120,8 @@ def _misses(residual: Response) -> Floats:
     if residual.above is not None:
         return ~residual.above[:, None] - ndtr(v)
     below = np.clip((_BOUNDS - v) / (_BOUNDS[1] - _BOUNDS[0]) + 0.5, 0, 1)
-    if (rows := residual.censored) is not None:
+    if residual.censored is not None:
+        rows = residual.censored
         below[rows] = np.maximum(1 - ndtr(-_BOUNDS) / ndtr(-v[rows]), 0)
     return below - ndtr(_BOUNDS)
 
@@ -133,15 +135,19 @@ def _grow(
         targets = np.column_stack([score, np.abs(score)])
     else:
         targets = np.column_stack([misses, np.zeros(len(misses))])
-    rng, weights, columns = np.random.default_rng(0), residual.weights, features.T.copy()
-    orders, share = columns.argsort(axis=1), min(0.5, _MOST_PER_TREE / len(features))
+    rng = np.random.default_rng(0)
+    weights = residual.weights
+    columns = features.T.copy()
+    orders = columns.argsort(axis=1)
+    share = min(0.5, _MOST_PER_TREE / len(features))
     leaf = max(_LEAF, round(share * len(features) / _MOST_LEAVES))
     tried = round(min(_FEATURE_SHARE, _MOST_FEATURES / covariates) * len(columns))
     while True:
         # Trees come in pairs with no row in common, so that every row is held out equally often.
         draw = (rng.permutation(units.max() + 1)[units] + 0.5) / (units.max() + 1)
         for seen in (draw < share, draw >= 1 - share):
-            rows, seed = np.flatnonzero(seen if seen.any() else ~seen), int(rng.integers(2**31))
+            rows = np.flatnonzero(seen if seen.any() else ~seen)
+            seed = int(rng.integers(2**31))
             nodes, leaves = grow_tree(columns, orders, rows, targets, weights, leaf, tried, seed)
             yield nodes, leaf_means(leaves, misses, weights), seen
 
@@ -150,7 +156,8 @@ def _slope(
     held_out: Floats, misses: Floats, weights: Floats, units: Integers
 ) -> tuple[float, float]:
     """Regress the misses on their held-out predictions; return the slope, and it over its error."""
-    products, squares = (held_out * misses).sum(axis=1), (held_out**2).sum(axis=1)
+    products = (held_out * misses).sum(axis=1)
+    squares = (held_out**2).sum(axis=1)
     slope = float(weights @ products / (weights @ squares + 1e-12))
     error = np.linalg.norm(np.bincount(units, weights * (products - slope * squares))) + 1e-12
     return slope, float(weights @ products / error)
@@ -159,7 +166,8 @@ def _slope(
 def _corrected(scores: Floats, change: Floats) -> Floats:
     if change.shape[1] > 1:
         return _through(curves.invert, _quantile_table(change), scores)
-    below, above = ndtr(scores), ndtr(-scores)
+    below = ndtr(scores)
+    above = ndtr(-scores)
     change = np.clip(change, (_LEAST_KEPT - 1) * below, (1 - _LEAST_KEPT) * above)
     return np.where(scores < 0, ndtri(below + change), -ndtri(above - change))
 
@@ -173,6 +181,6 @@ def _quantile_table(change: Floats) -> Floats:
     return np.hstack([table[:, :1] - step, table, table[:, -1:] + step])
 
 
-def _through(look_up: Any, table: Floats, values: Floats) -> Floats:
+def _through(look_up: curves.LookUp, table: Floats, values: Floats) -> Floats:
     reach = 2 * _KNOTS[-1] - _KNOTS[-2]
     return look_up(table, reach, np.arange(len(table), dtype=float), values)

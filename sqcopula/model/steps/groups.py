@@ -49,9 +49,12 @@ class GroupEffect:
         def log_likelihood(t: float) -> float:
             return float(weights @ _posterior(residual, groups, math.sinh(t), modes)[0])
 
-        best = maximise(log_likelihood, 0, _MOST_ODDS, 0.5, 0.01)[0] if sizes.max() > 1 else 0.0
+        best = 0.0
+        if sizes.max() > 1:
+            best, _ = maximise(log_likelihood, 0, _MOST_ODDS, start=0.5, tolerance=0.01)
         logs, means, variances = _posterior(residual, groups, math.sinh(best), modes)
-        gain = float(weights @ (logs - np.bincount(groups, residual.log_likelihoods(), count + 1)))
+        independent = np.bincount(groups, residual.log_likelihoods(), count + 1)
+        gain = float(weights @ (logs - independent))
         return cls(math.tanh(best) ** 2, means, variances, gain)
 
     def to_residual(self, scores: Floats, covariates: Covariates) -> Floats:
@@ -66,8 +69,14 @@ class GroupEffect:
 
     def summary(self, labels: Sequence[str]) -> Iterator[SummaryRow]:
         """Describe the step."""
-        tau = 2 / math.pi * math.asin(self.rho)
-        yield SummaryRow("(group)", "gaussian", f"{self.rho:.4g}", tau, 1, 2 - 2 * self.gain)
+        yield SummaryRow(
+            covariate="(group)",
+            family="gaussian",
+            parameters=f"{self.rho:.4g}",
+            kendall_tau=2 / math.pi * math.asin(self.rho),
+            n_parameters=1,
+            aic=2 - 2 * self.gain,
+        )
 
     def _moments(self, groups: Integers | None) -> tuple[Floats | float, Floats | float]:
         if groups is None:
@@ -107,7 +116,8 @@ def _posterior(
         if np.abs(step * np.sqrt(precision)).max() < 0.2:  # The quadrature forgives the rest.
             break
     effects = modes + _NODES[:, None] / np.sqrt(precision)
-    logs = np.array([by_group(given(each).log_likelihoods(-math.log(stretch))) for each in effects])
+    log_scale = -math.log(stretch)
+    logs = np.array([by_group(given(node).log_likelihoods(log_scale)) for node in effects])
     logs += (_NODES[:, None] ** 2 - effects**2) / 2
     top = logs.max(axis=0)
     shares = np.exp(logs - top) * _NODE_WEIGHTS[:, None] / _NODE_WEIGHTS.sum()

@@ -46,16 +46,20 @@ class LinearStart:
 
 def try_linear(training: Training) -> Training:
     """Start from the least-squares line, if its leave-one-out error is half the copula's."""
-    response, margin, covariates = training.response, training.margin, training.covariates
-    if not response.is_exact or margin.is_discrete:
+    response = training.response
+    margin = training.margin
+    covariates = training.covariates
+    if not isinstance(margin, OutcomeMargin) or not response.is_exact or margin.is_discrete:
         return training
-    y, root = margin.interpolate(response.v), np.sqrt(response.weights)
+    y = margin.interpolate(response.v)
+    root = np.sqrt(response.weights)
     design, back = orthonormal_design(covariates.X)
     q, r = np.linalg.qr(design * root[:, None])
     slopes = np.linalg.solve(r, q.T @ (y * root))
     left_out = (y - design @ slopes) / np.maximum(1 - np.sum(q**2, axis=1), 1e-9)
     medians = margin.interpolate(training.chain.from_residual(training.constant(0), covariates))
-    line_error, copula_error = (response.weights @ np.abs(e) for e in (left_out, y - medians[:, 0]))
+    line_error = response.weights @ np.abs(left_out)
+    copula_error = response.weights @ np.abs(y - medians[:, 0])
     if len(y) <= 2 * len(slopes) or line_error >= _PLAINLY * copula_error:
         return training
     sigma = max(np.sqrt(np.average(left_out**2, weights=response.weights)), 1e-9 * np.ptp(y))

@@ -24,7 +24,8 @@ from sqcopula.model.steps.basis import INTERCEPT, Basis
 _SHARE = 0.2  # Of each row's distribution, that the tail replaces.
 _KNOTS = -ndtri([_SHARE, _SHARE / 4])
 _FEWEST_EXCESSES = 100
-_STEPS, _FAR = 4, 9.0
+_STEPS = 4
+_FAR = 9.0
 
 
 @dataclass(frozen=True)
@@ -82,15 +83,20 @@ class BalancedTail:
 
 def balance_tail(training: Training) -> Training:
     """Fit the tail, where the outcome has one and enough of it was seen."""
-    margin, covariates, response = training.margin, training.covariates, training.response
-    if not response.is_exact or margin.tail is None or margin.is_discrete:
+    margin = training.margin
+    covariates = training.covariates
+    response = training.response
+    if not isinstance(margin, OutcomeMargin) or not response.is_exact:
+        return training
+    if margin.tail is None or margin.is_discrete:
         return training
     # A forest has seen these rows, so their excesses are taken from its held-out residuals.
     residuals = np.column_stack([training.residual.v, training.constant(0) + _KNOTS])
     scores = training.chain.from_residual(residuals, covariates)
     threshold, gap = _threshold_and_gap(margin, scores[:, 1:])
     observed = np.maximum(margin.interpolate(scores[:, 0]) - threshold, 0)
-    above, weights = observed > 0, response.weights
+    above = observed > 0
+    weights = response.weights
     if weights[above].sum() < _FEWEST_EXCESSES:
         return training
     expected = gap * (weights @ observed) / (weights @ gap)
