@@ -3,7 +3,7 @@
 import warnings
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,9 +11,12 @@ from scipy.sparse import issparse
 from sklearn.utils import check_array
 
 from sqcopula.core.rows import is_modest
-from sqcopula.core.types import Floats, Integers
+from sqcopula.core.types import Floats, Integers, Selection
 from sqcopula.errors import FitWarning, InputError
-from sqcopula.inputs.kinds import MIXED, NUMBERS, TEXT, as_numbers, kind_of
+from sqcopula.inputs.kinds import MIXED, NUMBERS, TEXT, Column, as_numbers, kind_of
+
+#: Covariates, as `as_table` returns them.
+Table: TypeAlias = pd.DataFrame | np.ndarray
 
 MOST_VALUES = 100_000_000
 MOST_CATEGORIES = 200
@@ -31,7 +34,7 @@ class _Numeric:
     def labels(self) -> list[str]:
         return [self.name]
 
-    def encode(self, column: Any) -> Floats:
+    def encode(self, column: Column) -> Floats:
         if column.dtype != float or self.kind != NUMBERS:
             _require_kind(self.name, column, self.kind)
         values = as_numbers(column, self.kind)
@@ -53,20 +56,21 @@ class _Categorical:
         if isinstance(column.dtype, pd.CategoricalDtype) and column.cat.ordered:
             categories = column.cat.categories.to_numpy(dtype=object)
             average = np.average(column.cat.codes, weights=weights)
-            return cls(
-                name, [name], categories, np.append(range(len(categories)), average)[:, None]
-            )
+            ranks = np.append(range(len(categories)), average)
+            return cls(name, [name], categories, ranks[:, None])
         index, categories = pd.factorize(column.to_numpy(dtype=object))
         require_few_categories(name, len(categories))
         # Ordered by their rows and never by their labels, so that renaming changes nothing.
         counts = np.bincount(index)
         order = np.lexsort((np.bincount(index, pd.Series(y).rank()), counts))
         shares = np.bincount(index, weights)[order] / weights.sum()
-        codes = np.vstack([np.eye(len(order)), shares])[:, : 1 if len(order) == 2 else None]
+        codes = np.vstack([np.eye(len(order)), shares])
+        if len(order) == 2:  # One indicator says it all.
+            codes = codes[:, :1]
         labels = [f"{name}={category}" for category in categories[order][: codes.shape[1]]]
         return cls(name, labels, categories[order], codes)
 
-    def encode(self, column: Any) -> Floats:
+    def encode(self, column: Column) -> Floats:
         _require_kind(self.name, column, kind_of(self.categories))
         values = np.asarray(column, dtype=object)
         index = positions_among(self.categories, values)
@@ -87,7 +91,7 @@ class Encoder:
     columns: tuple[_Numeric | _Categorical, ...]
 
     @classmethod
-    def fit(cls, table: Any, y: Floats, weights: Floats) -> "Encoder":
+    def fit(cls, table: Table, y: Floats, weights: Floats) -> "Encoder":
         """Learn the kind of each column of what `as_table` returned."""
         if not isinstance(table, pd.DataFrame):
             return cls(tuple(_Numeric(f"x{j}") for j in range(table.shape[1])))
@@ -129,7 +133,7 @@ class Encoder:
         start = sum(len(column.labels) for column in self.columns[:index])
         return range(start, start + len(self.columns[index].labels))
 
-    def transform(self, table: Any) -> Floats:
+    def transform(self, table: Table) -> Floats:
         """Return the matrix for what `as_table` returned."""
         if isinstance(table, np.ndarray) and self._all_numbers and is_modest(table, _LARGEST):
             return table
@@ -137,7 +141,7 @@ class Encoder:
         return np.hstack([column.encode(cells[:, j]) for j, column in enumerate(self.columns)])
 
 
-def as_table(X: Any) -> Any:
+def as_table(X: Any) -> Table:
     """Return the covariates as a DataFrame or a two-dimensional array of numbers."""
     if isinstance(X, pd.DataFrame):
         if X.empty:
@@ -150,7 +154,8 @@ def as_table(X: Any) -> Any:
     if issparse(X):
         require_size(*X.shape)
         X = X.toarray()
-    if (array := np.asarray(unmasked(X))).ndim == 2 and array.size and array.dtype.kind in "OmM":
+    array = np.asarray(unmasked(X))
+    if array.ndim == 2 and array.size and array.dtype.kind in "OmM":  # It may hold dates.
         table = pd.DataFrame(array)
         if all(kind_of(column.dropna()) not in (TEXT, MIXED) for _, column in table.items()):
             return table
@@ -164,7 +169,7 @@ def unmasked(values: Any) -> Any:
     return np.where(values.mask, np.array(None), values.data.astype(object))
 
 
-def take_rows(table: Any, rows: Any) -> Any:
+def take_rows(table: Table, rows: Selection) -> Table:
     """Return some rows of what `as_table` returned."""
     return table.iloc[rows] if isinstance(table, pd.DataFrame) else table[rows]
 
@@ -199,9 +204,10 @@ def require_finite(subject: str, values: Floats) -> None:
         raise InputError(f"{subject} has values beyond {_LARGEST:g}. Correct or rescale them.")
 
 
-def _require_kind(name: str, column: Any, expected: str) -> None:
+def _require_kind(name: str, column: Column, expected: str) -> None:
     _refuse(f"Column {name!r}", np.asarray(pd.isna(column)))
-    if expected not in (MIXED, kind := kind_of(column)):
+    kind = kind_of(column)
+    if expected not in (MIXED, kind):
         raise InputError(f"Column {name!r} holds {kind}, but held {expected} in fit: convert it.")
 
 

@@ -3,7 +3,7 @@
 import datetime
 from decimal import Decimal
 from numbers import Real
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,13 @@ from pandas.api.types import infer_dtype
 
 from sqcopula.core.types import Floats
 
-NUMBERS, DATES, DURATIONS, TEXT, MIXED = "numbers", "dates", "durations", "text", "mixed values"
+Column: TypeAlias = pd.Series | np.ndarray
+
+NUMBERS = "numbers"
+DATES = "dates"
+DURATIONS = "durations"
+TEXT = "text"
+MIXED = "mixed values"
 
 _INFERRED = {
     **dict.fromkeys(["floating", "integer", "mixed-integer-float", "decimal", "boolean"], NUMBERS),
@@ -27,7 +33,7 @@ _TYPES = {
 _DAY = np.timedelta64(1, "D")
 
 
-def kind_of(column: Any) -> str:
+def kind_of(column: Column) -> str:
     """Return the kind of a column's values; for categories, that of their labels."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         column = column.dtype.categories
@@ -36,11 +42,13 @@ def kind_of(column: Any) -> str:
     if kind := _INFERRED.get(infer_dtype(column, skipna=True)):
         return kind
     present = set(map(type, column))
-    fitting = (kind for kind, types in _TYPES.items() if all(issubclass(t, types) for t in present))
-    return next(fitting, MIXED)
+    for kind, types in _TYPES.items():
+        if all(issubclass(found, types) for found in present):
+            return kind
+    return MIXED
 
 
-def as_numbers(column: Any, kind: str) -> Floats:
+def as_numbers(column: Column, kind: str) -> Floats:
     """Return a column without missing values as floats. Time counts in days, dates from 1970."""
     if kind == NUMBERS:
         return np.asarray(column, dtype=float)
@@ -53,7 +61,7 @@ def as_numbers(column: Any, kind: str) -> Floats:
     return (instants - np.datetime64("1970-01-01")) / _DAY
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     if isinstance(value, datetime.time):
         return value.replace(tzinfo=None).isoformat()
     return value.start_time if isinstance(value, pd.Period) else value

@@ -20,5 +20,8 @@ def columns_by_strength(X: Floats, y: Floats) -> list[int]:
         correlation = abs(float(np.sum((4 * ranks * outcome).astype(np.int64), dtype=float)))
         checksum = zlib.crc32(np.sort(ranks + 2 * len(y) * outcome).tobytes())
         strength = round(correlation / np.sqrt(ranks @ ranks) / len(y) ** 1.5, 9)
-        strengths.setdefault(zlib.crc32(X[:, j].tobytes()), (-strength, checksum, j))
-    return [j for *_, j in sorted(strengths.values())] or [0]
+        content = zlib.crc32(X[:, j].tobytes())  # Of two equal columns, the first is kept.
+        strengths.setdefault(content, (-strength, checksum, j))
+    if not strengths:
+        return [0]
+    return [j for _, _, j in sorted(strengths.values())]

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from sklearn.utils.validation import column_or_1d
 
 from sqcopula.core.compiled import INTEGER_VIEW, VIEW, kernel
@@ -45,8 +46,10 @@ class Rows:
     def take(self, rows: Integers) -> "Rows":
         """Return the rows that have these numbers."""
         censored = None if self.censored is None else self.censored[rows]
-        ids = (None if each is None else each[rows] for each in (self.groups, self.clusters))
-        return Rows(self.X.take(rows, axis=0), self.y[rows], self.weights[rows], censored, *ids)
+        groups = None if self.groups is None else self.groups[rows]
+        clusters = None if self.clusters is None else self.clusters[rows]
+        X = self.X.take(rows, axis=0)
+        return Rows(X, self.y[rows], self.weights[rows], censored, groups, clusters)
 
     def in_order(self, columns: Sequence[int] | None = None) -> "Rows":
         """Sort the rows. One order, whatever order they came in, makes a fit exactly repeatable."""
@@ -54,9 +57,9 @@ class Rows:
         last = keys[-1]  # Two keys mostly settle it.
         order, has_twins = _by_two_keys(self.y, last, self.y.argsort(), last.argsort())
         if has_twins or self.censored is not None:
-            flags = () if self.censored is None else (self.censored,)
-            ids = (each for each in (self.groups, self.clusters) if each is not None)
-            order = np.lexsort((*ids, self.weights, *keys, *flags, self.y))
+            # The last key counts first.
+            all_keys = [self.groups, self.clusters, self.weights, *keys, self.censored, self.y]
+            order = np.lexsort([key for key in all_keys if key is not None])
         return self.take(order)
 
     def nonzero(self) -> "Rows":
@@ -69,7 +72,7 @@ class Rows:
         return self.take(kept)
 
 
-def check_outcome(y: Any, rows: int, allow_negative: bool) -> Floats:
+def check_outcome(y: ArrayLike | None, rows: int, allow_negative: bool) -> Floats:
     """Return the outcomes as an array of finite numbers."""
     if y is None:
         raise InputError("The model requires y to be passed, but the target y is None.")
@@ -82,7 +85,7 @@ def check_outcome(y: Any, rows: int, allow_negative: bool) -> Floats:
     return outcome
 
 
-def check_weights(sample_weight: Any, rows: int) -> Floats:
+def check_weights(sample_weight: ArrayLike | None, rows: int) -> Floats:
     """Return the weights as an array, all ones if there are none."""
     if sample_weight is None:
         return np.ones(rows)
@@ -97,7 +100,8 @@ def repeated(counts: Floats) -> tuple[Integers, Floats]:
 
     Past a million rows in all, each is repeated less often and is worth more.
     """
-    if (fraction := counts != np.round(counts)).any():
+    fraction = counts != np.round(counts)
+    if fraction.any():
         raise InputError(
             f"sample_weight has {counts[fraction][0]:g}, but weight_kind='frequency' needs whole "
             "counts. Use weight_kind='sampling' for other weights."
@@ -122,14 +126,16 @@ def warn_of_counts(X: Floats, y: Floats, weights: Floats) -> None:
         )
 
 
-def check_flags(censored: Any, y: Floats) -> Booleans:
+def check_flags(censored: ArrayLike, y: Floats) -> Booleans:
     """Return which outcomes are only lower limits."""
     flags = _vector(censored, "censored", len(y))
-    if (odd := (flags != 0) & (flags != 1)).any():
+    odd = (flags != 0) & (flags != 1)
+    if odd.any():
         raise InputError(
             f"censored has {flags[odd][0]:g}: give True or 1 for a censored row, else 0."
         )
-    if (zeros := (flags == 1) & (y <= 0)).any():
+    zeros = (flags == 1) & (y <= 0)
+    if zeros.any():
         raise InputError(
             f"censored flags {zeros.sum():,} outcomes that are zero or negative, the first at "
             f"position {zeros.argmax()}. Only a positive value can "
@@ -146,36 +152,42 @@ def label_codes(labels: np.ndarray) -> tuple[Integers, np.ndarray]:
 
 
 def check_groups(
-    groups: Any, rows: int, known: np.ndarray | None = None, name: str = "groups"
+    groups: ArrayLike, rows: int, known: np.ndarray | None = None, name: str = "groups"
 ) -> np.ndarray:
     """Return a label for each row, of the same kind as those that are known."""
     labels = np.asarray(unmasked(groups), dtype=object)
-    labels = labels[:, 0] if labels.shape[1:] == (1,) else labels
+    if labels.shape[1:] == (1,):
+        labels = labels[:, 0]
     if labels.shape != (rows,):
         raise InputError(
             f"{name} has the shape {labels.shape} but X has {rows:,} rows: give an ID for each."
         )
-    if (missing := pd.isna(labels)).any():
+    missing = pd.isna(labels)
+    if missing.any():
         raise InputError(
             f"{name} has {missing.sum():,} missing IDs, the first at position {missing.argmax()}. "
             "Give such a row an ID of its own."
         )
-    if (
-        known is not None
-        and MIXED not in (kinds := (kind_of(labels), kind_of(known)))
-        and len({*kinds}) > 1
-    ):
-        raise InputError(f"groups holds {kinds[0]}, but held {kinds[1]} in fit: convert the IDs.")
+    if known is not None:
+        kind = kind_of(labels)
+        expected = kind_of(known)
+        if kind != expected and MIXED not in (kind, expected):
+            raise InputError(f"groups holds {kind}, but held {expected} in fit: convert the IDs.")
     return labels
 
 
 @kernel(VIEW, VIEW, INTEGER_VIEW, INTEGER_VIEW)
 def _by_two_keys(y: Floats, x: Floats, by_y: Integers, by_x: Integers) -> tuple[Integers, bool]:
     """Order by y and then x, given the order by each; also tell whether two rows share both."""
-    order, run = np.empty(len(y), np.intp), np.empty(len(y), np.intp)
-    filled, start, has_twins = np.zeros(len(y), np.intp), 0, False
+    order = np.empty(len(y), np.intp)
+    run = np.empty(len(y), np.intp)
+    filled = np.zeros(len(y), np.intp)
+    start = 0
+    has_twins = False
     for k in range(len(y)):
-        start = run[by_y[k]] = start if y[by_y[k]] == y[by_y[start]] else k
+        if y[by_y[k]] != y[by_y[start]]:
+            start = k
+        run[by_y[k]] = start  # Where the rows with this outcome begin.
     for row in by_x:
         place = run[row] + filled[run[row]]
         has_twins |= place > run[row] and x[order[place - 1]] == x[row]

@@ -31,17 +31,25 @@ class Support:
     @classmethod
     def of(cls, rows: Rows, count: float | None, encoder: Encoder) -> "Support":
         """Return that of some sorted rows, which stand for ``count`` rows if that is given."""
-        y, weights = rows.y, rows.weights
-        step = (1 - 1e-9) / (count or weights.sum() ** 2 / (weights @ weights))
-        atom_below, atom_above = (len(y) > 2 and y[i] == y[j] for i, j in ((0, 2), (-1, -3)))
-        levels = (0.0 if atom_below or y[0] == 0 else step), (1.0 if atom_above else 1 - step)
-        columns = [(j, name, rows.X[:, j]) for j, name in encoder.numeric_columns()]
-        return cls(levels, tuple((j, name, x.min(), x.max()) for j, name, x in columns))
+        y = rows.y
+        weights = rows.weights
+        count = count or weights.sum() ** 2 / (weights @ weights)
+        one_row = (1 - 1e-9) / count  # As a share of the sample.
+        starts_with_atom = y[0] == 0 or (len(y) > 2 and y[0] == y[2])
+        ends_with_atom = len(y) > 2 and y[-1] == y[-3]
+        lowest = 0.0 if starts_with_atom else one_row
+        highest = 1.0 if ends_with_atom else 1 - one_row
+        ranges = tuple(
+            (j, name, rows.X[:, j].min(), rows.X[:, j].max())
+            for j, name in encoder.numeric_columns()
+        )
+        return cls((lowest, highest), ranges)
 
     def warn_of_levels(self, levels: Floats) -> None:
         """Warn of the first level past which less than one row is expected."""
         low, high = self.levels
-        if beyond := [level for level in levels.ravel().tolist() if not low <= level <= high]:
+        beyond = [level for level in levels.ravel().tolist() if not low <= level <= high]
+        if beyond:
             warnings.warn(
                 f"The level {beyond[0]:.10g} lies beyond what the sample supports: less than one "
                 "of its rows is expected past that quantile, so the estimate rests on the model.",
@@ -53,7 +61,8 @@ class Support:
         """Warn once for each column in which some rows lie well beyond the data."""
         for j, name, low, high in self.ranges:
             margin = _WELL_BEYOND * (high - low)
-            if count := np.count_nonzero((X[:, j] < low - margin) | (X[:, j] > high + margin)):
+            count = np.count_nonzero((X[:, j] < low - margin) | (X[:, j] > high + margin))
+            if count:
                 warnings.warn(
                     f"In {count:,} of {len(X):,} rows, {name!r} lies well beyond the values that "
                     "the model was fitted to. The data cannot say whether a trend goes on there.",
