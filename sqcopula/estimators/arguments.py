@@ -1,7 +1,7 @@
 """Checking the copula estimator's arguments against its columns."""
 
 from numbers import Integral
-from typing import Any
+from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
@@ -10,7 +10,8 @@ from sqcopula.copulas.selection import GROUPS, resolve_families
 from sqcopula.core.parallel import check_n_jobs
 from sqcopula.errors import InputError, require_between, require_choice, require_integer
 from sqcopula.inputs.columns import Encoder
-from sqcopula.margins.rules import AdaptiveMargins, PaperMargins
+from sqcopula.margins.rules import AdaptiveMargins, Margins, PaperMargins
+from sqcopula.model.chain import Fitter
 from sqcopula.model.part import PartSettings
 from sqcopula.model.ramp import ramp_width
 
@@ -19,7 +20,27 @@ _DELTA = 0.499  # That of Ling et al. (2022).
 _RAMP_SHARE = 0.5
 
 
-def checked_margins(model: Any) -> AdaptiveMargins | PaperMargins:
+class Arguments(Protocol):
+    """Those arguments of `TwoPartCopulaRegressor` that both parts share."""
+
+    steps_after_copula: ClassVar[tuple[Fitter, ...]]
+    criterion: str
+    n_vines: int
+    margins: str | PaperMargins
+    delta: float | None
+    max_ramp_share: float | None
+    interactions: bool
+    n_jobs: int
+
+
+class Ramp(NamedTuple):
+    """The ramp's width, which is 0 if there is none, and the most of P(Y > 0 | x) it may cover."""
+
+    width: float
+    share: float
+
+
+def checked_margins(model: Arguments) -> Margins:
     """Check the arguments that both parts share, and return the margins."""
     require_choice("criterion", model.criterion, ("aic", "bic"))
     require_integer("n_vines", model.n_vines, 1)
@@ -32,17 +53,18 @@ def checked_margins(model: Any) -> AdaptiveMargins | PaperMargins:
     return PaperMargins() if model.margins == "paper" else AdaptiveMargins()
 
 
-def checked_ramp(model: Any, rows: int) -> tuple[float, float]:
-    """Return the ramp's width, which is 0 if no argument asks for one, and its largest share."""
+def checked_ramp(model: Arguments, rows: int) -> Ramp:
+    """Return the ramp that the arguments ask for."""
     share = _RAMP_SHARE if model.max_ramp_share is None else model.max_ramp_share
     require_between("max_ramp_share", share, 0, 1 + 1e-12)
     if model.delta is not None:
-        return ramp_width(rows, model.delta), share
-    asked = model.max_ramp_share is not None or model.margins != "adaptive"
-    return ramp_width(rows, _DELTA) if asked else 0.0, share
+        return Ramp(ramp_width(rows, model.delta), share)
+    if model.max_ramp_share is not None or model.margins != "adaptive":
+        return Ramp(ramp_width(rows, _DELTA), share)
+    return Ramp(0.0, share)
 
 
-def model_name(model: Any, part: str) -> str:
+def model_name(model: Arguments, part: str) -> str:
     """Say whether a part is the default model, or which argument makes it a pure copula."""
     if resolve_families(part, getattr(model, part)) != GROUPS["auto"]:
         return f"pure copula ({part} is not 'auto')"
@@ -51,14 +73,18 @@ def model_name(model: Any, part: str) -> str:
     return DEFAULT
 
 
-def part_settings(model: Any, part: str, encoder: Encoder, columns: list[int]) -> PartSettings:
+def part_settings(
+    model: Arguments, part: str, encoder: Encoder, columns: list[int]
+) -> PartSettings:
     """Return the choices for ``occurrence`` or ``magnitude``, given the columns to select from."""
     families = resolve_families(part, getattr(model, part))
-    held, order = getattr(model, f"{part}_parameter"), getattr(model, f"{part}_order")
+    held = getattr(model, f"{part}_parameter")
+    order = getattr(model, f"{part}_order")
     if order is not None:
         positions = (j for column in order for j in _positions(encoder, f"{part}_order", column))
         columns = list(dict.fromkeys(positions))
-    in_order = order is not None or len(families) == len(encoder.labels) == 1
+    is_lone_pair = len(families) == 1 and len(encoder.labels) == 1
+    in_order = order is not None or is_lone_pair
     if held is not None:
         if len(families) > 1 or not in_order or len(columns) != 1:
             raise InputError(f"{part}_parameter needs one named {part} family and one covariate.")
@@ -79,7 +105,7 @@ def part_settings(model: Any, part: str, encoder: Encoder, columns: list[int]) -
     )
 
 
-def _positions(encoder: Encoder, setting: str, column: Any) -> range:
+def _positions(encoder: Encoder, setting: str, column: str | int) -> range:
     if isinstance(column, int | Integral):
         require_integer(setting, column, 0, len(encoder.columns) - 1)
         return encoder.positions(int(column))

@@ -1,7 +1,7 @@
 """The interface that the three regressors share: checks, prediction and scoring."""
 
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,9 +12,9 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import validate_data
 
 from sqcopula.core.migration import compat
-from sqcopula.core.types import Floats
+from sqcopula.core.types import Floats, Selection
 from sqcopula.errors import InputError, require_choice
-from sqcopula.inputs.columns import Encoder, as_table, require_size, take_rows
+from sqcopula.inputs.columns import Encoder, Table, as_table, require_size, take_rows
 from sqcopula.inputs.levels import check_levels
 from sqcopula.inputs.rows import (
     Rows,
@@ -91,12 +91,13 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
             Of shape (rows, levels) for a sequence of levels, and (rows,) for a single one.
         """
         self._refuse(unsupported)
-        matrix, levels = self._matrix(X), self._levels(quantiles)
-        each = np.atleast_1d(levels)
+        matrix = self._matrix(X)
+        levels = self._levels(quantiles)
+        taus = np.atleast_1d(levels)
         if not self.three_pieces_as_printed:
-            self._before_predicting(matrix, each)
+            self._before_predicting(matrix, taus)
         predictions = np.concatenate(
-            [self._predict(matrix[rows], each) for rows in blocks(len(matrix), each.size)]
+            [self._predict(matrix[rows], taus) for rows in blocks(len(matrix), taus.size)]
         )
         return predictions if levels.ndim else predictions[:, 0]
 
@@ -117,11 +118,11 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
     def _check_and_fit(
         self,
         X: Any,
-        y: Any,
-        sample_weight: Any,
-        censored: Any = None,
-        groups: Any = None,
-        clusters: Any = None,
+        y: ArrayLike,
+        sample_weight: ArrayLike | None,
+        censored: ArrayLike | None = None,
+        groups: ArrayLike | None = None,
+        clusters: ArrayLike | None = None,
     ) -> Self:
         self._fitted = False
         if check_levels(self.quantile, "quantile").ndim:
@@ -130,24 +131,33 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
                 "several with quantiles=."
             )
         require_choice("weight_kind", self.weight_kind, ("sampling", "frequency"))
-        table, counts = as_table(X), self.weight_kind == "frequency"
-        outcome = check_outcome(y, size := len(table), self.allow_negative)
+        table = as_table(X)
+        size = len(table)
+        weights_are_counts = self.weight_kind == "frequency"
+        outcome = check_outcome(y, size, self.allow_negative)
         weights = check_weights(sample_weight, size)
         flags = None if censored is None else check_flags(censored, outcome)
         self._check_columns(table, reset=True)
 
-        kept: Any = slice(None)
+        kept: Selection = slice(None)
         if sample_weight is not None:
-            kept = np.flatnonzero(weights)
-            kept, weights = repeated(weights) if counts else (kept, weights[kept])
-            table, outcome = take_rows(table, kept), outcome[kept]
+            if weights_are_counts:
+                kept, weights = repeated(weights)
+            else:
+                kept = np.flatnonzero(weights)
+                weights = weights[kept]
+            table = take_rows(table, kept)
+            outcome = outcome[kept]
         self._encoder = Encoder.fit(table, outcome, weights)
         require_size(len(outcome), len(self._encoder.labels))
         matrix = self._encoder.transform(table)
-        if sample_weight is not None and not counts:
+        if sample_weight is not None and not weights_are_counts:
             warn_of_counts(matrix, outcome, weights)
         flags = flags[kept] if flags is not None and flags[kept].any() else None
-        self._groups = group_codes = cluster_codes = None
+
+        self._groups = None
+        group_codes = None
+        cluster_codes = None
         if groups is not None:
             group_codes, self._groups = label_codes(check_groups(groups, size)[kept])
         if clusters is not None:
@@ -156,7 +166,8 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
         rows = Rows(matrix, outcome, relative, flags, group_codes, cluster_codes).in_order()
         self._support = Support()
         if not self.three_pieces_as_printed:
-            self._support = Support.of(rows, weights.sum() if counts else None, self._encoder)
+            count = weights.sum() if weights_are_counts else None
+            self._support = Support.of(rows, count, self._encoder)
         self._fit(rows)
         self._fitted = True
         return self
@@ -170,7 +181,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
         """The largest outcome that the fitted model allows."""
         return np.inf
 
-    def _levels(self, quantiles: Any) -> Floats:
+    def _levels(self, quantiles: ArrayLike | None) -> Floats:
         self._require_fit()
         levels = check_levels(self.quantile if quantiles is None else quantiles, "quantiles")
         self._support.warn_of_levels(levels)
@@ -180,7 +191,11 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
         """Warn, once for all rows, of anything that the reader of the predictions should know."""
 
     def _score(
-        self, predictions: Floats, y: Any, sample_weight: Any, censored: Any = None
+        self,
+        predictions: Floats,
+        y: ArrayLike,
+        sample_weight: ArrayLike | None,
+        censored: ArrayLike | None = None,
     ) -> float:
         outcome = check_outcome(y, len(predictions), self.allow_negative)
         if censored is not None:  # Such an outcome may lie anywhere above its limit.
@@ -211,7 +226,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
         if not self.__sklearn_is_fitted__():
             raise NotFittedError(f"This {type(self).__name__} is not fitted yet: call fit first.")
 
-    def _check_columns(self, table: Any, *, reset: bool) -> None:
+    def _check_columns(self, table: Table, *, reset: bool) -> None:
         # A bare array has only its width to check, and scikit-learn's route is slow for that.
         if isinstance(table, np.ndarray) and not hasattr(self, "feature_names_in_"):
             if reset:
@@ -245,7 +260,11 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
         return tags
 
 
-def final_step(model: Any) -> Any:
+#: One of the regressors, or a pipeline that ends in one.
+Model: TypeAlias = QuantileRegressor | Pipeline
+
+
+def final_step(model: BaseEstimator) -> BaseEstimator:
     """Return the estimator at the end of a pipeline, or else the model itself."""
     while isinstance(model, Pipeline):
         model = model.steps[-1][1]

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -23,12 +23,20 @@ from sqcopula.margins.outcome import OutcomeMargin
 from sqcopula.margins.rules import PaperMargins
 from sqcopula.model.chain import Fitter
 from sqcopula.model.default import DEFAULT_STEPS
-from sqcopula.model.magnitude import Magnitude
+from sqcopula.model.magnitude import QUADRATURE_NODES, Magnitude
 from sqcopula.model.occurrence import Occurrence
 from sqcopula.model.part import Part
 from sqcopula.model.two_part import TwoPartModel
 
 _NOTABLE = 0.05  # A share of the outcomes from which a caution is given.
+
+
+class _Block(NamedTuple):
+    """Some of the rows to predict: their place among all, their covariates and their groups."""
+
+    rows: slice
+    X: Floats
+    groups: Integers | None
 
 
 class TwoPartCopulaRegressor(QuantileRegressor):
@@ -195,11 +203,15 @@ class TwoPartCopulaRegressor(QuantileRegressor):
             Of shape (rows, levels) for a sequence of levels, and (rows,) for a single one.
         """
         levels = self._levels(quantiles)
-        each = np.atleast_1d(levels)
-        quantile = self._by_block(X, groups, each.size, lambda m, X, g, _: m.quantile(X, each, g))
-        if count := np.count_nonzero(quantile > self._model.magnitude.last_exact):
-            self._warn_of_tail(f"{count:,} of {quantile.size:,} predictions lie above")
-        return quantile if levels.ndim else quantile[:, 0]
+
+        def predict_block(block: _Block) -> Floats:
+            return self._model.quantile(block.X, np.atleast_1d(levels), block.groups)
+
+        predictions = self._by_block(predict_block, X, groups, width=levels.size)
+        count = np.count_nonzero(predictions > self._model.magnitude.last_exact)
+        if count:
+            self._warn_of_tail(f"{count:,} of {predictions.size:,} predictions lie above")
+        return predictions if levels.ndim else predictions[:, 0]
 
     def predict_positive_proba(self, X: Any, *, groups: ArrayLike | None = None) -> Floats:
         """Predict P(Y > 0 | x).
@@ -213,8 +225,11 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         -------
         ndarray of shape (rows,)
         """
-        zero = self._by_block(X, groups, 1, lambda m, X, g, _: m.occurrence.zero_probability(X, g))
-        return 1 - zero[:, 0]
+
+        def zero_probability(block: _Block) -> Floats:
+            return self._model.occurrence.zero_probability(block.X, block.groups)[:, 0]
+
+        return 1 - self._by_block(zero_probability, X, groups, width=1)
 
     def predict_cdf(self, X: Any, y: ArrayLike, *, groups: ArrayLike | None = None) -> Floats:
         """Predict P(Y <= y | x), which inverts `predict` at all levels that lie on no ramp.
@@ -230,7 +245,9 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         -------
         ndarray of shape (rows,) or (rows, values)
         """
-        count, given = len(X := as_table(X)), np.asarray(y, dtype=float)
+        X = as_table(X)
+        count = len(X)
+        given = np.asarray(y, dtype=float)
         values = given if given.ndim == 2 else given.reshape(-1, 1)
         if given.ndim > 2 or len(values) not in (1, count) or np.isnan(values).any():
             raise InputError(
@@ -238,8 +255,11 @@ class TwoPartCopulaRegressor(QuantileRegressor):
                 "values in every row, give them the shape (1, values)."
             )
         values = np.broadcast_to(values, (count, values.shape[1]))
-        width = values.shape[1]
-        shares = self._by_block(X, groups, width, lambda m, X, g, rows: m.cdf(X, values[rows], g))
+
+        def cdf(block: _Block) -> Floats:
+            return self._model.cdf(block.X, values[block.rows], block.groups)
+
+        shares = self._by_block(cdf, X, groups, width=values.shape[1])
         if ((values > self._model.magnitude.last_exact) & np.isfinite(values)).any():
             self._warn_of_tail("Some values lie above")
         return shares if given.ndim == 2 else shares[:, 0]
@@ -256,7 +276,11 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         -------
         ndarray of shape (rows,)
         """
-        means = self._by_block(X, groups, 101, lambda m, X, g, _: m.mean(X, g))
+
+        def mean(block: _Block) -> Floats:
+            return self._model.mean(block.X, block.groups)
+
+        means = self._by_block(mean, X, groups, width=QUADRATURE_NODES)
         self._warn_of_mean()
         return means
 
@@ -279,12 +303,12 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         """
         levels = self._levels(quantiles)
 
-        def at_levels(model: TwoPartModel, X: Floats, codes: Any, _: slice) -> Floats:
-            return np.column_stack(
-                [model.tail_mean(X, level, codes) for level in levels.ravel().tolist()]
-            )
+        def tail_means(block: _Block) -> Floats:
+            taus = levels.ravel().tolist()
+            columns = [self._model.tail_mean(block.X, tau, block.groups) for tau in taus]
+            return np.column_stack(columns)
 
-        means = self._by_block(X, groups, 101, at_levels)
+        means = self._by_block(tail_means, X, groups, width=QUADRATURE_NODES)
         self._warn_of_mean()
         return means if levels.ndim else means[:, 0]
 
@@ -293,7 +317,7 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         X: Any,
         *,
         n_draws: int = 1,
-        random_state: Any = None,
+        random_state: int | np.random.Generator | None = None,
         groups: ArrayLike | None = None,
     ) -> Floats:
         """Draw outcomes from each row's fitted distribution, independently of the other rows.
@@ -312,9 +336,13 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         ndarray of shape (rows, n_draws)
         """
         require_integer("n_draws", n_draws, 1)
-        count = len(X := as_table(X))
-        uniforms = np.random.default_rng(random_state).random((2, count, n_draws))
-        return self._by_block(X, groups, n_draws, lambda m, X, g, at: m.draw(X, uniforms[:, at], g))
+        X = as_table(X)
+        uniforms = np.random.default_rng(random_state).random((2, len(X), n_draws))
+
+        def draw(block: _Block) -> Floats:
+            return self._model.draw(block.X, uniforms[:, block.rows], block.groups)
+
+        return self._by_block(draw, X, groups, width=n_draws)
 
     def score(
         self,
@@ -358,12 +386,11 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         return Summary.of(self._parts, self._encoder.labels, models)
 
     def _fit(self, rows: Rows) -> None:
-        margins, (width, share) = checked_margins(self), checked_ramp(self, len(rows.y))
+        margins = checked_margins(self)
+        ramp = checked_ramp(self, len(rows.y))
         columns = columns_by_strength(rows.X, rows.y)
-        occurrence, magnitude = (
-            part_settings(self, part, self._encoder, columns)
-            for part in ("occurrence", "magnitude")
-        )
+        occurrence = part_settings(self, "occurrence", self._encoder, columns)
+        magnitude = part_settings(self, "magnitude", self._encoder, columns)
         if len(columns) > 1:  # Equal outcomes are ordered by the covariates, in this order.
             rows = rows.in_order(columns)
         floor = -np.inf if self.allow_negative else 0.0
@@ -372,9 +399,11 @@ class TwoPartCopulaRegressor(QuantileRegressor):
             partial(Occurrence.fit, rows, occurrence, margins),
         ]
         fitted_magnitude, fitted_occurrence = in_threads(fits, self.n_jobs)
-        self.ramp_width_ = width if self._has_jump(rows) else 0.0
+        self.ramp_width_ = ramp.width if self._has_jump(rows) else 0.0
         self.zero_share_ = fitted_occurrence.zero_share
-        self._model = TwoPartModel(fitted_occurrence, fitted_magnitude, self.ramp_width_, share)
+        self._model = TwoPartModel(
+            fitted_occurrence, fitted_magnitude, self.ramp_width_, ramp.share
+        )
 
         notes = list(independence_notes(self._parts, self._encoder))
         if self._groups is not None and len(self._groups) in (1, len(rows.y)):
@@ -402,17 +431,19 @@ class TwoPartCopulaRegressor(QuantileRegressor):
     def _parts(self) -> dict[str, Part]:
         return {"occurrence": self._model.occurrence.part, "magnitude": self._model.magnitude.part}
 
-    def _by_block(self, X: Any, groups: Any, width: int, answer: Callable[..., Floats]) -> Floats:
-        """Join ``answer(model, X, groups, rows)``, of this width, over blocks of rows."""
+    def _by_block(
+        self, answer: Callable[[_Block], Floats], X: Any, groups: ArrayLike | None, width: int
+    ) -> Floats:
+        """Join the answers for blocks of rows. Each row takes ``width`` values to work out."""
         matrix = self._matrix(X)
         codes = self._codes(groups, len(matrix))
-        calls = [
-            partial(answer, self._model, matrix[rows], None if codes is None else codes[rows], rows)
-            for rows in blocks(len(matrix), max(width, 12))
-        ]
+        calls = []
+        for rows in blocks(len(matrix), max(width, 12)):
+            block = _Block(rows, matrix[rows], None if codes is None else codes[rows])
+            calls.append(partial(answer, block))
         return np.concatenate(in_threads(calls, self.n_jobs))
 
-    def _codes(self, groups: Any, rows: int) -> Integers | None:
+    def _codes(self, groups: ArrayLike | None, rows: int) -> Integers | None:
         if groups is None:
             return None
         if self._groups is None:

@@ -74,7 +74,9 @@ class LinearQuantileRegressor(QuantileRegressor):
     def _fit(self, rows: Rows) -> None:
         self._process = QuantileProcess.fit(rows.X, rows.y, rows.weights)
         line = self._process.at(np.asarray(self.quantile))
-        self.intercept_, self.coef_, self.terms_ = float(line[0]), line[1:], self._encoder.labels
+        self.intercept_ = float(line[0])
+        self.coef_ = line[1:]
+        self.terms_ = self._encoder.labels
 
     def _predict(self, X: Floats, levels: Floats) -> Floats:
         if self.rearrange:

@@ -1,13 +1,15 @@
 """The classical peer for the censored and panel designs, on which it is the true model or near."""
 
 import math
-from typing import Any, Self
+from collections.abc import Callable
+from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 from scipy.special import log_ndtr, logsumexp, ndtr
 
-from sqcopula.core.types import Floats
+from sqcopula.core.types import Booleans, Floats, Integers
 from sqcopula.model.ramp import lognormal_quantile
 
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(21)
@@ -20,12 +22,16 @@ class TwoPartLognormal:
     It shares no code with the copula model. Its fixed quadrature suits groups of a few rows.
     """
 
-    def fit(self, X: Floats, y: Floats, censored: Any = None, groups: Any = None) -> Self:
+    def fit(
+        self, X: Floats, y: Floats, censored: Booleans | None = None, groups: Integers | None = None
+    ) -> Self:
         """Fit both parts. Group IDs must count from 0."""
-        design, positive = _design(X), y > 0
+        design = _design(X)
+        positive = y > 0
         flags = np.zeros(len(y), bool) if censored is None else censored
         ids = np.arange(len(y)) if groups is None else groups
-        logs, limits = np.log(y[positive])[:, None], flags[positive, None]
+        logs = np.log(y[positive])[:, None]
+        limits = flags[positive, None]
 
         def occurrence(centre: Floats, log_scale: float) -> Floats:
             return log_ndtr(np.where(positive[:, None], centre, -centre)) - log_scale**2
@@ -41,33 +47,49 @@ class TwoPartLognormal:
         )
         return self
 
-    def predict(self, X: Floats, quantiles: Any, groups: Any = None) -> Floats:
+    def predict(self, X: Floats, quantiles: ArrayLike, groups: Integers | None = None) -> Floats:
         """Return quantiles, given each group's history if there are groups."""
         ids = np.full(len(X), -1) if groups is None else groups
-        (index, spread), (centre, scale) = (part.moments(_design(X), ids) for part in self._parts)
-        return lognormal_quantile(
-            np.asarray(quantiles), ndtr(index / spread), centre, scale[:, None]
-        )
+        occurrence, amount = self._parts
+        index, spread = occurrence.moments(_design(X), ids)
+        centre, scale = amount.moments(_design(X), ids)
+        positive = ndtr(index / spread)
+        return lognormal_quantile(np.asarray(quantiles), positive, centre, scale[:, None])
 
 
 class _Part:
-    """A regression with a normal random intercept, given its rows' log-likelihood."""
+    """A regression with a normal random intercept, given its rows' log-likelihood.
 
-    def __init__(self, log_likelihood: Any, design: Floats, ids: np.ndarray, count: int) -> None:
-        nodes, prior = (_NODES, _LOG_WEIGHTS) if count else (np.zeros(1), np.zeros(1))
+    The parameters are the intercept's standard deviation, the log scale, and the coefficients.
+    """
+
+    def __init__(
+        self,
+        log_likelihood: Callable[[Floats, float], Floats],
+        design: Floats,
+        ids: Integers,
+        count: int,
+    ) -> None:
+        nodes = _NODES if count else np.zeros(1)
+        prior = _LOG_WEIGHTS if count else np.zeros(1)
 
         def joint(theta: Floats) -> Floats:
             rows = log_likelihood((design @ theta[2:])[:, None] + theta[0] * nodes, theta[1])
-            return prior + np.column_stack([np.bincount(ids, each, count + 1) for each in rows.T])
+            by_group = [np.bincount(ids, at_node, count + 1) for at_node in rows.T]
+            return prior + np.column_stack(by_group)
 
-        start = np.append([0.3 * bool(count), 0], np.zeros(design.shape[1]))
+        start = np.zeros(2 + design.shape[1])
+        if count:
+            start[0] = 0.3
         self._theta = minimize(lambda theta: -logsumexp(joint(theta), axis=1).mean(), start).x
         logs = joint(self._theta)
         posterior = np.exp(logs - logsumexp(logs, axis=1, keepdims=True))
-        self._means, self._squares = posterior @ nodes, posterior @ nodes**2
+        self._means = posterior @ nodes
+        self._squares = posterior @ nodes**2
 
-    def moments(self, design: Floats, ids: np.ndarray) -> tuple[Floats, Floats]:
-        (size, log_scale), means = self._theta[:2], self._means[ids]
+    def moments(self, design: Floats, ids: Integers) -> tuple[Floats, Floats]:
+        size, log_scale = self._theta[:2]
+        means = self._means[ids]
         variances = math.exp(2 * log_scale) + size**2 * (self._squares[ids] - means**2)
         return design @ self._theta[2:] + size * means, np.sqrt(variances)
 

@@ -39,10 +39,11 @@ def independence_notes(parts: Mapping[str, Part], encoder: Encoder) -> Iterator[
     for name, part in parts.items():
         for column, family in part.at_independence:
             base, angle = split_name(family)
+            opposite = base if angle in (90, 270) else f"{base}_90"
             yield (
                 f"{name}={family} cannot follow the sign of the dependence on "
                 f"{encoder.labels[part.columns[column]]!r}, and fits independence. Try "
-                f"{base if angle in (90, 270) else f'{base}_90'} or auto."
+                f"{opposite} or auto."
             )
 
 

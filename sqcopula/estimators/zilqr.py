@@ -107,20 +107,21 @@ class ZeroInflatedQuantileRegressor(LinearQuantileRegressor):
         return two_part_quantile(levels, zero_probability, self.ramp_width_, line)
 
     def _fit(self, rows: Rows) -> None:
-        width, nonzero = ramp_width(len(rows.y), self.delta), rows.nonzero()
+        width = ramp_width(len(rows.y), self.delta)
+        nonzero = rows.nonzero()
         self.ramp_width_ = width if self._has_jump(rows) else 0.0
         self._signed = bool(rows.y[0] < 0) and not self._has_jump(rows)
         self.occurrence_coef_ = self._occurrence(rows)
         super()._fit(nonzero)
 
     def _occurrence(self, rows: Rows) -> Floats:
-        if np.count_nonzero(positive := rows.y != 0) == len(positive):
+        positive = rows.y != 0
+        if positive.all():
             return np.append(np.inf, np.zeros(rows.X.shape[1]))
         logistic = fit_logistic(rows.X, positive, rows.weights)
         if logistic.runaway is not None:
-            culprit = self._encoder.labels[
-                np.argmax(np.abs(logistic.runaway[1:]) * rows.X.std(axis=0))
-            ]
+            movements = np.abs(logistic.runaway[1:]) * rows.X.std(axis=0)
+            culprit = self._encoder.labels[movements.argmax()]
             warnings.warn(
                 f"{culprit!r} separates zeros from positive outcomes, so ZILQR gives some rows a "
                 "probability of 0 or 1. Merge rare categories or drop the column if that is "
@@ -135,7 +136,8 @@ class ZeroInflatedQuantileRegressor(LinearQuantileRegressor):
 
     def _before_predicting(self, X: Floats, levels: Floats) -> None:
         zero = self._zero_probability(X)
-        if lost := np.count_nonzero((1 - zero <= self.ramp_width_) & (zero < levels.max())):
+        lost = np.count_nonzero((1 - zero <= self.ramp_width_) & (zero < levels.max()))
+        if lost:
             warnings.warn(
                 f"For {lost:,} of {len(X):,} rows P(Y > 0) is less than the width of ZILQR's ramp, "
                 f"{self.ramp_width_:.2g}, which makes every quantile 0. A larger delta narrows it.",
