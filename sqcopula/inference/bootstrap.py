@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 
 from sqcopula.core.parallel import one_thread
 from sqcopula.core.types import Floats
-from sqcopula.errors import FitWarning, require_between, require_choice
+from sqcopula.errors import FitWarning, InputError, require_between, require_choice
+from sqcopula.estimators.base import Model
 from sqcopula.inference.data import Data, Fitted
 from sqcopula.inference.effects import AverageEffects, Contrast, measure_labels
 from sqcopula.inference.resampling import REFITS, Refits, check_resampling, refit_halves
@@ -62,7 +63,7 @@ class Bands:
 
 
 def bootstrap_bands(
-    model: Any,
+    model: Model,
     X: Any,
     y: ArrayLike,
     *,
@@ -130,27 +131,26 @@ def bootstrap_bands(
     with one_thread():
         original = data.fit(model)
         estimate = original.curves(at, levels)
-    options: Any = {
-        "n_resamples": n_resamples,
-        "seed": seed,
-        "n_jobs": n_jobs,
-        "progress": progress,
-    }
     refits = refit_halves(
-        model, data, lambda fitted, _: fitted.curves(at, levels), estimate, **options
+        model,
+        data,
+        lambda fitted, _: fitted.curves(at, levels),
+        estimate,
+        n_resamples=n_resamples,
+        seed=seed,
+        n_jobs=n_jobs,
+        progress=progress,
     )
-    limits = original.limits(estimate, levels)
-    arrays = _band_arrays(estimate, refits, confidence, limits)
-    two_part = estimate.shape[1] > len(levels)
-    return Bands(
-        Band(*(array[:, : len(levels)] for array in arrays)),
-        Band(*(array[:, -1] for array in arrays)) if two_part else None,
-        refits.failures,
-    )
+    lowest, highest = original.limits(estimate, levels)
+    band = _band(estimate, refits, confidence, lowest, highest)
+    positive_proba = None
+    if "positive_proba" in original.measures:
+        positive_proba = _columns(band, -1)
+    return Bands(_columns(band, slice(len(levels))), positive_proba, refits.failures)
 
 
 def average_quantile_effect(
-    model: Any,
+    model: Model,
     X: Any,
     y: ArrayLike,
     *,
@@ -201,13 +201,15 @@ def average_quantile_effect(
     data = Data.of(X, y, sample_weight, clusters, censored, groups)
     contrast = Contrast.checked(data.X, covariate, values)
     measures = [measures] if isinstance(measures, str) else list(measures)
+    if not measures:
+        raise InputError("measures is empty: name quantile, mean or positive_proba.")
     with one_thread():
         fitted = data.fit(model)
-        for measure in measures or [""]:
+        for measure in measures:
             require_choice("measures", measure, fitted.measures)
         curves = Fitted.curves_and_mean if "mean" in measures else Fitted.curves
         predict = partial(curves, levels=levels)
-        (estimate,), statistic = AverageEffects.estimate(fitted, data, [contrast], predict)
+        effects, statistic = AverageEffects.estimate(fitted, data, [contrast], predict)
         with warnings.catch_warnings(action="ignore", category=FitWarning):  # All were just given.
             reference = statistic(fitted, data.weights)
     refits = refit_halves(
@@ -220,7 +222,8 @@ def average_quantile_effect(
         n_jobs=n_jobs,
         progress=progress,
     )
-    (margin,) = refits.margin(confidence)
+    estimate = effects[0]
+    margin = refits.margin(confidence)[0]
     labels = measure_labels(levels)[: len(estimate)]
     table = pd.DataFrame(
         {
@@ -244,11 +247,22 @@ def average_quantile_effect(
     return table
 
 
-def _band_arrays(
-    estimate: Floats, refits: Refits, confidence: float, limits: tuple[Floats, Floats]
-) -> list[Floats]:
-    pointwise, whole = refits.margin(confidence), refits.simultaneous_margin(confidence)
+def _band(
+    estimate: Floats, refits: Refits, confidence: float, lowest: Floats, highest: Floats
+) -> Band:
+    pointwise = refits.margin(confidence)
+    whole = refits.simultaneous_margin(confidence)
     # An estimate that is too low has too small an error as well, and a whole curve has such points.
     upward = whole * (1 + whole / np.maximum(np.maximum(np.abs(estimate), whole), 1e-300))
-    shifts = -pointwise, pointwise, -whole, upward
-    return [estimate, *(np.clip(estimate + s, *limits) for s in shifts), refits.standard_error]
+    return Band(
+        estimate=estimate,
+        lower=np.clip(estimate - pointwise, lowest, highest),
+        upper=np.clip(estimate + pointwise, lowest, highest),
+        simultaneous_lower=np.clip(estimate - whole, lowest, highest),
+        simultaneous_upper=np.clip(estimate + upward, lowest, highest),
+        standard_error=refits.standard_error,
+    )
+
+
+def _columns(band: Band, columns: int | slice) -> Band:
+    return Band(**{name: array[:, columns] for name, array in vars(band).items()})

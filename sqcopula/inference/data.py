@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
-from sqcopula.core.types import Booleans, Floats, Integers
+from sqcopula.core.types import Booleans, Floats, Integers, Selection
 from sqcopula.errors import InputError
-from sqcopula.estimators.base import QuantileRegressor, final_step
-from sqcopula.inputs.columns import as_table, take_rows
+from sqcopula.estimators.base import Model, QuantileRegressor, final_step
+from sqcopula.inputs.columns import Table, as_table, take_rows
 from sqcopula.inputs.rows import check_flags, check_groups, check_outcome, check_weights
 
 
@@ -29,7 +30,7 @@ class Data:
         As in `TwoPartCopulaRegressor.fit`.
     """
 
-    X: Any
+    X: Table
     y: Floats
     weights: Floats
     clusters: Integers | None = None
@@ -37,12 +38,21 @@ class Data:
     groups: np.ndarray | None = None
 
     @classmethod
-    def of(cls, X: Any, y: Any, weights: Any, clusters: Any, censored: Any, groups: Any) -> "Data":
+    def of(
+        cls,
+        X: Any,
+        y: ArrayLike,
+        weights: ArrayLike | None,
+        clusters: ArrayLike | None,
+        censored: ArrayLike | None,
+        groups: ArrayLike | None,
+    ) -> "Data":
         """Check what a user gave."""
-        table = (
-            X if isinstance(X, np.ndarray) and X.ndim == 2 and not np.ma.isMA(X) else as_table(X)
-        )
-        outcome = check_outcome(y, rows := len(table), allow_negative=True)
+        # An array stays as it is, since a pipeline's first step may take text.
+        is_plain_array = isinstance(X, np.ndarray) and X.ndim == 2 and not np.ma.isMA(X)
+        table = X if is_plain_array else as_table(X)
+        rows = len(table)
+        outcome = check_outcome(y, rows, allow_negative=True)
         return cls(
             table,
             outcome,
@@ -65,7 +75,7 @@ class Data:
         return self.numbered(self.clusters)
 
     def numbered(self, codes: Integers | None) -> Integers:
-        """Return numbers for units, or else rows, which no order of rows or columns moves."""
+        """Renumber the units, or else the rows, whatever the order of the rows and columns."""
         hashes = np.zeros(len(self.y), np.uint64)
         for _, column in pd.DataFrame(self.X).items():
             if column.dtype.kind in "biu":  # As in a file, whose numbers are all read as floats.
@@ -75,25 +85,32 @@ class Data:
         in_order = np.arange(len(order)) if codes is None else pd.factorize(codes[order])[0]
         return in_order[order.argsort()]
 
-    def take(self, rows: Any) -> "Data":
+    def take(self, rows: Selection) -> "Data":
         """Return some of the rows."""
-        others = (self.clusters, self.censored, self.groups)
-        taken: Any = (None if each is None else each[rows] for each in others)
-        return Data(take_rows(self.X, rows), self.y[rows], self.weights[rows], *taken)
+        return Data(
+            X=take_rows(self.X, rows),
+            y=self.y[rows],
+            weights=self.weights[rows],
+            clusters=None if self.clusters is None else self.clusters[rows],
+            censored=None if self.censored is None else self.censored[rows],
+            groups=None if self.groups is None else self.groups[rows],
+        )
 
     def plain(self) -> "Data":
         """Return the rows for a model that knows neither censoring nor groups."""
         clusters = self.clusters if self.groups is None else self.units
         return Data(self.X, self.y, self.weights, clusters)
 
-    def fit(self, model: Any) -> "Fitted":
+    def fit(self, model: Model) -> "Fitted":
         """Fit a copy of one of our regressors, or of a pipeline that ends in one."""
         if not isinstance(final_step(model), QuantileRegressor):
             raise InputError(
                 f"model is a {type(final_step(model)).__name__}: give one of sqcopula's "
                 "regressors, or a Pipeline that ends in one."
             )
-        model, X, steps = clone(model), self.X, []
+        model = clone(model)
+        X = self.X
+        steps = []
         while isinstance(model, Pipeline):
             if len(model.steps) > 1:
                 steps.append(model[:-1])
@@ -108,8 +125,8 @@ class Data:
 class Fitted:
     """A fitted regressor, behind any steps of a pipeline."""
 
-    model: Any
-    steps: tuple[Any, ...] = ()
+    model: QuantileRegressor
+    steps: tuple[Pipeline, ...] = ()
 
     @property
     def measures(self) -> list[str]:
@@ -119,21 +136,22 @@ class Fitted:
         ]
         return ["quantile", *further]
 
-    def prepared(self, X: Any) -> Any:
+    def prepared(self, X: Table) -> Table:
         """Return covariates as the regressor takes them."""
         for step in self.steps:
             X = step.transform(X)
         return X
 
-    def curves(self, X: Any, levels: Floats, groups: Any = None) -> Floats:
+    def curves(self, X: Table, levels: Floats, groups: np.ndarray | None = None) -> Floats:
         """Return a column for each quantile and then, for a two-part model, one for P(Y > 0)."""
-        X, given = self.prepared(X), {} if groups is None else {"groups": groups}
+        X = self.prepared(X)
+        given = {} if groups is None else {"groups": groups}
         columns = [self.model.predict(X, quantiles=levels, **given)]
         if hasattr(self.model, "predict_positive_proba"):
             columns.append(self.model.predict_positive_proba(X, **given))
         return np.column_stack(columns)
 
-    def curves_and_mean(self, X: Any, levels: Floats) -> Floats:
+    def curves_and_mean(self, X: Table, levels: Floats) -> Floats:
         """Return the columns of `curves` and then, if the model has one, the mean."""
         if not hasattr(self.model, "predict_mean"):
             return self.curves(X, levels)
@@ -144,12 +162,13 @@ class Fitted:
         lowest = np.full(curves.shape[1], -np.inf if self.model.allow_negative else 0.0)
         highest = np.full(curves.shape[1], self.model.ceiling_)
         if hasattr(self.model, "predict_positive_proba"):
-            lowest[len(levels)], highest[len(levels)] = 0, 1
+            lowest[len(levels)] = 0
+            highest[len(levels)] = 1
         # A line can fall below zero, and its band is then left around it.
         return np.where(curves < lowest, -np.inf, lowest), np.maximum(highest, curves)
 
 
-def cluster_codes(clusters: Any, rows: int, setting: str = "clusters") -> Integers:
+def cluster_codes(clusters: ArrayLike, rows: int, setting: str = "clusters") -> Integers:
     """Return cluster numbers by first appearance."""
     labels = np.asarray(clusters, dtype=object)
     if labels.shape != (rows,) or pd.isna(labels).any():

@@ -1,7 +1,7 @@
 """Average effects: what changes when one covariate is set to one value and then to another."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,7 @@ import pandas as pd
 from sqcopula.core.types import Floats, Integers
 from sqcopula.errors import FitWarning, InputError, require_choice, require_integer
 from sqcopula.inference.data import Data, Fitted
-from sqcopula.inputs.columns import take_rows
+from sqcopula.inputs.columns import Table, take_rows
 from sqcopula.inputs.kinds import MIXED, TEXT, as_numbers, kind_of
 
 _ROWS_FOR_ESTIMATE = 10_000
@@ -20,7 +20,7 @@ _ROWS_AT_ONCE = 50_000
 _ORDERING_LEVEL = 0.9  # High enough to be positive in most rows.
 
 #: From a fit and some rows to their predictions, such as `Fitted.curves` at some levels.
-Predict = Callable[[Fitted, Any], Floats]
+Predict = Callable[[Fitted, Table], Floats]
 
 
 @dataclass(frozen=True)
@@ -28,11 +28,11 @@ class Contrast:
     """A covariate, by position, and the two values that are compared."""
 
     column: int
-    before: Any
-    after: Any
+    before: Hashable
+    after: Hashable
 
     @classmethod
-    def checked(cls, table: Any, covariate: str | int, values: Any) -> "Contrast":
+    def checked(cls, table: Table, covariate: str | int, values: tuple[Any, Any]) -> "Contrast":
         """Check a user's choice, and warn if a value lies outside the data."""
         if np.shape(values) != (2,):
             raise InputError(
@@ -44,17 +44,21 @@ class Contrast:
             covariate = names.index(covariate)
         require_integer("covariate", covariate, 0, table.shape[1] - 1)
         column = pd.DataFrame(table).iloc[:, covariate].dropna()
-        kind, wanted = kind_of(column), pd.Series(list(values), dtype=object)
+        kind = kind_of(column)
+        wanted = pd.Series(list(values), dtype=object)
         if kind in (TEXT, MIXED) or isinstance(column.dtype, pd.CategoricalDtype):
-            for value in wanted[~wanted.isin(set(column))]:
+            unknown = wanted[~wanted.isin(set(column))]
+            if len(unknown):
                 raise InputError(
-                    f"values has {value!r}, which {column.name!r} never takes. Check it."
+                    f"values has {unknown.iloc[0]!r}, which {column.name!r} never takes. Check it."
                 )
         elif kind_of(wanted) != kind:
             raise InputError(f"values={values} is not allowed: {column.name!r} holds {kind}.")
         else:
-            seen, asked = as_numbers(column, kind), as_numbers(wanted, kind)
-            if len(outside := wanted[(asked < seen.min()) | (asked > seen.max())]):
+            seen = as_numbers(column, kind)
+            asked = as_numbers(wanted, kind)
+            outside = wanted[(asked < seen.min()) | (asked > seen.max())]
+            if len(outside):
                 warnings.warn(
                     f"values has {outside.iloc[0]}, outside the data, where covariate "
                     f"{column.name!r} runs from {column.min()} to {column.max()}. The effect is "
@@ -65,13 +69,14 @@ class Contrast:
         return cls(covariate, *wanted)
 
 
-def with_value(table: Any, column: int, value: Any) -> Any:
+def with_value(table: Table, column: int, value: Hashable) -> Table:
     """Return a copy of the covariates in which one column is constant."""
     if not isinstance(table, pd.DataFrame):
         changed = table.astype(float if table.dtype.kind in "biu" else table.dtype)
         changed[:, column] = value
         return changed
-    changed, kind = table.copy(), table.dtypes.iloc[column]
+    changed = table.copy()
+    kind = table.dtypes.iloc[column]
     keep = kind if isinstance(kind, pd.CategoricalDtype) else None
     changed.isetitem(column, pd.Series(value, table.index, dtype=keep))
     return changed
@@ -89,7 +94,7 @@ class Strata:
         The stratum of each row of the data.
     """
 
-    X: Any
+    X: Table
     of_row: Integers
 
     @classmethod
@@ -109,10 +114,10 @@ class Strata:
     ) -> Floats:
         """Return each contrast's effect on each column of the predictions."""
         totals = np.bincount(self.of_row, weights)
-        ends = [(each.column, value) for each in contrasts for value in (each.before, each.after)]
+        ends = [(c.column, value) for c in contrasts for value in (c.before, c.after)]
         settings = list(dict.fromkeys(ends))
         at_once = max(_ROWS_AT_ONCE // len(totals), 1)
-        averages: dict[tuple[int, Any], Floats] = {}
+        averages: dict[tuple[int, Hashable], Floats] = {}
         for start in range(0, len(settings), at_once):
             batch = settings[start : start + at_once]
             rows = _stacked([with_value(self.X, column, value) for column, value in batch])
@@ -142,6 +147,7 @@ class AverageEffects:
         """Return the effects, of shape (contrasts, measures), and the statistic for refits."""
         with warnings.catch_warnings(action="ignore", category=FitWarning):
             predictions = fitted.curves(data.X, np.array([_ORDERING_LEVEL]))
+        # By the quantile, then by P(Y > 0), and then in an order that the data fix.
         order = np.lexsort((data.numbered(None), *predictions.T[::-1]))
         many = Strata.of(data, order, _ROWS_FOR_ESTIMATE)
         statistic = cls(contrasts, predict, Strata.of(data, order, _ROWS_FOR_REFIT))
@@ -154,11 +160,11 @@ class AverageEffects:
 
 def measure_labels(levels: Floats) -> pd.DataFrame:
     """Return the ``measure`` and ``tau`` of each column that `Fitted.curves_and_mean` can have."""
-    measures = [*["quantile"] * len(levels), "positive_proba", "mean"]
+    measures = ["quantile"] * len(levels) + ["positive_proba", "mean"]
     return pd.DataFrame({"measure": measures, "tau": [*levels, np.nan, np.nan]})
 
 
-def _stacked(tables: list[Any]) -> Any:
+def _stacked(tables: list[Table]) -> Table:
     if isinstance(tables[0], pd.DataFrame):
         return pd.concat(tables, ignore_index=True)
     return np.vstack(tables)

@@ -10,16 +10,15 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 from scipy.special import ndtr, stdtrit
 
 from sqcopula.core.compiled import load_kernels
 from sqcopula.core.parallel import batches, check_n_jobs, map_calls, one_thread, progress_bar
-from sqcopula.core.types import Floats, Integers
+from sqcopula.core.types import Booleans, Floats, Integers
 from sqcopula.errors import FitWarning, InputError, describe, require_integer
-from sqcopula.estimators.base import final_step
+from sqcopula.estimators.base import Model, final_step
 from sqcopula.inference.data import Data, Fitted
 
 REFITS = 40
@@ -70,7 +69,8 @@ class Refits:
 
         Normal curves with the refits' covariance give the pointwise level that this needs.
         """
-        error, count = self.standard_error, len(self.deviations)
+        error = self.standard_error
+        count = len(self.deviations)
         standardised = self.deviations / np.where(error > 0, error * np.sqrt(count), 1)
         multipliers = np.random.default_rng(0).standard_normal((_SIMULATED_CURVES, count))
         largest = np.zeros((_SIMULATED_CURVES, error.shape[1]))
@@ -89,7 +89,7 @@ def check_resampling(n_resamples: int, seed: int, n_jobs: int) -> None:
 
 
 def refit_halves(
-    model: Any,
+    model: Model,
     data: Data,
     statistic: Statistic,
     estimate: Floats,
@@ -120,10 +120,11 @@ def refit_halves(
         warnings.warn(f"{message} Intervals rest on the others.", FitWarning, stacklevel=3)
     values = np.array([result for result in ordered if not isinstance(result, str)])
     units = data.weights.sum() if counted else refit.units.max() + 1
-    return Refits(values - estimate, int(min(len(values), max(units - 1, 1))), dict(failures))
+    freedom = int(min(len(values), max(units - 1, 1)))
+    return Refits(values - estimate, freedom, dict(failures))
 
 
-def random_half(units: Integers, rng: np.random.Generator) -> np.ndarray:
+def random_half(units: Integers, rng: np.random.Generator) -> Booleans:
     """Tell which rows belong to a random half of the units."""
     count = units.max() + 1
     return (rng.permutation(count) < count / 2)[units]
@@ -131,9 +132,12 @@ def random_half(units: Integers, rng: np.random.Generator) -> np.ndarray:
 
 @dataclass(frozen=True)
 class _Refit:
-    """Draws and fits the half that has a given index. ``counted`` weights count unrelated rows."""
+    """Draws and fits the half that has a given index.
 
-    model: Any
+    If the weights are ``counted``, each stands for so many unrelated rows, and those are halved.
+    """
+
+    model: Model
     data: Data
     statistic: Statistic
     seed: int

@@ -1,23 +1,23 @@
 """How well a model predicts rows that it has not seen."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from sqcopula.core.parallel import map_calls, one_thread
 from sqcopula.core.rows import spaced
 from sqcopula.core.types import Floats, Integers
 from sqcopula.errors import FitWarning
-from sqcopula.estimators.base import pinball
+from sqcopula.estimators.base import Model, pinball
 from sqcopula.inference.data import Data, Fitted
 
 FOLDS = 5
 _EDGES = ndtr(np.linspace(-3.6, 3.6, 145))
-_LADDER = (_EDGES[1:] + _EDGES[:-1]) / 2
+_LADDER = (_EDGES[1:] + _EDGES[:-1]) / 2  # The levels among which an outcome is placed.
 _STEPS = np.concatenate([_EDGES[:1], _LADDER, _EDGES[-1:]])
 _RESIDUALS_PER_FOLD = 2000
 _SHUFFLED_VALUES = 300_000  # Rows times covariates in a fold, which bounds the time.
@@ -68,19 +68,20 @@ class _Fold:
     expectations: Floats  # The mean, and then the chance to lie above each quantile.
 
 
-def deal(data: Data, seed: int) -> Integers:
-    """Deal rows or clusters to the folds in turn, the positive ones first, so that each has batch.
+def assign_folds(data: Data, seed: int) -> Integers:
+    """Return each row's fold. Clusters stay whole, and the folds share the positive ones evenly.
 
     Groups are not kept whole: a held-out row's history is its group's rows in the other folds.
     """
     units = data.numbered(data.clusters)
-    empty = np.bincount(units, data.y) == 0
-    shuffle = np.random.default_rng(seed).random(len(empty))
-    return (np.argsort(np.lexsort((shuffle, empty))) % FOLDS)[units]
+    is_all_zero = np.bincount(units, data.y) == 0
+    shuffle = np.random.default_rng(seed).random(len(is_all_zero))
+    places = np.lexsort((shuffle, is_all_zero)).argsort()
+    return places[units] % FOLDS
 
 
 def cross_validate(
-    model: Any,
+    model: Model,
     data: Data,
     folds: Integers,
     levels: Floats,
@@ -92,24 +93,32 @@ def cross_validate(
     calls = [partial(_fold, model, data, folds, k, levels, importance) for k in range(FOLDS)]
     parts = [part for _, part in sorted(map_calls(calls, n_jobs))]
     order = np.concatenate([part.rows for part in parts]).argsort()
-    predictions, outcomes, residuals, expectations = (
-        np.concatenate([getattr(part, name) for part in parts])[order]
-        for name in ("predictions", "outcomes", "residuals", "expectations")
+    predictions = np.concatenate([part.predictions for part in parts])[order]
+    held_out = HeldOut(
+        quantiles=predictions[:, : len(levels)],
+        positive_proba=predictions[:, -1] if predictions.shape[1] > len(levels) else None,
+        outcomes=np.concatenate([part.outcomes for part in parts])[order],
+        residuals=np.concatenate([part.residuals for part in parts])[order],
     )
-    proba = predictions[:, -1] if predictions.shape[1] > len(levels) else None
-    losses = np.sum([part.losses for part in parts], axis=0)
-    held_out = predictions[:, : len(levels)], proba, outcomes, residuals
     if not importance:
-        return HeldOut(*held_out)
-    rises = losses[1:] / max(losses[0], 1e-300) - 1
-    return HeldOut(*held_out, rises, expectations[:, 0], expectations[:, 1:])
+        return held_out
+    losses = np.sum([part.losses for part in parts], axis=0)
+    expectations = np.concatenate([part.expectations for part in parts])[order]
+    return replace(
+        held_out,
+        importance=losses[1:] / max(losses[0], 1e-300) - 1,
+        means=expectations[:, 0],
+        chances_above=expectations[:, 1:],
+    )
 
 
 def baseline(y: Floats, weights: Floats, folds: Integers, levels: Floats) -> HeldOut:
     """Predict each row by the other folds' quantiles, with no covariates."""
-    quantiles, proba = np.empty((len(y), len(levels))), np.empty(len(y))
+    quantiles = np.empty((len(y), len(levels)))
+    proba = np.empty(len(y))
     for k in range(FOLDS):
-        known, its_weights = y[folds != k], weights[folds != k]
+        known = y[folds != k]
+        its_weights = weights[folds != k]
         quantiles[folds == k] = np.quantile(
             known, levels, weights=its_weights, method="inverted_cdf"
         )
@@ -125,9 +134,10 @@ def mean_with_error(values: Floats, weights: Floats, units: Integers) -> tuple[f
 
 
 def _fold(
-    model: Any, data: Data, folds: Integers, k: int, levels: Floats, importance: bool
+    model: Model, data: Data, folds: Integers, k: int, levels: Floats, importance: bool
 ) -> _Fold:
-    rows, rng = np.flatnonzero(folds == k), np.random.default_rng(k)
+    rows = np.flatnonzero(folds == k)
+    rng = np.random.default_rng(k)
     test = data.take(rows)
     with one_thread(), warnings.catch_warnings(action="ignore", category=FitWarning):
         fitted = data.take(folds != k).fit(model)
@@ -137,29 +147,31 @@ def _fold(
         expectations = np.empty((len(rows), 0))
         if importance:
             losses = _shuffled_losses(fitted, test, outcomes, levels, rng)
-            X, quantiles = fitted.prepared(test.X), predictions[:, : len(levels)]
+            X = fitted.prepared(test.X)
+            quantiles = predictions[:, : len(levels)]
             above = 1 - fitted.model.predict_cdf(X, quantiles, groups=test.groups)
-            expectations = np.c_[fitted.model.predict_mean(X, groups=test.groups), above]
+            expectations = np.column_stack(
+                [fitted.model.predict_mean(X, groups=test.groups), above]
+            )
     return _Fold(rows, predictions, outcomes, residuals, losses, expectations)
 
 
 def _place_outcomes(fitted: Fitted, test: Data, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """Find where outcomes lie among their rows' quantiles, which works even where those cross."""
     flags = np.zeros(len(test.y), bool) if test.censored is None else test.censored
-    outcomes, residuals = test.y.copy(), np.full(len(test.y), np.nan)
+    outcomes = test.y.copy()
+    residuals = np.full(len(test.y), np.nan)
     shown = spaced(len(flags), _RESIDUALS_PER_FOLD)
     wanted = np.union1d(shown, np.flatnonzero(flags))
     for rows in np.array_split(wanted, 1 + len(wanted) // 20_000):
         batch = test.take(rows)
         ladder = np.maximum(fitted.curves(batch.X, _LADDER, batch.groups)[:, : len(_LADDER)], 0)
         low = _STEPS[(ladder < batch.y[:, None]).sum(axis=1)]
-        high = np.where(
-            flags[rows], _STEPS[-1], _STEPS[(ladder <= batch.y[:, None]).sum(axis=1) + 1]
-        )
+        high = _STEPS[(ladder <= batch.y[:, None]).sum(axis=1) + 1]
+        high[flags[rows]] = _STEPS[-1]
         level = low + rng.random(len(rows)) * (high - low)
-        drawn = ladder[
-            np.arange(len(rows)), np.minimum(_LADDER.searchsorted(level), len(_LADDER) - 1)
-        ]
+        rungs = np.minimum(_LADDER.searchsorted(level), len(_LADDER) - 1)
+        drawn = ladder[np.arange(len(rows)), rungs]
         outcomes[rows] = np.where(flags[rows], np.maximum(drawn, batch.y), batch.y)
         residuals[rows] = np.where(np.isin(rows, shown), ndtri(level), np.nan)
     return outcomes, residuals
@@ -169,12 +181,16 @@ def _shuffled_losses(
     fitted: Fitted, test: Data, outcomes: Floats, levels: Floats, rng: np.random.Generator
 ) -> Floats:
     rows = spaced(len(outcomes), _SHUFFLED_VALUES // test.X.shape[1])
-    batch, order = test.take(rows), rng.permutation(len(rows))
-    tables = [batch.X, *(batch.X.copy() for _ in batch.X)]
-    for j, table in enumerate(tables[1:]):
-        table.isetitem(j, batch.X.iloc[order, j].array)
+    batch = test.take(rows)
+    order = rng.permutation(len(rows))
+    X = pd.DataFrame(batch.X)
+    tables = [X]
+    for j in range(X.shape[1]):
+        shuffled = X.copy()
+        shuffled.isetitem(j, X.iloc[order, j].array)
+        tables.append(shuffled)
 
-    def loss(table: Any) -> float:
+    def loss(table: pd.DataFrame) -> float:
         quantiles = fitted.curves(table, levels, batch.groups)[:, : len(levels)]
         return float(batch.weights @ pinball(outcomes[rows, None], quantiles, levels).sum(axis=1))
 

@@ -6,13 +6,13 @@ from scipy.stats import kstest
 from sqcopula import LinearQuantileRegressor, ZeroInflatedQuantileRegressor
 from sqcopula.estimators.base import pinball
 from sqcopula.inference.data import Data
-from sqcopula.inference.validation import cross_validate, deal, mean_with_error
+from sqcopula.inference.validation import assign_folds, cross_validate, mean_with_error
 
 LEVELS = np.array([0.7, 0.9])
 
 
 def held_out(model, data):
-    found = cross_validate(model, data, deal(data, 1), LEVELS, 1)
+    found = cross_validate(model, data, assign_folds(data, 1), LEVELS, 1)
     return found, pinball(data.y[:, None], found.quantiles, LEVELS).mean(axis=0)
 
 
@@ -28,11 +28,13 @@ def test_a_true_model_has_normal_residuals_and_the_lower_loss(rng):
 
 def test_clusters_never_predict_themselves(rng):
     group = np.arange(20).repeat(10)
-    X, y = pd.DataFrame({"g": [f"g{k}" for k in group]}), rng.random(20)[group]
+    X = pd.DataFrame({"g": [f"g{k}" for k in group]})
+    y = rng.random(20)[group]
     by_row, by_cluster = (
         held_out(LinearQuantileRegressor(), Data(X, y, np.ones(200), c))[1] for c in (None, group)
     )
-    assert by_row.max() < 1e-6 and by_cluster.min() > 0.02
+    assert by_row.max() < 1e-6
+    assert by_cluster.min() > 0.02
 
 
 def test_copies_within_a_cluster_add_no_precision(rng):
