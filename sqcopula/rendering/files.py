@@ -7,7 +7,6 @@ import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -52,8 +51,9 @@ def set_aside(folder: Path, names: Iterable[str], *, quietly: bool = False) -> N
     if not names:
         return
     places = sorted(path for path in (folder / EARLIER).glob("[0-9]*") if path.name.isdecimal())
-    twin = next((place for place in places if _holds(place, folder, names)), None)
-    place = twin or folder / EARLIER / f"{max((int(p.name) for p in places), default=0) + 1:03}"
+    twins = [place for place in places if _holds(place, folder, names)]
+    next_number = max((int(place.name) for place in places), default=0) + 1
+    place = twins[0] if twins else folder / EARLIER / f"{next_number:03}"
     for name in names:
         (place / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).replace(place / name)
@@ -94,6 +94,10 @@ def _holds(place: Path, folder: Path, names: list[str]) -> bool:
     return all(a.is_file() and b.is_file() and a.read_bytes() == b.read_bytes() for a, b in pairs)
 
 
-def _inert(cell: Any) -> Any:
-    risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{cell}" if risky and not re.fullmatch(r"[+-]?[\d.,]+([eE][+-]?\d+)?", cell) else cell
+def _inert(cell: object) -> object:
+    """Put a quote before text that starts like a formula, unless it is a number."""
+    if not isinstance(cell, str) or not cell.lstrip().startswith(("=", "+", "-", "@")):
+        return cell
+    if re.fullmatch(r"[+-]?[\d.,]+([eE][+-]?\d+)?", cell):
+        return cell
+    return f"'{cell}"

@@ -36,7 +36,8 @@ _ACCENTS = "\u0300\u0301\u0302\u0303\u0307\u0308\u030a\u030b\u030c\u0327"
 _MOST_LINES = 44  # A longer table goes on over several pages.
 # Points per character in each size; the narrowest page, article's, is 345 points wide.
 _SIZES = {"small": 4.8, "footnotesize": 4.4, "scriptsize": 4.1}
-_PAGE, _GAP = 345, 2.5
+_PAGE = 345
+_GAP = 2.5
 _SPARE = 8  # Points, since the widths are estimates.
 _LONGEST_LABEL = 18  # Characters on a line.
 
@@ -52,7 +53,7 @@ def to_latex(source: Table, label: str = "table") -> str:
     if _size(parts[0]) not in ("small", "footnotesize"):
         parts = _split(_wrapped(source, brackets=True))
     heights = (1 + max(cell.count("\n") for cell in row) for part in parts for row in part.rows)
-    size = min((_size(part) or "scriptsize" for part in parts), key=_SIZES.__getitem__)
+    size = min((_size(part) or "scriptsize" for part in parts), key=lambda size: _SIZES[size])
     style = rf"\{size}\setlength{{\tabcolsep}}{{{_GAP}pt}}"
     if sum(heights) + 3 * (len(parts) - 1) <= _MOST_LINES:
         lines = ["% needs booktabs", rf"\begin{{table}}[htbp]\centering{style}", caption]
@@ -65,9 +66,11 @@ def to_latex(source: Table, label: str = "table") -> str:
         rf"{{{style}\setlength{{\LTcapwidth}}{{\linewidth}}",
     ]
     for number, part in enumerate(parts):
-        lines += [r"\addtocounter{table}{-1}"] * bool(number)
-        lines += [rf"\begin{{longtable}}{{{_alignment(part)}}}"]
-        lines += [caption.replace(r"\caption{", r"\caption{\small ") + r" \\"] * (not number)
+        if number > 0:  # All parts are one table.
+            lines.append(r"\addtocounter{table}{-1}")
+        lines.append(rf"\begin{{longtable}}{{{_alignment(part)}}}")
+        if number == 0:
+            lines.append(caption.replace(r"\caption{", r"\caption{\small ") + r" \\")
         lines += [*_head(part), r"\endfirsthead", *_head(part), r"\endhead \bottomrule \endfoot"]
         lines += [*_body(part), r"\end{longtable}"]
     return "\n".join([*lines, "}", ""])
@@ -90,20 +93,16 @@ def _wrapped(source: Table, *, brackets: bool) -> Table:
 
 def _split(source: Table) -> list[Table]:
     """Return the fewest tables that fit, each with the labels and some of the other columns."""
-    labels, values = list(range(source.labels)), range(source.labels, len(source.columns))
+    labels = list(range(source.labels))
+    values = range(source.labels, len(source.columns))
     parts = [source]
     for size in range(len(values), 0, -1):
-        kept = [
-            labels + list(values[start : start + size]) for start in range(0, len(values), size)
-        ]
-        parts = [
-            replace(
-                source,
-                columns=[source.columns[j] for j in each],
-                rows=[[row[j] for j in each] for row in source.rows],
-            )
-            for each in kept
-        ]
+        parts = []
+        for start in range(0, len(values), size):
+            kept = [*labels, *values[start : start + size]]
+            columns = [source.columns[j] for j in kept]
+            rows = [[row[j] for j in kept] for row in source.rows]
+            parts.append(replace(source, columns=columns, rows=rows))
         if all(map(_size, parts)):
             break
     return parts
@@ -136,10 +135,13 @@ def _line(cells: list[str], sides: str) -> str:
 
 
 def _head(source: Table) -> list[str]:
-    upper, rules, start = [], [], 1
+    upper = []
+    rules = []
+    start = 1
     for name, span in source.groups:
         upper.append(rf"\multicolumn{{{span}}}{{c}}{{{escape(name)}}}")
-        rules += [rf"\cmidrule(lr){{{start}-{start + span - 1}}}"] * bool(name)
+        if name:
+            rules.append(rf"\cmidrule(lr){{{start}-{start + span - 1}}}")
         start += span
     groups = [" & ".join(upper) + r" \\", " ".join(rules)] if rules else []
     headings = (r" \\ ".join(map(escape, _words(heading))) for _, heading in source.columns)
@@ -159,19 +161,28 @@ def _words(heading: str) -> list[str]:
 def _body(source: Table) -> list[str]:
     lines = []
     for index, row in enumerate(source.rows):
-        if (column := source.rule_above(index)) is not None:
-            lines.append(rf"\cmidrule{{{column + 1}-{len(row)}}}" if column else r"\midrule")
+        column = source.rule_above(index)
+        if column == 0:
+            lines.append(r"\midrule")
+        elif column is not None:
+            lines.append(rf"\cmidrule{{{column + 1}-{len(row)}}}")
         lines.append(_line(row, _alignment(source)))
     return lines
+
+
+def _character_width(character: str) -> float:
+    if character in ".,() iljtfr":
+        return 0.6
+    if character.isupper() or character == "%":
+        return 1.45
+    return 1
 
 
 def _size(source: Table) -> str | None:
     """Return the largest type in which the table should fit, if any."""
 
     def width(text: str) -> float:
-        return sum(
-            0.6 if c in ".,() iljtfr" else 1.45 if c.isupper() or c == "%" else 1 for c in text
-        )
+        return sum(map(_character_width, text))
 
     def widest(j: int) -> float:
         lines = [line for row in source.rows for line in row[j].split("\n")]

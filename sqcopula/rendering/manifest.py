@@ -12,9 +12,9 @@ _FOOTER = "<footer>Written by sqcopula"
 
 def checksum(content: str | bytes) -> str:
     """Return the short hash under which a page lists a file."""
-    return hashlib.sha256(content.encode() if isinstance(content, str) else content).hexdigest()[
-        :16
-    ]
+    if isinstance(content, str):
+        content = content.encode()
+    return hashlib.sha256(content).hexdigest()[:16]
 
 
 def page_files(folder: Path) -> dict[str, bool]:
@@ -25,7 +25,8 @@ def page_files(folder: Path) -> dict[str, bool]:
         return {}
     listed = dict(re.findall(r'<meta name="file" content="((?:figures/)?\w+\.\w+) (\w+)">', page))
     listed = listed or compat("folders").page_figures(page)
-    files = {name: folder / name for name in listed if (folder / name).is_file()}
-    return {PAGE: True} | {
-        name: checksum(files[name].read_bytes()) == listed[name] for name in files
-    }
+    is_unchanged = {PAGE: True}
+    for name, written in listed.items():
+        if (folder / name).is_file():
+            is_unchanged[name] = checksum((folder / name).read_bytes()) == written
+    return is_unchanged

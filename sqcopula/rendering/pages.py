@@ -94,10 +94,12 @@ class Page:
 
     def _draw_figures(self, n_jobs: int) -> dict[str, bytes]:
         """Put each figure's images in its block, and return its files."""
-        blocks, files = [block for block in self.blocks if "draw" in block], dict[str, bytes]()
+        blocks = [block for block in self.blocks if "draw" in block]
+        files: dict[str, bytes] = {}
         calls = [partial(_drawn, block["draw"], block["wide"]) for block in blocks]
         for index, (images, width) in map_calls(calls, n_jobs):
-            block, stem = blocks[index], blocks[index]["stem"]
+            block = blocks[index]
+            stem = block["stem"]
             files |= {f"figures/{stem}.{kind}": images[kind] for kind in ("png", "pdf")}
             block |= {
                 key: base64.b64encode(images.get(key, b"")).decode() for key in ("png", "narrow")
@@ -109,7 +111,8 @@ class Page:
 def _drawn(draw: Callable[[], Figure], wide: bool) -> tuple[dict[str, bytes], int]:
     """Return a figure's images by kind, and its width on the page."""
     with house_style():
-        images = dict(render(figure := draw()))
+        figure = draw()
+        images = render(figure)
     if figure.get_figwidth() > _PHONE_INCHES and not wide:
         with house_style(narrow=True):
             images["narrow"] = render(draw(), ("png",))["png"]
@@ -118,5 +121,5 @@ def _drawn(draw: Callable[[], Figure], wide: bool) -> tuple[dict[str, bytes], in
 
 def _template(name: str) -> Template:
     loader = FileSystemLoader(Path(__file__).parent)
-    options: Any = {"autoescape": True, "trim_blocks": True, "lstrip_blocks": True}
-    return Environment(loader=loader, **options).get_template(name)
+    environment = Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    return environment.get_template(name)

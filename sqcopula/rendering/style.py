@@ -10,6 +10,7 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from sqcopula.rendering.tables import short
@@ -22,7 +23,7 @@ _MARKERS = ("o", "^", "s", "D", "v")
 _NARROW = ContextVar("narrow", default=False)
 _PHONE_WIDTH = 4.4
 
-_STYLE: Any = {
+_STYLE: dict[Any, Any] = {
     "axes.formatter.limits": (-4, 6),
     "axes.formatter.use_mathtext": False,  # Its ticks would show as source code.
     "axes.formatter.useoffset": False,
@@ -66,19 +67,25 @@ class _StyledFigure(Figure):
             super().savefig(*arguments, **options)
 
     def _repr_png_(self) -> bytes:
-        self.savefig(buffer := io.BytesIO(), format="png", dpi=100)
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png", dpi=100)
         return buffer.getvalue()
 
 
 def panels(
-    count: int, columns: int, size: tuple[float, float], **shared: Any
+    count: int,
+    columns: int,
+    size: tuple[float, float],
+    *,
+    sharex: bool = False,
+    sharey: bool = False,
 ) -> tuple[Figure, list[Axes]]:
     """Return a figure with this many panels, each of the given size in inches."""
     columns = 1 if _NARROW.get() else min(columns, count)
     rows = math.ceil(count / columns)
     width = _PHONE_WIDTH if _NARROW.get() else max(size[0] * columns, 5)
     figure = _StyledFigure(figsize=(width, size[1] * rows + 0.7), layout="constrained")
-    axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+    axes = list(figure.subplots(rows, columns, squeeze=False, sharex=sharex, sharey=sharey).flat)
     for spare in axes[count:]:
         spare.remove()
     return figure, axes[:count]
@@ -94,10 +101,13 @@ def dots(index: int) -> dict[str, Any]:
     return line(index) | {"marker": _MARKERS[index % len(_MARKERS)], "linestyle": "none"}
 
 
-def log_axis(*axes: Any) -> None:
+def log_axis(*axes: Axis) -> None:
     """Put axes on a log scale with plain numbers, since mathematical text is switched off."""
     for axis in axes:
-        axis.axes.set(**{f"{axis.axis_name}scale": "log"})
+        if axis is axis.axes.xaxis:
+            axis.axes.set_xscale("log")
+        else:
+            axis.axes.set_yscale("log")
         low, high = axis.get_view_interval()
         ticks = mpl.ticker.LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5))
         axis.set_major_locator(ticks if high > 4 * low else mpl.ticker.MaxNLocator(4))
@@ -105,10 +115,16 @@ def log_axis(*axes: Any) -> None:
         axis.set_minor_formatter("")
 
 
-def round_ticks(axis: Any, most: int = 5) -> None:
+def round_ticks(axis: Axis, most: int = 5) -> None:
     """Give an axis a few round ticks, with separators in large numbers."""
     axis.set_major_locator(mpl.ticker.MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]))
     axis.set_major_formatter(lambda value, _: short(round(value, 14), 10).replace("-", "−"))
+
+
+def tilt_labels(ax: Axes, **look: float) -> None:
+    """Let the labels of the horizontal axis end at their ticks, with a ``rotation`` and so on."""
+    for label in ax.get_xticklabels():
+        label.set(ha="right", rotation_mode="anchor", **look)
 
 
 def legend(figure: Figure) -> None:
@@ -140,7 +156,7 @@ def render(figure: Figure, kinds: tuple[str, ...] = ("png", "pdf")) -> dict[str,
     figure.set_layout_engine(None)  # With any engine, each file would be drawn twice.
     files = {}
     for kind in kinds:
-        options: Any = {"metadata": {"CreationDate": None}}
+        options: dict[str, Any] = {"metadata": {"CreationDate": None}}
         if kind == "png":
             options = {"metadata": {"Software": None}, "pil_kwargs": {"compress_level": 3}}
         buffer = io.BytesIO()

@@ -6,7 +6,6 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import Any
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -43,8 +42,12 @@ class Table:
 
     def plain(self) -> str:
         """Return the table for a terminal."""
-        groups = [name * (i == 0) for name, span in self.groups for i in range(span)]
-        lines = [groups] * any(groups) + [[heading for _, heading in self.columns], *self.rows]
+        groups = []
+        for name, span in self.groups:
+            groups += [name] + [""] * (span - 1)
+        lines = [[heading for _, heading in self.columns], *self.rows]
+        if any(groups):
+            lines.insert(0, groups)
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         sides = "<" * self.labels + ">" * (len(widths) - self.labels)
         body = ["  ".join(map("{:{}{}}".format, line, sides, widths)).rstrip() for line in lines]
@@ -66,11 +69,18 @@ class Table:
 
         Groups are runs of rows whose first two labels are left out because they repeat.
         """
-        for column in range(min(self.labels - 1, 2) if index else 0):
+        if index == 0:
+            return None
+        for column in range(min(self.labels - 1, 2)):
             repeats = not self.rows[index - 1][column]
             if self.rows[index][column] and repeats:
                 return column
         return None
+
+
+def ungrouped(*headings: str) -> list[tuple[str, str]]:
+    """Return columns that have no heading above their own."""
+    return [("", heading) for heading in headings]
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -91,10 +101,11 @@ def with_errors(pairs: Sequence[tuple[float, float]]) -> list[str]:
     sizes = [size for size in (abs(value) / 100, error) if size > 0]
     decimals = 1 - math.floor(math.log10(max(sizes, default=10)))
 
-    def text(each: float) -> str:
+    def text(x: float) -> str:
         if not -12 < decimals < 10:
-            return f"{each:.2e}"
-        return f"{round(each, decimals) + 0:,.{max(decimals, 0)}f}"
+            return f"{x:.2e}"
+        rounded = round(x, decimals) + 0  # Adding 0 turns -0 into 0.
+        return f"{rounded:,.{max(decimals, 0)}f}"
 
     return [
         "–" if math.isnan(value) else f"{text(value)} ({text(error)})" for value, error in pairs
@@ -104,7 +115,8 @@ def with_errors(pairs: Sequence[tuple[float, float]]) -> list[str]:
 def short(value: float, digits: int = 3) -> str:
     """Like `number`, for a value of the data: no zeros at the end, and no comma in a year."""
     text = number(value, digits)
-    text = text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
+    if "." in text and "e" not in text:
+        text = text.rstrip("0").rstrip(".")
     return text.replace(",", "") if abs(value) < 10_000 else text
 
 
@@ -123,7 +135,7 @@ def percent(level: float) -> str:
     return f"{100 * level:.10g}%"
 
 
-def listed(items: Iterable[Any]) -> str:
+def listed(items: Iterable[object]) -> str:
     """Return distinct items as in a sentence, "a, b and c"; of very many, only a few."""
     *first, last = map(str, dict.fromkeys(items))
     if len(first) > 11:
