@@ -36,7 +36,9 @@ def settle(
     An option comes first, then what a column's own cells prove, and then the rules so far. Numbers
     last go by the other columns, and between commas a point is a decimal mark.
     """
-    proofs = {each.name: _proofs(each) for each in columns if rules[each.name].kind == NUMBER}
+    proofs = {
+        column.name: _proofs(column) for column in columns if rules[column.name].kind == NUMBER
+    }
     in_file = {mark for marks in proofs.values() for mark in marks}
     settled = dict(rules)
     for column in columns:
@@ -103,7 +105,8 @@ def _floats(column: Column, decimal: str | None) -> np.ndarray:
     values = np.full(len(column.cells), np.nan)
     units: dict[str, int] = {}
     for place, cell in column.present.items():
-        if (reading := column.reading(cell)) is None:
+        reading = column.reading(cell)
+        if reading is None:
             continue
         possible = {value for mark, value in reading.values.items() if decimal in (mark, None)}
         if len(possible) != 1:
@@ -132,7 +135,8 @@ def _by_label_or_code(column: Column, rules: Rules) -> dict[int, str]:
         fit_label = label_of(cell, rules.labels)
         if own_label == fit_label:
             continue
-        if own[place] in known or (own_label and (rules.labels or names[place] not in known)):
+        label_overrules = own_label and (rules.labels or names[place] not in known)
+        if own[place] in known or label_overrules:
             names[place] = own[place]
     return names
 

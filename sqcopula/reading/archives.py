@@ -8,7 +8,7 @@ import re
 import tarfile
 import zipfile
 from pathlib import Path, PureWindowsPath
-from typing import Any
+from typing import IO
 
 from sqcopula.errors import InputError
 from sqcopula.reading import limits
@@ -24,13 +24,14 @@ def unpacked(path: Path) -> bytes:
     with path.open("rb") as file:
         content = _limited(file)
     for _ in range(_MOST_LAYERS):
-        if (inner := _inner(content)) is None:
+        inner = _inner(content)
+        if inner is None:
             break
         content = _limited(inner)
     return content
 
 
-def _inner(content: bytes) -> Any:
+def _inner(content: bytes) -> IO[bytes] | None:
     """Open what the outermost layer holds, if there is one."""
     file = io.BytesIO(content)
     for signature, packer in ((rb"\x1f\x8b", gzip), (rb"BZh[1-9]1AY", bz2), (rb"\xfd7zXZ", lzma)):
@@ -42,14 +43,15 @@ def _inner(content: bytes) -> Any:
         return CompressedInputStream(file, "zstd")
     if content.startswith(b"PK\x03\x04") and not workbook.recognises(content):
         archive = zipfile.ZipFile(file)
-        return archive.open(_only_table([e.filename for e in archive.infolist() if not e.is_dir()]))
+        names = [member.filename for member in archive.infolist() if not member.is_dir()]
+        return archive.open(_only_table(names))
     if content[257:263] in (b"ustar\0", b"ustar "):
         tar = tarfile.TarFile(fileobj=file)
-        return tar.extractfile(_only_table([each.name for each in tar if each.isfile()]))
+        return tar.extractfile(_only_table([member.name for member in tar if member.isfile()]))
     return None
 
 
-def _limited(file: Any) -> bytes:
+def _limited(file: IO[bytes]) -> bytes:
     content = file.read(limits.MOST_BYTES + 1)
     limits.require_few_bytes(len(content))
     return content

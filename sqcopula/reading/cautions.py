@@ -3,7 +3,6 @@
 import re
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from sqcopula.errors import FitWarning
 from sqcopula.reading.codes import says_missing
@@ -18,7 +17,7 @@ def note(column: str, text: str) -> None:
     warnings.warn(f"Column {column!r} {text}", FitWarning, stacklevel=2)
 
 
-def missing_advice(column: str, codes: Sequence[Any]) -> str:
+def missing_advice(column: str, codes: Sequence[object]) -> str:
     """Return the options that make these codes missing."""
     words = [label(code) for code in codes]
     alone = " ".join(
@@ -27,7 +26,7 @@ def missing_advice(column: str, codes: Sequence[Any]) -> str:
     return f"add --missing {' '.join(words)} for every column, or --missing {alone} for this one."
 
 
-def advice(cell: Any, role: str, kind: str) -> str:
+def advice(cell: object, role: str, kind: str) -> str:
     """Return what to do about a cell that does not fit its column."""
     text = label(cell)
     otherwise = ", or use --categorical." if role == ANY else "."
@@ -49,10 +48,13 @@ def advice(cell: Any, role: str, kind: str) -> str:
     )
 
 
-def of_labelled_codes(column: str, cells: Sequence[Any], labels: Mapping[str, str]) -> None:
+def of_labelled_codes(column: str, cells: Sequence[object], labels: Mapping[str, str]) -> None:
     """Point out codes whose labels say that there is no value."""
     suspects = {code for code, text in labels.items() if says_missing(text)}
-    if suspects and (codes := [code for code in map(label, cells) if code in suspects]):
+    if not suspects:
+        return
+    codes = [code for code in map(label, cells) if code in suspects]
+    if codes:
         listed = ", ".join(f"{code} ({labels[code]})" for code in codes)
         remedy = missing_advice(column, codes)
         note(
@@ -61,10 +63,11 @@ def of_labelled_codes(column: str, cells: Sequence[Any], labels: Mapping[str, st
         )
 
 
-def of_leading_zeros(column: str, cells: Sequence[Any]) -> None:
+def of_leading_zeros(column: str, cells: Sequence[object]) -> None:
     """Point out numbers that are written like postal codes."""
     padded = (cell for cell in cells if isinstance(cell, str) and re.fullmatch(r"0+[1-9]\d*", cell))
-    if (example := next(padded, None)) and all(label(cell).isdecimal() for cell in cells):
+    example = next(padded, None)
+    if example and all(label(cell).isdecimal() for cell in cells):
         note(
             column,
             f"has leading zeros, as in {example!r}, and was read as numbers. If it holds codes, "

@@ -1,7 +1,7 @@
 """Rows that are not data: units, repeated headers and totals."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,8 +14,10 @@ from sqcopula.reading.raw import Raw
 _SUMS = "(?:sub|grand )?-?totals?|totale|totaal|summe|somme|suma?|(?:ins)?gesamt|[合总][计計]|итого"
 _OTHERS = "average|mean|median|count|min|max|minimum|maximum"
 TOTAL_WORD = re.compile(rf"(?i)\b(?:{_SUMS}|{_OTHERS}|all|overall)\b")
-_LAST_ROWS, _LONGEST_BLOCK = 6, 20_000
-_STATISTICS = (np.sum, np.mean, np.median, len, np.min, np.max)
+_LAST_ROWS = 6
+_LONGEST_BLOCK = 20_000
+_Statistic = Callable[[np.ndarray], Any]
+_STATISTICS: tuple[_Statistic, ...] = (np.sum, np.mean, np.median, len, np.min, np.max)
 
 
 def drop_descriptions(raw: Raw, names: Sequence[str], words: Collection[str]) -> None:
@@ -49,11 +51,14 @@ def drop_totals(raw: Raw, numbers: pd.DataFrame) -> list[str]:
     start = 0
     for i in np.flatnonzero(worded).tolist():
         if _is_subtotal(values[i], values[max(start, i - _LONGEST_BLOCK) : i]):
-            is_total[i], start = True, i + 1
+            is_total[i] = True
+            start = i + 1
 
     at_ends = np.zeros(len(values), bool)
-    at_ends[:1] = at_ends[-_LAST_ROWS:] = True
-    rest, notes = values[~is_total & ~(worded & at_ends)], []
+    at_ends[:1] = True
+    at_ends[-_LAST_ROWS:] = True
+    rest = values[~is_total & ~(worded & at_ends)]
+    notes = []
     large = 3 * np.sort(np.nan_to_num(values[~worded]), axis=0)[-1:]
     for i in np.flatnonzero(worded & ~is_total).tolist():
         named = re.search(rf"(?i)\b(?:{_OTHERS})\b", words[numbers.index[i]])
@@ -65,14 +70,10 @@ def drop_totals(raw: Raw, numbers: pd.DataFrame) -> list[str]:
                 f"Row {numbers.index[i]} reads like a total, but is not the sum of other rows, and "
                 "is fitted. Remove it from the file if it is one."
             )
-    if (
-        len(values)
-        and not worded[-1]
-        and np.isfinite(values[-1]).sum() > min(values.shape[1] - 1, 1)
-    ):
-        is_total[-1] = _is_statistic(values[-1], rest[:-1], (np.sum,)) and _has_sum(
-            values[-1], rest[:-1]
-        )
+    if len(values) and not worded[-1]:
+        last = values[-1]
+        if np.isfinite(last).sum() >= min(len(last), 2):
+            is_total[-1] = _is_statistic(last, rest[:-1], (np.sum,)) and _has_sum(last, rest[:-1])
     raw.drop(list(numbers.index[is_total]), "it is a total of other rows")
     return notes[:3]
 
@@ -82,8 +83,11 @@ def subtotal_notes(numbers: pd.DataFrame) -> list[str]:
     for name, column in numbers.items():
         # Subtotals stand below their rows or above them, and there perhaps below a grand total.
         for values in (column, column[::-1], column[:0:-1]):
-            if rows := sorted(values.index[_subtotals(values.fillna(0).to_numpy())]):
-                listed = ", ".join(map(str, rows[:8])) + " and more" * (len(rows) > 8)
+            rows = sorted(values.index[_subtotals(values.fillna(0).to_numpy())])
+            if rows:
+                listed = ", ".join(map(str, rows[:8]))
+                if len(rows) > 8:
+                    listed += " and more"
                 return [
                     f"In the rows {listed}, {name} is the sum of the rows next to them. If they "
                     "are subtotals, remove them from the file."
@@ -93,12 +97,17 @@ def subtotal_notes(numbers: pd.DataFrame) -> list[str]:
 
 def _subtotals(values: np.ndarray) -> list[int]:
     """Return the rows that equal the sum since the last such row, unless chance explains them."""
-    rows, start, telling = [], 0, 0
-    while len(block := values[start : start + _LONGEST_BLOCK]):
+    rows = []
+    start = 0
+    telling = 0  # Of those rows, the ones that add up several others.
+    while start < len(values):
+        block = values[start : start + _LONGEST_BLOCK]
         gaps = np.abs(block.cumsum() - 2 * block)
-        if not len(hits := np.flatnonzero((block > 0) & (gaps <= np.minimum(1e-5 * block, 0.05)))):
+        hits = np.flatnonzero((block > 0) & (gaps <= np.minimum(1e-5 * block, 0.05)))
+        if not len(hits):
             break
-        telling += int(np.count_nonzero(block[: hits[0]]) > 1)
+        if np.count_nonzero(block[: hits[0]]) > 1:
+            telling += 1
         rows.append(start + int(hits[0]))
         start = rows[-1] + 1
         if len(rows) > 2 * telling + 4:  # Equal values follow each other.
@@ -117,23 +126,22 @@ def _is_units(cells: pd.DataFrame, words: Collection[str]) -> bool:
     """Tell whether the first row has words above numbers, and nothing that could be a value."""
     has_word_above_numbers = False
     for _, column in cells.head(200).items():
-        first, *rest = (tidy(cell) for cell in column)
+        first, *rest = map(tidy, column)
         if first.casefold() in words:
             continue
         if first in rest or read_number(first) or LIMIT.fullmatch(first):
             return False
         rest = [text for text in rest if text.casefold() not in words]
-        has_word_above_numbers |= 2 * sum(read_number(text) is not None for text in rest) > len(
-            rest
-        )
+        numbers = [text for text in rest if read_number(text)]
+        if 2 * len(numbers) > len(rest):
+            has_word_above_numbers = True
     return has_word_above_numbers
 
 
 def _is_subtotal(row: np.ndarray, others: np.ndarray) -> bool:
     """Small counts can add up by chance, so a long number must, or else every column."""
     columns = _filled(row, others)
-    long = [each for each in columns if _digits(each[0]) > 3]
-    if any(_matches(*each, np.sum) for each in long):
+    if any(_digits(value) > 3 and _matches(value, column, np.sum) for value, column in columns):
         return len(others) > 1 or _is_statistic(row, others, (np.sum,))
     return len(columns) > 1 and _is_statistic(row, others, (np.sum,)) and _has_sum(row, others)
 
@@ -146,9 +154,12 @@ def _has_sum(row: np.ndarray, others: np.ndarray) -> bool:
     )
 
 
-def _is_statistic(row: np.ndarray, others: np.ndarray, statistics: Sequence[Any]) -> bool:
+def _is_statistic(row: np.ndarray, others: np.ndarray, statistics: Sequence[_Statistic]) -> bool:
     columns = _filled(row, others)
-    return bool(columns) and any(all(_matches(*each, s) for each in columns) for s in statistics)
+    for statistic in statistics:
+        if columns and all(_matches(value, column, statistic) for value, column in columns):
+            return True
+    return False
 
 
 def _filled(row: np.ndarray, others: np.ndarray) -> list[tuple[float, np.ndarray]]:
@@ -158,7 +169,7 @@ def _filled(row: np.ndarray, others: np.ndarray) -> list[tuple[float, np.ndarray
     return [(value, column) for value, column in pairs if not np.isnan(value) and len(column)]
 
 
-def _matches(value: float, column: np.ndarray, statistic: Any) -> bool:
+def _matches(value: float, column: np.ndarray, statistic: _Statistic) -> bool:
     digits = len(f"{value:.12g}".partition(".")[2])
     # Rows that were rounded after they were added up miss their total a little.
     slack = 0.5 * 10.0**-digits * (np.sqrt(len(column)) if statistic is np.sum else 1)

@@ -42,7 +42,8 @@ def _runs_of_nines(counts: pd.Series) -> list[float]:
 
 def _stray_negatives(counts: pd.Series) -> list[float]:
     """Return a few negative whole numbers, unless they continue the scale of the others."""
-    negative, others = counts[counts.index < 0], counts[counts.index >= 0]
+    negative = counts[counts.index < 0]
+    others = counts[counts.index >= 0]
     few = 0 < len(negative) <= 5 and len(others) > 1 and negative.sum() < others.sum()
     if not few or (negative.index % 1).any():
         return []

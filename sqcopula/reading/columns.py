@@ -3,7 +3,6 @@
 import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -80,12 +79,12 @@ class Column:
 
     name: str
     places: pd.Series
-    cells: list[Any]
+    cells: list[object]
     labels: dict[str, str]
     declared: Sequence[Span]
     order: list[str] | None
     is_duration: bool
-    _readings: dict[Any, Reading | None] = field(default_factory=dict)
+    _readings: dict[object, Reading | None] = field(default_factory=dict)
 
     @classmethod
     def of(cls, raw: Raw, name: str) -> "Column":
@@ -99,7 +98,7 @@ class Column:
             series = series.astype(str).astype(float)  # So that 0.1 stays 0.1.
         order = None
         if getattr(series.dtype, "ordered", False):
-            order = [label(_plain(each)) for each in series.dtype.categories]
+            order = [label(_plain(category)) for category in series.dtype.categories]
         labels = {label(code): tidy(text) for code, text in raw.labels.get(position, {}).items()}
         places, distinct = pd.factorize(series, use_na_sentinel=False)
         cells = [_plain(cell) for cell in distinct.astype(object)]
@@ -116,26 +115,30 @@ class Column:
         labels = {**rules.labels, **self.labels}
         code_of = {text: code for code, text in rules.labels.items() if text not in labels}
 
-        def clean(cell: Any) -> Any:
+        def clean(cell: object) -> object:
             names = [cell]
             if its_label := label_of(cell, labels):
                 names.append(its_label)
-            elif cell in code_of:  # The file has labels where the fit's had codes.
+            elif (
+                isinstance(cell, str) and cell in code_of
+            ):  # The file has labels where the fit's had codes.
                 names.append(code_of[cell])
             if any(name in zero for name in names):
                 return 0.0
             if any(name in missing or self._is_within(name, ranges) for name in names):
                 return None
-            return code_of.get(cell, cell) if rules.kind == NUMBER else cell
+            if rules.kind == NUMBER and isinstance(cell, str):
+                return code_of.get(cell, cell)
+            return cell
 
         return replace(self, cells=[None if cell is None else clean(cell) for cell in self.cells])
 
     @property
-    def present(self) -> dict[int, Any]:
+    def present(self) -> dict[int, object]:
         """The cells that are not missing, by their place."""
         return {place: cell for place, cell in enumerate(self.cells) if cell is not None}
 
-    def reading(self, cell: Any) -> Reading | None:
+    def reading(self, cell: object) -> Reading | None:
         """Return a cell as a number, if it is one or a duration."""
         if cell not in self._readings:
             self._readings[cell] = _reading(cell)
@@ -145,32 +148,33 @@ class Column:
         """Quote a cell, with the first row that has it."""
         return f"{label(self.cells[place])[:40]!r} in row {(self.places == place).idxmax()}"
 
-    def spread(self, values: Any) -> pd.Series:
+    def spread(self, values: np.ndarray | pd.Categorical) -> pd.Series:
         """Return a value for each row, given one for each distinct cell."""
         return pd.Series(values.take(self.places.to_numpy()), self.places.index, dtype=values.dtype)
 
-    def _is_within(self, cell: Any, ranges: Sequence[Span]) -> bool:
+    def _is_within(self, cell: object, ranges: Sequence[Span]) -> bool:
         for low, high in ranges:
             if isinstance(low, str):
                 if label(cell) == tidy(low):
                     return True
-            elif (reading := self.reading(cell)) and all(
-                low <= x <= high for x in reading.values.values()
-            ):
+                continue
+            reading = self.reading(cell)
+            if reading and all(low <= x <= high for x in reading.values.values()):
                 return True
         return False
 
 
-def _reading(cell: Any) -> Reading | None:
+def _reading(cell: object) -> Reading | None:
     if is_number(cell):
         return read_number(float(cell))
-    if isinstance(cell, str) and (reading := read_number(cell)):
+    reading = read_number(cell) if isinstance(cell, str) else None
+    if reading:
         return reading
     days = read_duration(cell)
     return None if days is None else Reading(dict.fromkeys(".,", days), DAYS)
 
 
-def _plain(cell: Any) -> Any:
+def _plain(cell: object) -> object:
     if pd.isna(cell) is True:
         return None
     if isinstance(cell, np.generic):

@@ -48,13 +48,15 @@ def order_of(
         for match in numeric
         if max(int(match[1]), int(match[3])) > 12
     }
-    if given is not None and (wrong := [text for key, text in proofs.items() if key != given]):
+    wrong = [text for proven, text in proofs.items() if proven != given]
+    if given is not None and wrong:
         raise InputError(f"column {name!r} has {wrong[0]!r}, which is not --date-order {given}.")
     if len(proofs) > 1:
         both = " but ".join(map(repr, proofs.values()))
         raise InputError(f"column {name!r} mixes orders of day and month: {both}. Use one of them.")
     order = given or next(iter(proofs), usual)
-    if order is None and (unclear := [match[0] for match in numeric if match[1] != match[3]]):
+    unclear = [match[0] for match in numeric if match[1] != match[3]]
+    if order is None and unclear:
         raise InputError(
             f"column {name!r} has {unclear[0]!r}, where day and month could be either way round. "
             "Give --date-order dmy or --date-order mdy."
@@ -106,7 +108,8 @@ class _Century(parserinfo):
 
     def __init__(self, first_year: int) -> None:
         super().__init__()
-        self.first_year, self.was_used = first_year, False
+        self.first_year = first_year
+        self.was_used = False
 
     def convertyear(self, year: int, century_specified: bool = False) -> int:
         if year >= 100 or century_specified:

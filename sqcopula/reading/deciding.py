@@ -104,7 +104,9 @@ def _kind(column: Column) -> str:
         return DATE
     if are_most([place for place, cell in cells.items() if column.reading(cell)]):
         return NUMBER
-    return DATE if are_most([place for place, cell in cells.items() if is_date(cell)]) else CATEGORY
+    if are_most([place for place, cell in cells.items() if is_date(cell)]):
+        return DATE
+    return CATEGORY
 
 
 def _categories(column: Column) -> list[str]:
@@ -116,16 +118,12 @@ def _categories(column: Column) -> list[str]:
     counts: Counter[str] = Counter()
     for place in sorted(names, key=lambda place: natural_key(label(column.cells[place]))):
         counts[names[place]] += rows[place]
-    for are_words, done in (
-        (True, "Each such set was read as one"),
-        (False, "They are kept apart"),
-    ):
-        sets = [twins for twins in case_twins(counts) if all(map(is_word, twins)) == are_words]
+    words = [twins for twins in case_twins(counts) if all(map(is_word, twins))]
+    codes = [twins for twins in case_twins(counts) if twins not in words]
+    for sets, done in ((words, "Each such set was read as one"), (codes, "They are kept apart")):
         if sets:
             example = " and ".join(map(repr, sets[0][:2]))
             note = f"has categories that differ only in case, such as {example}. {done}."
             cautions.note(column.name, note)
-        if are_words:
-            for rarer in (text for twins in sets for text in twins[1:]):
-                del counts[rarer]
-    return list(counts)
+    rarer_spellings = {text for twins in words for text in twins[1:]}
+    return [name for name in counts if name not in rarer_spellings]

@@ -18,9 +18,15 @@ _SECONDS = {"days": _DAY, "hours": 3600, "minutes": 60, "seconds": 1}
 def read_duration(cell: object) -> float | None:
     """Return a time since midnight, or a duration, in days; None if the cell is neither."""
     text = cell.replace(tzinfo=None).isoformat() if isinstance(cell, datetime.time) else cell
-    if not isinstance(text, str) or not (match := _CLOCK.fullmatch(text) or _ISO.fullmatch(text)):
+    if not isinstance(text, str):
+        return None
+    match = _CLOCK.fullmatch(text) or _ISO.fullmatch(text)
+    if not match:
         return None
     parts = {unit: float(match[unit] or 0) for unit in _SECONDS}
     if half := match.groupdict().get("half"):
-        parts["hours"] = parts["hours"] % 12 + 12 * (half.upper() == "PM")
-    return (-1 if match["sign"] else 1) * sum(parts[u] * _SECONDS[u] for u in parts) / _DAY
+        parts["hours"] %= 12
+        if half.upper() == "PM":
+            parts["hours"] += 12
+    days = sum(parts[unit] * _SECONDS[unit] for unit in parts) / _DAY
+    return -days if match["sign"] else days

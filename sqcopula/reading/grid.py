@@ -4,7 +4,6 @@ import re
 import warnings
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
-from typing import Any
 
 import pandas as pd
 
@@ -25,10 +24,11 @@ def take_columns(
 ) -> Raw:
     """Return the wanted columns. Empty rows are skipped, and notes are set aside."""
     top = list(islice(rows, HEADER_ROWS))
-    (_, filled), position = find_header(top, request.names)
-    if not filled:
+    found = find_header(top, request.names)
+    if not found.width:
         raise InputError("it is empty. Give a table with a header and rows.")
-    header, body = list(top[position][1]), top[position + 1 :]
+    header = list(top[found.position][1])
+    body = top[found.position + 1 :]
     # Between commas, a cell too many is more likely a number that its decimal comma has split.
     if not (ragged or commas) and _has_row_names(header, body):
         note = "Every row has one cell more than the header. The first was read as the row's name."
@@ -76,14 +76,14 @@ def take_columns(
     return raw
 
 
-def _misfit(width: int, number: int, cells: Sequence[Any]) -> InputError:
+def _misfit(width: int, number: int, cells: Sequence[object]) -> InputError:
     return InputError(
         f"the header has {width} cells but row {number} has {len(cells)}. Correct that row, and "
         "put quotes around cells that hold the delimiter."
     )
 
 
-def _has_row_names(header: list[Any], body: list[Row]) -> bool:
+def _has_row_names(header: list[object], body: list[Row]) -> bool:
     """Tell whether every row starts with a name of its own that the header omits, as R writes."""
     rows = [cells for _, cells in body if any(map(tidy, cells))]
     longer = all(len(cells) == len(header) + 1 for cells in rows)
@@ -97,7 +97,7 @@ def _is_comment(text: str, misfit: bool) -> bool:
     return (misfit and text.startswith(("#", "//"))) or bool(_RULE.fullmatch(text))
 
 
-def _is_sentence(cells: Sequence[Any], misfit: bool) -> bool:
+def _is_sentence(cells: Sequence[object], misfit: bool) -> bool:
     """Tell whether a line has only words, which stand in its first cell or do not fit the table."""
     if not isinstance(cells[0], str) or (not misfit and any(map(tidy, cells[1:]))):
         return False

@@ -2,17 +2,17 @@
 
 import unicodedata
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import NamedTuple
 
 from sqcopula.errors import InputError, suggest
 
 HEADER_ROWS = 100
 
 #: A row's number in the file, and its cells.
-Row = tuple[int, Sequence[Any]]
+Row = tuple[int, Sequence[object]]
 
 
-def tidy(cell: Any) -> str:
+def tidy(cell: object) -> str:
     """Return a cell as text, without stray spaces."""
     if isinstance(cell, float) and cell.is_integer():  # As a spreadsheet keeps the heading 2024.
         cell = int(cell)
@@ -23,12 +23,14 @@ def tidy(cell: Any) -> str:
     return unicodedata.normalize("NFC", " ".join(text.split()))
 
 
-def locate(name: str, header: Sequence[Any]) -> int:
+def locate(name: str, header: Sequence[object]) -> int:
     """Return the position of a column. Letter case matters only where it tells columns apart."""
     known = [tidy(cell) for cell in header]
-    forms: list[Callable[[Any], str]] = [tidy, lambda cell: tidy(cell).casefold(), _key]
-    matches = ([i for i, other in enumerate(known) if form(other) == form(name)] for form in forms)
-    positions = next(filter(None, matches), [])
+    forms: list[Callable[[object], str]] = [tidy, lambda cell: tidy(cell).casefold(), _key]
+    for form in forms:  # From the strictest to the loosest.
+        positions = [i for i, other in enumerate(known) if form(other) == form(name)]
+        if positions:
+            break
     if not positions:
         hint = suggest(name, [other for other in known if other])
         if len(known) == 1:
@@ -39,18 +41,31 @@ def locate(name: str, header: Sequence[Any]) -> int:
     return positions[0]
 
 
-def find_header(rows: Sequence[Row], names: Sequence[str]) -> tuple[tuple[int, int], int]:
-    """Return how good the best header is (names found, then width), and its position."""
+class Header(NamedTuple):
+    """A row that may be the header: the wanted names and all the cells that it has, and where."""
+
+    names: int
+    width: int
+    position: int
+
+    @property
+    def quality(self) -> tuple[int, int]:
+        """A key by which the likelier header is the larger."""
+        return self.names, self.width
+
+
+def find_header(rows: Sequence[Row], names: Sequence[str]) -> Header:
+    """Return the first of the rows that have most of the names, and then the most cells."""
     wanted = set(map(_key, names))
-    qualities = [
-        (len(wanted & set(map(_key, cells))), sum(bool(tidy(cell)) for cell in cells))
-        for _, cells in rows
-    ]
-    best = max(qualities, default=(0, 0))
-    return best, qualities.index(best) if qualities else 0
+    candidates = []
+    for position, (_, cells) in enumerate(rows):
+        found = wanted & set(map(_key, cells))
+        filled = [cell for cell in cells if tidy(cell)]
+        candidates.append(Header(len(found), len(filled), position))
+    return max(candidates, key=lambda header: header.quality, default=Header(0, 0, 0))
 
 
-def _key(cell: Any) -> str:
+def _key(cell: object) -> str:
     """Return a name without its case, and without the mark that makes a header a comment."""
     text = tidy(cell).casefold()
     return text.lstrip("#% ") or text

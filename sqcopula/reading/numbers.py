@@ -3,7 +3,6 @@
 import math
 import re
 from dataclasses import dataclass
-from typing import Any
 
 _CURRENCY = r"(?:US|[ACR])?\$|[€£¥₹₩₽₺₪₫₴¢]|USD|EUR|GBP|CHF|CAD|AUD|JPY|kr\.?|zł"
 _PLAIN = re.compile(r"[+-]?(\d+|\d*\.(\d{1,2}|\d{4,}))", re.ASCII)
@@ -42,7 +41,7 @@ class Reading:
         return next(iter(self.values)) if len(self.values) == 1 else None
 
 
-def read_number(cell: Any) -> Reading | None:
+def read_number(cell: str | float) -> Reading | None:
     """Read a spreadsheet's number or tidy text; None if it is no finite number."""
     reading = _read_text(cell) if isinstance(cell, str) else Reading(dict.fromkeys(".,", cell))
     return reading if reading.values and all(map(math.isfinite, reading.values.values())) else None
@@ -60,7 +59,9 @@ def _read_text(text: str) -> Reading:
     if not parts or (parts["sign"] and parts["inner"]):
         return Reading({})
     # Moving the exponent, unlike dividing by 100, gives exactly the float of the plain number.
-    power = int((parts["power"] or "e0")[1:]) - 2 * (parts["after"] == "%")
+    power = int((parts["power"] or "e0")[1:])
+    if parts["after"] == "%":
+        power -= 2
     values = {}
     for mark, style in _STYLES.items():
         if style.fullmatch(parts["digits"]):

@@ -27,7 +27,7 @@ class Request:
     hints: FileOptions = field(default_factory=FileOptions)
     preview: "Callable[[Raw], None] | None" = None
 
-    def positions(self, header: Sequence[Any]) -> list[int]:
+    def positions(self, header: Sequence[object]) -> list[int]:
         """Return the columns to read: those that are named, or all."""
         named = [locate(name, header) for name in self.names]
         return list(range(len(header))) if self.everything else sorted(set(named))
@@ -76,10 +76,12 @@ class Raw:
         """Return the wanted columns of a typed table, with the rows numbered from 1."""
         require_few_rows(len(frame))
         cells = frame.iloc[:, request.positions(frame.columns)].set_axis(range(1, len(frame) + 1))
-        coded = {j: (labels or {}).get(name) for j, name in enumerate(cells.columns)}
-        ends = sorted({0, *range(max(len(frame) - 3, 0), len(frame))} & {*range(len(frame))})
+        labels = labels or {}
+        by_position = {j: labels[name] for j, name in enumerate(cells.columns) if labels.get(name)}
+        rows = range(len(frame))
+        ends = sorted({*rows[:1], *rows[-3:]})  # Where totals stand.
         margins = {i + 1: [tidy(c) for c in frame.iloc[i] if isinstance(c, str)] for i in ends}
-        return cls(cells, margins, {j: each for j, each in coded.items() if each})
+        return cls(cells, margins, by_position)
 
     def position(self, name: str) -> int:
         """Return where a column is."""

@@ -3,7 +3,7 @@
 import warnings
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from types import ModuleType
 
 import pandas as pd
 
@@ -21,12 +21,10 @@ def read_raw(source: str | Path | pd.DataFrame, request: Request, options: FileO
         return replace(Raw.of(source, request), is_frame=True)
     try:
         content = unpacked(Path(source).expanduser())
-        form = next(
-            (each for each in (workbook, parquet, labelled) if each.recognises(content)), None
-        )
-        _warn_of_idle_options(form, options)
-        if form is not None:
-            return form.read(content, request, options)
+        reader = _reader_of(content)
+        _warn_of_idle_options(reader, options)
+        if reader is not delimited:
+            return reader.read(content, request, options)
     except InputError:
         raise
     except BaseException as error:  # Each library has its own ways to fail; Rust's is no Exception.
@@ -39,11 +37,16 @@ def read_raw(source: str | Path | pd.DataFrame, request: Request, options: FileO
     return delimited.read(content, request, options)
 
 
-def _warn_of_idle_options(form: Any, options: FileOptions) -> None:
-    users: dict[str, list[Any]] = {
-        "sheet": [workbook],
-        "delimiter": [None],
-        "encoding": [None, labelled],
-    }
-    for name in (name for name in users if getattr(options, name) and form not in users[name]):
-        warnings.warn(f"--{name} does not apply to this kind of file.", FitWarning, stacklevel=2)
+def _reader_of(content: bytes) -> ModuleType:
+    for reader in (workbook, parquet, labelled):
+        if reader.recognises(content):
+            return reader
+    return delimited
+
+
+def _warn_of_idle_options(reader: ModuleType, options: FileOptions) -> None:
+    users = {"sheet": [workbook], "delimiter": [delimited], "encoding": [delimited, labelled]}
+    for name, readers in users.items():
+        if getattr(options, name) and reader not in readers:
+            note = f"--{name} does not apply to this kind of file."
+            warnings.warn(note, FitWarning, stacklevel=2)

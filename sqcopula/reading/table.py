@@ -79,7 +79,8 @@ def read_table(source: Source, roles: Mapping[str, str], options: FileOptions) -
         columns = [Column.of(raw, name) for name in roles]
     table = _decided(raw, columns, roles, options)
     for column in table.columns:
-        for place in table.faults[column.name]:
+        if table.faults[column.name]:
+            place = table.faults[column.name][0]
             kind = table.rules[column.name].kind
             remedy = advice(column.cells[place], roles[column.name], kind)
             raise InputError(
@@ -98,7 +99,8 @@ def read_again(
         with suppress(InputError):  # Those that the request needs are there.
             columns.append(Column.of(raw, name))
     rules = {
-        each.name: with_options(rules[each.name], each.name, options, rules) for each in columns
+        column.name: with_options(rules[column.name], column.name, options, rules)
+        for column in columns
     }
     return _applied(raw, columns, rules, options)
 

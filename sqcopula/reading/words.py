@@ -1,10 +1,10 @@
 """Cells as words: those that a user names, their text as categories, and its natural order."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
@@ -24,25 +24,21 @@ class Words:
     numbers: frozenset[float]
 
     @classmethod
-    def of(cls, words: Any) -> "Words":
+    def of(cls, words: Iterable[str]) -> "Words":
         """Fold the case of words, and read numbers, so that -9 is also -9.0."""
-        texts = frozenset(
-            tidy(word).casefold() for word in ([words] if isinstance(words, str) else words)
-        )
+        texts = frozenset(tidy(word).casefold() for word in words)
         readings = filter(None, map(read_number, texts))
-        return cls(
-            texts, frozenset(r.values.get(".", next(iter(r.values.values()))) for r in readings)
-        )
+        numbers = [reading.values[reading.mark or "."] for reading in readings]
+        return cls(texts, frozenset(numbers))
 
-    def __contains__(self, cell: Any) -> bool:
+    def __contains__(self, cell: object) -> bool:
         if not isinstance(cell, str):
-            return label(cell).casefold() in self.texts or (
-                is_number(cell) and float(cell) in self.numbers
-            )
+            is_named_number = is_number(cell) and float(cell) in self.numbers
+            return is_named_number or label(cell).casefold() in self.texts
+        if cell.casefold() in self.texts:
+            return True
         reading = read_number(cell) if self.numbers else None
-        return cell.casefold() in self.texts or bool(
-            reading and set(reading.values.values()) <= self.numbers
-        )
+        return reading is not None and set(reading.values.values()) <= self.numbers
 
 
 def words_for(
@@ -50,13 +46,14 @@ def words_for(
 ) -> tuple[list[str], list[str], list[str], list[str]]:
     """Return a column's words to keep, for missing, and for zero: its own, and those of all."""
 
-    def words(given: Any, *columns: str | None) -> list[str]:
+    def words(given: Sequence[str], *columns: str | None) -> list[str]:
         pairs = (split_word(str(word), names) for word in np.atleast_1d(given))
         return [tidy(word).casefold() for column, word in pairs if column in columns]
 
     for column in (None, name):
         both = set(words(options.missing, column)) & set(words(options.zero, column))
-        if both := both - set(MISSING):
+        both -= set(MISSING)
+        if both:
             raise InputError(f"{min(both)!r} is given both as --zero and as --missing. Choose one.")
     # What is said of this column overrules what is said of all.
     missing_here = Words.of(words(options.missing, name))
@@ -67,10 +64,14 @@ def words_for(
 
 def split_word(word: str, names: Collection[str]) -> tuple[str | None, str]:
     """Split COLUMN=VALUE, if it starts with one of these names; otherwise the column is None."""
-    for cut in (i for i, character in enumerate(word) if character == "="):
-        alike = [name for name in names if tidy(name).casefold() == tidy(word[:cut]).casefold()]
+    for sign in re.finditer("=", word):
+        column = word[: sign.start()]
+        value = word[sign.end() :]
+        alike = [name for name in names if tidy(name).casefold() == tidy(column).casefold()]
+        if column in alike:
+            return column, value
         if alike:
-            return (word[:cut] if word[:cut] in alike else alike[0]), word[cut + 1 :]
+            return alike[0], value
     return None, word
 
 
@@ -80,7 +81,7 @@ def known_words(options: FileOptions, names: Collection[str]) -> frozenset[str]:
     return Words.of([*MISSING, *(split_word(str(word), names)[1] for word in given)]).texts
 
 
-def label(cell: Any) -> str:
+def label(cell: object) -> str:
     """Return a cell as the name of a category."""
     if isinstance(cell, float | Decimal) and abs(float(cell)) < 1e16 and cell == int(cell):
         return str(int(cell))
@@ -93,7 +94,7 @@ def without_zeros(text: str) -> str:
     return number[1] + number[2] if number else text
 
 
-def label_of(cell: Any, labels: Mapping[str, str]) -> str | None:
+def label_of(cell: object, labels: Mapping[str, str]) -> str | None:
     """Return the label of a code, however the code is written."""
     if not labels:
         return None
@@ -104,11 +105,9 @@ def natural_key(text: str) -> tuple[Any, ...]:
     """Return a key that sorts '<5', '5-9', '10-14' and '15+', or 'x2' and 'x10', as people do."""
     folded = re.sub(r"(?<=\d),(?=\d{3})", "", text.casefold())
     below = re.match(r"(<=?|≤|under|below|less than|up to) ?", folded)
-    folded = re.sub(
-        r"^(>=?|≥|over|above|more than)? ?[$€£(\[]* ?(?=-?\d)",
-        "",
-        folded[below.end() if below else 0 :],
-    )
+    if below:
+        folded = folded[below.end() :]
+    folded = re.sub(r"^(>=?|≥|over|above|more than)? ?[$€£(\[]* ?(?=-?\d)", "", folded)
     pieces = re.split(r"((?:^-)?\d+(?:\.\d+)?)", folded)
     keys = [float(piece) if i % 2 else piece for i, piece in enumerate(pieces)]
     if len(keys) > 1:
@@ -116,6 +115,6 @@ def natural_key(text: str) -> tuple[Any, ...]:
     return keys, text
 
 
-def is_number(cell: Any) -> bool:
+def is_number(cell: object) -> TypeGuard[float]:
     """Tell whether a cell is a number by its type."""
     return isinstance(cell, int | float | Decimal | np.number) and not isinstance(cell, bool)

@@ -13,15 +13,17 @@ def rows(lines: list[str], names: Sequence[str]) -> Iterator[Row]:
     """Split at spaces or, if cells are blank or hold spaces, where no line has any text."""
     words = [_words(line) for line in lines[:HEADER_ROWS]]
     wide = [re.split(r"\s{2,}", line.strip()) for line in lines[:HEADER_ROWS]]
-    start = max(
-        (find_header(list(enumerate(each)), names) for each in (words, wide)), key=lambda f: f[0][0]
-    )[1]
+    headers = [find_header(list(enumerate(top)), names) for top in (words, wide)]
+    start = max(headers, key=lambda header: header.names).position
     body = [line.rstrip("\r\n").expandtabs() for line in lines[start:]]
     counts = {len(_words(line)) for line in body[1:] if line.strip()}
     width = len(words[start]) if words else 0
     cuts = None if counts in ({width}, {width + 1}) else _cuts(body)
     for number, line in enumerate(body, start=start + 1):
-        yield number, _words(line) if cuts is None else [line[a:b].strip() for a, b in cuts]
+        if cuts is None:
+            yield number, _words(line)
+        else:
+            yield number, [line[a:b].strip() for a, b in cuts]
 
 
 def _words(line: str) -> list[str]:
@@ -40,5 +42,6 @@ def _cuts(body: list[str]) -> list[tuple[int, int | None]] | None:
     starts = [int(a) for a, b in edges if body[0][a:b].strip()]
     if len(starts) < 2:
         return None
-    starts[0:0] = [0] * bool(edges[0, 0] < starts[0])  # Row names have no heading.
+    if edges[0, 0] < starts[0]:  # Row names have no heading.
+        starts.insert(0, 0)
     return list(zip(starts, [*starts[1:], None], strict=True))

@@ -5,7 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-_SECOND, _DAY = 10**6, 86_400 * 10**6  # In microseconds.
+_SECOND = 10**6  # In microseconds.
+_DAY = 86_400 * _SECOND
 _SIZE = r"\d*\.?\d*"  # What follows a name in SPSS and SAS.
 # A pattern for the whole format, the origin (None for a duration), and the unit. The first match
 # holds. A user's own format in SAS may begin like one of these.
@@ -44,10 +45,11 @@ _PER_YEAR = {"w": 52, "m": 12, "q": 4, "h": 2}  # Stata's weeks, months, quarter
 
 def as_times(program: str, display: str, column: pd.Series) -> pd.Series | None:
     """Return a column of numbers as dates or durations, if its display format says so."""
-    if program == "dta" and (period := re.match(r"%-?t([wmqh])", display)):
+    period = re.match(r"%-?t([wmqh])", display)
+    if program == "dta" and period:
         years, within = np.divmod(column.to_numpy(float), _PER_YEAR[period[1]])
         months = 12 * (years - 10) + within * (12 // _PER_YEAR[period[1]])  # Since 1970.
-        days = 7 * within * (period[1] == "w")
+        days = within * (7 if period[1] == "w" else 0)
         starts = months.astype("datetime64[M]") + days.astype("timedelta64[D]")
         return pd.Series(starts.astype("datetime64[us]"), column.index)
     for pattern, origin, unit in _FORMATS.get(program, _FORMATS["sas"]):

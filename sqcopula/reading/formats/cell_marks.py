@@ -36,23 +36,29 @@ def xlsx_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
         return {}
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {link.get("Id"): link.get("Target", "") for link in links}
-    by_sheet, book = {}, ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    by_sheet = {}
+    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     asks_to_calculate = any(
         e.get("fullCalcOnLoad") in ("1", "true") for e in book.iterfind("{*}calcPr")
     )
     for sheet in book.iterfind(".//{*}sheet"):
         target = targets[next(value for key, value in sheet.items() if key.endswith("}id"))]
         xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
-        rows, columns = 0, (0, b"")
+        rows = 0
+        columns = (0, b"")
         for cell in _FILLED.finditer(xml):
-            rows, columns = max(rows, int(cell[2])), max(columns, (len(cell[1]), cell[1]))
+            rows = max(rows, int(cell[2]))
+            columns = max(columns, (len(cell[1]), cell[1]))
         require_few_rows(rows - 1, _column(columns[1]) + 1)
-        by_sheet[sheet.get("name", "")] = marks = Marks()
+        marks = Marks()
+        by_sheet[sheet.get("name", "")] = marks
         results: dict[Place, bytes] = {}
         for attributes, body in _SPECIAL.findall(xml):
-            if not (place := re.search(rb'\br="([A-Z]+)(\d+)"', attributes)):
+            place = re.search(rb'\br="([A-Z]+)(\d+)"', attributes)
+            if not place:
                 continue
-            at, value = (int(place[2]) - 1, _column(place[1])), re.search(rb"[<:]v>([^<]+)<", body)
+            at = (int(place[2]) - 1, _column(place[1]))
+            value = re.search(rb"[<:]v>([^<]+)<", body)
             if value and b't="e"' in attributes:
                 marks.errors[at] = value[1].decode()
             elif value:
@@ -67,29 +73,36 @@ def xlsx_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
 
 def ods_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
     """Return the marks of each sheet of an ods file."""
-    by_sheet, marks, i, j, width = {}, Marks(), 0, 0, 0
+    by_sheet = {}
+    marks = Marks()
+    i = 0
+    j = 0
+    width = 0
     for _, node in ElementTree.iterparse(archive.open("content.xml")):
         if node.tag in (f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell"):
-            text, repeats = (
-                "".join(node.itertext()),
-                int(node.get(f"{_TABLE}number-columns-repeated", 1)),
-            )
+            text = "".join(node.itertext())
+            repeats = int(node.get(f"{_TABLE}number-columns-repeated", 1))
             if node.get(f"{_TABLE}formula") and not text and not node.get(f"{_OFFICE}value-type"):
                 marks.unsaved.append((i, j))
             elif node.get(f"{_TABLE}formula") and text.startswith(("#", "Err:")):
                 marks.errors[i, j] = text
-            if (span := int(node.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
+            span = int(node.get(f"{_TABLE}number-rows-spanned", 1))
+            if span > 1:
                 marks.merged.append(((i, j), (i + span - 1, j)))
             j += repeats
-            width = j if text or node.get(f"{_OFFICE}value-type") else width
+            if text or node.get(f"{_OFFICE}value-type"):
+                width = j
         elif node.tag == f"{_TABLE}table-row":
             i += int(node.get(f"{_TABLE}number-rows-repeated", 1))
             if width:
                 require_few_rows(i - 1, width)
-            j = width = 0
+            j = 0
+            width = 0
             node.clear()
         elif node.tag == f"{_TABLE}table":
-            by_sheet[node.get(f"{_TABLE}name", "")], marks, i = marks, Marks(), 0
+            by_sheet[node.get(f"{_TABLE}name", "")] = marks
+            marks = Marks()
+            i = 0
     return by_sheet
 
 

@@ -46,7 +46,7 @@ def read(content: bytes, request: Request, options: FileOptions) -> Raw:
         top: list[Row] = []
         with suppress(InputError):
             top.extend(islice(rows(candidate), HEADER_ROWS))
-        return find_header(top, request.names)[0]
+        return find_header(top, request.names).quality
 
     if delimiter is None:
         likely = hints.delimiter or ""
@@ -54,9 +54,9 @@ def read(content: bytes, request: Request, options: FileOptions) -> Raw:
         named, width = quality(delimiter)
         if named < len(request.names) and quality(" ")[0] > named and (width < 2 or not named):
             delimiter = " "
-    (_, width), header = find_header(list(islice(rows(delimiter), HEADER_ROWS)), request.names)
-    columns = width if request.everything else len(request.names)
-    limits.require_few_rows(_count_rows(lines[header + 1 :], delimiter), columns)
+    header = find_header(list(islice(rows(delimiter), HEADER_ROWS)), request.names)
+    columns = header.width if request.everything else len(request.names)
+    limits.require_few_rows(_count_rows(lines[header.position + 1 :], delimiter), columns)
     lines += stream
     if request.preview and len(lines) > 10 * limits.PREVIEW_ROWS:
         first_rows = islice(rows(delimiter), limits.PREVIEW_ROWS)
@@ -80,7 +80,8 @@ def _count_rows(lines: list[str], delimiter: str) -> int:
 
 
 def _rows(lines: list[str], delimiter: str) -> Iterator[Row]:
-    reader, done = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    done = 0
     try:
         for cells in reader:
             if reader.line_num > done + 1:

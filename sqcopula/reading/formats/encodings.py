@@ -28,7 +28,8 @@ def decode(
     content: bytes, names: Sequence[str], encoding: str | None, likely: str | None = None
 ) -> str:
     """Return the text. Among code pages, the likely one comes first, and then the names decide."""
-    for candidate in [encoding] if encoding else _candidates(content, names, likely):
+    candidates = [encoding] if encoding else _candidates(content, names, likely)
+    for candidate in candidates:
         try:
             text = content.decode(candidate)
         except UnicodeError:
@@ -87,8 +88,9 @@ def refuse_garbled(content: bytes, cells: Iterable[object]) -> None:
 
 
 def _candidates(content: bytes, names: Sequence[str], likely: str | None = None) -> list[str]:
-    if marked := [name for mark, name in _MARKS.items() if content.startswith(mark)]:
-        return marked[:1]
+    for mark, name in _MARKS.items():
+        if content.startswith(mark):
+            return [name]
     if 10 * content[:2000].count(0) > len(content[:2000]):
         little = content[1:2000:2].count(0) > content[:2000:2].count(0)
         return ["utf-16-le" if little else "utf-16-be"]

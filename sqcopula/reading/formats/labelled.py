@@ -30,9 +30,11 @@ def read(content: bytes, request: Request, options: FileOptions) -> Raw:
     if program == "xport" and len(re.findall(rb"HEADER RECORD\*{7}MEMB", content)) > 1:
         raise InputError("it is a SAS transport file with several tables. Export only one.")
     with tempfile.TemporaryDirectory() as folder:  # It may have come out of an archive.
-        (path := Path(folder, "table")).write_bytes(content)
+        path = Path(folder, "table")
+        path.write_bytes(content)
         load = partial(_load, program, path, request)
-        table = about = None
+        table = None
+        about = None
         is_old_stata = program == "dta" and not re.search(rb"<release>1(1[89]|2)", content[:60])
         if is_old_stata and not options.encoding:  # It names no encoding, and UTF-8 proves itself.
             with suppress(Exception):
@@ -40,7 +42,7 @@ def read(content: bytes, request: Request, options: FileOptions) -> Raw:
         if table is None or about is None:
             table, about = load(options.encoding and _iconv_name(options.encoding))
             if is_old_stata and not options.encoding:
-                texts = [text for each in about.value_labels.values() for text in each.values()]
+                texts = [text for labels in about.value_labels.values() for text in labels.values()]
                 encodings.refuse_garbled(
                     content, {*table.select_dtypes(exclude="number").stack(), *texts}
                 )
@@ -56,7 +58,10 @@ def read(content: bytes, request: Request, options: FileOptions) -> Raw:
     return raw
 
 
-def _load(program: str, path: Path, request: Request, encoding: str | None) -> Any:
+def _load(
+    program: str, path: Path, request: Request, encoding: str | None
+) -> tuple[pd.DataFrame, Any]:
+    """Return the wanted columns, and pyreadstat's account of them."""
     import pyreadstat
 
     function = partial(getattr(pyreadstat, f"read_{program}"), str(path), encoding=encoding)
@@ -64,9 +69,9 @@ def _load(program: str, path: Path, request: Request, encoding: str | None) -> A
     wanted = [about.column_names[i] for i in request.positions(about.column_names)]
     limits.require_few_rows(about.number_rows or 0, len(wanted))
     most = min(limits.MOST_ROWS, limits.MOST_CELLS // len(wanted))
-    options = {"disable_datetime_conversion": True} | (
-        {} if program == "xport" else {"user_missing": True}
-    )
+    options = {"disable_datetime_conversion": True}
+    if program != "xport":
+        options["user_missing"] = True
     table, about = function(usecols=wanted, row_limit=most + 1, **options)
     limits.require_few_rows(len(table), len(wanted))
     return table, about
@@ -95,7 +100,7 @@ def _column(program: str, column: pd.Series, about: Any) -> tuple[pd.Series, lis
     return numbers, ranges + [(_dotted(letter), _dotted(letter)) for letter in letters]
 
 
-def _dotted(code: Any) -> Any:
+def _dotted(code: str | float) -> str | float:
     """Return a code as its program writes it: the missing value a is ``.a``."""
     return f".{code}" if isinstance(code, str) else code
 

@@ -31,6 +31,6 @@ def read(content: bytes, request: Request, options: FileOptions) -> Raw:
         about = file.schema_arrow.field(name).metadata or {}
         if about.get(b"ARROW:extension:name") == b"pandas.period":
             frequency = json.loads(about[b"ARROW:extension:metadata"])["freq"]
-            ordinals = [pd.NaT.value if pd.isna(each) else each for each in table[name]]
+            ordinals = [pd.NaT.value if pd.isna(ordinal) else ordinal for ordinal in table[name]]
             table[name] = pd.PeriodIndex.from_ordinals(ordinals, freq=frequency)
     return Raw.of(table, request)

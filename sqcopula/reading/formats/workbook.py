@@ -4,7 +4,7 @@ import datetime
 import io
 import warnings
 import zipfile
-from typing import Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -15,6 +15,9 @@ from sqcopula.reading.header import HEADER_ROWS, find_header
 from sqcopula.reading.limits import require_few_bytes
 from sqcopula.reading.options import FileOptions
 from sqcopula.reading.raw import Raw, Request
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineWorkbook
 
 _UNSAVED = "\0formula"
 
@@ -35,11 +38,13 @@ def read(content: bytes, request: Request, options: FileOptions) -> Raw:
     if content.startswith(b"PK"):
         archive = zipfile.ZipFile(io.BytesIO(content))
         require_few_bytes(sum(member.file_size for member in archive.infolist()))
-        marks = (ods_marks if "content.xml" in archive.namelist() else xlsx_marks)(archive)
+        is_ods = "content.xml" in archive.namelist()
+        marks = ods_marks(archive) if is_ods else xlsx_marks(archive)
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     name = options.sheet or _sheet_with(book, request)
     require_choice("--sheet", name, book.sheet_names)
-    sheet, special = book.get_sheet_by_name(name), marks.get(name, Marks())
+    sheet = book.get_sheet_by_name(name)
+    special = marks.get(name, Marks())
     rows = sheet.to_python(skip_empty_area=False)
     for (i, j), text in (special.errors | dict.fromkeys(special.unsaved, _UNSAVED)).items():
         rows += [[] for _ in range(i + 1 - len(rows))]
@@ -51,8 +56,9 @@ def read(content: bytes, request: Request, options: FileOptions) -> Raw:
             if column < min(len(row), len(rows[top])):
                 row[column] = rows[top][column]
     raw = take_columns(enumerate(rows, start=1), request, ragged=True)
-    for wanted in request.names if special.unsaved else ():
-        if (unsaved := raw.cells.iloc[:, raw.position(wanted)] == _UNSAVED).any():
+    for wanted in request.names:
+        unsaved = raw.cells.iloc[:, raw.position(wanted)] == _UNSAVED
+        if unsaved.any():
             raise InputError(
                 f"column {wanted!r} has {unsaved.sum():,} formulas that were never calculated, the "
                 f"first in row {unsaved.idxmax()}. Open the workbook in a spreadsheet program, and "
@@ -62,22 +68,22 @@ def read(content: bytes, request: Request, options: FileOptions) -> Raw:
     return raw
 
 
-def _sheet_with(book: Any, request: Request) -> str:
+def _sheet_with(book: "CalamineWorkbook", request: Request) -> str:
     from python_calamine import SheetTypeEnum, SheetVisibleEnum
 
     qualities = {}
-    sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
-    hidden = {each.name for each in sheets if each.visible != SheetVisibleEnum.Visible}
-    for name in (each.name for each in sheets):
-        top = book.get_sheet_by_name(name).to_python(nrows=HEADER_ROWS)
-        qualities[name] = find_header(list(enumerate(top)), request.names)[0]
+    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    hidden = {sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible}
+    for sheet in sheets:
+        top = book.get_sheet_by_name(sheet.name).to_python(nrows=HEADER_ROWS)
+        qualities[sheet.name] = find_header(list(enumerate(top)), request.names).quality
     complete = [name for name, (count, _) in qualities.items() if count == len(request.names)]
     complete = [name for name in complete if name not in hidden] or complete
     if request.hints.sheet in complete:
         return str(request.hints.sheet)
     if len(complete) > 1:
         raise InputError(f"the sheets {complete} all have these columns. Choose with --sheet.")
-    name = complete[0] if complete else max(qualities, key=qualities.__getitem__)
+    name = complete[0] if complete else max(qualities, key=lambda name: qualities[name])
     if name in hidden:
         warnings.warn(f"The hidden sheet {name!r} was read.", FitWarning, stacklevel=2)
     return name
@@ -86,7 +92,7 @@ def _sheet_with(book: Any, request: Request) -> str:
 def _with_long_times(column: pd.Series) -> pd.Series:
     """Turn back the durations past 24 hours that a clock's format makes dates in early 1900."""
 
-    def duration(cell: Any) -> Any:
+    def duration(cell: object) -> object:
         early = isinstance(cell, datetime.date) and (cell.year, cell.month) <= (1900, 2)
         return pd.Timestamp(cell) - pd.Timestamp(1899, 12, 31) if early else cell
 
@@ -94,7 +100,7 @@ def _with_long_times(column: pd.Series) -> pd.Series:
     return column.map(duration) if has_times else column
 
 
-def _whole(cell: Any) -> Any:
+def _whole(cell: object) -> object:
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**53:
         return int(cell)
     return "" if cell == _UNSAVED else cell
