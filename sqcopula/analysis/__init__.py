@@ -1,1 +1,1 @@
-"""From a user's file to a report: reading, the bootstrap, diagnostics and figures."""
+"""From a user's table to findings, effects, checks, figures and a report."""

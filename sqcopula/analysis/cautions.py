@@ -28,7 +28,8 @@ def doubtful_covariates(sample: Sample) -> set[str]:
     """Warn of each kind, and return the covariates whose effects must not be headlines."""
     ids = [str(name) for name, column in sample.X.items() if _is_id(column)]
     X = sample.X.drop(columns=ids)
-    linked = list(_linked(X.iloc[np.random.default_rng(0).permutation(len(X))[:_MOST_ROWS]]))
+    some_rows = np.random.default_rng(0).permutation(len(X))[:_MOST_ROWS]
+    linked = list(_linked(X.iloc[some_rows]))
     notes = [
         f"{name} looks like an ID, so its effects mean little. Give it as --cluster or --group, "
         "or leave it out."
@@ -53,11 +54,12 @@ def doubtful_covariates(sample: Sample) -> set[str]:
 
 
 def _is_id(column: pd.Series) -> bool:
-    if (distinct := column.nunique()) <= FEW_VALUES:
+    distinct = column.nunique()
+    if distinct <= FEW_VALUES:
         return False
-    return bool(_ID_NAME.search(str(column.name))) or (
-        role_of(column) == CATEGORY and len(column) < _FEW_ROWS * distinct
-    )
+    if _ID_NAME.search(str(column.name)):
+        return True
+    return role_of(column) == CATEGORY and len(column) < _FEW_ROWS * distinct
 
 
 def _linked(X: pd.DataFrame) -> Iterator[list[str]]:
@@ -71,33 +73,41 @@ def _linked(X: pd.DataFrame) -> Iterator[list[str]]:
         [_functions_of(x, codes, role) for x, role in zip(codes.T, roles, strict=True)]
     )
 
+    # Flags that are never on together are the levels of one category. On is 1, or the rarer value.
     flags = np.flatnonzero(codes.max(axis=0) == 1)
-    for on in (codes[:, flags], codes[:, flags] != (codes[:, flags].mean(axis=0) > 0.5)):
-        together, counts = on.T.astype(int) @ on, on.sum(axis=0)
-        links[np.ix_(flags, flags)] |= (together == 0) & (
-            np.outer(counts, counts) > _OVERLAP * len(X)
-        )
+    commoner = codes[:, flags].mean(axis=0) > 0.5
+    for on in (codes[:, flags], codes[:, flags] != commoner):
+        together = on.T.astype(int) @ on
+        counts = on.sum(axis=0)
+        would_overlap = np.outer(counts, counts) > _OVERLAP * len(X)
+        links[np.ix_(flags, flags)] |= (together == 0) & would_overlap
 
+    # A number may be the product or the sum of two others.
     numbers = np.flatnonzero(roles == NUMBER)
     values = X.iloc[:, numbers].to_numpy(float)
     for i, j in combinations(range(len(numbers)), 2):
         for joined in (values[:, i] * values[:, j], values[:, i] + values[:, j]):
-            likely = np.flatnonzero(np.isclose(values[:20], joined[:20, None], 1e-3, 0).all(axis=0))
-            for k in set(likely) - {i, j}:
-                links[numbers[k], numbers[[i, j]]] |= np.allclose(values[:, k], joined, 1e-3, 0)
+            starts_alike = np.isclose(values[:20], joined[:20, None], rtol=1e-3, atol=0).all(axis=0)
+            for k in set(np.flatnonzero(starts_alike)) - {i, j}:
+                if np.allclose(values[:, k], joined, rtol=1e-3, atol=0):
+                    links[numbers[k], numbers[[i, j]]] = True
 
     count, sets = connected_components(links, directed=False)
-    yield from (names for k in range(count) if len(names := list(X.columns[sets == k])) > 1)
+    for number in range(count):
+        names = list(X.columns[sets == number])
+        if len(names) > 1:
+            yield names
 
 
 def _functions_of(x: np.ndarray, codes: np.ndarray, role: str) -> Booleans:
     """Tell which columns have one value for each value of x, along a simple curve if x has many."""
     order = x.argsort(kind="stable")
-    moves, same_x = np.diff(codes[order], axis=0), np.diff(x[order]) == 0
+    moves = np.diff(codes[order], axis=0)
+    same_x = np.diff(x[order]) == 0
     single_valued = ~moves[same_x].any(axis=0)
     if role == CATEGORY or x.max() < FEW_VALUES:
         # A column that is nearly constant is so within each level by chance.
-        varied = np.array([len(x) - np.bincount(each).max() > _OVERLAP for each in codes.T])
+        varied = np.array([len(x) - np.bincount(column).max() > _OVERLAP for column in codes.T])
         return single_valued & varied
     simple = list(map(_is_simple, moves.T))
     return single_valued & np.array(simple)
@@ -106,28 +116,30 @@ def _functions_of(x: np.ndarray, codes: np.ndarray, role: str) -> Booleans:
 def _is_simple(moves: np.ndarray) -> bool:
     """Tell whether a curve only rises or falls or, if it has many steps, turns once."""
     signs = np.sign(moves[moves != 0])
-    return bool(np.count_nonzero(np.diff(signs)) <= (len(signs) > FEW_VALUES))
+    allowed_turns = 1 if len(signs) > FEW_VALUES else 0
+    return bool(np.count_nonzero(np.diff(signs)) <= allowed_turns)
 
 
 def _following_groups(X: pd.DataFrame, sample: Sample) -> list[str]:
     """Test whether a covariate's group mean adds to its own value (Mundlak 1978), on ranks."""
-    terms = {
-        name: pd.get_dummies(column, drop_first=True, dtype=float)
-        if role_of(column) == CATEGORY
-        else column.rank(pct=True).to_frame()
-        for name, column in X.items()
-    }
+    terms = {}
+    for name, column in X.items():
+        if role_of(column) == CATEGORY:
+            terms[name] = pd.get_dummies(column, drop_first=True, dtype=float)
+        else:
+            terms[name] = column.rank(pct=True).to_frame()
     rows = pd.concat(terms, axis=1)
     means = rows.groupby(pd.factorize(np.asarray(sample.groups))[0]).transform("mean")
     means = means.loc[:, (rows - means).abs().max() > 1e-9]  # The others never vary in a group.
     design: Floats = np.column_stack([means, rows, np.ones(len(X))])
-    scores, units = ndtri(pd.Series(sample.y).rank().to_numpy() / (len(X) + 1)), sample.units
+    scores = ndtri(pd.Series(sample.y).rank().to_numpy() / (len(X) + 1))
+    units = sample.units
     if means.empty or units.max() < design.shape[1]:
         return []
     inverse = np.linalg.pinv((design.T * sample.weights) @ design) @ (design.T * sample.weights)
     slopes = inverse @ scores
     influences = inverse[: means.shape[1]] * (scores - design @ slopes)
-    errors = np.array([np.linalg.norm(np.bincount(units, each)) for each in influences])
+    errors = np.array([np.linalg.norm(np.bincount(units, on_slope)) for on_slope in influences])
     limit = -stdtrit(units.max() - means.shape[1], _FALSE_ALARMS / 2 / len(errors))
     differs = np.abs(slopes[: len(errors)]) > limit * errors
     return list(dict.fromkeys(means.columns.get_level_values(0)[differs]))

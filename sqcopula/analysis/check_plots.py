@@ -1,6 +1,6 @@
 """The figure of observed beside fitted."""
 
-from typing import Any
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sqcopula.analysis.checks import ALL
-from sqcopula.rendering.style import dots, legend, line, panels, round_ticks, wrap
+from sqcopula.rendering.style import dots, legend, line, panels, round_ticks, tilt_labels, wrap
 from sqcopula.rendering.tables import percent
 
 MOST_CHECKED = 8
@@ -22,8 +22,7 @@ def check_figure(checks: pd.DataFrame, importance: pd.Series) -> Figure:
     ranking = pd.DataFrame({"missed": missed, "importance": importance})
     names = ranking.sort_values(["missed", "importance"], ascending=False).index[:MOST_CHECKED]
     figure, axes = panels(3 * len(names), 3, (3.3, 2.6))
-    pairs = ((name, measure) for name in names for measure in _TITLES)
-    for ax, (name, measure) in zip(axes, pairs, strict=True):
+    for ax, (name, measure) in zip(axes, product(names, _TITLES), strict=True):
         rows = checks[checks["covariate"] == name]
         sizes = rows.groupby("bin", sort=False).agg({"alarm": "any", "rows": "first"})
         largest = sizes.sort_values(["alarm", "rows"], ascending=False).index[:_MOST_BINS]
@@ -31,10 +30,9 @@ def check_figure(checks: pd.DataFrame, importance: pd.Series) -> Figure:
         for tau, part in rows.groupby("tau", dropna=False):
             _observed_and_fitted(ax, part, 1 if measure == "mean" else 100, tau)
         labels = [wrap(text, 24, 1) for text in part["bin"]]
-        tilt: Any = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
-        ax.set_xticks(
-            range(len(labels)), labels, size=7.5, **(tilt if len("".join(labels)) > 24 else {})
-        )
+        ax.set_xticks(range(len(labels)), labels, size=7.5)
+        if len("".join(labels)) > 24:
+            tilt_labels(ax, rotation=35)
         ax.set(title=_TITLES[measure], xlabel=wrap(name, 36, 1), xlim=(-0.5, len(labels) - 0.5))
         ax.grid(visible=False, axis="x")
         round_ticks(ax.yaxis, 4)
@@ -43,17 +41,24 @@ def check_figure(checks: pd.DataFrame, importance: pd.Series) -> Figure:
 
 
 def _observed_and_fitted(ax: Axes, rows: pd.DataFrame, scale: float, tau: float) -> None:
-    x, alarm = np.arange(len(rows)), rows["alarm"].to_numpy()
+    x = np.arange(len(rows))
+    alarm = rows["alarm"].to_numpy()
     observed, fitted, error = scale * rows[["observed", "fitted", "standard_error"]].to_numpy().T
-    curve: Any = (
-        {"marker": "_", "ms": 12, "linestyle": "none"} if isinstance(rows["x"].iloc[0], str) else {}
-    )
-    ax.plot(x, fitted, **line(0) | curve, lw=1.6, mew=1.8, label="Fitted")
+    look = line(0)
+    if isinstance(rows["x"].iloc[0], str):  # No line joins categories.
+        look |= {"marker": "_", "ms": 12, "linestyle": "none"}
+    ax.plot(x, fitted, **look, lw=1.6, mew=1.8, label="Fitted")
     ends = np.clip([observed - 2 * error, observed + 2 * error], 0, 100 if scale > 1 else np.inf)
     ax.vlines(x, ends[0], ends[1], color="0.5", lw=1)
     ax.plot(x, observed, "o", color="0.15", ms=3.5, label="Observed, ± 2 standard errors")
     if alarm.any():
         ax.plot(x[alarm], observed[alarm], **dots(1), ms=8, label="A miss beyond chance")
     if not np.isnan(tau):
-        beside: Any = {"xycoords": ax.get_yaxis_transform(), "size": 7.5, "va": "center"}
-        ax.annotate(f" {percent(tau)}", (1, fitted[-1]), color=line(0)["color"], **beside)
+        ax.annotate(
+            f" {percent(tau)}",
+            (1, fitted[-1]),
+            xycoords=ax.get_yaxis_transform(),
+            color=look["color"],
+            size=7.5,
+            va="center",
+        )

@@ -18,14 +18,19 @@ from sqcopula.rendering.tables import listed, number, percent
 
 ALL = "(all rows)"
 _FALSE_ALARMS = 0.05  # The chance of any, by Bonferroni's rule.
-_MOST_BINS, _ROWS_PER_BIN = 8, 100
+_MOST_BINS = 8
+_ROWS_PER_BIN = 100
 _MOST_TOLD = 3
 
 
 def check_fit(sample: Sample, held_out: HeldOut, levels: Floats) -> pd.DataFrame:
     """Return the rows of ``checks.csv``: one for each bin and measure."""
-    y, chance, means = held_out.outcomes, held_out.positive_proba, held_out.means
-    assert chance is not None and means is not None and held_out.chances_above is not None
+    y = held_out.outcomes
+    chance = held_out.positive_proba
+    means = held_out.means
+    assert chance is not None
+    assert means is not None
+    assert held_out.chances_above is not None
     observed = np.column_stack([y == 0, y, y[:, None] > held_out.quantiles])
     fitted = np.column_stack([1 - chance, means, held_out.chances_above])
     variances = fitted * (1 - fitted)
@@ -35,11 +40,13 @@ def check_fit(sample: Sample, held_out: HeldOut, levels: Floats) -> pd.DataFrame
 
     columns = {ALL: (np.zeros(len(y), int), pd.DataFrame({"bin": [ALL], "x": [np.nan]}))}
     columns |= {str(name): _bins(column) for name, column in sample.X.items()}
-    parts, units = [], sample.units
+    parts = []
+    units = sample.units
     for name, (bins, labels) in columns.items():
         for k, (measure, tau) in enumerate(measures):
-            values = observed[:, k], fitted[:, k], variances[:, k]
-            compared = _compare(*values, sample.weights, bins, units)
+            compared = _compare(
+                observed[:, k], fitted[:, k], variances[:, k], sample.weights, bins, units
+            )
             parts.append(labels.assign(covariate=name, measure=measure, tau=tau, **compared))
     checks = pd.concat(parts, ignore_index=True)
     checks["alarm"] = checks["p_value"] < _FALSE_ALARMS / checks["p_value"].count()
@@ -51,21 +58,24 @@ def misses(checks: pd.DataFrame, outcome: str) -> Iterator[str]:
     alarms = checks[checks["alarm"]].sort_values("p_value", kind="stable")
     worst = alarms.drop_duplicates("covariate").to_dict("records")
     for row in worst[:_MOST_TOLD]:
-        where = f"Where {row['covariate']} is {row['bin']}"
-        along = (
-            f"along {row['covariate']}. {where}"
-            if row["covariate"] != ALL
-            else "overall. Of all rows"
-        )
-        observed, fitted = (shown_check(row["measure"], row[key]) for key in ("observed", "fitted"))
-        what = {"mean": f"the mean of {outcome}", "zero_share": "the share of zeros"}.get(
-            row["measure"], f"the share above the fitted {percent(row['tau'])} quantile"
-        )
+        name = row["covariate"]
+        along = f"along {name}. Where {name} is {row['bin']}"
+        if name == ALL:
+            along = "overall. Of all rows"
+        if row["measure"] == "mean":
+            what = f"the mean of {outcome}"
+        elif row["measure"] == "zero_share":
+            what = "the share of zeros"
+        else:
+            what = f"the share above the fitted {percent(row['tau'])} quantile"
+        observed = shown_check(row["measure"], row["observed"])
+        fitted = shown_check(row["measure"], row["fitted"])
         yield (
             f"The model misses by more than chance {along}, {what} is {observed}, and the model "
             f"expects {fitted}. Treat its results there with caution."
         )
-    if others := [row["covariate"] for row in worst[_MOST_TOLD:]]:
+    others = [row["covariate"] for row in worst[_MOST_TOLD:]]
+    if others:
         yield f"The model also misses along {listed(others)}."
 
 
@@ -82,7 +92,8 @@ def _bins(column: pd.Series) -> tuple[Integers, pd.DataFrame]:
     count = min(max(len(column) // _ROWS_PER_BIN, 2), _MOST_BINS)
     bins = pd.factorize((column.rank() - 0.5) * count // len(column), sort=True)[0]
     ends = column.groupby(bins).agg(["min", "max", "median"])
-    lows, highs = (shown_apart(ends[end].tolist()) for end in ("min", "max"))
+    lows = shown_apart(ends["min"].tolist())
+    highs = shown_apart(ends["max"].tolist())
     labels = [" to ".join(dict.fromkeys(pair)) for pair in zip(lows, highs, strict=True)]
     return bins, pd.DataFrame({"bin": labels, "x": ends["median"].astype(object)})
 

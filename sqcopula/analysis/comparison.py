@@ -18,33 +18,35 @@ def level_scores(
     held_out: Mapping[str, HeldOut], y: Floats, weights: Floats, levels: Floats
 ) -> pd.DataFrame:
     """Return each model's pinball loss and coverage, by level."""
-    tables = {
-        name: pd.DataFrame(
-            {
-                "tau": levels,
-                "pinball_loss": np.average(
-                    pinball(y[:, None], result.quantiles, levels), 0, weights
-                ),
-                "covered": result.coverage(y, weights),
-            }
-        )
-        for name, result in held_out.items()
-    }
+    tables = {}
+    for name, result in held_out.items():
+        losses = pinball(y[:, None], result.quantiles, levels)
+        columns = {
+            "tau": levels,
+            "pinball_loss": np.average(losses, axis=0, weights=weights),
+            "covered": result.coverage(y, weights),
+        }
+        tables[name] = pd.DataFrame(columns)
     return pd.concat(tables).droplevel(1).reset_index(names="model")
 
 
 def compare(held_out: Mapping[str, HeldOut], y: Floats, data: Data, levels: Floats) -> pd.DataFrame:
     """Return each model's mean loss and its paired gap to the lowest, and its Brier score."""
     losses = {
-        n: pinball(y[:, None], result.quantiles, levels).mean(axis=1)
-        for n, result in held_out.items()
+        name: pinball(y[:, None], result.quantiles, levels).mean(axis=1)
+        for name, result in held_out.items()
     }
     means = {name: np.average(loss, weights=data.weights) for name, loss in losses.items()}
-    best, units, rows = min(means, key=means.__getitem__), data.units, []
+    best = min(means, key=lambda name: means[name])
+    units = data.units
+    rows = []
     for name, result in held_out.items():
         gap, error = mean_with_error(losses[name] - losses[best], data.weights, units)
-        misses = np.nan * y if result.positive_proba is None else result.positive_proba - (y > 0)
-        rows.append((name, means[name], gap, error, np.average(misses**2, weights=data.weights)))
+        brier_score = np.nan
+        if result.positive_proba is not None:
+            squares = (result.positive_proba - (y > 0)) ** 2
+            brier_score = float(np.average(squares, weights=data.weights))
+        rows.append((name, means[name], gap, error, brier_score))
     return pd.DataFrame(rows, columns=["model", "pinball_loss", "gap", "gap_se", "brier_score"])
 
 
@@ -57,5 +59,6 @@ def disagreements(curves: pd.DataFrame) -> Iterator[tuple[str, list[str]]]:
         # An estimate below zero means zero, so it agrees with one.
         apart = (both["lower"] > both["upper_ours"]) | (both["upper"].clip(0) < both["lower_ours"])
         shares = apart.groupby([both["covariate"], both["tau"]], dropna=False, sort=False).mean()
-        if names := list(dict.fromkeys(shares.index[shares >= _OFTEN].get_level_values(0))):
-            yield model, names
+        names = shares.index[shares >= _OFTEN].get_level_values("covariate")
+        if len(names):
+            yield model, list(names.unique())

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,9 @@ from sqcopula.rendering.tables import short
 _POINTS = 60
 FEW_VALUES = 12
 
+#: A value of a covariate.
+Value: TypeAlias = float | str | pd.Timestamp
+
 
 @dataclass(frozen=True)
 class Profile:
@@ -41,43 +44,47 @@ class Profile:
     """
 
     name: str
-    values: list[Any]
-    typical: Any
+    values: list[Value]
+    typical: Value
     discrete: bool
-    pairs: list[tuple[Any, Any]]
+    pairs: list[tuple[Value, Value]]
 
     @classmethod
     def of(cls, column: pd.Series, weights: Floats) -> "Profile":
         """Describe a column."""
-        name, totals = str(column.name), pd.Series(weights).groupby(column, observed=True).sum()
+        name = str(column.name)
+        totals = pd.Series(weights).groupby(column, observed=True).sum()
         values = totals.index.tolist()
         if role_of(column) == CATEGORY:
             commonest = totals.idxmax()
-            return cls(
-                name, values, commonest, True, [(commonest, v) for v in values if v != commonest]
-            )
+            pairs = [(commonest, value) for value in values if value != commonest]
+            return cls(name, values, typical=commonest, discrete=True, pairs=pairs)
 
-        def quantiles(*levels: float) -> tuple[Any, ...]:
-            shares = totals.cumsum().to_numpy() / totals.sum()
-            return tuple(values[min(i, len(values) - 1)] for i in shares.searchsorted(levels))
+        shares = totals.cumsum().to_numpy() / totals.sum()
+
+        def quantile(level: float) -> Value:
+            return values[min(shares.searchsorted(level), len(values) - 1)]
+
+        def central(*tails: float) -> tuple[Value, Value]:
+            """Cut off the first of these tails that leaves two different ends, or else nothing."""
+            for tail in tails:
+                if quantile(tail) != quantile(1 - tail):
+                    return quantile(tail), quantile(1 - tail)
+            return values[0], values[-1]
 
         # A flag, or a number that is mostly one value, may have equal quartiles.
-        spans = [quantiles(share, 1 - share) for share in (0.25, 0.05, 0.01)] + [
-            (values[0], values[-1])
-        ]
-        pairs, (median,) = [span for span in spans if span[0] < span[1]][:1], quantiles(0.5)
+        pairs = [central(0.25, 0.05, 0.01)] if len(values) > 1 else []
         if len(values) <= FEW_VALUES and role_of(column) == NUMBER:
-            return cls(name, values, median, True, pairs)
-        ends = spans[2] if spans[2][0] < spans[2][1] else spans[3]
+            return cls(name, values, typical=quantile(0.5), discrete=True, pairs=pairs)
+        first, last = central(0.01)
         if role_of(column) == DATE:
-            grid = pd.date_range(*ends, periods=_POINTS)
-            whole_days = (column == column.dt.normalize()).all()
-            return cls(
-                name, list(grid.round("D" if whole_days else "s").unique()), median, False, pairs
-            )
-        return cls(name, np.linspace(ends[0], ends[1], _POINTS).tolist(), median, False, pairs)
+            unit = "D" if (column == column.dt.normalize()).all() else "s"
+            grid = list(pd.date_range(first, last, periods=_POINTS).round(unit).unique())
+        else:
+            grid = np.linspace(float(first), float(last), _POINTS).tolist()
+        return cls(name, grid, typical=quantile(0.5), discrete=False, pairs=pairs)
 
-    def contrast(self, pair: tuple[Any, Any]) -> str:
+    def contrast(self, pair: tuple[Value, Value]) -> str:
         """Return a comparison in words, such as '30 to 62' or 'South vs West'."""
         before, after = shown_apart(list(pair))
         return f"{after} vs {before}" if isinstance(pair[0], str) else f"{before} to {after}"
@@ -88,7 +95,7 @@ def role_of(column: pd.Series) -> str:
     return {"f": NUMBER, "M": DATE}.get(column.dtype.kind, CATEGORY)
 
 
-def shown_apart(values: list[Any]) -> list[str]:
+def shown_apart(values: list[Value]) -> list[str]:
     """Return values as text, with the fewest digits that tell them apart."""
     for digits in range(3, 17):
         texts = [short(v, digits) if isinstance(v, float) else label(v) for v in values]
@@ -109,8 +116,9 @@ def profiles_of(
         )
     for name, given in contrast.items():
         require_choice("--contrast", name, profiles)
-        several = isinstance(given, list) and all(isinstance(each, tuple | list) for each in given)
-        pairs = [_pair(sample.X[name], each, options) for each in (given if several else [given])]
+        are_pairs = isinstance(given, list) and all(isinstance(x, tuple | list) for x in given)
+        asked = given if are_pairs else [given]
+        pairs = [_pair(sample.X[name], pair, options) for pair in asked]
         profiles[name] = replace(profiles[name], pairs=list(dict.fromkeys(pairs)))
     if len(profiles) == 1 and at:
         warnings.warn(
@@ -158,13 +166,16 @@ def _long(rows: pd.DataFrame, levels: Floats, columns: Mapping[str, Floats]) -> 
     )
 
 
-def _pair(column: pd.Series, given: Any, options: FileOptions) -> tuple[Any, Any]:
+def _pair(column: pd.Series, given: Any, options: FileOptions) -> tuple[Value, Value]:
     """Return the two values of a contrast. It may come cut at every comma, as in 1,000-1,999."""
     pieces = list(given) if np.ndim(given) == 1 else [given]
     if len(pieces) > 2 and role_of(column) == CATEGORY:
-        cuts = ([",".join(pieces[:k]), ",".join(pieces[k:])] for k in range(1, len(pieces)))
-        pieces = next((cut for cut in cuts if set(map(tidy, cut)) <= set(column)), pieces)
-    values = [_value("--contrast", column, each, options) for each in pieces[:2]]
+        for k in range(1, len(pieces)):
+            halves = [",".join(pieces[:k]), ",".join(pieces[k:])]
+            if set(map(tidy, halves)) <= set(column):
+                pieces = halves
+                break
+    values = [_value("--contrast", column, piece, options) for piece in pieces[:2]]
     if len(pieces) != 2 or values[0] == values[1]:
         raise InputError(
             f"--contrast {column.name} needs two different values: write NAME=FROM,TO."
@@ -172,8 +183,9 @@ def _pair(column: pd.Series, given: Any, options: FileOptions) -> tuple[Any, Any
     return values[0], values[1]
 
 
-def _value(option: str, column: pd.Series, given: Any, options: FileOptions) -> Any:
-    name, role = str(column.name), role_of(column)
+def _value(option: str, column: pd.Series, given: Any, options: FileOptions) -> Value:
+    name = str(column.name)
+    role = role_of(column)
     if role == CATEGORY:
         require_choice(f"{option} {name}", tidy(label(given)), list(column.unique()))
         return tidy(label(given))

@@ -1,7 +1,6 @@
 """One model's curves and effects, with intervals from one set of refits."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,8 +27,11 @@ def curves_and_effects(
     data: Data,
     profiles: list[Profile],
     levels: Floats,
+    *,
     n_resamples: int,
-    **resampling: Any,
+    seed: int,
+    n_jobs: int,
+    progress: bool | str,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return a model's rows of ``curves.csv`` and of ``effects.csv``."""
     points = evaluation_points(profiles)
@@ -50,7 +52,14 @@ def curves_and_effects(
         with one_thread():
             reference = statistic(fitted, data.weights)
         refits = refit_halves(
-            fitted.model, data, statistic, reference, n_resamples=n_resamples, **resampling
+            fitted.model,
+            data,
+            statistic,
+            reference,
+            n_resamples=n_resamples,
+            seed=seed,
+            n_jobs=n_jobs,
+            progress=progress,
         )
         margins = refits.margin(CONFIDENCE)
         errors = refits.standard_error
@@ -67,6 +76,6 @@ def curves_and_effects(
         "upper": effects + effect_margins,
         "standard_error": errors[len(curves) :],
     }
-    return curve_table(name, profiles, levels, band), effect_table(
-        name, profiles, levels, intervals
-    )
+    curve_rows = curve_table(name, profiles, levels, band)
+    effect_rows = effect_table(name, profiles, levels, intervals)
+    return curve_rows, effect_rows

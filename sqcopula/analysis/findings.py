@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,7 @@ import pandas as pd
 from sqcopula.analysis.comparison import BASELINE
 from sqcopula.analysis.sample import Sample
 from sqcopula.core.types import Floats
-from sqcopula.rendering.tables import number, percent
+from sqcopula.rendering.tables import listed, number, percent
 
 _PHRASES = {
     "copula": "the two-part copula model",
@@ -18,25 +17,28 @@ _PHRASES = {
     "linear": "linear quantile regression",
     BASELINE: "a guess that uses no covariates",
 }
-_MOST_EFFECTS, _FEWEST_ROWS = 3, 10
+_MOST_EFFECTS = 3
+_FEWEST_ROWS = 10
 _MOSTLY_ZERO = 0.75
 
 
 def best_model(comparison: pd.DataFrame) -> str:
     """Say which model has the lowest held-out loss, and whether its lead is more than noise."""
     ranked = comparison.sort_values("pinball_loss", kind="stable").set_index("model", drop=False)
-    best, second, base = ranked.iloc[0], ranked.iloc[1], ranked.loc[BASELINE]
+    best = ranked.iloc[0]
+    second = ranked.iloc[1]
+    base = ranked.loc[BASELINE]
     if not second["pinball_loss"]:
         return "All the models predict these levels without error."
 
-    def lead(row: Any) -> str:
+    def lead(row: pd.Series) -> str:
         share = row["gap"] / row["pinball_loss"]
         return f"{share:.1%}" if share >= 0.001 else "under 0.1%"
 
     if best["model"] == BASELINE or not base["gap"]:
         return "No model predicts these quantiles better than a guess that uses no covariates."
 
-    def noise(row: Any) -> str:
+    def noise(row: pd.Series) -> str:
         return "is more than noise" if row["gap"] > 2 * row["gap_se"] else "could be noise"
 
     text = (
@@ -50,9 +52,8 @@ def best_model(comparison: pd.DataFrame) -> str:
 
 def expectation(sample: Sample, mean: float) -> str:
     """Say how often the outcome is zero, and what the copula model expects it to be."""
-    zero, recorded = (
-        np.average(each, weights=sample.weights) for each in (sample.y == 0, sample.y)
-    )
+    zero = np.average(sample.y == 0, weights=sample.weights)
+    recorded = np.average(sample.y, weights=sample.weights)
     share = f"{sample.columns.outcome} is zero in {zero:.0%} of the {len(sample.y):,} rows"
     if sample.columns.weights:
         share += f" by weight, and in {np.mean(sample.y == 0):.0%} unweighted"
@@ -77,7 +78,8 @@ def largest_effects(
         return
     outcome = sample.columns.outcome
     top = rows["tau"].max()
-    size, what = ("mean", "mean") if has_mean else ("quantile", f"{percent(top)} quantile")
+    size = "mean" if has_mean else "quantile"
+    what = "mean" if has_mean else f"{percent(top)} quantile"
     rows = rows[rows["measure"].isin([size, "positive_proba"]) & ~(rows["tau"] < top)]
     wide = rows.pivot(index=["covariate", "contrast"], columns="measure")
     clear = ((wide["lower"] > 0) | (wide["upper"] < 0) | wide["lower"].isna()).any(axis=1)
@@ -87,29 +89,25 @@ def largest_effects(
     leaders = leaders[~leaders.index.duplicated()]
     for covariate, contrast in leaders.head(_MOST_EFFECTS).items():
         row = wide.loc[(covariate, contrast)]
-        change = (
-            f"For {covariate} {contrast}"
-            if " vs " in contrast
-            else f"As {covariate} goes from {contrast}"
-        )
+        change = f"As {covariate} goes from {contrast}"
+        if " vs " in contrast:
+            change = f"For {covariate} {contrast}"
         text = f"{change}, the {what} of {outcome} changes by {_amount(row, size, 1, '')}"
-        chance = (
-            ", and the chance that it is positive by "
-            f"{_amount(row, 'positive_proba', 100, ' points')}"
-        )
-        yield text + chance * bool(row["estimate", "positive_proba"]) + "."
+        if row["estimate", "positive_proba"]:
+            points = _amount(row, "positive_proba", 100, " points")
+            text += f", and the chance that it is positive by {points}"
+        yield f"{text}."
+    closing = []
+    if len(leaders) > _MOST_EFFECTS:
+        closing.append(f"Smaller effects: {_listed(list(leaders.index[_MOST_EFFECTS:]))}.")
     unclear = [name for name in rows["covariate"].unique() if name not in leaders]
-    closing = [f"Smaller effects: {_listed(list(leaders.index[_MOST_EFFECTS:]))}."] * (
-        len(leaders) > _MOST_EFFECTS
-    )
-    closing += [f"No clear effect on either: {_listed(unclear)}."] * bool(unclear)
+    if unclear:
+        closing.append(f"No clear effect on either: {_listed(unclear)}.")
     if len(leaders):
-        bounded = rows["lower"].notna().any()
-        closing.append(
-            "Brackets are 95% intervals."
-            if bounded
-            else "There are no intervals, as there were no refits."
-        )
+        if rows["lower"].notna().any():
+            closing.append("Brackets are 95% intervals.")
+        else:
+            closing.append("There are no intervals, as there were no refits.")
         closing.append("Effects hold the other covariates fixed, and need not be causal.")
     yield " ".join(closing)
 
@@ -119,7 +117,8 @@ def empty_levels(
 ) -> Iterator[str]:
     """Yield a sentence if some levels are zero almost everywhere, with levels that are not."""
     shares = np.average(quantiles == 0, axis=0, weights=weights)
-    if not (empty := shares >= _MOSTLY_ZERO).any():
+    empty = shares >= _MOSTLY_ZERO
+    if not empty.any():
         return
     room = max(float(np.quantile(proba, 0.25, weights=weights, method="inverted_cdf")), 1e-6)
     tails = [
@@ -128,18 +127,20 @@ def empty_levels(
         for step in (0.5, 0.2, 0.1)
     ]
     better = " ".join([f"{1 - tail:.10g}" for tail in tails if tail < room][:3])
-    yield (
-        f"The {_listed([percent(level) for level in levels[empty]])} "
-        f"{'quantiles are' if empty.sum() > 1 else 'quantile is'} zero in "
-        f"{'at least ' * bool(empty.sum() > 1)}{math.floor(100 * shares[empty].min())}% "
-        "of the rows, and "
-        f"{'say' if empty.sum() > 1 else 'says'} little. Try --levels {better}."
-    )
+    names = _listed([percent(level) for level in levels[empty]])
+    share = math.floor(100 * shares[empty].min())
+    if empty.sum() > 1:
+        text = f"The {names} quantiles are zero in at least {share}% of the rows, and say little."
+    else:
+        text = f"The {names} quantile is zero in {share}% of the rows, and says little."
+    yield f"{text} Try --levels {better}."
 
 
 def _has_rows(column: pd.Series, contrast: str) -> bool:
     """Tell whether a contrast's categories have enough rows for a headline."""
-    counts = column.value_counts() if " vs " in contrast else pd.Series()
+    if " vs " not in contrast:
+        return True
+    counts = column.value_counts()
     rare = counts.index[(counts > 0) & (counts < _FEWEST_ROWS)]
     return not any(contrast.startswith(f"{a} vs ") or contrast.endswith(f" vs {a}") for a in rare)
 
@@ -147,9 +148,10 @@ def _has_rows(column: pd.Series, contrast: str) -> bool:
 def _amount(row: pd.Series, measure: str, scale: float, unit: str) -> str:
     def signed(side: str) -> str:
         value = scale * row[side, measure]
-        return "+" * bool(value > 0) + (f"{value:.1f}" if unit else _rounded(value)).replace(
-            "-", "−"
-        )
+        text = f"{value:.1f}" if unit else _rounded(value)
+        if value > 0:
+            text = f"+{text}"
+        return text.replace("-", "−")
 
     limits = "" if pd.isna(row["lower", measure]) else f" ({signed('lower')} to {signed('upper')})"
     return f"{signed('estimate')}{unit}{limits}"
@@ -162,4 +164,4 @@ def _rounded(value: float) -> str:
 def _listed(names: list[str]) -> str:
     if len(names) > 6:
         return f"{', '.join(names[:5])} and {len(names) - 5} more"
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    return listed(names)

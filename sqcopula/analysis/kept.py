@@ -97,11 +97,10 @@ def load_model(folder: str | Path) -> KeptModel:
             raise ValueError("model.pkl is not the file that model.json describes")
         estimator = _unpickled(content, about, folder)
         if about["format_version"] == 1:
-            return KeptModel(
-                estimator, about["levels"], compat("analyses").layout(about, estimator)
-            )
-        rules = {name: Rules(**fields) for name, fields in about["rules"].items()}
-        layout = Layout(rules, about["ranges"], about["group"], FileOptions(**about["options"]))
+            layout = compat("analyses").layout(about, estimator)
+        else:
+            rules = {name: Rules(**fields) for name, fields in about["rules"].items()}
+            layout = Layout(rules, about["ranges"], about["group"], FileOptions(**about["options"]))
         return KeptModel(estimator, about["levels"], layout)
     except InputError:
         raise
@@ -117,6 +116,10 @@ def _versions() -> dict[str, str]:
     return {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
 
 
+def _in_words(versions: dict[str, str]) -> str:
+    return ", ".join(f"{name} {number}" for name, number in versions.items())
+
+
 def _unpickled(content: bytes, about: dict[str, Any], folder: str | Path) -> TwoPartCopulaRegressor:
     """Load a pickle whose checksum is right. If that fails, the libraries are the cause."""
     try:
@@ -125,10 +128,8 @@ def _unpickled(content: bytes, about: dict[str, Any], folder: str | Path) -> Two
         raise
     except Exception as error:  # Unpickling can raise anything.
         made_with = {"sqcopula": about["sqcopula"]} | about.get("versions", {})
-        then, now = (
-            ", ".join(f"{name} {number}" for name, number in versions.items())
-            for versions in (made_with, {"sqcopula": __version__} | _versions())
-        )
+        then = _in_words(made_with)
+        now = _in_words({"sqcopula": __version__} | _versions())
         raise InputError(
             f"The model in {folder} is whole, but needs other versions of the libraries "
             f"({describe(error)}). It was made with {then}; here are {now}. Install the versions "

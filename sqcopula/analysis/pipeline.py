@@ -19,20 +19,21 @@ from sqcopula.analysis.curves import Profile, profiles_of
 from sqcopula.analysis.estimates import curves_and_effects
 from sqcopula.analysis.kept import KeptModel
 from sqcopula.analysis.predictions import Layout
+from sqcopula.analysis.report_data import ReportData
 from sqcopula.analysis.result import Analysis
 from sqcopula.analysis.sample import Columns, Sample, load_sample
-from sqcopula.analysis.workings import Workings
 from sqcopula.copulas.selection import resolve_families
 from sqcopula.core.compiled import load_kernels
 from sqcopula.core.parallel import check_n_jobs, one_thread
 from sqcopula.core.rows import spaced
 from sqcopula.core.types import Floats
 from sqcopula.errors import InputError, require_integer
+from sqcopula.estimators.base import QuantileRegressor
 from sqcopula.estimators.copula import TwoPartCopulaRegressor
 from sqcopula.estimators.linear import LinearQuantileRegressor
 from sqcopula.estimators.zilqr import ZeroInflatedQuantileRegressor
 from sqcopula.inference.resampling import MOST_RESAMPLES, REFITS
-from sqcopula.inference.validation import FOLDS, baseline, cross_validate, deal
+from sqcopula.inference.validation import FOLDS, assign_folds, baseline, cross_validate
 from sqcopula.inputs.levels import check_levels
 from sqcopula.reading.options import FileOptions
 from sqcopula.rendering.files import to_csv, writable_folder
@@ -137,7 +138,7 @@ def analyze(
     columns = Columns(
         outcome, _listed(covariates), _listed(categorical), weights, cluster, censored, group
     )
-    models: dict[str, Any] = {
+    models: dict[str, QuantileRegressor] = {
         "copula": TwoPartCopulaRegressor(occurrence=occurrence, magnitude=magnitude),
         "zilqr": ZeroInflatedQuantileRegressor(),
         "linear": LinearQuantileRegressor(),
@@ -151,55 +152,74 @@ def analyze(
         new = None if predict is None else layout.read(predict)
         folder = None if output_dir is None else writable_folder("output", output_dir)
         load_kernels()
-        small = len(sample.y) * (n_resamples + FOLDS) < _SMALL
-        run = {"n_resamples": n_resamples, "seed": seed, "n_jobs": 1 if small else n_jobs}
-        result, workings = _study(models, sample, profiles, layout, taus, run, progress)
-        with one_thread():
-            predictions = new and layout.predict(new, result.models["copula"], taus.tolist())
-    result = replace(result, predictions=predictions, notes=_notes(caught), _workings=workings)
+        is_small = len(sample.y) * (n_resamples + FOLDS) < _SMALL
+        result, report_data = _fit_and_check(
+            models,
+            sample,
+            profiles,
+            layout,
+            taus,
+            n_resamples=n_resamples,
+            seed=seed,
+            n_jobs=1 if is_small else n_jobs,
+            progress=progress,
+        )
+        predictions = None
+        if new is not None:
+            with one_thread():
+                predictions = layout.predict(new, result.models["copula"], taus.tolist())
+    result = replace(
+        result, predictions=predictions, notes=_notes(caught), _report_data=report_data
+    )
     if folder is not None:
         source = "" if isinstance(data, pd.DataFrame) else Path(data).name
-        _write(folder, result, workings, source, command, n_jobs)
+        _write(folder, result, report_data, source, command, n_jobs)
     return result
 
 
 def _write(
-    folder: Path, result: Analysis, workings: Workings, source: str, command: str, n_jobs: int
+    folder: Path, result: Analysis, report_data: ReportData, source: str, command: str, n_jobs: int
 ) -> None:
     from sqcopula.analysis.report import build_page  # matplotlib is slow to load.
 
-    frames = {
-        n: getattr(result, n) for n in ("curves", "means", "effects", "checks", "predictions")
-    }
-    files = workings.model.files()
-    files |= {f"{name}.csv": to_csv(each) for name, each in frames.items() if each is not None}
-    if (table := workings.effect_table).rows:
+    files = report_data.model.files()
+    for name in ("curves", "means", "effects", "checks", "predictions"):
+        frame = getattr(result, name)
+        if frame is not None:
+            files[f"{name}.csv"] = to_csv(frame)
+    table = report_data.effect_table
+    if table.rows:
         files |= {"effects.md": table.markdown(), "effects.tex": to_latex(table, "effects")}
-    build_page(result, workings, source, command).save(folder, files, n_jobs)
+    build_page(result, report_data, source, command).save(folder, files, n_jobs)
 
 
 def _call(arguments: Mapping[str, Any]) -> str:
     """Return a call of `analyze` as text, without the arguments that have their defaults."""
-    defaults = {name: each.default for name, each in inspect.signature(analyze).parameters.items()}
-    texts = {
-        name: "<a DataFrame>" if isinstance(value, pd.DataFrame) else repr(value)
-        for name, value in arguments.items()
-        if name in defaults and value is not defaults[name]
-    }
-    return f"sqcopula.analyze({', '.join(f'{name}={text}' for name, text in texts.items())})"
+    given = []
+    for name, parameter in inspect.signature(analyze).parameters.items():
+        value = arguments[name]
+        if isinstance(value, pd.DataFrame):
+            given.append(f"{name}=<a DataFrame>")
+        elif value is not parameter.default:
+            given.append(f"{name}={value!r}")
+    return f"sqcopula.analyze({', '.join(given)})"
 
 
-def _study(
-    models: dict[str, Any],
+def _fit_and_check(
+    models: dict[str, QuantileRegressor],
     sample: Sample,
     profiles: list[Profile],
     layout: Layout,
     levels: Floats,
-    run: dict[str, Any],
+    *,
+    n_resamples: int,
+    seed: int,
+    n_jobs: int,
     progress: bool,
-) -> tuple[Analysis, Workings]:
+) -> tuple[Analysis, ReportData]:
     """Fit, resample and cross-validate each model."""
-    doubtful, outcome = doubtful_covariates(sample), sample.columns.outcome
+    doubtful = doubtful_covariates(sample)
+    outcome = sample.columns.outcome
     data = {
         name: sample.take(slice(None)) if name == "copula" else sample.plain() for name in models
     }
@@ -207,24 +227,38 @@ def _study(
         fitted = {name: data[name].fit(model) for name, model in models.items()}
         rows = spaced(len(sample.y), 50_000)
         means = fitted["copula"].model.predict_mean(sample.X.iloc[rows])
-    folds, answers, held_out = deal(sample, run["seed"]), [], {}
+    folds = assign_folds(sample, seed)
+    curve_tables = []
+    effect_tables = []
+    held_out = {}
     for name, model in models.items():
-        bar = progress and f"{tables.MODELS[name]:26}"
-        answers.append(
-            curves_and_effects(
-                name, fitted[name], data[name], profiles, levels, **run, progress=bar
-            )
+        bar: bool | str = f"{tables.MODELS[name]:26}" if progress else False
+        curves, effects = curves_and_effects(
+            name,
+            fitted[name],
+            data[name],
+            profiles,
+            levels,
+            n_resamples=n_resamples,
+            seed=seed,
+            n_jobs=n_jobs,
+            progress=bar,
         )
+        curve_tables.append(curves)
+        effect_tables.append(effects)
         held_out[name] = cross_validate(
-            model, data[name], folds, levels, run["n_jobs"], importance=name == "copula"
+            model, data[name], folds, levels, n_jobs, importance=name == "copula"
         )
-    curves, effects = (pd.concat(each, ignore_index=True) for each in zip(*answers, strict=True))
+    curves = pd.concat(curve_tables, ignore_index=True)
+    effects = pd.concat(effect_tables, ignore_index=True)
 
-    ours, weights = held_out["copula"], sample.weights
+    ours = held_out["copula"]
+    weights = sample.weights
     assert ours.positive_proba is not None
     everything = held_out | {BASELINE: baseline(ours.outcomes, weights, folds, levels)}
     comparison = compare(everything, ours.outcomes, sample, levels)
-    checks, copula = check_fit(sample, ours, levels), fitted["copula"].model
+    checks = check_fit(sample, ours, levels)
+    copula = fitted["copula"].model
     sentences = (
         *misses(checks, outcome),
         findings.expectation(sample, float(np.average(means, weights=weights[rows]))),
@@ -232,13 +266,14 @@ def _study(
         *findings.largest_effects(effects, sample, doubtful, has_mean=copula.has_mean_),
         *findings.empty_levels(ours.quantiles, ours.positive_proba, weights, levels),
     )
-    is_mean, curves = curves["measure"] == "mean", curves.drop(columns="measure")
+    is_mean = curves["measure"] == "mean"
+    curves = curves.drop(columns="measure")
     result = Analysis(
         curves=curves[~is_mean].reset_index(drop=True),
         means=curves[is_mean].drop(columns="tau").reset_index(drop=True),
         checks=checks,
         scores=level_scores(held_out, ours.outcomes, weights, levels),
-        models={name: each.model for name, each in fitted.items()},
+        models={name: fit.model for name, fit in fitted.items()},
         rows=len(sample.y),
         zero_share=float(np.mean(sample.y == 0)),
         left_out=sample.left_out,
@@ -255,15 +290,14 @@ def _study(
     )
     kept = KeptModel(copula, levels.tolist(), layout)
     table = tables.effect_table(effects, outcome, doubtful)
-    return result, Workings(
-        sample, profiles, held_out, kept, table, run["n_resamples"], run["seed"]
-    )
+    return result, ReportData(sample, profiles, held_out, kept, table, n_resamples, seed)
 
 
 def _notes(caught: list[warnings.WarningMessage]) -> list[str]:
     """Return each warning once. Those that differ only in a count of rows are one."""
     notes: dict[str, str] = {}
-    for text in (str(warning.message) for warning in caught):
+    for warning in caught:
+        text = str(warning.message)
         notes.setdefault(re.sub(r"[\d,]+ of [\d,]+ (rows|predictions)", "", text), text)
     return list(notes.values())
 

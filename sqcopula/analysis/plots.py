@@ -1,7 +1,6 @@
 """The figures of an analysis."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +14,7 @@ from sqcopula.analysis.sample import Sample
 from sqcopula.analysis.tables import MODELS, effect_heading, model_names
 from sqcopula.core.types import Floats
 from sqcopula.inference.validation import HeldOut
-from sqcopula.rendering.style import dots, legend, line, panels, round_ticks, wrap
+from sqcopula.rendering.style import dots, legend, line, panels, round_ticks, tilt_labels, wrap
 from sqcopula.rendering.tables import percent
 
 _STYLE = {model: index for index, model in enumerate(MODELS)}
@@ -30,18 +29,22 @@ def effect_figure(effects: pd.DataFrame, importance: pd.Series) -> Figure:
     )
     lines = ours.drop_duplicates(["covariate", "contrast"])[["covariate", "contrast"]]
     order = np.argsort(-importance[lines["covariate"]].to_numpy(), kind="stable")
-    unshown, lines = len(lines) - _MOST_LABELS, lines.iloc[order[:_MOST_LABELS]]
+    unshown = len(lines) - _MOST_LABELS
+    lines = lines.iloc[order[:_MOST_LABELS]]
     measures = list(ours.groupby(["measure", "tau"], dropna=False, sort=False))
     figure, axes = panels(len(measures), 3, (3.2, 0.7 + 0.24 * len(lines)), sharey=True)
-    y, look = np.arange(len(lines)), dots(0)
+    y = np.arange(len(lines))
+    look = dots(0)
     for ax, ((measure, tau), rows) in zip(axes, measures, strict=True):
         scale = 100 if measure == "positive_proba" else 1
         shown = scale * lines.merge(rows)[["estimate", "lower", "upper"]]
         ax.hlines(y, shown["lower"], shown["upper"], color=look["color"], lw=1.5)
         ax.plot(shown["estimate"], y, **look, ms=4.5)
-        ax.set_title(effect_heading(measure, tau) + ": no change" * (not shown.any(axis=None)))
+        title = effect_heading(measure, tau)
         if not shown.any(axis=None):
+            title += ": no change"
             ax.set_xlim(-1, 1)
+        ax.set_title(title)
     names = [f"{wrap(name, 20, 1)}: {wrap(contrast, 26, 1)}" for name, contrast in lines.to_numpy()]
     for ax in axes:
         ax.axvline(0, color="0.3", lw=0.8)
@@ -74,11 +77,10 @@ def covariate_figure(
     parts["Mean"] = means[means["covariate"] == profile.name]
     figure, axes = panels(len(parts), 3, (3.4, 2.9))
     outcome = sample.columns.outcome
+    draw = _intervals if profile.discrete else _band
     for number, (ax, (what, shown)) in enumerate(zip(axes, parts.items(), strict=True)):
         for model, curve in shown.groupby("model", sort=False):
-            (_intervals if profile.discrete else _band)(
-                ax, model, curve, model_names(sample)[model]
-            )
+            draw(ax, model, curve, model_names(sample)[model])
         if not shown[["estimate", "upper"]].any(axis=None):
             what += ": all zero"
             ax.set_ylim(-0.05, 1)
@@ -97,14 +99,16 @@ def calibration_figure(held_out: Mapping[str, HeldOut], sample: Sample) -> Figur
     """Draw the share of positive outcomes against its prediction, in ten groups of rows."""
     figure, (ax,) = panels(1, 1, (5, 3.6))
     for model, result in held_out.items():
-        if (proba := result.positive_proba) is not None:
+        proba = result.positive_proba
+        if proba is not None:
             # Equal predictions stay together, since the file's order may follow the outcome.
             groups = np.searchsorted(np.quantile(proba, np.arange(1, 10) / 10), proba)
             sums = pd.DataFrame({"n": 1, "x": proba, "y": sample.y > 0}).mul(sample.weights, axis=0)
             total = sums.groupby(groups).sum()
-            x, y = total["x"] / total["n"], total["y"] / total["n"]
+            x = total["x"] / total["n"]
+            y = total["y"] / total["n"]
             ax.plot(x, y, **dots(_STYLE[model]), mfc="none", label=MODELS[model])
-    ax.axline((float(x.mean()),) * 2, slope=1, color="0.4", lw=0.8)
+    ax.axline((x.mean(), x.mean()), slope=1, color="0.4", lw=0.8)
     ax.set(xlabel="Predicted P(Y > 0)", ylabel="Observed share")
     legend(figure)
     return figure
@@ -117,7 +121,8 @@ def residual_figure(held_out: Mapping[str, HeldOut], sample: Sample) -> Figure:
     shares = (np.arange(points) + 0.5) / points
     for ax, (model, result) in zip(axes, held_out.items(), strict=True):
         known = ~np.isnan(result.residuals)
-        residuals, weights = result.residuals[known], sample.weights[known]
+        residuals = result.residuals[known]
+        weights = sample.weights[known]
         quantiles = np.quantile(residuals, shares, weights=weights, method="inverted_cdf")
         ax.axline((0, 0), slope=1, color="0.4", lw=0.8)
         ax.plot(ndtri(shares), quantiles, **dots(_STYLE[model]), ms=2.5)
@@ -127,13 +132,15 @@ def residual_figure(held_out: Mapping[str, HeldOut], sample: Sample) -> Figure:
 
 
 def _band(ax: Axes, model: str, curve: pd.DataFrame, name: str) -> None:
-    x, look = curve["x"].infer_objects(), line(_STYLE[model])
+    x = curve["x"].infer_objects()
+    look = line(_STYLE[model])
     ax.fill_between(x, curve["lower"], curve["upper"], color=look["color"], alpha=0.17, lw=0)
     ax.plot(x, curve["estimate"], **look, lw=1.8, label=name, zorder=5 - _STYLE[model])
 
 
 def _intervals(ax: Axes, model: str, curve: pd.DataFrame, name: str) -> None:
-    x, look = np.arange(len(curve)) + 0.2 * (_STYLE[model] - 1), dots(_STYLE[model])
+    x = np.arange(len(curve)) + 0.2 * (_STYLE[model] - 1)
+    look = dots(_STYLE[model])
     ax.vlines(x, curve["lower"], curve["upper"], color=look["color"], lw=1.4)
     ax.plot(x, curve["estimate"], **look, ms=4.5, label=name)
 
@@ -151,36 +158,45 @@ def _bin_edges(x: Floats, low: float, high: float) -> Floats:
 
 def _where_data_lie(ax: Axes, profile: Profile, column: pd.Series, ceiling: float) -> None:
     """Add a strip of grey bars below the curves."""
-    values: Any = profile.values
     if profile.discrete:
+        values = profile.values
         counts = column.value_counts().reindex(values).to_numpy()
-        centres, width = np.arange(len(values), dtype=float), 0.7
+        centres = np.arange(len(values), dtype=float)
+        width = 0.7
         labels = [wrap(text, 18, 1) for text in shown_apart(values)]
         step = len(labels) // _MOST_LABELS + 1
-        tilt: Any = {"rotation": 45, "ha": "right", "rotation_mode": "anchor", "size": 8}
-        crowded = len(labels) * max(map(len, labels)) > 32
-        ax.set_xticks(centres[::step], labels[::step], **(tilt if crowded else {}))
+        ax.set_xticks(centres[::step], labels[::step])
+        if len(labels) * max(map(len, labels)) > 32:
+            tilt_labels(ax, rotation=45, size=8)
         ax.set_xlim(-0.6, len(values) - 0.4)
         ax.grid(visible=False, axis="x")
     else:
-        dated = column.dtype.kind == "M"
-        if dated:
-            column, values = date2num(column), date2num(values)
-            ax.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=7))
+        if column.dtype.kind == "M":
+            x = date2num(column)
+            grid = date2num(profile.values)
+            locator = AutoDateLocator(minticks=3, maxticks=7)
+            ax.xaxis.set_major_locator(locator)
             ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
         else:
+            x = np.asarray(column)
+            grid = np.asarray(profile.values)
             round_ticks(ax.xaxis)
-        counts, edges = np.histogram(column, _bin_edges(np.asarray(column), values[0], values[-1]))
-        centres, width = (edges[1:] + edges[:-1]) / 2, 0.9 * (edges[1] - edges[0])
-        ax.set_xlim(values[0], values[-1])
+        counts, edges = np.histogram(x, _bin_edges(x, grid[0], grid[-1]))
+        centres = (edges[1:] + edges[:-1]) / 2
+        width = 0.9 * (edges[1] - edges[0])
+        ax.set_xlim(grid[0], grid[-1])
     low, high = ax.get_ylim()
     ticks = [t for t in ax.get_yticks() if low <= t <= min(high, ceiling + 1e-9)]
-    strip: Any = {
-        "transform": ax.get_xaxis_transform(),
-        "color": "0.72",
-        "label": "Where the data lie",
-    }
     edges = np.column_stack([centres - width / 2, centres + width / 2]).ravel()
     heights = np.column_stack([0.09 * counts / max(counts.max(), 1), 0 * counts]).ravel()
-    ax.fill_between(edges, heights, step="post", lw=0, **strip)  # One shape is quicker than bars.
+    # One shape is quicker than bars.
+    ax.fill_between(
+        edges,
+        heights,
+        step="post",
+        lw=0,
+        transform=ax.get_xaxis_transform(),
+        color="0.72",
+        label="Where the data lie",
+    )
     ax.set(yticks=ticks, ylim=(low - 0.11 * (high - low), high))

@@ -97,7 +97,8 @@ class Layout:
             ("reason", "could not be predicted; the column reason says why"),
             ("beyond_data", "lie beyond the data; beyond_data says in what"),
         ):
-            if count := (added[column] != "").sum():
+            count = (added[column] != "").sum()
+            if count:
                 _note(f"{count:,} of {len(cells):,} new rows {what}.")
         while clashes := set(added) & set(cells):  # The file's own columns keep their names.
             added = added.rename(columns={name: f"predicted_{name}" for name in clashes})

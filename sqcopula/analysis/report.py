@@ -8,14 +8,16 @@ from sqcopula.analysis import tables
 from sqcopula.analysis.check_plots import MOST_CHECKED
 from sqcopula.analysis.checks import ALL
 from sqcopula.analysis.comparison import disagreements
+from sqcopula.analysis.report_data import ReportData
 from sqcopula.analysis.result import Analysis as Analysis
-from sqcopula.analysis.workings import Figures, Workings
+from sqcopula.analysis.result import Figures, figures_of
 from sqcopula.core import __version__
 from sqcopula.estimators.arguments import DEFAULT, model_name
 from sqcopula.rendering.pages import Page
 from sqcopula.rendering.tables import listed, percent
 
-_MOST_UNFOLDED, _MOST_CHECKS = 3, 600
+_MOST_UNFOLDED = 3
+_MOST_CHECKS = 600
 CITATION = (
     "G. Lyu, M. Belalia and A. Hussein, Semiparametric copula-based quantile regression for "
     "semicontinuous outcomes with application to healthcare data. Software: The sqcopula "
@@ -23,20 +25,21 @@ CITATION = (
 )
 
 
-def build_page(result: Analysis, workings: Workings, source: str, command: str) -> Page:
+def build_page(result: Analysis, report_data: ReportData, source: str, command: str) -> Page:
     """Return the report on an analysis of the file ``source``."""
-    sample, figures = workings.sample, workings.figures(result)
+    sample = report_data.sample
+    figures = figures_of(result, report_data)
     page = Page(f"What goes with {sample.columns.outcome}", list(result.findings))
     for note in result.notes:
         page.text(note, warning=True)
     page.section("The data", "Everything below rests on the rows used; none is dropped uncounted.")
     page.table(tables.column_table(sample))
-    facts = {"File": source, "Refits for intervals": workings.refits, "Seed": workings.seed}
+    facts = {"File": source, "Refits for intervals": report_data.refits, "Seed": report_data.seed}
     page.table(tables.row_table(sample, facts), folded=not sample.left_out)
-    _checks(page, result, workings, figures)
-    _effects(page, result, workings, figures)
-    _models(page, result, workings, figures)
-    _curves(page, result, workings, figures)
+    _checks(page, result, report_data, figures)
+    _effects(page, result, report_data, figures)
+    _models(page, result, report_data, figures)
+    _curves(page, result, report_data, figures)
     page.section("Details", "")
     caption = (
         "Residuals of held-out rows, on the normal scale. Where a model has the whole distribution "
@@ -46,13 +49,14 @@ def build_page(result: Analysis, workings: Workings, source: str, command: str) 
     page.table(tables.copula_table(result.models["copula"].summary()), folded=True)
     page.section("Methods and citation", "")
     page.terms(
-        [("Command", command), ("Methods", _methods(result, workings)), ("Citation", CITATION)]
+        [("Command", command), ("Methods", _methods(result, report_data)), ("Citation", CITATION)]
     )
     return page
 
 
-def _checks(page: Page, result: Analysis, workings: Workings, figures: Figures) -> None:
-    checks, sample = result.checks, workings.sample
+def _checks(page: Page, result: Analysis, report_data: ReportData, figures: Figures) -> None:
+    checks = result.checks
+    sample = report_data.sample
     assert checks is not None
     count = checks["p_value"].count()
     guide = f"The copula model fits in all {count:,} comparisons with the data."
@@ -65,20 +69,20 @@ def _checks(page: Page, result: Analysis, workings: Workings, figures: Figures) 
     )
     if sample.columns.weights:
         guide += " All shares and means here are weighted."
-    guide += " A censored outcome counts as a draw above its limit from the model." * (
-        sample.censored is not None
-    )
+    if sample.censored is not None:
+        guide += " A censored outcome counts as a draw above its limit from the model."
     page.section("Does the model fit?", guide)
     page.table(tables.check_table(checks[checks["covariate"] == ALL], "All rows"))
     caption = "Observed and fitted values along each covariate."
-    caption += f" These are {MOST_CHECKED} of them." * (sample.X.shape[1] > MOST_CHECKED)
+    if sample.X.shape[1] > MOST_CHECKED:
+        caption += f" These are {MOST_CHECKED} of them."
     page.figure("checks", figures["checks"], caption)
     if len(checks) <= _MOST_CHECKS:
         table = tables.check_table(checks[checks["covariate"] != ALL], "The comparisons in numbers")
         page.table(table, folded=True)
 
 
-def _effects(page: Page, result: Analysis, workings: Workings, figures: Figures) -> None:
+def _effects(page: Page, result: Analysis, report_data: ReportData, figures: Figures) -> None:
     if result.effects is None or result.effects.empty:
         return
     page.section(
@@ -89,15 +93,15 @@ def _effects(page: Page, result: Analysis, workings: Workings, figures: Figures)
         "commonest; --contrast chooses other values. P(Y > 0) is the chance of a positive outcome. "
         "A 90% quantile is the value that nine in ten outcomes stay at or below.",
     )
-    caption = "The effects" + ", with 95% intervals" * bool(workings.refits)
-    page.figure("effects", figures["effects"], f"{caption}.")
-    page.table(workings.effect_table)
+    caption = "The effects, with 95% intervals." if report_data.refits else "The effects."
+    page.figure("effects", figures["effects"], caption)
+    page.table(report_data.effect_table)
     caption = "Importance: how much the error on held-out rows rises when a covariate is shuffled."
     page.figure("importance", figures["importance"], caption)
 
 
-def _models(page: Page, result: Analysis, workings: Workings, figures: Figures) -> None:
-    sample = workings.sample
+def _models(page: Page, result: Analysis, report_data: ReportData, figures: Figures) -> None:
+    sample = report_data.sample
     assert result.comparison is not None
     names = tables.model_names(sample)
     guide = (
@@ -111,12 +115,10 @@ def _models(page: Page, result: Analysis, workings: Workings, figures: Figures) 
             " A censored outcome is scored as a draw above its limit from the copula model, which "
             "favours that model a little."
         )
-    if sample.groups is not None:
-        guide += (
-            " Clusters are held out whole, so groups within them have no history here."
-            if sample.clusters is not None
-            else " The copula model knows a row's group from its rows in the other folds."
-        )
+    if sample.groups is not None and sample.clusters is not None:
+        guide += " Clusters are held out whole, so groups within them have no history here."
+    elif sample.groups is not None:
+        guide += " The copula model knows a row's group from its rows in the other folds."
     page.section("Which model", guide)
     page.table(tables.comparison_table(result.comparison, names))
     losses = result.comparison.set_index("model")
@@ -134,51 +136,65 @@ def _models(page: Page, result: Analysis, workings: Workings, figures: Figures) 
     page.figure("calibration", figures["calibration"], caption)
 
 
-def _curves(page: Page, result: Analysis, workings: Workings, figures: Figures) -> None:
+def _curves(page: Page, result: Analysis, report_data: ReportData, figures: Figures) -> None:
     guide = (
         "Each figure moves one covariate. Where bands are wide or the grey bars low, the data say "
         "little."
     )
-    guide += " They are for a group with no history." * (workings.sample.groups is not None)
+    if report_data.sample.groups is not None:
+        guide += " They are for a group with no history."
     page.section("The curves", guide)
     assert result.importance is not None
     rank = result.importance.rank(ascending=False, method="first")
-    numbered = enumerate(workings.profiles, start=1)
+    numbered = enumerate(report_data.profiles, start=1)
     for number, profile in sorted(numbered, key=lambda pair: rank[pair[1].name]):
-        stem = f"{number}_{re.sub(r'[^A-Za-z0-9]+', '_', profile.name)[:40].strip('_')}".rstrip("_")
-        # The figure carries the note itself, but cuts a long one short.
-        note = workings.curve_note(profile)
-        caption = f"Against {profile.name}." + f" {note}" * (len(note) > 200)
+        plain_name = re.sub(r"[^A-Za-z0-9]+", "_", profile.name)[:40].strip("_")
+        stem = f"{number}_{plain_name}".rstrip("_")
+        caption = f"Against {profile.name}."
+        note = report_data.curve_note(profile)
+        if len(note) > 200:  # The figure carries the note itself, but cuts a long one short.
+            caption += f" {note}"
         draw = figures[f"along {profile.name}"]
         page.figure(stem, draw, caption, folded=rank[profile.name] > _MOST_UNFOLDED)
 
 
-def _methods(result: Analysis, workings: Workings) -> str:
+def _methods(result: Analysis, report_data: ReportData) -> str:
     """Return a paragraph that a paper could use."""
-    columns, model = workings.sample.columns, result.models["copula"]
+    columns = report_data.sample.columns
+    model = result.models["copula"]
     families = {
         part: listed(np.atleast_1d(getattr(model, part))) for part in ("occurrence", "magnitude")
     }
     pure = [part for part in families if model_name(model, part) != DEFAULT]
     parts = [f"The {part} copula was {families[part]}." for part in pure]
     if len(parts) < 2:
+        subject = "The other part" if parts else "Each part"
         parts.append(
-            f"{'The other part' if parts else 'Each part'} was a vine of averaged copulas with "
+            f"{subject} was a vine of averaged copulas with "
             "penalised corrections, which are sqcopula's additions to the published model."
         )
     levels = listed(map(percent, result.scores["tau"]))
-    units = columns.cluster or columns.group
     sentences = [
         f"We modelled the {levels} quantiles and the mean of {columns.outcome} in {result.rows:,} "
         f"complete rows, given {listed(columns.covariates)}, by two-part copula regression (Lyu, "
         "Belalia and Hussein). One part is whether the outcome is positive, and one its size.",
         *parts,
-        f"Rows were weighted by {columns.weights}." * bool(columns.weights),
-        f"Outcomes flagged by {columns.censored} were right-censored." * bool(columns.censored),
-        f"Rows with the same {columns.group} shared a random effect." * bool(columns.group),
-        "Effects are average differences of predictions.",
-        f"Intervals come from half-sampling: {workings.refits} refits to random halves of the "
-        f"{f'values of {units}' if units else 'rows'}." * bool(workings.refits),
-        "The fit was checked by five-fold cross-validation, with Bonferroni's correction.",
     ]
-    return " ".join(filter(None, sentences))
+    if columns.weights:
+        sentences.append(f"Rows were weighted by {columns.weights}.")
+    if columns.censored:
+        sentences.append(f"Outcomes flagged by {columns.censored} were right-censored.")
+    if columns.group:
+        sentences.append(f"Rows with the same {columns.group} shared a random effect.")
+    sentences.append("Effects are average differences of predictions.")
+    if report_data.refits:
+        unit = columns.cluster or columns.group
+        halved = f"values of {unit}" if unit else "rows"
+        sentences.append(
+            f"Intervals come from half-sampling: {report_data.refits} refits to random halves of "
+            f"the {halved}."
+        )
+    sentences.append(
+        "The fit was checked by five-fold cross-validation, with Bonferroni's correction."
+    )
+    return " ".join(sentences)

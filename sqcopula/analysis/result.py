@@ -1,19 +1,25 @@
 """What an analysis found."""
 
 import textwrap
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from sqcopula.analysis.workings import Workings
+from sqcopula.analysis.report_data import ReportData
 from sqcopula.errors import InputError, require_choice
+from sqcopula.estimators.base import QuantileRegressor
 from sqcopula.reading.options import FileOptions
 from sqcopula.reading.table import Source
 from sqcopula.rendering.tables import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+#: A function that draws each figure, under its name, or ``along`` and that of its covariate.
+Figures = dict[str, Callable[[], "Figure"]]
 
 
 @dataclass(frozen=True, repr=False)
@@ -55,7 +61,7 @@ class Analysis:
 
     curves: pd.DataFrame
     scores: pd.DataFrame
-    models: dict[str, Any]
+    models: dict[str, QuantileRegressor]
     rows: int
     zero_share: float
     left_out: dict[str, int]
@@ -68,7 +74,7 @@ class Analysis:
     _tables: tuple[Table, ...] = ()
     checks: pd.DataFrame | None = None
     means: pd.DataFrame | None = None
-    _workings: Workings | None = None
+    _report_data: ReportData | None = None
 
     def predict(self, data: Source, *, file_options: FileOptions | None = None) -> pd.DataFrame:
         """Predict the rows of a file or a DataFrame, as ``--predict`` does.
@@ -83,7 +89,7 @@ class Analysis:
         -------
         DataFrame
         """
-        return self._required_workings().model.predict(data, file_options=file_options)
+        return self._required_data().model.predict(data, file_options=file_options)
 
     def plot(self, what: str = "effects") -> "Figure":
         """Draw one of the report's figures.
@@ -101,20 +107,20 @@ class Analysis:
         """
         from sqcopula.rendering.style import house_style  # matplotlib is slow to load.
 
-        figures = self._required_workings().figures(self)
+        figures = figures_of(self, self._required_data())
         figures = {name.removeprefix("along "): draw for name, draw in figures.items()}
         require_choice("what", what, figures)
         with house_style():
             return figures[what]()
 
-    def _required_workings(self) -> Workings:
-        if self._workings is None:
+    def _required_data(self) -> ReportData:
+        if self._report_data is None:
             raise InputError("This result does not hold its data: run analyze again.")
-        return self._workings
+        return self._report_data
 
     def _account(self) -> list[str]:
         account = [f"{self.rows:,} rows used, {self.zero_share:.1%} of them zero."]
-        if self._workings and self._workings.sample.columns.weights:
+        if self._report_data and self._report_data.sample.columns.weights:
             account[0] += " That share is unweighted; all others are weighted."
         account += [f"Left out because {why}: {count:,}." for why, count in self.left_out.items()]
         return account + [f"Note: {note}" for note in self.notes]
@@ -125,7 +131,9 @@ class Analysis:
         page = Page("", list(self.findings))
         for line in self._account():
             page.text(line)
-        for table in (*([self._workings.effect_table] if self._workings else []), *self._tables):
+        if self._report_data:
+            page.table(self._report_data.effect_table)
+        for table in self._tables:
             page.table(table)
         return page.fragment()
 
@@ -134,4 +142,27 @@ class Analysis:
             "\n".join(textwrap.fill(line, 100, break_on_hyphens=False) for line in lines)
             for lines in (self.findings, self._account())
         ]
-        return "\n\n".join(filter(None, [*prose, *(table.plain() for table in self._tables)]))
+        blocks = prose + [table.plain() for table in self._tables]
+        return "\n\n".join(block for block in blocks if block)
+
+
+def figures_of(result: Analysis, data: ReportData) -> Figures:
+    """Return the figures of an analysis, each ready to be drawn."""
+    from sqcopula.analysis import plots  # matplotlib is slow to load.
+    from sqcopula.analysis.check_plots import check_figure
+
+    figures: Figures = {
+        "effects": partial(plots.effect_figure, result.effects, result.importance),
+        "importance": partial(plots.importance_figure, result.importance),
+        "checks": partial(check_figure, result.checks, result.importance),
+        "calibration": partial(plots.calibration_figure, data.held_out, data.sample),
+        "residuals": partial(plots.residual_figure, data.held_out, data.sample),
+    }
+    if result.effects is None or result.effects.empty:  # Every covariate is constant.
+        del figures["effects"]
+    for profile in data.profiles:
+        note = data.curve_note(profile)
+        figures[f"along {profile.name}"] = partial(
+            plots.covariate_figure, result.curves, result.means, profile, data.sample, note
+        )
+    return figures

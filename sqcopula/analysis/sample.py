@@ -40,7 +40,8 @@ class Columns:
         if not 1 <= len(self.covariates) <= MOST_COVARIATES:
             raise InputError(f"Give from 1 to {MOST_COVARIATES} covariates.")
         modelled = [self.outcome, *self.covariates, *filter(None, (self.censored, self.group))]
-        for name in (names := [tidy(name) for name in modelled]):
+        names = [tidy(name) for name in modelled]
+        for name in names:
             if names.count(name) > 1:
                 raise InputError(f"{name!r} is given twice: each column of the model has one role.")
         for name in self.categorical:
@@ -76,6 +77,7 @@ class Sample(Data):
         The number of other rows, by their first reason.
     """
 
+    X: pd.DataFrame
     columns: Columns
     table: pd.DataFrame
     rules: dict[str, Rules]
@@ -110,14 +112,18 @@ def _complete(
     left_out: dict[str, int],
 ) -> Sample:
     _check_signs(table, columns)
-    if (blank := table[columns.outcome].isna() & options.blank_as_zero).any():
+    blank = table[columns.outcome].isna()
+    if options.blank_as_zero and blank.any():
         table.loc[blank, columns.outcome] = 0.0
         _note(f"{blank.sum():,} missing values of {columns.outcome} were read as zero, as asked.")
     weights = table[columns.weights] if columns.weights else pd.Series(1.0, table.index)
     reasons = {f"{name} is missing": table[name].isna() for name in table}
-    keep, missing = pd.Series(True, table.index), table.isna().sum()
-    for reason, rows in (reasons | {f"{columns.weights} is zero": weights == 0}).items():
-        if count := int((keep & rows).sum()):
+    reasons[f"{columns.weights} is zero"] = weights == 0
+    keep = pd.Series(True, table.index)
+    missing = table.isna().sum()
+    for reason, rows in reasons.items():
+        count = int((keep & rows).sum())
+        if count:
             left_out[reason] = count
         keep &= ~rows
     _compare_zeros(table[columns.outcome][weights != 0], keep)
@@ -130,12 +136,12 @@ def _complete(
             f"only {len(y)} rows are complete{why}. At least {_FEWEST_ROWS} are needed."
         )
     sample = Sample(
-        table[list(columns.covariates)].reset_index(drop=True),
-        y,
-        weights[keep].to_numpy(),
-        pd.factorize(table[columns.cluster])[0] if columns.cluster else None,
-        table[columns.censored].to_numpy() == 1 if columns.censored else None,
-        table[columns.group].to_numpy(dtype=object) if columns.group else None,
+        X=table[list(columns.covariates)].reset_index(drop=True),
+        y=y,
+        weights=weights[keep].to_numpy(),
+        clusters=pd.factorize(table[columns.cluster])[0] if columns.cluster else None,
+        censored=table[columns.censored].to_numpy() == 1 if columns.censored else None,
+        groups=table[columns.group].to_numpy(dtype=object) if columns.group else None,
         columns=columns,
         table=table,
         rules=rules,
@@ -151,7 +157,8 @@ def _complete(
 def _compare_zeros(outcome: pd.Series, keep: pd.Series) -> None:
     """Say if leaving rows out moves the share of zeros by a point, and by more than chance."""
     zero = outcome.dropna() == 0
-    kept, lost = zero[keep[zero.index]], zero[~keep[zero.index]]
+    kept = zero[keep[zero.index]]
+    lost = zero[~keep[zero.index]]
     if len(kept) and len(lost):
         error = np.sqrt(zero.var() * (1 / len(kept) + 1 / len(lost)))
         if abs(kept.mean() - lost.mean()) > 3 * error and abs(kept.mean() - zero.mean()) > 0.01:
@@ -169,15 +176,15 @@ def _without_unused(column: pd.Series) -> pd.Series:
 
 def _check_signs(table: pd.DataFrame, columns: Columns) -> None:
     for name in filter(None, (columns.outcome, columns.weights)):
-        if (negative := table[name] < 0).any():
+        negative = table[name] < 0
+        if negative.any():
             codes = " ".join(map(label, sorted(table.loc[negative, name].unique())))
             advice = "It must be zero or positive: correct or remove them."
             if len(codes.split()) <= 5 and "." not in codes:
-                zero = f"; if it means a trace or none, --zero {codes}" * (name == columns.outcome)
-                advice = (
-                    "If that is a code for unknown, add --missing "
-                    f"{codes}{zero}. Otherwise correct it."
-                )
+                advice = f"If that is a code for unknown, add --missing {codes}"
+                if name == columns.outcome:
+                    advice += f"; if it means a trace or none, --zero {codes}"
+                advice += ". Otherwise correct it."
             raise InputError(
                 f"column {name!r} has {negative.sum():,} negative values, the first in row "
                 f"{negative.idxmax()}. {advice}"
@@ -185,21 +192,26 @@ def _check_signs(table: pd.DataFrame, columns: Columns) -> None:
 
 
 def _check_outcome(sample: Sample) -> None:
-    y, name = sample.y, sample.columns.outcome
-    if (units := len(np.unique(sample.units[y > 0]))) < FOLDS:
-        what = (
-            "clusters" if sample.columns.cluster else "groups" if sample.columns.group else "rows"
-        )
+    y = sample.y
+    name = sample.columns.outcome
+    units = len(np.unique(sample.units[y > 0]))
+    if units < FOLDS:
+        what = "rows"
+        if sample.columns.cluster:
+            what = "clusters"
+        elif sample.columns.group:
+            what = "groups"
         raise InputError(
             f"column {name!r} is positive in only {units} {what}. At least {FOLDS} are needed."
         )
-    if sample.censored is not None and (zeros := sample.censored & (y == 0)).any():
-        raise InputError(
-            f"column {sample.columns.censored!r} marks {zeros.sum():,} "
-            "zeros as censored, the first in "
-            f"row {sample.table.index[zeros.argmax()]}. Only a "
-            "positive value can be a limit: check it."
-        )
+    if sample.censored is not None:
+        censored_zeros = sample.table.index[sample.censored & (y == 0)]
+        if len(censored_zeros):
+            raise InputError(
+                f"column {sample.columns.censored!r} marks {len(censored_zeros):,} zeros as "
+                f"censored, the first in row {censored_zeros[0]}. Only a positive value can be a "
+                "limit: check it."
+            )
     if y.all():
         hint = ""
         if absent := sample.missing[name]:
@@ -209,7 +221,9 @@ def _check_outcome(sample: Sample) -> None:
 
 def _point_out_codes(table: pd.DataFrame, columns: Columns) -> None:
     for name in (columns.outcome, *columns.covariates):
-        if table[name].dtype.kind == "f" and (codes := suspected_codes(table[name])):
+        if table[name].dtype.kind != "f":
+            continue
+        if codes := suspected_codes(table[name]):
             _note(
                 f"Column {name!r} has {' and '.join(map(label, codes))} in "
                 f"{table[name].isin(codes).sum():,} rows, apart from its other values. They are "
@@ -218,9 +232,9 @@ def _point_out_codes(table: pd.DataFrame, columns: Columns) -> None:
 
 
 def _rows(rows: list[int]) -> str:
-    listed = ", ".join(map(str, sorted(rows)[:8])) + f" and {len(rows) - 8:,} more" * (
-        len(rows) > 8
-    )
+    listed = ", ".join(map(str, sorted(rows)[:8]))
+    if len(rows) > 8:
+        listed += f" and {len(rows) - 8:,} more"
     return f"Rows {listed} were" if len(rows) > 1 else f"Row {listed} was"
 
 

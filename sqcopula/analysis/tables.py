@@ -2,7 +2,6 @@
 
 import textwrap
 from collections.abc import Collection, Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +12,7 @@ from sqcopula.analysis.curves import role_of, shown_apart
 from sqcopula.analysis.sample import Sample
 from sqcopula.inference.validation import FOLDS
 from sqcopula.reading.columns import CATEGORY
-from sqcopula.rendering.tables import Table, number, percent, short
+from sqcopula.rendering.tables import Table, number, percent, short, ungrouped
 
 MODELS = {"copula": "Two-part copula", "zilqr": "ZILQR", "linear": "Linear quantile regression"}
 _MOST_NAMED = 6
@@ -23,27 +22,35 @@ def model_names(sample: Sample) -> dict[str, str]:
     """Return each model's name, marked if it cannot use something that was asked for."""
     asked = {"censoring": sample.columns.censored, "groups": sample.columns.group}
     ignored = " and ".join(what for what, column in asked.items() if column)
-    marks = {name: f" (ignores {ignored})" * bool(ignored and name != "copula") for name in MODELS}
-    return {name: text + marks[name] for name, text in MODELS.items()} | {BASELINE: "No covariates"}
+    names = MODELS | {BASELINE: "No covariates"}
+    if ignored:
+        for peer in ("zilqr", "linear"):
+            names[peer] += f" (ignores {ignored})"
+    return names
 
 
 def column_table(sample: Sample) -> Table:
     """Return each column as it was read, so that a misreading would show."""
-    columns, rows = sample.columns, []
+    columns = sample.columns
+    rows = []
     uses = {
         columns.outcome: "outcome",
         columns.weights: "weights",
         columns.censored: "censored flag",
+        columns.cluster: "cluster ID",
+        columns.group: "group ID",
     }
-    uses |= {columns.cluster: "cluster ID", columns.group: "group ID"}
     for name, column in sample.table.items():
         totals = pd.Series(sample.weights, column.index).groupby(column, observed=True).sum()
-        values, kind = totals.index.tolist(), role_of(column)
+        values = totals.index.tolist()
+        kind = role_of(column)
         if name not in columns.covariates and name in (columns.cluster, columns.group):
-            span, middle = f"{len(values):,} IDs", ""
+            span = f"{len(values):,} IDs"
+            middle = ""
         elif kind == CATEGORY:
-            more = f", … ({len(values)} in all)" * (len(values) > _MOST_NAMED)
-            span = ", ".join(_shortened(text) for text in values[:_MOST_NAMED]) + more
+            span = ", ".join(_shortened(text) for text in values[:_MOST_NAMED])
+            if len(values) > _MOST_NAMED:
+                span += f", … ({len(values)} in all)"
             middle = f"{_shortened(totals.idxmax())} ({totals.max() / totals.sum():.0%})"
         else:
             median = values[totals.cumsum().searchsorted(totals.sum() / 2)]
@@ -51,18 +58,20 @@ def column_table(sample: Sample) -> Table:
                 short(v, 4) if kind == "number" else shown_apart([v])[0]
                 for v in (values[0], values[-1], median)
             ]
-            span, middle = " to ".join(texts[:2]), texts[2]
+            span = " to ".join(texts[:2])
+            middle = texts[2]
             if name == columns.censored:
                 middle = f"{totals.get(1.0, 0) / totals.sum():.0%} flagged"
         what = kind if name in columns.covariates else uses[name]
         rows.append([str(name), what, span, middle, f"{sample.missing[name]:,}"])
     note = "The median of a category is its commonest value."
-    note += " Medians and shares are weighted." * bool(columns.weights)
-    headings = [("", each) for each in ("Column", "Type", "Range", "Median", "Missing")]
-    return Table("The columns as they were read", note, headings, rows, 3)
+    if columns.weights:
+        note += " Medians and shares are weighted."
+    headings = ungrouped("Column", "Type", "Range", "Median", "Missing")
+    return Table("The columns as they were read", note, headings, rows, labels=3)
 
 
-def row_table(sample: Sample, facts: Mapping[str, Any]) -> Table:
+def row_table(sample: Sample, facts: Mapping[str, object]) -> Table:
     """Return the account of the rows, and the settings."""
     rows = {"Rows used": f"{len(sample.y):,}"}
     if sample.columns.weights:
@@ -75,7 +84,7 @@ def row_table(sample: Sample, facts: Mapping[str, Any]) -> Table:
     rows["Rows left out"] = f"{sum(sample.left_out.values()):,}"
     rows |= {f"… because {why}": f"{count:,}" for why, count in sample.left_out.items()}
     cells = [[key, str(value)] for key, value in (rows | dict(facts)).items() if value != ""]
-    return Table("Rows and settings", "", [("", "Item"), ("", "Value")], cells, 2)
+    return Table("Rows and settings", "", ungrouped("Item", "Value"), cells, labels=2)
 
 
 def effect_table(effects: pd.DataFrame, outcome: str, doubtful: Collection[str] = ()) -> Table:
@@ -83,23 +92,28 @@ def effect_table(effects: pd.DataFrame, outcome: str, doubtful: Collection[str] 
     ours = effects[effects["model"] == "copula"].sort_values(
         "tau", na_position="first", kind="stable"
     )
-    headings, rows = dict[str, None](), dict[tuple[str, str], list[str]]()
+    headings: list[str] = []
+    cells: dict[tuple[str, str], list[str]] = {}
     for row in ours.to_dict("records"):
-        headings[effect_heading(row["measure"], row["tau"])] = None
+        heading = effect_heading(row["measure"], row["tau"])
+        if heading not in headings:
+            headings.append(heading)
         scale = 100 if row["measure"] == "positive_proba" else 1
-        estimate, lower, upper = (
-            number(scale * row[side]) for side in ("estimate", "lower", "upper")
-        )
-        limits = f" ({lower} to {upper})" * pd.notna(row["lower"])
-        name = row["covariate"] + " †" * (row["covariate"] in doubtful)
-        rows.setdefault((name, row["contrast"]), []).append(estimate + limits)
-    columns = [("", heading) for heading in ("Covariate", "Contrast", *headings)]
+        text = number(scale * row["estimate"])
+        if pd.notna(row["lower"]):
+            text += f" ({number(scale * row['lower'])} to {number(scale * row['upper'])})"
+        name = row["covariate"]
+        if name in doubtful:
+            name += " †"
+        cells.setdefault((name, row["contrast"]), []).append(text)
     note = "Changes in the two-part copula model's predictions, averaged over the rows."
-    note += " Brackets hold 95% intervals." * bool(ours["lower"].notna().any())
-    note += " † marks an ID, or a covariate that is tied to another." * bool(doubtful)
-    return Table(
-        f"Effects on {outcome}", note, columns, [[*key, *cells] for key, cells in rows.items()], 2
-    )
+    if ours["lower"].notna().any():
+        note += " Brackets hold 95% intervals."
+    if doubtful:
+        note += " † marks an ID, or a covariate that is tied to another."
+    columns = ungrouped("Covariate", "Contrast", *headings)
+    rows = [[name, contrast, *texts] for (name, contrast), texts in cells.items()]
+    return Table(f"Effects on {outcome}", note, columns, rows, labels=2)
 
 
 def effect_heading(measure: str, tau: float) -> str:
@@ -124,9 +138,7 @@ def comparison_table(comparison: pd.DataFrame, names: Mapping[str, str]) -> Tabl
         "Brier score is the squared error of P(Y > 0). Lower is better. A gap under two of its "
         "paired standard errors, in brackets, could be noise."
     )
-    columns = [
-        ("", heading) for heading in ("Model", "Pinball loss", "Gap to the best", "Brier score")
-    ]
+    columns = ungrouped("Model", "Pinball loss", "Gap to the best", "Brier score")
     return Table(f"Error on held-out rows, from {FOLDS}-fold cross-validation", note, columns, rows)
 
 
@@ -134,7 +146,7 @@ def score_table(scores: pd.DataFrame, names: Mapping[str, str]) -> Table:
     """Return the loss and the coverage at each level."""
     rows = [
         [
-            names[model] * (i == 0),
+            names[model] if i == 0 else "",
             percent(row["tau"]),
             number(row["pinball_loss"], 4),
             "–" if pd.isna(row["covered"]) else f"{row['covered']:.1%}",
@@ -146,8 +158,8 @@ def score_table(scores: pd.DataFrame, names: Mapping[str, str]) -> Table:
         "A sound 90% quantile covers 90% of the outcomes. Predictions are floored at zero, and "
         "coverage counts the rows with a prediction above it."
     )
-    columns = [("", heading) for heading in ("Model", "Level", "Pinball loss", "Covered")]
-    return Table("Error and coverage at each level", note, columns, rows, 2)
+    columns = ungrouped("Model", "Level", "Pinball loss", "Covered")
+    return Table("Error and coverage at each level", note, columns, rows, labels=2)
 
 
 def check_table(checks: pd.DataFrame, title: str) -> Table:
@@ -156,15 +168,19 @@ def check_table(checks: pd.DataFrame, title: str) -> Table:
     rows = []
     for (covariate, label), part in checks.groupby(["covariate", "bin"], sort=False):
         for i, row in enumerate(part.to_dict("records")):
-            keys = "observed", "fitted", "standard_error"
-            observed, fitted, error = (shown_check(row["measure"], row[key]) for key in keys)
+            observed = shown_check(row["measure"], row["observed"])
+            fitted = shown_check(row["measure"], row["fitted"])
+            error = shown_check(row["measure"], row["standard_error"])
+            if row["alarm"]:
+                observed = f"† {observed}"
             what = names.get(row["measure"]) or f"Above the {percent(row['tau'])} quantile"
             where = "All" if covariate == ALL else f"{covariate}: {label}"
-            rows.append([where * (i == 0), what, "† " * row["alarm"] + observed, fitted, error])
-    headings = "Rows", "Measure", "Observed", "Fitted", "Standard error"
+            rows.append([where if i == 0 else "", what, observed, fitted, error])
+    headings = ungrouped("Rows", "Measure", "Observed", "Fitted", "Standard error")
     note = "Fitted values are cross-validated, and the standard error is that of the difference."
-    note += " † marks a miss beyond chance." * bool(checks["alarm"].any())
-    return Table(title, note, [("", each) for each in headings], rows, 2)
+    if checks["alarm"].any():
+        note += " † marks a miss beyond chance."
+    return Table(title, note, headings, rows, labels=2)
 
 
 def copula_table(summary: pd.DataFrame) -> Table:
@@ -173,7 +189,7 @@ def copula_table(summary: pd.DataFrame) -> Table:
         [
             row["part"],
             row["covariate"],
-            row["family"] + f": {row['parameters']}" * bool(row["parameters"]),
+            f"{row['family']}: {row['parameters']}" if row["parameters"] else row["family"],
             "" if pd.isna(row["kendall_tau"]) else f"{row['kendall_tau']:.2f}",
         ]
         for row in summary.to_dict("records")
@@ -184,8 +200,8 @@ def copula_table(summary: pd.DataFrame) -> Table:
         "each. Kendall's tau, from −1 to 1, is the direction and strength of that link, given the "
         "covariates above it. The family tll is nonparametric. Further steps correct what is left."
     )
-    headings = ("Part", "Covariate", "Leading family, or step", "Kendall's tau")
-    return Table("Inside the copula model", note, [("", each) for each in headings], rows, 3)
+    headings = ungrouped("Part", "Covariate", "Leading family, or step", "Kendall's tau")
+    return Table("Inside the copula model", note, headings, rows, labels=3)
 
 
 def _shortened(text: str) -> str:
