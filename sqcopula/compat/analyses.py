@@ -4,18 +4,21 @@ from dataclasses import replace
 from typing import Any
 
 from sqcopula.analysis.predictions import Layout
+from sqcopula.estimators.copula import TwoPartCopulaRegressor
 from sqcopula.reading.columns import CATEGORY, ID, Rules
 from sqcopula.reading.deciding import with_options
 from sqcopula.reading.options import FileOptions
 from sqcopula.reading.words import MISSING
 
 
-def layout(about: dict[str, Any], estimator: Any) -> Layout:
+def layout(about: dict[str, Any], estimator: TwoPartCopulaRegressor) -> Layout:
     """Return the rules that the analysis's options and its values imply."""
     options = FileOptions(**about["options"])
     kinds = about["roles"]
     seen = about["seen"]
-    if group := about["group"]:
+    group = about["group"]
+    if group:
+        assert estimator._groups is not None
         kinds = kinds | {group: ID}
         seen = seen | {group: list(estimator._groups)}
     rules = {}

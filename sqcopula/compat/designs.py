@@ -1,12 +1,12 @@
 """Designs that draw a DataFrame of numbers, which releases before 0.3.0 turned into an array."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
+from sqcopula.study.designs import Design
 
-def wants_arrays(design: Any, X: pd.DataFrame) -> bool:
+
+def wants_arrays(design: Design, X: pd.DataFrame) -> bool:
     """Tell whether a design can be one of those: its ``quantile`` works on such an array."""
     if hasattr(design, "evaluation_points") or any(kind.kind not in "biuf" for kind in X.dtypes):
         return False

@@ -5,7 +5,6 @@ from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import Any
 
 #: Each released module that is gone, and the modules that now hold its names.
 MOVED = {
@@ -18,6 +17,7 @@ MOVED = {
     "analysis.header": "reading.header reading.grid reading.limits",
     "analysis.numbers": "reading.numbers",
     "analysis.resampling": "inference.resampling",
+    "analysis.workings": "analysis.report_data",
     "cli.config": "study.plan study.settings.overrides study.settings.shipped",
     "copulas.formulas": "copulas.families.kernels",
     "copulas.optimise": "solvers.optimise",
@@ -65,14 +65,16 @@ MOVED = {
 
 
 class _Forwarder(MetaPathFinder, Loader):
-    def find_spec(self, name: str, *_: Any) -> ModuleSpec | None:
+    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
         moved = name.startswith("sqcopula.") and name.removeprefix("sqcopula.") in MOVED
         return ModuleSpec(name, self) if moved else None
 
     def exec_module(self, module: ModuleType) -> None:
-        for home in reversed(MOVED[module.__name__.removeprefix("sqcopula.")].split()):
-            names = vars(import_module(f"sqcopula.{home}"))
-            vars(module).update({name: names[name] for name in names if name[:2] != "__"})
+        homes = MOVED[module.__name__.removeprefix("sqcopula.")].split()
+        for home in reversed(homes):  # Where two have a name, the first counts.
+            for name, value in vars(import_module(f"sqcopula.{home}")).items():
+                if not name.startswith("__"):
+                    setattr(module, name, value)
 
 
 def install() -> None:

@@ -1,20 +1,21 @@
 """The layers of the default model in pickle format 2. Unpickling sets their attributes."""
 
-from typing import Any
-
 import numpy as np
 from scipy.special import log_expit, ndtr, ndtri, ndtri_exp
 
 from sqcopula.core import curves
 from sqcopula.core.types import Floats
+from sqcopula.margins.outcome import OutcomeMargin
 from sqcopula.solvers.trees import add_leaves
 
 #: A row's quantiles were tabulated at these normal scores.
 KNOTS = np.linspace(-4, 4, 17)
-_INNER, _MEDIAN, _ANCHOR = slice(5, 12), 8, 11
+_INNER = slice(5, 12)
+_MEDIAN = 8
+_ANCHOR = 11
 
 
-def along(look_up: Any, table: Floats, values: Floats) -> Floats:
+def along(look_up: curves.LookUp, table: Floats, values: Floats) -> Floats:
     """Apply `curves.evaluate` or `curves.invert` to each row's own curve."""
     return look_up(table, 4.0, np.arange(len(table), dtype=float), values)
 
@@ -26,7 +27,7 @@ class _Terms:
     room: Floats
 
     def __call__(self, X: Floats, reach: bool = False) -> Floats:
-        room = reach * self.room
+        room = self.room if reach else 0.0
         return np.clip(X[:, self.columns], self.low - room, self.high + room)
 
 
@@ -49,12 +50,13 @@ class Lines:
 
     terms: _Terms
     coefficients: Floats
-    margin: Any
+    margin: OutcomeMargin
     share: float
 
     def blend(self, X: Floats, table: Floats) -> Floats:
         """Return each row's quantiles at the knots as normal scores, given those of the vines."""
-        vines, values = self.margin.interpolate(table[:, _INNER]), self.margin.values
+        vines = self.margin.interpolate(table[:, _INNER])
+        values = self.margin.values
         slopes = self.coefficients[:, 1:].T
         lines = self.coefficients[:, 0] + self.terms(X, self.share > 0.95) @ slopes
         mixed = vines + self.share * (np.clip(lines, values[0], values[-1]) - vines)
@@ -74,13 +76,14 @@ class Lines:
 class Extremes:
     """One pooled tail above each row's 93% quantile."""
 
-    margin: Any
+    margin: OutcomeMargin
     excesses: Floats
 
     def blend(self, table: Floats) -> Floats:
         """Return the table with its highest quantiles replaced."""
         margin = self.margin
-        median, anchor = (margin.interpolate(table[:, [knot]]) for knot in (_MEDIAN, _ANCHOR))
+        median = margin.interpolate(table[:, [_MEDIAN]])
+        anchor = margin.interpolate(table[:, [_ANCHOR]])
         least = 1e-3 * np.ptp(margin.interpolate(np.array([-1.0, 1.0]))) + margin.unit / 2 + 1e-300
         amounts = anchor + np.maximum(anchor - median, least) * self.excesses
         outer = np.maximum(margin.interpolated_score(amounts), table[:, [_ANCHOR]])
@@ -97,10 +100,12 @@ class Forest:
 
     trees: tuple[_Tree, ...]
     share: float
+    evidence: float
 
     def threshold(self, features: Floats, threshold: Floats) -> Floats:
         """Correct the normal score of P(Y = 0 | x)."""
-        zero, positive = ndtr(threshold), ndtr(-threshold)
+        zero = ndtr(threshold)
+        positive = ndtr(-threshold)
         change = np.clip(self._change(features), -0.99 * zero, 0.99 * positive)
         return np.where(threshold < 0, ndtri(zero + change), -ndtri(positive - change))
 

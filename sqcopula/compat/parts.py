@@ -3,27 +3,29 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from sqcopula.compat.layers import KNOTS, along
+from sqcopula.compat.layers import KNOTS, Extremes, Forest, Lines, Logit, along
+from sqcopula.copulas.vine import VineAverage
 from sqcopula.core import curves
 from sqcopula.core.types import Floats
+from sqcopula.margins.rules import Margin
 from sqcopula.model.chain import Covariates, SummaryRow
 from sqcopula.model.copula import ConditionalCopula
+from sqcopula.model.steps.groups import GroupEffect
 
 
 class Part:
     """A part as it was pickled. Format 1 has only ``margins`` and ``copula``."""
 
-    margins: tuple[Any, ...]
-    copula: Any
+    margins: tuple[Margin, ...]
+    copula: VineAverage
     used: list[int] | None = None
-    linear: Any = None
-    extremes: Any = None
-    forest: Any = None
-    group: Any = None
+    linear: Logit | Lines | None = None
+    extremes: Extremes | None = None
+    forest: Forest | None = None
+    group: GroupEffect | None = None
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,8 @@ class LayeredCopula:
 
     def summary(self, labels: Sequence[str]) -> Iterator[SummaryRow]:
         """Describe the layers."""
-        linear, forest = self.part.linear, self.part.forest
+        linear = self.part.linear
+        forest = self.part.forest
         for row in ConditionalCopula(self.part.copula, self.is_binary).summary(labels):
             yield row._replace(weight=row.weight * (1 - linear.share if linear else 1))
         if linear:
@@ -66,7 +69,8 @@ class LayeredCopula:
             yield SummaryRow("(interactions)", "forest", size, weight=forest.share)
 
     def _table(self, covariates: Covariates) -> Floats:
-        part, knots = self.part, np.broadcast_to(KNOTS, (len(covariates.X), len(KNOTS)))
+        part = self.part
+        knots = np.broadcast_to(KNOTS, (len(covariates.X), len(KNOTS)))
         table = curves.rising(part.copula.quantile(knots, covariates.scores))
         if part.linear:
             table = part.linear.blend(covariates.X, table)

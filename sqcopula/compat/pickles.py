@@ -7,18 +7,19 @@ import numpy as np
 
 from sqcopula.compat import parts
 from sqcopula.core.types import Floats, Integers
+from sqcopula.estimators.base import QuantileRegressor
 from sqcopula.estimators.copula import TwoPartCopulaRegressor
 from sqcopula.inputs.support import Support
 from sqcopula.margins.kernel import KernelMargin
 from sqcopula.margins.outcome import OutcomeMargin
-from sqcopula.model.chain import Chain
+from sqcopula.model.chain import Chain, Step
 from sqcopula.model.magnitude import Magnitude
 from sqcopula.model.occurrence import Occurrence
 from sqcopula.model.part import Part
 from sqcopula.model.two_part import TwoPartModel
 
 
-def upgraded(estimator: Any, state: dict[str, Any]) -> dict[str, Any]:
+def upgraded(estimator: QuantileRegressor, state: dict[str, Any]) -> dict[str, Any]:
     """Return the state with which the estimator is to be restored."""
     is_copula = isinstance(estimator, TwoPartCopulaRegressor)
     arguments = {"interactions": True, "n_jobs": 1} if is_copula else {}
@@ -29,7 +30,9 @@ def upgraded(estimator: Any, state: dict[str, Any]) -> dict[str, Any]:
     state["_support"] = Support(state.pop("_supported", (0.0, 1.0)))
     if is_copula:
         state["_model"] = _two_part_model(state)
-    elif (process := state["_process"]) and vars(process).get("noise") is None:
+        return state
+    process = state["_process"]
+    if process and vars(process).get("noise") is None:
         vars(process)["noise"] = np.zeros(len(process.breaks))
     return state
 
@@ -74,5 +77,8 @@ def _two_part_model(state: dict[str, Any]) -> TwoPartModel:
 
 
 def _part(stored: parts.Part, *, is_binary: bool) -> Part:
-    steps = (parts.LayeredCopula(stored, is_binary), *filter(None, [stored.group]))
-    return Part(stored.used or list(range(len(stored.margins))), stored.margins, Chain(steps))
+    steps: list[Step] = [parts.LayeredCopula(stored, is_binary)]
+    if stored.group:
+        steps.append(stored.group)
+    columns = stored.used or list(range(len(stored.margins)))
+    return Part(columns, stored.margins, Chain(tuple(steps)))
