@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 from sqcopula.errors import InputError, require_between, suggest
 from sqcopula.study.paper.protocol import Families, Protocol
@@ -12,6 +12,8 @@ from sqcopula.study.settings.cell import Cell, Grid
 from sqcopula.study.settings.components import FILE_DESIGN, TEXTS, Component, find_file
 from sqcopula.study.settings.compose import RUNNING, Composer, Config, to_yaml
 from sqcopula.study.settings.shipped import shipped
+
+_Group = TypeVar("_Group", Backend, Cell, Families, Grid, Protocol)
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class Plan:
 
     def yaml(self) -> str:
         """Return the resolved settings, a YAML document for each cell."""
-        return "---\n".join(dict.fromkeys(to_yaml(each) for each in self.configs))
+        return "---\n".join(dict.fromkeys(to_yaml(config) for config in self.configs))
 
 
 def load_cells(
@@ -91,12 +93,12 @@ def plan(
 
 
 def _cell(config: Config, folder: str) -> Cell:
-    def component(setting: str, name: Any, node: Any) -> Component:
+    def component(setting: str, name: object, node: object) -> Component:
         if not isinstance(node, dict):
             raise InputError(f"{setting}={node} must be a mapping: indent its keys under a name.")
         arguments = dict(node)
         target = arguments.pop("_target_", None)
-        texts: Any = {key: arguments.pop(key) for key in TEXTS if key in arguments}
+        texts = {key: arguments.pop(key) for key in TEXTS if key in arguments}
         return Component(name=str(name), target=target, arguments=arguments, folder=folder, **texts)
 
     def components(group: str) -> tuple[Component, ...]:
@@ -131,18 +133,21 @@ def _cell(config: Config, folder: str) -> Cell:
     return _typed(Cell, "", settings)
 
 
-def _backend(node: Any) -> Backend:
+def _backend(node: object) -> Backend:
     if isinstance(node, dict) and node.get("name") == "slurm":
         ours = {key: node[key] for key in ("name", "address", "timeout", "jobs") if key in node}
         node = ours | {"cluster": {key: node[key] for key in node if key not in ours}}
     return _typed(Backend, "backend.", node)
 
 
-def _typed(kind: type, prefix: str, node: Any) -> Any:
-    known = [prefix + each.name for each in fields(kind)]
-    if not isinstance(node, dict | None):
+def _typed(kind: type[_Group], prefix: str, node: object) -> _Group:
+    """Build a group of settings from its mapping, whose keys in the config have this prefix."""
+    known = [prefix + setting.name for setting in fields(kind)]
+    if node is None:
+        node = {}
+    if not isinstance(node, dict):
         raise InputError(f"{prefix[:-1]} is a group of settings. {suggest('', known)}")
-    for key in node or {}:
+    for key in node:
         if f"{prefix}{key}" not in known:
             raise InputError(f"{prefix}{key} is not a setting. {suggest(f'{prefix}{key}', known)}")
-    return kind(**node or {})
+    return kind(**node)

@@ -11,7 +11,9 @@ from sqcopula.core.types import Floats
 from sqcopula.errors import require_between
 from sqcopula.model.ramp import lognormal_quantile
 
-_SLOPE, _SPREAD, _LIMIT_SPREAD = 0.5, 0.7, 0.5
+_SLOPE = 0.5
+_SPREAD = 0.7
+_LIMIT_SPREAD = 0.5
 
 
 class CensoredDesign:
@@ -34,10 +36,12 @@ class CensoredDesign:
         require_between("dgp.share", share, 0, 0.9)
         require_between("dgp.limit_slope", limit_slope, -10, 10)
         require_between("p0", p0, 0, 1)
-        self._logit, self._limit_slope = math.log((1 - p0) / p0), limit_slope
+        self._logit = math.log((1 - p0) / p0)
+        self._limit_slope = limit_slope
         # The level of the limits that censors this share, by quadrature over the positive rows' x.
         x = ndtri((np.arange(2000) + 0.5) / 2000)
-        gaps, spread = (_SLOPE - limit_slope) * x, math.hypot(_SPREAD, _LIMIT_SPREAD)
+        gaps = (_SLOPE - limit_slope) * x
+        spread = math.hypot(_SPREAD, _LIMIT_SPREAD)
         chances = self._positive(x)
         self._level = brentq(
             lambda at: np.average(ndtr((gaps - at) / spread), weights=chances) - share, -99, 99

@@ -38,7 +38,7 @@ class FileDesign:
         categorical: Sequence[str] = (),
         **options: Any,
     ) -> None:
-        if any(each is None for each in (path, outcome, covariates)):
+        if path is None or outcome is None or covariates is None:
             raise InputError("dgp=file needs dgp.path, dgp.outcome and dgp.covariates=[A,B,...].")
         for key, value in options.items():
             if key in ("missing", "zero", "keep"):
@@ -49,7 +49,9 @@ class FileDesign:
         sample, notes = _read(Path(path).expanduser(), columns, FileOptions(**options))
         for note in notes:
             warnings.warn(f"{Path(path).name}: {note}", FitWarning, stacklevel=2)
-        self._name, self._X, self._y = Path(path).name, sample.X, sample.y
+        self._name = Path(path).name
+        self._X = sample.X
+        self._y = sample.y
 
     def sample(self, n: int, rng: np.random.Generator) -> tuple[pd.DataFrame, Floats]:
         """Draw n rows."""
@@ -75,9 +77,11 @@ class FileDesign:
         return self._X.iloc[rows].reset_index(drop=True), self._y[rows]
 
 
-def _words(value: Any) -> list[str]:
+def _words(value: object) -> list[str]:
     """Return a setting as a list of text, although YAML may have read a number or a single word."""
-    return [str(each) for each in (value if isinstance(value, list | tuple) else [value])]
+    if isinstance(value, list | tuple):
+        return [str(word) for word in value]
+    return [str(value)]
 
 
 def _read(path: Path, columns: Columns, options: FileOptions) -> tuple[Sample, list[str]]:
@@ -88,5 +92,5 @@ def _read(path: Path, columns: Columns, options: FileOptions) -> tuple[Sample, l
             sample = load_sample(path, columns, options)
         notes = [f"{n:,} rows are left out because {why}." for why, n in sample.left_out.items()]
         _LAST_READ.clear()
-        _LAST_READ[key] = sample, [str(each.message) for each in caught] + notes
+        _LAST_READ[key] = sample, [str(warning.message) for warning in caught] + notes
     return _LAST_READ[key]

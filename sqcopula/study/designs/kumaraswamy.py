@@ -1,7 +1,6 @@
 """The margins of the paper's designs."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
@@ -19,7 +18,7 @@ class Kumaraswamy:
     b: float
 
     @classmethod
-    def checked(cls, setting: str, shapes: Any) -> "Kumaraswamy":
+    def checked(cls, setting: str, shapes: object) -> "Kumaraswamy":
         """Return the distribution for a user's pair of shapes."""
         if not isinstance(shapes, list | tuple) or len(shapes) != 2:
             raise InputError(f"{setting}={shapes} is not allowed: give two shapes, as in [2,5].")

@@ -10,7 +10,8 @@ from sqcopula.core.types import Floats
 from sqcopula.errors import require_between, require_integer
 from sqcopula.model.ramp import lognormal_quantile
 
-_SLOPE, _SPREAD = 0.5, 0.7
+_SLOPE = 0.5
+_SPREAD = 0.7
 
 
 class PanelDesign:
@@ -40,7 +41,8 @@ class PanelDesign:
         require_between("dgp.occurrence_correlation", occurrence_correlation, -1e-12, 1)
         require_between("dgp.magnitude_correlation", magnitude_correlation, -1e-12, 1)
         require_between("p0", p0, 0, 1)
-        self._size, self._probit = size, -ndtri(p0)
+        self._size = size
+        self._probit = -ndtri(p0)
         self._correlations = np.array([[occurrence_correlation], [magnitude_correlation]])
 
     def sample(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats, dict[str, Any]]:
@@ -66,7 +68,8 @@ class PanelDesign:
     def _rows(
         self, groups: np.ndarray, effects: Floats, rng: np.random.Generator
     ) -> tuple[Floats, Floats, dict[str, Any]]:
-        x, noise = rng.standard_normal(len(groups)), rng.standard_normal((2, len(groups)))
+        x = rng.standard_normal(len(groups))
+        noise = rng.standard_normal((2, len(groups)))
         shared = np.sqrt(self._correlations) * effects[:, groups]
         occurs, size = shared + np.sqrt(1 - self._correlations) * noise
         y = (occurs < self._probit + 0.3 * x) * np.exp(_SLOPE * x + _SPREAD * size)

@@ -156,8 +156,11 @@ class Protocol:
             return _COARSE_POINTS.get(type(design))
         return None
 
-    def reference_curve(self, design: Any, ramp_width: float) -> Curve:
+    def reference_curve(self, design: Design, ramp_width: float) -> Curve:
         """Return the curve against which estimates are scored: by default, the true quantile."""
+        if not isinstance(design, CopulaDesign | WavyLinearDesign):
+            return design.quantile
+        # A user's subclass may have another truth, which the ramped formulas would not follow.
         is_ramped = self.reference == "ramped" and type(design) in (CopulaDesign, WavyLinearDesign)
         if self.ll_reference == "reconstructed" and isinstance(design, WavyLinearDesign):
             if is_ramped:

@@ -2,6 +2,7 @@
 
 import uuid
 import weakref
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Self
 
@@ -37,11 +38,14 @@ class REstimator:
     def __init__(
         self, script: str | Path, random_state: int | None = None, **arguments: Any
     ) -> None:
-        self.script, self.random_state, self.arguments = script, random_state, arguments
+        self.script = script
+        self.random_state = random_state
+        self.arguments = arguments
         known = _session(script).parameters[2:]
-        for name in (name for name in arguments if name not in known and "..." not in known):
-            hint = suggest(name, known) if known else "Add it there, or leave it out."
-            raise InputError(f"fit in {Path(script).name} has no argument {name!r}. {hint}")
+        for name in arguments:
+            if name not in known and "..." not in known:
+                hint = suggest(name, known) if known else "Add it there, or leave it out."
+                raise InputError(f"fit in {Path(script).name} has no argument {name!r}. {hint}")
 
     def fit(self, X: Any, y: ArrayLike) -> Self:
         """Call the script's ``fit``, and keep its result in R.
@@ -55,10 +59,12 @@ class REstimator:
         -------
         self
         """
-        self._session, self._model = _session(self.script), uuid.uuid4().hex
+        self._session = _session(self.script)
+        self._model = uuid.uuid4().hex
         self._names = list(getattr(X, "columns", [f"x{j + 1}" for j in range(np.shape(X)[1])]))
-        self._levels: dict[Any, pd.Index] = {}
-        forget, self._session.unused[:] = list(self._session.unused), []
+        self._levels: dict[str, pd.Index] = {}
+        forget = list(self._session.unused)
+        self._session.unused[:] = []
         weakref.finalize(self, self._session.unused.append, self._model)
         self._ask("fit", X, 0, y=np.asarray(y, float), arguments=self.arguments, forget=forget)
         return self
@@ -78,7 +84,8 @@ class REstimator:
         """
         levels = np.atleast_1d(np.asarray(quantiles, float))
         reply = self._ask("quantiles", X, 1, levels=levels)
-        shape, wanted = tuple(map(int, reply["shape"])), (len(X), len(levels))
+        shape = tuple(map(int, reply["shape"]))
+        wanted = (len(X), len(levels))
         if wanted not in (shape, (*shape, 1)):
             raise ValueError(
                 f"quantiles in {Path(self.script).name} returned the shape "
@@ -86,12 +93,12 @@ class REstimator:
             )
         return np.reshape(reply["values"], wanted, order="F")
 
-    def _ask(self, action: str, X: Any, stream: int, **request: Any) -> dict[str, Any]:
+    def _ask(self, action: str, X: Any, stream: int, **request: object) -> dict[str, Any]:
         seed = int(np.random.default_rng(self.random_state).integers(2**31, size=2)[stream])
         columns = dict(self._columns(X))
         return self._session.ask(action=action, model=self._model, seed=seed, X=columns, **request)
 
-    def _columns(self, X: Any) -> Any:
+    def _columns(self, X: Any) -> Iterator[tuple[str, Floats | pd.Series]]:
         """Yield the named columns. Text becomes a factor, whose levels start as in the fit."""
         if not isinstance(X, pd.DataFrame):
             yield from zip(self._names, np.asarray(X, float).T, strict=True)

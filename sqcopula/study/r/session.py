@@ -21,6 +21,7 @@ from typing import IO, Any, cast
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from sqcopula.errors import InputError
 
@@ -49,7 +50,8 @@ class Session:
     """
 
     def __init__(self, script: Path) -> None:
-        if not (rscript := shutil.which("Rscript")):
+        rscript = shutil.which("Rscript")
+        if not rscript:
             raise InputError(
                 f"{script.name} needs R, and Rscript is not on the PATH: install R, for instance "
                 "with apt install r-base-core."
@@ -82,7 +84,7 @@ class Session:
         unchanged = all(_stamp(path) == stamp for path, stamp in self._loaded.items())
         return unchanged and self._process.poll() is None
 
-    def ask(self, **request: Any) -> dict[str, Any]:
+    def ask(self, **request: object) -> dict[str, Any]:
         """Return R's replies by kind, and pass on its warnings, its error and what it prints."""
         lines = "".join(_lines(request))
         with self._lock:
@@ -122,11 +124,10 @@ class Session:
                 if kind == "end":
                     return
                 numbers = [float.fromhex(word) for word in words]
-                is_text = kind in ("text", "warning", "error", "read", "written")
-                yield (
-                    kind,
-                    bytes(map(int, numbers)).decode(errors="replace") if is_text else numbers,
-                )
+                if kind in ("text", "warning", "error", "read", "written"):
+                    yield kind, bytes(map(int, numbers)).decode(errors="replace")
+                else:
+                    yield kind, numbers
         code = self._process.wait()
         how = f"exit code {code}" if code >= 0 else signal.strsignal(-code)
         raise Crash(f"R ended its process ({how})")
@@ -147,7 +148,8 @@ def _lines(value: Any) -> Iterator[str]:
         yield _line("s", list(map(ord, value)))
     elif isinstance(value, Mapping | pd.DataFrame):
         yield _line("d", [len(value.keys())])
-        for part in ([str(key) for key in value], *(part for _, part in value.items())):
+        yield from _lines([str(key) for key in value])
+        for _, part in value.items():
             yield from _lines(part)
     elif isinstance(value, list | tuple):
         kinds = (str, bool, Real)  # A list of one kind is a vector.
@@ -164,5 +166,5 @@ def _lines(value: Any) -> Iterator[str]:
         yield _line("b" if np.asarray(value).dtype == bool else "n", value)
 
 
-def _line(letter: str, numbers: Any) -> str:
+def _line(letter: str, numbers: ArrayLike) -> str:
     return " ".join([letter, *map(float.hex, np.asarray(numbers, float).ravel().tolist())]) + "\n"

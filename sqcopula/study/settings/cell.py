@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
@@ -9,6 +10,7 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from sqcopula.errors import InputError, require_between, require_choice, require_integer
 from sqcopula.inputs.levels import check_levels
@@ -116,19 +118,19 @@ class Cell:
     @cached_property
     def has_plug_ins(self) -> bool:
         """Whether it runs code from outside this package."""
-        return any(each.is_plug_in for each in self.components)
+        return any(component.is_plug_in for component in self.components)
 
     @property
     def is_quick(self) -> bool:
         """Whether it has only the paper's estimators, whose cost is known and small."""
-        targets = [str(each.target) for each in self.estimators]
+        targets = [str(estimator.target) for estimator in self.estimators]
         are_the_paper_s = all(target.startswith("sqcopula.study.paper.") for target in targets)
         return are_the_paper_s and not self.measures and not self.has_plug_ins
 
     @property
     def folders(self) -> list[str]:
         """The folders from which it imports."""
-        return sorted({each.folder for each in self.components if each.folder})
+        return sorted({component.folder for component in self.components if component.folder})
 
     def code(self) -> list[Any]:
         """Return the versions and digests that every process of a run must share."""
@@ -148,16 +150,16 @@ class Cell:
         flat = asdict(self) | {
             "dgp": {"name": self.dgp.name, **node(self.dgp)},
             "estimators": {
-                "names": [each.name for each in self.estimators],
-                **{each.name: node(each) for each in self.estimators},
+                "names": [estimator.name for estimator in self.estimators],
+                **{estimator.name: node(estimator) for estimator in self.estimators},
             },
-            "measures": {each.name: node(each) for each in self.measures},
+            "measures": {measure.name: node(measure) for measure in self.measures},
         }
         return flatten(flat)
 
     def fingerprint(self) -> str:
         """Return a name that changes with any setting, and with the code of any plug-in."""
-        plug_ins = [each.digest() for each in self.components]
+        plug_ins = [component.digest() for component in self.components]
         return digest([self.settings(), plug_ins])[:20]
 
     def stream(self) -> int:
@@ -168,7 +170,7 @@ class Cell:
         return int(digest([self.dgp.name, arguments, self.n])[:16], 16)
 
 
-def _spelt_out(levels: Any) -> Any:
+def _spelt_out(levels: ArrayLike) -> ArrayLike:
     if not isinstance(levels, Integral):
         return levels
     require_integer("levels", levels, 2, MOST_LEVELS)
@@ -178,7 +180,8 @@ def _spelt_out(levels: Any) -> Any:
 def _with_target(estimator: Component) -> Component:
     if estimator.target is not None:
         return estimator
-    if estimator.arguments or not (ours := shipped_estimator(estimator.name)):
+    ours = shipped_estimator(estimator.name)
+    if estimator.arguments or not ours:
         raise InputError(f"estimators.{estimator.name} needs a _target_: the class to import.")
     return replace(ours, **estimator.texts)
 
@@ -194,22 +197,21 @@ def flatten(tree: Mapping[str, Any], prefix: str = "") -> Settings:
     return flat
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     """Return a value as JSON would give it back."""
     return json.loads(json.dumps(value, default=lambda number: number.tolist()))
 
 
-def digest(content: Any) -> str:
+def digest(content: object) -> str:
     """Return a hash of settings that does not depend on the order of keys."""
 
-    def canonical(value: Any) -> Any:
+    def canonical(value: object) -> object:
         if isinstance(value, Mapping):
             return {key: canonical(inner) for key, inner in value.items()}
         if isinstance(value, list | tuple):
             return [canonical(inner) for inner in value]
-        whole = (
-            isinstance(value, Real) and not isinstance(value, bool) and float(value).is_integer()
-        )
-        return int(value) if whole else _plain(value)  # So that 2 and 2.0 draw the same samples.
+        if isinstance(value, Real) and not isinstance(value, bool) and float(value).is_integer():
+            return math.floor(value)  # So that 2 and 2.0 draw the same samples.
+        return _plain(value)
 
     return hashlib.sha256(json.dumps(canonical(content), sort_keys=True).encode()).hexdigest()

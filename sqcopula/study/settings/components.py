@@ -4,7 +4,7 @@ import hashlib
 import inspect
 import re
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -82,10 +82,10 @@ class Component:
         parameters = inspect.signature(self.load()).parameters if self.texts else {}
         return {key: text for key, text in self.texts.items() if key in parameters}
 
-    def load(self) -> Any:
+    def load(self) -> Callable[..., Any]:
         """Import the target, and those within its arguments."""
-        for target in self.plug_ins:
-            self._import(target)
+        for path in self.plug_ins:
+            self._import(path)
         target = self._import(str(self.target))
         for key, value in self.arguments.items():
             if isinstance(value, str) and value.lower() in _YES_OR_NO and _is_flag(target, key):
@@ -109,9 +109,9 @@ class Component:
             if _is_plain(arguments):  # Hydra would take longer than a small fit.
                 return locate(str(self.target))(**deepcopy(arguments), **objects)
             config = {"_convert_": "all", **arguments, "_target_": self.target}
-            return (
-                instantiate(config, _partial_=True)(**objects) if objects else instantiate(config)
-            )
+            if objects:
+                return instantiate(config, _partial_=True)(**objects)
+            return instantiate(config)
         except Exception as error:
             cause = _cause(error)
             if isinstance(cause, InputError):
@@ -125,18 +125,19 @@ class Component:
         if self.file and self.file.is_file():
             with self.file.open("rb") as file:
                 return hashlib.file_digest(file, "sha256").hexdigest()[:16]
-        return " ".join(
-            notebook.digest(target)
-            if notebook.is_unimportable(target, self.folder)
-            else code.module_digest(target.partition(".")[0], self.folder)
-            for target in self.plug_ins
-        )
+        digests = []
+        for target in self.plug_ins:
+            if notebook.is_unimportable(target, self.folder):
+                digests.append(notebook.digest(target))
+            else:
+                digests.append(code.module_digest(target.partition(".")[0], self.folder))
+        return " ".join(digests)
 
     def _enter_folder(self) -> None:
         if self.folder and self.folder not in sys.path and self.is_plug_in:
             sys.path.insert(0, self.folder)
 
-    def _import(self, target: str) -> Any:
+    def _import(self, target: str) -> Callable[..., Any]:
         self._enter_folder()
         name = target.partition(".")[0]
         if self.folder and Path(self.folder, f"{name}.py").is_file() and name in sys.modules:
@@ -158,16 +159,18 @@ def shipped_estimator(name: str) -> Component | None:
     """Return the estimator that one of our own files defines under this name."""
     arguments = dict(shipped("estimators", name).get(f"estimators.{name}", {}))
     target = arguments.pop("_target_", None)
-    return target and Component(name=name, target=target, arguments=arguments)
+    if target is None:
+        return None
+    return Component(name=name, target=target, arguments=arguments)
 
 
-def cell_setting(argument: Any) -> str | None:
+def cell_setting(argument: object) -> str | None:
     """Return NAME if an argument is ``${cell:NAME}``, which each cell fills in for itself."""
     reference = isinstance(argument, str) and re.fullmatch(r"\$\{cell:(\w+)\}", argument)
     return reference[1] if reference else None
 
 
-def _targets(node: Any) -> Iterator[str]:
+def _targets(node: object) -> Iterator[str]:
     if isinstance(node, Mapping):
         if node.get("_target_") is not None:
             yield str(node["_target_"])
@@ -177,7 +180,7 @@ def _targets(node: Any) -> Iterator[str]:
             yield from _targets(inner)
 
 
-def _is_plain(node: Any) -> bool:
+def _is_plain(node: object) -> bool:
     """Tell whether Hydra would pass these arguments on as they are."""
     if isinstance(node, dict):
         return all(str(key)[:1] != "_" and _is_plain(inner) for key, inner in node.items())
@@ -188,7 +191,7 @@ def _is_plain(node: Any) -> bool:
     return node is None or isinstance(node, int | float)
 
 
-def _is_flag(target: Any, key: str) -> bool:
+def _is_flag(target: Callable[..., object], key: str) -> bool:
     try:
         parameter = inspect.signature(target).parameters[key]
     except (KeyError, TypeError, ValueError):  # Compiled classes may have no signature.

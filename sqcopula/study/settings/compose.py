@@ -91,14 +91,15 @@ class Composer:
             unused_keys(config, str(draft)) for config, draft in zip(configs, drafts, strict=True)
         ]
         # A study file is not at fault if the command has taken away what used its sweep.
-        is_whole = not any(self._is_group(override) for override in given)
-        swept = [each for line in lines for each in line if len(each.values) > 1 and is_whole]
+        swept = []
+        if not any(self._is_group(override) for override in given):
+            swept = [override for line in lines for override in line if len(override.values) > 1]
         refuse_unused([*given, *swept], unused)
         return configs
 
     def _files(self, group: str) -> dict[str, Path]:
         """Return the files of a group by name, the user's in place of ours."""
-        files = [file for each in self._folders for file in sorted((each / group).glob("*.yaml"))]
+        files = [file for home in self._folders for file in sorted((home / group).glob("*.yaml"))]
         return {file.stem: file for file in files}
 
     def _is_group(self, override: Override) -> bool:
@@ -135,8 +136,9 @@ class Composer:
         groups = [override for override in sweep if self._is_group(override)]
         for values in product(*[override.values for override in sweep]):
             choices = list(zip(sweep, values, strict=True))
-            composed = self._from_files([each for each in choices if each[0] in groups])
-            yield self._with_values(composed, [each for each in choices if each[0] not in groups])
+            files = [(override, value) for override, value in choices if override in groups]
+            others = [(override, value) for override, value in choices if override not in groups]
+            yield self._with_values(self._from_files(files), others)
 
     def _from_files(self, choices: list[Choice]) -> Config:
         chosen: dict[str, list[str]] = {}
@@ -161,20 +163,21 @@ class Composer:
             self._composed[tuple(texts)] = OmegaConf.to_container(ours)
         return self._composed[tuple(texts)]
 
-    def _names(self, override: Override, value: Any) -> list[str]:
+    def _names(self, override: Override, value: object) -> list[str]:
         """Return the names of the files that a value chooses."""
         if override.deletes or value is None:
             return []
         files = self._files(override.key)
         names = []
-        for name in value if override.key in _LISTS and isinstance(value, list) else [value]:
+        given = value if override.key in _LISTS and isinstance(value, list) else [value]
+        for name in given:
             # The tables say GC and the file is gc.yaml; accept both.
             names.append(str(name) if str(name) in files else str(name).lower())
             require_choice(override.key, names[-1], sorted(files))
         return names
 
     def _default_list(self, group: str) -> list[str]:
-        return next(list(each[group]) for each in self._primary.defaults if group in each)
+        return next(list(entry[group]) for entry in self._primary.defaults if group in entry)
 
     def _with_values(self, composed: Config, choices: list[Choice]) -> DictConfig:
         """Set each value whose key is there. So a key applies to the cells that have it."""
@@ -235,7 +238,8 @@ def _check_sweeps(sweeps: list[list[Override]], given: list[Override], multirun:
             if key == "levels":
                 remedy = "write [0.5,0.9] for a list, or 99 for the levels 0.01, 0.02, ..., 0.99"
             raise InputError(f"{key} has several values: {remedy}.")
-    if sum(math.prod(len(each.values) for each in sweep) for sweep in sweeps) > MOST_CELLS:
+    cells = sum(math.prod(len(override.values) for override in sweep) for sweep in sweeps)
+    if cells > MOST_CELLS:
         raise InputError(f"The sweep has more than {MOST_CELLS:,} cells: split it.")
 
 
@@ -267,7 +271,7 @@ def _forget_arguments(config: DictConfig, overridden: set[str]) -> None:
             config.estimators[name] = {}
 
 
-def _as_flag(config: DictConfig, key: str, value: Any) -> Any:
+def _as_flag(config: DictConfig, key: str, value: object) -> object:
     """Where a file has true or false, read yes, no, on and off as that file would."""
     if not isinstance(value, str) or value.lower() not in ("yes", "no", "on", "off"):
         return value
@@ -276,7 +280,7 @@ def _as_flag(config: DictConfig, key: str, value: Any) -> Any:
     return value
 
 
-def _delete(config: DictConfig, override: Override, expected: Any) -> None:
+def _delete(config: DictConfig, override: Override, expected: object) -> None:
     parent, _, last = override.key.rpartition(".")
     node = OmegaConf.select(config, parent)
     if expected is not None and node[last] != expected:
@@ -284,7 +288,7 @@ def _delete(config: DictConfig, override: Override, expected: Any) -> None:
     del node[int(last) if OmegaConf.is_list(node) else last]
 
 
-def _keys(node: Any, prefix: str = "") -> Iterator[str]:
+def _keys(node: object, prefix: str = "") -> Iterator[str]:
     if isinstance(node, list):
         node = dict(enumerate(node))
     if isinstance(node, dict):

@@ -17,7 +17,7 @@ def locate(target: str) -> Any:
 _locate_ours = cache(_locate)  # A user's class may be defined again; ours stay.
 
 
-def config_loader(shipped: Path, user: Path | None) -> Any:
+def config_loader(shipped: Path, user: Path | None) -> ConfigLoaderImpl:
     """Return a loader that searches the user's folder and then ours.
 
     The public compose API is global, so it fails inside a running Hydra app, and it searches the

@@ -6,7 +6,6 @@ import pickle
 import sys
 from contextlib import suppress
 from types import CodeType, ModuleType
-from typing import Any
 
 import cloudpickle
 
@@ -40,7 +39,7 @@ def digest(target: str) -> str:
 class _Anonymous(cloudpickle.Pickler):
     """Leaves out file names, line numbers, and the random ID that cloudpickle gives a class."""
 
-    def reducer_override(self, value: Any) -> Any:
+    def reducer_override(self, value: object) -> object:
         if isinstance(value, CodeType):
             return tuple, ([value.co_code, value.co_consts, value.co_names],)
         if isinstance(value, type) and value.__module__ == "__main__":

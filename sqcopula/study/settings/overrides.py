@@ -21,6 +21,7 @@ from sqcopula.errors import InputError
 MOST_CELLS = 10_000
 #: The settings of a printed table, which a study file may also give beside its sweeps.
 PRINTED = ("printed", "printed_scale", "printed_replications")
+_BASE_60_OR_8 = re.compile(r"[-+]?([1-9]\d*(:[0-5]?\d)+(\.\d*)?|0+[1-7][0-7]+)")
 
 
 @dataclass(frozen=True)
@@ -87,9 +88,7 @@ def refuse_misread_numbers(path: Path) -> None:
     """Refuse what YAML 1.1 reads as a number in base 60 or 8, such as 12:00:00 or 010."""
     for token in yaml.scan(path.read_bytes()):
         is_bare = isinstance(token, yaml.ScalarToken) and token.plain
-        if is_bare and re.fullmatch(
-            r"[-+]?([1-9]\d*(:[0-5]?\d)+(\.\d*)?|0+[1-7][0-7]+)", token.value
-        ):
+        if is_bare and _BASE_60_OR_8.fullmatch(token.value):
             raise InputError(
                 f"{path}, line {token.start_mark.line + 1}: YAML reads {token.value} as the number "
                 f"{yaml.safe_load(token.value)}. Put it in quotes."
@@ -114,11 +113,11 @@ def _values(override: Parsed) -> Any:
         return override._value
     if not override.is_sweep_override():
         return [override.value()]
-    each = (
+    singles = (
         replace(override, _value=value, value_type=ValueType.ELEMENT)
         for value in override.sweep_iterator()
     )
-    return [single.value() for single in each]
+    return [single.value() for single in singles]
 
 
 def _words(line: str) -> list[str]:
@@ -134,8 +133,10 @@ def _words(line: str) -> list[str]:
         elif character.isspace() and not depth:
             words.append("")
             continue
-        else:
-            depth += (character in "([{") - (character in ")]}")
+        elif character in "([{":
+            depth += 1
+        elif character in ")]}":
+            depth -= 1
         words[-1] += character
     return [word for word in words if word]
 

@@ -44,7 +44,7 @@ def refuse_unused(overrides: Sequence[Override], unused: Sequence[set[str]]) -> 
         warnings.warn(f"{override.text} changes nothing: {_REASON}.", stacklevel=2)
 
 
-def _our_class(design: Any) -> type | None:
+def _our_class(design: object) -> type | None:
     """Return a design's class, unless it is a plug-in, which the command does not import."""
     target = str(design.get("_target_")) if isinstance(design, dict) else ""
     if not target.startswith("sqcopula."):
