@@ -127,16 +127,19 @@ def _run_tasks(
 ) -> Iterator[Experiment]:
     """Store each task's results as they come, and yield each experiment once it has all of its."""
     unfinished = Counter(folder for task in tasks for folder in task.folders.values())
+
+    def is_finished(experiment: Experiment) -> bool:
+        return not any(unfinished[folder] for folder in folders[experiment].values())
+
     waiting = deque(folders)
-    with progress_bar(
-        "Replications", sum(len(task.indices) for task in tasks), progress
-    ) as advance:
+    total = sum(len(task.indices) for task in tasks)
+    with progress_bar("Replications", total, progress) as advance:
         for task, results in watched(executor.map(tasks)):
             for quantity, folder in task.folders.items():
                 store.save(folder, results[quantity])
                 unfinished[folder] -= 1
             advance(len(task.indices))
-            while waiting and not any(unfinished[each] for each in folders[waiting[0]].values()):
+            while waiting and is_finished(waiting[0]):
                 yield waiting.popleft()
     yield from waiting
 

@@ -23,7 +23,7 @@ def build_experiments(cells: Sequence[Cell], isolation: Isolation | None) -> lis
             experiment.fingerprint = next(fingerprints)
             experiments.append(experiment)
             notes += cautions
-    notes += [each.mismatch for each in experiments if each.mismatch]
+    notes += [experiment.mismatch for experiment in experiments if experiment.mismatch]
     for note in dict.fromkeys(notes):
         warnings.warn(note, stacklevel=2)
     return experiments
@@ -58,4 +58,4 @@ def _build(cells: list[Cell]) -> Iterator[tuple[Experiment, list[str]]]:
                 with warnings.catch_warnings(action="ignore"):  # The replications count these.
                     checks[design] = check_design(experiment)
             experiment.draw_checksum, experiment.mismatch = checks[design]
-        yield experiment, [str(each.message) for each in caught]
+        yield experiment, [str(warning.message) for warning in caught]

@@ -7,7 +7,7 @@ import sys
 import threading
 from contextlib import suppress
 from queue import SimpleQueue
-from typing import IO, Any
+from typing import IO
 
 import psutil
 
@@ -24,7 +24,7 @@ def serve() -> None:
     load("sqcopula.study.running.task")
     from sqcopula.study.settings import notebook
 
-    def reply(kind: str, item: Any = None) -> None:
+    def reply(kind: str, item: object = None) -> None:
         sys.stdout.flush()
         pickle.dump((kind, item), replies)
         replies.flush()
@@ -64,7 +64,8 @@ def end_with_descendants(pid: int) -> None:
 
 def _take_standard_streams() -> tuple[IO[bytes], IO[bytes]]:
     """Keep both pipes from the plug-ins: they read nothing, and print to standard error."""
-    requests, replies = os.dup(0), os.dup(1)
+    requests = os.dup(0)
+    replies = os.dup(1)
     null = os.open(os.devnull, os.O_RDWR)
     os.dup2(null, 0)
     os.dup2(2, 1)

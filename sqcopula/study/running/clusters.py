@@ -9,17 +9,21 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from types import ModuleType
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from sqcopula.errors import InputError, describe, say
 from sqcopula.study.settings.hydra_internals import locate
+
+if TYPE_CHECKING:
+    from dask_jobqueue import JobQueueCluster
+    from distributed import Client, LocalCluster, as_completed
 
 _T = TypeVar("_T")
 _PAUSE = 0.1  # Seconds between two looks at the cluster.
 
 
 def map_on_cluster(
-    calls: Sequence[Callable[[], _T]], client: Any, timeout: float
+    calls: Sequence[Callable[[], _T]], client: "Client", timeout: float
 ) -> Iterator[tuple[int, _T]]:
     """Yield each call's position and result, as they come. Dask reruns those of a lost worker."""
     from distributed import KilledWorker, as_completed
@@ -29,7 +33,7 @@ def map_on_cluster(
     while positions:
         _wait(finished, client, timeout)
         # Failures come last, so that all that has finished is stored first.
-        for future in sorted(finished.next_batch(), key=lambda each: each.status != "finished"):
+        for future in sorted(finished.next_batch(), key=lambda done: done.status != "finished"):
             try:
                 yield positions.pop(future), future.result()
             except KilledWorker as error:
@@ -41,7 +45,7 @@ def map_on_cluster(
                 raise ChildProcessError("The connection to the scheduler was lost.") from error
 
 
-def _wait(finished: Any, client: Any, timeout: float) -> None:
+def _wait(finished: "as_completed", client: "Client", timeout: float) -> None:
     """Wait for a result. Without a worker that can go on, Dask would do so for ever."""
     deadline = None
     while not finished.has_ready():
@@ -65,29 +69,32 @@ def _can_work(worker: Mapping[str, Any]) -> bool:
 
 
 @contextmanager
-def local_cluster(workers: int) -> Iterator[Any]:
+def local_cluster(workers: int) -> Iterator["LocalCluster"]:
     """Start workers on this machine."""
     from distributed import LocalCluster
 
     # Dask's new processes would run a script that has no ``__main__`` guard again.
     main = sys.modules["__main__"]
     sys.modules["__main__"] = ModuleType("__main__")
-    options: Any = {"dashboard_address": None, "silence_logs": logging.CRITICAL}
     try:
-        with LocalCluster(n_workers=workers, threads_per_worker=1, **options) as cluster:
+        with LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            dashboard_address=None,
+            silence_logs=logging.CRITICAL,
+        ) as cluster:
             yield cluster
     finally:
         sys.modules["__main__"] = main
 
 
 @contextmanager
-def queued_cluster(settings: Mapping[str, Any], jobs: int) -> Iterator[Any]:
+def queued_cluster(settings: Mapping[str, Any], jobs: int) -> Iterator["JobQueueCluster"]:
     """Submit the jobs, and cancel them when the block ends or the process is told to."""
     arguments = {key: value for key, value in settings.items() if value is not None}
     target = arguments.pop("_target_", "dask_jobqueue.SLURMCluster")
-    arguments["scheduler_options"] = {"dashboard_address": None} | arguments.get(
-        "scheduler_options", {}
-    )
+    scheduler_options = arguments.get("scheduler_options", {})
+    arguments["scheduler_options"] = {"dashboard_address": None} | scheduler_options
     with ExitStack() as stack:
         stack.enter_context(_ended_like_ctrl_c())
         try:
@@ -105,12 +112,12 @@ def queued_cluster(settings: Mapping[str, Any], jobs: int) -> Iterator[Any]:
         yield cluster
 
 
-def _close(cluster: Any) -> None:
+def _close(cluster: "JobQueueCluster") -> None:
     with suppress(AssertionError):  # Once all is cancelled, Dask objects to jobs that never began.
         cluster.close()
 
 
-async def _submit(cluster: Any, jobs: int) -> None:
+async def _submit(cluster: "JobQueueCluster", jobs: int) -> None:
     cluster.scale(jobs=jobs)
     await cluster  # Otherwise a job that the queue refuses would only be logged.
 

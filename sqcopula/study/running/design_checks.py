@@ -24,7 +24,7 @@ _MOST_COVARIATES = 10
 _MOST_SECONDS = 10.0  # A slow quantile is checked on fewer samples.
 
 
-def try_design(design: Design, name: str, n: int) -> Any:
+def try_design(design: Design, name: str, n: int) -> Covariates:
     """Refuse a design that cannot draw, or that no seed reaches; return an X as it drew it."""
     checksums = {}
     X = None
@@ -110,8 +110,8 @@ def quantile_mismatch(
         )
     quantiles = np.array(curves)
     samples = samples[: len(curves)]
-    y = np.array([each.y for each in samples])
-    X = _as_numbers([each.X for each in samples])
+    y = np.array([sample.y for sample in samples])
+    X = _as_numbers([sample.X for sample in samples])
 
     misses = []
     for k, level in enumerate(cell.levels):
@@ -130,7 +130,7 @@ def quantile_mismatch(
     )
 
 
-def _as_numbers(tables: list[Any]) -> Floats:
+def _as_numbers(tables: list[Covariates]) -> Floats:
     """Stack the samples' covariates. In a DataFrame, each value stands for its rank."""
     if not isinstance(tables[0], pd.DataFrame):
         return np.array(tables)

@@ -4,16 +4,28 @@ import inspect
 import warnings
 from collections.abc import Iterable, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from sqcopula.core.types import Floats
 from sqcopula.errors import FitWarning, InputError, require_choice
 from sqcopula.estimators.base import final_step
 from sqcopula.study.running.sampling import Covariates, Sample
 from sqcopula.study.running.seeding import seed_parameters, with_seed
 from sqcopula.study.settings.components import Component, cell_setting
+
+
+class QuantileModel(Protocol):
+    """What a study needs from a model. scikit-learn's quantile regressors have this form."""
+
+    def fit(self, X: Covariates, y: Floats, /, **extras: Any) -> object:
+        """Fit to a sample. Only those of a design's ``extras`` that it names are given."""
+
+    def predict(self, X: Covariates, /, **options: Any) -> ArrayLike:
+        """Return a column for each of the ``quantiles``, if it takes them, or else one level."""
 
 
 class Estimator:
@@ -80,7 +92,7 @@ class Estimator:
             "ignored": self._ignored,
         }
 
-    def fit(self, sample: Sample) -> list[Any]:
+    def fit(self, sample: Sample) -> list[QuantileModel]:
         """Return the fitted model, or one for each level."""
         levels = self.levels[:1] if self._at_once else self.levels
         models = [self._build(level, sample.seed) for level in levels]
@@ -95,12 +107,14 @@ class Estimator:
             model.fit(self.named(sample.X).copy(), sample.y.copy(), **copies)
         return models
 
-    def predict(self, models: list[Any], X: Covariates, extras: Mapping[str, Any]) -> Any:
+    def predict(
+        self, models: list[QuantileModel], X: Covariates, extras: Mapping[str, Any]
+    ) -> ArrayLike:
         """Return what the models give for quantiles of shape (rows, levels)."""
         extras = self.usable(models[0], extras)
         return predict_levels(models, self.named(X), self.levels, extras, at_once=self._at_once)
 
-    def usable(self, model: Any, extras: Mapping[str, Any]) -> dict[str, Any]:
+    def usable(self, model: QuantileModel, extras: Mapping[str, Any]) -> dict[str, Any]:
         """Return those of a design's further arguments that the model is given."""
         wanted = [name for name in extras if name not in self._ignored]
         return {name: extras[name] for name in wanted if takes(model.fit, name)}
@@ -111,7 +125,7 @@ class Estimator:
             return X
         return pd.DataFrame(np.asarray(X, float), columns=self._names)
 
-    def _build(self, level: float, seed: int) -> Any:
+    def _build(self, level: float, seed: int) -> QuantileModel:
         component = self._component
         arguments = dict(self._arguments)
         if component.is_plug_in:
@@ -135,9 +149,8 @@ class Estimator:
         except (AttributeError, TypeError, ValueError) as error:
             raise InputError(f"estimators.{self.name}: {error}") from None
         at_once = predicts_at_once(model)
-        if not (
-            hasattr(model, "fit") and hasattr(model, "predict") and (at_once or self._level_key)
-        ):
+        has_methods = hasattr(model, "fit") and hasattr(model, "predict")
+        if not has_methods or not (at_once or self._level_key):
             raise InputError(
                 f"estimators.{self.name} needs fit and predict, and a way to set the level: add "
                 "level_parameter, the name of its constructor's argument for that."
@@ -146,13 +159,13 @@ class Estimator:
 
 
 def predict_levels(
-    models: list[Any],
+    models: list[QuantileModel],
     X: Covariates,
     levels: Iterable[float],
     extras: Mapping[str, Any],
     *,
     at_once: bool,
-) -> Any:
+) -> ArrayLike:
     """Ask one model for all levels, or each model for its own."""
     extras = {name: extras[name] for name in extras if takes(models[0].predict, name)}
     if at_once:
@@ -160,11 +173,11 @@ def predict_levels(
     return np.column_stack([model.predict(X.copy(), **extras) for model in models])
 
 
-def predicts_at_once(model: Any) -> bool:
+def predicts_at_once(model: QuantileModel) -> bool:
     """Tell whether a model's ``predict`` takes several levels."""
     return takes(getattr(final_step(model), "predict", None), "quantiles")
 
 
-def takes(function: Any, parameter: str) -> bool:
+def takes(function: object, parameter: str) -> bool:
     """Tell whether a function has a parameter of this name."""
     return callable(function) and parameter in inspect.signature(function).parameters

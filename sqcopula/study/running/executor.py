@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from joblib import effective_n_jobs
 
@@ -17,6 +17,9 @@ from sqcopula.study.running.results import Quantity, Results
 from sqcopula.study.running.seeding import globals_restored
 from sqcopula.study.running.task import Task, run_task
 from sqcopula.study.settings.cell import Cell
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 # The paper's estimators fit this many rows in about the time that workers need to start.
 _FEW_ROWS = 600_000
@@ -103,7 +106,7 @@ class Executor(ExitStack):
             raise ChildProcessError(f"{error} {resume}") from error
 
     @cached_property
-    def _client(self) -> Any:
+    def _client(self) -> "Client":
         """A Dask client whose cluster has a worker."""
         backend = self._backend
         try:
@@ -112,7 +115,7 @@ class Executor(ExitStack):
             raise InputError(
                 f"backend={backend.name} needs Dask: install sqcopula's dask extra."
             ) from None
-        cluster = backend.address
+        cluster: object = backend.address
         if backend.name == "slurm":
             cluster = self.enter_context(queued_cluster(backend.cluster, backend.jobs))
         elif cluster is None:

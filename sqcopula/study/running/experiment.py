@@ -14,12 +14,14 @@ from sqcopula.core.migration import compat
 from sqcopula.core.types import Floats
 from sqcopula.errors import InputError, describe
 from sqcopula.model.ramp import ramp_width
+from sqcopula.study.designs import Design
 from sqcopula.study.running.design_checks import try_design
 from sqcopula.study.running.estimator import Estimator
 from sqcopula.study.running.points import weighted_points
 from sqcopula.study.running.reads import watching
 from sqcopula.study.running.sampling import (
     Covariates,
+    Levels,
     Sample,
     as_bytes,
     as_rows,
@@ -99,7 +101,7 @@ class Experiment:
         self.load()
 
     @cached_property
-    def design(self) -> Any:
+    def design(self) -> Design:
         """The design. Every process builds the same, even if importing it draws numbers."""
         component = self.cell.dgp
         with watching(component):
@@ -121,17 +123,17 @@ class Experiment:
         from_cell = cell.protocol.estimator_settings(self.design, cell.fit, cell.delta, covariates)
         negative = bool(getattr(self.design, "allow_negative", False))
         estimators = {}
-        for each in cell.estimators:
-            with watching(each):
-                estimators[each.name] = Estimator(
-                    each, cell.levels, from_cell, negative, self.names
+        for component in cell.estimators:
+            with watching(component):
+                estimators[component.name] = Estimator(
+                    component, cell.levels, from_cell, negative, self.names
                 )
         return estimators
 
     @cached_property
     def measures(self) -> dict[str, Callable[[Any], Any]]:
         """The measures, by name."""
-        return {each.name: _build_measure(each) for each in self.cell.measures}
+        return {measure.name: _build_measure(measure) for measure in self.cell.measures}
 
     def load(self) -> None:
         """Build the design, the estimators and the measures now, rather than within a fit."""
@@ -160,14 +162,14 @@ class Experiment:
             return self.as_sample(self.design.future(self.cell.n, self.random_stream(index)), None)
         return self.as_sample(self.design.sample(rows, rng), rows)
 
-    def as_sample(self, drawn: Any, rows: int | None) -> Sample:
+    def as_sample(self, drawn: object, rows: int | None) -> Sample:
         """Return what the design drew, with covariates in the form of the points."""
         sample = Sample.checked(drawn, rows)
         if isinstance(self.points, np.ndarray) and isinstance(sample.X, pd.DataFrame):
             return replace(sample, X=sample.X.to_numpy(float), names=self.names)
         return sample
 
-    def reference(self, X: Covariates, levels: Any) -> Floats:
+    def reference(self, X: Covariates, levels: Levels) -> Floats:
         """Return the true quantiles of some rows, or what the protocol puts in their place."""
         width = ramp_width(self.cell.n, self.cell.delta)
         curve = self.cell.protocol.reference_curve(self.design, width)
@@ -199,9 +201,8 @@ class Experiment:
         cell = self.cell
         design = [cell.dgp.target, cell.dgp.taken_texts(), cell.protocol.recycles(self.design)]
         points = zlib.crc32(as_bytes(self.points))
-        return digest([design, self._stream, cell.seed, points, cell.levels, estimator.settings])[
-            :20
-        ]
+        settings = [design, self._stream, cell.seed, points, cell.levels, estimator.settings]
+        return digest(settings)[:20]
 
     def _rug(self) -> list[float]:
         if self.points.shape[1] > 1:

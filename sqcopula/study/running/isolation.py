@@ -17,7 +17,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any, cast
+from typing import IO, Any, TypeVar, cast
 
 from sqcopula.core.parallel import WORKER_DIED, one_thread
 from sqcopula.errors import InputError, describe
@@ -29,6 +29,7 @@ from sqcopula.study.settings.cell import Cell
 _ENVIRONMENT = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "PYTHONHASHSEED"], "1"
 )
+_Item = TypeVar("_Item")
 _LOCK = threading.Lock()
 _RUNNING: dict[str, list["_Process"]] = {}  # By run. Each Dask worker has its own.
 _ENDED: set[str] = set()
@@ -56,11 +57,12 @@ class Isolation:
 
 def isolation_for(cells: Iterable[Cell], *, required: bool) -> Isolation | None:
     """Ask for clean processes if a cell has plug-ins that can go there, or if they are required."""
-    components = [each for cell in cells for each in cell.components if each.is_plug_in]
+    components = [part for cell in cells for part in cell.components if part.is_plug_in]
     if not (components or required):
         return None
     by_value = {}
-    for target, folder in {(name, each.folder) for each in components for name in each.plug_ins}:
+    targets = {(target, part.folder) for part in components for target in part.plug_ins}
+    for target, folder in targets:
         if not notebook.is_unimportable(target, folder):
             continue
         try:
@@ -79,10 +81,10 @@ def isolation_for(cells: Iterable[Cell], *, required: bool) -> Isolation | None:
 def stream(
     isolation: Isolation | None,
     folders: list[str],
-    function: Callable[..., Iterator[Any]],
-    *arguments: Any,
+    function: Callable[..., Iterator[_Item]],
+    *arguments: object,
     timeout: float | None = None,
-) -> Iterator[Any]:
+) -> Iterator[_Item]:
     """Yield what a function yields: in a clean process that imports from the folders, or else here.
 
     Raises
@@ -129,7 +131,7 @@ def _acquire(isolation: Isolation, folders: list[str]) -> "_Process":
         if isolation.run in _ENDED:  # A task that was under way would otherwise go on.
             raise ChildProcessError("The run has ended.")
         processes = _RUNNING.setdefault(isolation.run, [])
-        processes[:] = [each for each in processes if each.is_alive]
+        processes[:] = [process for process in processes if process.is_alive]
         for process in processes:
             if not process.busy and process.folders == folders:
                 process.busy = True
@@ -163,14 +165,14 @@ class _Process:
     def is_alive(self) -> bool:
         return not self._ended and self._process.poll() is None
 
-    def send(self, message: Any) -> None:
+    def send(self, message: object) -> None:
         try:
             pickle.dump(pickle.dumps(message), self._requests)
             self._requests.flush()
         except (OSError, ValueError):
             raise ChildProcessError(WORKER_DIED) from None
 
-    def receive(self, timeout: float | None) -> Any:
+    def receive(self, timeout: float | None) -> tuple[str, Any]:
         alarm = threading.Timer(timeout or 0, self.end)
         if timeout:
             alarm.start()

@@ -22,15 +22,15 @@ def watched(finished: Iterable[Finished]) -> Iterator[Finished]:
     warned = set()
     for task, results in finished:
         yield task, results
-        for (estimator, measure), each in results.items():
+        for (estimator, measure), computed in results.items():
             subject = f"fits of {estimator}"
-            failures = each.failures
+            failures = computed.failures
             if measure is not None:  # Where the fit failed, the measure was not tried.
                 subject = f"values of the measure {measure}"
                 untried = results[estimator, None].failures
                 failures = {index: failures[index] for index in failures if index not in untried}
             causes[subject].update(failures.values())
-            if len(each.failures) < len(each.values):
+            if len(computed.failures) < len(computed.values):
                 worked.add(subject)
         for subject, counts in causes.items():
             if subject in worked or counts.total() < _FAILURES_TO_WARN:

@@ -1,8 +1,8 @@
 """The points over which a cell's errors are averaged, and their weights."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,7 +22,7 @@ def weighted_points(cell: Cell, design: Design, X: Covariates) -> tuple[Covariat
     """
     is_spaced = is_on_line(design, X) and not hasattr(design, "evaluation_points")
     if hasattr(design, "evaluation_points"):
-        points = _given_points(cell, design, X)
+        points = _given_points(cell, design.evaluation_points, X)
     elif is_spaced:
         points = _spaced_points(cell, design)
     else:
@@ -40,14 +40,16 @@ def weighted_points(cell: Cell, design: Design, X: Covariates) -> tuple[Covariat
     return points, weights / weights.sum()
 
 
-def _given_points(cell: Cell, design: Any, X: Covariates) -> Covariates:
+def _given_points(
+    cell: Cell, evaluation_points: Callable[[], Covariates], X: Covariates
+) -> Covariates:
     if cell.grid != Grid():
         raise InputError(
             f"dgp={cell.dgp.name} gives its own points: leave out the grid's settings."
         )
     try:
         seed_globals(0)
-        points = as_rows(design.evaluation_points())
+        points = as_rows(evaluation_points())
         if isinstance(X, pd.DataFrame):  # With all levels of each category, as in the samples.
             points = pd.DataFrame(points, columns=None if hasattr(points, "columns") else X.columns)
             points = points[X.columns].astype(dict(X.select_dtypes("category").dtypes))
@@ -61,7 +63,8 @@ def _given_points(cell: Cell, design: Any, X: Covariates) -> Covariates:
     return points
 
 
-def _spaced_points(cell: Cell, design: Any) -> Floats:
+def _spaced_points(cell: Cell, design: Design) -> Floats:
+    assert hasattr(design, "support")
     grid = cell.grid
     own_points = cell.protocol.own_points(design)
     if own_points is not None and grid == Grid(weights=grid.weights):

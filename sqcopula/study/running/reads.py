@@ -22,7 +22,9 @@ _NOT_THE_USER_S = (
     sys.base_prefix,
     site.getusersitepackages(),
     Path(__file__).parents[2],
-    *("/dev", "/proc", "/sys"),
+    "/dev",
+    "/proc",
+    "/sys",
 )
 
 _opened: list[tuple[str, int]] | None = None  # Paths and flags, while a plug-in is watched.
@@ -38,7 +40,8 @@ def watching(component: Component) -> Iterator[None]:
         yield
         return
     _install_hook()
-    opened = _opened = []
+    opened: list[tuple[str, int]] = []
+    _opened = opened
     try:
         yield
     finally:

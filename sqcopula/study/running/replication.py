@@ -6,6 +6,7 @@ from dataclasses import InitVar, dataclass, field
 from typing import Any, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from sqcopula.core.types import Floats
 from sqcopula.errors import InputError
@@ -136,7 +137,7 @@ class Replication:
     _trial: InitVar[Any] = None
     _index: InitVar[Any] = None
 
-    def predict(self, X: Covariates, **extras: Any) -> Floats:
+    def predict(self, X: Covariates, **extras: ArrayLike) -> Floats:
         """Return the estimated quantiles for any rows, of shape (rows, levels)."""
         if self.method:
             quantiles = self.method.predict(self.models, as_rows(X), extras)
@@ -165,7 +166,7 @@ class Replication:
 class _NoTruth(np.lib.mixins.NDArrayOperatorsMixin):
     """Stands for the truth of a design that has none. NaN would pass unseen in a comparison."""
 
-    def _refuse(self, *arguments: Any, **options: Any) -> Any:
+    def _refuse(self, *arguments: object, **options: object) -> Any:
         raise InputError(_NO_TRUTH)
 
     __array__ = __array_ufunc__ = __getattr__ = __getitem__ = __len__ = _refuse

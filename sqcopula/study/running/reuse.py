@@ -41,7 +41,8 @@ def folders_of(experiment: Experiment, store: Store) -> Folders:
     truth = zlib.crc32(experiment.truth.tobytes())
     shared: dict[str, Any] = {"sqcopula or one of its libraries": versions()}
     if cell.dgp.is_plug_in:
-        shared[f"the design's {'file' if cell.dgp.file else 'code'}"] = cell.dgp.digest()
+        source = "the design's file" if cell.dgp.file else "the design's code"
+        shared[source] = cell.dgp.digest()
         shared["what the design draws"] = experiment.draw_checksum
         shared["the design's truth"] = truth
     scoring = [truth, zlib.crc32(as_bytes(experiment.weights))]
@@ -122,9 +123,13 @@ def _plug_in_folders(
     for experiment in experiments:
         cell = experiment.cell
         for estimator in cell.estimators:
-            if any(each.is_plug_in for each in (cell.dgp, estimator, *cell.measures)):
+            if any(part.is_plug_in for part in (cell.dgp, estimator, *cell.measures)):
                 folders = folders_of(experiment, store)
-                own = {each: folders[each] for each in folders if each[0] == estimator.name}
+                own = {
+                    (name, measure): folder
+                    for (name, measure), folder in folders.items()
+                    if name == estimator.name
+                }
                 yield experiment, own
 
 

@@ -1,21 +1,24 @@
 """A sample, and the forms that covariates and curves take."""
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from sqcopula.core.rows import is_modest
-from sqcopula.core.types import Floats
+from sqcopula.core.types import Floats, Selection
 from sqcopula.inputs.columns import take_rows
+from sqcopula.study.designs import Design
 from sqcopula.study.paper.protocol import Curve
 from sqcopula.study.running.seeding import seed_globals
 
 #: A matrix of shape (rows, covariates), or a DataFrame.
 Covariates: TypeAlias = Floats | pd.DataFrame
+Levels: TypeAlias = Sequence[float] | Floats
 
 _LARGEST = 1e60  # The standard errors take fourth powers.
 
@@ -43,11 +46,12 @@ class Sample:
     names: list[Any] | None = None
 
     @classmethod
-    def checked(cls, drawn: Any, n: int | None) -> "Sample":
+    def checked(cls, drawn: object, n: int | None) -> "Sample":
         """Return what a design drew, which must have n rows if that is given."""
         if not isinstance(drawn, tuple | list) or len(drawn) not in (2, 3):
             raise ValueError("the design must return X and y")
-        X, y = as_rows(drawn[0]), np.asarray(drawn[1], dtype=float)
+        X = as_rows(drawn[0])
+        y = np.asarray(drawn[1], dtype=float)
         extras = drawn[2] if len(drawn) > 2 else {}
         n = y.size if n is None else n
         if X.ndim != 2 or len(X) != n or not X.size or y.shape != (n,):
@@ -59,7 +63,7 @@ class Sample:
             raise ValueError(f"the design's third value must be a dict of arrays of shape ({n},)")
         return cls(X, y, extras)
 
-    def take(self, rows: Any) -> "Sample":
+    def take(self, rows: Selection) -> "Sample":
         """Return a copy of some rows."""
         extras = {name: np.asarray(values)[rows] for name, values in self.extras.items()}
         return Sample(as_rows(take_rows(self.X, rows)), self.y[rows], extras, self.seed, self.names)
@@ -70,7 +74,7 @@ class Sample:
         return zlib.crc32(as_bytes(self.X) + self.y.tobytes() + repr(extras).encode())
 
 
-def as_rows(X: Any) -> Covariates:
+def as_rows(X: ArrayLike | pd.DataFrame) -> Covariates:
     """Return covariates as a DataFrame that is numbered from 0, or else as a matrix."""
     if isinstance(X, pd.DataFrame):
         return X.reset_index(drop=True)
@@ -82,29 +86,30 @@ def as_frame(X: Covariates) -> pd.DataFrame:
     """Return rows with named columns: a matrix has x, or x0, x1 and so on."""
     if isinstance(X, pd.DataFrame):
         return X
-    return pd.DataFrame(
-        X, columns=[f"x{j}" for j in range(X.shape[1])] if X.shape[1] > 1 else ["x"]
-    )
+    if X.shape[1] == 1:
+        return pd.DataFrame(X, columns=["x"])
+    return pd.DataFrame(X, columns=[f"x{j}" for j in range(X.shape[1])])
 
 
 def as_bytes(X: Covariates) -> bytes:
     """Return bytes that change with any value of some rows."""
-    is_frame = isinstance(X, pd.DataFrame)
-    return (pd.util.hash_pandas_object(X, index=False).to_numpy() if is_frame else X).tobytes()
+    if isinstance(X, pd.DataFrame):
+        X = pd.util.hash_pandas_object(X, index=False).to_numpy()
+    return X.tobytes()
 
 
-def draw(design: Any, n: int, seed: int) -> Any:
+def draw(design: Design, n: int, seed: int) -> tuple[Any, ...]:
     """Return what a design draws from a fixed seed, outside any replication."""
     seed_globals(seed)
     return design.sample(n, np.random.default_rng(seed))
 
 
-def is_on_line(design: Any, X: Covariates) -> bool:
+def is_on_line(design: Design, X: Covariates) -> bool:
     """Tell whether a design has one numeric covariate, and says over which range."""
     return hasattr(design, "support") and isinstance(X, np.ndarray) and X.shape[1] == 1
 
 
-def quantiles_of(curve: Curve, X: Covariates, levels: Any, *, as_vector: bool) -> Floats:
+def quantiles_of(curve: Curve, X: Covariates, levels: Levels, *, as_vector: bool) -> Floats:
     """Call a design's ``quantile`` in the way that it expects, and check what it returns."""
     x = X[:, 0] if as_vector else X
     quantiles = as_curves(curve(x.copy(), np.array(levels)), len(x), levels)
@@ -113,9 +118,10 @@ def quantiles_of(curve: Curve, X: Covariates, levels: Any, *, as_vector: bool) -
     return quantiles
 
 
-def as_curves(returned: Any, rows: int, levels: Any) -> Floats:
+def as_curves(returned: ArrayLike, rows: int, levels: Levels) -> Floats:
     """Return quantiles of shape (rows, levels), with NaN throughout a level that is undefined."""
-    curves, shape = np.array(returned, dtype=float), (rows, len(levels))
+    curves = np.array(returned, dtype=float)
+    shape = (rows, len(levels))
     if curves.shape != shape and (*curves.shape, 1) != shape:
         raise ValueError(f"returned the shape {curves.shape}, not (points, levels) = {shape}")
     return nan_where_undefined(curves.reshape(shape))

@@ -3,7 +3,7 @@
 import inspect
 import random
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any
@@ -26,7 +26,8 @@ def seed_globals(seed: int) -> None:
 @contextmanager
 def globals_restored() -> Iterator[None]:
     """Leave the global generators of Python and NumPy as they were."""
-    python, numpy = random.getstate(), np.random.get_state()  # noqa: NPY002
+    python = random.getstate()
+    numpy = np.random.get_state()  # noqa: NPY002
     try:
         yield
     finally:
@@ -37,7 +38,7 @@ def globals_restored() -> Iterator[None]:
 def with_seed(target: str, arguments: Mapping[str, Any], seed: int) -> dict[str, Any]:
     """Return a constructor's arguments with its seed set, unless it is, and so for nested ones."""
 
-    def nested(node: Any) -> Any:
+    def nested(node: object) -> object:
         if isinstance(node, list):
             return [nested(inner) for inner in node]
         if isinstance(node, Mapping) and "_target_" in node:
@@ -52,15 +53,17 @@ def with_seed(target: str, arguments: Mapping[str, Any], seed: int) -> dict[str,
     return seeded
 
 
-def seed_parameters(model: Any, seed: int) -> None:
+def seed_parameters(model: object, seed: int) -> None:
     """Set each ``random_state`` that a scikit-learn model still lacks."""
-    for name, value in getattr(model, "get_params", dict)().items():
+    if not (hasattr(model, "get_params") and hasattr(model, "set_params")):
+        return
+    for name, value in model.get_params().items():
         if name.endswith("random_state") and value is None:
             model.set_params(**{name: seed})
 
 
 @lru_cache(64)
-def _seed_names(constructor: Any) -> list[str]:
+def _seed_names(constructor: Callable[..., object]) -> list[str]:
     """Return the parameters that take a seed and have no default value for it."""
     try:
         parameters = inspect.signature(constructor).parameters

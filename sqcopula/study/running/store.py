@@ -17,13 +17,12 @@ import numpy as np
 
 from sqcopula.errors import InputError, say
 from sqcopula.rendering.files import EARLIER, write_files
+from sqcopula.study.running.record import Record
 from sqcopula.study.running.results import Results
 from sqcopula.study.settings.cell import digest
 
 FORMAT_VERSION = 3
 
-#: A finished cell: its settings, versions, scores, curves and problems.
-Record = dict[str, Any]
 #: The versions and digests on which some results rest, each under what it describes.
 Basis = dict[str, Any]
 
@@ -92,7 +91,8 @@ class Store:
             if stored and not same:
                 last = stored[-1][2]
                 changed = [what for what in basis if basis[what] != last.get(what)]
-                self._explain(estimator, f"{(changed or ['the design'])[0]} has changed")
+                what = changed[0] if changed else "the design"
+                self._explain(estimator, f"{what} has changed")
             self._chosen[key, digest(basis)] = same[-1] if same else self._start(key, basis)
         return self._chosen[key, digest(basis)]
 

@@ -90,8 +90,8 @@ def _record_loss(steps: deque[Step], results: dict[Quantity, Results], cause: st
         results[quantity].update(Results.failure(index, cause))
 
 
-def _compute(task: Task, steps: Sequence[Step]) -> Iterator[Results | None]:
-    """Yield None when all is ready, and then the results of each step."""
+def _compute(task: Task, steps: Sequence[Step]) -> Iterator[Results]:
+    """Yield empty results when all is ready, and then the results of each step."""
     experiment = task.experiment
     cell = experiment.cell
     if cell.code() != task.code:
@@ -103,14 +103,13 @@ def _compute(task: Task, steps: Sequence[Step]) -> Iterator[Results | None]:
         experiment.load()
     load_kernels()
     sample_of = cache(experiment.draw_sample)
-    if (
-        not cell.dgp.is_plug_in
-    ):  # Ours cannot fail. Drawing them in a row saves a tenth of the time.
+    # Our own designs cannot fail, and drawing their samples in a row saves a tenth of the time.
+    if not cell.dgp.is_plug_in:
         for index in task.indices:
             sample_of(index)
-    estimators = {each.name: each for each in cell.estimators}
-    measures = {each.name: each for each in cell.measures}
-    yield None
+    estimators = {component.name: component for component in cell.estimators}
+    measures = {component.name: component for component in cell.measures}
+    yield Results()
 
     fit_failure = None
     with warnings.catch_warnings(record=True, action="always") as caught:
