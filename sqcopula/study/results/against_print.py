@@ -8,18 +8,18 @@ from pathlib import Path
 import pandas as pd
 
 from sqcopula.core.migration import compat
-from sqcopula.rendering.tables import Table, listed, times
+from sqcopula.rendering.tables import Table, listed, times, ungrouped
 from sqcopula.study.results.printed import PrintedTable
 from sqcopula.study.results.scores import MEASURES
 from sqcopula.study.results.summary import CELL, setting_columns
 from sqcopula.study.results.tables import (
     HEADINGS,
     SCORE_HEADINGS,
-    Row,
     protocol_note,
     scenarios,
 )
 from sqcopula.study.results.view import NAMES, estimator_labels
+from sqcopula.study.running.record import Row
 
 #: Two numbers that are further apart than this do not agree.
 STANDARD_ERRORS = 3
@@ -117,7 +117,7 @@ def comparison_table(comparison: pd.DataFrame) -> Table:
             labels = [""] * len(keys)
     columns = [("", HEADINGS.get(key, key)) for key in keys] + [("", "Estimator")]
     for score in scores:
-        columns += [(SCORE_HEADINGS.get(score, score), each) for each in ("Ours", "Print", "z")]
+        columns += [(SCORE_HEADINGS.get(score, score), side) for side in ("Ours", "Print", "z")]
     note = f"Values{times(comparison['print_scale'].iloc[0]) or ' as printed'}; "
     note += f"z is the difference in its standard errors.{comparison_note(comparison)}"
     return Table("Scores against print", note, columns, rows, len(keys) + 1)
@@ -168,7 +168,7 @@ def _agreement(comparison: pd.DataFrame) -> Table:
     for (protocol, name), part in comparison.groupby(["protocol", "estimator"], sort=False):
         counts = [str(_within(part, score)) for score in scores]
         rows.append([protocol, names[name], str(len(part)), *counts])
-    columns = [("", heading) for heading in ("Protocol", "Estimator", "Rows")]
+    columns = ungrouped("Protocol", "Estimator", "Rows")
     for score in scores:
         columns.append(("Within three standard errors", SCORE_HEADINGS.get(score, score)))
     return Table("Agreement with print", protocol_note(comparison).strip(), columns, rows, 2)

@@ -1,6 +1,7 @@
 """Scores averaged over the levels, for studies with too many to show one by one."""
 
 from dataclasses import replace
+from typing import Literal
 
 import pandas as pd
 
@@ -58,7 +59,7 @@ def by_point(results: Results) -> pd.DataFrame:
     )
 
 
-def _stored(results: Results, kind: str) -> pd.DataFrame:
+def _stored(results: Results, kind: Literal["results", "contrasts", "by_point"]) -> pd.DataFrame:
     rows = []
     for fingerprint, averages in results.over_levels.items():
         rows += [row | {"fingerprint": fingerprint} for row in averages[kind]]

@@ -13,7 +13,7 @@ from scipy.stats import fisher_exact
 from sqcopula.study.results.contrasts import COMMON, ONE_CONTRAST
 from sqcopula.study.results.scores import MEASURES, SCORES
 from sqcopula.study.results.summary import CELL, Results, measure_columns, setting_columns
-from sqcopula.study.results.tables import Row
+from sqcopula.study.running.record import Row
 
 #: Rounding can end an optimiser one step earlier, which moves a score by far less than this.
 TOLERANCE = 1e-4
@@ -134,7 +134,7 @@ def _drifts(matched: list[tuple[Row, Row]]) -> list[str]:
             distances[old["estimator"]][f"{old['dgp']} {old['n']} {old['p0']}"].append(t)
     lines = []
     for estimator, by_samples in distances.items():
-        z = sum(np.mean(each) for each in by_samples.values()) / math.sqrt(len(by_samples))
+        z = sum(np.mean(shared) for shared in by_samples.values()) / math.sqrt(len(by_samples))
         if len(by_samples) > 1 and 2 * ndtr(-abs(z)) < FALSE_ALARM / len(distances):
             lines.append(
                 f"estimator={estimator}: over all rows, imse moved {z:+.1f} standard errors"

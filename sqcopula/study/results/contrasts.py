@@ -3,13 +3,13 @@
 import math
 from collections.abc import Mapping, Sequence
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
 from sqcopula.core.types import Floats
+from sqcopula.study.running.record import Row
 
 ONE_CONTRAST = ["ratio", "ratio_se", "lower", "upper", "pairs"]
 COLUMNS = ["tau", "numerator", "denominator", *ONE_CONTRAST]
@@ -27,7 +27,7 @@ def pairs(names: Sequence[str]) -> list[tuple[str, str]]:
     return list(combinations(in_order(names), 2))
 
 
-def contrasts_at_level(errors: Mapping[str, Floats]) -> list[dict[str, Any]]:
+def contrasts_at_level(errors: Mapping[str, Floats]) -> list[Row]:
     """Compare each pair, given each estimator's integrated squared errors; NaN is a failure."""
     failed = np.isnan(list(errors.values()))
     has_score = (~failed).sum(axis=1) > 1
@@ -53,11 +53,14 @@ def ratio_of_means(one: Floats, other: Floats) -> dict[str, float]:
     The standard error is the delta method's, and the 95% interval is Student's on the log scale.
     """
     both = ~np.isnan(one + other)
-    one, other, count = one[both], other[both], int(both.sum())
+    one = one[both]
+    other = other[both]
+    count = int(both.sum())
     if count < 2 or one.mean() < 0 or other.mean() <= 0:
         return {"pairs": count}
     ratio = float(one.mean() / other.mean())
     error = float((one - ratio * other).std(ddof=1) / (other.mean() * math.sqrt(count)))
-    reach = math.exp(min(stdtrit(count - 1, 0.975) * error / ratio, 700)) if ratio else 1.0
+    log_reach = stdtrit(count - 1, 0.975) * error / ratio if ratio else 0.0
+    reach = math.exp(min(log_reach, 700))  # More would overflow.
     limits = {"lower": ratio / reach, "upper": ratio * reach}
     return {"ratio": ratio, "ratio_se": error, **limits, "pairs": count}

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Sequence
 from functools import cache
-from typing import Any
 
 from sqcopula.rendering.tables import listed
 from sqcopula.study.settings.cell import Cell, Settings, flatten
@@ -63,7 +62,7 @@ def departures_note(cells: Sequence[Settings]) -> str:
     return f"Settings that are not the defaults: {'; '.join(statements)}."
 
 
-def shown(value: Any) -> Any:
+def shown(value: object) -> object:
     """Return a setting as one cell of a table."""
     if isinstance(value, list):
         return json.dumps(value, separators=(",", ":"), ensure_ascii=False).replace('"', "")

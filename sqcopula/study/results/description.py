@@ -2,7 +2,6 @@
 
 import re
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -66,7 +65,8 @@ _MEASURES = {
 
 def describe_study(summary: pd.DataFrame, cells: list[Settings]) -> list[tuple[str, str]]:
     """Return terms and their meanings. Without stored cells, the shipped designs are assumed."""
-    names, designs = estimator_labels(summary), labels_of(summary, "dgp", {})
+    names = estimator_labels(summary)
+    designs = labels_of(summary, "dgp", {})
     fits = f"{listed(summary['replications'])} samples of n = {listed(summary['n'])} rows"
     levels = listed(map(percent, sorted(summary["tau"].unique())))
     aim = f"How well {listed(names.values())} can estimate the quantiles"
@@ -87,7 +87,8 @@ def describe_study(summary: pd.DataFrame, cells: list[Settings]) -> list[tuple[s
         "The squared error of an estimated quantile, averaged over x and over samples. It is the "
         "sum of the squared bias, IBIAS², and the variance, IVAR."
     )
-    terms += [("Measure IMSE", imse)] * bool(summary["imse"].notna().any())
+    if summary["imse"].notna().any():
+        terms.append(("Measure IMSE", imse))
     for name in measure_columns(summary):
         usual = _sentence(_MEASURES.get(name, "a plug-in's measure"))
         terms.append((f"Measure {name}", _given(cells, "measures", name) or usual))
@@ -114,17 +115,23 @@ def _given(cells: list[Settings], group: str, name: str) -> str:
     """Return the description in a YAML file."""
     key = "dgp.description" if group == "dgp" else f"{group}.{name}.description"
     cells = [cell for cell in cells if group != "dgp" or cell["dgp.name"] == name]
-    return next((str(cell[key]) for cell in cells if cell.get(key)), "")
+    return _first_value(cells, key)
+
+
+def _first_value(cells: list[Settings], key: str) -> str:
+    for cell in cells:
+        if cell.get(key):
+            return str(cell[key])
+    return ""
 
 
 def _method(cells: list[Settings], name: str) -> str:
-    target, script = (
-        next(filter(None, (cell.get(f"estimators.{name}.{key}") for cell in cells)), None)
-        for key in ("_target_", "script")
-    )
-    if name in _METHODS and target in (None, _shipped_target(name)):
+    target = _first_value(cells, f"estimators.{name}._target_")
+    if name in _METHODS and target in ("", _shipped_target(name)):
         return _sentence(_METHODS[name])
-    return f"The R script {script}." if str(target).endswith(".REstimator") else f"{target}."
+    if target.endswith(".REstimator"):
+        return f"The R script {_first_value(cells, f'estimators.{name}.script')}."
+    return f"{target or 'A plug-in'}."
 
 
 def _design(cells: list[Settings]) -> str:
@@ -142,7 +149,7 @@ def _design(cells: list[Settings]) -> str:
     return template.format(**arguments)
 
 
-def _shipped_target(name: str) -> Any:
+def _shipped_target(name: str) -> str | None:
     return shipped("estimators", name).get(f"estimators.{name}", {}).get("_target_")
 
 

@@ -21,7 +21,7 @@ from sqcopula.study.results.tables import (
     varied,
 )
 from sqcopula.study.results.view import View
-from sqcopula.study.running.store import Record
+from sqcopula.study.running.record import Record
 
 MOST_PANELS = 12
 MOST_LINES = 45
@@ -136,7 +136,7 @@ def cell_curves(record: Record, view: View) -> Figure:
                 continue
             name = view.labels[row["estimator"]]
             style = view.styles[name]
-            low, mean, high = (np.array(row[key])[order] for key in ("low", "mean", "high"))
+            low, mean, high = np.array([row["low"], row["mean"], row["high"]])[:, order]
             if has_one_number:
                 ax.fill_between(x, low, high, color=line(style)["color"], alpha=0.18, lw=0)
                 ax.plot(x, mean, **line(style), label=name)
@@ -170,7 +170,9 @@ def point_curves(record: Record, points: list[int], view: View) -> Figure:
                 continue
             name = view.labels[estimator]
             look = line(view.styles[name])
-            low, mean, high = (rows[key].str[point] for key in ("low", "mean", "high"))
+            low = rows["low"].str[point]
+            mean = rows["mean"].str[point]
+            high = rows["high"].str[point]
             ax.fill_between(rows["tau"], low, high, color=look["color"], alpha=0.18, lw=0)
             ax.plot(rows["tau"], mean, **look, marker=marker, label=name)
         curve = truth["truth"].str[point]

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import pandas as pd
 
@@ -12,13 +11,14 @@ from sqcopula.study.results.tables import (
     FAILURES_NOTE,
     OWN_HEADINGS,
     SCORE_HEADINGS,
-    Row,
+    ContrastKey,
     label_keys,
     paired_ratios,
     protocol_note,
     scenarios,
 )
 from sqcopula.study.results.view import View
+from sqcopula.study.running.record import Row
 
 
 def own_tables(view: View) -> dict[str, Table]:
@@ -56,7 +56,7 @@ def error_table(view: View, summary: pd.DataFrame | None = None, title: str = ""
     if has_failures:
         columns.append(("", "Failures"))
     if others:
-        columns += [(f"Relative to {yardstick}", each) for each in ("Ratio", "95% interval")]
+        columns += [(f"Relative to {yardstick}", text) for text in ("Ratio", "95% interval")]
         note += " Intervals are Monte Carlo intervals, paired by sample."
     if has_failures:
         note += FAILURES_NOTE
@@ -142,7 +142,7 @@ def _scale(errors: pd.Series) -> float:
     return 10.0 ** (-3 * math.floor(math.log10(typical) / 3))
 
 
-def _ratio(row: Row, yardstick: Row | None, paired: dict[tuple[Any, ...], Row]) -> list[str]:
+def _ratio(row: Row, yardstick: Row | None, paired: dict[ContrastKey, Row]) -> list[str]:
     if yardstick is None or row is yardstick:
         return ["", ""]
     pair = paired.get(

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
-from sqcopula.core.types import Floats
+from sqcopula.core.types import Booleans, Floats
 from sqcopula.errors import InputError
 from sqcopula.estimators.base import QuantileRegressor, final_step
 from sqcopula.estimators.base import pinball as pinball_loss
@@ -40,10 +40,12 @@ def calibration(fit: Replication, *, rows: int = 1000) -> Floats:
     An outcome that equals its estimate, as zeros do, counts only as far as the level needs it.
     """
     new = fit.new_data(rows)
-    estimates, y = fit.predict(new.X, **new.extras), new.y[:, None]
+    estimates = fit.predict(new.X, **new.extras)
+    y = new.y[:, None]
     share = np.zeros(len(fit.levels))
     for group in (estimates == 0, estimates != 0):
-        below, up_to = (((side & group).mean(axis=0)) for side in (y < estimates, y <= estimates))
+        below = ((y < estimates) & group).mean(axis=0)
+        up_to = ((y <= estimates) & group).mean(axis=0)
         share += np.clip(fit.levels * group.mean(axis=0), below, up_to)
     return share
 
@@ -61,11 +63,14 @@ def bands(
     are refitted to halves in the same way. With ``above_jump``, two-part models add the coverage
     at that distance above P(Y = 0 | x), and that of P(Y > 0 | x), at five points.
     """
-    model, count = fit.models[0], len(fit.levels)
+    model = fit.models[0]
+    count = len(fit.levels)
     if not isinstance(final_step(model), QuantileRegressor):
         margin = _refits(fit, resamples).margin(confidence)
         return _coverage(fit, fit.estimates - margin, fit.estimates + margin)
-    jumps, points, levels = None, np.arange(0), fit.levels
+    jumps = None
+    points = np.arange(0)
+    levels = fit.levels
     if above_jump is not None:
         points = np.searchsorted(
             fit.weights.cumsum(), (np.arange(_JUMP_POINTS) + 0.5) / _JUMP_POINTS
@@ -84,15 +89,18 @@ def bands(
     )
     band = both.quantiles
     result = _coverage(fit, band.lower[:, :count], band.upper[:, :count])
-    outer = band.simultaneous_lower[:, :count], band.simultaneous_upper[:, :count]
-    result["simultaneous_coverage"] = _within(fit.truth, *outer).all(axis=0)
-    if jumps is not None and (proba := both.positive_proba) is not None:
+    inside = _within(
+        fit.truth, band.simultaneous_lower[:, :count], band.simultaneous_upper[:, :count]
+    )
+    result["simultaneous_coverage"] = inside.all(axis=0)
+    proba = both.positive_proba
+    if jumps is not None and proba is not None:
         truth = fit.true_quantiles(take_rows(fit.points, points), levels[count:]).diagonal()
-        limits = (side[points, count:].diagonal() for side in (band.lower, band.upper))
-        result["jump_coverage"] = _within(truth, *limits).mean()
-        result["proba_coverage"] = _within(
-            1 - jumps, proba.lower[points], proba.upper[points]
-        ).mean()
+        lower = band.lower[points, count:].diagonal()
+        upper = band.upper[points, count:].diagonal()
+        result["jump_coverage"] = _within(truth, lower, upper).mean()
+        inside = _within(1 - jumps, proba.lower[points], proba.upper[points])
+        result["proba_coverage"] = inside.mean()
     return result
 
 
@@ -109,7 +117,8 @@ def effect(
     The covariate goes between two ``values``, by default its quartiles over the points. A model
     with a mean adds the bias, the coverage and the width for the effect on that.
     """
-    model, sample = fit.models[0], fit.sample
+    model = fit.models[0]
+    sample = fit.sample
     if not isinstance(final_step(model), QuantileRegressor):
         raise InputError("measures=effect needs one of sqcopula's regressors.")
     if values is None:
@@ -145,7 +154,8 @@ def true_effects(
     # The mean is the integral of the quantiles, here over the normal scores of their levels.
     scores = np.linspace(-5, 5, 101)
     levels = np.append(fit.levels, ndtr(scores))
-    before, after = (fit.true_quantiles(with_value(rows, covariate, x), levels) for x in values)
+    before = fit.true_quantiles(with_value(rows, covariate, values[0]), levels)
+    after = fit.true_quantiles(with_value(rows, covariate, values[1]), levels)
     on_quantiles, on_grid = np.split((after - before).mean(axis=0), [len(fit.levels)])
     return on_quantiles, float(np.average(on_grid, weights=np.exp(-(scores**2) / 2)))
 
@@ -179,7 +189,8 @@ def _refits(fit: Replication, count: int) -> Refits:
     units = np.unique(groups, return_inverse=True)[1]
     halves = (fit.sample.take(random_half(units, fit.rng)) for _ in range(count))
     curves = [fit.method.predict(fit.method.fit(half), fit.points, {}) for half in halves]
-    return Refits(np.reshape(curves, (count, *fit.truth.shape)) - fit.estimates, count, {})
+    deviations = np.array(curves).reshape(count, *fit.truth.shape) - fit.estimates
+    return Refits(deviations, freedom=count, failures={})
 
 
 def _coverage(fit: Replication, lower: Floats, upper: Floats) -> dict[str, Any]:
@@ -187,5 +198,5 @@ def _coverage(fit: Replication, lower: Floats, upper: Floats) -> dict[str, Any]:
     return {"coverage": fit.weights @ inside, "width": fit.weights @ (upper - lower)}
 
 
-def _within(truth: Floats, lower: Floats, upper: Floats) -> Any:
+def _within(truth: Floats, lower: Floats, upper: Floats) -> Booleans:
     return (lower <= truth) & (truth <= upper)

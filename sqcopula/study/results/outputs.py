@@ -19,7 +19,8 @@ from sqcopula.study.results.printed import PrintedTable
 from sqcopula.study.results.summary import ROUNDING, Results, summarise
 from sqcopula.study.results.tables import paper_tables
 from sqcopula.study.results.view import View
-from sqcopula.study.running.store import Record, Store
+from sqcopula.study.running.record import Record
+from sqcopula.study.running.store import Store
 
 COMMAND = "command.txt"
 _STAMP = "Written by sqcopula"
@@ -37,7 +38,8 @@ def write_outputs(
 
     def records() -> Iterator[Record]:
         for fingerprint in fingerprints:
-            if (record := store.read_cell(fingerprint)) is None:
+            record = store.read_cell(fingerprint)
+            if record is None:
                 raise InputError(f"A result vanished from {store.folder}: run the command again.")
             yield record
 
@@ -51,7 +53,9 @@ def write_outputs(
             set_aside(folder, [*present, *ours, COMMAND])
             present = []
         files = {name: text for name, text in files.items() if name not in present}
-        write_files(folder, files | ({} if present else {COMMAND: f"{command}\n"}))
+        if not present:
+            files[COMMAND] = f"{command}\n"
+        write_files(folder, files)
     return results.summary
 
 
@@ -102,17 +106,20 @@ def _says_the_same(path: Path, text: str) -> bool:
     """Tell whether a file has this content, but for last digits, which depend on the processor."""
     if not path.is_file():
         return False
-    if (stored := path.read_bytes().replace(b"\r\n", b"\n")) == text.encode():
+    stored = path.read_bytes().replace(b"\r\n", b"\n")
+    if stored == text.encode():
         return True
     if path.suffix != ".csv":
         return False
     try:
-        old, new = (pd.read_csv(io.BytesIO(content)) for content in (stored, text.encode()))
+        old = pd.read_csv(io.BytesIO(stored))
+        new = pd.read_csv(io.StringIO(text))
         numbers = new.select_dtypes(float).columns
         same_text = old.drop(columns=numbers).equals(new.drop(columns=numbers))
-        near = np.isclose(old[numbers], new[numbers], ROUNDING, 0, equal_nan=True)
+        near = np.isclose(old[numbers], new[numbers], rtol=ROUNDING, atol=0, equal_nan=True)
     except (ValueError, KeyError, TypeError):
         return False
     # A difference from print can be near zero, where only its absolute change matters.
-    distances = numbers.str.contains("distance") & np.isclose(old[numbers], new[numbers], 0, 1e-4)
+    absolutely_near = np.isclose(old[numbers], new[numbers], rtol=0, atol=1e-4)
+    distances = numbers.str.contains("distance") & absolutely_near
     return same_text and bool((near | distances).all())

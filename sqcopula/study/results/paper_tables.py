@@ -1,26 +1,26 @@
 """The paper's own tables: its designs, and our scores with the printed ones beside them."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable
 
 import pandas as pd
 
-from sqcopula.rendering.tables import Table
+from sqcopula.rendering.tables import Table, ungrouped
 from sqcopula.study.results.against_print import STANDARD_ERRORS, comparison_note, our_columns
 from sqcopula.study.results.summary import CELL, setting_columns
 from sqcopula.study.results.tables import (
     HEADINGS,
     SCORE_HEADINGS,
-    Row,
     by_paper_table,
     label_keys,
     scenarios,
 )
 from sqcopula.study.results.view import NAMES
+from sqcopula.study.running.record import Row
+from sqcopula.study.settings.cell import Settings
 
 
 def numbered_tables(
-    cells: Iterable[Mapping[str, Any]], summary: pd.DataFrame, comparison: pd.DataFrame
+    cells: Iterable[Settings], summary: pd.DataFrame, comparison: pd.DataFrame
 ) -> dict[str, Table]:
     """Return Tables 1 to 5, given the cells' settings, their scores and `against_print`."""
     by_cell = summary.groupby([*CELL, *setting_columns(summary)], dropna=False)
@@ -34,42 +34,58 @@ def numbered_tables(
     return tables
 
 
-def design_table(cells: Iterable[Mapping[str, Any]], title: str) -> Table:
+def design_table(cells: Iterable[Settings], title: str) -> Table:
     """Return the paper's Table 1, for those of these cells' designs that are of its two kinds."""
-    copulas: dict[tuple[str, ...], None] = {}
-    lines: dict[tuple[str, ...], None] = {}
+    copulas = []
+    linears = []
     for cell in cells:
         design = {key.removeprefix("dgp."): cell[key] for key in cell if key.startswith("dgp.")}
         if design["_target_"] == "sqcopula.study.CopulaDesign":
-            families = [str(design[part]).capitalize() for part in ("occurrence", "magnitude")]
-            theta = _pair(design["occurrence_parameter"], design["magnitude_parameter"])
-            margins = [f"Kumar{_pair(*design.get(f'{v}_margin', '––'))}" for v in "xy"]
-            copulas[design["name"], *families, theta, *margins] = None
+            copulas.append(_copula_row(design))
         elif design["_target_"] == "sqcopula.study.WavyLinearDesign":
-            gamma = _pair(design.get("logit_intercept", "–"), design.get("logit_slope", "–"))
-            lines[
-                design["name"], gamma, "sin(2πτ)", f"{design['wave']}(2πτ) + τ³", "N(0, 1)", "–"
-            ] = None
-    second_heading = ["DGP", "(γ₀, γ₁)", "β₀(τ)", "β₁(τ)", "X", "Positive Y"]
-    rows = [["Copula" * (i == 0), *row] for i, row in enumerate(copulas)]
-    rows += [["Logistic, linear", *second_heading]] * bool(lines) + [["", *row] for row in lines]
-    headings = ["Kind", "DGP", "C", "D", "(θ₁, θ₂)", "X", "Positive Y"]
+            linears.append(_linear_row(design))
+    rows = [["", *row] for row in dict.fromkeys(copulas)]
+    if rows:
+        rows[0][0] = "Copula"
+    if linears:
+        rows.append(["Logistic, linear", "DGP", "(γ₀, γ₁)", "β₀(τ)", "β₁(τ)", "X", "Positive Y"])
+        rows += [["", *row] for row in dict.fromkeys(linears)]
+    columns = ungrouped("Kind", "DGP", "C", "D", "(θ₁, θ₂)", "X", "Positive Y")
     note = (
         "Written from the study's configs. The copula C decides whether the outcome is positive, "
         "and D how large it is. Kumar is the Kumaraswamy distribution."
     )
-    return Table(title, note, [("", heading) for heading in headings], rows, len(headings))
+    return Table(title, note, columns, rows, labels=len(columns))
 
 
-def _pair(first: Any, second: Any) -> str:
-    return "({}, {})".format(*(v if isinstance(v, str) else f"{v:g}" for v in (first, second)))
+def _copula_row(design: Settings) -> tuple[str, ...]:
+    unknown = ["–", "–"]
+    return (
+        design["name"],
+        design["occurrence"].capitalize(),
+        design["magnitude"].capitalize(),
+        _in_brackets([design["occurrence_parameter"], design["magnitude_parameter"]]),
+        "Kumar" + _in_brackets(design.get("x_margin", unknown)),
+        "Kumar" + _in_brackets(design.get("y_margin", unknown)),
+    )
+
+
+def _linear_row(design: Settings) -> tuple[str, ...]:
+    gamma = _in_brackets([design.get("logit_intercept", "–"), design.get("logit_slope", "–")])
+    return design["name"], gamma, "sin(2πτ)", f"{design['wave']}(2πτ) + τ³", "N(0, 1)", "–"
+
+
+def _in_brackets(values: Iterable[float | str]) -> str:
+    texts = [value if isinstance(value, str) else f"{value:g}" for value in values]
+    return f"({', '.join(texts)})"
 
 
 def _beside_print(comparison: pd.DataFrame, title: str) -> Table:
     keys, said = label_keys(our_columns(comparison))
     rows = []
     for scenario in scenarios(comparison, keys):
-        proposed, zilqr = (scenario.results.get(name) for name in NAMES)
+        proposed = scenario.results.get("proposed")
+        zilqr = scenario.results.get("zilqr")
         scores = [_score(row, measure) for row in (proposed, zilqr) for measure in SCORE_HEADINGS]
         rows.append([*scenario.labels, *scores, _ratio(proposed, zilqr)])
     columns = [("", HEADINGS.get(key, key)) for key in keys]
@@ -87,12 +103,13 @@ def _beside_print(comparison: pd.DataFrame, title: str) -> Table:
 def _score(row: Row | None, measure: str) -> str:
     if row is None or pd.isna(row[measure]):
         return "failed" if row else ""
-    mark = "†" * bool(abs(row[f"{measure}_distance_z"]) > STANDARD_ERRORS)
+    mark = "†" if abs(row[f"{measure}_distance_z"]) > STANDARD_ERRORS else ""
     return f"{mark}{1000 * row[measure]:.2f} ({1000 * row[f'printed_{measure}']:.2f})"
 
 
 def _ratio(proposed: Row | None, zilqr: Row | None) -> str:
     if proposed is None or zilqr is None or not (proposed["imse"] >= 0 and zilqr["imse"] > 0):
         return "–"
-    ours, printed = (proposed[key] / zilqr[key] for key in ("imse", "printed_imse"))
+    ours = proposed["imse"] / zilqr["imse"]
+    printed = proposed["printed_imse"] / zilqr["printed_imse"]
     return f"{ours:.1%} ({printed:.1%})"

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,8 +12,10 @@ from sqcopula.study.results.contrasts import contrasts_at_level
 from sqcopula.study.results.scores import outline, score
 from sqcopula.study.results.summary import RESERVED, summarise
 from sqcopula.study.running.experiment import Experiment
+from sqcopula.study.running.record import Record, Row
 from sqcopula.study.running.results import UNDEFINED, Folders
-from sqcopula.study.running.store import Record, Store
+from sqcopula.study.running.sampling import Covariates
+from sqcopula.study.running.store import Store
 from sqcopula.study.settings.code import versions
 
 _ESTIMATES = ""  # In a stored record, their name among those of the measures.
@@ -127,9 +128,9 @@ def cell_record(experiment: Experiment, folders: Folders, store: Store) -> Recor
     contrasts = [
         {"tau": level} | row
         for k, level in enumerate(cell.levels)
-        for row in contrasts_at_level({name: each[:, k] for name, each in errors.items()})
+        for row in contrasts_at_level({name: error[:, k] for name, error in errors.items()})
     ]
-    mean_errors = {name: each.mean(axis=1) for name, each in errors.items()}
+    mean_errors = {name: error.mean(axis=1) for name, error in errors.items()}
     return {
         "settings": cell.settings(),
         "versions": versions(),
@@ -162,38 +163,46 @@ def rows_to_come(experiments: Sequence[Experiment]) -> pd.DataFrame:
             for level in cell.levels
             for estimator in cell.estimators
         ]
-        labels = {"fingerprint": experiment.fingerprint, "fit": experiment.fit_label}
-        records.append(labels | {"settings": cell.settings(), "results": rows, "problems": []})
+        records.append(
+            Record(
+                settings=cell.settings(),
+                fingerprint=experiment.fingerprint,
+                fit=experiment.fit_label,
+                results=rows,
+                problems=[],
+            )
+        )
     return summarise(records).summary
 
 
-def _points(points: Any) -> dict[str, Any]:
+def _points(points: Covariates) -> Record:
     """Return the points as ``x``, a list of values or of rows, and any names of their columns."""
-    names = {}
-    if isinstance(points, pd.DataFrame):
-        names = {"columns": list(map(str, points))}
-        as_text = {name: str for name, kind in points.dtypes.items() if kind.kind not in "biuf"}
-        points = points.astype(as_text).to_numpy(object)
-    return {"x": (points[:, 0] if points.shape[1] == 1 else points).tolist(), **names}
+    if not isinstance(points, pd.DataFrame):
+        return Record(x=points[:, 0].tolist() if points.shape[1] == 1 else points.tolist())
+    as_text = {name: str for name, kind in points.dtypes.items() if kind.kind not in "biuf"}
+    values = points.astype(as_text).to_numpy(object)
+    return _points(values) | Record(columns=list(map(str, points)))
 
 
-def _scores(fits: StoredFits, k: int, truth: Floats, weights: Floats) -> dict[str, Any]:
+def _scores(fits: StoredFits, k: int, truth: Floats, weights: Floats) -> Row:
     """Score one estimator at its k-th level."""
     warned = {index for index, kind, _ in fits.problems if kind == "warning"}
     failed = fits.failed[:, k]
-    row: dict[str, Any] = {"failures": int(failed.sum()), "warnings": len(warned)}
+    row: Row = {"failures": int(failed.sum()), "warnings": len(warned)}
     row["truth"] = truth.tolist()
     estimates = fits.curves[~failed, :, k]
     if len(estimates) > 1:
-        row |= outline(estimates) | ({} if np.isnan(truth[0]) else score(estimates, truth, weights))
+        row |= outline(estimates)
+        if not np.isnan(truth[0]):
+            row |= score(estimates, truth, weights)
     row["measures"] = _means({name: values[:, k] for name, values in fits.measures.items()})
     return row
 
 
-def _scores_over_levels(fits: StoredFits, truth: Floats, weights: Floats) -> dict[str, Any]:
+def _scores_over_levels(fits: StoredFits, truth: Floats, weights: Floats) -> Row:
     """Score one estimator with the levels as further points, where it failed at none of them."""
     failed = fits.failed.any(axis=1)
-    row: dict[str, Any] = {"failures": int(failed.sum())}
+    row: Row = {"failures": int(failed.sum())}
     estimates = fits.curves[~failed].reshape(-1, truth.size)
     if len(estimates) > 1 and not np.isnan(truth).any():
         levels = truth.shape[1]
@@ -204,7 +213,7 @@ def _scores_over_levels(fits: StoredFits, truth: Floats, weights: Floats) -> dic
     return row | _means(measures)
 
 
-def _scores_by_point(fits: StoredFits, truth: Floats) -> Iterator[dict[str, Any]]:
+def _scores_by_point(fits: StoredFits, truth: Floats) -> Iterator[Row]:
     """Score one estimator's quantile curve at each point, and give the truth's mean square."""
     failed = fits.failed.any(axis=1)
     weights = np.full(truth.shape[1], 1 / truth.shape[1])

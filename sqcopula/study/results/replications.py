@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from sqcopula.core.types import Booleans, Floats
 from sqcopula.errors import InputError, require_choice
@@ -18,8 +19,9 @@ from sqcopula.study.results.summary import (
     records_behind,
     setting_columns,
 )
+from sqcopula.study.running.record import Record
 from sqcopula.study.running.results import UNDEFINED
-from sqcopula.study.running.store import Record, Store
+from sqcopula.study.running.store import Store
 
 _MOST_ROWS = 20_000_000
 
@@ -43,7 +45,8 @@ def read_replications(folder: str | Path) -> pd.DataFrame:
     summary, store = _opened(folder)
     parts = []
     for labels, _, record, name, fits in _stored_fits(summary, summary, store):
-        levels, count = record["settings"]["levels"], record["settings"]["replications"]
+        levels = record["settings"]["levels"]
+        count = record["settings"]["replications"]
         index = np.tile(np.arange(count), len(levels))
         causes = pd.Series([fits.failures.get(i, UNDEFINED) for i in index], dtype=object)
         columns = {
@@ -81,19 +84,22 @@ def read_estimates(folder: str | Path, **where: Any) -> pd.DataFrame:
     chosen = summary
     for key, wanted in where.items():
         require_choice("read_estimates: the filter", key, [*summary, "replication", "point"])
-        chosen = chosen[_among(chosen[key], wanted)] if key in summary else chosen
-    parts, size = [], 0
+        if key in summary:
+            chosen = chosen[_among(chosen[key], wanted)]
+    parts = []
+    size = 0
     for labels, levels, record, name, fits in _stored_fits(chosen, summary, store):
         axes = [np.arange(length) for length in fits.curves.shape]
         for k, key in enumerate(("replication", "point")):
             axes[k] = axes[k][_among(axes[k], where.get(key, axes[k]))]
         axes[2] = axes[2][_among(record["settings"]["levels"], levels)]
-        if (size := size + math.prod(map(len, axes))) > _MOST_ROWS:
+        size += math.prod(map(len, axes))
+        if size > _MOST_ROWS:
             raise InputError(
                 f"That is over {_MOST_ROWS:,} rows. Ask for a part, as in estimator=, n=, tau= or "
                 "replication=range(100)."
             )
-        index, point, level = (each.ravel() for each in np.meshgrid(*axes, indexing="ij"))
+        index, point, level = np.reshape(np.meshgrid(*axes, indexing="ij"), (3, -1))
         columns = {
             "estimator": name,
             "replication": index,
@@ -134,11 +140,12 @@ def _stored_fits(
             yield part[labels], part["tau"], record, name, fits
 
 
-def _among(values: Any, wanted: Any) -> Booleans:
+def _among(values: ArrayLike, wanted: ArrayLike) -> Booleans:
     """Tell which values are wanted. Numbers may have lost their last digit in a CSV file."""
-    values, wanted = np.asarray(values), np.atleast_1d(wanted)
+    values = np.asarray(values)
+    wanted = np.atleast_1d(wanted)
     if values.dtype.kind == "f" and wanted.dtype.kind in "fi":
-        return np.isclose(values[:, None], wanted, 1e-12, 0).any(axis=1)
+        return np.isclose(values[:, None], wanted, rtol=1e-12, atol=0).any(axis=1)
     return pd.Series(values).isin(wanted).to_numpy()
 
 
@@ -148,6 +155,5 @@ def _truth(record: Record) -> Floats:
 
 def _beside(labels: pd.DataFrame, columns: dict[str, Any]) -> pd.DataFrame:
     values = pd.DataFrame(columns)
-    return pd.concat(
-        [labels.iloc[np.zeros(len(values), int)].reset_index(drop=True), values], axis=1
-    )
+    repeated = labels.iloc[np.zeros(len(values), int)].reset_index(drop=True)
+    return pd.concat([repeated, values], axis=1)

@@ -10,7 +10,7 @@ import pandas as pd
 from sqcopula.errors import InputError, require_choice
 from sqcopula.rendering.files import writable_folder
 from sqcopula.rendering.pages import Page
-from sqcopula.rendering.tables import Table
+from sqcopula.rendering.tables import Table, ungrouped
 from sqcopula.study.results import figures, sweeps
 from sqcopula.study.results.against_print import (
     against_print,
@@ -44,7 +44,8 @@ from sqcopula.study.results.tables import (
     varied,
 )
 from sqcopula.study.results.view import View
-from sqcopula.study.running.store import Record, Store
+from sqcopula.study.running.record import Record
+from sqcopula.study.running.store import Store
 from sqcopula.study.settings.cell import Settings
 
 _MOST_FIGURES = 12  # Of one kind.
@@ -53,7 +54,8 @@ _SPACED_POINTS = 6  # Where a design names none.
 
 def write_report(folder: Path, cell: str | None = None) -> Path:
     """Write ``report.html`` and ``figures``; ``cell`` is the fingerprint of one to draw."""
-    store, page = Store(folder), Page("Simulation study")
+    store = Store(folder)
+    page = Page("Simulation study")
     running = store.unfinished() if store.folder.parent == folder else None
     if (folder / "summary.csv").is_file():
         results = read_results(folder)
@@ -241,7 +243,7 @@ def _curves(
     facts = records[0]["settings"] | records[0]["versions"]
     lines = [[key, str(value)] for key, value in facts.items() if value is not None]
     title = "Settings and versions of the first of these cells"
-    page.table(Table(title, "", [("", "Key"), ("", "Value")], lines, 2), folded=True)
+    page.table(Table(title, "", ungrouped("Key", "Value"), lines, labels=2), folded=True)
 
 
 def _cell_figures(page: Page, record: Record, view: View, name: str, number: int) -> None:

@@ -1,7 +1,5 @@
 """Integrated squared error, bias and variance, with Monte Carlo standard errors."""
 
-from typing import Any
-
 import numpy as np
 
 from sqcopula.core.types import Floats
@@ -31,21 +29,26 @@ def score(estimates: Floats, truth: Floats, weights: Floats) -> dict[str, float]
     dict
         Each measure, and under its name with ``_se`` its jackknife standard error.
     """
-    count, mean = len(estimates), estimates.mean(axis=0)
-    bias, deviations = mean - truth, estimates - mean
+    count = len(estimates)
+    mean = estimates.mean(axis=0)
+    bias = mean - truth
+    deviations = estimates - mean
     squares = (deviations**2 * weights).sum(axis=1)
     products = (deviations * (bias * weights)).sum(axis=1)
-    ibias2, ivar = float((weights * bias**2).sum()), float(squares.mean())
+    ibias2 = float((weights * bias**2).sum())
+    ivar = float(squares.mean())
     # How each measure moves when one replication is left out, up to a constant.
     bias_moves = squares / (count - 1) ** 2 - 2 * products / (count - 1)
     variance_moves = -squares * count / (count - 1) ** 2
     moves = (bias_moves + variance_moves, bias_moves, variance_moves)
-    errors = [float(np.sqrt((count - 1) * each.var())) for each in moves]
+    errors = [float(np.sqrt((count - 1) * move.var())) for move in moves]
     return dict(zip(SCORES, [ibias2 + ivar, ibias2, ivar, *errors], strict=True))
 
 
-def outline(estimates: Floats) -> dict[str, Any]:
+def outline(estimates: Floats) -> dict[str, list[float]]:
     """Return the mean curve, and the curves between which 90% of the estimates lie."""
-    ordered, outside = np.sort(estimates.T), round(0.05 * (len(estimates) - 1))
-    low, high = ordered[:, outside], ordered[:, -1 - outside]
+    ordered = np.sort(estimates.T)
+    outside = round(0.05 * (len(estimates) - 1))
+    low = ordered[:, outside]
+    high = ordered[:, -1 - outside]
     return {"mean": estimates.mean(axis=0).tolist(), "low": low.tolist(), "high": high.tolist()}

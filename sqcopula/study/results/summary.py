@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,8 +14,9 @@ from sqcopula.rendering.tables import short
 from sqcopula.study.results import contrasts
 from sqcopula.study.results.departures import is_as_printed, shown
 from sqcopula.study.results.scores import SCORES
+from sqcopula.study.running.record import Averages, Record, Row
 from sqcopula.study.running.sampling import as_frame, as_rows
-from sqcopula.study.running.store import FORMAT_VERSION, Record, Store
+from sqcopula.study.running.store import FORMAT_VERSION, Store
 from sqcopula.study.settings.cell import Settings
 
 CELL = ["protocol", "dgp", "fit", "n", "p0"]
@@ -60,7 +60,7 @@ class Results:
     contrasts: pd.DataFrame
     problems: pd.DataFrame
     cells: list[Settings]
-    over_levels: dict[str, Record]
+    over_levels: dict[str, Averages]
 
     @property
     def has_contrasts(self) -> bool:
@@ -70,9 +70,12 @@ class Results:
 
 def summarise(records: Iterable[Record]) -> Results:
     """Return the tables of finished cells, whose records may come one at a time."""
-    settings, scores, ratios, problems = {}, [], [], []
+    settings = {}
+    scores = []
+    ratios = []
+    problems = []
     cells = []
-    over_levels: dict[str, Record] = {}
+    over_levels: dict[str, Averages] = {}
     for record in records:
         cells.append(record["settings"])
         over_levels |= _over_levels(record)
@@ -87,16 +90,17 @@ def summarise(records: Iterable[Record]) -> Results:
     labels = table[[*CELL, "replications", "seed", *varied]].infer_objects()
     labels["p0"] = pd.to_numeric(labels["p0"], errors="coerce")
 
-    def labelled(rows: list[dict[str, Any]], columns: list[str]) -> pd.DataFrame:
+    def labelled(rows: list[Row], columns: list[str]) -> pd.DataFrame:
         frame = pd.DataFrame(rows) if rows else pd.DataFrame({"fingerprint": []}, dtype=object)
         return frame.join(labels, on="fingerprint").reindex(columns=columns)
 
     measures = [name for row in scores for name in row if name not in RESERVED]
-    common = contrasts.COMMON * any(row["failures"] for row in scores)
+    has_failures = any(row["failures"] for row in scores)
+    common = contrasts.COMMON if has_failures else []
     optional = [
         name for name in _OPTIONAL if any(row[name] not in (None, "imse") for row in scores)
     ]
-    ranked_by = ["ranked_by"] * ("ranked_by" in optional)
+    ranked_by = ["ranked_by"] if "ranked_by" in optional else []
     return Results(
         labelled(scores, [*REQUIRED, *dict.fromkeys(measures), *_FURTHER, *optional, *varied]),
         labelled(ratios, [*labels, *contrasts.COLUMNS, *common, *ranked_by, "fingerprint"]),
@@ -116,18 +120,20 @@ def setting_columns(summary: pd.DataFrame) -> list[str]:
     measures = [name + end for name in measure_columns(summary) for end in ("", "_se")]
     known = [*REQUIRED, *_FURTHER, *_OPTIONAL, *_OF_A_POINT, *measures]
     extra = [name for name in summary if name not in known]
-    return extra + [
-        n for n in ("replications", "seed") if n in summary and summary[n].nunique() > 1
-    ]
+    for name in ("replications", "seed"):
+        if name in summary and summary[name].nunique() > 1:
+            extra.append(name)
+    return extra
 
 
 def read_results(path: Path) -> Results:
     """Read a study's tables, given its folder or its summary, in any format."""
-    summary, folder = read_summary(path), path if path.is_dir() else path.parent
+    summary = read_summary(path)
+    folder = path if path.is_dir() else path.parent
     if "as_printed" not in summary:
         summary["as_printed"] = compat("folders").as_printed(summary)
     cells = []
-    over_levels: dict[str, Record] = {}
+    over_levels: dict[str, Averages] = {}
     for record in records_behind(summary, Store(folder)):
         cells.append(record["settings"])
         over_levels |= _over_levels(record)
@@ -185,7 +191,9 @@ def records_behind(summary: pd.DataFrame, store: Store) -> Iterator[Record]:
         for record in store.read_versions(str(fingerprint)):
             results = [row | row.get("measures", {}) for row in record["results"]]
             stored = [[row.get(name, np.nan) for name in names] for row in results]
-            if len(stored) == len(rows) and np.allclose(stored, rows[names], ROUNDING, 0, True):
+            if len(stored) != len(rows):
+                continue
+            if np.allclose(stored, rows[names], rtol=ROUNDING, atol=0, equal_nan=True):
                 yield record
                 break
 
@@ -219,7 +227,7 @@ def _read_csv(file: Path) -> pd.DataFrame:
     )
 
 
-def _over_levels(record: Record) -> dict[str, Record]:
+def _over_levels(record: Record) -> dict[str, Averages]:
     if "over_levels" not in record:  # Releases before 0.4 did not keep them.
         return {}
     averages = record["over_levels"]
@@ -228,13 +236,13 @@ def _over_levels(record: Record) -> dict[str, Record]:
     return {record["fingerprint"]: averages}
 
 
-def _settings(record: Record) -> dict[str, Any]:
+def _settings(record: Record) -> Row:
     given = record["settings"]
     settings = {_COLUMNS.get(name, name): shown(value) for name, value in given.items()}
     return settings | {"fit": record["fit"], "p0": given.get("dgp.p0")}
 
 
-def _scores(record: Record) -> list[dict[str, Any]]:
+def _scores(record: Record) -> list[Row]:
     settings = record["settings"]
     rows = []
     for result in record["results"]:
@@ -250,7 +258,7 @@ def _scores(record: Record) -> list[dict[str, Any]]:
     return rows
 
 
-def _problems(record: Record) -> list[dict[str, Any]]:
+def _problems(record: Record) -> list[Row]:
     counts: Counter[tuple[str, str, str]] = Counter()
     first: dict[tuple[str, str, str], int] = {}
     for replication, estimator, kind, cause in record["problems"]:
@@ -267,8 +275,7 @@ def _varied(table: pd.DataFrame) -> list[str]:
         labels = {"dgp": ["dgp"], "protocol": ["protocol"], "fit": ["dgp", "fit"]}.get(group, [])
         groups = table.groupby(labels or (lambda _: "all"), sort=False)
         # An argument that one design of a name has and another lacks is a difference too.
-        if groups[name].nunique(dropna=group != "dgp").max() > 1 and not name.endswith(
-            ".description"
-        ):
+        differs = groups[name].nunique(dropna=group != "dgp").max() > 1
+        if differs and not name.endswith(".description"):
             varied.append(name)
     return varied

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
@@ -12,6 +11,7 @@ from sqcopula.study.results.averages import ALL_LEVELS, MANY_LEVELS
 from sqcopula.study.results.contrasts import in_order, on_common_samples
 from sqcopula.study.results.summary import CELL, setting_columns
 from sqcopula.study.results.view import estimator_labels
+from sqcopula.study.running.record import Row
 
 FAILURES_NOTE = " Scores leave out an estimator's own failures, and ratios those of all."
 HEADINGS = {"protocol": "Protocol", "dgp": "DGP", "fit": "Fit", "p0": "p₀", "tau": "τ"}
@@ -20,7 +20,8 @@ SCORE_HEADINGS = {"imse": "IMSE", "ibias2": "IBIAS²", "ivar": "IVAR"}
 
 _TABLE_NUMBERS = {100: 2, 200: 3, 400: 4}  # In the paper, by sample size.
 
-Row = dict[str, Any]
+#: A contrast's cell, level, numerator and denominator.
+ContrastKey = tuple[str | None, float | str, str, str]
 
 
 @dataclass(frozen=True)
@@ -60,28 +61,41 @@ def by_paper_table(rows: pd.DataFrame) -> Iterator[tuple[str, int | None, str, p
 def score_table(summary: pd.DataFrame, title: str, contrasts: pd.DataFrame | None = None) -> Table:
     """Return the estimators' scores side by side, and each one's ratio to the last."""
     keys, said = label_keys(summary)
-    names, limits = estimator_labels(summary), paired_ratios(contrasts)
-    *others, yardstick = estimators = in_order(list(names))
-    failed = bool(summary["failures"].any())
-    headings = [*SCORE_HEADINGS.values(), *["Failures"] * failed]
-    ratios = ["Ratio of IMSE", *["95% interval"] * bool(limits)]
+    names = estimator_labels(summary)
+    limits = paired_ratios(contrasts)
+    estimators = in_order(list(names))
+    *others, yardstick = estimators
+    has_failures = summary["failures"].any()
+    headings = list(SCORE_HEADINGS.values())
+    if has_failures:
+        headings.append("Failures")
+    ratios = ["Ratio of IMSE"]
+    if limits:
+        ratios.append("95% interval")
 
-    columns, rows = [("", HEADINGS.get(key, key)) for key in keys], []
-    columns += [(names[name], heading) for name in estimators for heading in headings]
-    columns += [(f"{names[name]} / {names[yardstick]}", each) for name in others for each in ratios]
+    columns = [("", HEADINGS.get(key, key)) for key in keys]
+    for name in estimators:
+        columns += [(names[name], heading) for heading in headings]
+    for name in others:
+        columns += [(f"{names[name]} / {names[yardstick]}", heading) for heading in ratios]
+    rows = []
     for scenario in scenarios(summary, keys):
         cells = list(scenario.labels)
         for row in map(scenario.results.get, estimators):
             cells += [_score(row, measure) for measure in SCORE_HEADINGS]
-            cells += [str(row["failures"]) if row else ""] * failed
+            if has_failures:
+                cells.append(str(row["failures"]) if row else "")
         for row in map(scenario.results.get, others):
             cells += _ratio(row, scenario.results.get(yardstick), limits)[: len(ratios)]
         rows.append(cells)
 
     counts = " or ".join(map(str, summary["replications"].unique()))
     note = f"Values × 10³, from {counts} replications."
-    note += " Intervals are Monte Carlo intervals, paired by sample." * bool(limits and others)
-    note += FAILURES_NOTE * failed + protocol_note(summary)
+    if limits and others:
+        note += " Intervals are Monte Carlo intervals, paired by sample."
+    if has_failures:
+        note += FAILURES_NOTE
+    note += protocol_note(summary)
     return Table(", ".join([title, *said]), note, columns, rows, len(keys))
 
 
@@ -100,12 +114,12 @@ def protocol_note(summary: pd.DataFrame) -> str:
     return note
 
 
-def label(key: str, value: Any) -> str:
+def label(key: str, value: float | str) -> str:
     """Return a setting as a table shows it."""
     if pd.isna(value):
         return "–"
     if key == "tau" and value != ALL_LEVELS:
-        return percent(value)
+        return percent(float(value))
     if key == "levels" and str(value).count(",") + 1 >= MANY_LEVELS:
         first, *middle, last = str(value).split(",")
         return f"{first},…,{last} ({len(middle) + 2})"
@@ -114,11 +128,18 @@ def label(key: str, value: Any) -> str:
 
 def describe_row(row: Row, keys: list[str]) -> str:
     """Return a scenario in a few words, such as 'GC, n = 100, τ = 50%'."""
-    said = [key for key in keys if pd.notna(row[key]) and row[key] not in ("", ALL_LEVELS)]
-    said = [key for key in said if key != "fit" or row[key] != row["dgp"]]
-    bare = ("protocol", "dgp")
-    names = {key: "" if key in bare else f"{HEADINGS.get(key, key)} = " for key in said}
-    return ", ".join(names[key].replace("Fit", "fit") + label(key, row[key]) for key in said)
+    words = []
+    for key in keys:
+        value = row[key]
+        if pd.isna(value) or value in ("", ALL_LEVELS):
+            continue
+        if key in ("protocol", "dgp"):
+            words.append(label(key, value))
+        elif key != "fit":
+            words.append(f"{HEADINGS.get(key, key)} = {label(key, value)}")
+        elif value != row["dgp"]:
+            words.append(f"fit = {value}")
+    return ", ".join(words)
 
 
 def label_keys(summary: pd.DataFrame) -> tuple[list[str], list[str]]:
@@ -147,7 +168,7 @@ def varied(rows: pd.DataFrame, keys: list[str]) -> list[str]:
 
 def scenarios(summary: pd.DataFrame, keys: list[str]) -> Iterator[Scenario]:
     """Yield the lines of a table whose labels are these keys."""
-    by_scenario: dict[tuple[Any, ...], dict[str, Row]] = {}
+    by_scenario: dict[tuple[tuple[str, ...], str | None], dict[str, Row]] = {}
     for row in summary.to_dict("records"):
         labels = tuple(label(key, row[key]) for key in keys)
         by_scenario.setdefault((labels, row.get("fingerprint")), {})[row["estimator"]] = row
@@ -165,13 +186,13 @@ def _score(row: Row | None, measure: str) -> str:
     return f"{1000 * row[measure]:.2f}"
 
 
-def paired_ratios(contrasts: pd.DataFrame | None) -> dict[tuple[Any, ...], Row]:
+def paired_ratios(contrasts: pd.DataFrame | None) -> dict[ContrastKey, Row]:
     """Return each contrast under its cell, level, numerator and denominator."""
     rows = [] if contrasts is None else on_common_samples(contrasts).to_dict("records")
     return {(r["fingerprint"], r["tau"], r["numerator"], r["denominator"]): r for r in rows}
 
 
-def _ratio(one: Row | None, other: Row | None, limits: dict[tuple[Any, ...], Row]) -> list[str]:
+def _ratio(one: Row | None, other: Row | None, limits: dict[ContrastKey, Row]) -> list[str]:
     if one is None or other is None or one is other:
         return ["", ""]
     paired = limits.get((one.get("fingerprint"), one["tau"], one["estimator"], other["estimator"]))

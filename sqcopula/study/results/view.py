@@ -63,7 +63,8 @@ class View:
         summary = summary.sort_values(
             "estimator", key=lambda names: names == "zilqr", kind="stable"
         )
-        estimators, designs = estimator_labels(summary), labels_of(summary, "dgp", {})
+        estimators = estimator_labels(summary)
+        designs = labels_of(summary, "dgp", {})
         has_fit = "proposed" in estimators
         has_protocol = has_fit or (summary["protocol"] != "described").any()
 
@@ -105,4 +106,7 @@ def labels_of(summary: pd.DataFrame, column: str, usual: Mapping[str, str]) -> d
         for name, label in given.groupby(summary[column], sort=False).first().items()
     }
     texts = list(labels.values())
-    return {name: text + f" ({name})" * (texts.count(text) > 1) for name, text in labels.items()}
+    for name, text in labels.items():
+        if texts.count(text) > 1:
+            labels[name] = f"{text} ({name})"
+    return labels
