@@ -25,11 +25,12 @@ settings (KEY=VALUE, in Hydra's syntax):
   measures       a list of pinball, calibration, bias, bands, effect and your plug-ins
   levels, delta, grid.lower, grid.upper, grid.points, grid.weights
   replications, seed, n_jobs, timeout, output_dir
+  printed        a CSV of printed scores to set beside ours; printed_scale, printed_replications
   backend        local, dask, slurm; backend.address, backend.queue, backend.jobs, ...
 
 examples:
 """
-_WORDS: Any = {"nargs": "+", "default": [], "action": "extend"}
+_WORDS: dict[str, Any] = {"nargs": "+", "default": [], "action": "extend"}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -47,7 +48,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # Not every terminal can show every name.
-    parser = _parser()
+    parser = build_parser()
     options, rest = parser.parse_known_args(arguments)
     if rest and (not hasattr(options, "settings") or any(a.startswith("-") for a in rest)):
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
@@ -68,25 +69,28 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _say("error", error)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
-        resumes = hasattr(options, "settings")
-        _say(
-            "interrupted", "Run the same command to resume." if resumes else "Nothing was written."
-        )
+        if hasattr(options, "settings"):
+            _say("interrupted", "Run the same command to resume.")
+        else:
+            _say("interrupted", "Nothing was written.")
         return 130
 
 
 def _dispatch(options: argparse.Namespace) -> int:
     """Import only what the command needs."""
-    home = f"sqcopula.cli.{'analyze' if options.command in ('analyze', 'predict') else 'study'}"
+    is_analysis = options.command in ("analyze", "predict")
+    home = "sqcopula.cli.analyze" if is_analysis else "sqcopula.cli.study"
     load(home)
-    return getattr(sys.modules[home], options.command)(options)
+    command = getattr(sys.modules[home], options.command)
+    return command(options)
 
 
-def _say(kind: str, message: Any) -> None:
+def _say(kind: str, message: object) -> None:
     say(f"{kind}: {message}")
 
 
-def _parser() -> argparse.ArgumentParser:
+def build_parser() -> argparse.ArgumentParser:
+    """Return the parser of all commands."""
     parser = argparse.ArgumentParser(
         prog="sqcopula", description="Quantile regression for outcomes with many exact zeros."
     )
@@ -122,7 +126,7 @@ def _parser() -> argparse.ArgumentParser:
         study.add_argument("--config-dir", "-cd", metavar="DIR", help="plug-ins and studies")
         study.add_argument("--cfg", "-c", choices=["job"], help="print the settings; run nothing")
         study.add_argument("--resolve", action="store_true", help=argparse.SUPPRESS)  # Always so.
-        study.add_argument("--retry-failed", action="store_true", help="rerun stored failures")
+        study.add_argument("--retry-failed", action="store_true", help="rerun the fits that failed")
         study.add_argument("--fresh", action="store_true", help="reuse no stored fit")
 
     report = command("report", "write a study's figures and its HTML page")
@@ -177,8 +181,14 @@ def _analyze_options(parser: argparse.ArgumentParser) -> None:
     add("--group", metavar="ID", help="learn from the history of each patient, policy, ...")
 
     add = parser.add_argument_group("analysis").add_argument
-    levels: Any = {"nargs": "+", "type": float, "default": [0.5, 0.7, 0.9], "metavar": "TAU"}
-    add("--levels", **levels, help="quantile levels (default: 0.5 0.7 0.9)")
+    add(
+        "--levels",
+        nargs="+",
+        type=float,
+        default=[0.5, 0.7, 0.9],
+        metavar="TAU",
+        help="quantile levels (default: 0.5 0.7 0.9)",
+    )
     for part in ("occurrence", "magnitude"):
         about = f"copula families for the {part} part (default: auto)"
         add(f"--{part}", nargs="+", default=["auto"], metavar="FAMILY", help=about)
@@ -186,9 +196,20 @@ def _analyze_options(parser: argparse.ArgumentParser) -> None:
     add("--contrast", **_WORDS, metavar="NAME=FROM,TO", help="the values that an effect compares")
     add("--predict", metavar="FILE", help="write predictions.csv for the rows of this file")
     add("--bootstrap", type=int, metavar="B", help="refits for intervals (default: 40; 0: none)")
-    add("--seed", type=int, default=1, help="(default: 1)")
-    add("--workers", type=int, default=-1, metavar="N", help="(default: one for each core)")
-    add("--output", default="outputs/analysis", metavar="DIR", help="(default: outputs/analysis)")
+    add("--seed", type=int, default=1, help="for the folds and the refits (default: 1)")
+    add(
+        "--workers",
+        type=int,
+        default=-1,
+        metavar="N",
+        help="processes (default: one for each core)",
+    )
+    add(
+        "--output",
+        default="outputs/analysis",
+        metavar="DIR",
+        help="the folder to write (default: outputs/analysis)",
+    )
     _file_options(parser)
 
 
@@ -202,5 +223,10 @@ def _file_options(parser: argparse.ArgumentParser) -> None:
     add("--missing", **_WORDS, metavar="[COLUMN=]WORD", help="more ways to write 'missing'")
     add("--zero", **_WORDS, metavar="[COLUMN=]WORD", help="more ways to write 0, such as T")
     add("--keep", **_WORDS, metavar="[COLUMN=]WORD", help="words such as NA that are not missing")
-    add("--first-year", type=int, metavar="YEAR", help="of two-digit years (1930)")
+    add(
+        "--first-year",
+        type=int,
+        metavar="YEAR",
+        help="the earliest year that two digits can mean (default: 1930)",
+    )
     add("--blank-as-zero", action="store_true", help="read a missing outcome as 0")

@@ -35,7 +35,8 @@ def tables(options: Namespace) -> int:
     for paragraph in findings(View.of(results)):
         print(textwrap.fill(paragraph, 100))
     print(f"Wrote {folder / 'summary.csv'} and {folder / 'tables'}")
-    if match := closeness(summary) or closeness(summary, summary["protocol"].iloc[0]):
+    match = closeness(summary) or closeness(summary, summary["protocol"].iloc[0])
+    if match:
         print(f"{match} {settings_note(results.cells)}".strip())
     return _exit_code(results)
 
@@ -91,7 +92,7 @@ def compare(options: Namespace) -> int:
         within = " within Monte Carlo error" if options.monte_carlo else ""
         print(f"All {len(old.summary)} rows{contrasts} agree{within}.")
     matches = not options.paper or _print_verdict(new.summary)
-    return int(bool(moved) or not matches)
+    return 0 if matches and not moved else 1
 
 
 def _plan(options: Namespace) -> Plan:
@@ -148,7 +149,7 @@ def _exit_code(results: Results) -> int:
     for name in lost:
         causes = results.problems.query("estimator == @name and kind == 'failure'")["cause"]
         print(f"Every fit of {name} failed, with {causes.iloc[0]}")
-    return int(len(lost) > 0)
+    return 1 if len(lost) else 0
 
 
 def _print_verdict(summary: pd.DataFrame) -> bool:
