@@ -20,7 +20,8 @@ from sqcopula.study import load_cells
 from sqcopula.study.running.experiment import Experiment
 
 DESIGNS = ["gc", "gf", "cf", "linear", "weak", "curved", "interaction", "spread", "rare"]
-SIZES, SAMPLES = (400, 2000), 30
+SIZES = (400, 2000)
+SAMPLES = 30
 REMOVED = [None, *(step.__name__ for step in DEFAULT_STEPS)]
 
 
@@ -37,18 +38,22 @@ def predict(removed: str | None, X: pd.DataFrame, y: np.ndarray, new: pd.DataFra
 
 def on_data(data: pd.DataFrame) -> list[float]:
     """Return the loss with all steps, and without each."""
-    X, y = data.iloc[:, 1:], data.iloc[:, 0].to_numpy(dtype=float)
+    X = data.iloc[:, 1:]
+    y = data.iloc[:, 0].to_numpy(dtype=float)
     return [held_out_loss(partial(predict, removed), X, y) for removed in REMOVED]
 
 
 def on_design(name: str, n: int) -> list[float]:
     """Return the squared error at new rows, with all steps and without each."""
-    design, errors = Experiment(load_cells(f"dgp={name}")[0]).design, []
+    design = Experiment(load_cells(f"dgp={name}")[0]).design
+    errors = []
     for seed in range(SAMPLES):
         rng = np.random.default_rng([n, seed])
-        (X, y), (new, _) = design.sample(n, rng), design.sample(500, rng)
+        X, y = design.sample(n, rng)
+        new, _ = design.sample(500, rng)
         truth = design.quantile(new, np.array(LEVELS))
-        X, new = pd.DataFrame(X), pd.DataFrame(new)
+        X = pd.DataFrame(X)
+        new = pd.DataFrame(new)
         with warnings.catch_warnings(action="ignore"):  # Some new rows lie beyond the data.
             errors.append([np.mean((predict(each, X, y, new) - truth) ** 2) for each in REMOVED])
     return np.mean(errors, axis=0).tolist()

@@ -24,7 +24,8 @@ def default(X: pd.DataFrame, y: np.ndarray, new: pd.DataFrame) -> np.ndarray:
 
 def losses(data: pd.DataFrame) -> dict[str, float]:
     """Return the number of rows, and each model's loss."""
-    X, y = data.iloc[:, 1:], data.iloc[:, 0].to_numpy(dtype=float)
+    X = data.iloc[:, 1:]
+    y = data.iloc[:, 0].to_numpy(dtype=float)
     numbers = pd.get_dummies(X, drop_first=True).astype(float)
     kept = Memory("outputs/accuracy", verbose=0).cache(held_out_loss)
     theirs = {peer: kept(partial(peers.predict, peer), numbers, y) for peer in peers.PEERS}

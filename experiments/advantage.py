@@ -36,9 +36,10 @@ def strong() -> pd.DataFrame:
 def rows(setting: str, imse: pd.DataFrame, *pairs: str) -> list[dict[str, object]]:
     """Summarise each ratio over cells and levels."""
     summaries: list[dict[str, object]] = []
-    for weights, part in (
-        imse.groupby("grid.weights") if "grid.weights" in imse.index.names else [("uniform", imse)]
-    ):
+    by_weights = [("uniform", imse)]
+    if "grid.weights" in imse.index.names:
+        by_weights = list(imse.groupby("grid.weights"))
+    for weights, part in by_weights:
         for pair in pairs:
             one, other = pair.split("/")
             ratio = part[one] / part[other]

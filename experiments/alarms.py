@@ -10,7 +10,8 @@ from sqcopula.study.running.experiment import Experiment
 
 DESIGNS = ["gc", "gf", "cf", "linear", "weak", "curved", "interaction", "spread", "rare"]
 DESIGNS += ["censored", "panel"]
-SIZES, SAMPLES = (400, 3000), 20
+SIZES = (400, 3000)
+SAMPLES = 20
 WRONG = 'two spreads, magnitude="gaussian"'
 
 
@@ -21,11 +22,14 @@ def raises_alarm(name: str, n: int, index: int) -> bool:
         rng = np.random.default_rng([n, index])
         spread = rng.choice([0.7, 1.3], n)
         y: np.ndarray = (rng.random(n) > 0.3) * rng.lognormal(-(spread**2) / 2, spread)
-        X, extras = pd.DataFrame({"plan": np.where(spread > 1, "B", "A")}), {}
+        X = pd.DataFrame({"plan": np.where(spread > 1, "B", "A")})
+        extras = {}
         options["magnitude"] = "gaussian"
     else:
         sample = Experiment(load_cells(f"dgp={name}", f"n={n}")[0]).draw_sample(index)
-        X, y, extras = pd.DataFrame(sample.X).add_prefix("x"), sample.y, dict(sample.extras)
+        X = pd.DataFrame(sample.X).add_prefix("x")
+        y = sample.y
+        extras = dict(sample.extras)
         options |= {key.removesuffix("s"): key for key in extras}
     checks = analyze(X.assign(y=y, **extras), outcome="y", covariates=list(X), **options).checks
     return checks is not None and bool(checks["alarm"].any())

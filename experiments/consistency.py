@@ -6,7 +6,8 @@ from scipy.stats import norm
 
 from sqcopula.study import load_cells, run_study
 
-P0, RHO = 0.4, 0.5
+P0 = 0.4
+RHO = 0.5
 
 
 def rate(errors: pd.Series) -> float:

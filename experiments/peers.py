@@ -27,7 +27,8 @@ PEERS = [
 
 def predict(peer: str, X: pd.DataFrame, y: np.ndarray, new: pd.DataFrame) -> np.ndarray:
     """Fit a peer to numeric covariates, and return its quantiles for the new rows."""
-    known, unknown = X.to_numpy(dtype=float), new.to_numpy(dtype=float)
+    known = X.to_numpy(dtype=float)
+    unknown = new.to_numpy(dtype=float)
     if peer == "catboost":
         return _catboost(known, y, unknown)
     if peer in ("boosting", "lightgbm"):

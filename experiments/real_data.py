@@ -29,9 +29,10 @@ def data_sets(folders: list[str]) -> Iterator[tuple[str, str, pd.DataFrame]]:
     for group, sets in (("benchmark", BENCHMARK), ("further", FURTHER)):
         for name, columns in sets.items():
             yield group, name, rows(rdatasets.data(*name.split("/")), columns)
-    for path in (Path(folder, name) for folder in folders for name in FILES):
-        if path.is_file():
-            yield "files", path.name, rows(pd.read_csv(path), FILES[path.name])
+    for folder in folders:
+        for name, columns in FILES.items():
+            if Path(folder, name).is_file():
+                yield "files", name, rows(pd.read_csv(Path(folder, name)), columns)
 
 
 def held_out_loss(predict: Predictor, X: pd.DataFrame, y: np.ndarray) -> float:

@@ -21,7 +21,8 @@ SAMPLES = {2000: 100, 20_000: 30}
 def exceedance(name: str, n: int, seed: int) -> np.ndarray:
     """Return the ratios for one sample: half zeros, and sizes that are scaled by exp(x / 2)."""
     rng = np.random.default_rng([n, seed])
-    x, new = rng.normal(size=(n, 1)), rng.normal(size=(3000, 1))
+    x = rng.normal(size=(n, 1))
+    new = rng.normal(size=(3000, 1))
     y = (rng.random(n) < 0.5) * np.exp(x[:, 0] / 2) * SIZES[name].rvs(n, random_state=rng)
     with warnings.catch_warnings(action="ignore"):  # A heavy tail now and then looks wild.
         quantiles = TwoPartCopulaRegressor().fit(x, y).predict(new, quantiles=LEVELS)

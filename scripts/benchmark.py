@@ -51,7 +51,8 @@ def command(line: str, *, copies: int = 1, first: bool = False) -> Cost:
     environment = dict(os.environ)
     with tempfile.TemporaryDirectory() as scratch:
         environment |= {"NUMBA_CACHE_DIR": scratch} if first else {}
-        start, children = time.perf_counter(), []
+        start = time.perf_counter()
+        children = []
         for copy in range(copies):
             (folder := Path(scratch, str(copy))).mkdir()
             words = [sys.executable, "-P", "-m", "sqcopula", *line.split()]

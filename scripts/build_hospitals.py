@@ -51,7 +51,8 @@ def service_areas(index_file: Path, crosswalk_file: Path) -> pd.DataFrame:
 
 def build(reports_file: Path, index_file: Path, crosswalk_file: Path) -> pd.DataFrame:
     """Return one row for each general or critical-access hospital."""
-    text, numbers = [*LABELS, "Zip Code", *DATES], ["rpt_rec_num", EXPENSE, *COSTS.values()]
+    text = [*LABELS, "Zip Code", *DATES]
+    numbers = ["rpt_rec_num", EXPENSE, *COSTS.values()]
     reports = read(reports_file, text, numbers).rename(columns=LABELS)
     begin, end = (pd.to_datetime(reports[date]) for date in DATES)
     reports = (

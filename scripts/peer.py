@@ -9,7 +9,8 @@ from pyvinecopulib.families import BicopFamily
 from scipy.special import ndtr
 from scipy.stats import rankdata
 
-GRID, LEVELS = np.linspace(0, 1, 101), np.array([0.5, 0.7, 0.9])
+GRID = np.linspace(0, 1, 101)
+LEVELS = np.array([0.5, 0.7, 0.9])
 FITTED_LEVELS = np.linspace(
     0.025, 0.975, 20
 )  # QuantReg has no process, so levels are interpolated.
@@ -21,16 +22,20 @@ def replication(x: np.ndarray, y: np.ndarray) -> np.ndarray:
 
 
 def _proposed(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    positive, p0, u = y > 0, np.mean(y == 0), rankdata(x) / (len(x) + 1)
+    positive = y > 0
+    p0 = np.mean(y == 0)
+    u = rankdata(x) / (len(x) + 1)
     occurrence = Bicop(BicopFamily.gaussian, var_types=["c", "d"])
     occurrence.fit(np.column_stack([u, np.where(positive, 1, p0), u, np.where(positive, p0, 0)]))
     occurrence.var_types = ["c", "c"]
     zero = occurrence.hfunc1(np.column_stack([(x <= GRID[:, None]).mean(1), np.full(101, p0)]))
 
-    xs, ys = x[positive], y[positive]
+    xs = x[positive]
+    ys = y[positive]
     magnitude = Bicop(BicopFamily.clayton)
     magnitude.fit(rankdata(np.column_stack([xs, ys]), axis=0) / (len(xs) + 1))
-    given, knots = _kernel_cdf(GRID, xs).repeat(3), np.linspace(0, 1.2, 200)
+    given = _kernel_cdf(GRID, xs).repeat(3)
+    knots = np.linspace(0, 1.2, 200)
 
     def quantile(p: np.ndarray) -> np.ndarray:
         v = magnitude.hinv1(np.column_stack([given, p.ravel()]))
@@ -40,7 +45,8 @@ def _proposed(x: np.ndarray, y: np.ndarray) -> np.ndarray:
 
 
 def _zilqr(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    design, positive = sm.add_constant(x), y > 0
+    design = sm.add_constant(x)
+    positive = y > 0
     zero = 1 - sm.Logit(positive, design).fit(disp=False).predict(sm.add_constant(GRID))
     model = sm.QuantReg(y[positive], design[positive])
     a, b = np.transpose([model.fit(level).params for level in FITTED_LEVELS])

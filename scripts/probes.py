@@ -57,7 +57,8 @@ def r(n: int) -> float:
     """Time the same in R, given the samples, and check that its curves are ours."""
     run, samples = _batch(n)
     with tempfile.TemporaryDirectory() as folder:
-        given, estimates = Path(folder, "samples.csv"), Path(folder, "estimates.csv")
+        given = Path(folder, "samples.csv")
+        estimates = Path(folder, "estimates.csv")
         parts = [
             pd.DataFrame({"replication": i, "x": x, "y": y}) for i, (x, y) in enumerate(samples)
         ]
@@ -73,7 +74,8 @@ def bridge(n: int) -> float:
     """Time a fit and a prediction through R functions that do nothing, on five covariates."""
     from sqcopula.study import REstimator
 
-    (X, y), levels = _sample(n, 5), [0.5, 0.7, 0.9]
+    X, y = _sample(n, 5)
+    levels = [0.5, 0.7, 0.9]
     script = Path(__file__).with_name("nothing.R")
     REstimator(script)  # This starts R.
     start = time.perf_counter()

@@ -36,7 +36,8 @@ class Neighbours(BaseEstimator):
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> "Neighbours":
         """Remember the sample."""
-        self.x_, self.y_ = X[:, 0], y
+        self.x_ = X[:, 0]
+        self.y_ = y
         return self
 
     def predict(self, X: np.ndarray) -> np.ndarray:
