@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SMALLER = {
     "simulate": ["replications=2", "n_jobs=1"],
     "tables": ["replications=2", "n_jobs=1"],
@@ -36,7 +36,8 @@ def scratch_checkout(tmp_path, monkeypatch):
 def test_python_examples_run_and_print_no_nan(page, capsys):
     exec(blocks(page, "python"), {})
     printed = capsys.readouterr().out
-    assert printed and "nan" not in printed.split()
+    assert printed
+    assert "nan" not in printed.split()
 
 
 def write_files(page):
@@ -58,14 +59,18 @@ def test_the_worked_example_goes_from_an_empty_folder_to_r_and_a_real_file(cli):
         if language == "python":
             exec(code, {})
         for _, *words in map(shlex.split, code.splitlines() if language == "sh" else []):
-            status, printed = cli(*words, *small * (words[0] == "simulate"))
-            assert status == 0 and "failure," not in printed, printed
+            if words[0] == "simulate":
+                words += small
+            status, printed = cli(*words)
+            assert status == 0, printed
+            assert "failure," not in printed, printed
     claims, health = (Path("outputs", n, "report.html").read_text() for n in ("claims", "health"))
     assert all(word in claims for word in ("Nearest neighbours", "worst_error", "two of which"))
     assert Path("outputs/claims/figures/against_dgp_interaction.png").exists()
     assert Path("outputs/plasmode/figures/points_1.png").exists()
     assert "| 20.9 |" in Path("outputs/table3/comparison.md").read_text("utf-8")
-    assert "(pinball) of quantreg" in health and "conditional on the file health.csv" in health
+    assert "(pinball) of quantreg" in health
+    assert "conditional on the file health.csv" in health
 
 
 @pytest.mark.parametrize("page", pages_with("sh", "sqcopula "))

@@ -15,7 +15,8 @@ QUICK = {"n_resamples": 0, "n_jobs": 1}
 
 def truth(rows):
     """P(Y > 0), the mean and the 90% quantile."""
-    p, mu = expit(0.5 + 0.8 * rows["dose"]), 0.4 * rows["dose"] + 0.5 * (rows["site"] == "b")
+    p = expit(0.5 + 0.8 * rows["dose"])
+    mu = 0.4 * rows["dose"] + 0.5 * (rows["site"] == "b")
     top = np.exp(mu + 0.5 * ndtri(np.clip(1 - 0.1 / p, 0, 1)))
     return np.array([p, p * np.exp(mu + 0.125), top])
 
@@ -72,20 +73,28 @@ def test_effects_match_the_truth(result, data):
             .loc[["positive_proba", "mean", "quantile"]]
         )
         assert_allclose(found["estimate"], expected, rtol=0.15, atol=0.06)
-        assert (found["lower"] <= found["estimate"]).all() and (
-            found["lower"] < found["upper"]
-        ).all()
+        assert (found["lower"] <= found["estimate"]).all()
+        assert (found["lower"] < found["upper"]).all()
     assert set(effects.query("covariate == 'site'")["contrast"]) == {"b vs a"}
 
 
 def test_findings_come_first_and_name_what_matters(result):
     text = " ".join(result.findings)
-    assert repr(result).startswith(result.findings[0][:40]) and "predicts best" in text
+    assert repr(result).startswith(result.findings[0][:40])
+    assert "predicts best" in text
     assert text.index("As dose goes") < text.index("For site b vs a")
-    assert "The 10% quantile is zero" in text and "Try --levels 0.8" in text
+    assert "The 10% quantile is zero" in text
+    assert "Try --levels 0.8" in text
+
+
+def test_importance_ranks_the_covariates_by_their_true_effects(result):
     assert list(result.importance.sort_values().index) == ["noise", "site", "dose"]
+
+
+def test_the_models_clearly_beat_a_guess_with_no_covariates(result):
     baseline = result.comparison.set_index("model").loc["baseline"]
-    assert baseline["gap"] > 5 * baseline["gap_se"] and baseline["brier_score"] > 0.22
+    assert baseline["gap"] > 5 * baseline["gap_se"]
+    assert baseline["brier_score"] > 0.22
 
 
 def test_curves_are_drawn_at_the_chosen_profile(result):
@@ -96,7 +105,8 @@ def test_curves_are_drawn_at_the_chosen_profile(result):
 
 @pytest.mark.filterwarnings("ignore::sqcopula.FitWarning")
 def test_every_new_row_stays_with_the_estimator_s_prediction_or_a_reason(result, data, new):
-    found, columns = result.predictions, ["noise", "dose", "site"]
+    found = result.predictions
+    columns = ["noise", "dose", "site"]
     assert found[list(new)].astype(str).equals(new.astype(str))
     assert found["reason"].tolist() == [
         "",
@@ -108,10 +118,8 @@ def test_every_new_row_stays_with_the_estimator_s_prediction_or_a_reason(result,
     ]
     assert found["beyond_data"].tolist() == ["", "", "", "", "dose", "site"]
     known = (found["reason"] == "").to_numpy()
-    model, rows = (
-        TwoPartCopulaRegressor().fit(data[columns], data["y"]),
-        new.loc[known, columns].astype({"dose": float}),
-    )
+    model = TwoPartCopulaRegressor().fit(data[columns], data["y"])
+    rows = new.loc[known, columns].astype({"dose": float})
     expected = [
         model.predict_positive_proba(rows),
         model.predict_mean(rows),
@@ -149,7 +157,8 @@ def test_history_helps_held_out_rows_but_no_row_is_its_own(rng):
         losses = [each.comparison.set_index("model")["pinball_loss"] for each in (found, without)]
         return np.divide(*(loss["copula"] / loss["zilqr"] for loss in losses))
 
-    assert with_over_without(0.7) < 0.85 and with_over_without(0) > 0.99
+    assert with_over_without(0.7) < 0.85
+    assert with_over_without(0) > 0.99
 
 
 def test_a_censored_outcome_is_not_scored_as_exact(rng):
@@ -157,16 +166,16 @@ def test_a_censored_outcome_is_not_scored_as_exact(rng):
     rows = pd.DataFrame({"x": x, "y": y, "cut": np.where(flags["censored"], "yes", "no")})
     found = analyze(rows, outcome="y", covariates=["x"], censored="cut", levels=[0.8], **QUICK)
     covered = found.scores.set_index("model")["covered"]
-    assert covered["copula"] == pytest.approx(0.8, abs=0.03) and covered["zilqr"] < 0.72
+    assert covered["copula"] == pytest.approx(0.8, abs=0.03)
+    assert covered["zilqr"] < 0.72
     assert "(ignores censoring)" in repr(found)
 
 
 def test_the_effect_of_a_rare_category_is_not_shrunk():
-    data, names = load_health_spending().astype({"health": str}), ["age", "coinsurance", "health"]
-    model, poor = (
-        TwoPartCopulaRegressor().fit(data[names], data["spending"]),
-        data["health"] == "poor",
-    )
+    data = load_health_spending().astype({"health": str})
+    names = ["age", "coinsurance", "health"]
+    model = TwoPartCopulaRegressor().fit(data[names], data["spending"])
+    poor = data["health"] == "poor"
     below = data["spending"][poor] <= model.predict(data[names][poor])
     assert below.mean() == pytest.approx(0.5, abs=0.5 / np.sqrt(poor.sum()))
     healthy = model.predict(data[names][poor].assign(health="excellent"))

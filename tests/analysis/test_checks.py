@@ -34,7 +34,8 @@ def test_a_model_with_one_spread_is_caught_on_plans_that_differ_in_it(rng):
 
 def test_observed_values_and_errors_respect_weights_and_clusters(rng):
     X = pd.DataFrame({"site": rng.choice(list("ab"), 300), "x": rng.random(300), "id": range(300)})
-    X["w"], y = rng.uniform(1, 3, 300), draw(rng, 0.6, np.ones(300))
+    X["w"] = rng.uniform(1, 3, 300)
+    y = draw(rng, 0.6, np.ones(300))
     once = analysed(X, y, weights="w", cluster="id").checks
     a = once.query("bin == 'a'").set_index("measure")["observed"]
     rows = X["site"] == "a"
@@ -60,7 +61,9 @@ def test_counts_censoring_and_groups_raise_no_false_alarm(rng):
 
 
 def test_tied_columns_are_named_and_are_no_headlines(rng):
-    level, age, dose = rng.choice(4, 600), rng.integers(18, 80, 600), rng.normal(size=600)
+    level = rng.choice(4, 600)
+    age = rng.integers(18, 80, 600)
+    dose = rng.normal(size=600)
     X = pd.DataFrame({f"d{k}": (level == k) * 1 for k in (1, 2, 3)})
     X = X.assign(age=age, age2=age**2, dose=dose, centred=(dose**2).round(3), free=rng.random(600))
     X = X.assign(u=rng.random(600), v=rng.random(600), flag=rng.random(600) < 0.02)
@@ -71,7 +74,8 @@ def test_tied_columns_are_named_and_are_no_headlines(rng):
 
 
 def test_a_covariate_that_follows_its_group_is_named(rng):
-    group, level = np.repeat(np.arange(200), 6), rng.normal(size=200)
+    group = np.repeat(np.arange(200), 6)
+    level = rng.normal(size=200)
     X = pd.DataFrame(
         {"dose": level[group] + rng.normal(size=1200), "x": rng.random(1200), "id": group}
     )
@@ -83,21 +87,20 @@ def test_a_covariate_that_follows_its_group_is_named(rng):
 def test_an_id_among_the_covariates_is_no_headline(root):
     file = root / "tests" / "reading" / "cases" / "base.csv"
     result = analyze(file, outcome="paid", covariates=["age", "id"], n_resamples=0, n_jobs=1)
-    assert "P0" not in " ".join(result.findings) and "--cluster or --group" in " ".join(
-        result.notes
-    )
+    assert "P0" not in " ".join(result.findings)
+    assert "--cluster or --group" in " ".join(result.notes)
 
 
 def test_a_lead_over_the_baseline_may_be_noise():
     comparison = pd.DataFrame({"model": ["copula", "zilqr", "baseline"], "gap_se": [0, 0.1, 2]})
     text = best_model(comparison.assign(pinball_loss=[10, 11, 12], gap=[0, 1, 2]))
-    assert "is more than noise. It is" in text and text.endswith(
-        "covariates, which could be noise."
-    )
+    assert "is more than noise. It is" in text
+    assert text.endswith("covariates, which could be noise.")
 
 
 def test_missing_values_that_go_with_the_zeros_are_named(rng):
-    x, y = rng.random(600), draw(rng, 0.6, np.ones(600))
+    x = rng.random(600)
+    y = draw(rng, 0.6, np.ones(600))
     for chance, named in ((np.where(y == 0, 0.5, 0.1), True), (0.3, False)):
         X = pd.DataFrame({"x": np.where(rng.random(600) < chance, np.nan, x)})
         assert ("moves the share of zeros" in " ".join(analysed(X, y).notes)) == named

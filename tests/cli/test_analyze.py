@@ -37,7 +37,8 @@ def analyze(cli, file, tmp_path):
 
 
 def test_users_text_stays_text(analyze, tmp_path, monkeypatch):
-    drawn, render = {}, _pages.render
+    drawn = {}
+    render = _pages.render
 
     def spy(figure, *kinds):
         drawn.update({text.get_text(): text.get_parse_math() for text in figure.findobj(Text)})
@@ -48,8 +49,10 @@ def test_users_text_stays_text(analyze, tmp_path, monkeypatch):
         "--covariates", *NAMES, "--levels", 0.8, "--predict", tmp_path / "data.csv"
     )
     page = (tmp_path / "out" / "report.html").read_text()
-    assert code == 0 and "Left out because <script> is missing: 1." in printed
-    assert "<script" not in page and all(html.escape(name) in page for name in [*NAMES, "Größe"])
+    assert code == 0
+    assert "Left out because <script> is missing: 1." in printed
+    assert "<script" not in page
+    assert all(html.escape(name) in page for name in [*NAMES, "Größe"])
     assert not any(drawn[name] for name in [*NAMES, "Größe", "$\\bad{$"])
     rows = list(csv.reader((tmp_path / "out" / "curves.csv").read_text().splitlines()))
     assert rows[0] == ["model", "covariate", "x", "tau", "estimate", "lower", "upper"]
@@ -62,18 +65,14 @@ def test_users_text_stays_text(analyze, tmp_path, monkeypatch):
             for row in csv.reader((tmp_path / "out" / name).read_text().splitlines())
             for cell in row
         }
-        assert "'=1+1" in cells and not any(cell.startswith("=") for cell in cells)
+        assert "'=1+1" in cells
+        assert not any(cell.startswith("=") for cell in cells)
 
 
-def test_only_the_seed_decides_and_a_failed_run_keeps_the_report(
-    analyze, file, tmp_path, monkeypatch
-):
-    def stored():
-        return {path.name: path.read_bytes() for path in tmp_path.glob("out/**/*.*")}
-
+def test_only_the_seed_decides_the_numbers(analyze, file, tmp_path, monkeypatch):
     options = ["--covariates", "<script>", "--weights", "w", "--cluster", "id", "--levels", 0.8]
     assert analyze(*options)[0] == 0
-    before = stored()
+    curves = (tmp_path / "out" / "curves.csv").read_bytes()
     monkeypatch.setattr(pipeline, "_SMALL", 0)
     monkeypatch.setattr(resampling, "_ROWS_PER_TASK", 300)
     settings = {"weights": "w", "cluster": "id", "levels": [0.8], "n_resamples": 6}
@@ -81,8 +80,16 @@ def test_only_the_seed_decides_and_a_failed_run_keeps_the_report(
         found = pipeline.analyze(
             file, outcome="Größe", covariates="<script>", seed=seed, n_jobs=n_jobs, **settings
         )
-        assert (to_csv(found.curves).encode() == before["curves.csv"]) == (seed == 1)
+        assert (to_csv(found.curves).encode() == curves) == (seed == 1)
 
+
+def test_a_failed_run_keeps_the_report(analyze, file, tmp_path):
+    def stored():
+        return {path.name: path.read_bytes() for path in tmp_path.glob("out/**/*.*")}
+
+    options = ["--covariates", "<script>", "--levels", 0.8]
+    assert analyze(*options, "--bootstrap", 0)[0] == 0
+    before = stored()
     for more in (
         ["--outcome", NAMES[2]],
         ["--weights", "v"],
@@ -90,9 +97,12 @@ def test_only_the_seed_decides_and_a_failed_run_keeps_the_report(
         ["--magnitude", "t"],
     ):
         code, printed = analyze(*options, *more)
-        assert code == 2 and len(printed.splitlines()) == 1 and stored() == before
+        assert code == 2
+        assert len(printed.splitlines()) == 1
+        assert stored() == before
     file.unlink()
-    assert "No such file" in analyze(*options)[1] and stored() == before
+    assert "No such file" in analyze(*options)[1]
+    assert stored() == before
 
 
 def test_a_dead_worker_gives_a_clear_error(analyze, monkeypatch):
@@ -101,7 +111,9 @@ def test_a_dead_worker_gives_a_clear_error(analyze, monkeypatch):
 
     monkeypatch.setattr(resampling._Refit, "__call__", die)
     code, printed = analyze("--covariates", "<script>")
-    assert code == 1 and "A worker died" in printed and "Traceback" not in printed
+    assert code == 1
+    assert "A worker died" in printed
+    assert "Traceback" not in printed
 
 
 @pytest.mark.draws
@@ -112,4 +124,5 @@ def test_dates_are_drawn_on_a_time_axis(cli, root, tmp_path):
         == 0
     )
     dates = pd.to_datetime(pd.read_csv(tmp_path / "curves.csv").query("model == 'linear'")["x"])
-    assert dates.is_monotonic_increasing and dates.iloc[0] == pd.Timestamp("2023-01-01")
+    assert dates.is_monotonic_increasing
+    assert dates.iloc[0] == pd.Timestamp("2023-01-01")

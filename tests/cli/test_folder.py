@@ -61,7 +61,8 @@ def test_30_and_then_50_replications_equal_50_and_cost_50_fits_and_3_checks(
     for name in ("summary.csv", "contrasts.csv"):
         assert files(tmp_path / "out")[name] == files(tmp_path / "once")[name]
     summary = read_summary(tmp_path / "out")
-    assert set(summary["gap_n_mean"]) == set(summary["n"]) and (summary["bias_se"] > 0).all()
+    assert set(summary["gap_n_mean"]) == set(summary["n"])
+    assert (summary["bias_se"] > 0).all()
 
 
 def test_a_new_run_moves_the_old_one_aside_once(simulate, cli, tmp_path):
@@ -69,10 +70,12 @@ def test_a_new_run_moves_the_old_one_aside_once(simulate, cli, tmp_path):
     simulate("seed=1")
     cli("report", out)
     first = files(out)
-    assert "moved" not in simulate("seed=1")[1] and files(out) == first
+    assert "moved" not in simulate("seed=1")[1]
+    assert files(out) == first
     printed = simulate("seed=2")[1]
     assert sum("earlier" in line for line in printed.splitlines()) == 1
-    assert files(out / "earlier" / "001") == first and b"seed=1" in first["command.txt"]
+    assert files(out / "earlier" / "001") == first
+    assert b"seed=1" in first["command.txt"]
     assert not (out / "report.html").exists()
     assert set(read_replications(out / "earlier" / "001")["seed"]) == {1}
     for seed in (1, 2, 1, 2):
@@ -86,7 +89,8 @@ def test_last_digits_do_not_count_as_a_change(simulate, tmp_path):
     summary = pd.read_csv(path)
     summary.assign(imse=summary["imse"] * (1 + 1e-9)).to_csv(path, index=False)
     before = files(tmp_path / "out")
-    assert simulate()[0] == 0 and files(tmp_path / "out") == before
+    assert simulate()[0] == 0
+    assert files(tmp_path / "out") == before
 
 
 def test_no_file_of_the_user_s_is_destroyed(simulate, cli, tmp_path):
@@ -104,7 +108,8 @@ def test_a_report_says_that_a_run_is_unfinished(simulate, cli, tmp_path, monkeyp
 
     simulate()
     monkeypatch.setattr("sqcopula.study.running.executor.run_task", interrupt)
-    assert simulate("seed=2")[0] == 130 and cli("report", tmp_path / "out")[0] == 0
+    assert simulate("seed=2")[0] == 130
+    assert cli("report", tmp_path / "out")[0] == 0
     assert "A later run is unfinished" in (tmp_path / "out" / "report.html").read_text()
 
 
@@ -120,7 +125,9 @@ def test_a_hang_or_a_crash_is_a_counted_failure(fault, settings, cause, simulate
     code, printed = simulate(*common, *settings)
     sound, found = (read_replications(tmp_path / name) for name in ("sound", "out"))
     failed = found["failure"].notna()
-    assert code == 0 and cause in printed and 0 < failed.mean() < 0.4
+    assert code == 0
+    assert cause in printed
+    assert 0 < failed.mean() < 0.4
     left_running = (each.info["cmdline"] or [] for each in psutil.process_iter(["cmdline"]))
     assert not any(str(tmp_path) in words for words in left_running)
     assert set(found.loc[failed, "estimator"]) == {"λ ≥ _ & %"}
@@ -137,10 +144,12 @@ def test_a_hang_or_a_crash_is_a_counted_failure(fault, settings, cause, simulate
 def test_an_estimator_that_always_fails_is_named(risky, simulate, tmp_path):
     (tmp_path / "raise").touch()
     code, printed = simulate(*risky, "replications=12")
-    assert code == 1 and "Every fit of λ ≥ _ & % failed, with ValueError: broken" in printed
+    assert code == 1
+    assert "Every fit of λ ≥ _ & % failed, with ValueError: broken" in printed
     assert "The first 12 fits of λ ≥ _ & % have all failed" in printed
     latex = (tmp_path / "out" / "table.tex").read_text(encoding="utf-8")
-    assert r"$\lambda$ $\geq$ \_ \& \%" in latex and r"\label{tab:table}" in latex
+    assert r"$\lambda$ $\geq$ \_ \& \%" in latex
+    assert r"\label{tab:table}" in latex
 
 
 def test_a_run_needs_no_file_locks(simulate, monkeypatch):

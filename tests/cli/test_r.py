@@ -47,7 +47,8 @@ def test_rq_and_our_linear_estimator_agree_on_a_design_and_a_file(script, simula
     code, printed = simulate(*script(RQ), *study, *file)
     assert code == 0, printed
     theirs, ours = (read_estimates(tmp_path / "out", estimator=name) for name in ("r", "linear"))
-    assert set(theirs["dgp"]) == {"Linear", "File"} and theirs["estimate"].notna().all()
+    assert set(theirs["dgp"]) == {"Linear", "File"}
+    assert theirs["estimate"].notna().all()
     assert_allclose(theirs["estimate"], ours["estimate"], atol=1e-8)
 
 
@@ -72,7 +73,8 @@ def test_r_s_troubles_cost_one_fit_each_and_are_told_in_its_words(script, simula
     }
     assert (read_summary(tmp_path / "out")["failures"] == 3).all()
     pids = [int(pid) for pid in (tmp_path / "log").read_text().split()]
-    assert len(set(pids)) == 3 and len(set(pids[:5])) == 1  # One R, until it is lost.
+    assert len(set(pids)) == 3
+    assert len(set(pids[:5])) == 1  # One R, until it is lost.
     alive = [psutil.Process(pid).status() for pid in pids if psutil.pid_exists(pid)]
     assert set(alive) <= {psutil.STATUS_ZOMBIE}
 
@@ -85,7 +87,8 @@ def test_r_is_seeded_by_replication_and_an_edit_is_seen(script, simulate, tmp_pa
         return read_estimates(tmp_path / folder, point=0, tau=0.5)["estimate"]
 
     first = estimates(0)
-    assert first.nunique() == 4 and first.equals(estimates(0, "other"))
+    assert first.nunique() == 4
+    assert first.equals(estimates(0, "other"))
     assert_allclose(estimates(5), first + 5)
 
 
@@ -137,7 +140,9 @@ def test_without_r_one_line_says_what_to_install(plugins, simulate, monkeypatch)
     config = "r: {_target_: sqcopula.study.REstimator, script: it.R}"
     monkeypatch.setenv("PATH", "")
     code, printed = simulate(*plugins({"it.R": RQ, "estimators/r.yaml": config}), "estimators=[r]")
-    assert code == 2 and "install R" in printed and printed.count("\n") == 1
+    assert code == 2
+    assert "install R" in printed
+    assert printed.count("\n") == 1
 
 
 @pytest.mark.usefixtures("in_this_process", "needs_r")

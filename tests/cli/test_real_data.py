@@ -79,7 +79,8 @@ def file(tmp_path, rng):
 
 def test_own_points_give_estimates_that_add_up_to_the_imse(study, tmp_path):
     assert study("dgp=sites", TWO, "n=50,100")[0] == 0
-    rows, keys = read_estimates(tmp_path / "out"), ["n", "tau", "estimator"]
+    rows = read_estimates(tmp_path / "out")
+    keys = ["n", "tau", "estimator"]
     assert len(rows) == 2 * 2 * 4 * 2 * 3
     assert_allclose(rows["truth"], rows["tau"] + (rows["site"] == "b"))
     imse = ((rows["estimate"] - rows["truth"]) ** 2).groupby([rows[key] for key in keys]).mean()
@@ -95,14 +96,18 @@ def test_own_points_give_estimates_that_add_up_to_the_imse(study, tmp_path):
 
 def test_a_frame_of_numbers_reaches_a_design_as_it_expects(study):
     code, printed = study("dgp=numbersbyposition,numbersbyname", TWO)
-    assert code == 0 and "Failed fits: 0" in printed and "does not match" not in printed
+    assert code == 0
+    assert "Failed fits: 0" in printed
+    assert "does not match" not in printed
 
 
 def test_without_a_truth_the_first_measure_ranks(study, cli, tmp_path):
     assert "measures=[pinball]" in study("dgp=notruth", TWO)[1]
     code, printed = study("dgp=notruth,sites", TWO, "measures=[pinball,bias]")
-    assert code == 0 and "has no true quantile" in printed
-    summary, out = read_summary(tmp_path / "out"), tmp_path / "out"
+    assert code == 0
+    assert "has no true quantile" in printed
+    summary = read_summary(tmp_path / "out")
+    out = tmp_path / "out"
     assert (summary["imse"].isna() == (summary["dgp"] == "NoTruth")).all()
     loss = summary.query("dgp == 'NoTruth'").pivot_table("pinball", "tau", "estimator")
     ratios = pd.read_csv(out / "contrasts.csv").query("ranked_by == 'pinball'")["ratio"]
@@ -119,7 +124,8 @@ def test_a_file_is_scored_on_the_rows_that_were_not_drawn(file, simulate, cli, t
     assert simulate(*file, TWO)[0] == cli("report", tmp_path / "out")[0] == 0
     for name in ("report.html", "table.md"):
         text = (tmp_path / "out" / name).read_text()
-        assert "conditional on the file data.csv" in text and "IMSE" not in text
+        assert "conditional on the file data.csv" in text
+        assert "IMSE" not in text
         assert "protocol" not in text.partition("Settings that")[0].lower()
     before = read_replications(tmp_path / "out")["pinball"]
     rows = pd.read_csv(tmp_path / "data.csv")
@@ -139,7 +145,8 @@ def test_a_file_is_scored_on_the_rows_that_were_not_drawn(file, simulate, cli, t
 )
 def test_a_bad_file_design_is_named(setting, message, file, simulate):
     code, printed = simulate(*file, TWO, setting)
-    assert code == 2 and message in printed
+    assert code == 2
+    assert message in printed
 
 
 def test_labels_are_shown_and_change_no_fit(study, cli, tmp_path, monkeypatch):
@@ -183,7 +190,8 @@ def test_a_wide_table_is_split_rather_than_shrunk():
     columns = [("", f"Column {j}") for j in range(14)]
     rows = [["a", *(f"{j},000,000 (1,000)" for j in range(1, 14))]]
     text = to_latex(Table("Wide", "", columns, rows))
-    assert text.count(r"\toprule") > 1 and "tiny" not in text
+    assert text.count(r"\toprule") > 1
+    assert "tiny" not in text
     assert all(f"}}{j},000,000 " in text for j in range(1, 14))
 
 
@@ -204,6 +212,7 @@ def test_a_queue_that_gives_no_worker_is_named_and_left_empty(
     monkeypatch.chdir(tmp_path)
     local = "+backend.scheduler_options={host:127.0.0.1}"
     code, printed = simulate("backend=slurm", "backend.timeout=1", "backend.jobs=2", local)
-    assert code == 2 and message in printed
+    assert code == 2
+    assert message in printed
     if "Submitted" in sbatch:
         assert (tmp_path / "cancelled").read_text().split().count("7") >= 2

@@ -75,11 +75,14 @@ def test_classes_of_a_notebook_are_seeded_and_may_be_redefined(tmp_path, monkeyp
     before = random.getstate(), np.random.get_state()[1].tolist()  # noqa: NPY002
     first, _ = run(scale=2, value=3)
     again, said = run(scale=2, value=3)
-    assert first == again == pytest.approx(4) and "made 0 fits, and reused 4" in said
+    assert first == again == pytest.approx(4)
+    assert "made 0 fits, and reused 4" in said
     imse, said = run(scale=2, value=4)
-    assert imse == pytest.approx(9) and "its code has changed" in said
+    assert imse == pytest.approx(9)
+    assert "its code has changed" in said
     imse, said = run(scale=6, value=4)
-    assert imse == pytest.approx(1) and "the design's code has changed" in said
+    assert imse == pytest.approx(1)
+    assert "the design's code has changed" in said
     assert before == (random.getstate(), np.random.get_state()[1].tolist())  # noqa: NPY002
 
 

@@ -48,7 +48,8 @@ def test_a_study_file_runs_and_the_command_lies_over_it(simulate, plugins, tmp_p
 
 def test_cfg_job_prints_resolved_settings_and_runs_nothing(simulate, tmp_path):
     code, printed = simulate("p0=0.2,0.3", "--cfg", "job")
-    assert code == 0 and not (tmp_path / "out").exists()
+    assert code == 0
+    assert not (tmp_path / "out").exists()
     assert [each["dgp"]["p0"] for each in yaml.safe_load_all(printed)] == [0.2, 0.3]
 
 
@@ -75,8 +76,12 @@ def test_hydra_s_grammar(overrides, read, expected):
     assert [read(cell) for cell in load_cells(*overrides.split())] == expected
 
 
-def test_every_shipped_design_and_measure_is_a_valid_cell():
-    assert len(load_cells("dgp=glob(*)")) == 13 and len(load_cells("measures=glob(*)")) == 5
+def test_every_shipped_design_is_a_valid_cell():
+    assert len(load_cells("dgp=glob(*)")) == 15
+
+
+def test_every_shipped_measure_is_a_valid_cell():
+    assert len(load_cells("measures=glob(*)")) == 5
 
 
 def test_load_cells_works_inside_a_hydra_app(tmp_path):
@@ -159,7 +164,9 @@ def test_what_cannot_take_effect_is_refused(overrides, message, simulate, plugin
         "study/idle.yaml": "sweeps: ['dgp=ll1 p0=0.1,0.2']",
     }
     code, printed = simulate(*plugins(MINE | OWN_DESIGN | files), *overrides.split())
-    assert code == 2 and message in printed and not (tmp_path / "out").exists()
+    assert code == 2
+    assert message in printed
+    assert not (tmp_path / "out").exists()
 
 
 @pytest.mark.parametrize(
@@ -168,7 +175,8 @@ def test_what_cannot_take_effect_is_refused(overrides, message, simulate, plugin
 )
 def test_one_value_that_does_nothing_is_named(overrides, message, simulate):
     code, printed = simulate(*overrides.split())
-    assert code == 0 and message in printed
+    assert code == 0
+    assert message in printed
 
 
 @pytest.mark.usefixtures("in_this_process")

@@ -68,8 +68,10 @@ def faulty(tmp_path_factory):
 )
 def test_a_bad_setting_is_named_before_any_work(setting, tmp_path, cli):
     code, printed = cli("simulate", "-m", setting, f"output_dir={tmp_path / 'out'}")
-    assert code == 2 and setting.partition("=")[0] in printed
-    assert len(printed.splitlines()) == 1 and not (tmp_path / "out").exists()
+    assert code == 2
+    assert setting.partition("=")[0] in printed
+    assert len(printed.splitlines()) == 1
+    assert not (tmp_path / "out").exists()
 
 
 def test_a_design_s_key_applies_to_the_designs_that_have_it(tmp_path, cli):
@@ -78,9 +80,12 @@ def test_a_design_s_key_applies_to_the_designs_that_have_it(tmp_path, cli):
     assert cells["dgp.wave"].fillna("none").tolist() == ["none", "sin", "cos"]
 
 
-def test_an_unwritable_folder_and_a_sweep_without_m(tmp_path, cli):
+def test_an_unwritable_folder_is_named(tmp_path, cli):
     (tmp_path / "file").touch()
     assert "output_dir=" in cli("tables", f"output_dir={tmp_path / 'file' / 'out'}")[1]
+
+
+def test_a_sweep_needs_the_flag_m(cli):
     assert "add -m" in cli("simulate", "n=100,200")[1]
 
 
@@ -96,11 +101,13 @@ def test_a_cell_is_the_same_alone_in_a_sweep_and_in_the_tables(tmp_path, cli):
         assert cli(*command, *TINY, f"output_dir={tmp_path / name}")[0] == 0
         rows = read_summary(tmp_path / name).query("protocol == 'published' and n == 400")
         found.append(rows.query("fit == 'FC' and p0 == 0.2")[SCORES].to_numpy().tolist())
-    assert len(found[0]) == 6 and found[0] == found[1] == found[2]
+    assert len(found[0]) == 6
+    assert found[0] == found[1] == found[2]
     assert len(list(tmp_path.glob("tables/tables/*_*"))) == 16
     assert len(list(tmp_path.glob("tables/tables/table?.*"))) == 10
     zilqr = rows.query("dgp == 'GC' and estimator == 'zilqr'").groupby(["p0", "tau"])["imse"]
-    assert set(zilqr.size()) == {3} and set(zilqr.nunique()) == {1}  # All fits share their samples.
+    assert set(zilqr.size()) == {3}
+    assert set(zilqr.nunique()) == {1}  # All fits share their samples.
 
 
 def test_a_sweep_has_a_column_for_each_setting_that_varied(tmp_path, cli):
@@ -133,7 +140,8 @@ def test_a_faulty_plug_in_is_counted_and_harms_no_other(
     mixed = read_summary(tmp_path).set_index("estimator")
     count = pd.read_csv(tmp_path / "problems.csv")["count"].item()
     assert code == (fault in ("nan", "shape"))  # Then every fit fails.
-    assert cause in printed and set(mixed.loc["bad", column]) == {count}
+    assert cause in printed
+    assert set(mixed.loc["bad", column]) == {count}
     assert (count < 12) == (fault == "raises")
     if fault in ("raises", "nan"):
         assert cli("report", tmp_path)[0] == 0
@@ -144,7 +152,7 @@ def test_a_faulty_plug_in_is_counted_and_harms_no_other(
 
 
 @pytest.mark.usefixtures("in_this_process")
-def test_replay_gives_one_replication_and_its_exception(faulty, tmp_path, cli):
+def test_replay_gives_the_replications_of_the_study(tmp_path, cli):
     common = ["simulate", "levels=[0.7]", "n_jobs=1", f"output_dir={tmp_path}"]
     cli(*common, "replications=2")
     errors = []
@@ -153,6 +161,11 @@ def test_replay_gives_one_replication_and_its_exception(faulty, tmp_path, cli):
         curves = pd.read_csv(tmp_path / f"replication_{index}" / "estimates.csv")
         errors.append(curves["proposed"] - curves["truth"])
     assert np.mean(np.square(errors)) == pytest.approx(read_summary(tmp_path)["imse"][0])
+
+
+@pytest.mark.usefixtures("in_this_process")
+def test_replay_lets_an_exception_through(faulty, tmp_path, cli):
+    common = ["simulate", "levels=[0.7]", "n_jobs=1", f"output_dir={tmp_path}"]
     cli(*common, *faulty, "replications=12")
     with pytest.raises(KeyError, match="no luck"):
         cli(
@@ -178,13 +191,10 @@ def test_the_example_plug_ins_run_and_an_edit_to_their_code_is_noticed(
         found.append(
             read_summary(tmp_path / "outputs" / "simulate").groupby("estimator")["imse"].mean()
         )
-    assert (
-        found[0]["zilqr"]
-        == found[1]["zilqr"]
-        < found[0]["neighbours"]
-        < found[1]["neighbours"]
-        < 0.1
-    )
+    before, after = found
+    assert before["zilqr"] == after["zilqr"]
+    assert before["zilqr"] < before["neighbours"]
+    assert before["neighbours"] < after["neighbours"] < 0.1
 
 
 @pytest.mark.usefixtures("in_this_process")

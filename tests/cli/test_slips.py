@@ -73,12 +73,14 @@ def test_giving_up_on_the_hard_samples_does_not_win(simulate, plugins, cli, tmp_
     study = ["estimators=[copy,plain,worse]", "estimators.copy.slip='gives up'", "replications=40"]
     code, printed = simulate(*plugins(FILES), *study)
     summary = read_summary(tmp_path / "out").groupby("estimator")[["imse", "failures"]].mean()
-    assert code == 0 and summary["imse"].idxmin() == "copy"  # On the easy samples that it kept.
+    assert code == 0
+    assert summary["imse"].idxmin() == "copy"  # On the easy samples that it kept.
     cli("report", tmp_path / "out")
     page = (tmp_path / "out" / "report.html").read_text()
     assert "the lowest error is that of plain in 3." in page
     named = f"copy failed in {summary['failures']['copy']:.0f} of 40 fits"
-    assert named in page and named in printed
+    assert named in page
+    assert named in printed
     ratios = pd.read_csv(tmp_path / "out" / "contrasts.csv").query("denominator == 'worse'")
     assert set(ratios.groupby("tau")["common_ratio"].nunique()) == {1}
 
@@ -88,7 +90,8 @@ def test_a_typo_that_fails_every_fit_stops_the_run(simulate, plugins):
     code, printed = simulate(
         *folder, "estimators=[copy,zilqr]", "estimators.copy.slip=typo", "replications=300"
     )
-    assert code == 2 and "object has no attribute 'why' (slips.py, line 13)" in printed
+    assert code == 2
+    assert "object has no attribute 'why' (slips.py, line 13)" in printed
     assert len((folder[1] / "fits").read_text()) == 20
 
 
@@ -101,7 +104,8 @@ def test_an_undefined_measure_leaves_the_other_levels(simulate, tmp_path):
         "levels=[0.2,0.9]",
     )[1]
     bias = read_summary(tmp_path / "out").groupby("tau")["bias"].count()
-    assert bias.tolist() == [0, 2] and "bias is NaN or infinite at the level 0.2" in printed
+    assert bias.tolist() == [0, 2]
+    assert "bias is NaN or infinite at the level 0.2" in printed
 
 
 def test_a_nan_at_one_level_and_a_crash_of_one_measure_spoil_no_more(simulate, plugins, tmp_path):
@@ -124,7 +128,9 @@ def test_openmp_does_not_hang_a_study(settings, simulate, plugins, rng, tmp_path
     lightgbm.LGBMRegressor(n_jobs=2, verbose=-1).fit(rng.random((99, 2)), np.arange(99))
     files = {"boosted.py": BOOSTED, "dgp/own.yaml": "{name: Own, _target_: boosted.Design}"}
     code, printed = simulate(*plugins(files), "dgp=own", "estimators=[zilqr]", *settings)
-    assert code == 0 and "Failed fits: 0." in printed and "does not match" not in printed
+    assert code == 0
+    assert "Failed fits: 0." in printed
+    assert "does not match" not in printed
 
 
 @pytest.mark.slow

@@ -59,7 +59,8 @@ def test_a_run_survives_ctrl_c_kill_and_a_dead_worker(study, expected, tmp_path)
     wait_for_new_work(tmp_path)
     os.killpg(run.pid, signal.SIGINT)
     printed = finish(run, 130)
-    assert "resume" in printed and "Traceback" not in printed
+    assert "resume" in printed
+    assert "Traceback" not in printed
 
     run = study("n_jobs=2")
     wait_for_new_work(tmp_path)

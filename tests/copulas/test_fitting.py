@@ -37,7 +37,8 @@ def test_aic_finds_the_family_and_its_parameter(name, theta, n, rng):
 
 def test_student_fit_matches_the_library(rng):
     response, u = draw(make_pair("student", -0.5, 4), 600, rng)
-    points, theirs = ndtr(np.column_stack([u, response.v])), library_copula("student")
+    points = ndtr(np.column_stack([u, response.v]))
+    theirs = library_copula("student")
     theirs.fit(points)
     ours = fit_family("student", response, u)
     assert ours.pair.parameters == pytest.approx(theirs.parameters.ravel(), rel=0.01)
@@ -46,7 +47,8 @@ def test_student_fit_matches_the_library(rng):
 
 def test_binary_student_fit_matches_the_library(rng):
     latent, u = draw(make_pair("student", 0.6, 3), 800, rng)
-    above, theirs = latent.v > -1, library_copula("student", var_types=["c", "d"])
+    above = latent.v > -1
+    theirs = library_copula("student", var_types=["c", "d"])
     cell = [np.where(above, 1, ndtr(-1)), np.where(above, ndtr(-1), 0)]
     theirs.fit(np.column_stack([ndtr(u), cell[0], ndtr(u), cell[1]]))
     ours = fit_family("student", Response(np.full(800, -1.0), latent.weights, above), u)
@@ -78,7 +80,9 @@ def test_tll_counts_about_as_many_parameters_as_it_overfits(rng):
         slope = (pair.h(v + 1e-6, u) - pair.h(v, u)) / 1e-6
         return np.mean(norm.logpdf(pair.h(v, u)) + np.log(slope) - norm.logpdf(v))
 
-    fresh, optimism, counted = sample(50_000), [], []
+    fresh = sample(50_000)
+    optimism = []
+    counted = []
     truth = fit_tll(Response(fresh[0], np.ones(50_000)), fresh[1], 1.0).pair
     for _ in range(40):
         v, u = sample(1000)
@@ -99,20 +103,25 @@ def test_tll_inverts_exactly_and_has_the_right_tau(rng):
 
 def test_binary_tll_survives_thresholds_far_in_the_tails(rng):
     """Earlier pairs leave such thresholds when they nearly separate the zeros."""
-    u, threshold = rng.standard_normal(200), rng.choice([-1e12, -70, 0, 70, 1e12], 200)
+    u = rng.standard_normal(200)
+    threshold = rng.choice([-1e12, -70, 0, 70, 1e12], 200)
     above = np.append(threshold[0] > 0, rng.standard_normal(199) > threshold[1:])
     fit = fit_tll(Response(threshold, np.ones(200), above), u, 1.0)
-    assert np.isfinite(fit.log_likelihood) and np.abs(fit.pair.location).max() < 10
+    assert np.isfinite(fit.log_likelihood)
+    assert np.abs(fit.pair.location).max() < 10
 
 
 @pytest.mark.parametrize(("name", "theta"), [("gaussian", -0.7), ("clayton_90", 1), ("gumbel", 3)])
 @pytest.mark.parametrize("binary", [False, True])
 def test_the_average_approaches_the_true_family(name, theta, binary, rng):
     truth = make_pair(name, theta)
-    (response, u), z = draw(truth, 20_000, rng), np.linspace(-1.5, 1.5, 7)
+    response, u = draw(truth, 20_000, rng)
+    z = np.linspace(-1.5, 1.5, 7)
     if binary:
-        response, z = Response(np.zeros(20_000), response.weights, response.v > 0), np.zeros(1)
-    fit, at = average_pair(response, u, 1.0), np.linspace(-1.5, 1.5, 5)[:, None]
+        response = Response(np.zeros(20_000), response.weights, response.v > 0)
+        z = np.zeros(1)
+    fit = average_pair(response, u, 1.0)
+    at = np.linspace(-1.5, 1.5, 5)[:, None]
     assert ndtr(fit.pair.h(z, at)) == pytest.approx(ndtr(truth.h(z, at)), abs=0.02)
     assert fit.log_likelihood == pytest.approx(
         fit_family(name, response, u).log_likelihood, rel=0.03
@@ -137,13 +146,16 @@ def test_where_parabolas_stall_the_steps_are_those_of_scipy_s_brent(function):
 def test_the_compiled_likelihood_is_the_library_s_and_is_maximised(name, kind, rng):
     base, angle = split_name(name)
     latent, u = draw(make_pair(name, 0.6 if base == "gaussian" else 2.0), 300, rng)
-    v, weights, bounds = latent.v, rng.uniform(0.5, 2, 300), rng.choice([-0.3, 0.4], 300)
+    v = latent.v
+    weights = rng.uniform(0.5, 2, 300)
+    bounds = rng.choice([-0.3, 0.4], 300)
     response = {
         "exact": Response(v, weights),
         "binary": Response(bounds, weights, v > bounds),
         "censored": Response(np.minimum(v, bounds), weights, censored=v > bounds),
     }[kind]
-    points, sides = ndtr(np.c_[u, response.v]), response.sides
+    points = ndtr(np.c_[u, response.v])
+    sides = response.sides
 
     def height(theta):
         copula = library_copula(base, rotation=angle, parameters=np.array([[theta]]))

@@ -12,7 +12,9 @@ from sqcopula.copulas.pairs import ONE_PARAMETER, make_pair, split_name
 
 def test_functions_match_r(reference):
     for row in reference("copula_values").itertuples():
-        pair, u, v = make_pair(row.family, row.parameter), ndtri([row.u]), ndtri([row.v])
+        pair = make_pair(row.family, row.parameter)
+        u = ndtri([row.u])
+        v = ndtri([row.v])
         density = fit_family(row.family, Response(v, np.ones(1)), u, row.parameter).log_likelihood
         found = [ndtr(pair.h(v, u))[0], ndtr(pair.h_inverse(v, u))[0], np.exp(density)]
         assert_allclose(found, [row.h, row.h_inverse, row.density], rtol=0, atol=1e-8)
@@ -36,7 +38,8 @@ def test_frank_s_tau_matches_the_library(theta):
 def test_rotations_match_the_library(angle, rng):
     points = rng.uniform(0.02, 0.98, (100, 2))
     theirs = library_copula("clayton", rotation=angle, parameters=np.array([[2.0]]))
-    ours, (u, v) = make_pair(f"clayton_{angle}", 2.0), ndtri(points.T)
+    ours = make_pair(f"clayton_{angle}", 2.0)
+    u, v = ndtri(points.T)
     assert_allclose(ndtr(ours.h(v, u)), theirs.hfunc1(points), atol=1e-9)
     assert_allclose(ndtr(ours.swapped().h(u, v)), theirs.hfunc2(points), atol=1e-9)
     assert ours.tau == pytest.approx(theirs.tau)
@@ -45,7 +48,8 @@ def test_rotations_match_the_library(angle, rng):
 @given(st.sampled_from(ONE_PARAMETER), st.floats(0, 1))
 def test_every_member_is_finite_and_monotone_in_the_far_tails(name, share):
     low, high = BOUNDS[split_name(name)[0]]
-    pair, z = make_pair(name, low + share * (high - low)), np.linspace(-9, 9, 37)
+    pair = make_pair(name, low + share * (high - low))
+    z = np.linspace(-9, 9, 37)
     for values in (pair.h(z, z[:, None]), pair.h_inverse(z, z[:, None])):
         assert np.isfinite(values).all()
         assert np.diff(ndtr(values), axis=1).min() > -1e-9

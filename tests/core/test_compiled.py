@@ -20,7 +20,8 @@ def test_a_kernel_works_on_a_full_disk_and_mends_an_emptied_cache(monkeypatch, t
     for pattern in ("*.nbi", "*.nbc"):
         (path,) = tmp_path.rglob(pattern)
         path.write_bytes(b"")
-        assert compiled.kernel(compiled.FLOAT)(double)(4) == 8 and path.read_bytes()
+        assert compiled.kernel(compiled.FLOAT)(double)(4) == 8
+        assert path.read_bytes()
 
 
 def test_a_kernel_works_where_no_cache_folder_is_writable(monkeypatch):

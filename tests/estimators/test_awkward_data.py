@@ -16,7 +16,9 @@ every_model = pytest.mark.parametrize("make", [*TWO_PART, LinearQuantileRegresso
 two_part_models = pytest.mark.parametrize("make", TWO_PART)
 
 _rng = np.random.default_rng(0)
-x, noise, chance = _rng.standard_normal(300), _rng.standard_normal(300), _rng.random(300)
+x = _rng.standard_normal(300)
+noise = _rng.standard_normal(300)
+chance = _rng.random(300)
 size = np.exp(x / 2 + noise / 2)
 y = size * (chance > 0.3)
 X = pd.DataFrame({"x": x})

@@ -15,7 +15,8 @@ from sqcopula.model.steps.censoring import ProductLimit
 from sqcopula.study.designs.censored import CensoredDesign
 from sqcopula.study.designs.panel import PanelDesign
 
-AT, LEVELS = np.array([-1.0, 0, 1]), np.array([0.6, 0.7, 0.8])
+AT = np.array([-1.0, 0, 1])
+LEVELS = np.array([0.6, 0.7, 0.8])
 
 
 def correlations(model):
@@ -30,7 +31,8 @@ def loss(y, quantiles):
 @pytest.mark.parametrize(("share", "slope"), [(0.1, 0.3), (0.4, -0.5), (0.4, 1.2)])
 @pytest.mark.parametrize("family", ["auto", "gaussian"])
 def test_censoring_leaves_little_bias(share, slope, family, rng):
-    design, found = CensoredDesign(share=share, limit_slope=slope), []
+    design = CensoredDesign(share=share, limit_slope=slope)
+    found = []
     for _ in range(6):
         x, y, extras = design.sample(5000, rng)
         model = Copula(magnitude=family).fit(x[:, None], y, **extras)
@@ -41,10 +43,8 @@ def test_censoring_leaves_little_bias(share, slope, family, rng):
 
 def test_censoring_of_a_curved_gamma_outcome(rng):
     x = rng.uniform(-2, 2, 12_000)
-    y, limit = (
-        rng.gamma(3, np.exp(np.cos(1.5 * x) / 2)),
-        np.exp(1.6 + 0.3 * x + 0.3 * rng.normal(size=12_000)),
-    )
+    y = rng.gamma(3, np.exp(np.cos(1.5 * x) / 2))
+    limit = np.exp(1.6 + 0.3 * x + 0.3 * rng.normal(size=12_000))
     model = Copula().fit(x[:, None], np.minimum(y, limit), censored=y > limit)
     assert_allclose(model.predict(AT[:, None]), 2.674 * np.exp(np.cos(1.5 * AT) / 2), rtol=0.05)
 
@@ -77,12 +77,11 @@ def test_dependence_is_recovered_and_group_predictions_are_calibrated(size, n):
     (x, y, ids), (new_x, new_y, _) = (
         f(n, np.random.default_rng(0)) for f in (design.sample, design.future)
     )
-    model, new = Copula().fit(x[:, None], y, **ids), new_x[:, None]
+    model = Copula().fit(x[:, None], y, **ids)
+    new = new_x[:, None]
     assert_allclose(correlations(model), [0.3, 0.5], atol=0.07)
-    known, unknown = (
-        model.predict(new, quantiles=LEVELS, **ids),
-        model.predict(new, quantiles=LEVELS),
-    )
+    known = model.predict(new, quantiles=LEVELS, **ids)
+    unknown = model.predict(new, quantiles=LEVELS)
     assert loss(new_y, known) < 0.96 * loss(new_y, unknown)
     for rows in (
         known[:, 2] > 1.2 * unknown[:, 2],
@@ -110,7 +109,8 @@ def test_groups_of_one_row_and_of_ten_thousand_with_weights_and_censoring(rng):
     ids = np.append(
         np.zeros(10_000, int), np.append(np.arange(1, 501), np.arange(501, 901).repeat(4))
     )
-    effects, x = np.append(0.3, rng.normal(0, 0.5, 900)), rng.normal(size=(len(ids), 1))
+    effects = np.append(0.3, rng.normal(0, 0.5, 900))
+    x = rng.normal(size=(len(ids), 1))
     y = np.exp(effects[ids] + 0.5 * rng.normal(size=len(ids))) * (rng.random(len(ids)) < 0.8)
     limit = np.exp(1 + 0.3 * rng.normal(size=len(ids)))
     extras = {"censored": y > limit, "groups": ids.astype(str)}
@@ -120,12 +120,11 @@ def test_groups_of_one_row_and_of_ten_thousand_with_weights_and_censoring(rng):
 
 def test_metadata_is_routed(rng):
     x, y, ids = PanelDesign(magnitude_correlation=0.8).sample(600, rng)
-    order, flags = rng.permutation(600), (y > 4)
-    X, y, extras = (
-        x[order, None],
-        np.minimum(y, 4)[order],
-        {"groups": ids["groups"][order], "censored": flags[order]},
-    )
+    order = rng.permutation(600)
+    flags = y > 4
+    X = x[order, None]
+    y = np.minimum(y, 4)[order]
+    extras = {"groups": ids["groups"][order], "censored": flags[order]}
     with config_context(enable_metadata_routing=True):
         asks = dict.fromkeys(extras, True)
         model = (
@@ -158,7 +157,9 @@ def test_bad_flags_and_ids_are_named(extras, message):
 
 
 def test_what_a_model_cannot_use_is_refused():
-    X, y, ids = np.arange(6.0)[:, None], [0, 1, 0, 2, 3, 4], [1, 1, 2, 2, 3, 3]
+    X = np.arange(6.0)[:, None]
+    y = [0, 1, 0, 2, 3, 4]
+    ids = [1, 1, 2, 2, 3, 3]
     with pytest.raises(InputError, match="cannot use groups"):
         ZeroInflatedQuantileRegressor().fit(X, y, groups=ids)
     with pytest.raises(InputError, match="fitted without groups"):

@@ -42,10 +42,13 @@ def fitted(column):
 
 @pytest.mark.parametrize("name", [*DATES, *NUMBERS])
 def test_decimals_are_numbers_and_dates_a_time_axis(name):
-    column, plain = (DATES | NUMBERS)[name], fitted(DAYS)
+    column = (DATES | NUMBERS)[name]
+    plain = fitted(DAYS)
     model = fitted(column)
-    assert model.terms_ == ["x"] and model.coef_ == pytest.approx(plain.coef_)
-    for new in DATES.values() if name in DATES else [column]:
+    assert model.terms_ == ["x"]
+    assert model.coef_ == pytest.approx(plain.coef_)
+    forms = DATES.values() if name in DATES else [column]
+    for new in forms:
         assert_allclose(
             model.predict(pd.DataFrame({"x": new})), plain.predict(pd.DataFrame({"x": DAYS}))
         )
@@ -92,7 +95,8 @@ def test_a_table_of_counts_gives_the_fit_of_its_rows(make, rng):
     g = rng.integers(6, size=5000)
     y = np.ceil(rng.lognormal(0.2 * g, 0.6)) * (rng.random(5000) < 0.3 + g / 12)
     table = pd.DataFrame({"g": g, "y": y}).value_counts().reset_index()
-    arguments, at = (table[["g"]].to_numpy(), table["y"], table["count"]), [[0], [5]]
+    arguments = (table[["g"]].to_numpy(), table["y"], table["count"])
+    at = [[0], [5]]
     with pytest.warns(FitWarning, match="look like a table of counts"):
         make().fit(*arguments)
     rows = make().fit(g[:, None], y)

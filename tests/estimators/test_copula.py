@@ -64,13 +64,15 @@ def test_noise_is_mostly_dropped(criterion, most, rng):
 
 
 def test_rise_and_fall_is_recovered_in_both_parts(rng):
-    x, at = rng.random(4000), np.linspace(0.1, 0.9, 9)
+    x = rng.random(4000)
+    at = np.linspace(0.1, 0.9, 9)
 
     def hill(x):
         return np.sin(np.pi * x)
 
     y = np.exp(hill(x) + 0.4 * rng.standard_normal(4000)) * (rng.random(4000) < 0.5 + 0.4 * hill(x))
-    model, chance = TwoPartCopulaRegressor().fit(x[:, None], y), 0.5 + 0.4 * hill(at)
+    model = TwoPartCopulaRegressor().fit(x[:, None], y)
+    chance = 0.5 + 0.4 * hill(at)
     exact = np.exp(hill(at) + 0.4 * ndtri(1 - 0.1 / chance))
     assert_allclose(model.predict(at[:, None], quantiles=0.9), exact, rtol=0.08)
     assert_allclose(model.predict_positive_proba(at[:, None]), chance, atol=0.06)
@@ -97,9 +99,8 @@ def test_cdf_mean_and_draws_describe_one_distribution(fitted):
 
 def test_summary_prints_every_row_and_column(fitted):
     lines = str(fitted[0].summary()).splitlines()
-    assert (
-        lines[0].split() == list(fitted[0].summary()) and len(lines) == len(fitted[0].summary()) + 1
-    )
+    assert lines[0].split() == list(fitted[0].summary())
+    assert len(lines) == len(fitted[0].summary()) + 1
 
 
 def test_paper_margins_stay_calibrated_on_a_rare_dummy(rng):

@@ -9,7 +9,8 @@ from sqcopula import LinearQuantileRegressor, ZeroInflatedQuantileRegressor
 
 
 def test_zilqr_matches_ling_et_al(reference):
-    sample, columns = reference("sample"), ["x1", "x2"]
+    sample = reference("sample")
+    columns = ["x1", "x2"]
     model = ZeroInflatedQuantileRegressor().fit(sample[columns], sample["y"])
     for tau, rows in reference("zilqr_predictions").groupby("tau"):
         assert_allclose(
@@ -48,7 +49,8 @@ def test_simplex_is_exact_through_its_nested_windows(rng):
 
 
 def test_occurrence_is_weighted_logistic_regression(rng):
-    X, weights = rng.standard_normal((300, 3)), rng.random(300)
+    X = rng.standard_normal((300, 3))
+    weights = rng.random(300)
     y = np.maximum(X[:, 0] + rng.logistic(size=300), 0)
     theirs = LogisticRegression(C=1e12, tol=1e-10).fit(X, y > 0, weights)
     ours = ZeroInflatedQuantileRegressor().fit(X, y, weights)
@@ -57,7 +59,8 @@ def test_occurrence_is_weighted_logistic_regression(rng):
 
 def test_rearranging_removes_crossings_and_keeps_the_rest(rng):
     x = rng.random((300, 1))
-    y, levels = x[:, 0] * rng.random(300), np.linspace(0.1, 0.9, 9)
+    y = x[:, 0] * rng.random(300)
+    levels = np.linspace(0.1, 0.9, 9)
     raw, mended = (
         LinearQuantileRegressor(rearrange=option).fit(x, y).predict([[-1], [0.5]], quantiles=levels)
         for option in (False, True)

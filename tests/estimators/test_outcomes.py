@@ -34,7 +34,8 @@ def test_no_zeros_means_no_jump_and_no_ramp(model, rng):
 def test_zeros_lie_among_negative_and_positive_outcomes(make, rng):
     x = rng.normal(size=(6000, 1))
     y = (rng.random(6000) < 0.6) * (x[:, 0] + rng.normal(size=6000))
-    model, end = make(allow_negative=True).fit(x, y), ndtri(0.05 / 0.6)
+    model = make(allow_negative=True).fit(x, y)
+    end = ndtri(0.05 / 0.6)
     found = model.predict([[0.0]], quantiles=[0.05, 0.5, 0.95])
     assert_allclose(found[0], [end, 0, -end], atol=0.25)
     if make is Copula:
@@ -46,7 +47,8 @@ def test_zeros_lie_among_negative_and_positive_outcomes(make, rng):
 @pytest.mark.parametrize("count", [1, 5])
 def test_a_few_wild_outcomes_move_no_other_row(count, rng):
     x = rng.normal(size=(2000, 1))
-    y, at = draw(rng, expit(x[:, 0]), 5 + 0.5 * x[:, 0], 0.5), [[0.0], [2.5]]
+    y = draw(rng, expit(x[:, 0]), 5 + 0.5 * x[:, 0], 0.5)
+    at = [[0.0], [2.5]]
     clean = Copula().fit(x, y)
     y[np.argsort(np.where(y > 0, np.abs(x[:, 0]), np.inf))[:count]] = 1e6
     with pytest.warns(FitWarning, match=f"1e\\+06.*{count} in all"):
@@ -60,12 +62,14 @@ def test_a_rare_group_with_huge_outcomes_is_not_wild(rng):
     flag = np.arange(1500) < 9
     y = draw(rng, np.full(1500, 0.95), 6.0 * flag, 0.3)
     found = Copula().fit(flag[:, None], y).predict([[0], [1]])
-    assert found[0] < 1.2 and found[1] > 100
+    assert found[0] < 1.2
+    assert found[1] > 100
 
 
 def test_a_wild_covariate_value_is_harmless(rng):
     x = rng.normal(size=(500, 1))
-    y, at = draw(rng, expit(x[:, 0] + 1), 0.5 * x[:, 0], 0.5), [[-1.0], [0.0], [1.0]]
+    y = draw(rng, expit(x[:, 0] + 1), 0.5 * x[:, 0], 0.5)
+    at = [[-1.0], [0.0], [1.0]]
     clean = Copula(quantile=0.8).fit(x, y)
     x[np.flatnonzero(y)[0]] = 1e9
     assert_allclose(Copula(quantile=0.8).fit(x, y).predict(at), clean.predict(at), rtol=0.06)
@@ -76,7 +80,9 @@ def test_a_wild_covariate_value_is_harmless(rng):
 @pytest.mark.filterwarnings("ignore::sqcopula.FitWarning")
 @pytest.mark.parametrize("tail", ["pareto", "lognormal"])
 def test_high_quantiles_of_heavy_tails_are_calibrated(tail, rng):
-    levels, new, ratios = np.array([0.99, 0.999]), rng.normal(size=(500, 1)), []
+    levels = np.array([0.99, 0.999])
+    new = rng.normal(size=(500, 1))
+    ratios = []
     for _ in range(7):
         x = rng.normal(size=(8000, 1))
         size = 1 + rng.pareto(1.5, 8000) if tail == "pareto" else rng.lognormal(0, 1.5, 8000)
@@ -87,7 +93,7 @@ def test_high_quantiles_of_heavy_tails_are_calibrated(tail, rng):
     assert_allclose(np.median(ratios, axis=0), 1.05, atol=0.35)
 
 
-def test_means_use_the_tail_and_warn_if_there_may_be_none(rng):
+def test_means_use_the_tail(rng):
     x = rng.normal(size=(10_000, 1))
     model = Copula().fit(x, draw(rng, np.full(10_000, 0.5), x[:, 0] / 2, 0.8))
     shortfall = 0.5 * np.exp(0.32) * ndtr(0.8 - ndtri([0.8, 0.98])) / np.array([0.1, 0.01])
@@ -95,6 +101,10 @@ def test_means_use_the_tail_and_warn_if_there_may_be_none(rng):
     mean = model.predict_mean([[0.0]])
     assert mean == pytest.approx(0.5 * np.exp(0.32), rel=0.05)
     assert model.predict_tail_mean([[0.0]], quantiles=0.2) == pytest.approx(mean / 0.8, rel=0.005)
+
+
+def test_a_mean_that_may_not_exist_is_warned_of(rng):
+    x = rng.normal(size=(10_000, 1))
     with pytest.warns(FitWarning, match="mean may not exist"):
         Copula().fit(x, rng.pareto(0.9, 10_000)).predict_mean([[0.0]])
 
@@ -105,15 +115,19 @@ def test_nothing_lies_above_a_cap_in_a_gap_or_between_units(settings, unit, rng)
     x = rng.normal(size=(400, 1))
     size = np.clip(np.exp(6 + 0.7 * x[:, 0] + rng.normal(size=400)), 100, 1000)
     y = (np.round(size / unit) * unit if unit else size) * (rng.random(400) < expit(x[:, 0] + 1))
-    model, at = Copula(**settings).fit(x, y), [[-2.0], [0.0], [2.0]]
+    model = Copula(**settings).fit(x, y)
+    at = [[-2.0], [0.0], [2.0]]
     for found in (
         model.predict(at, quantiles=LEVELS),
         model.sample(at, n_draws=300, random_state=0),
     ):
-        assert found.max() == 1000 and found[found > 0].min() == 100
+        assert found.max() == 1000
+        assert found[found > 0].min() == 100
         assert_allclose(found / (unit or found + 1e-99), np.round(found / (unit or found + 1e-99)))
     cdf = model.predict_cdf([[2.0]], [[0, 99, 999.9 - unit, 1000]])[0]
-    assert cdf[0] == cdf[1] and cdf[3] == 1 and cdf[3] - cdf[2] == pytest.approx(0.66, abs=0.15)
+    assert cdf[0] == cdf[1]
+    assert cdf[3] == 1
+    assert cdf[3] - cdf[2] == pytest.approx(0.66, abs=0.15)
 
 
 def test_counts_have_the_right_atoms(rng):
@@ -126,7 +140,8 @@ def test_counts_have_the_right_atoms(rng):
 
 def test_a_pure_interaction_is_found_and_can_be_switched_off(rng):
     X = rng.integers(2, size=(3000, 2))
-    y, at = draw(rng, np.full(3000, 0.7), 1.5 * (X[:, 0] != X[:, 1]), 0.4), [[0, 0], [0, 1]]
+    y = draw(rng, np.full(3000, 0.7), 1.5 * (X[:, 0] != X[:, 1]), 0.4)
+    at = [[0, 0], [0, 1]]
     model = Copula(quantile=0.9).fit(X, y)
     assert_allclose(model.predict(at), truth(0.7, np.array([0, 1.5]), 0.4, 0.9), rtol=0.1)
     assert_array_equal(Copula(quantile=0.9, n_jobs=2).fit(X, y).predict(at), model.predict(at))
@@ -167,4 +182,5 @@ def test_a_linear_quantile_of_zero_is_exactly_zero(rng):
     X = np.column_stack([rng.normal(size=900), rng.random(900) < 0.2])
     y = draw(rng, 0.2 + 0.6 * X[:, 1], 9 + X[:, 0], 1)
     found = LinearQuantileRegressor().fit(X, y).predict(X, quantiles=LEVELS)
-    assert (found == 0).any() and not ((found != 0) & (np.abs(found) < 1e-6)).any()
+    assert (found == 0).any()
+    assert not ((found != 0) & (np.abs(found) < 1e-6)).any()

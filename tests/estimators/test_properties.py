@@ -21,7 +21,8 @@ models = st.sampled_from(
 
 @st.composite
 def samples(draw):
-    rng, n = np.random.default_rng(draw(st.integers(0, 9999))), draw(st.integers(20, 200))
+    rng = np.random.default_rng(draw(st.integers(0, 9999)))
+    n = draw(st.integers(20, 200))
     X = pd.DataFrame(
         {
             "real": rng.standard_t(3, n),
@@ -39,7 +40,8 @@ def test_quantiles_are_finite_ordered_and_zero_up_to_the_jump(model, sample):
     X, y = sample
     X_new = pd.concat([X, X.assign(real=100 * X["real"])])
     quantiles = model.fit(X, y).predict(X_new, quantiles=LEVELS)
-    assert np.isfinite(quantiles).all() and quantiles.min() >= 0
+    assert np.isfinite(quantiles).all()
+    assert quantiles.min() >= 0
     assert (np.diff(quantiles, axis=1) >= -1e-9 * quantiles[:, 1:]).all()
     if hasattr(model, "predict_positive_proba"):
         assert not quantiles[1 - model.predict_positive_proba(X_new)[:, None] >= LEVELS].any()
@@ -68,7 +70,8 @@ def test_order_of_rows_and_of_labels_changes_nothing(model, sample, labels):
 def test_quantiles_stay_in_the_support_and_invert_the_cdf(sample, negative):
     X, y = sample
     y = np.minimum(y, np.quantile(y[y > 0], 0.7)) * np.where(negative & (X["count"] > 1), -1, 1)
-    model, levels = TwoPartCopulaRegressor(allow_negative=negative).fit(X, y), LEVELS[1:-1]
+    model = TwoPartCopulaRegressor(allow_negative=negative).fit(X, y)
+    levels = LEVELS[1:-1]
     quantiles = model.predict(X, quantiles=levels)
     assert (np.diff(quantiles, axis=1) >= 0).all()
     if (y == y.max()).sum() > 2:

@@ -27,7 +27,8 @@ def test_conventions(estimator, check):
 @pytest.mark.parametrize("model", MODELS)
 def test_grid_search_over_a_pipeline_scores_by_pinball_loss(model):
     data = load_health_spending().head(600)
-    X, y = data[["age", "coinsurance"]], data["spending"]
+    X = data[["age", "coinsurance"]]
+    y = data["spending"]
     key = f"{type(model).__name__.lower()}__quantile"
     search = GridSearchCV(make_pipeline(StandardScaler(), model), {key: [0.8]}, cv=2).fit(X, y)
     assert search.score(X, y) == pytest.approx(-mean_pinball_loss(y, search.predict(X), alpha=0.8))

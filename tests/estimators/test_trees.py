@@ -15,8 +15,10 @@ def grown(X, rows, targets, weights, leaf, tried, seed=0):
 @given(st.integers(0, 999), st.integers(2, 400), st.integers(1, 5), st.integers(1, 9))
 def test_a_tree_fits_its_rows_as_scikit_learn_s_does(seed, n, width, leaf):
     rng = np.random.default_rng(seed)
-    X, weights = rng.integers(40, size=(n, width)) / 8, rng.uniform(0.1, 3, n)
-    targets, rows = rng.normal(size=(n, 2)) + X[:, :1], np.arange(0, n, 2)
+    X = rng.integers(40, size=(n, width)) / 8
+    weights = rng.uniform(0.1, 3, n)
+    targets = rng.normal(size=(n, 2)) + X[:, :1]
+    rows = np.arange(0, n, 2)
     nodes, leaves = grown(X, rows, targets, weights, leaf, width)
     found = np.zeros((n, 2))
     add_leaves(nodes, leaf_means(leaves, targets, weights), X, rows, found)
@@ -26,7 +28,8 @@ def test_a_tree_fits_its_rows_as_scikit_learn_s_does(seed, n, width, leaf):
 
 
 def test_a_node_draws_columns_evenly_and_passes_over_constant_ones(rng):
-    X, targets = np.column_stack([rng.random((50, 3)), np.ones(50)]), rng.normal(size=(50, 2))
+    X = np.column_stack([rng.random((50, 3)), np.ones(50)])
+    targets = rng.normal(size=(50, 2))
     roots = [
         grown(X, np.arange(50), targets, np.ones(50), 20, 1, seed)[0][0]
         for seed in rng.integers(2**31, size=600)
@@ -39,4 +42,5 @@ def test_equal_targets_make_one_leaf(rng):
     nodes, leaves = grown(
         rng.random((60, 2)), np.arange(60), np.full((60, 2), 0.1), np.ones(60), 4, 2
     )
-    assert len(nodes) == 1 and not leaves.any()
+    assert len(nodes) == 1
+    assert not leaves.any()

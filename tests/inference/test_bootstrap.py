@@ -47,16 +47,16 @@ def test_width_matches_the_sampling_spread(model, rng):
     ratio = np.mean([width(b.quantiles) for b in found], axis=0) / (3.92 * spread)
     assert ((ratio > 0.8) & (ratio < 1.4)).all()  # Resamples smooth less, so bands err to the wide.
     band = found[0].quantiles
-    assert (band.simultaneous_lower <= band.lower).all() and (
-        band.upper <= band.simultaneous_upper
-    ).all()
+    assert (band.simultaneous_lower <= band.lower).all()
+    assert (band.upper <= band.simultaneous_upper).all()
     assert np.mean(band.simultaneous_upper - band.simultaneous_lower) > width(band).mean()
     assert (found[0].positive_proba is None) == (type(model) is LinearQuantileRegressor)
 
 
 def test_copies_of_a_row_add_nothing_once_they_are_a_cluster(rng):
     x, y = LinearDesign().sample(200, rng)
-    model, copies = ZeroInflatedQuantileRegressor(), (x.repeat(9), y.repeat(9))
+    model = ZeroInflatedQuantileRegressor()
+    copies = (x.repeat(9), y.repeat(9))
     alone = width(bands(model, x, y).positive_proba)
     assert_allclose(
         width(bands(model, *copies, clusters=np.arange(200).repeat(9)).positive_proba), alone
@@ -65,7 +65,8 @@ def test_copies_of_a_row_add_nothing_once_they_are_a_cluster(rng):
 
 
 def test_failed_resamples_are_counted(rng):
-    x, y = rng.random(40), np.append([1.0, 2], np.zeros(38))
+    x = rng.random(40)
+    y = np.append([1.0, 2], np.zeros(38))
     with pytest.warns(FitWarning, match="resamples failed.*only zeros"):
         found = bands(GAUSSIAN, x, y)
     assert sum(found.failures.values()) == pytest.approx(200 * 20 / 40 * 19 / 39, abs=12)
@@ -97,7 +98,8 @@ def test_no_band_lies_above_a_cap(rng):
     x = rng.normal(size=300)
     y = np.minimum(np.exp(6 + 0.7 * x + rng.normal(size=300)), 1000) * (rng.random(300) < 0.9)
     band = bands(TwoPartCopulaRegressor(), x, y, at=[[0.5], [2.0]], n_resamples=20).quantiles
-    assert band.lower[1] == 1000 and band.upper.max() == band.simultaneous_upper.max() == 1000
+    assert band.lower[1] == 1000
+    assert band.upper.max() == band.simultaneous_upper.max() == 1000
 
 
 def test_an_effect_beyond_the_data_is_named_and_not_certain(rng):
@@ -111,7 +113,8 @@ def test_an_effect_beyond_the_data_is_named_and_not_certain(rng):
 
 @pytest.mark.slow
 def test_intervals_cover_a_weak_effect():
-    design, covered = CovariateDesign(shape="weak"), 0
+    design = CovariateDesign(shape="weak")
+    covered = 0
     rows = design.sample(20_000, np.random.default_rng(99))[0]
     before, after = (
         design.quantile(np.c_[rows[:, :2], 0 * rows[:, 2] + v], np.array([0.9])) for v in (0, 1)
@@ -126,7 +129,8 @@ def test_intervals_cover_a_weak_effect():
 
 
 def test_an_interval_without_width_is_named(rng):
-    X, y = rng.random((300, 2)), rng.lognormal(size=300) * (rng.random(300) < 0.7)
+    X = rng.random((300, 2))
+    y = rng.lognormal(size=300) * (rng.random(300) < 0.7)
     model = TwoPartCopulaRegressor(occurrence_order=[0], magnitude_order=[0])
     with pytest.warns(FitWarning, match="has no width"):
         average_quantile_effect(model, X, y, covariate=1, values=(0.2, 0.8), n_jobs=1)
@@ -134,7 +138,8 @@ def test_an_interval_without_width_is_named(rng):
 
 def test_pipelines_impute_and_encode_in_each_resample(rng):
     x, y = LinearDesign().sample(300, rng)
-    model, options = ZeroInflatedQuantileRegressor(), {"n_resamples": 9, "n_jobs": 1}
+    model = ZeroInflatedQuantileRegressor()
+    options = {"n_resamples": 9, "n_jobs": 1}
     plain = bands(model, x, y, **options).quantiles
     piped = bands(
         make_pipeline(SimpleImputer(), StandardScaler(), model), x, y, **options
@@ -147,7 +152,8 @@ def test_pipelines_impute_and_encode_in_each_resample(rng):
     effect = average_quantile_effect(
         make_pipeline(encode, GAUSSIAN), X, y, covariate="x", values=(0.2, 0.9), **options
     )
-    assert (effect["estimate"] > 0).all() and not effect["failures"].any()
+    assert (effect["estimate"] > 0).all()
+    assert not effect["failures"].any()
     with pytest.raises(InputError, match="Pipeline that ends in one"):
         bands(SimpleImputer(), x, y)
 

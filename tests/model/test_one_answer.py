@@ -34,7 +34,8 @@ def test_plans_that_differ_in_spread_alone_get_the_gap_of_their_data():
 def test_repeating_every_row_teaches_no_noise(repeats, draw):
     errors = []
     for rng in generators(4):
-        X, new = normal_columns(rng, 400), normal_columns(rng, 1000)
+        X = normal_columns(rng, 400)
+        new = normal_columns(rng, 1000)
         y = draw(rng, expit(0.5 * X.a), 100 * np.exp(0.4 * X.a))
         if repeats == "copies":
             model = Model().fit(pd.concat([X, X]), np.r_[y, y])
@@ -46,9 +47,11 @@ def test_repeating_every_row_teaches_no_noise(repeats, draw):
 
 @pytest.mark.parametrize("argument", ["groups", "clusters"])
 def test_covariates_fixed_by_site_predict_new_sites(argument, draw):
-    errors, site = [], np.repeat(np.arange(60), 30)
+    errors = []
+    site = np.repeat(np.arange(60), 30)
     for rng in generators(4):
-        X, new = normal_columns(rng, 60).iloc[site], normal_columns(rng, 500)
+        X = normal_columns(rng, 60).iloc[site]
+        new = normal_columns(rng, 500)
         chance = expit(0.4 + rng.normal(0, 0.8, 60)[site])
         y = draw(rng, chance, 100 * np.exp(0.4 * X.a + rng.normal(0, 0.6, 60)[site]))
         means = Model().fit(X, y, **{argument: site}).predict_mean(new)
@@ -59,7 +62,8 @@ def test_covariates_fixed_by_site_predict_new_sites(argument, draw):
 def test_a_rare_costly_category_gets_its_total(draw):
     for rng in generators(3):
         plan = rng.choice(list("abz"), 3000, p=[0.6, 0.38, 0.02])
-        X, rare = pd.DataFrame({"plan": plan, "x": rng.normal(size=3000)}), plan == "z"
+        X = pd.DataFrame({"plan": plan, "x": rng.normal(size=3000)})
+        rare = plan == "z"
         y = draw(rng, 0.6, 100 * np.exp(0.4 * X.x) * np.where(rare, 10, 1))
         assert Model().fit(X, y).predict_mean(X[rare]).sum() == pytest.approx(y[rare].sum(), 0.25)
 
@@ -69,11 +73,13 @@ def test_a_tail_without_a_mean_gives_no_more_than_the_observed_total():
         x = rng.normal(size=(3000, 1))
         y = np.exp(x[:, 0] / 2) * rng.pareto(0.9, 3000) * (rng.random(3000) < 0.5)
         model = Model().fit(x, y)
-        assert not model.has_mean_ and model.predict_mean(x).sum() < 1.1 * y.sum()
+        assert not model.has_mean_
+        assert model.predict_mean(x).sum() < 1.1 * y.sum()
 
 
 def test_a_rising_curve_has_no_dips(draw):
-    dips, x = [], np.linspace(0, 1, 200)
+    dips = []
+    x = np.linspace(0, 1, 200)
     for rng in generators(5):
         X = pd.DataFrame({"x": rng.uniform(0, 1, 2000), "b": rng.integers(2, size=2000)})
         model = Model().fit(X, draw(rng, expit(2 * X.x), 100 * np.exp(X.x * (0.5 + 1.5 * X.b))))
@@ -90,14 +96,16 @@ def test_the_order_of_columns_changes_nothing(rng, draw):
 
 
 def test_the_order_of_tied_and_grouped_rows_changes_nothing(rng, draw):
-    X, group = rng.integers(3, size=(600, 2)).astype(float), np.arange(600) // 5
+    X = rng.integers(3, size=(600, 2)).astype(float)
+    group = np.arange(600) // 5
     y = np.ceil(draw(rng, 0.7, 2 * np.exp(0.3 * X[:, 0] + 0.5 * rng.normal(size=120)[group])))
     fits = [Model().fit(X[o], y[o], groups=group[o]) for o in map(rng.permutation, (600, 600))]
     assert_allclose(*(each.predict_mean(X, groups=group) for each in fits))
 
 
 def test_an_effect_is_a_difference_of_predictions_and_an_ordered_category_may_bend():
-    names, effects = ["age", "coinsurance", "health"], []
+    names = ["age", "coinsurance", "health"]
+    effects = []
     for kind in (str, "category"):
         data = load_health_spending().astype({"health": kind})
         result = analyze(
@@ -118,7 +126,8 @@ def test_an_effect_is_a_difference_of_predictions_and_an_ordered_category_may_be
 
 
 def test_the_paper_s_margins_agree_on_the_zeros():
-    data, at = load_health_spending(), pd.DataFrame({"age": [20.0]})
+    data = load_health_spending()
+    at = pd.DataFrame({"age": [20.0]})
     model = Model(occurrence="gaussian", magnitude="gaussian", margins="paper")
     draws = model.fit(data[["age"]], data["spending"]).sample(at, n_draws=20_000, random_state=0)
     assert (draws == 0).mean() == pytest.approx(model.predict_cdf(at, 0)[0], abs=0.02)
@@ -134,7 +143,8 @@ def test_a_year_well_beyond_the_data_is_named_once(method, rng, draw):
 
 
 def test_rates_with_exposure_as_weights_give_the_totals(rng):
-    years, x = rng.uniform(0.1, 1, 20_000), rng.normal(size=(20_000, 1))
+    years = rng.uniform(0.1, 1, 20_000)
+    x = rng.normal(size=(20_000, 1))
     paid = rng.gamma(rng.poisson(years * np.exp(0.4 * x[:, 0])) * 2, 50)
     rate = Model().fit(x, paid / years, sample_weight=years).predict_mean([[-1], [0], [1]])
     assert_allclose(rate, 100 * np.exp([-0.4, 0, 0.4]), rtol=0.06)

@@ -33,7 +33,8 @@ def a_chessboard(model, rng):
 
 
 def a_heavy_tail_that_scales(model, rng):
-    x, new = rng.normal(size=(20_000, 1)), np.array([[-1.5], [1.5]])
+    x = rng.normal(size=(20_000, 1))
+    new = np.array([[-1.5], [1.5]])
     y = np.exp(x[:, 0] / 2) * stats.pareto(1.5).rvs(20_000, random_state=rng)
     quantiles = model.fit(x, y).predict(new, quantiles=0.999)
     ratios = stats.pareto(1.5).sf(quantiles / np.exp(new[:, 0] / 2)) / 0.001
@@ -65,7 +66,8 @@ def test_every_step_has_a_case():
 def test_the_whole_chain_is_inverted_by_its_cdf(rng):
     X = pd.DataFrame(rng.uniform(0, 3, (3000, 2)))
     y = rng.lognormal(np.floor(X).sum(axis=1) % 2, 0.4) * (rng.random(3000) < 0.8)
-    model, levels = TwoPartCopulaRegressor().fit(X, y), [0.5, 0.83, 0.845, 0.9, 0.99]
+    model = TwoPartCopulaRegressor().fit(X, y)
+    levels = [0.5, 0.83, 0.845, 0.9, 0.99]
     assert {"additive", "forest", "pareto"} <= set(model.summary()["family"])
     shares = model.predict_cdf(X[:200], model.predict(X[:200], quantiles=levels))
     assert_allclose(shares, np.tile(levels, (200, 1)), atol=1e-5)

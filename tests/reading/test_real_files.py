@@ -17,7 +17,8 @@ from sqcopula.reading.codes import suspected_codes
 from sqcopula.reading.words import natural_key
 
 FILES = Path(__file__).with_name("files")
-BASE, TEXT = pd.read_csv(FILES / "base.csv"), (FILES / "base.csv").read_text()
+BASE = pd.read_csv(FILES / "base.csv")
+TEXT = (FILES / "base.csv").read_text()
 pytestmark = pytest.mark.filterwarnings("error::sqcopula.FitWarning")
 
 
@@ -28,10 +29,8 @@ def load(file, covariates="age visits", outcome="paid", cluster=None, **options)
 
 
 def assert_base(sample):
-    assert (
-        sample.y.tolist() == BASE["paid"].tolist()
-        and sample.X["age"].tolist() == BASE["age"].tolist()
-    )
+    assert sample.y.tolist() == BASE["paid"].tolist()
+    assert sample.X["age"].tolist() == BASE["age"].tolist()
 
 
 @pytest.mark.parametrize(
@@ -125,12 +124,15 @@ def test_values_that_only_resemble_codes_are_not_suspected(values):
     assert suspected_codes(pd.Series(list(values) * 3, dtype=float)) == []
 
 
-def test_dates_are_a_time_axis_and_an_unclear_order_is_asked_for(write):
+def test_dates_read_alike_in_any_style(write):
     dates = load("dates.csv", "age date").X["date"]
     assert dates.tolist() == pd.read_csv(FILES / "dates.csv", parse_dates=["date"])["date"].tolist()
     for style in ("%d.%m.%Y", "%m/%d/%Y", "%d %b %Y", "%Y/%m/%d 00:00"):
         file = write(BASE.assign(date=dates.dt.strftime(style)).to_csv())
         assert load(file, "date").X["date"].equals(dates)
+
+
+def test_an_unclear_order_of_day_and_month_is_asked_for(write):
     file = write(BASE.assign(date=["01/02/2024", "03/02/2024"] * 30).to_csv())
     with pytest.raises(InputError, match="--date-order"):
         load(file, "date")
@@ -151,7 +153,8 @@ def test_categories_come_in_their_natural_order():
 def test_labelled_numbers_keep_their_codes_and_their_order():
     for word in ("-9", "not ascertained"):
         health = load("labelled_scale.dta", "age health", missing=[word]).X["health"]
-        assert len(health) == 55 and list(health.cat.categories) == [
+        assert len(health) == 55
+        assert list(health.cat.categories) == [
             "Excellent",
             "Very good",
             "Good",
@@ -161,15 +164,19 @@ def test_labelled_numbers_keep_their_codes_and_their_order():
     with pytest.warns(FitWarning, match=r"-9 \(Not ascertained\).*--missing -9"):
         load("labelled_scale.dta", "age health")
     plan = load("labels_repeated.dta", "age plan").X["plan"]
-    assert len(plan) == 60 and list(plan.cat.categories) == ["HMO", "PPO", "Other (3)", "Other (4)"]
+    assert len(plan) == 60
+    assert list(plan.cat.categories) == ["HMO", "PPO", "Other (3)", "Other (4)"]
 
 
 def test_a_label_on_one_code_leaves_a_number():
     assert load("labelled_topcode.dta").X["age"].tolist() == BASE["age"].clip(upper=80).tolist()
 
 
-def test_merged_cells_and_long_ids():
+def test_a_merged_cell_holds_for_each_of_its_rows():
     assert load("merged_cells.xlsx", "age region").X["region"].value_counts().tolist() == [20] * 3
+
+
+def test_long_ids_keep_their_digits():
     assert load("long_ids.parquet", "age", cluster="id").clusters.max() + 1 == 59
 
 
@@ -201,14 +208,21 @@ def test_a_named_encoding_keeps_names_intact():
     assert "成都" in set(load("gbk.csv", "region", encoding="gbk").X["region"])
 
 
-def test_ods_aligned_blanks_and_error_cells(write):
+def test_an_ods_file_is_read(write):
     BASE.to_excel(buffer := io.BytesIO(), engine="odf", index=False)
     assert_base(load(write(buffer.getvalue())))
+
+
+def test_aligned_columns_may_have_blanks_and_spaces(write):
     spaced = BASE.assign(
         region=BASE["region"] + " Side", visits=BASE["visits"].astype(str).mask(BASE.index == 4, "")
     )
     sample = load(write(spaced.to_string()), "visits region")
-    assert sample.left_out == {"visits is missing": 1} and "West Side" in set(sample.X["region"])
+    assert sample.left_out == {"visits is missing": 1}
+    assert "West Side" in set(sample.X["region"])
+
+
+def test_an_error_cell_is_named(write):
     book = Workbook()
     for row in [list(BASE), *BASE.to_numpy().tolist(), ["P060", "#DIV/0!", 40, 1]]:
         book.active.append(row)
@@ -224,13 +238,18 @@ def test_the_limits_hold_for_every_format(name, monkeypatch):
         load(name)
 
 
-def test_an_archive_is_measured_unpacked_and_must_hold_one_table(write, monkeypatch):
+def test_an_archive_is_measured_unpacked(write, monkeypatch):
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("a.csv", TEXT + "\n" * 9000)
     monkeypatch.setattr(limits, "MOST_BYTES", 5000)
     with pytest.raises(InputError, match="MB, the limit"):
         load(write(buffer.getvalue()))
-    with zipfile.ZipFile(buffer, "a") as archive:
+
+
+def test_an_archive_must_hold_one_table(write):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        archive.writestr("a.csv", TEXT)
         archive.writestr("b.csv", TEXT)
     with pytest.raises(InputError, match="several files"):
         load(write(buffer.getvalue()))

@@ -47,7 +47,8 @@ def saved(write, frame, function, **options):
 
 def test_two_digit_years_lie_in_a_stated_span():
     sample, notes = load("two_digit_years.csv", "born")
-    assert size(sample) == (60, 24) and "1930 to 2029" in notes
+    assert size(sample) == (60, 24)
+    assert "1930 to 2029" in notes
     assert sample.X["born"][1] == pd.Timestamp(1944, 12, 15)
     assert load("two_digit_years.csv", "born", first_year=1950)[0].X["born"][1].year == 2044
 
@@ -67,7 +68,8 @@ def test_what_cannot_be_read_is_refused(name, message):
 
 @pytest.mark.parametrize(("value", "refused"), [(b"", True), (b"<v></v>", False)])
 def test_a_text_formula_without_a_value_was_never_calculated(value, refused, write):
-    source, buffer = zipfile.ZipFile(CASES / "formulas_as_zero.xlsx"), io.BytesIO()
+    source = zipfile.ZipFile(CASES / "formulas_as_zero.xlsx")
+    buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name in source.namelist():
             xml = source.read(name).replace(b"</f><v>0</v>", b"</f>" + value)
@@ -157,7 +159,8 @@ def test_a_declared_missing_code_can_mean_zero(write):
 def test_every_date_format_gives_dates(function, display, value, date, write):
     frame = BASE[["paid"]].assign(day=[*[float(value)] * 59, np.nan])
     sample, _ = load(saved(write, frame, function, variable_format={"day": display}), "day")
-    assert len(sample.y) == 59 and (sample.X["day"] == pd.Timestamp(date)).all()
+    assert len(sample.y) == 59
+    assert (sample.X["day"] == pd.Timestamp(date)).all()
 
 
 def test_dates_in_the_cases_are_dates():
@@ -181,17 +184,20 @@ def test_parquet_keeps_far_dates_and_periods(write):
     ]
 
 
-def test_leading_zeros_get_a_note_and_the_example_data_none():
+def test_leading_zeros_get_a_note():
     assert "--categorical zip" in load("zip_codes.csv", "zip")[1]
+
+
+def test_ordinary_data_get_no_note():
     example = load_health_spending().rename(columns={"spending": "paid"})
-    assert (
-        load(example, "age coinsurance health")[1] == load("base.csv", "age visits region")[1] == ""
-    )
+    assert load(example, "age coinsurance health")[1] == ""
+    assert load("base.csv", "age visits region")[1] == ""
 
 
 def test_na_can_be_a_category():
     sample, notes = load("north_america.csv", "market")
-    assert len(sample.y) == 38 and "--keep market=NA" in notes
+    assert len(sample.y) == 38
+    assert "--keep market=NA" in notes
     assert size(load("north_america.csv", "market", keep=["market=NA"])[0]) == (60, 24)
     frame = pd.read_csv(CASES / "north_america.csv", keep_default_na=False)
     for kind in (str, "category"):
@@ -211,7 +217,8 @@ def test_a_code_can_be_named_for_one_column():
 
 def test_words_are_merged_whatever_their_case_but_codes_are_not():
     sample, notes = load("letter_case.csv", "smoker")
-    assert sample.X["smoker"].nunique() == 2 and "read as one" in notes
+    assert sample.X["smoker"].nunique() == 2
+    assert "read as one" in notes
     for codes in (["AA", "Aa", "aa"], ["AABB", "Aabb", "aabb"], ["mW", "MW", "W"]):
         assert load(BASE.assign(code=codes * 20), "code")[0].X["code"].nunique() == 3
 

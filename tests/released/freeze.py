@@ -48,14 +48,16 @@ def answers(model):
 
 
 if __name__ == "__main__":
-    rng, n = np.random.default_rng(0), 400
+    rng = np.random.default_rng(0)
+    n = 400
     x, noise = rng.standard_normal((2, n))
     X = pd.DataFrame({"x": x, "z": x / 2 + rng.exponential(size=n)})
     X["kind"] = pd.Series(rng.choice(list("abc"), n), dtype=object)
     X["grade"] = pd.Categorical(rng.choice(list("LMH"), n), list("LMH"), ordered=True)
     size = np.exp(np.cos(2 * x) + X["z"] / 3 + (X["kind"] == "a") / 2 + noise / 2).to_numpy()
     y = size * (x + rng.logistic(size=n) > -1)
-    copula, zilqr = TwoPartCopulaRegressor, ZeroInflatedQuantileRegressor
+    copula = TwoPartCopulaRegressor
+    zilqr = ZeroInflatedQuantileRegressor
     models = {
         "copula": copula().fit(X, y),
         "copula_paper": copula(occurrence="student", magnitude="bb1", margins="paper").fit(X, y),
@@ -66,7 +68,8 @@ if __name__ == "__main__":
         "zilqr_negative": zilqr(allow_negative=True).fit(X, y * np.sign(noise + 1)),
         "linear": LinearQuantileRegressor(rearrange=True).fit(X, y),
     }
-    group, limit = np.arange(n) // 5, np.exp(1.5 + rng.standard_normal(n))
+    group = np.arange(n) // 5
+    limit = np.exp(1.5 + rng.standard_normal(n))
     crossed = np.exp(1.5 * np.sign(x) * np.where(X["kind"] == "a", 1, -1) + noise / 3)
     crossed *= (x * (X["z"] - 1) * 3 + rng.logistic(size=n) > 0).to_numpy()
     by_group = np.exp(rng.standard_normal(n)[group] / 2)

@@ -25,7 +25,8 @@ def test_a_folder_of_format_1_opens_whole(name, rows, tmp_path, cli):
     assert cli("report", folder)[0] == cli("compare", folder, RELEASE / name)[0] == 0
     page = (folder / "report.html").read_text()
     first = read_summary(folder).loc[0, ["imse", "imse_se"]] * (1000 if "× 10³" in page else 1)
-    assert 'data-figure="cell_1"' in page and with_errors([tuple(first)])[0] in page
+    assert 'data-figure="cell_1"' in page
+    assert with_errors([tuple(first)])[0] in page
     assert "against_print" not in page  # Its grid has five points, which only the cells tell.
     with pytest.raises(InputError, match="not kept by format 1"):
         read_replications(folder)

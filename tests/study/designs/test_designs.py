@@ -38,7 +38,8 @@ def test_true_curve_splits_a_large_sample(line, rng):
 
 @pytest.mark.parametrize("name", ["ll1", "ll2", "linear"])
 def test_logistic_designs_follow_the_two_part_formula(name, rng):
-    made, grid = design(f"dgp={name}"), np.linspace(-5, 5, 501)
+    made = design(f"dgp={name}")
+    grid = np.linspace(-5, 5, 501)
     x, y = made.sample(300_000, rng)
     for level, curve in zip([0.8, 0.9], made.quantile(grid, np.array([0.8, 0.9])).T, strict=True):
         covered = (y == 0) | (y <= np.interp(x, grid, curve))
@@ -46,7 +47,7 @@ def test_logistic_designs_follow_the_two_part_formula(name, rng):
             assert covered[rows & (x > -2)].mean() == pytest.approx(level, abs=0.006)
 
 
-def test_margins_and_share_of_zeros(rng):
+def test_a_sample_has_the_stated_margins(rng):
     made = design("p0=0.4 dgp.conditioning=positive")
     x, y = made.sample(200_000, rng)
     assert np.mean(y == 0) == pytest.approx(0.4, abs=0.004)
@@ -54,6 +55,10 @@ def test_margins_and_share_of_zeros(rng):
     assert np.median(y[y > 0]) == pytest.approx((1 - 0.5 ** (1 / 5)) ** (1 / 2), abs=0.002)
     grid = np.linspace(0, 1, 1001)
     assert np.trapezoid(grid * made.density(grid), grid) == pytest.approx(x.mean(), abs=0.002)
+
+
+def test_the_positive_rows_have_the_magnitude_copula(rng):
+    x, y = design("p0=0.4 dgp.conditioning=positive").sample(200_000, rng)
     u, v = (ndtri(rankdata(z[y > 0]) / (np.sum(y > 0) + 1)) for z in (x, y))
     assert abs(np.corrcoef(u, make_pair("clayton", 0.5).h(v, u))[0, 1]) < 0.01
 

@@ -34,13 +34,17 @@ def test_tables_have_the_paper_s_layout_and_honest_captions(baseline):
     ]
 
 
-def test_the_numbered_tables_set_print_beside_ours_and_mark_what_differs(baseline):
+def test_the_numbered_tables_set_print_beside_ours(baseline):
     cells = [cell.settings() for cell in load_cells("dgp.occurrence_parameter=0.25", paper=True)]
     tables = numbered_tables(cells, baseline, against_print(baseline))
     assert list(tables) == [f"table{number}" for number in range(1, 6)]
     assert tables["table1"].rows[0][1:5] == ["GC", "Gaussian", "Clayton", "(0.25, 0.5)"]
     assert tables["table1"].rows[-1][1:5] == ["LL2", "(0, 0.5)", "sin(2πτ)", "cos(2πτ) + τ³"]
     assert tables["table2"].rows[0][3] == f"{1000 * baseline['imse'][0]:.2f} (0.95)"
+
+
+def test_the_numbered_tables_mark_what_differs(baseline):
+    tables = numbered_tables([], baseline, against_print(baseline))
     marks = sum(cell[:1] == "†" for table in tables.values() for row in table.rows for cell in row)
     assert f"{630 - marks} of 630 printed numbers" in closeness(baseline)
     assert any(
@@ -67,7 +71,9 @@ def test_users_text_stays_text_in_tables():
 def test_compare_names_the_row_that_moved(change, message, baseline, root, tmp_path, cli):
     change(baseline).to_csv(tmp_path / "new.csv", index=False)
     code, printed = cli("compare", root / "results" / "summary.csv", tmp_path / "new.csv")
-    assert code == 1 and message in printed and len(printed.splitlines()) == 2
+    assert code == 1
+    assert message in printed
+    assert len(printed.splitlines()) == 2
     assert "protocol=published dgp=GC fit=GC n=100 p0=0.1 tau=0.5 estimator=zilqr" in printed
 
 
@@ -78,10 +84,14 @@ def test_compare_allows_rounding_and_any_order(baseline, root, tmp_path, cli):
     assert cli("compare", root / "results" / "summary.csv", tmp_path / "new.csv", "--paper")[0] == 0
 
 
-def test_compare_fails_on_a_lost_match_and_on_nan_in_both_files(baseline, tmp_path, cli):
+def test_compare_fails_on_a_lost_match(baseline, tmp_path, cli):
     path = tmp_path / "new.csv"
     baseline.assign(imse=1.2 * baseline["imse"]).to_csv(path, index=False)
     assert [cli("compare", path, path, *flag)[0] for flag in ([], ["--paper"])] == [0, 1]
+
+
+def test_compare_fails_on_nan_in_both_files(baseline, tmp_path, cli):
+    path = tmp_path / "new.csv"
     baseline.assign(imse=baseline["imse"].mask(baseline.index == 0)).to_csv(path, index=False)
     assert cli("compare", path, path)[0] == 1
 
@@ -89,7 +99,8 @@ def test_compare_fails_on_a_lost_match_and_on_nan_in_both_files(baseline, tmp_pa
 def test_all_630_printed_numbers_get_a_distance(baseline):
     rows = against_print(baseline).query("protocol == 'published'")
     distances = rows.filter(like="_distance_z")
-    assert distances.shape == (210, 3) and distances.notna().all(axis=None)
+    assert distances.shape == (210, 3)
+    assert distances.notna().all(axis=None)
     row = rows.iloc[0]
     error = (2 * row["ivar_se"] ** 2 + 1e-10 / 12) ** 0.5
     assert row["ivar_distance_z"] == pytest.approx((row["ivar"] - row["printed_ivar"]) / error)

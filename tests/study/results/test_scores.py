@@ -13,7 +13,9 @@ def test_scores_by_hand():
 
 
 def test_standard_errors_are_the_jackknife(rng):
-    estimates, truth, weights = rng.random((12, 5)), rng.random(5), np.full(5, 0.2)
+    estimates = rng.random((12, 5))
+    truth = rng.random(5)
+    weights = np.full(5, 0.2)
     found = score(estimates, truth, weights)
     without = [score(np.delete(estimates, i, axis=0), truth, weights) for i in range(12)]
     for measure in MEASURES:

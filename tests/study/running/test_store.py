@@ -15,7 +15,8 @@ def run(folder, *overrides):
 
 @pytest.fixture
 def fits(monkeypatch):
-    made, fit = [], Estimator.fit
+    made = []
+    fit = Estimator.fit
 
     def counted(self, sample):
         made.append(self.name)
@@ -27,7 +28,8 @@ def fits(monkeypatch):
 
 def test_only_what_is_new_is_computed(tmp_path, fits):
     first = run(tmp_path)
-    assert run(tmp_path).equals(first) and len(fits) == 8
+    assert run(tmp_path).equals(first)
+    assert len(fits) == 8
     for overrides, new in [
         (["estimators=[zilqr,proposed]"], []),
         (["estimators=[zilqr]"], []),
@@ -74,12 +76,18 @@ def test_a_damaged_file_is_recomputed_with_a_warning(damage, tmp_path):
         assert run(tmp_path).equals(first)
 
 
-def test_a_result_records_its_provenance_and_later_formats_are_refused(tmp_path):
+def test_a_result_records_its_provenance(tmp_path):
     run(tmp_path, "seed=5")
     (path,) = tmp_path.glob("cells/*.json")
     document = json.loads(path.read_text())
     assert document["content"]["settings"].items() >= {"seed": 5, "dgp.p0": 0.1}.items()
     assert {"sqcopula", "source", "numpy"} <= set(document["content"]["versions"])
+
+
+def test_a_later_format_is_refused(tmp_path):
+    run(tmp_path)
+    (path,) = tmp_path.glob("cells/*.json")
+    document = json.loads(path.read_text())
     path.write_text(json.dumps(document | {"format_version": 99}))
     with pytest.raises(InputError, match="later release"):
         read_replications(tmp_path)
@@ -89,7 +97,9 @@ def test_replications_add_up_to_the_summary(tmp_path):
     summary = run(tmp_path, "delta=0.3,0.4", "measures=[pinball]")
     rows = read_replications(tmp_path)
     keys = ["protocol", "dgp", "fit", "n", "p0", "delta", "tau", "estimator"]
-    assert len(rows) == 4 * len(summary) and not rows.duplicated([*keys, "replication"]).any()
+    assert len(rows) == 4 * len(summary)
+    assert not rows.duplicated([*keys, "replication"]).any()
     means = rows.groupby(keys)[["ise", "pinball"]].mean().to_numpy()
     assert means == pytest.approx(summary.sort_values(keys)[["imse", "pinball"]].to_numpy())
-    assert (rows["seconds"] > 0).all() and "seconds" not in summary
+    assert (rows["seconds"] > 0).all()
+    assert "seconds" not in summary
