@@ -25,7 +25,7 @@ settings (KEY=VALUE, in Hydra's syntax):
   measures       a list of pinball, calibration, bias, bands, effect and your plug-ins
   levels, delta, grid.lower, grid.upper, grid.points, grid.weights
   replications, seed, n_jobs, timeout, output_dir
-  printed        a CSV of printed scores to set beside ours; printed_scale, printed_replications
+  printed        a CSV of scores to set beside ours; printed_scale, ...
   backend        local, dask, slurm; backend.address, backend.queue, backend.jobs, ...
 
 examples:
@@ -48,7 +48,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # Not every terminal can show every name.
-    parser = build_parser()
+    parser = _parser()
     options, rest = parser.parse_known_args(arguments)
     if rest and (not hasattr(options, "settings") or any(a.startswith("-") for a in rest)):
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
@@ -89,8 +89,7 @@ def _say(kind: str, message: object) -> None:
     say(f"{kind}: {message}")
 
 
-def build_parser() -> argparse.ArgumentParser:
-    """Return the parser of all commands."""
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="sqcopula", description="Quantile regression for outcomes with many exact zeros."
     )

@@ -103,7 +103,7 @@ def _compute(task: Task, steps: Sequence[Step]) -> Iterator[Results]:
         experiment.load()
     load_kernels()
     sample_of = cache(experiment.draw_sample)
-    # Our own designs cannot fail, and drawing their samples in a row saves a tenth of the time.
+    # Our own designs cannot fail, and drawing their samples in a row saves 8% of the time.
     if not cell.dgp.is_plug_in:
         for index in task.indices:
             sample_of(index)
