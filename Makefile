@@ -6,8 +6,8 @@ PYTEST := $(BIN)/python -m pytest --quiet --numprocesses=auto --maxprocesses=4 -
 EXPERIMENTS := departures consistency tails alarms
 STUDIES := bands censored panel
 
-.PHONY: tables report test test-slow lint check baseline application experiments $(EXPERIMENTS) $(STUDIES) \
-	glm advantage accuracy ablation history hospitals benchmark help
+.PHONY: tables report test test-slow lint check baseline docs application experiments \
+	$(EXPERIMENTS) $(STUDIES) glm advantage accuracy ablation history hospitals benchmark help
 
 tables: .venv/base ## Reproduce the paper's tables in results/
 	$(BIN)/sqcopula tables
@@ -35,6 +35,10 @@ check: .venv/base ## Rerun the paper's study and the default model's; compare wi
 
 baseline: report ## Accept today's numbers as those that `make check` expects
 	$(BIN)/sqcopula simulate study=default output_dir=results/default
+
+docs: .venv/docs ## Build the manual and the reference as a site, in outputs/site
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs . outputs/site
+	cp outputs/site/README.html outputs/site/index.html
 
 application: .venv/base ## Analyse the example data, in outputs/application
 	$(BIN)/sqcopula analyze sqcopula/datasets/health_spending.csv --outcome spending \
@@ -70,11 +74,14 @@ help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "%-12s %s\n", $$1, $$2 }' Makefile
 
 .venv/base: pyproject.toml constraints.txt
-	$(PYTHON) -m venv .venv
+	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 14))' || { \
+		echo "sqcopula needs Python 3.11 to 3.14, and $(PYTHON) is not one of those."; \
+		echo "Name another, as in: make PYTHON=python3.12 $(MAKECMDGOALS)"; exit 1; }
+	$(PYTHON) -m venv --clear .venv
 	$(INSTALL) --editable .
 	$(BIN)/python -m compileall -q sqcopula
 	touch $@
 
-.venv/dev .venv/experiments: .venv/%: .venv/base
+.venv/dev .venv/docs .venv/experiments: .venv/%: .venv/base
 	$(INSTALL) --editable '.[$*]'
 	touch $@

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+import sqcopula.study
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SMALLER = {
@@ -89,3 +91,11 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w ]", "", each).replace(" ", "-") for each in headings]
+
+
+@pytest.mark.parametrize(("module", "page"), [(sqcopula, "python"), (sqcopula.study, "study")])
+def test_the_reference_has_every_public_name(module, page):
+    text = (ROOT / "docs" / "reference" / f"{page}.md").read_text("utf-8")
+    assert sorted(re.findall(r"^\.\. auto\w+:: [\w.]+\.(\w+)$", text, re.MULTILINE)) == sorted(
+        module.__all__
+    )
