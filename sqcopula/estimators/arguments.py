@@ -83,13 +83,13 @@ def part_settings(
     if order is not None:
         positions = (j for column in order for j in _positions(encoder, f"{part}_order", column))
         columns = list(dict.fromkeys(positions))
-    is_lone_pair = len(families) == 1 and len(encoder.labels) == 1
+    sources = encoder.sources
+    is_lone_pair = len(families) == 1 and len(sources) == 1
     in_order = order is not None or is_lone_pair
     if held is not None:
         if len(families) > 1 or not in_order or len(columns) != 1:
             raise InputError(f"{part}_parameter needs one named {part} family and one covariate.")
         checked_pair(part, families[0], held)
-    sources = encoder.sources
     is_default = model_name(model, part) == DEFAULT
     return PartSettings(
         columns=columns,
