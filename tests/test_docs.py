@@ -52,6 +52,7 @@ def write_files(page):
 
 
 @pytest.mark.usefixtures("in_this_process", "needs_r")
+@pytest.mark.slow
 def test_the_worked_example_goes_from_an_empty_folder_to_r_and_a_real_file(cli):
     page = ROOT / "docs" / "own-study.md"
     write_files(page)
@@ -76,6 +77,7 @@ def test_the_worked_example_goes_from_an_empty_folder_to_r_and_a_real_file(cli):
 
 
 @pytest.mark.parametrize("page", pages_with("sh", "sqcopula "))
+@pytest.mark.slow
 def test_commands_succeed(page, cli):
     for line in re.findall(r"^sqcopula (.*)", blocks(page, "sh"), re.MULTILINE):
         arguments = shlex.split(line, comments=True)

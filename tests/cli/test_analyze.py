@@ -69,6 +69,7 @@ def test_users_text_stays_text(analyze, tmp_path, monkeypatch):
         assert not any(cell.startswith("=") for cell in cells)
 
 
+@pytest.mark.slow
 def test_only_the_seed_decides_the_numbers(analyze, file, tmp_path, monkeypatch):
     options = ["--covariates", "<script>", "--weights", "w", "--cluster", "id", "--levels", 0.8]
     assert analyze(*options)[0] == 0

@@ -30,6 +30,7 @@ def tables(cli, tmp_path):
         ("grid.points=11", "grid.points = 11"),
     ],
 )
+@pytest.mark.slow
 def test_other_settings_are_named_and_not_called_the_paper_s(setting, named, tables, tmp_path):
     texts = tables(setting)
     del texts["terminal"]

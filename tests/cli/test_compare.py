@@ -57,6 +57,7 @@ def test_the_order_of_the_estimators_does_not_matter(simulate, cli, tmp_path):
         ("delta=0.499,0.3", "--allow-new"),
     ],
 )
+@pytest.mark.slow
 def test_chance_and_additions_pass_only_on_request(change, flag, compare):
     assert compare(change) == 1
     assert compare(change, flags=[flag]) == 0

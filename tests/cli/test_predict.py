@@ -56,6 +56,7 @@ def result(folder):
 
 
 @pytest.mark.filterwarnings("ignore::sqcopula.FitWarning")
+@pytest.mark.slow
 def test_a_new_process_predicts_as_the_analysis_did(result, folder, launch):
     expected = (folder / "out" / "predictions.csv").read_text()
     again = folder / "a" / "again.csv"

@@ -34,6 +34,7 @@ def estimator(tmp_path, needs_r):
     return build
 
 
+@pytest.mark.slow
 def test_rq_and_our_linear_estimator_agree_on_a_design_and_a_file(script, simulate, tmp_path, rng):
     rows = pd.DataFrame({"dose (mg)": rng.random(200), "site": rng.choice(["Köln", "b", "c"], 200)})
     y = rng.lognormal(rows["dose (mg)"] + (rows["site"] == "b")) * (rng.random(200) < 0.8)
@@ -52,6 +53,7 @@ def test_rq_and_our_linear_estimator_agree_on_a_design_and_a_file(script, simula
     assert_allclose(theirs["estimate"], ours["estimate"], atol=1e-8)
 
 
+@pytest.mark.slow
 def test_r_s_troubles_cost_one_fit_each_and_are_told_in_its_words(script, simulate, tmp_path):
     code = """
     fit <- function(X, y, log) {

@@ -59,6 +59,7 @@ READERS = """
 """
 
 
+@pytest.mark.slow
 def test_classes_of_a_notebook_are_seeded_and_may_be_redefined(tmp_path, monkeypatch, capsys):
     for name in ("Design", "Model", "level_of"):
         monkeypatch.setattr(sys.modules["__main__"], name, None, raising=False)

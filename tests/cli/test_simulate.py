@@ -89,6 +89,7 @@ def test_a_sweep_needs_the_flag_m(cli):
     assert "add -m" in cli("simulate", "n=100,200")[1]
 
 
+@pytest.mark.slow
 def test_a_cell_is_the_same_alone_in_a_sweep_and_in_the_tables(tmp_path, cli):
     cell = ["protocol=published", "dgp=gc", "fit=fc", "n=400", "p0=0.2"]
     commands = {
@@ -176,6 +177,7 @@ def test_replay_lets_an_exception_through(faulty, tmp_path, cli):
         )
 
 
+@pytest.mark.slow
 def test_the_example_plug_ins_run_and_an_edit_to_their_code_is_noticed(
     root, tmp_path, cli, monkeypatch
 ):

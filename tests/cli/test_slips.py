@@ -108,6 +108,7 @@ def test_an_undefined_measure_leaves_the_other_levels(simulate, tmp_path):
     assert "bias is NaN or infinite at the level 0.2" in printed
 
 
+@pytest.mark.slow
 def test_a_nan_at_one_level_and_a_crash_of_one_measure_spoil_no_more(simulate, plugins, tmp_path):
     study = ["estimators=[copy]", "estimators.copy.slip=undefined", "measures=[crash,bias]"]
     assert simulate(*plugins(FILES), *study)[0] == 0

@@ -38,6 +38,7 @@ def width(band):
 @pytest.mark.parametrize(
     "model", [GAUSSIAN, ZeroInflatedQuantileRegressor(), LinearQuantileRegressor()]
 )
+@pytest.mark.slow
 def test_width_matches_the_sampling_spread(model, rng):
     samples = [LinearDesign().sample(500, rng) for _ in range(200)]
     spread = np.std(

@@ -103,6 +103,7 @@ def test_the_order_of_tied_and_grouped_rows_changes_nothing(rng, draw):
     assert_allclose(*(each.predict_mean(X, groups=group) for each in fits))
 
 
+@pytest.mark.slow
 def test_an_effect_is_a_difference_of_predictions_and_an_ordered_category_may_bend():
     names = ["age", "coinsurance", "health"]
     effects = []

@@ -64,6 +64,7 @@ def test_the_positive_rows_have_the_magnitude_copula(rng):
 
 
 @pytest.mark.parametrize("cell", load_cells("dgp=glob(*)"), ids=lambda cell: cell.dgp.name)
+@pytest.mark.slow
 def test_a_shipped_design_matches_its_quantile_unless_it_says_why_not(cell, monkeypatch):
     monkeypatch.setattr("sqcopula.study.running.design_checks._MOST_SECONDS", 1)
     experiment = Experiment(cell)

@@ -37,6 +37,7 @@ def repeated(tmp_path_factory):
     return run_study(cells, output_dir=folder, n_jobs=1), pd.read_csv(folder / "contrasts.csv")
 
 
+@pytest.mark.slow
 def test_standard_errors_match_the_spread_of_repeated_studies(repeated):
     for _, studies in repeated[0].groupby(["tau", "estimator"]):
         # The jackknife overstates the error of a squared bias that is near zero.
@@ -63,6 +64,7 @@ def test_pairing_removes_what_the_estimators_share(rng):
     assert [found[key] for key in ("lower", "upper", "pairs")] == pytest.approx([2, 2, 499])
 
 
+@pytest.mark.slow
 def test_errors_of_band_measures_match_the_spread_of_repeated_studies(tmp_path):
     settings = "dgp=linear n=60 replications=4 seed=range(20) estimators=[zilqr] levels=[0.8]"
     cells = load_cells(*settings.split(), "measures=[bands]", "measures.bands.resamples=19")
