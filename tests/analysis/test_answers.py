@@ -46,6 +46,7 @@ def result(data, new):
     )
 
 
+@pytest.mark.slow
 def test_effects_match_the_truth(result, data):
     effects = result.effects.query("model == 'copula' and tau != 0.1")
     assert list(effects) == [

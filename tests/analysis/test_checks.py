@@ -49,6 +49,7 @@ def test_observed_values_and_errors_respect_weights_and_clusters(rng):
     assert_allclose(*(each["standard_error"] for each in errors), rtol=0.1)
 
 
+@pytest.mark.slow
 def test_counts_censoring_and_groups_raise_no_false_alarm(rng):
     x = rng.normal(size=2000)
     results = [analysed(pd.DataFrame({"x": x}), rng.poisson(np.exp(0.4 * x)))]

@@ -118,6 +118,7 @@ def test_a_dead_worker_gives_a_clear_error(analyze, monkeypatch):
 
 
 @pytest.mark.draws
+@pytest.mark.slow
 def test_dates_are_drawn_on_a_time_axis(cli, root, tmp_path):
     options = ["--outcome", "paid", "--covariates", "date", "--bootstrap", 0, "--levels", 0.9]
     assert (

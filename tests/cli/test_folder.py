@@ -141,6 +141,7 @@ def test_a_hang_or_a_crash_is_a_counted_failure(fault, settings, cause, simulate
     assert read_summary(tmp_path / "out")[SCORES].equals(read_summary(tmp_path / "sound")[SCORES])
 
 
+@pytest.mark.slow
 def test_an_estimator_that_always_fails_is_named(risky, simulate, tmp_path):
     (tmp_path / "raise").touch()
     code, printed = simulate(*risky, "replications=12")

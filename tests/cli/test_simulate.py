@@ -133,6 +133,7 @@ def test_a_sweep_has_a_column_for_each_setting_that_varied(tmp_path, cli):
     ],
 )
 @pytest.mark.usefixtures("in_this_process")
+@pytest.mark.slow
 def test_a_faulty_plug_in_is_counted_and_harms_no_other(
     fault, column, cause, faulty, tmp_path, cli
 ):
@@ -219,6 +220,7 @@ def test_a_random_scikit_learn_regressor_is_seeded(tmp_path, cli):
 
 
 @pytest.mark.draws
+@pytest.mark.slow
 def test_report_has_every_figure_and_needs_no_network(tmp_path, cli):
     cli("simulate", "-m", "n=100,200", "levels=[0.9]", *TINY, f"output_dir={tmp_path}")
     (tmp_path / "summary.csv").unlink()  # As after an interrupted run.

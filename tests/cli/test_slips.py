@@ -85,6 +85,7 @@ def test_giving_up_on_the_hard_samples_does_not_win(simulate, plugins, cli, tmp_
     assert set(ratios.groupby("tau")["common_ratio"].nunique()) == {1}
 
 
+@pytest.mark.slow
 def test_a_typo_that_fails_every_fit_stops_the_run(simulate, plugins):
     folder = plugins(FILES)
     code, printed = simulate(

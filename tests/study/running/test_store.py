@@ -60,6 +60,7 @@ def test_only_what_is_new_is_computed(tmp_path, fits):
         "protocol.clip=0.01",
     ],
 )
+@pytest.mark.slow
 def test_a_changed_setting_gives_new_numbers(change, tmp_path):
     assert not run(tmp_path)["imse"].equals(run(tmp_path, change)["imse"])
 
