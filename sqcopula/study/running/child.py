@@ -51,7 +51,10 @@ def end_with_descendants(pid: int) -> None:
     """Kill a process that leads its session, and all that it has started."""
     descendants = []
     with suppress(psutil.Error):
-        descendants = psutil.Process(pid).children(recursive=True)
+        leader = psutil.Process(pid)
+        if pid != os.getpid():
+            leader.suspend()  # Or it would go on when a program that it waits for is killed.
+        descendants = leader.children(recursive=True)
     for process in descendants:
         with suppress(psutil.Error):
             process.kill()

@@ -177,15 +177,20 @@ class _Process:
         if timeout:
             alarm.start()
         try:
-            return pickle.load(self._replies)
+            reply = pickle.load(self._replies)
         except (EOFError, pickle.UnpicklingError):
-            if timeout and self._ended:
-                raise TimeoutError(timed_out(timeout)) from None
-            code = self._process.wait()
-            how = f"exit code {code}" if code >= 0 else signal.strsignal(-code)
-            raise ChildProcessError(f"Crash: the plug-in ended its process ({how})") from None
+            reply = None
         finally:
             alarm.cancel()
+        if timeout:
+            alarm.join()
+            if self._ended:  # A reply that came while the process was being ended is too late.
+                raise TimeoutError(timed_out(timeout))
+        if reply is None:
+            code = self._process.wait()
+            how = f"exit code {code}" if code >= 0 else signal.strsignal(-code)
+            raise ChildProcessError(f"Crash: the plug-in ended its process ({how})")
+        return reply
 
     def end(self) -> None:
         if not self._ended:
