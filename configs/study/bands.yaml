@@ -5,6 +5,8 @@ sweeps:
   - dgp=weak,spread,rare levels=[0.7,0.9] replications=200 estimators=[default]
     measures=[effect] measures.effect={covariate:2,values:[0,1]}
   - dgp=curved,interaction levels=[0.7,0.9] replications=200 estimators=[default] measures=[effect]
+  - dgp=censored,panel p0=0.3 levels=[0.6,0.8] replications=200 estimators=[default]
+    measures=[effect]
   - dgp=confounded n=500 levels=[0.7,0.9] replications=200 estimators=[default]
     measures=[effect] measures.effect.values=[0,1]
   - dgp=randomised n=300 levels=[0.7,0.9] replications=200 estimators=[default]
