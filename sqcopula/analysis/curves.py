@@ -189,9 +189,10 @@ def _value(option: str, column: pd.Series, given: Any, options: FileOptions) -> 
     if role == CATEGORY:
         require_choice(f"{option} {name}", tidy(label(given)), list(column.unique()))
         return tidy(label(given))
-    rules = {name: Rules(role, first_year=options.first_year)}
-    plain = FileOptions(decimal=options.decimal or ".", date_order=options.date_order)
-    table = read_again(pd.DataFrame({name: [given]}), Request([name]), rules, plain)
+    plain = FileOptions(
+        decimal=options.decimal or ".", date_order=options.date_order, first_year=options.first_year
+    )
+    table = read_again(pd.DataFrame({name: [given]}), Request([name]), {name: Rules(role)}, plain)
     value = table.values.iloc[0, 0]
     if pd.isna(value):
         raise InputError(f"{option} {name}={given} is not allowed: give a {role}.")

@@ -61,13 +61,9 @@ class Layout:
 
     def read(self, source: Source, options: FileOptions | None = None) -> TypedTable:
         """Read another file by these rules, and by any options that are given for that file."""
-        options = options or FileOptions()
-        rules = self.rules
-        if options.first_year != FileOptions().first_year:
-            rules = {name: replace(rules[name], first_year=options.first_year) for name in rules}
         request = Request(self.covariates, everything=True, hints=self.options)
         with named_errors(source):
-            table = read_again(source, request, rules, options)
+            table = read_again(source, request, self.rules, options or FileOptions())
             for name in self.covariates:
                 self._require_a_known_value(name, table)
         return table

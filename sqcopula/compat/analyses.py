@@ -30,7 +30,6 @@ def layout(about: dict[str, Any], estimator: TwoPartCopulaRegressor) -> Layout:
             decimal=options.decimal,
             marks=".,",
             date_order=options.date_order,
-            first_year=options.first_year,
         )
         if kind in (CATEGORY, ID):
             rule = replace(rule, categories=seen[name])

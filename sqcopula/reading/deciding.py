@@ -42,7 +42,7 @@ def decide(
     if kind == CATEGORY and is_frame and "NA" in column.cells:  # A DataFrame has NaN for missing.
         given = with_options(Rules(kind), column.name, options, names)
         rules = replace(rules, missing=[*given.missing, *(set(rules.missing) - {"na"})])
-    rules = replace(rules, kind=kind, first_year=options.first_year)
+    rules = replace(rules, kind=kind)
 
     has_missing_na = "NA" in column.cells and "na" in rules.missing
     column = column.cleaned(rules)
@@ -63,7 +63,7 @@ def decide(
 
 
 def with_options(rules: Rules, name: str, options: FileOptions, names: Collection[str]) -> Rules:
-    """Add what ``--keep``, ``--missing`` and ``--zero`` say of one of the named columns."""
+    """Add what the options say of one of the named columns: its words, and its first year."""
     kept, missing, zero_here, zero_everywhere = words_for(options, name, names)
     missing = [word for word in rules.missing if word not in Words.of(kept)] + missing
     zero = [*rules.zero, *zero_here]
@@ -71,7 +71,8 @@ def with_options(rules: Rules, name: str, options: FileOptions, names: Collectio
         zero += zero_everywhere
     elif rules.kind == NUMBER:  # A code for the outcome may be a value here.
         zero += [w for w in zero_everywhere if not read_number(w) and w not in Words.of(missing)]
-    return replace(rules, missing=missing, zero=zero)
+    first_year = options.first_year or rules.first_year
+    return replace(rules, missing=missing, zero=zero, first_year=first_year)
 
 
 def category_names(column: Column) -> dict[int, str]:

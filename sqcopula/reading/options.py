@@ -32,8 +32,9 @@ class FileOptions:
         Whether 01/02/2024 starts with the day or the month.
     keep : sequence of str
         Usual words for missing that are values here, such as ``NA`` or ``market=NA``.
-    first_year : int, default=1930
-        Two-digit years lie in the hundred years from this one.
+    first_year : int, optional
+        Two-digit years lie in the hundred years from this one. By default it is 1930, or for a
+        file to predict, that of the analysis.
     """
 
     decimal: str | None = None
@@ -45,7 +46,7 @@ class FileOptions:
     blank_as_zero: bool = False
     date_order: str | None = None
     keep: Sequence[str] = ()
-    first_year: int = 1930
+    first_year: int | None = None
 
     def check(self) -> None:
         """Raise `InputError` if a setting is none of its choices."""
@@ -53,4 +54,5 @@ class FileOptions:
             require_choice("--decimal", self.decimal, (".", ","))
         if self.date_order is not None:
             require_choice("--date-order", self.date_order, ("dmy", "mdy"))
-        require_integer("--first-year", self.first_year, 1000, 2900)
+        if self.first_year is not None:
+            require_integer("--first-year", self.first_year, 1000, 2900)

@@ -55,6 +55,16 @@ def test_a_declared_code_is_missing_later():
     assert set(rows.query("visits == '9'")["reason"]) == {"visits is missing"}
 
 
+@pytest.mark.parametrize(
+    ("given", "year"), [({}, 1925), ({"first_year": 1930}, 2025), ({"first_year": 1950}, 2025)]
+)
+def test_two_digit_years_are_read_as_at_the_fit_unless_told_otherwise(given, year):
+    rows = pd.read_csv(FILES / "plain_fit.csv")
+    rows["born"] = [f"13/01/{number}" for number in range(25, 25 + len(rows))]
+    layout = kept(rows, "born", first_year=1900).layout
+    assert layout.read(rows, FileOptions(**given)).values["born"].iloc[0].year == year
+
+
 def test_a_file_to_predict_has_no_totals():
     rows = kept(FILES / "plain_fit.csv", "age region").predict(FILES / "plain_new.csv")
     assert rows["mean"].notna().all()
