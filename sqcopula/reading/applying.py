@@ -9,10 +9,22 @@ import numpy as np
 import pandas as pd
 
 from sqcopula.errors import InputError
-from sqcopula.reading.columns import CATEGORY, DATE, DAYS, FLAG, ID, NUMBER, Column, Rules
-from sqcopula.reading.dates import order_of, read_dates
+from sqcopula.reading.columns import (
+    ANY,
+    CATEGORY,
+    DATE,
+    DAYS,
+    FLAG,
+    ID,
+    NUMBER,
+    OUTCOME,
+    Column,
+    Rules,
+)
+from sqcopula.reading.dates import is_date, order_of, read_dates
 from sqcopula.reading.deciding import category_names
 from sqcopula.reading.letter_case import is_word
+from sqcopula.reading.numbers import LIMIT
 from sqcopula.reading.options import FileOptions
 from sqcopula.reading.words import label, label_of, without_zeros
 
@@ -86,6 +98,28 @@ def apply(column: Column, rules: Rules) -> np.ndarray | pd.Categorical:
         return np.array(values, dtype=object)
     categories = dict.fromkeys([*rules.categories, *matched.values()])
     return pd.Categorical(values, pd.Index(categories, dtype=object), ordered=bool(column.order))
+
+
+def advice(cell: object, role: str, kind: str) -> str:
+    """Return what to do about a cell that does not fit its column."""
+    text = label(cell)
+    otherwise = ", or use --categorical." if role == ANY else "."
+    if kind == FLAG:
+        return "Write 1 for a censored row and 0 for an exact one."
+    if kind != NUMBER:
+        return f"If it is unknown, name it with --missing. Otherwise correct it{otherwise}"
+    if is_date(cell):
+        return "A spreadsheet may have turned a number into a date: correct it."
+    if LIMIT.fullmatch(text):  # Leaving such rows out would cut off a tail.
+        if role == OUTCOME and text[0] in "<≤":
+            otherwise = f", such as half of it; or, if it means none, add --zero '{text}'."
+        elif role == OUTCOME:
+            otherwise = ", and flag it as a lower limit in a column for --censored."
+        return f"It is a limit. Write it as a number{otherwise}"
+    return (
+        "If it means 0, name it with --zero; if the value is unknown, with --missing. "
+        f"Otherwise correct it{otherwise}"
+    )
 
 
 def _proofs(column: Column) -> dict[str, int]:

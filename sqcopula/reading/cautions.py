@@ -6,9 +6,6 @@ from collections.abc import Mapping, Sequence
 
 from sqcopula.errors import FitWarning
 from sqcopula.reading.codes import says_missing
-from sqcopula.reading.columns import ANY, FLAG, NUMBER, OUTCOME
-from sqcopula.reading.dates import is_date
-from sqcopula.reading.numbers import LIMIT
 from sqcopula.reading.words import label
 
 
@@ -24,28 +21,6 @@ def missing_advice(column: str, codes: Sequence[object]) -> str:
         f"{column}={word}" if " " not in column else f"'{column}={word}'" for word in words
     )
     return f"add --missing {' '.join(words)} for every column, or --missing {alone} for this one."
-
-
-def advice(cell: object, role: str, kind: str) -> str:
-    """Return what to do about a cell that does not fit its column."""
-    text = label(cell)
-    otherwise = ", or use --categorical." if role == ANY else "."
-    if kind == FLAG:
-        return "Write 1 for a censored row and 0 for an exact one."
-    if kind != NUMBER:
-        return f"If it is unknown, name it with --missing. Otherwise correct it{otherwise}"
-    if is_date(cell):
-        return "A spreadsheet may have turned a number into a date: correct it."
-    if LIMIT.fullmatch(text):  # Leaving such rows out would cut off a tail.
-        if role == OUTCOME and text[0] in "<≤":
-            otherwise = f", such as half of it; or, if it means none, add --zero '{text}'."
-        elif role == OUTCOME:
-            otherwise = ", and flag it as a lower limit in a column for --censored."
-        return f"It is a limit. Write it as a number{otherwise}"
-    return (
-        "If it means 0, name it with --zero; if the value is unknown, with --missing. "
-        f"Otherwise correct it{otherwise}"
-    )
 
 
 def of_labelled_codes(column: str, cells: Sequence[object], labels: Mapping[str, str]) -> None:

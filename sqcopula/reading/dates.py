@@ -2,7 +2,6 @@
 
 import datetime
 import re
-import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -10,7 +9,8 @@ import numpy as np
 import pandas as pd
 from dateutil.parser import parse, parserinfo
 
-from sqcopula.errors import FitWarning, InputError
+from sqcopula.errors import InputError
+from sqcopula.reading.cautions import note
 from sqcopula.reading.words import label
 
 _FIRST = datetime.datetime(2000, 1, 1)  # A month stands for its first day.
@@ -76,11 +76,11 @@ def read_dates(
                 date = pd.Timestamp(_parsed(with_dashes(cell) or cell, century, order))
                 dates[place] = date.as_unit("us").asm8  # In UTC, if it has a time zone.
     if century.was_used:
-        note = (
-            f"Column {name!r} has two-digit years, which were read as {first_year} to "
-            f"{first_year + 99}. --first-year sets another start."
+        note(
+            name,
+            f"has two-digit years, which were read as {first_year} to {first_year + 99}. "
+            "--first-year sets another start.",
         )
-        warnings.warn(note, FitWarning, stacklevel=2)
     return dates
 
 

@@ -14,8 +14,7 @@ import pandas as pd
 from sqcopula.core.rows import spaced
 from sqcopula.errors import FitWarning, InputError
 from sqcopula.inputs.columns import require_few_categories
-from sqcopula.reading.applying import FAULTS, apply, settle
-from sqcopula.reading.cautions import advice
+from sqcopula.reading.applying import FAULTS, advice, apply, settle
 from sqcopula.reading.clutter import drop_descriptions, drop_totals, subtotal_notes
 from sqcopula.reading.columns import Column, Rules
 from sqcopula.reading.deciding import decide, with_options
