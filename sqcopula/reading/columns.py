@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -119,10 +120,8 @@ class Column:
             names = [cell]
             if its_label := label_of(cell, labels):
                 names.append(its_label)
-            elif (
-                isinstance(cell, str) and cell in code_of
-            ):  # The file has labels where the fit's had codes.
-                names.append(code_of[cell])
+            elif isinstance(cell, str) and cell in code_of:
+                names.append(code_of[cell])  # The file has labels where the fit's had codes.
             if any(name in zero for name in names):
                 return 0.0
             if any(name in missing or self._is_within(name, ranges) for name in names):
@@ -133,7 +132,7 @@ class Column:
 
         return replace(self, cells=[None if cell is None else clean(cell) for cell in self.cells])
 
-    @property
+    @cached_property
     def present(self) -> dict[int, object]:
         """The cells that are not missing, by their place."""
         return {place: cell for place, cell in enumerate(self.cells) if cell is not None}

@@ -30,15 +30,14 @@ def decide(
     column: Column, role: str, options: FileOptions, names: Collection[str], *, is_frame: bool
 ) -> Rules:
     """Return the rules for one of the named columns, and give notes on what is in doubt."""
-    rules = Rules(role, missing=MISSING, missing_ranges=column.declared, labels=column.labels)
-    as_text = with_options(rules, column.name, options, names)
+    usual = Rules(role, missing=MISSING, missing_ranges=column.declared, labels=column.labels)
+    rules = with_options(usual, column.name, options, names)
     kind = NUMBER if role == OUTCOME else role
     if role == ANY:
-        as_numbers = with_options(replace(rules, kind=NUMBER), column.name, options, names)
+        as_numbers = with_options(replace(usual, kind=NUMBER), column.name, options, names)
         kind = _kind(column.cleaned(as_numbers))
-        rules = as_numbers if kind == NUMBER else as_text
-    else:
-        rules = as_text
+        if kind == NUMBER:
+            rules = as_numbers
     if kind == CATEGORY and is_frame and "NA" in column.cells:  # A DataFrame has NaN for missing.
         given = with_options(Rules(kind), column.name, options, names)
         rules = replace(rules, missing=[*given.missing, *(set(rules.missing) - {"na"})])
@@ -119,8 +118,13 @@ def _categories(column: Column) -> list[str]:
     counts: Counter[str] = Counter()
     for place in sorted(names, key=lambda place: natural_key(label(column.cells[place]))):
         counts[names[place]] += rows[place]
-    words = [twins for twins in case_twins(counts) if all(map(is_word, twins))]
-    codes = [twins for twins in case_twins(counts) if twins not in words]
+    words = []
+    codes = []
+    for twins in case_twins(counts):
+        if all(map(is_word, twins)):
+            words.append(twins)
+        else:
+            codes.append(twins)
     for sets, done in ((words, "Each such set was read as one"), (codes, "They are kept apart")):
         if sets:
             example = " and ".join(map(repr, sets[0][:2]))

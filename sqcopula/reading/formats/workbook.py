@@ -56,6 +56,13 @@ def read(content: bytes, request: Request, options: FileOptions) -> Raw:
             if column < min(len(row), len(rows[top])):
                 row[column] = rows[top][column]
     raw = take_columns(enumerate(rows, start=1), request, ragged=True)
+    if special.unsaved:
+        _require_calculated(raw, request)
+    raw.cells = raw.cells.map(_whole).apply(_with_long_times)
+    return raw
+
+
+def _require_calculated(raw: Raw, request: Request) -> None:
     for wanted in request.names:
         unsaved = raw.cells.iloc[:, raw.position(wanted)] == _UNSAVED
         if unsaved.any():
@@ -64,8 +71,6 @@ def read(content: bytes, request: Request, options: FileOptions) -> Raw:
                 f"first in row {unsaved.idxmax()}. Open the workbook in a spreadsheet program, and "
                 "save it again."
             )
-    raw.cells = raw.cells.map(_whole).apply(_with_long_times)
-    return raw
 
 
 def _sheet_with(book: "CalamineWorkbook", request: Request) -> str:
