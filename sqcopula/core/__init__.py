@@ -1,3 +1,3 @@
 """Helpers that every layer may use."""
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"

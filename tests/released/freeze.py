@@ -1,6 +1,7 @@
 """Write a release's pickles. It is run once, under the release that names the folder.
 
-The study folders beside them were written by the commands in their ``command.txt``.
+Keep a few of them, so that the samples stay small. The study folders beside them were written by
+the commands in their ``command.txt``, and ``interface.txt`` by ``interface.py``.
 """
 
 import pickle

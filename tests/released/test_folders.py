@@ -16,6 +16,7 @@ from sqcopula.study import read_replications, read_summary
 RELEASE = Path(__file__).parent / "5618645"
 SECOND = Path(__file__).parent / "334cded"
 THIRD = Path(__file__).parent / "fd05934"
+FOURTH = Path(__file__).parent / "345eab1"
 
 
 @pytest.mark.parametrize(("name", "rows"), [("cell", 2), ("sweep", 8)])
@@ -54,7 +55,7 @@ def assert_opens_whole(folder, release, name, cli):
 
 
 @pytest.mark.parametrize("name", ["sweep", "sweep/earlier/001", "failures"])
-@pytest.mark.parametrize("release", [SECOND, THIRD], ids=["format 2", "format 3"])
+@pytest.mark.parametrize("release", [SECOND, THIRD, FOURTH], ids=lambda path: path.name)
 def test_a_folder_with_replications_opens_whole(release, name, tmp_path, cli):
     for each in ("sweep", "failures"):
         shutil.copytree(release / each, tmp_path / each)
@@ -70,9 +71,10 @@ def test_a_folder_of_format_2_stays_whole_after_its_command_is_run_again(tmp_pat
 
 
 @pytest.mark.filterwarnings("ignore::sqcopula.FitWarning")
-def test_a_kept_analysis_of_format_1_predicts_as_it_did():
-    found = load_model(THIRD / "analysis").predict(THIRD / "new_claims.csv")
-    expected = pd.read_csv(THIRD / "analysis" / "predictions.csv")
+@pytest.mark.parametrize("release", [THIRD, FOURTH], ids=["format 1", "format 2"])
+def test_a_kept_analysis_predicts_as_it_did(release):
+    found = load_model(release / "analysis").predict(release / "new_claims.csv")
+    expected = pd.read_csv(release / "analysis" / "predictions.csv")
     columns = ["positive_proba", "mean", "q0.5", "q0.9"]
     pd.testing.assert_frame_equal(found[columns], expected[columns])
 
