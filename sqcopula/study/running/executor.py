@@ -1,14 +1,15 @@
 """Where tasks run: on this machine, on a Dask cluster, or in the jobs of a queue."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Self
 
-from joblib import effective_n_jobs
+from joblib import Parallel, effective_n_jobs
 
 from sqcopula.core.compiled import load_kernels
+from sqcopula.core.migration import compat
 from sqcopula.core.parallel import map_calls
 from sqcopula.errors import InputError, require_between, require_choice, require_integer
 from sqcopula.study.running.clusters import local_cluster, map_on_cluster, queued_cluster
@@ -60,6 +61,23 @@ class Backend:
         if self.name != "slurm" and (self.cluster or self.jobs != 1):
             raise InputError("backend.jobs and a queue's settings need backend=slurm.")
 
+    def workers(self, n_jobs: int, processes: object = None) -> AbstractContextManager[Parallel]:
+        """Start workers for calls of your own. A study does not need this method.
+
+        Parameters
+        ----------
+        n_jobs : int
+            The number of workers on this machine; -1 starts one for each core.
+        processes : None
+            Accepted for version 0.3, whose runner passed its subprocesses here.
+
+        Returns
+        -------
+        context manager
+            It gives a ``joblib.Parallel`` that yields results in the order in which they finish.
+        """
+        return compat("backends").workers(self, n_jobs)
+
 
 class Executor(ExitStack):
     """Runs a study's tasks. Workers start with the first task, and end with the ``with`` block.
@@ -93,7 +111,7 @@ class Executor(ExitStack):
         load_kernels()  # Here, or else every worker would compile them.
         calls = [partial(run_task, task, self.isolation, self._timeout) for task in tasks]
         if self._backend.name != "local":
-            finished = map_on_cluster(calls, self._client, self._backend.timeout)
+            finished = map_on_cluster(calls, self.client, self._backend.timeout)
         elif self.isolation:  # These workers only wait for their clean processes.
             finished = map_calls(calls, self._n_jobs, threads=True)
         else:
@@ -106,7 +124,7 @@ class Executor(ExitStack):
             raise ChildProcessError(f"{error} {resume}") from error
 
     @cached_property
-    def _client(self) -> "Client":
+    def client(self) -> "Client":
         """A Dask client whose cluster has a worker."""
         backend = self._backend
         try:

@@ -66,6 +66,7 @@ def take_measure(experiment: Experiment, name: str, fitted: "Replication") -> di
         rng=experiment.random_stream(fitted.index, _MEASURES_STREAM),
         method=fitted.method,
         experiment=experiment,
+        trial=experiment,
         index=fitted.index,
         seconds=fitted.seconds,
     )
@@ -105,7 +106,7 @@ class Replication:
         The fitted model, or one for each level if it cannot predict all.
     rng : numpy.random.Generator
         For the measure's own randomness. Every estimator gets the same stream.
-    method, experiment
+    method, experiment, trial
         The runner's estimator and cell. Leave them out.
     index : int
         The replication's number, from 0.
@@ -133,9 +134,10 @@ class Replication:
     experiment: Experiment | None = None
     index: int = 0
     seconds: float = 0.0
-    # Version 0.2 required these two.
+    # Versions 0.2 and 0.3 required these.
     _trial: InitVar[Any] = None
     _index: InitVar[Any] = None
+    trial: Any = None
 
     def predict(self, X: Covariates, **extras: ArrayLike) -> Floats:
         """Return the estimated quantiles for any rows, of shape (rows, levels)."""
