@@ -5,6 +5,7 @@ magnitude_parameter: estimated
 zilqr_level: rescaled
 bandwidth: 1.5874010519681994 # 4^(1/3), the normal reference; times sd * m^(-1/3)
 ll_reference: two_part
+ll_copulas: design
 points: fine
 reference: exact
 positive_x_margin: kernel

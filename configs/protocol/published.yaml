@@ -9,6 +9,7 @@ magnitude_parameter: held
 zilqr_level: unscaled
 bandwidth: 1
 ll_reference: reconstructed
+ll_copulas: reconstructed
 points: coarse
 reference: ramped
 positive_x_margin: empirical

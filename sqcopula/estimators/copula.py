@@ -20,12 +20,12 @@ from sqcopula.inputs.columns import as_table, positions_among
 from sqcopula.inputs.ordering import columns_by_strength
 from sqcopula.inputs.rows import Rows, check_groups
 from sqcopula.margins.outcome import OutcomeMargin
-from sqcopula.margins.rules import PaperMargins
+from sqcopula.margins.rules import Margins, PaperMargins
 from sqcopula.model.chain import Fitter
 from sqcopula.model.default import DEFAULT_STEPS
 from sqcopula.model.magnitude import QUADRATURE_NODES, Magnitude
 from sqcopula.model.occurrence import Occurrence
-from sqcopula.model.part import Part
+from sqcopula.model.part import Part, PartSettings
 from sqcopula.model.two_part import TwoPartModel
 
 _NOTABLE = 0.05  # A share of the outcomes from which a caution is given.
@@ -395,8 +395,8 @@ class TwoPartCopulaRegressor(QuantileRegressor):
             rows = rows.in_order(columns)
         floor = -np.inf if self.allow_negative else 0.0
         fits: list[Callable[[], Any]] = [
-            partial(Magnitude.fit, rows.nonzero(), magnitude, margins, floor),
-            partial(Occurrence.fit, rows, occurrence, margins),
+            partial(self._fit_magnitude, rows.nonzero(), magnitude, margins, floor),
+            partial(self._fit_occurrence, rows, occurrence, margins),
         ]
         fitted_magnitude, fitted_occurrence = in_threads(fits, self.n_jobs)
         self.ramp_width_ = ramp.width if self._has_jump(rows) else 0.0
@@ -414,6 +414,14 @@ class TwoPartCopulaRegressor(QuantileRegressor):
             warnings.warn(note, FitWarning, stacklevel=4)
         if not self.three_pieces_as_printed:
             self._warn_of_margin()
+
+    def _fit_occurrence(self, rows: Rows, settings: PartSettings, margins: Margins) -> Occurrence:
+        return Occurrence.fit(rows, settings, margins)
+
+    def _fit_magnitude(
+        self, rows: Rows, settings: PartSettings, margins: Margins, floor: float
+    ) -> Magnitude:
+        return Magnitude.fit(rows, settings, margins, floor)
 
     @property
     def has_mean_(self) -> bool:

@@ -4,10 +4,14 @@ import math
 from functools import cache
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
+from scipy.special import ndtr, stdtr, stdtrit
 
-from sqcopula.copulas.families.kernels import GAUSSIAN_BOUNDS, KINDS, maximise_pseudo_likelihood
-from sqcopula.copulas.pairs import to_uniform
+from sqcopula.copulas.families.kernels import (
+    GAUSSIAN_BOUNDS,
+    KINDS,
+    LIMIT,
+    maximise_pseudo_likelihood,
+)
 from sqcopula.core.types import Booleans, Floats
 from sqcopula.solvers.optimise import maximise
 
@@ -16,13 +20,16 @@ _MOST = 50.0
 
 
 def student_estimate(
-    v: Floats, u: Floats, weights: Floats, above: Booleans | None
+    v: Floats, u: Floats, weights: Floats, above: Booleans | None, limit: float = LIMIT
 ) -> tuple[float, float, float]:
-    """Return rho, nu and the log-likelihood. The costly t quantiles are found once for each nu."""
+    """Return rho, nu and the log-likelihood. The costly t quantiles are found once for each nu.
+
+    The normal scores v and u are clipped at plus and minus ``limit``.
+    """
     # Both variables are ranks, so they share most of their values, and each tail mirrors the other.
     scores = np.stack([v, u])
     sizes, index = np.unique(np.abs(scores).round(12), return_inverse=True)
-    tails = to_uniform(-sizes)
+    tails = ndtr(-np.minimum(sizes, limit))
     index = index.reshape(2, -1)
     signs = np.where(scores < 0, 1.0, -1.0)
     rho = 0.0

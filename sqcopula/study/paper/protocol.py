@@ -18,6 +18,7 @@ from sqcopula.margins.kernel import NORMAL_REFERENCE
 from sqcopula.margins.rules import PaperMargins
 from sqcopula.study.designs import CopulaDesign, Design, WavyLinearDesign
 from sqcopula.study.paper import published
+from sqcopula.study.paper.ll_copulas import Selected
 
 #: Gives quantiles of shape (len(x), len(levels)).
 Curve = Callable[[Any, Floats], Floats]
@@ -29,6 +30,7 @@ _CHOICES = {
     "points": ("fine", "coarse"),
     "reference": ("exact", "ramped"),
     "ll_reference": ("two_part", "reconstructed"),
+    "ll_copulas": ("design", "reconstructed"),
     "positive_x_margin": ("kernel", "empirical"),
     "outcome_range": ("unbounded", "observed"),
 }
@@ -104,6 +106,9 @@ class Protocol:
         Whether the reference curve of the paper's designs has the estimator's ramp.
     ll_reference : {"two_part", "reconstructed"}
         The curve against which LL1 and LL2 are scored.
+    ll_copulas : {"design", "reconstructed"}
+        Whether the proposed estimator fits LL1 and LL2 with the design's own families, or selects
+        both copulas in the manner of the R package VineCopula. `Families` takes precedence.
     positive_x_margin : {"kernel", "empirical"}
         The proposed estimator's margin of X among the positive rows.
     outcome_range : {"unbounded", "observed"}
@@ -119,6 +124,7 @@ class Protocol:
     points: str = "fine"
     reference: str = "exact"
     ll_reference: str = "two_part"
+    ll_copulas: str = "design"
     positive_x_margin: str = "kernel"
     outcome_range: str = "unbounded"
     bandwidth: float = NORMAL_REFERENCE
@@ -175,6 +181,9 @@ class Protocol:
     ) -> dict[str, Any]:
         """Return the value of each ``${cell:NAME}``; see ``configs/estimators/proposed.yaml``."""
         occurrence, magnitude = fit.names(design)
+        if self.ll_copulas == "reconstructed" and type(design) is WavyLinearDesign:
+            occurrence = fit.occurrence or Selected(occurrence)
+            magnitude = fit.magnitude or Selected(magnitude)
         is_held = self.magnitude_parameter == "held" and magnitude in ONE_PARAMETER
         held_parameter = None
         if is_held and isinstance(design, CopulaDesign):
@@ -209,6 +218,8 @@ def keys_in_use(references: set[str], design: type | None, is_ramped: bool) -> s
             used.add("protocol.magnitude_parameter")
     if design in (WavyLinearDesign, None):
         used.add("protocol.ll_reference")
+    if design is WavyLinearDesign and used & {"fit.occurrence", "fit.magnitude"}:
+        used.add("protocol.ll_copulas")
     if design in (CopulaDesign, WavyLinearDesign):
         used |= {"protocol.points", "protocol.reference"}
         if is_ramped:

@@ -4,23 +4,28 @@ docs/reproduction.md explains each departure from the paper's text.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 from scipy.optimize import brentq
 
 from sqcopula.copulas.families import BOUNDS
-from sqcopula.copulas.pairs import ParametricPair, make_pair, split_name
+from sqcopula.copulas.pairs import ONE_PARAMETER, ParametricPair, make_pair, split_name
 from sqcopula.core.types import Floats
 from sqcopula.errors import require_choice
 from sqcopula.estimators.copula import TwoPartCopulaRegressor
 from sqcopula.estimators.zilqr import ZeroInflatedQuantileRegressor
+from sqcopula.inputs.rows import Rows
 from sqcopula.margins.kernel import KernelMargin
 from sqcopula.margins.ranks import RankMargin
-from sqcopula.margins.rules import Margin, PaperMargins
+from sqcopula.margins.rules import Margin, Margins, PaperMargins
+from sqcopula.model.magnitude import Magnitude
+from sqcopula.model.occurrence import Occurrence
+from sqcopula.model.part import PartSettings
 from sqcopula.model.ramp import ramp_height, two_part_quantile
 from sqcopula.study.designs import CopulaDesign, WavyLinearDesign
+from sqcopula.study.paper import ll_copulas
 
 
 def recycle(y: Floats) -> Floats:
@@ -103,10 +108,23 @@ class PaperCopula(TwoPartCopulaRegressor):
     """The copula estimator with the three-piece formula as printed.
 
     On LL1 and LL2, whose outcomes can be negative, that formula does not give quantiles. Those
-    designs' reference curves do the same.
+    designs' reference curves do the same. A part whose family is `Selected` gets its copula as
+    `ll_copulas` describes.
     """
 
     three_pieces_as_printed = True
+
+    def _fit_occurrence(self, rows: Rows, settings: PartSettings, margins: Margins) -> Occurrence:
+        if isinstance(self.occurrence, ll_copulas.Selected):
+            settings = replace(settings, families=ONE_PARAMETER)
+        return super()._fit_occurrence(rows, settings, margins)
+
+    def _fit_magnitude(
+        self, rows: Rows, settings: PartSettings, margins: Margins, floor: float
+    ) -> Magnitude:
+        if isinstance(self.magnitude, ll_copulas.Selected):
+            return ll_copulas.fit_magnitude(rows, settings, margins, floor)
+        return super()._fit_magnitude(rows, settings, margins, floor)
 
 
 class PaperZILQR(ZeroInflatedQuantileRegressor):

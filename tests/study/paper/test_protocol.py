@@ -15,7 +15,9 @@ def run(folder, line):
     return run_study(load_cells(*line.split()), output_dir=folder, n_jobs=1)
 
 
-@pytest.mark.parametrize("cell", ["dgp=gf n=100 p0=0.4", "dgp=gc fit=fc p0=0.1", "dgp=ll1"])
+@pytest.mark.parametrize(
+    "cell", ["dgp=gf n=100 p0=0.4", "dgp=gc fit=fc p0=0.1", "dgp=ll1", "dgp=ll2"]
+)
 def test_published_scores_agree_with_a_separate_program(cell, reference, tmp_path):
     ours = run(tmp_path, f"protocol=published replications=400 {cell}")
     rows = ours.merge(reference("published_scores"), on=KEYS)
@@ -57,6 +59,7 @@ def test_another_design_keeps_its_true_quantile(tmp_path):
 def test_undoing_the_new_keys_gives_the_numbers_of_format_3(tmp_path):
     released = read_summary(Path(__file__).parents[2] / "released" / "fd05934" / "sweep")
     undone = "points=fine reference=exact positive_x_margin=kernel outcome_range=unbounded"
+    undone += " ll_copulas=design"
     overrides = " ".join(f"protocol.{each}" for each in [*undone.split(), "bandwidth=0.5"])
     sweep = "dgp=gc,ll1 protocol=published n=50 replications=4 grid.points=5 levels=[0.5,0.9]"
     assert_allclose(run(tmp_path, f"{sweep} {overrides}")[SCORES], released[SCORES], rtol=1e-6)
