@@ -12,6 +12,7 @@ from sqcopula import InputError, load_model
 from sqcopula.compat.imports import MOVED
 from sqcopula.rendering.tables import with_errors
 from sqcopula.study import read_replications, read_summary
+from sqcopula.study.results.summary import read_results
 
 RELEASE = Path(__file__).parent / "5618645"
 SECOND = Path(__file__).parent / "334cded"
@@ -110,3 +111,11 @@ def test_released_names_are_where_they_were(path):
 
 def test_every_moved_module_imports():
     assert all(dir(importlib.import_module(f"sqcopula.{name}")) for name in MOVED)
+
+
+def test_the_failures_of_a_measure_are_counted_in_a_folder_of_format_3():
+    summary = read_results(FOURTH / "failures").summary
+    assert dict(zip(summary["estimator"], summary["first_failures"], strict=True)) == {
+        "frail": 3,
+        "zilqr": 4,
+    }

@@ -7,7 +7,7 @@ import pandas as pd
 
 from sqcopula.study.results.contrasts import COMMON, ONE_CONTRAST
 from sqcopula.study.results.scores import SCORES
-from sqcopula.study.results.summary import Results, measure_columns
+from sqcopula.study.results.summary import Results, all_measure_columns, with_zero_counts
 
 #: From this count on, figures are curves over the levels, and tables average over them.
 MANY_LEVELS = 10
@@ -22,7 +22,7 @@ def over_levels(results: Results) -> Results | None:
         return None
     if summary.groupby("fingerprint")["tau"].nunique().max() < MANY_LEVELS:
         return None
-    measures = [name + end for name in measure_columns(summary) for end in ("", "_se")]
+    measures = all_measure_columns(summary)
     scores = _stored(results, "results")
     summary = _in_place_of(summary, scores, ["estimator"], ["failures", *SCORES, *measures])
     contrasts = results.contrasts
@@ -31,7 +31,7 @@ def over_levels(results: Results) -> Results | None:
         contrasts = _in_place_of(
             contrasts, ratios, ["numerator", "denominator"], [*ONE_CONTRAST, *COMMON]
         )
-    return replace(results, summary=summary, contrasts=contrasts)
+    return replace(results, summary=with_zero_counts(summary), contrasts=contrasts)
 
 
 def by_point(results: Results) -> pd.DataFrame:
@@ -44,7 +44,7 @@ def by_point(results: Results) -> pd.DataFrame:
     if scores.empty:
         return scores
     summary = results.summary.drop_duplicates(["fingerprint", "estimator"])
-    measures = [name + end for name in measure_columns(summary) for end in ("", "_se")]
+    measures = all_measure_columns(summary)
     labels = summary.drop(columns=["failures", *SCORES, *measures]).assign(tau=ALL_LEVELS)
     rows = labels.merge(scores, on=["fingerprint", "estimator"])
     rows["cell"] = pd.factorize(rows["fingerprint"])[0]

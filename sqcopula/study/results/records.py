@@ -1,6 +1,6 @@
 """Scoring a cell's stored fits."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +10,7 @@ from sqcopula.core.types import Booleans, Floats
 from sqcopula.errors import InputError
 from sqcopula.study.results.contrasts import contrasts_at_level
 from sqcopula.study.results.scores import outline, score
-from sqcopula.study.results.summary import RESERVED, summarise
+from sqcopula.study.results.summary import FAILURES, RESERVED, summarise, truth_of
 from sqcopula.study.running.experiment import Experiment
 from sqcopula.study.running.record import Record, Row
 from sqcopula.study.running.results import UNDEFINED, Folders
@@ -29,18 +29,33 @@ class StoredFits:
     ----------
     curves : ndarray of shape (replications, points, levels)
     seconds : ndarray of shape (replications,)
+    samples : ndarray of shape (replications,)
+        A checksum of each sample from a plug-in's design, and otherwise 0.
     measures : dict of ndarray of shape (replications, levels)
+    failed_measures : dict of ndarray of bool, of that shape
+        Where the fit succeeded, but a measure raised an error or was undefined.
     failures : dict
         The cause of each failed fit, by replication.
     problems : list of (replication, kind, cause)
         Those, and all warnings and failed measures.
+    files : dict
+        A digest of each file that the plug-ins read.
     """
 
     curves: Floats
     seconds: Floats
+    samples: Floats
     measures: dict[str, Floats]
+    failed_measures: dict[str, Booleans]
     failures: dict[int, str]
     problems: list[tuple[int, str, str]]
+    files: dict[str, str]
+
+    @classmethod
+    def of(cls, record: Record, estimator: str, store: Store) -> "StoredFits":
+        """Read the fits behind one estimator's rows of a finished cell."""
+        shape = record["settings"]["replications"], *truth_of(record).shape
+        return cls.read(store, record["keys"][estimator], shape)
 
     @classmethod
     def read(cls, store: Store, folders: Mapping[str, str], shape: tuple[int, ...]) -> "StoredFits":
@@ -55,22 +70,39 @@ class StoredFits:
             for index, causes in results.warnings.items()
             for cause in causes
         }
+        files = {name: digest for each in stored.values() for name, digest in each.files.items()}
         fits = stored.pop(_ESTIMATES)
         failures = {index: cause for index, cause in fits.failures.items() if index in indices}
         problems = [*cautions, *[(index, "failure", cause) for index, cause in failures.items()]]
+        blank = np.full(shape[0], np.nan)
+        arrays = fits.stacked(indices) or {"curves": np.full(shape, np.nan), "seconds": blank}
+        is_fitted = ~np.isnan(arrays["curves"][:, 0])
+
         measures: dict[str, Floats] = {}
+        failed_measures: dict[str, Booleans] = {}
         for measure, results in stored.items():
-            for name, values in results.stacked(indices).items():
-                taken = name in measures or name in RESERVED or name.endswith("_se")
-                measures[f"{measure}_{name}_mean" if taken else name] = values
-            for index, cause in results.failures.items():
-                if index not in failures:
-                    problems.append((index, f"failure of {measure}", cause))
-        problems = sorted(problem for problem in problems if problem[0] in indices)
-        arrays = fits.stacked(indices)
-        if not arrays:
-            arrays = {"curves": np.full(shape, np.nan), "seconds": np.full(shape[0], np.nan)}
-        return cls(arrays["curves"], arrays["seconds"], measures, failures, problems)
+            errors = [index for index in results.failures if index not in failures]
+            problems += [(i, f"failure of {measure}", results.failures[i]) for i in errors]
+            has_error = np.isin(indices, errors)[:, None] & is_fitted
+            named = results.stacked(indices)
+            for name, values in named.items():
+                column = _column_name(measure, name, measures)
+                measures[column] = values
+                # At a level where it is never defined, a measure does not apply.
+                is_undefined = np.isnan(values) & ~np.isnan(values).all(axis=0)
+                failed_measures[column] = has_error | (is_undefined & is_fitted)
+            if has_error.any() and not named:
+                failed_measures[_column_name(measure, measure, measures)] = has_error
+        return cls(
+            curves=arrays["curves"],
+            seconds=arrays["seconds"],
+            samples=arrays.get("sample", blank),
+            measures=measures,
+            failed_measures=failed_measures,
+            failures=failures,
+            problems=sorted(problem for problem in problems if problem[0] in indices),
+            files=files,
+        )
 
     @property
     def failed(self) -> Booleans:
@@ -99,6 +131,15 @@ class StoredFits:
         return np.column_stack([(square * weights).sum(axis=1) for square in squares])
 
 
+def _column_name(measure: str, name: str, earlier: Collection[str]) -> str:
+    """Return the column for one of a measure's values: its name, unless that is taken."""
+    counts = [f"{other}{FAILURES}" for other in earlier]
+    is_taken = name in (*earlier, *counts, *RESERVED) or f"{name}{FAILURES}" in earlier
+    if is_taken or name.endswith("_se"):
+        return f"{measure}_{name}_mean"
+    return name
+
+
 def cell_record(experiment: Experiment, folders: Folders, store: Store) -> Record:
     """Return all that tables and figures need of a cell whose fits are stored."""
     cell = experiment.cell
@@ -112,9 +153,11 @@ def cell_record(experiment: Experiment, folders: Folders, store: Store) -> Recor
     by_point = []
     problems = []
     errors = {}
+    files: dict[str, str] = {}
     ranked_by = "imse" if experiment.has_truth else None
     for name in keys:  # One at a time, which bounds the memory.
         fits = StoredFits.read(store, keys[name], (cell.replications, *truth.shape))
+        files |= fits.files
         errors[name] = fits.ise(truth, weights)
         if not experiment.has_truth and fits.measures:
             ranked_by = ranked_by or next(iter(fits.measures))
@@ -141,6 +184,7 @@ def cell_record(experiment: Experiment, folders: Folders, store: Store) -> Recor
         "weights": weights.tolist(),
         "rug": experiment.rug,
         "mismatch": experiment.mismatch,
+        "files": dict(sorted(files.items())),
         "keys": keys,
         "results": sorted(rows, key=lambda row: row["tau"]),
         "contrasts": contrasts,
@@ -195,7 +239,10 @@ def _scores(fits: StoredFits, k: int, truth: Floats, weights: Floats) -> Row:
         row |= outline(estimates)
         if not np.isnan(truth[0]):
             row |= score(estimates, truth, weights)
-    row["measures"] = _means({name: values[:, k] for name, values in fits.measures.items()})
+    row["measures"] = _means(
+        {name: values[:, k] for name, values in fits.measures.items()},
+        {name: failed[:, k] for name, failed in fits.failed_measures.items()},
+    )
     return row
 
 
@@ -210,7 +257,8 @@ def _scores_over_levels(fits: StoredFits, truth: Floats, weights: Floats) -> Row
     measures = {}
     for name, values in fits.measures.items():
         measures[name] = pd.DataFrame(values[~failed]).mean(axis=1).to_numpy()  # Where defined.
-    return row | _means(measures)
+    failed_measures = {name: each.sum(axis=1) > 0 for name, each in fits.failed_measures.items()}
+    return row | _means(measures, failed_measures)
 
 
 def _scores_by_point(fits: StoredFits, truth: Floats) -> Iterator[Row]:
@@ -225,12 +273,17 @@ def _scores_by_point(fits: StoredFits, truth: Floats) -> Iterator[Row]:
         yield row
 
 
-def _means(measures: Mapping[str, Floats]) -> dict[str, float]:
-    """Return each measure's mean over the replications where it is defined, and its error."""
+def _means(measures: Mapping[str, Floats], failed: Mapping[str, Booleans]) -> dict[str, float]:
+    """Return each measure's mean where it is defined, its standard error, and its failures."""
     means = {}
-    for name, values in measures.items():
+    for name, is_failed in failed.items():
+        values = measures.get(name, np.empty(0))
         defined = values[~np.isnan(values)]
         if len(defined) > 1:
             means[name] = defined.mean()
             means[f"{name}_se"] = defined.std(ddof=1) / np.sqrt(len(defined))
+        if is_failed.any():
+            means.setdefault(name, np.nan)
+            means.setdefault(f"{name}_se", np.nan)
+            means[f"{name}{FAILURES}"] = int(is_failed.sum())
     return means

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from sqcopula.core.types import Booleans, Floats
+from sqcopula.core.types import Booleans
 from sqcopula.errors import InputError, require_choice
 from sqcopula.study.results.records import StoredFits
 from sqcopula.study.results.summary import (
@@ -18,6 +18,7 @@ from sqcopula.study.results.summary import (
     read_summary,
     records_behind,
     setting_columns,
+    truth_of,
 )
 from sqcopula.study.running.record import Record
 from sqcopula.study.running.results import UNDEFINED
@@ -53,7 +54,7 @@ def read_replications(folder: str | Path) -> pd.DataFrame:
             "tau": np.repeat(levels, count),
             "estimator": name,
             "replication": index,
-            "ise": fits.ise(_truth(record), np.array(record["weights"])).T.ravel(),
+            "ise": fits.ise(truth_of(record), np.array(record["weights"])).T.ravel(),
             "seconds": fits.seconds[index],
             **{measure: values.T.ravel() for measure, values in fits.measures.items()},
             "failure": causes.where(fits.failed.T.ravel()).to_numpy(),
@@ -106,7 +107,7 @@ def read_estimates(folder: str | Path, **where: Any) -> pd.DataFrame:
             "point": point,
             "tau": np.array(record["settings"]["levels"])[level],
             "estimate": fits.curves[index, point, level],
-            "truth": _truth(record)[point, level],
+            "truth": truth_of(record)[point, level],
         }
         for covariate, values in points_of(record).items():
             taken = covariate in columns or covariate in labels
@@ -134,9 +135,8 @@ def _stored_fits(
             cause = "are not in its cells folder" if record is None else "were not kept by format 1"
             folder = store.folder.parent
             raise InputError(f"The replications of {folder} {cause}. Run the study again.")
-        shape = record["settings"]["replications"], *_truth(record).shape
         for name, part in rows.groupby("estimator", sort=False):
-            fits = StoredFits.read(store, record["keys"][name], shape)
+            fits = StoredFits.of(record, name, store)
             yield part[labels], part["tau"], record, name, fits
 
 
@@ -147,10 +147,6 @@ def _among(values: ArrayLike, wanted: ArrayLike) -> Booleans:
     if values.dtype.kind == "f" and wanted.dtype.kind in "fi":
         return np.isclose(values[:, None], wanted, rtol=1e-12, atol=0).any(axis=1)
     return pd.Series(values).isin(wanted).to_numpy()
-
-
-def _truth(record: Record) -> Floats:
-    return np.transpose(list({row["tau"]: row["truth"] for row in record["results"]}.values()))
 
 
 def _beside(labels: pd.DataFrame, columns: dict[str, Any]) -> pd.DataFrame:

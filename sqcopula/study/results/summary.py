@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sqcopula.core.migration import compat
+from sqcopula.core.types import Floats
 from sqcopula.errors import InputError
 from sqcopula.rendering.tables import short
 from sqcopula.study.results import contrasts
@@ -25,6 +26,8 @@ _FURTHER = ["warnings", "seed", "held_parameter", "as_printed", "fingerprint", "
 # Columns that only a study with labels, or with a design that has no truth, needs.
 _OPTIONAL = ["ranked_by", "dgp_label", "estimator_label"]
 _OF_A_POINT = ["point_label", "point_size"]  # Only in the scores by point.
+#: The end of the column that counts a measure's failures. Only a measure that failed has one.
+FAILURES = "_failures"
 #: Names that a measure cannot have.
 RESERVED = {
     *REQUIRED,
@@ -101,8 +104,9 @@ def summarise(records: Iterable[Record]) -> Results:
         name for name in _OPTIONAL if any(row[name] not in (None, "imse") for row in scores)
     ]
     ranked_by = ["ranked_by"] if "ranked_by" in optional else []
+    summary = labelled(scores, [*REQUIRED, *dict.fromkeys(measures), *_FURTHER, *optional, *varied])
     return Results(
-        labelled(scores, [*REQUIRED, *dict.fromkeys(measures), *_FURTHER, *optional, *varied]),
+        with_zero_counts(summary),
         labelled(ratios, [*labels, *contrasts.COLUMNS, *common, *ranked_by, "fingerprint"]),
         labelled(problems, [*labels, *_COUNTED]),
         cells,
@@ -115,10 +119,28 @@ def measure_columns(summary: pd.DataFrame) -> list[str]:
     return [name for name in summary if f"{name}_se" in summary and name not in SCORES]
 
 
+def count_columns(summary: pd.DataFrame) -> list[str]:
+    """Return the columns that count the failures of a measure."""
+    measures = measure_columns(summary)
+    names = [f"{name}{FAILURES}" for name in measures]
+    return [name for name in names if name in summary and name not in measures]
+
+
+def all_measure_columns(summary: pd.DataFrame) -> list[str]:
+    """Return the columns of the measures, of their standard errors and of their failures."""
+    means = [name + end for name in measure_columns(summary) for end in ("", "_se")]
+    return means + count_columns(summary)
+
+
+def with_zero_counts(summary: pd.DataFrame) -> pd.DataFrame:
+    """Fill in 0 for each row in which a measure that failed elsewhere did not."""
+    counts = count_columns(summary)
+    return summary.fillna(dict.fromkeys(counts, 0)).astype(dict.fromkeys(counts, int))
+
+
 def setting_columns(summary: pd.DataFrame) -> list[str]:
     """Return the columns that tell a summary's cells apart, beyond those in `CELL`."""
-    measures = [name + end for name in measure_columns(summary) for end in ("", "_se")]
-    known = [*REQUIRED, *_FURTHER, *_OPTIONAL, *_OF_A_POINT, *measures]
+    known = [*REQUIRED, *_FURTHER, *_OPTIONAL, *_OF_A_POINT, *all_measure_columns(summary)]
     extra = [name for name in summary if name not in known]
     for name in ("replications", "seed"):
         if name in summary and summary[name].nunique() > 1:
@@ -141,7 +163,10 @@ def read_results(path: Path) -> Results:
         rows = summary["fingerprint"] == record["fingerprint"]
         summary.loc[rows, "as_printed"] = [row["as_printed"] for row in _scores(record)]
     ratios = _read_ours(folder / "contrasts.csv")
-    return Results(summary, ratios, _read_ours(folder / "problems.csv"), cells, over_levels)
+    problems = _read_ours(folder / "problems.csv")
+    if len(problems) and "format_version" in summary and summary["format_version"].max() < 4:
+        summary = compat("folders").with_measure_failures(summary, Store(folder))
+    return Results(summary, ratios, problems, cells, over_levels)
 
 
 def read_comparison(folder: Path) -> pd.DataFrame:
@@ -203,6 +228,11 @@ def points_of(record: Record) -> pd.DataFrame:
     if "columns" in record:
         return pd.DataFrame(record["x"], columns=record["columns"])
     return as_frame(as_rows(record["x"]))
+
+
+def truth_of(record: Record) -> Floats:
+    """Return a cell's reference curve, of shape (points, levels)."""
+    return np.transpose(list({row["tau"]: row["truth"] for row in record["results"]}.values()))
 
 
 def point_labels(record: Record) -> list[str]:

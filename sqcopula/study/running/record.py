@@ -41,6 +41,8 @@ class Record(TypedDict, total=False):
         The points, as values or rows; any names of their columns; and their weights.
     rug, mismatch
         As in `Experiment`.
+    files : dict
+        A digest of each file that its plug-ins read.
     keys : dict
         For each estimator, the folder of its estimates and of each measure.
     results, contrasts : list of dict
@@ -59,6 +61,7 @@ class Record(TypedDict, total=False):
     weights: list[float]
     rug: list[float]
     mismatch: str | None
+    files: dict[str, str]
     keys: dict[str, dict[str, str]]
     results: list[Row]
     contrasts: list[Row]

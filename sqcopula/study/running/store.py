@@ -21,7 +21,7 @@ from sqcopula.study.running.record import Record
 from sqcopula.study.running.results import Results
 from sqcopula.study.settings.cell import digest
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 #: The versions and digests on which some results rest, each under what it describes.
 Basis = dict[str, Any]
