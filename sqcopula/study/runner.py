@@ -11,6 +11,7 @@ from sqcopula.errors import InputError, require_between, say
 from sqcopula.rendering.files import writable_folder
 from sqcopula.study.results.outputs import write_outputs
 from sqcopula.study.results.printed import PrintedTable
+from sqcopula.study.results.provenance import Provenance
 from sqcopula.study.results.records import cell_record, rows_to_come
 from sqcopula.study.running.building import build_experiments
 from sqcopula.study.running.executor import Backend, Executor
@@ -96,23 +97,29 @@ def run_study(
             return False
         return not retry_failed
 
+    store = Store(Path(output_dir).expanduser(), fresh=fresh)
+    if store.folder.is_dir():  # From here on, its summary may be out of date.
+        writable_folder("output_dir", output_dir)
+        store.mark_unfinished(command)
+    provenance = Provenance(cells, timeout, command)
     with Executor(cells, backend or Backend(), n_jobs, timeout) as executor:
         experiments = build_experiments(cells, executor.isolation)
         if printed_table:
             has_measures = any(cell.measures for cell in cells)
             printed_table.check(rows_to_come(experiments), measures_to_come=has_measures)
         folder = writable_folder("output_dir", output_dir)
-        store = Store(folder, fresh=fresh)
         store.mark_unfinished(command)
 
         redone = retire_stale_results(experiments, store, executor, is_final)
         folders = {experiment: folders_of(experiment, store) for experiment in experiments}
         tasks = missing_tasks(folders, store, is_final)
         for experiment in _run_tasks(tasks, folders, executor, store, progress):
-            store.write_cell(cell_record(experiment, folders[experiment], store))
+            record = cell_record(experiment, folders[experiment], store)
+            store.write_cell(record)
+            provenance.add_files_read(experiment.cell, record["files"])
 
     fingerprints = [experiment.fingerprint for experiment in experiments]
-    summary = write_outputs(folder, store, fingerprints, paper_layout, printed_table, command)
+    summary = write_outputs(folder, store, fingerprints, paper_layout, printed_table, provenance)
     store.mark_unfinished(None)
     say(_account(tasks, folders, redone))
     return summary

@@ -6,6 +6,7 @@ followed by the lines of its parts. R's replies are the lines that hold a random
 """
 
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -13,7 +14,7 @@ import sys
 import threading
 import uuid
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from numbers import Real
 from pathlib import Path
@@ -131,6 +132,20 @@ class Session:
         code = self._process.wait()
         how = f"exit code {code}" if code >= 0 else signal.strsignal(-code)
         raise Crash(f"R ended its process ({how})")
+
+
+def r_versions(scripts: Iterable[bytes]) -> dict[str, str]:
+    """Return the version of R, and of each installed package that these scripts name."""
+    code = b"\n".join(scripts).decode(errors="replace")
+    packages = re.findall(r"""(?:library|require)\(["']?([\w.]+)|([\w.]+)::""", code)
+    program = (
+        'cat("R", format(getRversion()), "\\n"); for (name in commandArgs(TRUE)) '
+        'try(cat("R package", name, format(packageVersion(name)), "\\n"), silent = TRUE)'
+    )
+    command = [shutil.which("Rscript") or "Rscript", "-e", program, *set(map("".join, packages))]
+    printed = subprocess.run(command, capture_output=True, text=True, errors="replace").stdout
+    versions = dict(re.findall(r"^(R|R package \S+) (\S+) $", printed, re.MULTILINE))
+    return dict(sorted(versions.items()))
 
 
 def _stamp(path: str) -> tuple[int, int] | None:

@@ -16,6 +16,7 @@ from sqcopula.study.results.description import settings_note
 from sqcopula.study.results.manuscript import own_tables
 from sqcopula.study.results.paper_tables import numbered_tables
 from sqcopula.study.results.printed import PrintedTable
+from sqcopula.study.results.provenance import VERSIONS, Provenance, recorded_files
 from sqcopula.study.results.summary import ROUNDING, Results, summarise
 from sqcopula.study.results.tables import paper_tables
 from sqcopula.study.results.view import View
@@ -32,7 +33,7 @@ def write_outputs(
     fingerprints: list[str],
     paper_layout: bool,
     printed: PrintedTable | None,
-    command: str,
+    provenance: Provenance,
 ) -> pd.DataFrame:
     """Write the summary and the tables of these cells, and move those of another run aside."""
 
@@ -44,17 +45,20 @@ def write_outputs(
             yield record
 
     results = summarise(records())
-    files = _files(results, paper_layout, printed)
+    files = provenance.files() | _files(results, paper_layout, printed)
     with locked(store.folder):  # So that the files all come from one run.
         present = [name for name in files if (folder / name).exists()]
-        ours = [*_stamped(folder), *page_files(folder)]
+        earlier_files = [*_stamped(folder), *recorded_files(folder)]
         changed = not all(_says_the_same(folder / name, files[name]) for name in present)
-        if changed or set(_stamped(folder)) - set(files) or "summary.csv" not in present:
-            set_aside(folder, [*present, *ours, COMMAND])
+        if changed or set(earlier_files) - {*files, VERSIONS} or "summary.csv" not in present:
+            set_aside(folder, [*present, *earlier_files, *page_files(folder), COMMAND, VERSIONS])
             present = []
-        files = {name: text for name, text in files.items() if name not in present}
+        files = {name: content for name, content in files.items() if name not in present}
+        # Unchanged results keep the command and the versions that first made them.
+        if not present or not (folder / VERSIONS).exists():
+            files[VERSIONS] = provenance.versions()
         if not present:
-            files[COMMAND] = f"{command}\n"
+            files[COMMAND] = f"{provenance.command}\n"
         write_files(folder, files)
     return results.summary
 
@@ -102,18 +106,19 @@ def _stamped(folder: Path) -> list[str]:
     ]
 
 
-def _says_the_same(path: Path, text: str) -> bool:
+def _says_the_same(path: Path, content: str | bytes) -> bool:
     """Tell whether a file has this content, but for last digits, which depend on the processor."""
     if not path.is_file():
         return False
     stored = path.read_bytes().replace(b"\r\n", b"\n")
-    if stored == text.encode():
+    content = content.encode() if isinstance(content, str) else content
+    if stored == content.replace(b"\r\n", b"\n"):
         return True
     if path.suffix != ".csv":
         return False
     try:
         old = pd.read_csv(io.BytesIO(stored))
-        new = pd.read_csv(io.StringIO(text))
+        new = pd.read_csv(io.BytesIO(content))
         numbers = new.select_dtypes(float).columns
         same_text = old.drop(columns=numbers).equals(new.drop(columns=numbers))
         near = np.isclose(old[numbers], new[numbers], rtol=ROUNDING, atol=0, equal_nan=True)

@@ -141,21 +141,21 @@ class Cell:
                     digests.append(module_digest(module, component.folder))
         return [versions(), *digests]
 
-    def settings(self) -> Settings:
-        """Return every setting under its config key."""
+    def config(self) -> dict[str, Any]:
+        """Return every setting, nested as in a resolved config."""
 
         def node(component: Component) -> dict[str, Any]:
             return {"_target_": component.target, **component.arguments, **component.texts}
 
-        flat = asdict(self) | {
+        return asdict(self) | {
             "dgp": {"name": self.dgp.name, **node(self.dgp)},
-            "estimators": {
-                "names": [estimator.name for estimator in self.estimators],
-                **{estimator.name: node(estimator) for estimator in self.estimators},
-            },
+            "estimators": {estimator.name: node(estimator) for estimator in self.estimators},
             "measures": {measure.name: node(measure) for measure in self.measures},
         }
-        return flatten(flat)
+
+    def settings(self) -> Settings:
+        """Return every setting under its config key."""
+        return settings_of(self.config())
 
     def fingerprint(self) -> str:
         """Return a name that changes with any setting, and with the code of any plug-in."""
@@ -184,6 +184,12 @@ def _with_target(estimator: Component) -> Component:
     if estimator.arguments or not ours:
         raise InputError(f"estimators.{estimator.name} needs a _target_: the class to import.")
     return replace(ours, **estimator.texts)
+
+
+def settings_of(config: Mapping[str, Any]) -> Settings:
+    """Return a cell's config under full keys, with the order of its estimators as one more."""
+    estimators = config["estimators"]
+    return flatten({**config, "estimators": {"names": list(estimators), **estimators}})
 
 
 def flatten(tree: Mapping[str, Any], prefix: str = "") -> Settings:

@@ -43,13 +43,7 @@ def find_module(name: str, folder: str | None) -> ModuleSpec | None:
 
 def module_digest(name: str, folder: str | None) -> str:
     """Return a library's version, or a digest of a user's module and of theirs that it imports."""
-    sources: dict[str, list[Path]] = {}
-    waiting = {name}
-    while waiting:
-        module = waiting.pop()
-        sources[module] = _user_files(module, folder)
-        for file in sources[module]:
-            waiting |= _imports(file.read_bytes()) - {*sources, "sqcopula", "__main__"}
+    sources = imported_sources(name, folder)
     if sources[name]:
         return _digest(file for files in sources.values() for file in files)
     with suppress(metadata.PackageNotFoundError):
@@ -57,12 +51,34 @@ def module_digest(name: str, folder: str | None) -> str:
     return ""
 
 
-def _user_files(name: str, folder: str | None) -> list[Path]:
-    """Return the source of a module or package; none if it is installed or part of Python."""
+def imported_sources(name: str, folder: str | None) -> dict[str, list[Path]]:
+    """Return the files of a top-level module, and of all that it imports. A library has none."""
+    sources: dict[str, list[Path]] = {}
+    waiting = {name}
+    while waiting:
+        module = waiting.pop()
+        sources[module] = _user_files(module, folder)
+        for file in sources[module]:
+            waiting |= _imports(file.read_bytes()) - {*sources, "sqcopula", "__main__"}
+    return sources
+
+
+def import_root(name: str, folder: str | None) -> Path:
+    """Return the folder from which an existing top-level module or package is imported."""
+    return _places(name, folder)[0].parent
+
+
+def _places(name: str, folder: str | None) -> list[Path]:
+    """Return the file of a top-level module, or the folders of a package."""
     spec = find_module(name, folder)
     if spec is None:
         return []
-    places = [Path(place) for place in spec.submodule_search_locations or [spec.origin or ""]]
+    return [Path(place) for place in spec.submodule_search_locations or [spec.origin or ""]]
+
+
+def _user_files(name: str, folder: str | None) -> list[Path]:
+    """Return the source of a module or package; none if it is installed or part of Python."""
+    places = _places(name, folder)
     libraries = [sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib")]
     places = [place for place in places if not any(map(place.is_relative_to, libraries))]
     files = (file for place in places for file in [place, *place.rglob("*.py")])

@@ -20,8 +20,9 @@ from sqcopula.study.settings.shipped import shipped
 
 TEXTS = ("label", "description")
 FILE_DESIGN = "sqcopula.study.FileDesign"
+R_ESTIMATOR = "sqcopula.study.REstimator"
 # Our classes that read a user's file, and so count as plug-ins, with the argument that names it.
-_FILE_ARGUMENTS = {FILE_DESIGN: "path", "sqcopula.study.REstimator": "script"}
+_FILE_ARGUMENTS = {FILE_DESIGN: "path", R_ESTIMATOR: "script"}
 _YES_OR_NO = ("yes", "no", "y", "n", "on", "off", "true", "false")
 
 

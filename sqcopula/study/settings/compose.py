@@ -134,11 +134,16 @@ class Composer:
     def _drafts(self, sweep: list[Override]) -> Iterator[DictConfig]:
         """Yield the unresolved config for each combination of a sweep's values."""
         groups = [override for override in sweep if self._is_group(override)]
+        replaced = [
+            (override, None)
+            for override in sweep
+            if override.is_whole and self._files(override.key) and override not in groups
+        ]
         for values in product(*[override.values for override in sweep]):
             choices = list(zip(sweep, values, strict=True))
             files = [(override, value) for override, value in choices if override in groups]
             others = [(override, value) for override, value in choices if override not in groups]
-            yield self._with_values(self._from_files(files), others)
+            yield self._with_values(self._from_files(replaced + files), others)
 
     def _from_files(self, choices: list[Choice]) -> Config:
         chosen: dict[str, list[str]] = {}
@@ -188,13 +193,14 @@ class Composer:
             new_keys = {key, *_keys(value, f"{key}.")}
             if override.deletes and key in keys:
                 _delete(config, override, value)
-            elif override.adds or key in keys or _is_text_of(key, keys):
+            elif override.adds or override.is_whole or key in keys or _is_text_of(key, keys):
                 _forget_arguments(config, new_keys)
                 value = _as_flag(config, key, value)
                 OmegaConf.update(config, key, value)
                 keys |= new_keys
             # A cell cannot tell the default number of points from the same one that was asked for.
             asks_for_points = "grid.points" in new_keys and "protocol.points" in keys
+            asks_for_points &= not override.is_whole
             if asks_for_points and OmegaConf.select(config, "grid.points") == Grid().points:
                 config.protocol.points = "fine"
         self._keys |= keys

@@ -37,6 +37,8 @@ class Override:
         A glob is matched later, against the options of its group.
     adds, deletes : bool
         Whether it starts with ``+`` or ``++``, or with ``~``.
+    is_whole : bool
+        Whether its mapping takes the place of a group's file, instead of being merged into it.
     """
 
     text: str
@@ -44,6 +46,7 @@ class Override:
     values: Any
     adds: bool = False
     deletes: bool = False
+    is_whole: bool = False
 
     @property
     def extends_list(self) -> bool:
@@ -79,7 +82,8 @@ def in_force(overrides: list[Override]) -> list[Override]:
     """Return the last override of each key, with those that only add to what it holds."""
     last: dict[tuple[str, str | None], Override] = {}
     for override in overrides:
-        merges = isinstance(override.values[0], dict) or override.extends_list
+        is_mapping = isinstance(override.values[0], dict) and not override.is_whole
+        merges = is_mapping or override.extends_list
         last[override.key, override.text if merges else None] = override
     return list(last.values())
 
@@ -99,13 +103,20 @@ def read_study(path: Path) -> list[list[Override]]:
     """Return the sweeps of a study file."""
     study: Any = OmegaConf.to_container(OmegaConf.load(path))
     sweeps = study.pop("sweeps", None) if isinstance(study, dict) else None
-    if not sweeps or not isinstance(sweeps, list) or any(isinstance(s, dict) for s in sweeps):
+    if not sweeps or not isinstance(sweeps, list):
         raise InputError(f"{path} needs sweeps: a list of lines such as '- dgp=gc n=100,400'.")
     shared = [Override(key, key, [study.pop(key)]) for key in PRINTED if key in study]
     if study:
         raise InputError(f"{path} has the key {next(iter(study))}: set it within the sweeps.")
-    lines = [line if isinstance(line, list) else _words(str(line)) for line in sweeps]
-    return [shared + [parse(str(text)) for text in line] for line in lines]
+    return [shared + _overrides(sweep) for sweep in sweeps]
+
+
+def _overrides(sweep: object) -> list[Override]:
+    """Read one entry of a study file: a line or a list of overrides, or one cell's config."""
+    if isinstance(sweep, dict):
+        return [Override(key, key, [value], is_whole=True) for key, value in sweep.items()]
+    texts = sweep if isinstance(sweep, list) else _words(str(sweep))
+    return [parse(str(text)) for text in texts]
 
 
 def _values(override: Parsed) -> Any:
