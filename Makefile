@@ -1,6 +1,7 @@
 # Every target sets up .venv for itself. `make help` lists them.
-PYTHON ?= python3
 BIN := .venv/bin
+SUPPORTED := -c 'import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 14))'
+PYTHON ?= $(shell $(BIN)/python $(SUPPORTED) 2>/dev/null && echo $(BIN)/python || echo python3)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 PYTEST := $(BIN)/python -m pytest --quiet --numprocesses=auto --maxprocesses=4 --dist=worksteal
 EXPERIMENTS := departures consistency tails alarms
@@ -73,11 +74,16 @@ benchmark: .venv/experiments ## Measure speed and memory beside peers
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "%-12s %s\n", $$1, $$2 }' Makefile
 
+# A .venv that has another Python, or can get no pip, is moved aside with all its packages.
 .venv/base: pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 14))' || { \
+	@$(PYTHON) $(SUPPORTED) || { \
 		echo "sqcopula needs Python 3.11 to 3.14, and $(PYTHON) is not one of those."; \
 		echo "Name another, as in: make PYTHON=python3.12 $(MAKECMDGOALS)"; exit 1; }
-	$(PYTHON) -m venv --clear .venv
+	@if [ -e .venv ] && ! { [ "$$($(BIN)/python -V)" = "$$($(PYTHON) -V)" ] && \
+		{ $(BIN)/python -m pip -V || $(BIN)/python -m ensurepip; }; } >/dev/null 2>&1; then \
+		aside=$$(mktemp -d .venv-XXXX) && mv .venv "$$aside/venv" && \
+		echo "Moved .venv to $$aside/venv, since it has another Python or no pip."; fi
+	[ -e .venv ] || $(PYTHON) -m venv .venv
 	$(INSTALL) --editable .
 	$(BIN)/python -m compileall -q sqcopula
 	touch $@
