@@ -143,6 +143,13 @@ def _parser() -> argparse.ArgumentParser:
         "--allow-new", action="store_true", help="pass rows and measures that only NEW has"
     )
     compare.add_argument(
+        "--ignore",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="leave out a measure, such as a run time; may be repeated",
+    )
+    compare.add_argument(
         "--paper", action="store_true", help="also fail if NEW misses the match with print"
     )
 

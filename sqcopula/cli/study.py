@@ -2,7 +2,6 @@
 
 import textwrap
 from argparse import Namespace
-from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -10,10 +9,11 @@ import pandas as pd
 from sqcopula.errors import InputError, require_between
 from sqcopula.study.plan import Plan, plan
 from sqcopula.study.results.against_print import agreement_sentence, closeness, verdict
-from sqcopula.study.results.compare import TOLERANCE, Allowance, differences
+from sqcopula.study.results.compare import TOLERANCE, Allowance, compare_runs
 from sqcopula.study.results.description import settings_note
 from sqcopula.study.results.findings import failures, findings
 from sqcopula.study.results.manuscript import own_tables
+from sqcopula.study.results.runs import Run, changed_inputs
 from sqcopula.study.results.summary import Results, read_comparison, read_results
 from sqcopula.study.results.view import View
 from sqcopula.study.runner import run_study
@@ -76,23 +76,14 @@ def compare(options: Namespace) -> int:
     tolerance = TOLERANCE if options.tolerance is None else options.tolerance
     if tolerance:
         require_between("--tolerance", tolerance, 0)
-    old = read_results(Path(options.old))
-    new = read_results(Path(options.new))
-    are_folders = Path(options.old).is_dir() and Path(options.new).is_dir()
-    if not (are_folders and old.has_contrasts and new.has_contrasts):
-        old = replace(old, contrasts=pd.DataFrame())
-        new = replace(new, contrasts=pd.DataFrame())
-    moved = differences(old, new, Allowance(tolerance, options.monte_carlo, options.allow_new))
-    for line in moved:
+    old = Run.read(Path(options.old))
+    new = Run.read(Path(options.new))
+    allowed = Allowance(tolerance, options.monte_carlo, options.allow_new, options.ignore)
+    comparison = compare_runs(old, new, allowed)
+    for line in [*changed_inputs(old, new), *comparison.lines()]:
         print(line)
-    if moved:
-        print(f"Rows that differ: {len(moved)}.")
-    else:
-        contrasts = f" and {len(old.contrasts)} contrasts" if len(old.contrasts) else ""
-        within = " within Monte Carlo error" if options.monte_carlo else ""
-        print(f"All {len(old.summary)} rows{contrasts} agree{within}.")
-    matches = not options.paper or _print_verdict(new.summary)
-    return 0 if matches and not moved else 1
+    matches = not options.paper or _print_verdict(new.results.summary)
+    return 0 if matches and not comparison.differences else 1
 
 
 def _plan(options: Namespace) -> Plan:

@@ -8,8 +8,13 @@ import pytest
 
 from sqcopula import TwoPartCopulaRegressor
 from sqcopula.study import load_cells, run_study
-from sqcopula.study.results.compare import Allowance, differences
+from sqcopula.study.results.compare import Allowance, compare_runs
+from sqcopula.study.results.runs import Run
 from sqcopula.study.results.summary import read_results
+
+
+def differences(old, new, allowed):
+    return [each.text for each in compare_runs(Run(old), Run(new), allowed).differences]
 
 
 @pytest.fixture

@@ -1,26 +1,38 @@
 """Finding the numbers that moved between two runs of a study."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, stdtr
-from scipy.stats import fisher_exact
+from scipy.special import ndtr
 
+from sqcopula.errors import InputError, require_choice
+from sqcopula.rendering.tables import listed, short
+from sqcopula.study.results.chance import Change, count_p_value, unpaired_change
 from sqcopula.study.results.contrasts import COMMON, ONE_CONTRAST
+from sqcopula.study.results.pairs import Pairs
+from sqcopula.study.results.runs import Run
 from sqcopula.study.results.scores import MEASURES, SCORES
-from sqcopula.study.results.summary import CELL, Results, measure_columns, setting_columns
+from sqcopula.study.results.summary import (
+    CELL,
+    FAILURES,
+    count_columns,
+    measure_columns,
+    setting_columns,
+)
 from sqcopula.study.running.record import Row
 
 #: Rounding can end an optimiser one step earlier, which moves a score by far less than this.
 TOLERANCE = 1e-4
-#: The level of each of the two tests of chance: of any one number, and of all IMSEs together.
+#: The level of each of the three tests of chance: unpaired, paired, and of all IMSEs together.
 FALSE_ALARM = 0.01
 
 _COUNTS = ("replications", "failures", "pairs", "common_pairs")
+_MOST_LINES = 10
 
 
 @dataclass(frozen=True)
@@ -35,111 +47,236 @@ class Allowance:
         Whether a larger change passes if chance explains it.
     new : bool
         Whether rows and measures may be added.
+    ignored : collection of str
+        The measures that are not compared.
     """
 
     tolerance: float = TOLERANCE
     monte_carlo: bool = False
     new: bool = False
+    ignored: Collection[str] = ()
 
 
-def differences(old: Results, new: Results, allowed: Allowance) -> list[str]:
-    """Return a line for each row that is missing, new, repeated, not a number or changed."""
-    lines = []
-    old_measures = measure_columns(old.summary)
-    new_measures = measure_columns(new.summary)
-    for name in old_measures:
-        if name not in new_measures:
-            lines.append(f"{name}: missing from the new file")
-    for name in new_measures:
-        if name not in old_measures and not allowed.new:
-            lines.append(f"{name}: missing from the old file")
-    measures = [name for name in old_measures if name in new_measures]
+class Difference(NamedTuple):
+    """A line about one difference, and its relative size, which is infinite if it has none."""
+
+    text: str
+    size: float = math.inf
+
+
+@dataclass
+class Comparison:
+    """What a comparison found.
+
+    Attributes
+    ----------
+    differences : list of Difference
+    agreement : str
+        What to say if there are none.
+    pairing : Counter
+        The number of rows under each reason why they are not paired; paired rows are under None.
+    detectable : list of float
+        For each row, the relative rise in its error that the tests of chance would detect.
+    """
+
+    differences: list[Difference] = field(default_factory=list)
+    agreement: str = ""
+    pairing: Counter[str | None] = field(default_factory=Counter)
+    detectable: list[float] = field(default_factory=list)
+
+    def lines(self) -> Iterator[str]:
+        """Yield the largest differences, how the rows were compared, and the verdict."""
+        ordered = sorted(self.differences, key=lambda difference: -difference.size)
+        yield from (difference.text for difference in ordered[:_MOST_LINES])
+        for reason, count in self.pairing.items():
+            rows = f"{count} of {self.pairing.total()} rows"
+            if reason is None:
+                yield f"Compared {rows} in pairs, since both runs have the same samples."
+            else:
+                yield f"Could not compare {rows} in pairs, since {reason}."
+        if len(ordered) > _MOST_LINES:
+            yield f"Differences: {len(ordered)}. The largest {_MOST_LINES} are shown."
+        elif ordered:
+            yield f"Differences: {len(ordered)}."
+        else:
+            yield self.agreement
+        if self.detectable and not ordered:
+            yield (
+                f"This check could have missed a rise in the error of up to "
+                f"{_percent(float(np.median(self.detectable)))} in a typical row, and of up to "
+                f"{_percent(max(self.detectable))} in the least precise row."
+            )
+
+
+def compare_runs(old: Run, new: Run, allowed: Allowance) -> Comparison:
+    """Find each row that is missing, new, repeated, not a number or changed."""
+    comparison = Comparison()
+    differences = comparison.differences
+    for run in (old, new):
+        if run.unfinished:
+            differences.append(
+                Difference(
+                    f"The latest run in {run.path} is unfinished, so its summary is that of the "
+                    f"run before. Run it again: {run.unfinished}"
+                )
+            )
+    measures = _shared_measures(old, new, allowed, differences)
+    counts = count_columns(old.results.summary) + count_columns(new.results.summary)
+    counts = [f"{name}{FAILURES}" for name in measures if f"{name}{FAILURES}" in counts]
+    old_rows, new_rows = (_with_counts(run.results.summary, counts) for run in (old, new))
+    has_contrasts = all(run.path.is_dir() and run.results.has_contrasts for run in (old, new))
+    old_contrasts, new_contrasts = (
+        _contrasts(run, allowed) if has_contrasts else pd.DataFrame() for run in (old, new)
+    )
 
     # What is compared: every column or, allowing for chance, the estimates without their errors.
-    if allowed.monte_carlo:
-        scores = [*MEASURES, *measures, "failures"]
-        ratios = ["ratio"]
-    else:
-        measure_errors = [f"{name}_se" for name in measures]
-        scores = [*SCORES, *measures, *measure_errors, "replications", "failures"]
+    scores = [*MEASURES, *measures, "failures", *counts]
+    ratios = ["ratio"]
+    if not allowed.monte_carlo:
+        scores += [f"{name}_se" for name in (*MEASURES, *measures)] + ["replications"]
         ratios = list(ONE_CONTRAST)
         if not allowed.new:  # A further estimator's failures change the common samples.
-            ratios += [name for name in COMMON if name in old.contrasts and name in new.contrasts]
-    comparisons = len(old.summary) * len(scores) + len(old.contrasts) * len(ratios)
+            ratios += [name for name in COMMON if name in old_contrasts and name in new_contrasts]
+    comparisons = len(old_rows) * len(scores) + len(old_contrasts) * len(ratios)
     level = FALSE_ALARM / comparisons if allowed.monte_carlo else None  # Bonferroni's.
+    pairs = Pairs(old, new)
 
-    def moved_scores(before: Row, after: Row) -> list[str]:
-        return _moved(before, after, scores, allowed.tolerance, level)
+    def moved_scores(before: Row, after: Row) -> list[Difference]:
+        paired = pairs.changes(before, after) if level else {}
+        return _moved(before, after, scores, allowed.tolerance, level, paired)
 
-    def moved_ratios(before: Row, after: Row) -> list[str]:
+    def moved_ratios(before: Row, after: Row) -> list[Difference]:
         if before["numerator"] != after["numerator"]:
             after = _inverted(after)
-        return _moved(before, after, ratios, allowed.tolerance, level)
+        return _moved(before, after, ratios, allowed.tolerance, level, {})
 
-    settings = dict.fromkeys(setting_columns(old.summary) + setting_columns(new.summary))
-    shared = [name for name in settings if name in old.summary and name in new.summary]
+    keys = _keys(old_rows, new_rows, allowed)
+    faults, matched = _by_row(old_rows, new_rows, [*keys, "estimator"], moved_scores, allowed)
+    differences += faults
+    if level:
+        differences += _drifts(matched)
+        for before, after in matched:
+            comparison.pairing[pairs.obstacle(before, after)] += 1
+            sizes = _detectable(before, after, pairs.changes(before, after), level)
+            if sizes:
+                comparison.detectable.append(max(min(sizes), allowed.tolerance))
+    faults, _ = _by_row(old_contrasts, new_contrasts, [*keys, "contrast"], moved_ratios, allowed)
+    differences += faults
+
+    compared = f"All {len(old_rows)} rows"
+    if len(old_contrasts):
+        compared += f" and {len(old_contrasts)} contrasts"
+    within = "Monte Carlo error" if level else _percent(allowed.tolerance)
+    comparison.agreement = f"{compared} agree within {within}."
+    return comparison
+
+
+def _shared_measures(
+    old: Run, new: Run, allowed: Allowance, differences: list[Difference]
+) -> list[str]:
+    """Return the measures to compare, and add a difference for each that one run lacks."""
+    old_measures = measure_columns(old.results.summary)
+    new_measures = measure_columns(new.results.summary)
+    for name in allowed.ignored:
+        if not old_measures + new_measures:
+            raise InputError(f"--ignore {name} names no measure: these runs have none.")
+        require_choice("--ignore", name, [*old_measures, *new_measures])
+    shared = []
+    for name in dict.fromkeys(old_measures + new_measures):
+        if name in allowed.ignored:
+            continue
+        if name not in new_measures:
+            differences.append(Difference(f"{name}: missing from the new file"))
+        elif name in old_measures:
+            shared.append(name)
+        elif not allowed.new:
+            differences.append(Difference(f"{name}: missing from the old file"))
+    return shared
+
+
+def _with_counts(summary: pd.DataFrame, counts: list[str]) -> pd.DataFrame:
+    """Add the counts of failures that a summary leaves out because they are all 0."""
+    return summary.assign(**{name: 0 for name in counts if name not in summary})
+
+
+def _keys(old: pd.DataFrame, new: pd.DataFrame, allowed: Allowance) -> list[str]:
+    """Return the columns by which the scenarios of two summaries are matched."""
+    settings = dict.fromkeys(setting_columns(old) + setting_columns(new))
+    shared = [name for name in settings if name in old and name in new]
     if allowed.monte_carlo:  # These tell rows apart only where the old run has several.
-        swept = setting_columns(old.summary)
+        swept = setting_columns(old)
         shared = [name for name in shared if name not in ("seed", "replications") or name in swept]
-    keys = [*CELL, *shared, "tau"]
-    faults, matched = _by_row(old.summary, new.summary, [*keys, "estimator"], moved_scores, allowed)
-    lines += faults
-    if allowed.monte_carlo:
-        lines += _drifts(matched)
-    old_pairs = _with_pairs(old.contrasts)
-    new_pairs = _with_pairs(new.contrasts)
-    faults, _ = _by_row(old_pairs, new_pairs, [*keys, "contrast"], moved_ratios, allowed)
-    return lines + faults
+    return [*CELL, *shared, "tau"]
 
 
 def _by_row(
     old: pd.DataFrame,
     new: pd.DataFrame,
     keys: list[str],
-    moved: Callable[[Row, Row], list[str]],
+    moved: Callable[[Row, Row], list[Difference]],
     allowed: Allowance,
-) -> tuple[list[str], list[tuple[Row, Row]]]:
-    """Return a line for each row that differs, and each old row with its new one."""
+) -> tuple[list[Difference], list[tuple[Row, Row]]]:
+    """Return a difference for each row that differs, and each old row with its new one."""
     before = _by_name(old, keys)
     after = _by_name(new, keys)
-    lines = []
+    differences = []
     matched = []
     for name in before | after:
         if not after[name]:
-            lines.append(f"{name}: missing from the new file")
+            differences.append(Difference(f"{name}: missing from the new file"))
         elif not before[name]:
             if not allowed.new:
-                lines.append(f"{name}: missing from the old file")
+                differences.append(Difference(f"{name}: missing from the old file"))
         elif len(before[name]) > 1 or (len(after[name]) > 1 and not allowed.new):
-            lines.append(f"{name}: appears more than once")
+            differences.append(Difference(f"{name}: appears more than once"))
         else:
             # If the new run sweeps a further setting, one of its values must give the old row.
             (old_row,) = before[name]
-            new_row = min(after[name], key=lambda row: len(moved(old_row, row)))
+            candidates = [(row, moved(old_row, row)) for row in after[name]]
+            new_row, changes = min(candidates, key=lambda candidate: len(candidate[1]))
             matched.append((old_row, new_row))
-            if changes := moved(old_row, new_row):
-                lines.append(f"{name}: {', '.join(changes)}")
-    return lines, matched
+            if changes:
+                differences.append(_row_difference(name, changes))
+    return differences, matched
 
 
-def _drifts(matched: list[tuple[Row, Row]]) -> list[str]:
+def _row_difference(name: str, changes: list[Difference]) -> Difference:
+    """State a row's first change, which is of its main score if that moved, and name the others."""
+    first, *others = changes
+    text = f"{name}: {first.text}"
+    names = [change.text.partition(" ")[0] for change in others]
+    if names := [column for column in names if not column.endswith("_se")]:
+        text += f"; also {listed(names)}"
+    return Difference(text, first.size)
+
+
+def _drifts(matched: list[tuple[Row, Row]]) -> list[Difference]:
     """Name each estimator whose IMSE has moved one way, perhaps too little to show in one row.
 
     Rows with the same design, n and p0 may share their samples, so they count as one.
     """
     distances: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     for old, new in matched:
-        t = _t_statistic(old, new, "imse")
+        t = unpaired_change(old, new, "imse").t
         if math.isfinite(t):
             distances[old["estimator"]][f"{old['dgp']} {old['n']} {old['p0']}"].append(t)
-    lines = []
+    drifts = []
     for estimator, by_samples in distances.items():
         z = sum(np.mean(shared) for shared in by_samples.values()) / math.sqrt(len(by_samples))
         if len(by_samples) > 1 and 2 * ndtr(-abs(z)) < FALSE_ALARM / len(distances):
-            lines.append(
-                f"estimator={estimator}: over all rows, imse moved {z:+.1f} standard errors"
-            )
-    return lines
+            text = f"estimator={estimator}: over all rows, imse moved {z:+.1f} standard errors"
+            drifts.append(Difference(text))
+    return drifts
+
+
+def _detectable(old: Row, new: Row, paired: dict[str, Change], level: float) -> list[float]:
+    """Return the rise in a row's error that each test would detect."""
+    error = old.get("ranked_by", "imse")
+    if error not in old or error not in new:
+        return []
+    changes = [unpaired_change(old, new, error), paired.get(error, Change())]
+    sizes = [change.detectable(level, old[error]) for change in changes]
+    return [size for size in sizes if not math.isnan(size)]
 
 
 def _by_name(table: pd.DataFrame, keys: list[str]) -> dict[str, list[Row]]:
@@ -150,11 +287,13 @@ def _by_name(table: pd.DataFrame, keys: list[str]) -> dict[str, list[Row]]:
     return rows
 
 
-def _with_pairs(contrasts: pd.DataFrame) -> pd.DataFrame:
-    """Name each contrast by its two estimators, whichever was listed first."""
-    rows = contrasts.to_dict("records")
-    return contrasts.assign(
-        contrast=[",".join(sorted([row["numerator"], row["denominator"]])) for row in rows]
+def _contrasts(run: Run, allowed: Allowance) -> pd.DataFrame:
+    """Return the contrasts, each named by its two estimators, whichever was listed first."""
+    rows = run.results.contrasts.to_dict("records")
+    return pd.DataFrame(
+        row | {"contrast": ",".join(sorted([row["numerator"], row["denominator"]]))}
+        for row in rows
+        if row.get("ranked_by") not in allowed.ignored
     )
 
 
@@ -171,21 +310,44 @@ def _inverted(contrast: Row) -> Row:
 
 
 def _moved(
-    old: Row, new: Row, names: list[str], tolerance: float, level: float | None
-) -> list[str]:
+    old: Row,
+    new: Row,
+    names: list[str],
+    tolerance: float,
+    level: float | None,
+    paired: dict[str, Change],
+) -> list[Difference]:
     """Describe each change beyond rounding and, given a significance level, beyond chance."""
     changes = []
     for name in names:
         if _agrees(old, new, name, tolerance):
             continue
-        if level is not None and _p_value(old, new, name) >= level:
+        if level is not None and _is_chance(old, new, name, level, paired.get(name, Change())):
             continue
-        changes.append(f"{name} {old[name]:.6g} -> {new[name]:.6g}")
+        text = f"{name} {old[name]:.6g} -> {new[name]:.6g}"
+        rise = (new[name] - old[name]) / abs(old[name]) if old[name] else math.nan
+        if math.isnan(rise) or _is_count(old, name):
+            changes.append(Difference(text))
+        else:
+            sign = "+" if rise > 0 else "-"
+            changes.append(Difference(f"{text} ({sign}{_percent(abs(rise))})", abs(rise)))
     return changes
 
 
+def _is_chance(old: Row, new: Row, name: str, level: float, paired: Change) -> bool:
+    if paired.p_value < level:
+        return False
+    if _is_count(old, name):
+        return count_p_value(old, new, name) >= level
+    return unpaired_change(old, new, name).p_value >= level
+
+
+def _is_count(row: Row, name: str) -> bool:
+    return name in _COUNTS or (name.endswith(FAILURES) and f"{name}_se" not in row)
+
+
 def _agrees(old: Row, new: Row, name: str, tolerance: float) -> bool:
-    if name in _COUNTS:
+    if _is_count(old, name):
         return old[name] == new[name]
     if math.isnan(old[name]) and math.isnan(new[name]):
         # Only a design with no truth may lack a score; not every estimator has every measure.
@@ -198,43 +360,5 @@ def _agrees(old: Row, new: Row, name: str, tolerance: float) -> bool:
     return abs(new[name] - old[name]) <= tolerance * size
 
 
-def _p_value(old: Row, new: Row, name: str) -> float:
-    """Return the chance of so large a difference between two independent runs."""
-    if name == "failures":
-        counts = [[row["failures"], row["replications"] - row["failures"]] for row in (old, new)]
-        return float(fisher_exact(counts).pvalue)
-    t = _t_statistic(old, new, name)
-    return float(2 * stdtr(_size(old, name) + _size(new, name) - 2, -abs(t)))
-
-
-def _t_statistic(old: Row, new: Row, name: str) -> float:
-    """Return the change in its standard errors, or NaN if there are none."""
-    sizes = [_size(old, name), _size(new, name)]
-    if not min(sizes) > 1:
-        return math.nan
-    values = [_unbiased(row, name) for row in (old, new)]
-    errors = [row[f"{name}_se"] for row in (old, new)]
-    if name in ("imse", "ivar", "ratio") and min(values) > 0:  # Their logarithms are nearer normal.
-        errors = [row[f"{name}_se"] / row[name] for row in (old, new)]
-        values = [math.log(value) for value in values]
-    # A small run often misses the rare large errors, so both get the larger of the two spreads.
-    spread = max(error * math.sqrt(size) for error, size in zip(errors, sizes, strict=True))
-    if not spread > 0:
-        return math.nan
-    return (values[1] - values[0]) / (spread * math.sqrt(1 / sizes[0] + 1 / sizes[1]))
-
-
-def _unbiased(row: Row, name: str) -> float:
-    """Return an estimate whose expectation does not depend on the number of replications."""
-    if name == "ibias2":
-        return row["ibias2"] - row["ivar"] / (_size(row, name) - 1)
-    if name == "ivar":
-        return row["ivar"] + row["ivar"] / (_size(row, name) - 1)
-    return row[name]
-
-
-def _size(row: Row, name: str) -> int:
-    """Return the number of replications behind an estimate."""
-    if name == "ratio":
-        return row["pairs"]
-    return row["replications"] - row["failures"]
+def _percent(share: float) -> str:
+    return f"{short(100 * share, 2)}%"

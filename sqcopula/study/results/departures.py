@@ -31,7 +31,7 @@ _PAPER_ESTIMATORS = ("proposed", "zilqr")
 
 def departures(settings: Settings) -> Settings:
     """Return the settings that are not those of our files. A plug-in's arguments all count."""
-    settings = _general_defaults() | settings  # Earlier releases had fewer keys.
+    settings = with_later_keys(settings)
     defaults = _defaults(settings)
     changed = {}
     for key in settings | defaults:
@@ -42,6 +42,11 @@ def departures(settings: Settings) -> Settings:
         if value != defaults.get(key) and not (is_label or is_lettered or is_plug_in):
             changed[key] = value
     return changed
+
+
+def with_later_keys(settings: Settings) -> Settings:
+    """Add the default of each key that the release which stored these settings did not have."""
+    return _general_defaults() | settings
 
 
 def is_as_printed(settings: Settings, fit: str, estimator: str, level: float) -> bool:
@@ -80,7 +85,7 @@ def _statements(key: str, cells: Sequence[Settings]) -> list[str]:
     statements = []
     for name, alike in by_name.items():
         if any(key in departures(cell) for cell in alike):
-            holders = [_general_defaults() | cell for cell in alike]
+            holders = [with_later_keys(cell) for cell in alike]
             values = listed(shown(cell.get(key)) for cell in holders)
             scope = f" ({name})" if len(by_name) > 1 else ""
             statements.append(f"{key} = {values}{scope}")
