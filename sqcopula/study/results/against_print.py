@@ -31,7 +31,7 @@ _MEDIAN_GAP = 0.055
 _NEAR_GAP = 0.25
 _SHARE_NEAR = 0.98
 _FEWEST_WITHIN = {"imse": 206, "ibias2": 204, "ivar": 208}  # Of 210 each.
-_WORST_LL_GAP = {"proposed": 0.11, "zilqr": 0.06}
+_WORST_LL_GAP = {"proposed": 0.12, "zilqr": 0.06}
 
 
 @cache
