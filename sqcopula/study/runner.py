@@ -18,7 +18,7 @@ from sqcopula.study.running.executor import Backend, Executor
 from sqcopula.study.running.experiment import Experiment
 from sqcopula.study.running.isolation import timed_out
 from sqcopula.study.running.mistakes import watched
-from sqcopula.study.running.results import Folders
+from sqcopula.study.running.outcomes import Folders
 from sqcopula.study.running.reuse import folders_of, missing_tasks, retire_stale_results
 from sqcopula.study.running.store import Store
 from sqcopula.study.running.task import Task

@@ -12,8 +12,8 @@ from sqcopula.study.results.contrasts import contrasts_at_level
 from sqcopula.study.results.scores import outline, score
 from sqcopula.study.results.summary import FAILURES, RESERVED, summarise, truth_of
 from sqcopula.study.running.experiment import Experiment
+from sqcopula.study.running.outcomes import UNDEFINED, Folders
 from sqcopula.study.running.record import Record, Row
-from sqcopula.study.running.results import UNDEFINED, Folders
 from sqcopula.study.running.sampling import Covariates
 from sqcopula.study.running.store import Store
 from sqcopula.study.settings.code import versions

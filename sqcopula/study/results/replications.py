@@ -20,8 +20,8 @@ from sqcopula.study.results.summary import (
     setting_columns,
     truth_of,
 )
+from sqcopula.study.running.outcomes import UNDEFINED
 from sqcopula.study.running.record import Record
-from sqcopula.study.running.results import UNDEFINED
 from sqcopula.study.running.store import Store
 
 _MOST_ROWS = 20_000_000

@@ -2,13 +2,14 @@
 
 import warnings
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import groupby
 
+from sqcopula.core.parallel import one_thread
 from sqcopula.core.types import Floats
 from sqcopula.study.running.design_checks import large_draw, quantile_mismatch, require_fixed_truth
 from sqcopula.study.running.experiment import Experiment
-from sqcopula.study.running.isolation import Isolation, stream
+from sqcopula.study.running.isolation import Isolation, call_isolated
 from sqcopula.study.running.sampling import Covariates, quantiles_of
 from sqcopula.study.settings.cell import Cell, digest
 
@@ -19,7 +20,12 @@ def build_experiments(cells: Sequence[Cell], isolation: Isolation | None) -> lis
     notes = []
     fingerprints = (cell.fingerprint() for cell in cells)  # Here, where a notebook's classes are.
     for folders, alike in groupby(cells, key=lambda cell: cell.folders):
-        for experiment, cautions in stream(isolation, folders, _build, list(alike)):
+        if isolation:
+            built = call_isolated(isolation, folders, _build, list(alike))
+        else:
+            with one_thread():
+                built = _build(list(alike))
+        for experiment, cautions in built:
             experiment.fingerprint = next(fingerprints)
             experiments.append(experiment)
             notes += cautions
@@ -47,7 +53,8 @@ def check_design(experiment: Experiment) -> tuple[int, str | None]:
     return checksum, quantile_mismatch(cell, quantile, samples)
 
 
-def _build(cells: list[Cell]) -> Iterator[tuple[Experiment, list[str]]]:
+def _build(cells: list[Cell]) -> list[tuple[Experiment, list[str]]]:
+    built = []
     checks: dict[str, tuple[int, str | None]] = {}
     for cell in cells:
         with warnings.catch_warnings(record=True, action="default") as caught:
@@ -58,4 +65,5 @@ def _build(cells: list[Cell]) -> Iterator[tuple[Experiment, list[str]]]:
                 with warnings.catch_warnings(action="ignore"):  # The replications count these.
                     checks[design] = check_design(experiment)
             experiment.draw_checksum, experiment.mismatch = checks[design]
-        yield experiment, [str(warning.message) for warning in caught]
+        built.append((experiment, [str(warning.message) for warning in caught]))
+    return built

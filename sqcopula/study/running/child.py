@@ -21,7 +21,6 @@ def serve() -> None:
     inbox: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
     load("sqcopula.study.running.building")  # Before a user's file can hide a module that we need.
-    load("sqcopula.study.running.task")
     from sqcopula.study.settings import notebook
 
     def reply(kind: str, item: object = None) -> None:
@@ -38,9 +37,7 @@ def serve() -> None:
             while by_value:
                 notebook.unpack(*by_value.popitem())
             function, arguments = pickle.loads(request)
-            for item in function(*arguments):
-                reply("item", item)
-            reply("end")
+            reply("result", function(*arguments))
         except InputError as error:
             reply("error", InputError(str(error)))
         except (Exception, SystemExit) as error:

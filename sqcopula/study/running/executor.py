@@ -13,10 +13,10 @@ from sqcopula.core.migration import compat
 from sqcopula.core.parallel import map_calls
 from sqcopula.errors import InputError, require_between, require_choice, require_integer
 from sqcopula.study.running.clusters import local_cluster, map_on_cluster, queued_cluster
-from sqcopula.study.running.isolation import end_processes, isolation_for
-from sqcopula.study.running.results import Quantity, Results
+from sqcopula.study.running.isolation import end_processes, isolation_for, run_isolated
+from sqcopula.study.running.outcomes import Outcomes, Quantity
 from sqcopula.study.running.seeding import globals_restored
-from sqcopula.study.running.task import Task, run_task
+from sqcopula.study.running.task import Task, run_here
 from sqcopula.study.settings.cell import Cell
 
 if TYPE_CHECKING:
@@ -104,12 +104,15 @@ class Executor(ExitStack):
             self.callback(end_processes, self.isolation)
         return self
 
-    def map(self, tasks: Sequence[Task]) -> Iterator[tuple[Task, dict[Quantity, Results]]]:
+    def map(self, tasks: Sequence[Task]) -> Iterator[tuple[Task, dict[Quantity, Outcomes]]]:
         """Yield each task with its results, as they come."""
         if not tasks:
             return
         load_kernels()  # Here, or else every worker would compile them.
-        calls = [partial(run_task, task, self.isolation, self._timeout) for task in tasks]
+        if self.isolation:
+            calls = [partial(run_isolated, task, self.isolation, self._timeout) for task in tasks]
+        else:
+            calls = [partial(run_here, task) for task in tasks]
         if self._backend.name != "local":
             finished = map_on_cluster(calls, self.client, self._backend.timeout)
         elif self.isolation:  # These workers only wait for their clean processes.

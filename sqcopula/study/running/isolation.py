@@ -13,15 +13,17 @@ import sys
 import threading
 import uuid
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any, TypeVar, cast
 
-from sqcopula.core.parallel import WORKER_DIED, one_thread
+from sqcopula.core.parallel import WORKER_DIED
 from sqcopula.errors import InputError, describe
 from sqcopula.study.running.child import end_with_descendants
+from sqcopula.study.running.outcomes import Outcome, Outcomes, Quantity
+from sqcopula.study.running.task import Replicator, Task, run_task
 from sqcopula.study.settings import notebook
 from sqcopula.study.settings.cell import Cell
 
@@ -29,10 +31,11 @@ from sqcopula.study.settings.cell import Cell
 _ENVIRONMENT = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "PYTHONHASHSEED"], "1"
 )
-_Item = TypeVar("_Item")
+_T = TypeVar("_T")
 _LOCK = threading.Lock()
 _RUNNING: dict[str, list["_Process"]] = {}  # By run. Each Dask worker has its own.
 _ENDED: set[str] = set()
+_replicator: Replicator  # In a subprocess, that of its current task.
 
 
 @dataclass(frozen=True)
@@ -78,39 +81,53 @@ def isolation_for(cells: Iterable[Cell], *, required: bool) -> Isolation | None:
     return Isolation(uuid.uuid4().hex, list(map(str, sys.path)), str(Path.cwd()), by_value)
 
 
-def stream(
-    isolation: Isolation | None,
-    folders: list[str],
-    function: Callable[..., Iterator[_Item]],
-    *arguments: object,
-    timeout: float | None = None,
-) -> Iterator[_Item]:
-    """Yield what a function yields: in a clean process that imports from the folders, or else here.
-
-    Raises
-    ------
-    TimeoutError
-        If an item after the first takes longer than the timeout. The process is ended.
-    ChildProcessError
-        If the process crashes.
-    """
-    if isolation is None:
-        with one_thread():
-            yield from function(*arguments)
-        return
+def call_isolated(
+    isolation: Isolation, folders: list[str], function: Callable[..., _T], *arguments: object
+) -> _T:
+    """Call a function in a subprocess that imports from these folders."""
     process = _acquire(isolation, folders)
-    try:
-        process.send((function, arguments))
-        kind, item = process.receive(None)
-        while kind == "item":
-            yield item
-            kind, item = process.receive(timeout)
-    except BaseException:
-        process.end()
-        raise
+    result = process.call(function, *arguments)
     process.busy = False
-    if kind == "error":
-        raise item
+    return result
+
+
+def run_isolated(
+    task: Task, isolation: Isolation, timeout: float | None
+) -> dict[Quantity, Outcomes]:
+    """Run a task in a subprocess. If that hangs or crashes, a new one goes on."""
+    process = _start_task(task, isolation)
+
+    def compute(index: int, estimator: str, measure: str | None) -> Outcome:
+        nonlocal process
+        if process.is_ended:
+            process = _start_task(task, isolation)
+            # The fitted model was lost with the last process.
+            if measure and (fit := compute(index, estimator, None)).failure:
+                return Outcome(failure=fit.failure)
+        try:
+            return process.call(_compute, index, estimator, measure, timeout=timeout)
+        except (TimeoutError, ChildProcessError) as loss:
+            return Outcome(failure=str(loss))
+
+    outcomes = run_task(task, compute)
+    process.busy = False
+    return outcomes
+
+
+def _start_task(task: Task, isolation: Isolation) -> "_Process":
+    """Return a subprocess that has built the task's experiment. That counts against no fit."""
+    process = _acquire(isolation, task.experiment.cell.folders)
+    process.call(_prepare, task)
+    return process
+
+
+def _prepare(task: Task) -> None:
+    global _replicator
+    _replicator = Replicator(task)
+
+
+def _compute(index: int, estimator: str, measure: str | None) -> Outcome:
+    return _replicator.compute(index, estimator, measure)
 
 
 def end_processes(isolation: Isolation) -> None:
@@ -148,7 +165,7 @@ class _Process:
     def __init__(self, folders: list[str], cwd: str) -> None:
         self.folders = folders
         self.busy = True
-        self._ended = False
+        self.is_ended = False
         script = "import sys; sys.path[:] = sys.argv[1:]; import sqcopula.study.running.child as c"
         self._process = subprocess.Popen(
             [sys.executable, "-c", f"{script}; del sys.argv[1:]; c.serve()", *map(str, sys.path)],
@@ -163,7 +180,29 @@ class _Process:
 
     @property
     def is_alive(self) -> bool:
-        return not self._ended and self._process.poll() is None
+        return not self.is_ended and self._process.poll() is None
+
+    def call(
+        self, function: Callable[..., _T], *arguments: object, timeout: float | None = None
+    ) -> _T:
+        """Return what a function returns in this process, which is ended if it does not.
+
+        Raises
+        ------
+        TimeoutError
+            If the call takes longer than the timeout.
+        ChildProcessError
+            If the process crashes.
+        """
+        try:
+            self.send((function, arguments))
+            kind, answer = self._receive(timeout)
+            if kind == "error":
+                raise answer
+        except BaseException:
+            self.end()
+            raise
+        return answer
 
     def send(self, message: object) -> None:
         try:
@@ -172,7 +211,7 @@ class _Process:
         except (OSError, ValueError):
             raise ChildProcessError(WORKER_DIED) from None
 
-    def receive(self, timeout: float | None) -> tuple[str, Any]:
+    def _receive(self, timeout: float | None) -> tuple[str, Any]:
         alarm = threading.Timer(timeout or 0, self.end)
         if timeout:
             alarm.start()
@@ -184,7 +223,7 @@ class _Process:
             alarm.cancel()
         if timeout:
             alarm.join()
-            if self._ended:  # A reply that came while the process was being ended is too late.
+            if self.is_ended:  # A reply that came while the process was being ended is too late.
                 raise TimeoutError(timed_out(timeout))
         if reply is None:
             code = self._process.wait()
@@ -193,8 +232,8 @@ class _Process:
         return reply
 
     def end(self) -> None:
-        if not self._ended:
-            self._ended = True
+        if not self.is_ended:
+            self.is_ended = True
             end_with_descendants(self._process.pid)
             self._process.wait()
             with suppress(OSError):

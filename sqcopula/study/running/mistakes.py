@@ -5,14 +5,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
 from sqcopula.errors import InputError
-from sqcopula.study.running.results import Quantity, Results
+from sqcopula.study.running.outcomes import Outcomes, Quantity
 from sqcopula.study.running.task import SLIPS, Task
 
 _FAILURES_TO_WARN = 10
 _FAILURES_TO_STOP = 20
 _SLIPS = tuple(f"{kind.__name__}:" for kind in (*SLIPS, ModuleNotFoundError, UnboundLocalError))
 
-Finished = tuple[Task, dict[Quantity, Results]]
+Finished = tuple[Task, dict[Quantity, Outcomes]]
 
 
 def watched(finished: Iterable[Finished]) -> Iterator[Finished]:

@@ -16,8 +16,8 @@ import numpy as np
 
 from sqcopula.study.running.executor import Executor
 from sqcopula.study.running.experiment import Experiment
+from sqcopula.study.running.outcomes import Folders, Outcomes, Quantity
 from sqcopula.study.running.reads import file_digest
-from sqcopula.study.running.results import Folders, Quantity, Results
 from sqcopula.study.running.sampling import as_bytes
 from sqcopula.study.running.store import Store
 from sqcopula.study.running.task import Task
@@ -160,7 +160,7 @@ def _tasks_to_redo(
     return [Task(experiment, chosen, checked, experiment.cell.code())]
 
 
-def _difference(stored: Results, redone: Results, measure: str | None) -> str | None:
+def _difference(stored: Outcomes, redone: Outcomes, measure: str | None) -> str | None:
     """Say what differs between redone fits and the stored ones."""
     for index, now in redone.values.items():
         before = stored.values[index]

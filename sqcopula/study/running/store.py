@@ -17,8 +17,8 @@ import numpy as np
 
 from sqcopula.errors import InputError, say
 from sqcopula.rendering.files import EARLIER, write_files
+from sqcopula.study.running.outcomes import Outcome, Outcomes
 from sqcopula.study.running.record import Record
-from sqcopula.study.running.results import Results
 from sqcopula.study.settings.cell import digest
 
 FORMAT_VERSION = 4
@@ -104,7 +104,7 @@ class Store:
                 self._explain(estimator, reason)
                 self._chosen[key, digest(basis)] = self._start(key, basis)
 
-    def save(self, folder: str, results: Results) -> None:
+    def save(self, folder: str, results: Outcomes) -> None:
         """Add replications to those in a folder."""
         arrays = results.stacked(results.values)
         header = {
@@ -121,12 +121,13 @@ class Store:
         np.savez(buffer, *arrays.values(), header=encoded)
         write_files(self.folder, {f"fits/{folder}/{_unique_name()}.npz": buffer.getvalue()})
 
-    def load(self, folder: str) -> Results:
+    def load(self, folder: str) -> Outcomes:
         """Return all the replications in a folder. A damaged file is set aside."""
-        results = Results()
+        results = Outcomes()
         for path in sorted((self.folder / "fits" / folder).glob("[0-9]*-*.npz")):
             try:
-                results.update(_read_results(path, folder))
+                for index, outcome in _read_outcomes(path, folder).items():
+                    results.add(index, outcome)
             except FileNotFoundError:  # Another run has set it aside.
                 continue
             except InputError:
@@ -172,21 +173,20 @@ class Store:
         self._say_once(f"making the fits of {estimator} again: {reason}. The stored ones are kept.")
 
 
-def _read_results(path: Path, folder: str) -> Results:
+def _read_outcomes(path: Path, folder: str) -> dict[int, Outcome]:
     with np.load(io.BytesIO(path.read_bytes())) as file:  # Zip has checksums.
         header = json.loads(file["header"].tobytes())
         _require_known(path, header["format_version"])
         if header["key"] != folder:
             raise KeyError(folder)
         arrays = {name: file[f"arr_{i}"] for i, name in enumerate(header["names"])}
-    results = Results(files=header.get("files", {}))
-    results.failures = {int(index): cause for index, cause in header["failures"].items()}
-    results.warnings = {int(index): causes for index, causes in header["warnings"].items()}
+    outcomes = {}
     for row, index in enumerate(header["replications"]):
-        results.values[index] = {}
-        if index not in results.failures:
-            results.values[index] = {name: array[row] for name, array in arrays.items()}
-    return results
+        failure = header["failures"].get(str(index))
+        values = {} if failure else {name: array[row] for name, array in arrays.items()}
+        warned = header["warnings"].get(str(index), [])
+        outcomes[index] = Outcome(values, failure, warned, header.get("files", {}))
+    return outcomes
 
 
 def _unique_name() -> str:

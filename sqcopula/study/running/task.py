@@ -1,9 +1,8 @@
-"""Running some replications of an experiment, and recording what fails, warns, hangs or crashes."""
+"""The replication loop: each estimator is fitted to each sample, and each fit is measured."""
 
 import traceback
 import warnings
-from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -12,18 +11,19 @@ from typing import Any
 import numpy as np
 
 from sqcopula.core.compiled import load_kernels
+from sqcopula.core.parallel import one_thread
 from sqcopula.errors import InputError, describe
 from sqcopula.study.running.experiment import Experiment
-from sqcopula.study.running.isolation import Isolation, stream
+from sqcopula.study.running.outcomes import UNDEFINED, Folders, Outcome, Outcomes, Quantity
 from sqcopula.study.running.reads import files_read, watching
-from sqcopula.study.running.replication import Replication, run_replication, take_measure
-from sqcopula.study.running.results import UNDEFINED, Folders, Quantity, Results
+from sqcopula.study.running.replication import run_replication, take_measure
 
 #: Exceptions that come from a slip in the code far more often than from a hard sample.
 SLIPS = (NameError, AttributeError, TypeError, ImportError, SyntaxError)
 
-#: One thing to compute: a replication's index, and a quantity.
-Step = tuple[int, Quantity]
+#: Given a replication's index and an estimator, it makes the fit; given also a measure, it takes
+#: that measure of the fit that it made last.
+Compute = Callable[[int, str, str | None], Outcome]
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Task:
     experiment : Experiment
     indices : list of int
     folders : dict
-        The quantities to compute, and where each is stored. Estimates come before their measures.
+        The quantities to compute, and where each is stored.
     code : list
         The command's versions and digests, which a worker must share.
     """
@@ -45,104 +45,87 @@ class Task:
     folders: Folders
     code: list[Any]
 
-    def steps(self) -> list[Step]:
-        """Return what there is to compute, one estimator after another."""
-        estimators = [estimator for estimator, measure in self.folders if measure is None]
-        return [
-            (index, quantity)
-            for estimator in estimators
-            for index in self.indices
-            for quantity in self.folders
-            if quantity[0] == estimator
-        ]
+    @property
+    def estimators(self) -> list[str]:
+        """The estimators to fit."""
+        return [estimator for estimator, measure in self.folders if measure is None]
+
+    def measures(self, estimator: str) -> list[str]:
+        """Return the measures to take of an estimator's fits."""
+        return [measure for name, measure in self.folders if name == estimator and measure]
 
 
-def run_task(
-    task: Task, isolation: Isolation | None, timeout: float | None
-) -> dict[Quantity, Results]:
-    """Return the results of each quantity. If a process hangs or crashes, a new one goes on."""
-    results = {quantity: Results() for quantity in task.folders}
-    steps = deque(task.steps())
-    while steps:
-        folders = task.experiment.cell.folders
-        answers = stream(isolation, folders, _compute, task, list(steps), timeout=timeout)
-        next(answers)  # Starting and building count against no fit.
-        try:
-            for answer in answers:
-                _, quantity = steps.popleft()
-                results[quantity].update(answer)
-        except (TimeoutError, ChildProcessError) as loss:
-            _record_loss(steps, results, str(loss))
-    return results
-
-
-def _record_loss(steps: deque[Step], results: dict[Quantity, Results], cause: str) -> None:
-    """Fail the step that was under way, and settle the measures that wait for its model."""
-    if not steps:
-        return
-    index, (estimator, lost_measure) = steps.popleft()
-    results[estimator, lost_measure].update(Results.failure(index, cause))
-    while steps and steps[0][0] == index and steps[0][1][0] == estimator:
-        if lost_measure is not None:
-            steps.appendleft((index, (estimator, None)))  # Fit the model again.
-            return
-        _, quantity = steps.popleft()
-        results[quantity].update(Results.failure(index, cause))
-
-
-def _compute(task: Task, steps: Sequence[Step]) -> Iterator[Results]:
-    """Yield empty results when all is ready, and then the results of each step."""
-    experiment = task.experiment
-    cell = experiment.cell
-    if cell.code() != task.code:
-        raise InputError(
-            "A worker has other code or package versions than this command had at its start. Give "
-            "all the same environment, restart any workers, and run the command again."
-        )
-    with warnings.catch_warnings(action="ignore"):  # The command has given those on settings.
-        experiment.load()
-    load_kernels()
-    sample_of = cache(experiment.draw_sample)
-    # Our own designs cannot fail, and drawing their samples in a row saves 8% of the time.
-    if not cell.dgp.is_plug_in:
+def run_task(task: Task, compute: Compute) -> dict[Quantity, Outcomes]:
+    """Return the outcomes of all fits and measures. ``compute`` runs here, or in a subprocess."""
+    outcomes = {quantity: Outcomes() for quantity in task.folders}
+    for estimator in task.estimators:
+        measures = task.measures(estimator)
         for index in task.indices:
-            sample_of(index)
-    estimators = {component.name: component for component in cell.estimators}
-    measures = {component.name: component for component in cell.measures}
-    yield Results()
-
-    fit_failure = None
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        for index, (estimator, measure) in steps:
-            if measure is not None and fit_failure:
-                yield Results.failure(index, fit_failure)
-                continue
-            component = estimators[estimator] if measure is None else measures[measure]
-            try:
-                if measure is None:
-                    sample = sample_of(index)
-                    with watching(component):
-                        replication = run_replication(experiment, estimator, index, sample)
-                    results = Results({index: _estimates(replication, cell.dgp.is_plug_in)})
+            fit = compute(index, estimator, None)
+            outcomes[estimator, None].add(index, fit)
+            for measure in measures:
+                if fit.failure:
+                    outcomes[estimator, measure].add(index, Outcome(failure=fit.failure))
                 else:
-                    with watching(component):
-                        results = Results({index: take_measure(experiment, measure, replication)})
+                    outcomes[estimator, measure].add(index, compute(index, estimator, measure))
+    return outcomes
+
+
+def run_here(task: Task) -> dict[Quantity, Outcomes]:
+    """Run a task in this process."""
+    with one_thread():
+        return run_task(task, Replicator(task).compute)
+
+
+class Replicator:
+    """Makes a task's fits and takes its measures, and records what each raises or warns of."""
+
+    def __init__(self, task: Task) -> None:
+        self.experiment = task.experiment
+        cell = task.experiment.cell
+        if cell.code() != task.code:
+            raise InputError(
+                "A worker has other code or package versions than this command had at its start. "
+                "Give all the same environment, restart any workers, and run the command again."
+            )
+        with warnings.catch_warnings(action="ignore"):  # The command has given those on settings.
+            self.experiment.load()
+        load_kernels()
+        self._sample = cache(self.experiment.draw_sample)
+        # Our own designs cannot fail, and drawing their samples in a row saves 8% of the time.
+        if not cell.dgp.is_plug_in:
+            for index in task.indices:
+                self._sample(index)
+        self._estimators = {component.name: component for component in cell.estimators}
+        self._measures = {component.name: component for component in cell.measures}
+
+    def compute(self, index: int, estimator: str, measure: str | None) -> Outcome:
+        """Make a fit or, given a measure, take that measure of the last fit."""
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            try:
+                outcome = Outcome(self.measure(measure) if measure else self.fit(index, estimator))
             except (Exception, SystemExit) as error:
-                results = Results.failure(index, _cause(error))
-            if measure is None:
-                fit_failure = results.failures.get(index)
-            if caught:
-                results.warnings[index] = list(dict.fromkeys(describe(w.message) for w in caught))
-                caught.clear()
-            results.files = files_read([cell.dgp, component])
-            yield results
+                outcome = Outcome(failure=_cause(error))
+        outcome.warnings = list(dict.fromkeys(describe(warning.message) for warning in caught))
+        component = self._measures[measure] if measure else self._estimators[estimator]
+        outcome.files = files_read([self.experiment.cell.dgp, component])
+        return outcome
 
+    def fit(self, index: int, estimator: str) -> dict[str, Any]:
+        """Fit an estimator to the sample that has this index, and return what is to be stored."""
+        sample = self._sample(index)
+        with watching(self._estimators[estimator]):
+            self._last_fit = run_replication(self.experiment, estimator, index, sample)
+        if np.isnan(self._last_fit.estimates[0]).all():
+            raise ValueError(UNDEFINED.removeprefix("ValueError: "))
+        checksum = sample.checksum() if self.experiment.cell.dgp.is_plug_in else 0
+        fit = self._last_fit
+        return {"curves": fit.estimates, "seconds": fit.seconds, "sample": checksum}
 
-def _estimates(replication: Replication, with_checksum: bool) -> dict[str, Any]:
-    if np.isnan(replication.estimates[0]).all():
-        raise ValueError(UNDEFINED.removeprefix("ValueError: "))
-    checksum = replication.sample.checksum() if with_checksum else 0
-    return {"curves": replication.estimates, "seconds": replication.seconds, "sample": checksum}
+    def measure(self, name: str) -> dict[str, Any]:
+        """Return the values of a measure of the last fit."""
+        with watching(self._measures[name]):
+            return take_measure(self.experiment, name, self._last_fit)
 
 
 def _cause(error: BaseException) -> str:

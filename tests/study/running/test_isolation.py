@@ -13,10 +13,9 @@ WAITING = """
 import pathlib, subprocess, sys
 
 def wait_for_a_program(seconds):
-    yield "ready"
     subprocess.run([sys.executable, "-c", f"import time; time.sleep({seconds})"])
     pathlib.Path("went on").touch()
-    yield "answer"
+    return "answer"
 """
 
 pytestmark = pytest.mark.slow
@@ -30,9 +29,10 @@ def answer_after(tmp_path, monkeypatch):
     run = isolation.Isolation(tmp_path.name, sys.path, str(tmp_path), {})
 
     def answer(seconds, timeout):
-        answers = isolation.stream(run, [], function, seconds, timeout=timeout)
-        next(answers)
-        return next(answers)
+        process = isolation._acquire(run, [])
+        process.call(function, 0)  # The start counts against no call.
+        (tmp_path / "went on").unlink()
+        return process.call(function, seconds, timeout=timeout)
 
     yield answer
     isolation.end_processes(run)

@@ -17,7 +17,27 @@ UNDEFINED = "ValueError: returned NaN or infinite quantiles"
 
 
 @dataclass
-class Results:
+class Outcome:
+    """What one fit, or one measure of a fit, gave.
+
+    Attributes
+    ----------
+    values : dict
+        Its named values; none if it failed.
+    failure : str or None
+    warnings : list of str
+    files : dict
+        A digest of each of the user's files that it rests on.
+    """
+
+    values: dict[str, Any] = field(default_factory=dict)
+    failure: str | None = None
+    warnings: list[str] = field(default_factory=list)
+    files: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass
+class Outcomes:
     """One estimator's estimates, or one measure of them, for some replications.
 
     Attributes
@@ -37,24 +57,19 @@ class Results:
     warnings: dict[int, list[str]] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
 
-    @classmethod
-    def failure(cls, index: int, cause: str) -> "Results":
-        """Return those of one replication that failed."""
-        return cls({index: {}}, {index: cause})
-
-    def update(self, other: "Results") -> None:
-        """Add further replications. They take the place of failures, but never of a success."""
-        for index, values in other.values.items():
-            if index in self.values and index not in self.failures:
-                continue
-            self.values[index] = values
-            self.failures.pop(index, None)
-            self.warnings.pop(index, None)
-            if index in other.failures:
-                self.failures[index] = other.failures[index]
-            if index in other.warnings:
-                self.warnings[index] = other.warnings[index]
-        self.files = other.files | self.files
+    def add(self, index: int, outcome: Outcome) -> None:
+        """Add a replication. It takes the place of a failure, but never of a success."""
+        if index in self.values and index not in self.failures:
+            return
+        self.values[index] = outcome.values
+        self.failures.pop(index, None)
+        self.warnings.pop(index, None)
+        if outcome.failure:
+            self.failures[index] = outcome.failure
+        if outcome.warnings:
+            self.warnings[index] = outcome.warnings
+        if outcome.files:
+            self.files = outcome.files | self.files
 
     def stacked(self, indices: Iterable[int]) -> dict[str, Floats]:
         """Return each named value with a row for each of these replications; NaN where it lacks."""
