@@ -16,9 +16,8 @@ from sqcopula.study.results.records import cell_record, rows_to_come
 from sqcopula.study.running.building import build_experiments
 from sqcopula.study.running.executor import Backend, Executor
 from sqcopula.study.running.experiment import Experiment
-from sqcopula.study.running.isolation import timed_out
 from sqcopula.study.running.mistakes import watched
-from sqcopula.study.running.outcomes import Folders
+from sqcopula.study.running.outcomes import Failure, Folders
 from sqcopula.study.running.reuse import folders_of, missing_tasks, retire_stale_results
 from sqcopula.study.running.store import Store
 from sqcopula.study.running.task import Task
@@ -91,11 +90,8 @@ def run_study(
     elif printed_scale != 1 or printed_replications is not None:
         raise InputError("printed_scale and printed_replications need a file: give printed=FILE.")
 
-    def is_final(cause: str) -> bool:
-        """Tell whether a stored failure stands. A timeout does so only under the same limit."""
-        if cause.startswith("Timeout:") and cause != timed_out(timeout or 0):
-            return False
-        return not retry_failed
+    def is_final(failure: Failure) -> bool:
+        return failure.is_reusable(timeout) and not retry_failed
 
     store = Store(Path(output_dir).expanduser(), fresh=fresh)
     if store.folder.is_dir():  # From here on, its summary may be out of date.

@@ -35,10 +35,6 @@ class RWarning(UserWarning):
     """R warned with this message."""
 
 
-class Crash(ChildProcessError):
-    """R ended. The name is that of the same failure of a Python plug-in."""
-
-
 class Session:
     """An R process, whose working directory is the script's folder.
 
@@ -72,7 +68,7 @@ class Session:
         )
         try:
             self.parameters = self.ask(action="load", script=script.name, seed=0)["text"].split()
-        except (RError, Crash) as error:
+        except (RError, ChildProcessError) as error:
             self.end()
             raise InputError(
                 f"{script} cannot be used: {' '.join(str(error).split())}. It must run, and define "
@@ -131,7 +127,7 @@ class Session:
                     yield kind, numbers
         code = self._process.wait()
         how = f"exit code {code}" if code >= 0 else signal.strsignal(-code)
-        raise Crash(f"R ended its process ({how})")
+        raise ChildProcessError(f"R ended its process ({how})")
 
 
 def r_versions(scripts: Iterable[bytes]) -> dict[str, str]:

@@ -72,7 +72,9 @@ class StoredFits:
         }
         files = {name: digest for each in stored.values() for name, digest in each.files.items()}
         fits = stored.pop(_ESTIMATES)
-        failures = {index: cause for index, cause in fits.failures.items() if index in indices}
+        failures = {
+            index: fits.failures[index].cause for index in indices if index in fits.failures
+        }
         problems = [*cautions, *[(index, "failure", cause) for index, cause in failures.items()]]
         blank = np.full(shape[0], np.nan)
         arrays = fits.stacked(indices) or {"curves": np.full(shape, np.nan), "seconds": blank}
@@ -82,7 +84,7 @@ class StoredFits:
         failed_measures: dict[str, Booleans] = {}
         for measure, results in stored.items():
             errors = [index for index in results.failures if index not in failures]
-            problems += [(i, f"failure of {measure}", results.failures[i]) for i in errors]
+            problems += [(i, f"failure of {measure}", results.failures[i].cause) for i in errors]
             has_error = np.isin(indices, errors)[:, None] & is_fitted
             named = results.stacked(indices)
             for name, values in named.items():
@@ -111,17 +113,17 @@ class StoredFits:
 
     def all_problems(self, levels: Sequence[float]) -> list[tuple[int, str, str]]:
         """Return `problems`, and each estimate or measure that is undefined at a level."""
-        spoken_for = np.zeros((len(self.curves), 1), bool)
-        spoken_for[list(self.failures)] = True
+        is_listed = np.zeros((len(self.curves), 1), bool)
+        is_listed[list(self.failures)] = True
         problems = self.problems + [
             (int(index), "failure", f"{UNDEFINED} at the level {levels[k]:g}")
-            for index, k in np.argwhere(self.failed & ~spoken_for)
+            for index, k in np.argwhere(self.failed & ~is_listed)
         ]
-        spoken_for[[index for index, kind, _ in self.problems if kind.startswith("failure")]] = True
+        is_listed[[index for index, kind, _ in self.problems if kind != "warning"]] = True
         for name, values in self.measures.items():
             problems += [
                 (int(index), "undefined", f"{name} is NaN or infinite at the level {levels[k]:g}")
-                for index, k in np.argwhere(np.isnan(values) & ~self.failed & ~spoken_for)
+                for index, k in np.argwhere(np.isnan(values) & ~self.failed & ~is_listed)
             ]
         return problems
 

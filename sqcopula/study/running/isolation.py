@@ -22,7 +22,7 @@ from typing import IO, Any, TypeVar, cast
 from sqcopula.core.parallel import WORKER_DIED
 from sqcopula.errors import InputError, describe
 from sqcopula.study.running.child import end_with_descendants
-from sqcopula.study.running.outcomes import Outcome, Outcomes, Quantity
+from sqcopula.study.running.outcomes import Failure, Outcome, Outcomes, Quantity
 from sqcopula.study.running.task import Replicator, Task, run_task
 from sqcopula.study.settings import notebook
 from sqcopula.study.settings.cell import Cell
@@ -106,8 +106,10 @@ def run_isolated(
                 return Outcome(failure=fit.failure)
         try:
             return process.call(_compute, index, estimator, measure, timeout=timeout)
-        except (TimeoutError, ChildProcessError) as loss:
-            return Outcome(failure=str(loss))
+        except TimeoutError:
+            return Outcome(failure=Failure.after(cast(float, timeout)))
+        except ChildProcessError as crash:
+            return Outcome(failure=Failure.of(crash))
 
     outcomes = run_task(task, compute)
     process.busy = False
@@ -136,11 +138,6 @@ def end_processes(isolation: Isolation) -> None:
         _ENDED.add(isolation.run)
         for process in _RUNNING.pop(isolation.run, []):
             process.end()
-
-
-def timed_out(timeout: float) -> str:
-    """Return the cause of failure of a fit that outlasted the timeout."""
-    return f"Timeout: no result within timeout={timeout:g} seconds"
 
 
 def _acquire(isolation: Isolation, folders: list[str]) -> "_Process":
@@ -224,11 +221,11 @@ class _Process:
         if timeout:
             alarm.join()
             if self.is_ended:  # A reply that came while the process was being ended is too late.
-                raise TimeoutError(timed_out(timeout))
+                raise TimeoutError
         if reply is None:
             code = self._process.wait()
             how = f"exit code {code}" if code >= 0 else signal.strsignal(-code)
-            raise ChildProcessError(f"Crash: the plug-in ended its process ({how})")
+            raise ChildProcessError(f"the plug-in ended its process ({how})")
         return reply
 
     def end(self) -> None:

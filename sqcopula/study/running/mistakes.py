@@ -5,19 +5,18 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
 from sqcopula.errors import InputError
-from sqcopula.study.running.outcomes import Outcomes, Quantity
-from sqcopula.study.running.task import SLIPS, Task
+from sqcopula.study.running.outcomes import Failure, FailureKind, Outcomes, Quantity
+from sqcopula.study.running.task import Task
 
 _FAILURES_TO_WARN = 10
 _FAILURES_TO_STOP = 20
-_SLIPS = tuple(f"{kind.__name__}:" for kind in (*SLIPS, ModuleNotFoundError, UnboundLocalError))
 
 Finished = tuple[Task, dict[Quantity, Outcomes]]
 
 
 def watched(finished: Iterable[Finished]) -> Iterator[Finished]:
     """Pass on finished tasks. Warn if the first fits all fail, and stop if a slip is the cause."""
-    causes: dict[str, Counter[str]] = defaultdict(Counter)
+    causes: dict[str, Counter[Failure]] = defaultdict(Counter)
     worked = set()
     warned = set()
     for task, results in finished:
@@ -35,9 +34,11 @@ def watched(finished: Iterable[Finished]) -> Iterator[Finished]:
         for subject, counts in causes.items():
             if subject in worked or counts.total() < _FAILURES_TO_WARN:
                 continue
-            cause = counts.most_common(1)[0][0].rstrip(".")
+            commonest = counts.most_common(1)[0][0]
+            cause = commonest.cause.rstrip(".")
             message = f"The first {counts.total()} {subject} have all failed, with {cause}."
-            if cause.startswith(_SLIPS) and counts.total() >= _FAILURES_TO_STOP:
+            is_mistake = commonest.kind == FailureKind.PROGRAMMING_ERROR
+            if is_mistake and counts.total() >= _FAILURES_TO_STOP:
                 raise InputError(
                     f"{message} Mend that; simulate --replay 0 shows the whole traceback. To "
                     "give up on a hard sample, raise a ValueError instead."

@@ -1,12 +1,16 @@
 """What a task gives back, and the store keeps."""
 
+import traceback
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from enum import StrEnum
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from sqcopula.core.types import Floats
+from sqcopula.errors import describe
 
 #: An estimator's name with that of a measure, or with None for the estimates themselves.
 Quantity = tuple[str, str | None]
@@ -14,6 +18,58 @@ Quantity = tuple[str, str | None]
 Folders = dict[Quantity, str]
 
 UNDEFINED = "ValueError: returned NaN or infinite quantiles"
+# These come from a mistake in the code far more often than from a hard sample.
+_PROGRAMMING_ERRORS = (NameError, AttributeError, TypeError, ImportError, SyntaxError)
+
+
+class FailureKind(StrEnum):
+    """Why a fit or a measure failed."""
+
+    ERROR = "error"
+    PROGRAMMING_ERROR = "programming error"
+    TIMEOUT = "timeout"
+    CRASH = "crash"
+
+
+@dataclass(frozen=True)
+class Failure:
+    """The failure of one fit or measure.
+
+    Attributes
+    ----------
+    kind : FailureKind
+    cause : str
+        One line for the user. No code depends on its words.
+    timeout : float or None
+        For a timeout, the limit in seconds.
+    """
+
+    kind: FailureKind
+    cause: str
+    timeout: float | None = None
+
+    @classmethod
+    def of(cls, error: BaseException) -> "Failure":
+        """Return the failure that an exception stands for."""
+        if isinstance(error, ChildProcessError):
+            return cls(FailureKind.CRASH, f"Crash: {error}")
+        if isinstance(error, _PROGRAMMING_ERRORS):
+            frame = traceback.extract_tb(error.__traceback__)[-1]
+            place = f"{Path(frame.filename).name}, line {frame.lineno}"
+            return cls(FailureKind.PROGRAMMING_ERROR, f"{describe(error)} ({place})")
+        return cls(FailureKind.ERROR, describe(error))
+
+    @classmethod
+    def after(cls, timeout: float) -> "Failure":
+        """Return the failure of a call that was stopped after this many seconds."""
+        cause = f"Timeout: no result within timeout={timeout:g} seconds"
+        return cls(FailureKind.TIMEOUT, cause, timeout)
+
+    def is_reusable(self, timeout: float | None) -> bool:
+        """Tell whether a run with this timeout would fail in the same way."""
+        if self.kind == FailureKind.TIMEOUT:
+            return self.timeout == timeout
+        return True
 
 
 @dataclass
@@ -24,14 +80,14 @@ class Outcome:
     ----------
     values : dict
         Its named values; none if it failed.
-    failure : str or None
+    failure : Failure or None
     warnings : list of str
     files : dict
         A digest of each of the user's files that it rests on.
     """
 
     values: dict[str, Any] = field(default_factory=dict)
-    failure: str | None = None
+    failure: Failure | None = None
     warnings: list[str] = field(default_factory=list)
     files: dict[str, str] = field(default_factory=dict)
 
@@ -45,7 +101,7 @@ class Outcomes:
     values : dict
         For each replication, its named values; none if it failed.
     failures : dict
-        The cause, by replication.
+        The failure, by replication.
     warnings : dict
         The causes, by replication.
     files : dict
@@ -53,7 +109,7 @@ class Outcomes:
     """
 
     values: dict[int, dict[str, Any]] = field(default_factory=dict)
-    failures: dict[int, str] = field(default_factory=dict)
+    failures: dict[int, Failure] = field(default_factory=dict)
     warnings: dict[int, list[str]] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from sqcopula.study.running.executor import Executor
 from sqcopula.study.running.experiment import Experiment
-from sqcopula.study.running.outcomes import Folders, Outcomes, Quantity
+from sqcopula.study.running.outcomes import Failure, FailureKind, Folders, Outcomes, Quantity
 from sqcopula.study.running.reads import file_digest
 from sqcopula.study.running.sampling import as_bytes
 from sqcopula.study.running.store import Store
@@ -26,7 +26,7 @@ from sqcopula.study.settings.code import versions
 
 _REDONE = 3
 _ROUNDING = 1e-9
-_LOST = ("Timeout:", "Crash:")  # Redoing these would be slow, and need not give the same.
+_LOST = (FailureKind.TIMEOUT, FailureKind.CRASH)  # Redoing these would be slow, and may differ.
 _UNKNOWN = "It reads a file or module that has changed, or draws numbers that no seed reaches"
 
 # The size of a task.
@@ -60,7 +60,7 @@ def folders_of(experiment: Experiment, store: Store) -> Folders:
 
 
 def missing_tasks(
-    experiments: dict[Experiment, Folders], store: Store, is_final: Callable[[str], bool]
+    experiments: dict[Experiment, Folders], store: Store, is_final: Callable[[Failure], bool]
 ) -> list[Task]:
     """Return tasks for all that is not stored. ``is_final`` tells which stored failures stand."""
     planned: Counter[str] = Counter()  # Cells that share a folder need its first replications.
@@ -71,8 +71,8 @@ def missing_tasks(
         for quantity, folder in folders.items():
             stored = store.load(folder)
             for index in range(planned[folder], cell.replications):
-                cause = stored.failures.get(index)
-                if index not in stored.values or (cause and not is_final(cause)):
+                failure = stored.failures.get(index)
+                if index not in stored.values or (failure and not is_final(failure)):
                     lacking[index].append(quantity)
             planned[folder] = max(planned[folder], cell.replications)
         alike: dict[tuple[Quantity, ...], list[int]] = defaultdict(list)
@@ -92,7 +92,7 @@ def retire_stale_results(
     experiments: Sequence[Experiment],
     store: Store,
     executor: Executor,
-    is_final: Callable[[str], bool],
+    is_final: Callable[[Failure], bool],
 ) -> int:
     """Give up the plug-ins' stored results that do not hold; return the number of fits redone."""
     tasks = []
@@ -137,7 +137,7 @@ def _tasks_to_redo(
     experiment: Experiment,
     folders: Folders,
     store: Store,
-    is_final: Callable[[str], bool],
+    is_final: Callable[[Failure], bool],
 ) -> list[Task]:
     """Choose among one estimator's stored fits: a failure, the first, the last and the middle."""
     indices = set(range(experiment.cell.replications))
@@ -148,9 +148,9 @@ def _tasks_to_redo(
         if stored.values or measure is None:
             checked[estimator, measure] = folder
             indices &= set(stored.values)
-        for index, cause in stored.failures.items():
+        for index, failure in stored.failures.items():
             failed.add(index)
-            if cause.startswith(_LOST) or not is_final(cause):
+            if failure.kind in _LOST or not is_final(failure):
                 indices.discard(index)
     if not indices:
         return []
@@ -164,7 +164,7 @@ def _difference(stored: Outcomes, redone: Outcomes, measure: str | None) -> str 
     """Say what differs between redone fits and the stored ones."""
     for index, now in redone.values.items():
         before = stored.values[index]
-        if redone.failures.get(index, "").startswith("Timeout:"):
+        if index in redone.failures and redone.failures[index].kind == FailureKind.TIMEOUT:
             continue  # That says nothing of the numbers.
         if (index in stored.failures) != (index in redone.failures):
             return "other replications fail"

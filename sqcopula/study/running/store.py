@@ -9,15 +9,17 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from sqcopula.core.migration import compat
 from sqcopula.errors import InputError, say
 from sqcopula.rendering.files import EARLIER, write_files
-from sqcopula.study.running.outcomes import Outcome, Outcomes
+from sqcopula.study.running.outcomes import Failure, FailureKind, Outcome, Outcomes
 from sqcopula.study.running.record import Record
 from sqcopula.study.settings.cell import digest
 
@@ -112,7 +114,7 @@ class Store:
             "key": folder,
             "names": list(arrays),
             "replications": list(results.values),
-            "failures": results.failures,
+            "failures": {index: asdict(failure) for index, failure in results.failures.items()},
             "warnings": results.warnings,
             "files": results.files,
         }
@@ -180,9 +182,15 @@ def _read_outcomes(path: Path, folder: str) -> dict[int, Outcome]:
         if header["key"] != folder:
             raise KeyError(folder)
         arrays = {name: file[f"arr_{i}"] for i, name in enumerate(header["names"])}
+    if header["format_version"] < 4:
+        header = compat("records").with_failure_kinds(header)
+    failures = {
+        index: Failure(FailureKind(fields["kind"]), fields["cause"], fields["timeout"])
+        for index, fields in header["failures"].items()
+    }
     outcomes = {}
     for row, index in enumerate(header["replications"]):
-        failure = header["failures"].get(str(index))
+        failure = failures.get(str(index))
         values = {} if failure else {name: array[row] for name, array in arrays.items()}
         warned = header["warnings"].get(str(index), [])
         outcomes[index] = Outcome(values, failure, warned, header.get("files", {}))

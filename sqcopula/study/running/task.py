@@ -1,11 +1,9 @@
 """The replication loop: each estimator is fitted to each sample, and each fit is measured."""
 
-import traceback
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,12 +12,9 @@ from sqcopula.core.compiled import load_kernels
 from sqcopula.core.parallel import one_thread
 from sqcopula.errors import InputError, describe
 from sqcopula.study.running.experiment import Experiment
-from sqcopula.study.running.outcomes import UNDEFINED, Folders, Outcome, Outcomes, Quantity
+from sqcopula.study.running.outcomes import UNDEFINED, Failure, Folders, Outcome, Outcomes, Quantity
 from sqcopula.study.running.reads import files_read, watching
 from sqcopula.study.running.replication import run_replication, take_measure
-
-#: Exceptions that come from a slip in the code far more often than from a hard sample.
-SLIPS = (NameError, AttributeError, TypeError, ImportError, SyntaxError)
 
 #: Given a replication's index and an estimator, it makes the fit; given also a measure, it takes
 #: that measure of the fit that it made last.
@@ -105,7 +100,7 @@ class Replicator:
             try:
                 outcome = Outcome(self.measure(measure) if measure else self.fit(index, estimator))
             except (Exception, SystemExit) as error:
-                outcome = Outcome(failure=_cause(error))
+                outcome = Outcome(failure=Failure.of(error))
         outcome.warnings = list(dict.fromkeys(describe(warning.message) for warning in caught))
         component = self._measures[measure] if measure else self._estimators[estimator]
         outcome.files = files_read([self.experiment.cell.dgp, component])
@@ -126,10 +121,3 @@ class Replicator:
         """Return the values of a measure of the last fit."""
         with watching(self._measures[name]):
             return take_measure(self.experiment, name, self._last_fit)
-
-
-def _cause(error: BaseException) -> str:
-    if not isinstance(error, SLIPS):
-        return describe(error)
-    frame = traceback.extract_tb(error.__traceback__)[-1]
-    return f"{describe(error)} ({Path(frame.filename).name}, line {frame.lineno})"
