@@ -1,6 +1,7 @@
 """Imports point one way."""
 
 import ast
+import re
 from collections import defaultdict
 from graphlib import TopologicalSorter
 from pathlib import Path
@@ -58,3 +59,13 @@ def test_hydra_stays_in_the_settings():
     assert users == {("study", "settings")}
     private = {file[-1] for file, module in imports() if module[:2] == ["hydra", "_internal"]}
     assert private == {"hydra_internals.py"}
+
+
+def test_each_public_class_and_type_has_a_name_of_its_own():
+    homes = defaultdict(list)
+    for file in PACKAGE.rglob("*.py"):
+        if file.parent.name != "compat":
+            pattern = r"^(?:class ([A-Z]\w*)|([A-Z][a-z]\w*)(?:: TypeAlias)? =)"
+            for names in re.findall(pattern, file.read_text("utf-8"), re.MULTILINE):
+                homes["".join(names)].append(file.name)
+    assert {name: files for name, files in homes.items() if len(files) > 1} == {}

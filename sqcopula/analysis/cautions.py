@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.special import ndtri, stdtrit
 
 from sqcopula.analysis.curves import FEW_VALUES, role_of
-from sqcopula.analysis.sample import Sample
+from sqcopula.analysis.sample import Dataset
 from sqcopula.core.types import Booleans, Floats
 from sqcopula.errors import FitWarning
 from sqcopula.reading.columns import CATEGORY, NUMBER
@@ -24,7 +24,7 @@ _OVERLAP = 8  # Rows that two indicators would share by chance, before none is t
 _FALSE_ALARMS = 0.01
 
 
-def doubtful_covariates(sample: Sample) -> set[str]:
+def doubtful_covariates(sample: Dataset) -> set[str]:
     """Warn of each kind, and return the covariates whose effects must not be headlines."""
     ids = [str(name) for name, column in sample.X.items() if _is_id(column)]
     X = sample.X.drop(columns=ids)
@@ -120,7 +120,7 @@ def _is_simple(moves: np.ndarray) -> bool:
     return bool(np.count_nonzero(np.diff(signs)) <= allowed_turns)
 
 
-def _following_groups(X: pd.DataFrame, sample: Sample) -> list[str]:
+def _following_groups(X: pd.DataFrame, sample: Dataset) -> list[str]:
     """Test whether a covariate's group mean adds to its own value (Mundlak 1978), on ranks."""
     terms = {}
     for name, column in X.items():

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import stdtr
 
 from sqcopula.analysis.curves import FEW_VALUES, role_of, shown_apart
-from sqcopula.analysis.sample import Sample
+from sqcopula.analysis.sample import Dataset
 from sqcopula.core.types import Floats, Integers
 from sqcopula.inference.validation import HeldOut
 from sqcopula.reading.columns import CATEGORY
@@ -23,7 +23,7 @@ _ROWS_PER_BIN = 100
 _MOST_TOLD = 3
 
 
-def check_fit(sample: Sample, held_out: HeldOut, levels: Floats) -> pd.DataFrame:
+def check_fit(sample: Dataset, held_out: HeldOut, levels: Floats) -> pd.DataFrame:
     """Return the rows of ``checks.csv``: one for each bin and measure."""
     y = held_out.outcomes
     chance = held_out.positive_proba

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from sqcopula.analysis.sample import Sample
+from sqcopula.analysis.sample import Dataset
 from sqcopula.core.types import Floats
 from sqcopula.errors import FitWarning, InputError, require_choice
 from sqcopula.inference.effects import Contrast, measure_labels
@@ -105,7 +105,7 @@ def shown_apart(values: list[Value]) -> list[str]:
 
 
 def profiles_of(
-    sample: Sample, at: Mapping[str, Any], contrast: Mapping[str, Any], options: FileOptions
+    sample: Dataset, at: Mapping[str, Any], contrast: Mapping[str, Any], options: FileOptions
 ) -> list[Profile]:
     """Return a profile for each covariate, held and compared where the user says."""
     profiles = {str(name): Profile.of(column, sample.weights) for name, column in sample.X.items()}

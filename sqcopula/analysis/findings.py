@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sqcopula.analysis.comparison import BASELINE
-from sqcopula.analysis.sample import Sample
+from sqcopula.analysis.sample import Dataset
 from sqcopula.core.types import Floats
 from sqcopula.rendering.tables import listed, number, percent
 
@@ -50,7 +50,7 @@ def best_model(comparison: pd.DataFrame) -> str:
     return text
 
 
-def expectation(sample: Sample, mean: float) -> str:
+def expectation(sample: Dataset, mean: float) -> str:
     """Say how often the outcome is zero, and what the copula model expects it to be."""
     zero = np.average(sample.y == 0, weights=sample.weights)
     recorded = np.average(sample.y, weights=sample.weights)
@@ -64,7 +64,7 @@ def expectation(sample: Sample, mean: float) -> str:
 
 
 def largest_effects(
-    effects: pd.DataFrame, sample: Sample, doubtful: set[str], *, has_mean: bool
+    effects: pd.DataFrame, sample: Dataset, doubtful: set[str], *, has_mean: bool
 ) -> Iterator[str]:
     """Yield a sentence on each covariate with a large, clear effect, then one on the others.
 

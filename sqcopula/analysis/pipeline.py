@@ -21,7 +21,7 @@ from sqcopula.analysis.kept import KeptModel
 from sqcopula.analysis.predictions import Layout
 from sqcopula.analysis.report_data import ReportData
 from sqcopula.analysis.result import Analysis
-from sqcopula.analysis.sample import Columns, Sample, load_sample
+from sqcopula.analysis.sample import Columns, Dataset, load_sample
 from sqcopula.copulas.selection import resolve_families
 from sqcopula.core.compiled import load_kernels
 from sqcopula.core.parallel import check_n_jobs, one_thread
@@ -207,7 +207,7 @@ def _call(arguments: Mapping[str, Any]) -> str:
 
 def _fit_and_check(
     models: dict[str, QuantileRegressor],
-    sample: Sample,
+    sample: Dataset,
     profiles: list[Profile],
     layout: Layout,
     levels: Floats,

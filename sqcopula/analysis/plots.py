@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from scipy.special import ndtri
 
 from sqcopula.analysis.curves import Profile, shown_apart
-from sqcopula.analysis.sample import Sample
+from sqcopula.analysis.sample import Dataset
 from sqcopula.analysis.tables import MODELS, effect_heading, model_names
 from sqcopula.core.types import Floats
 from sqcopula.inference.validation import HeldOut
@@ -68,7 +68,7 @@ def importance_figure(importance: pd.Series) -> Figure:
 
 
 def covariate_figure(
-    curves: pd.DataFrame, means: pd.DataFrame, profile: Profile, sample: Sample, note: str
+    curves: pd.DataFrame, means: pd.DataFrame, profile: Profile, sample: Dataset, note: str
 ) -> Figure:
     """Draw the paper's panels for one covariate: P(Y > 0) and each quantile; then the mean."""
     rows = curves[curves["covariate"] == profile.name]
@@ -95,7 +95,7 @@ def covariate_figure(
     return figure
 
 
-def calibration_figure(held_out: Mapping[str, HeldOut], sample: Sample) -> Figure:
+def calibration_figure(held_out: Mapping[str, HeldOut], sample: Dataset) -> Figure:
     """Draw the share of positive outcomes against its prediction, in ten groups of rows."""
     figure, (ax,) = panels(1, 1, (5, 3.6))
     for model, result in held_out.items():
@@ -114,7 +114,7 @@ def calibration_figure(held_out: Mapping[str, HeldOut], sample: Sample) -> Figur
     return figure
 
 
-def residual_figure(held_out: Mapping[str, HeldOut], sample: Sample) -> Figure:
+def residual_figure(held_out: Mapping[str, HeldOut], sample: Dataset) -> Figure:
     """Draw a normal quantile plot of each model's residuals."""
     figure, axes = panels(len(held_out), 3, (3.1, 2.6), sharex=True, sharey=True)
     points = min(len(sample.y), 500)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sqcopula.analysis.sample import Sample
+from sqcopula.analysis.sample import Dataset
 from sqcopula.errors import FitWarning, InputError
 from sqcopula.estimators.copula import TwoPartCopulaRegressor
 from sqcopula.reading.columns import CATEGORY, DATE, ID, Rules
@@ -40,7 +40,7 @@ class Layout:
     options: FileOptions
 
     @classmethod
-    def of(cls, sample: Sample, options: FileOptions) -> "Layout":
+    def of(cls, sample: Dataset, options: FileOptions) -> "Layout":
         """Return that of a sample."""
         group = sample.columns.group
         rules = {name: sample.rules[name] for name in (*sample.columns.covariates, group) if name}

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from sqcopula.analysis.curves import Profile, shown_apart
 from sqcopula.analysis.kept import KeptModel
-from sqcopula.analysis.sample import Sample
+from sqcopula.analysis.sample import Dataset
 from sqcopula.inference.validation import HeldOut
 from sqcopula.rendering.tables import Table
 
@@ -13,7 +13,7 @@ from sqcopula.rendering.tables import Table
 class ReportData:
     """The rows of an analysis, its held-out predictions and its model."""
 
-    sample: Sample
+    sample: Dataset
     profiles: list[Profile]
     held_out: dict[str, HeldOut]
     model: KeptModel

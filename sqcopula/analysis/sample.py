@@ -61,7 +61,7 @@ class Columns:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Sample(Data):
+class Dataset(Data):
     """Complete rows, ready to fit.
 
     Attributes
@@ -85,7 +85,7 @@ class Sample(Data):
     left_out: dict[str, int]
 
 
-def load_sample(data: str | Path | pd.DataFrame, columns: Columns, options: FileOptions) -> Sample:
+def load_sample(data: str | Path | pd.DataFrame, columns: Columns, options: FileOptions) -> Dataset:
     """Read a file or a DataFrame. Every error starts with the file's name."""
     with named_errors(data):
         _check_words(options, columns)
@@ -110,7 +110,7 @@ def _complete(
     columns: Columns,
     options: FileOptions,
     left_out: dict[str, int],
-) -> Sample:
+) -> Dataset:
     _check_signs(table, columns)
     blank = table[columns.outcome].isna()
     if options.blank_as_zero and blank.any():
@@ -135,7 +135,7 @@ def _complete(
         raise InputError(
             f"only {len(y)} rows are complete{why}. At least {_FEWEST_ROWS} are needed."
         )
-    sample = Sample(
+    sample = Dataset(
         X=table[list(columns.covariates)].reset_index(drop=True),
         y=y,
         weights=weights[keep].to_numpy(),
@@ -191,7 +191,7 @@ def _check_signs(table: pd.DataFrame, columns: Columns) -> None:
             )
 
 
-def _check_outcome(sample: Sample) -> None:
+def _check_outcome(sample: Dataset) -> None:
     y = sample.y
     name = sample.columns.outcome
     units = len(np.unique(sample.units[y > 0]))

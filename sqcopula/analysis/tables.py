@@ -9,7 +9,7 @@ import pandas as pd
 from sqcopula.analysis.checks import ALL, shown_check
 from sqcopula.analysis.comparison import BASELINE
 from sqcopula.analysis.curves import role_of, shown_apart
-from sqcopula.analysis.sample import Sample
+from sqcopula.analysis.sample import Dataset
 from sqcopula.inference.validation import FOLDS
 from sqcopula.reading.columns import CATEGORY
 from sqcopula.rendering.tables import Table, number, percent, short, ungrouped
@@ -18,7 +18,7 @@ MODELS = {"copula": "Two-part copula", "zilqr": "ZILQR", "linear": "Linear quant
 _MOST_NAMED = 6
 
 
-def model_names(sample: Sample) -> dict[str, str]:
+def model_names(sample: Dataset) -> dict[str, str]:
     """Return each model's name, marked if it cannot use something that was asked for."""
     asked = {"censoring": sample.columns.censored, "groups": sample.columns.group}
     ignored = " and ".join(what for what, column in asked.items() if column)
@@ -29,7 +29,7 @@ def model_names(sample: Sample) -> dict[str, str]:
     return names
 
 
-def column_table(sample: Sample) -> Table:
+def column_table(sample: Dataset) -> Table:
     """Return each column as it was read, so that a misreading would show."""
     columns = sample.columns
     rows = []
@@ -71,7 +71,7 @@ def column_table(sample: Sample) -> Table:
     return Table("The columns as they were read", note, headings, rows, labels=3)
 
 
-def row_table(sample: Sample, facts: Mapping[str, object]) -> Table:
+def row_table(sample: Dataset, facts: Mapping[str, object]) -> Table:
     """Return the account of the rows, and the settings."""
     rows = {"Rows used": f"{len(sample.y):,}"}
     if sample.columns.weights:

@@ -1,9 +1,10 @@
 """Released import paths, which programs, pickles and users' YAML files may still name."""
 
 import sys
+from collections.abc import Sequence
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 
 #: Each released module that is gone, and the modules that now hold its names.
@@ -63,11 +64,31 @@ MOVED = {
     "study.trial": "study.running.experiment",
 }
 
+#: For each module that still exists, the classes that pickles know under an earlier name.
+RENAMED = {
+    "analysis.sample": {"Sample": "Dataset"},
+    "copulas.families": dict.fromkeys(["_Clayton", "_Frank", "_Gumbel", "_Joe"], "_WrittenOut"),
+}
+
+
+class _Aliaser(SourceFileLoader):
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+        for old, new in RENAMED[module.__name__.removeprefix("sqcopula.")].items():
+            setattr(module, old, getattr(module, new))
+
 
 class _Forwarder(MetaPathFinder, Loader):
-    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
-        moved = name.startswith("sqcopula.") and name.removeprefix("sqcopula.") in MOVED
-        return ModuleSpec(name, self) if moved else None
+    def find_spec(self, name: str, path: Sequence[str] | None, *_: object) -> ModuleSpec | None:
+        package, _dot, module = name.partition(".")
+        if package == "sqcopula" and module in MOVED:
+            return ModuleSpec(name, self, is_package=True)  # Moved modules may lie within it.
+        if package != "sqcopula" or module not in RENAMED:
+            return None
+        spec = PathFinder.find_spec(name, path)
+        if spec and isinstance(spec.loader, SourceFileLoader):
+            spec.loader = _Aliaser(name, spec.loader.path)
+        return spec
 
     def exec_module(self, module: ModuleType) -> None:
         homes = MOVED[module.__name__.removeprefix("sqcopula.")].split()
@@ -79,4 +100,4 @@ class _Forwarder(MetaPathFinder, Loader):
 
 def install() -> None:
     """Make the released modules importable."""
-    sys.meta_path.append(_Forwarder())
+    sys.meta_path.insert(0, _Forwarder())

@@ -14,7 +14,7 @@ from sklearn.utils.validation import validate_data
 from sqcopula.core.migration import compat
 from sqcopula.core.types import Floats, Selection
 from sqcopula.errors import InputError, require_choice
-from sqcopula.inputs.columns import Encoder, Table, as_table, require_size, take_rows
+from sqcopula.inputs.columns import Encoder, InputTable, as_table, require_size, take_rows
 from sqcopula.inputs.levels import check_levels
 from sqcopula.inputs.rows import (
     Rows,
@@ -226,7 +226,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
         if not self.__sklearn_is_fitted__():
             raise NotFittedError(f"This {type(self).__name__} is not fitted yet: call fit first.")
 
-    def _check_columns(self, table: Table, *, reset: bool) -> None:
+    def _check_columns(self, table: InputTable, *, reset: bool) -> None:
         # A bare array has only its width to check, and scikit-learn's route is slow for that.
         if isinstance(table, np.ndarray) and not hasattr(self, "feature_names_in_"):
             if reset:

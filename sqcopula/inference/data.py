@@ -12,7 +12,7 @@ from sklearn.pipeline import Pipeline
 from sqcopula.core.types import Booleans, Floats, Integers, Selection
 from sqcopula.errors import InputError
 from sqcopula.estimators.base import Model, QuantileRegressor, final_step
-from sqcopula.inputs.columns import Table, as_table, take_rows
+from sqcopula.inputs.columns import InputTable, as_table, take_rows
 from sqcopula.inputs.rows import check_flags, check_groups, check_outcome, check_weights
 
 
@@ -30,7 +30,7 @@ class Data:
         As in `TwoPartCopulaRegressor.fit`.
     """
 
-    X: Table
+    X: InputTable
     y: Floats
     weights: Floats
     clusters: Integers | None = None
@@ -136,13 +136,13 @@ class Fitted:
         ]
         return ["quantile", *further]
 
-    def prepared(self, X: Table) -> Table:
+    def prepared(self, X: InputTable) -> InputTable:
         """Return covariates as the regressor takes them."""
         for step in self.steps:
             X = step.transform(X)
         return X
 
-    def curves(self, X: Table, levels: Floats, groups: np.ndarray | None = None) -> Floats:
+    def curves(self, X: InputTable, levels: Floats, groups: np.ndarray | None = None) -> Floats:
         """Return a column for each quantile and then, for a two-part model, one for P(Y > 0)."""
         X = self.prepared(X)
         given = {} if groups is None else {"groups": groups}
@@ -151,7 +151,7 @@ class Fitted:
             columns.append(self.model.predict_positive_proba(X, **given))
         return np.column_stack(columns)
 
-    def curves_and_mean(self, X: Table, levels: Floats) -> Floats:
+    def curves_and_mean(self, X: InputTable, levels: Floats) -> Floats:
         """Return the columns of `curves` and then, if the model has one, the mean."""
         if not hasattr(self.model, "predict_mean"):
             return self.curves(X, levels)

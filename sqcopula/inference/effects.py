@@ -11,7 +11,7 @@ import pandas as pd
 from sqcopula.core.types import Floats, Integers
 from sqcopula.errors import FitWarning, InputError, require_choice, require_integer
 from sqcopula.inference.data import Data, Fitted
-from sqcopula.inputs.columns import Table, take_rows
+from sqcopula.inputs.columns import InputTable, take_rows
 from sqcopula.inputs.kinds import MIXED, TEXT, as_numbers, kind_of
 
 _ROWS_FOR_ESTIMATE = 10_000
@@ -20,7 +20,7 @@ _ROWS_AT_ONCE = 50_000
 _ORDERING_LEVEL = 0.9  # High enough to be positive in most rows.
 
 #: From a fit and some rows to their predictions, such as `Fitted.curves` at some levels.
-Predict = Callable[[Fitted, Table], Floats]
+Predict = Callable[[Fitted, InputTable], Floats]
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,9 @@ class Contrast:
     after: Hashable
 
     @classmethod
-    def checked(cls, table: Table, covariate: str | int, values: tuple[Any, Any]) -> "Contrast":
+    def checked(
+        cls, table: InputTable, covariate: str | int, values: tuple[Any, Any]
+    ) -> "Contrast":
         """Check a user's choice, and warn if a value lies outside the data."""
         if np.shape(values) != (2,):
             raise InputError(
@@ -69,7 +71,7 @@ class Contrast:
         return cls(covariate, *wanted)
 
 
-def with_value(table: Table, column: int, value: Hashable) -> Table:
+def with_value(table: InputTable, column: int, value: Hashable) -> InputTable:
     """Return a copy of the covariates in which one column is constant."""
     if not isinstance(table, pd.DataFrame):
         changed = table.astype(float if table.dtype.kind in "biu" else table.dtype)
@@ -94,7 +96,7 @@ class Strata:
         The stratum of each row of the data.
     """
 
-    X: Table
+    X: InputTable
     of_row: Integers
 
     @classmethod
@@ -164,7 +166,7 @@ def measure_labels(levels: Floats) -> pd.DataFrame:
     return pd.DataFrame({"measure": measures, "tau": [*levels, np.nan, np.nan]})
 
 
-def _stacked(tables: list[Table]) -> Table:
+def _stacked(tables: list[InputTable]) -> InputTable:
     if isinstance(tables[0], pd.DataFrame):
         return pd.concat(tables, ignore_index=True)
     return np.vstack(tables)

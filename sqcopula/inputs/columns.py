@@ -13,10 +13,10 @@ from sklearn.utils import check_array
 from sqcopula.core.rows import is_modest
 from sqcopula.core.types import Floats, Integers, Selection
 from sqcopula.errors import FitWarning, InputError
-from sqcopula.inputs.kinds import MIXED, NUMBERS, TEXT, Column, as_numbers, kind_of
+from sqcopula.inputs.kinds import MIXED, NUMBERS, TEXT, InputColumn, as_numbers, kind_of
 
 #: Covariates, as `as_table` returns them.
-Table: TypeAlias = pd.DataFrame | np.ndarray
+InputTable: TypeAlias = pd.DataFrame | np.ndarray
 
 MOST_VALUES = 100_000_000
 MOST_CATEGORIES = 200
@@ -34,7 +34,7 @@ class _Numeric:
     def labels(self) -> list[str]:
         return [self.name]
 
-    def encode(self, column: Column) -> Floats:
+    def encode(self, column: InputColumn) -> Floats:
         if column.dtype != float or self.kind != NUMBERS:
             _require_kind(self.name, column, self.kind)
         values = as_numbers(column, self.kind)
@@ -70,7 +70,7 @@ class _Categorical:
         labels = [f"{name}={category}" for category in categories[order][: codes.shape[1]]]
         return cls(name, labels, categories[order], codes)
 
-    def encode(self, column: Column) -> Floats:
+    def encode(self, column: InputColumn) -> Floats:
         _require_kind(self.name, column, kind_of(self.categories))
         values = np.asarray(column, dtype=object)
         index = positions_among(self.categories, values)
@@ -91,7 +91,7 @@ class Encoder:
     columns: tuple[_Numeric | _Categorical, ...]
 
     @classmethod
-    def fit(cls, table: Table, y: Floats, weights: Floats) -> "Encoder":
+    def fit(cls, table: InputTable, y: Floats, weights: Floats) -> "Encoder":
         """Learn the kind of each column of what `as_table` returned."""
         if not isinstance(table, pd.DataFrame):
             return cls(tuple(_Numeric(f"x{j}") for j in range(table.shape[1])))
@@ -133,7 +133,7 @@ class Encoder:
         start = sum(len(column.labels) for column in self.columns[:index])
         return range(start, start + len(self.columns[index].labels))
 
-    def transform(self, table: Table) -> Floats:
+    def transform(self, table: InputTable) -> Floats:
         """Return the matrix for what `as_table` returned."""
         if isinstance(table, np.ndarray) and self._all_numbers and is_modest(table, _LARGEST):
             return table
@@ -141,7 +141,7 @@ class Encoder:
         return np.hstack([column.encode(cells[:, j]) for j, column in enumerate(self.columns)])
 
 
-def as_table(X: Any) -> Table:
+def as_table(X: Any) -> InputTable:
     """Return the covariates as a DataFrame or a two-dimensional array of numbers."""
     if isinstance(X, pd.DataFrame):
         if X.empty:
@@ -169,7 +169,7 @@ def unmasked(values: Any) -> Any:
     return np.where(values.mask, np.array(None), values.data.astype(object))
 
 
-def take_rows(table: Table, rows: Selection) -> Table:
+def take_rows(table: InputTable, rows: Selection) -> InputTable:
     """Return some rows of what `as_table` returned."""
     return table.iloc[rows] if isinstance(table, pd.DataFrame) else table[rows]
 
@@ -204,7 +204,7 @@ def require_finite(subject: str, values: Floats) -> None:
         raise InputError(f"{subject} has values beyond {_LARGEST:g}. Correct or rescale them.")
 
 
-def _require_kind(name: str, column: Column, expected: str) -> None:
+def _require_kind(name: str, column: InputColumn, expected: str) -> None:
     _refuse(f"Column {name!r}", np.asarray(pd.isna(column)))
     kind = kind_of(column)
     if expected not in (MIXED, kind):

@@ -11,7 +11,7 @@ from pandas.api.types import infer_dtype
 
 from sqcopula.core.types import Floats
 
-Column: TypeAlias = pd.Series | np.ndarray
+InputColumn: TypeAlias = pd.Series | np.ndarray
 
 NUMBERS = "numbers"
 DATES = "dates"
@@ -33,7 +33,7 @@ _TYPES = {
 _DAY = np.timedelta64(1, "D")
 
 
-def kind_of(column: Column) -> str:
+def kind_of(column: InputColumn) -> str:
     """Return the kind of a column's values; for categories, that of their labels."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         column = column.dtype.categories
@@ -48,7 +48,7 @@ def kind_of(column: Column) -> str:
     return MIXED
 
 
-def as_numbers(column: Column, kind: str) -> Floats:
+def as_numbers(column: InputColumn, kind: str) -> Floats:
     """Return a column without missing values as floats. Time counts in days, dates from 1970."""
     if kind == NUMBERS:
         return np.asarray(column, dtype=float)

@@ -10,7 +10,7 @@ import pandas as pd
 from sqcopula.errors import FitWarning, InputError
 from sqcopula.reading.clutter import TOTAL_WORD
 from sqcopula.reading.dates import is_date
-from sqcopula.reading.header import HEADER_ROWS, Row, find_header, tidy
+from sqcopula.reading.header import HEADER_ROWS, NumberedRow, find_header, tidy
 from sqcopula.reading.limits import require_few_rows
 from sqcopula.reading.numbers import LIMIT, read_number
 from sqcopula.reading.raw import Raw, Request
@@ -20,7 +20,7 @@ _NOTE_START = re.compile(r"(?i)(notes?|sources?|quelle|fuente) ?:|\(\d+ rows?|[#
 
 
 def take_columns(
-    rows: Iterator[Row], request: Request, *, ragged: bool, commas: bool = False
+    rows: Iterator[NumberedRow], request: Request, *, ragged: bool, commas: bool = False
 ) -> Raw:
     """Return the wanted columns. Empty rows are skipped, and notes are set aside."""
     top = list(islice(rows, HEADER_ROWS))
@@ -83,7 +83,7 @@ def _misfit(width: int, number: int, cells: Sequence[object]) -> InputError:
     )
 
 
-def _has_row_names(header: list[object], body: list[Row]) -> bool:
+def _has_row_names(header: list[object], body: list[NumberedRow]) -> bool:
     """Tell whether every row starts with a name of its own that the header omits, as R writes."""
     rows = [cells for _, cells in body if any(map(tidy, cells))]
     longer = all(len(cells) == len(header) + 1 for cells in rows)
@@ -107,7 +107,7 @@ def _is_sentence(cells: Sequence[object], misfit: bool) -> bool:
     return " " in first and not any(_is_value(tidy(cell)) for cell in cells)
 
 
-def _are_values(rows: list[Row]) -> bool:
+def _are_values(rows: list[NumberedRow]) -> bool:
     """Tell whether most of these rows start with a number or a date, as no sentence can."""
     firsts = [cells[0] for _, cells in rows if any(map(tidy, cells))]
     return 2 * sum(_is_value(tidy(cell)) for cell in firsts) > len(firsts)

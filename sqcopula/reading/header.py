@@ -9,7 +9,7 @@ from sqcopula.errors import InputError, suggest
 HEADER_ROWS = 100
 
 #: A row's number in the file, and its cells.
-Row = tuple[int, Sequence[object]]
+NumberedRow = tuple[int, Sequence[object]]
 
 
 def tidy(cell: object) -> str:
@@ -54,7 +54,7 @@ class Header(NamedTuple):
         return self.names, self.width
 
 
-def find_header(rows: Sequence[Row], names: Sequence[str]) -> Header:
+def find_header(rows: Sequence[NumberedRow], names: Sequence[str]) -> Header:
     """Return the first of the rows that have most of the names, and then the most cells."""
     wanted = set(map(_key, names))
     candidates = []

@@ -17,8 +17,8 @@ from sqcopula.study.running.building import build_experiments
 from sqcopula.study.running.executor import Backend, Executor
 from sqcopula.study.running.experiment import Experiment
 from sqcopula.study.running.mistakes import watched
-from sqcopula.study.running.outcomes import Failure, Folders
-from sqcopula.study.running.reuse import folders_of, missing_tasks, retire_stale_results
+from sqcopula.study.running.outcomes import Failure, Locations
+from sqcopula.study.running.reuse import locations_of, missing_tasks, retire_stale_results
 from sqcopula.study.running.store import Store
 from sqcopula.study.running.task import Task
 from sqcopula.study.settings.cell import Cell
@@ -107,59 +107,59 @@ def run_study(
         store.mark_unfinished(command)
 
         redone = retire_stale_results(experiments, store, executor, is_final)
-        folders = {experiment: folders_of(experiment, store) for experiment in experiments}
-        tasks = missing_tasks(folders, store, is_final)
-        for experiment in _run_tasks(tasks, folders, executor, store, progress):
-            record = cell_record(experiment, folders[experiment], store)
+        locations = {experiment: locations_of(experiment, store) for experiment in experiments}
+        tasks = missing_tasks(locations, store, is_final)
+        for experiment in _run_tasks(tasks, locations, executor, store, progress):
+            record = cell_record(experiment, locations[experiment], store)
             store.write_cell(record)
             provenance.add_files_read(experiment.cell, record["files"])
 
     fingerprints = [experiment.fingerprint for experiment in experiments]
     summary = write_outputs(folder, store, fingerprints, paper_layout, printed_table, provenance)
     store.mark_unfinished(None)
-    say(_account(tasks, folders, redone))
+    say(_account(tasks, locations, redone))
     return summary
 
 
 def _run_tasks(
     tasks: list[Task],
-    folders: dict[Experiment, Folders],
+    locations: dict[Experiment, Locations],
     executor: Executor,
     store: Store,
     progress: bool,
 ) -> Iterator[Experiment]:
     """Store each task's results as they come, and yield each experiment once it has all of its."""
-    unfinished = Counter(folder for task in tasks for folder in task.folders.values())
+    unfinished = Counter(location for task in tasks for location in task.locations.values())
 
     def is_finished(experiment: Experiment) -> bool:
-        return not any(unfinished[folder] for folder in folders[experiment].values())
+        return not any(unfinished[location] for location in locations[experiment].values())
 
-    waiting = deque(folders)
+    waiting = deque(locations)
     total = sum(len(task.indices) for task in tasks)
     with progress_bar("Replications", total, progress) as advance:
         for task, results in watched(executor.map(tasks)):
-            for quantity, folder in task.folders.items():
-                store.save(folder, results[quantity])
-                unfinished[folder] -= 1
+            for quantity, location in task.locations.items():
+                store.save(location, results[quantity])
+                unfinished[location] -= 1
             advance(len(task.indices))
             while waiting and is_finished(waiting[0]):
                 yield waiting.popleft()
     yield from waiting
 
 
-def _account(tasks: list[Task], folders: dict[Experiment, Folders], redone: int) -> str:
+def _account(tasks: list[Task], locations: dict[Experiment, Locations], redone: int) -> str:
     """Say how many fits were made, and how many reused."""
     needed: Counter[str] = Counter()
-    for experiment, its_folders in folders.items():
+    for experiment, own_locations in locations.items():
         for estimator in experiment.cell.estimators:
-            folder = its_folders[estimator.name, None]
-            needed[folder] = max(needed[folder], experiment.cell.replications)
+            location = own_locations[estimator.name, None]
+            needed[location] = max(needed[location], experiment.cell.replications)
     made = {
-        (folder, index)
+        (location, index)
         for task in tasks
-        for folder in task.folders.values()
+        for location in task.locations.values()
         for index in task.indices
-        if folder in needed
+        if location in needed
     }
     account = f"made {len(made):,} fits, and reused {needed.total() - len(made):,}"
     if redone:

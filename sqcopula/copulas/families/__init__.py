@@ -80,9 +80,6 @@ class _WrittenOut(Family):
         return _pointwise(lambda uv: evaluate(kind, theta, uv[:, 1], uv[:, 0], int(density)), v, u)
 
 
-_Clayton = _Frank = _Gumbel = _Joe = _WrittenOut  # Pickles of formats 1 and 2 name these.
-
-
 def family(name: str, *parameters: float) -> Family:
     """Return the fastest implementation of a family at the given parameters."""
     if name in WRITTEN_OUT:

@@ -29,7 +29,7 @@ _MOST_ROUNDS = 40
 _SETTLED = 3e-4
 
 #: Gives the normal scores of P(V <= v | x) for some rows, at each of some values v.
-Levels = Callable[[Integers, Floats], Floats]
+ConditionalLevels = Callable[[Integers, Floats], Floats]
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,9 @@ class ProductLimit:
         edge = 0.5 / len(self.masses)
         return ndtri(np.clip(self.masses.cumsum() - self.masses / 2, edge, 1 - edge))
 
-    def corrected(self, weights: Floats, censored: Booleans, levels: Levels) -> "ProductLimit":
+    def corrected(
+        self, weights: Floats, censored: Booleans, levels: ConditionalLevels
+    ) -> "ProductLimit":
         """Return the estimate under a model that was fitted to these scores."""
         scores = self.scores
         rows = spaced(len(weights), _MOST_ROWS)

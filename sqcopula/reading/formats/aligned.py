@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from sqcopula.reading.header import HEADER_ROWS, Row, find_header
+from sqcopula.reading.header import HEADER_ROWS, NumberedRow, find_header
 
 
-def rows(lines: list[str], names: Sequence[str]) -> Iterator[Row]:
+def rows(lines: list[str], names: Sequence[str]) -> Iterator[NumberedRow]:
     """Split at spaces or, if cells are blank or hold spaces, where no line has any text."""
     words = [_words(line) for line in lines[:HEADER_ROWS]]
     wide = [re.split(r"\s{2,}", line.strip()) for line in lines[:HEADER_ROWS]]

@@ -11,7 +11,7 @@ from sqcopula.errors import InputError
 from sqcopula.reading import limits
 from sqcopula.reading.formats import aligned, encodings
 from sqcopula.reading.grid import take_columns
-from sqcopula.reading.header import HEADER_ROWS, Row, find_header
+from sqcopula.reading.header import HEADER_ROWS, NumberedRow, find_header
 from sqcopula.reading.options import FileOptions
 from sqcopula.reading.raw import Raw, Request
 
@@ -39,11 +39,11 @@ def read(content: bytes, request: Request, options: FileOptions) -> Raw:
             f"--delimiter {delimiter} is not allowed: give one character, tab or space."
         )
 
-    def rows(candidate: str) -> Iterator[Row]:
+    def rows(candidate: str) -> Iterator[NumberedRow]:
         return aligned.rows(lines, request.names) if candidate == " " else _rows(lines, candidate)
 
     def quality(candidate: str) -> tuple[int, int]:
-        top: list[Row] = []
+        top: list[NumberedRow] = []
         with suppress(InputError):
             top.extend(islice(rows(candidate), HEADER_ROWS))
         return find_header(top, request.names).quality
@@ -79,7 +79,7 @@ def _count_rows(lines: list[str], delimiter: str) -> int:
     return count
 
 
-def _rows(lines: list[str], delimiter: str) -> Iterator[Row]:
+def _rows(lines: list[str], delimiter: str) -> Iterator[NumberedRow]:
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     done = 0
     try:

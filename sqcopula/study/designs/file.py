@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sqcopula.analysis.sample import Columns, Sample, load_sample
+from sqcopula.analysis.sample import Columns, Dataset, load_sample
 from sqcopula.core.types import Floats, Integers
 from sqcopula.errors import FitWarning, InputError
 from sqcopula.reading.options import FileOptions
 
 _POINTS = 101
-_LAST_READ: dict[str, tuple[Sample, list[str]]] = {}  # Every task builds the design anew.
+_LAST_READ: dict[str, tuple[Dataset, list[str]]] = {}  # Every task builds the design anew.
 
 
 class FileDesign:
@@ -84,7 +84,7 @@ def _words(value: object) -> list[str]:
     return [str(value)]
 
 
-def _read(path: Path, columns: Columns, options: FileOptions) -> tuple[Sample, list[str]]:
+def _read(path: Path, columns: Columns, options: FileOptions) -> tuple[Dataset, list[str]]:
     status = path.stat() if path.is_file() else None
     key = repr([path, status and (status.st_mtime_ns, status.st_size), columns, options])
     if key not in _LAST_READ:

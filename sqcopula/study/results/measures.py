@@ -14,7 +14,7 @@ from sqcopula.inference.effects import with_value
 from sqcopula.inference.resampling import REFITS, Refits, random_half
 from sqcopula.inputs.columns import take_rows
 from sqcopula.study.running.replication import Replication
-from sqcopula.study.running.sampling import Covariates
+from sqcopula.study.running.sampling import CovariateRows
 
 _JUMP_POINTS = 5
 
@@ -178,7 +178,7 @@ def _options(fit: Replication, resamples: int, confidence: float) -> dict[str, A
     return options | {"seed": int(fit.rng.integers(2**31))}
 
 
-def _named(fit: Replication, X: Covariates) -> Covariates:
+def _named(fit: Replication, X: CovariateRows) -> CovariateRows:
     return fit.method.named(X) if fit.method else X
 
 

@@ -12,9 +12,9 @@ from sqcopula.study.results.contrasts import contrasts_at_level
 from sqcopula.study.results.scores import outline, score
 from sqcopula.study.results.summary import FAILURES, RESERVED, summarise, truth_of
 from sqcopula.study.running.experiment import Experiment
-from sqcopula.study.running.outcomes import UNDEFINED, Folders
+from sqcopula.study.running.outcomes import UNDEFINED, Locations
 from sqcopula.study.running.record import Record, Row
-from sqcopula.study.running.sampling import Covariates
+from sqcopula.study.running.sampling import CovariateRows
 from sqcopula.study.running.store import Store
 from sqcopula.study.settings.code import versions
 
@@ -58,10 +58,12 @@ class StoredFits:
         return cls.read(store, record["keys"][estimator], shape)
 
     @classmethod
-    def read(cls, store: Store, folders: Mapping[str, str], shape: tuple[int, ...]) -> "StoredFits":
+    def read(
+        cls, store: Store, locations: Mapping[str, str], shape: tuple[int, ...]
+    ) -> "StoredFits":
         """Read one entry of a record's ``keys``; ``shape`` is that of the curves."""
         indices = range(shape[0])
-        stored = {name: store.load(folder) for name, folder in folders.items()}
+        stored = {name: store.load(location) for name, location in locations.items()}
         if any(index not in results.values for results in stored.values() for index in indices):
             raise InputError(f"Replications are missing from {store.folder}: run the study again.")
         cautions = {
@@ -142,14 +144,14 @@ def _column_name(measure: str, name: str, earlier: Collection[str]) -> str:
     return name
 
 
-def cell_record(experiment: Experiment, folders: Folders, store: Store) -> Record:
+def cell_record(experiment: Experiment, locations: Locations, store: Store) -> Record:
     """Return all that tables and figures need of a cell whose fits are stored."""
     cell = experiment.cell
     truth = experiment.truth
     weights = experiment.weights
     keys: dict[str, dict[str, str]] = {}
-    for (estimator, measure), folder in folders.items():
-        keys.setdefault(estimator, {})[measure or _ESTIMATES] = folder
+    for (estimator, measure), location in locations.items():
+        keys.setdefault(estimator, {})[measure or _ESTIMATES] = location
     rows = []
     averages = []
     by_point = []
@@ -221,7 +223,7 @@ def rows_to_come(experiments: Sequence[Experiment]) -> pd.DataFrame:
     return summarise(records).summary
 
 
-def _points(points: Covariates) -> Record:
+def _points(points: CovariateRows) -> Record:
     """Return the points as ``x``, a list of values or of rows, and any names of their columns."""
     if not isinstance(points, pd.DataFrame):
         return Record(x=points[:, 0].tolist() if points.shape[1] == 1 else points.tolist())

@@ -10,7 +10,7 @@ from sqcopula.core.types import Floats
 from sqcopula.study.running.design_checks import large_draw, quantile_mismatch, require_fixed_truth
 from sqcopula.study.running.experiment import Experiment
 from sqcopula.study.running.isolation import Isolation, call_isolated
-from sqcopula.study.running.sampling import Covariates, quantiles_of
+from sqcopula.study.running.sampling import CovariateRows, quantiles_of
 from sqcopula.study.settings.cell import Cell, digest
 
 
@@ -44,7 +44,7 @@ def check_design(experiment: Experiment) -> tuple[int, str | None]:
     if not experiment.has_truth:
         return checksum, None
 
-    def quantile(X: Covariates) -> Floats:
+    def quantile(X: CovariateRows) -> Floats:
         return quantiles_of(design.quantile, X, cell.levels, as_vector=experiment.takes_vector)
 
     require_fixed_truth(design, cell, lambda: quantile(experiment.points))

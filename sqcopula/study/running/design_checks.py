@@ -12,7 +12,7 @@ from sqcopula.core.types import Booleans, Floats
 from sqcopula.errors import InputError, describe
 from sqcopula.rendering.tables import percent
 from sqcopula.study.designs import Design
-from sqcopula.study.running.sampling import Covariates, Sample, draw
+from sqcopula.study.running.sampling import CovariateRows, Sample, draw
 from sqcopula.study.running.seeding import seed_globals
 from sqcopula.study.settings.cell import Cell
 
@@ -24,7 +24,7 @@ _MOST_COVARIATES = 10
 _MOST_SECONDS = 10.0  # A slow quantile is checked on fewer samples.
 
 
-def try_design(design: Design, name: str, n: int) -> Covariates:
+def try_design(design: Design, name: str, n: int) -> CovariateRows:
     """Refuse a design that cannot draw, or that no seed reaches; return an X as it drew it."""
     checksums = {}
     X = None
@@ -86,7 +86,7 @@ def large_draw(design: Design, n: int, as_sample: Callable[[Any, int], Sample]) 
 
 
 def quantile_mismatch(
-    cell: Cell, quantile: Callable[[Covariates], Floats], samples: list[Sample]
+    cell: Cell, quantile: Callable[[CovariateRows], Floats], samples: list[Sample]
 ) -> str | None:
     """Return a warning if the quantiles do not split the samples as their levels say.
 
@@ -130,7 +130,7 @@ def quantile_mismatch(
     )
 
 
-def _as_numbers(tables: list[Covariates]) -> Floats:
+def _as_numbers(tables: list[CovariateRows]) -> Floats:
     """Stack the samples' covariates. In a DataFrame, each value stands for its rank."""
     if not isinstance(tables[0], pd.DataFrame):
         return np.array(tables)

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from sqcopula.core.types import Floats
 from sqcopula.errors import FitWarning, InputError, require_choice
 from sqcopula.estimators.base import final_step
-from sqcopula.study.running.sampling import Covariates, Sample
+from sqcopula.study.running.sampling import CovariateRows, Sample
 from sqcopula.study.running.seeding import seed_parameters, with_seed
 from sqcopula.study.settings.components import Component, cell_setting
 
@@ -21,10 +21,10 @@ from sqcopula.study.settings.components import Component, cell_setting
 class QuantileModel(Protocol):
     """What a study needs from a model. scikit-learn's quantile regressors have this form."""
 
-    def fit(self, X: Covariates, y: Floats, /, **extras: Any) -> object:
+    def fit(self, X: CovariateRows, y: Floats, /, **extras: Any) -> object:
         """Fit to a sample. Only those of a design's ``extras`` that it names are given."""
 
-    def predict(self, X: Covariates, /, **options: Any) -> ArrayLike:
+    def predict(self, X: CovariateRows, /, **options: Any) -> ArrayLike:
         """Return a column for each of the ``quantiles``, if it takes them, or else one level."""
 
 
@@ -108,7 +108,7 @@ class Estimator:
         return models
 
     def predict(
-        self, models: list[QuantileModel], X: Covariates, extras: Mapping[str, Any]
+        self, models: list[QuantileModel], X: CovariateRows, extras: Mapping[str, Any]
     ) -> ArrayLike:
         """Return what the models give for quantiles of shape (rows, levels)."""
         extras = self.usable(models[0], extras)
@@ -119,7 +119,7 @@ class Estimator:
         wanted = [name for name in extras if name not in self._ignored]
         return {name: extras[name] for name in wanted if takes(model.fit, name)}
 
-    def named(self, X: Covariates) -> Covariates:
+    def named(self, X: CovariateRows) -> CovariateRows:
         """Return covariates in the form in which the models get them."""
         if self._names is None:
             return X
@@ -160,7 +160,7 @@ class Estimator:
 
 def predict_levels(
     models: list[QuantileModel],
-    X: Covariates,
+    X: CovariateRows,
     levels: Iterable[float],
     extras: Mapping[str, Any],
     *,

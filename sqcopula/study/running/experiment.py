@@ -20,7 +20,7 @@ from sqcopula.study.running.estimator import Estimator
 from sqcopula.study.running.points import weighted_points
 from sqcopula.study.running.reads import watching
 from sqcopula.study.running.sampling import (
-    Covariates,
+    CovariateRows,
     Levels,
     Sample,
     as_bytes,
@@ -169,7 +169,7 @@ class Experiment:
             return replace(sample, X=sample.X.to_numpy(float), names=self.names)
         return sample
 
-    def reference(self, X: Covariates, levels: Levels) -> Floats:
+    def reference(self, X: CovariateRows, levels: Levels) -> Floats:
         """Return the true quantiles of some rows, or what the protocol puts in their place."""
         width = ramp_width(self.cell.n, self.cell.delta)
         curve = self.cell.protocol.reference_curve(self.design, width)

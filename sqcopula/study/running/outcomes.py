@@ -15,7 +15,7 @@ from sqcopula.errors import describe
 #: An estimator's name with that of a measure, or with None for the estimates themselves.
 Quantity = tuple[str, str | None]
 #: Where each quantity is stored, within the folder of fits.
-Folders = dict[Quantity, str]
+Locations = dict[Quantity, str]
 
 UNDEFINED = "ValueError: returned NaN or infinite quantiles"
 # These come from a mistake in the code far more often than from a hard sample.

@@ -10,12 +10,12 @@ import pandas as pd
 from sqcopula.core.types import Floats
 from sqcopula.errors import InputError, describe
 from sqcopula.study.designs import Design
-from sqcopula.study.running.sampling import Covariates, Sample, as_rows, draw, is_on_line
+from sqcopula.study.running.sampling import CovariateRows, Sample, as_rows, draw, is_on_line
 from sqcopula.study.running.seeding import seed_globals
 from sqcopula.study.settings.cell import Cell, Grid
 
 
-def weighted_points(cell: Cell, design: Design, X: Covariates) -> tuple[Covariates, Floats]:
+def weighted_points(cell: Cell, design: Design, X: CovariateRows) -> tuple[CovariateRows, Floats]:
     """Take the design's own points, or space them over its support, or draw them from it.
 
     The points have the form of the sample X, and the weights add up to 1.
@@ -41,8 +41,8 @@ def weighted_points(cell: Cell, design: Design, X: Covariates) -> tuple[Covariat
 
 
 def _given_points(
-    cell: Cell, evaluation_points: Callable[[], Covariates], X: Covariates
-) -> Covariates:
+    cell: Cell, evaluation_points: Callable[[], CovariateRows], X: CovariateRows
+) -> CovariateRows:
     if cell.grid != Grid():
         raise InputError(
             f"dgp={cell.dgp.name} gives its own points: leave out the grid's settings."
@@ -76,7 +76,7 @@ def _spaced_points(cell: Cell, design: Design) -> Floats:
     return np.linspace(lower, upper, grid.points)[:, None]
 
 
-def _drawn_points(cell: Cell, design: Design) -> Covariates:
+def _drawn_points(cell: Cell, design: Design) -> CovariateRows:
     grid = cell.grid
     for key in ("lower", "upper"):
         if getattr(grid, key) is not None:

@@ -11,7 +11,7 @@ from sqcopula.errors import require_integer
 from sqcopula.rendering.files import set_aside, to_csv, writable_folder, write_files
 from sqcopula.study.running.experiment import Experiment
 from sqcopula.study.running.replication import run_replication, take_measure
-from sqcopula.study.running.sampling import Covariates, Sample, as_frame
+from sqcopula.study.running.sampling import CovariateRows, Sample, as_frame
 from sqcopula.study.running.seeding import globals_restored
 from sqcopula.study.settings.cell import Cell
 
@@ -44,7 +44,7 @@ def _estimates(experiment: Experiment, index: int, sample: Sample) -> pd.DataFra
     return _beside(points, experiment.names, columns)
 
 
-def _beside(X: Covariates, names: list[Any] | None, columns: dict[str, Any]) -> pd.DataFrame:
+def _beside(X: CovariateRows, names: list[Any] | None, columns: dict[str, Any]) -> pd.DataFrame:
     """Return covariates and further columns. A covariate whose name is taken gets ``x_``."""
     table = as_frame(X).reset_index(drop=True)
     if names:

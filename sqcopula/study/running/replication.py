@@ -14,7 +14,7 @@ from sqcopula.study.designs import Design
 from sqcopula.study.running.estimator import Estimator, predict_levels, predicts_at_once
 from sqcopula.study.running.experiment import Experiment
 from sqcopula.study.running.sampling import (
-    Covariates,
+    CovariateRows,
     Sample,
     as_curves,
     as_rows,
@@ -124,7 +124,7 @@ class Replication:
     sample: Sample = _LEFT_OUT
     design: Design = _LEFT_OUT
     levels: Floats = _LEFT_OUT
-    points: Covariates = _LEFT_OUT
+    points: CovariateRows = _LEFT_OUT
     weights: Floats = _LEFT_OUT
     truth: Floats = _LEFT_OUT
     estimates: Floats = _LEFT_OUT
@@ -139,7 +139,7 @@ class Replication:
     _index: InitVar[Any] = None
     trial: Any = None
 
-    def predict(self, X: Covariates, **extras: ArrayLike) -> Floats:
+    def predict(self, X: CovariateRows, **extras: ArrayLike) -> Floats:
         """Return the estimated quantiles for any rows, of shape (rows, levels)."""
         if self.method:
             quantiles = self.method.predict(self.models, as_rows(X), extras)
@@ -150,7 +150,7 @@ class Replication:
             )
         return np.asarray(quantiles, dtype=float).reshape(len(X), len(self.levels))
 
-    def true_quantiles(self, X: Covariates, levels: Floats) -> Floats:
+    def true_quantiles(self, X: CovariateRows, levels: Floats) -> Floats:
         """Return the design's quantiles for rows of shape (rows, covariates), at any levels."""
         if not hasattr(self.design, "quantile"):
             raise InputError(_NO_TRUTH)

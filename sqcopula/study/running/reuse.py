@@ -16,7 +16,7 @@ import numpy as np
 
 from sqcopula.study.running.executor import Executor
 from sqcopula.study.running.experiment import Experiment
-from sqcopula.study.running.outcomes import Failure, FailureKind, Folders, Outcomes, Quantity
+from sqcopula.study.running.outcomes import Failure, FailureKind, Locations, Outcomes, Quantity
 from sqcopula.study.running.reads import file_digest
 from sqcopula.study.running.sampling import as_bytes
 from sqcopula.study.running.store import Store
@@ -35,8 +35,8 @@ _MOST_QUICK_REPLICATIONS = 250
 _MOST_OTHER_REPLICATIONS = 20
 
 
-def folders_of(experiment: Experiment, store: Store) -> Folders:
-    """Return the folder in which each of an experiment's quantities is, or is to be, stored."""
+def locations_of(experiment: Experiment, store: Store) -> Locations:
+    """Return the location in which each of an experiment's quantities is, or is to be, stored."""
     cell = experiment.cell
     truth = zlib.crc32(experiment.truth.tobytes())
     shared: dict[str, Any] = {"sqcopula or one of its libraries": versions()}
@@ -46,42 +46,42 @@ def folders_of(experiment: Experiment, store: Store) -> Folders:
         shared["what the design draws"] = experiment.draw_checksum
         shared["the design's truth"] = truth
     scoring = [truth, zlib.crc32(as_bytes(experiment.weights))]
-    folders: Folders = {}
+    locations: Locations = {}
     for estimator in cell.estimators:
         name = estimator.name
         basis = shared | {"its code": estimator.digest()}
-        folders[name, None] = store.folder_for(experiment.keys[name], basis, name)
+        locations[name, None] = store.location_for(experiment.keys[name], basis, name)
         for measure in cell.measures:
             settings = [measure.name, measure.target, measure.arguments]
-            key = digest([folders[name, None], scoring, settings])[:20]
+            key = digest([locations[name, None], scoring, settings])[:20]
             basis = {f"the code of the measure {measure.name}": measure.digest()}
-            folders[name, measure.name] = store.folder_for(key, basis, name)
-    return folders
+            locations[name, measure.name] = store.location_for(key, basis, name)
+    return locations
 
 
 def missing_tasks(
-    experiments: dict[Experiment, Folders], store: Store, is_final: Callable[[Failure], bool]
+    experiments: dict[Experiment, Locations], store: Store, is_final: Callable[[Failure], bool]
 ) -> list[Task]:
     """Return tasks for all that is not stored. ``is_final`` tells which stored failures stand."""
-    planned: Counter[str] = Counter()  # Cells that share a folder need its first replications.
+    planned: Counter[str] = Counter()  # Cells that share a location need its first replications.
     tasks = []
-    for experiment, folders in experiments.items():
+    for experiment, locations in experiments.items():
         cell = experiment.cell
         lacking: dict[int, list[Quantity]] = defaultdict(list)
-        for quantity, folder in folders.items():
-            stored = store.load(folder)
-            for index in range(planned[folder], cell.replications):
+        for quantity, location in locations.items():
+            stored = store.load(location)
+            for index in range(planned[location], cell.replications):
                 failure = stored.failures.get(index)
                 if index not in stored.values or (failure and not is_final(failure)):
                     lacking[index].append(quantity)
-            planned[folder] = max(planned[folder], cell.replications)
+            planned[location] = max(planned[location], cell.replications)
         alike: dict[tuple[Quantity, ...], list[int]] = defaultdict(list)
         for index in sorted(lacking):
             alike[tuple(lacking[index])].append(index)
         code = cell.code()
         for quantities, indices in alike.items():
             needed = {*quantities, *[(estimator, None) for estimator, _ in quantities]}
-            chosen = {quantity: folders[quantity] for quantity in folders if quantity in needed}
+            chosen = {quantity: locations[quantity] for quantity in locations if quantity in needed}
             size = _task_size(cell, len(indices))
             for start in range(0, len(indices), size):
                 tasks.append(Task(experiment, indices[start : start + size], chosen, code))
@@ -97,37 +97,37 @@ def retire_stale_results(
     """Give up the plug-ins' stored results that do not hold; return the number of fits redone."""
     tasks = []
     seen: set[str] = set()
-    for experiment, folders in _plug_in_folders(experiments, store):
-        if not seen.issuperset(folders.values()):
-            seen.update(folders.values())
-            tasks += _tasks_to_redo(experiment, folders, store, is_final)
+    for experiment, locations in _plug_in_folders(experiments, store):
+        if not seen.issuperset(locations.values()):
+            seen.update(locations.values())
+            tasks += _tasks_to_redo(experiment, locations, store, is_final)
     for task, redone in executor.map(tasks):
-        for (estimator, measure), folder in task.folders.items():
-            if what := _difference(store.load(folder), redone[estimator, measure], measure):
-                store.retire(folder, estimator, f"when redone, {what}. {_UNKNOWN}")
+        for (estimator, measure), location in task.locations.items():
+            if what := _difference(store.load(location), redone[estimator, measure], measure):
+                store.retire(location, estimator, f"when redone, {what}. {_UNKNOWN}")
                 if measure is None:
                     break  # Its measures go with it.
-    for experiment, folders in _plug_in_folders(experiments, store):
+    for experiment, locations in _plug_in_folders(experiments, store):
         homes = [Path(home) for home in experiment.cell.folders or ["."]]
-        for (estimator, _), folder in folders.items():
-            for name, content in store.load(folder).files.items():
+        for (estimator, _), location in locations.items():
+            for name, content in store.load(location).files.items():
                 if all(file_digest(home / name) != content for home in homes):
-                    store.retire(folder, estimator, f"{name}, which a plug-in reads, has changed")
+                    store.retire(location, estimator, f"{name}, which a plug-in reads, has changed")
     return sum(len(task.indices) for task in tasks)
 
 
 def _plug_in_folders(
     experiments: Sequence[Experiment], store: Store
-) -> Iterator[tuple[Experiment, Folders]]:
-    """Yield the folders of each estimator whose results involve a plug-in."""
+) -> Iterator[tuple[Experiment, Locations]]:
+    """Yield the locations of each estimator whose results involve a plug-in."""
     for experiment in experiments:
         cell = experiment.cell
         for estimator in cell.estimators:
             if any(part.is_plug_in for part in (cell.dgp, estimator, *cell.measures)):
-                folders = folders_of(experiment, store)
+                locations = locations_of(experiment, store)
                 own = {
-                    (name, measure): folder
-                    for (name, measure), folder in folders.items()
+                    (name, measure): location
+                    for (name, measure), location in locations.items()
                     if name == estimator.name
                 }
                 yield experiment, own
@@ -135,7 +135,7 @@ def _plug_in_folders(
 
 def _tasks_to_redo(
     experiment: Experiment,
-    folders: Folders,
+    locations: Locations,
     store: Store,
     is_final: Callable[[Failure], bool],
 ) -> list[Task]:
@@ -143,10 +143,10 @@ def _tasks_to_redo(
     indices = set(range(experiment.cell.replications))
     failed = set()
     checked = {}
-    for (estimator, measure), folder in folders.items():
-        stored = store.load(folder)
+    for (estimator, measure), location in locations.items():
+        stored = store.load(location)
         if stored.values or measure is None:
-            checked[estimator, measure] = folder
+            checked[estimator, measure] = location
             indices &= set(stored.values)
         for index, failure in stored.failures.items():
             failed.add(index)

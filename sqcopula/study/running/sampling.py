@@ -17,7 +17,7 @@ from sqcopula.study.paper.protocol import Curve
 from sqcopula.study.running.seeding import seed_globals
 
 #: A matrix of shape (rows, covariates), or a DataFrame.
-Covariates: TypeAlias = Floats | pd.DataFrame
+CovariateRows: TypeAlias = Floats | pd.DataFrame
 Levels: TypeAlias = Sequence[float] | Floats
 
 _LARGEST = 1e60  # The standard errors take fourth powers.
@@ -39,7 +39,7 @@ class Sample:
         The columns' names, if the design drew a DataFrame and X is a matrix.
     """
 
-    X: Covariates
+    X: CovariateRows
     y: Floats
     extras: Mapping[str, Any] = field(default_factory=dict)
     seed: int = 0
@@ -74,7 +74,7 @@ class Sample:
         return zlib.crc32(as_bytes(self.X) + self.y.tobytes() + repr(extras).encode())
 
 
-def as_rows(X: ArrayLike | pd.DataFrame) -> Covariates:
+def as_rows(X: ArrayLike | pd.DataFrame) -> CovariateRows:
     """Return covariates as a DataFrame that is numbered from 0, or else as a matrix."""
     if isinstance(X, pd.DataFrame):
         return X.reset_index(drop=True)
@@ -82,7 +82,7 @@ def as_rows(X: ArrayLike | pd.DataFrame) -> Covariates:
     return X[:, None] if X.ndim == 1 else X
 
 
-def as_frame(X: Covariates) -> pd.DataFrame:
+def as_frame(X: CovariateRows) -> pd.DataFrame:
     """Return rows with named columns: a matrix has x, or x0, x1 and so on."""
     if isinstance(X, pd.DataFrame):
         return X
@@ -91,7 +91,7 @@ def as_frame(X: Covariates) -> pd.DataFrame:
     return pd.DataFrame(X, columns=[f"x{j}" for j in range(X.shape[1])])
 
 
-def as_bytes(X: Covariates) -> bytes:
+def as_bytes(X: CovariateRows) -> bytes:
     """Return bytes that change with any value of some rows."""
     if isinstance(X, pd.DataFrame):
         X = pd.util.hash_pandas_object(X, index=False).to_numpy()
@@ -104,12 +104,12 @@ def draw(design: Design, n: int, seed: int) -> tuple[Any, ...]:
     return design.sample(n, np.random.default_rng(seed))
 
 
-def is_on_line(design: Design, X: Covariates) -> bool:
+def is_on_line(design: Design, X: CovariateRows) -> bool:
     """Tell whether a design has one numeric covariate, and says over which range."""
     return hasattr(design, "support") and isinstance(X, np.ndarray) and X.shape[1] == 1
 
 
-def quantiles_of(curve: Curve, X: Covariates, levels: Levels, *, as_vector: bool) -> Floats:
+def quantiles_of(curve: Curve, X: CovariateRows, levels: Levels, *, as_vector: bool) -> Floats:
     """Call a design's ``quantile`` in the way that it expects, and check what it returns."""
     x = X[:, 0] if as_vector else X
     quantiles = as_curves(curve(x.copy(), np.array(levels)), len(x), levels)

@@ -26,13 +26,13 @@ from sqcopula.study.settings.cell import digest
 FORMAT_VERSION = 4
 
 #: The versions and digests on which some results rest, each under what it describes.
-Basis = dict[str, Any]
+ReuseBasis = dict[str, Any]
 
 
 class Store:
     """The ``cells`` folder of a study. Any number of runs may share it.
 
-    With ``fresh``, `folder_for` offers nothing that an earlier run has stored.
+    With ``fresh``, `location_for` offers nothing that an earlier run has stored.
     """
 
     def __init__(self, output_dir: Path, *, fresh: bool = False) -> None:
@@ -41,7 +41,7 @@ class Store:
         moved = above.name == EARLIER and not (output_dir / "cells").exists()
         self.folder = (above.parent if moved else output_dir) / "cells"
         self._fresh = fresh
-        self._chosen: dict[tuple[str, str], str] = {}  # This run's folder for a key and a basis.
+        self._chosen: dict[tuple[str, str], str] = {}  # This run's location for a key and a basis.
         self._say_once = cache(say)
 
     def read_cell(self, fingerprint: str) -> Record | None:
@@ -85,11 +85,11 @@ class Store:
             files[f"replaced/{fingerprint}-{_unique_name()}.json"] = path.read_bytes()
         write_files(self.folder, files | {path.name: content})
 
-    def folder_for(self, key: str, basis: Basis, estimator: str) -> str:
-        """Return the newest folder of results with this key and basis, or else start one."""
+    def location_for(self, key: str, basis: ReuseBasis, estimator: str) -> str:
+        """Return the newest location of results with this key and basis, or else start one."""
         if (key, digest(basis)) not in self._chosen:
             stored = [] if self._fresh else self._generations(key)
-            same = [folder for _, folder, other in stored if other == basis]
+            same = [location for _, location, other in stored if other == basis]
             if stored and not same:
                 last = stored[-1][2]
                 changed = [what for what in basis if basis[what] != last.get(what)]
@@ -98,20 +98,20 @@ class Store:
             self._chosen[key, digest(basis)] = same[-1] if same else self._start(key, basis)
         return self._chosen[key, digest(basis)]
 
-    def retire(self, folder: str, estimator: str, reason: str) -> None:
-        """Put an empty folder in the place of one whose results do not hold. It is kept."""
-        key = folder.partition("/")[0]
+    def retire(self, location: str, estimator: str, reason: str) -> None:
+        """Put an empty location in the place of one whose results do not hold. It is kept."""
+        key = location.partition("/")[0]
         for _, name, basis in self._generations(key):
-            if name == folder and self._chosen[key, digest(basis)] == folder:
+            if name == location and self._chosen[key, digest(basis)] == location:
                 self._explain(estimator, reason)
                 self._chosen[key, digest(basis)] = self._start(key, basis)
 
-    def save(self, folder: str, results: Outcomes) -> None:
-        """Add replications to those in a folder."""
+    def save(self, location: str, results: Outcomes) -> None:
+        """Add replications to those in a location."""
         arrays = results.stacked(results.values)
         header = {
             "format_version": FORMAT_VERSION,
-            "key": folder,
+            "key": location,
             "names": list(arrays),
             "replications": list(results.values),
             "failures": {index: asdict(failure) for index, failure in results.failures.items()},
@@ -121,14 +121,14 @@ class Store:
         buffer = io.BytesIO()
         encoded = np.frombuffer(json.dumps(header).encode(), np.uint8)
         np.savez(buffer, *arrays.values(), header=encoded)
-        write_files(self.folder, {f"fits/{folder}/{_unique_name()}.npz": buffer.getvalue()})
+        write_files(self.folder, {f"fits/{location}/{_unique_name()}.npz": buffer.getvalue()})
 
-    def load(self, folder: str) -> Outcomes:
-        """Return all the replications in a folder. A damaged file is set aside."""
+    def load(self, location: str) -> Outcomes:
+        """Return all the replications in a location. A damaged file is set aside."""
         results = Outcomes()
-        for path in sorted((self.folder / "fits" / folder).glob("[0-9]*-*.npz")):
+        for path in sorted((self.folder / "fits" / location).glob("[0-9]*-*.npz")):
             try:
-                for index, outcome in _read_outcomes(path, folder).items():
+                for index, outcome in _read_outcomes(path, location).items():
                     results.add(index, outcome)
             except FileNotFoundError:  # Another run has set it aside.
                 continue
@@ -153,34 +153,34 @@ class Store:
         else:
             write_files(self.folder, {"unfinished.txt": command})
 
-    def _generations(self, key: str) -> list[tuple[int, str, Basis]]:
-        """Return the time, name and basis of each folder under a key; the newest is last."""
+    def _generations(self, key: str) -> list[tuple[int, str, ReuseBasis]]:
+        """Return the time, name and basis of each location under a key; the newest is last."""
         generations = []
         for path in (self.folder / "fits" / key).glob("*/basis.json"):
             with suppress(OSError, ValueError, KeyError):  # Then its results are not reused.
                 document = json.loads(path.read_bytes())
-                folder = f"{key}/{path.parent.name}"
-                generations.append((document["time"], folder, document["basis"]))
+                location = f"{key}/{path.parent.name}"
+                generations.append((document["time"], location, document["basis"]))
         return sorted(generations, key=lambda generation: generation[:2])
 
-    def _start(self, key: str, basis: Basis) -> str:
-        folder = f"{key}/{uuid.uuid4().hex[:12]}"
+    def _start(self, key: str, basis: ReuseBasis) -> str:
+        location = f"{key}/{uuid.uuid4().hex[:12]}"
         # Later than all others, even on a clock that is coarse or was set back.
         now = max([time.time_ns(), *[made + 1 for made, _, _ in self._generations(key)]])
         document = json.dumps({"time": now, "basis": basis})
-        write_files(self.folder, {f"fits/{folder}/basis.json": document})
-        return folder
+        write_files(self.folder, {f"fits/{location}/basis.json": document})
+        return location
 
     def _explain(self, estimator: str, reason: str) -> None:
         self._say_once(f"making the fits of {estimator} again: {reason}. The stored ones are kept.")
 
 
-def _read_outcomes(path: Path, folder: str) -> dict[int, Outcome]:
+def _read_outcomes(path: Path, location: str) -> dict[int, Outcome]:
     with np.load(io.BytesIO(path.read_bytes())) as file:  # Zip has checksums.
         header = json.loads(file["header"].tobytes())
         _require_known(path, header["format_version"])
-        if header["key"] != folder:
-            raise KeyError(folder)
+        if header["key"] != location:
+            raise KeyError(location)
         arrays = {name: file[f"arr_{i}"] for i, name in enumerate(header["names"])}
     if header["format_version"] < 4:
         header = compat("records").with_failure_kinds(header)

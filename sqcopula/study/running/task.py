@@ -12,7 +12,14 @@ from sqcopula.core.compiled import load_kernels
 from sqcopula.core.parallel import one_thread
 from sqcopula.errors import InputError, describe
 from sqcopula.study.running.experiment import Experiment
-from sqcopula.study.running.outcomes import UNDEFINED, Failure, Folders, Outcome, Outcomes, Quantity
+from sqcopula.study.running.outcomes import (
+    UNDEFINED,
+    Failure,
+    Locations,
+    Outcome,
+    Outcomes,
+    Quantity,
+)
 from sqcopula.study.running.reads import files_read, watching
 from sqcopula.study.running.replication import run_replication, take_measure
 
@@ -29,7 +36,7 @@ class Task:
     ----------
     experiment : Experiment
     indices : list of int
-    folders : dict
+    locations : dict
         The quantities to compute, and where each is stored.
     code : list
         The command's versions and digests, which a worker must share.
@@ -37,22 +44,22 @@ class Task:
 
     experiment: Experiment
     indices: list[int]
-    folders: Folders
+    locations: Locations
     code: list[Any]
 
     @property
     def estimators(self) -> list[str]:
         """The estimators to fit."""
-        return [estimator for estimator, measure in self.folders if measure is None]
+        return [estimator for estimator, measure in self.locations if measure is None]
 
     def measures(self, estimator: str) -> list[str]:
         """Return the measures to take of an estimator's fits."""
-        return [measure for name, measure in self.folders if name == estimator and measure]
+        return [measure for name, measure in self.locations if name == estimator and measure]
 
 
 def run_task(task: Task, compute: Compute) -> dict[Quantity, Outcomes]:
     """Return the outcomes of all fits and measures. ``compute`` runs here, or in a subprocess."""
-    outcomes = {quantity: Outcomes() for quantity in task.folders}
+    outcomes = {quantity: Outcomes() for quantity in task.locations}
     for estimator in task.estimators:
         measures = task.measures(estimator)
         for index in task.indices:
