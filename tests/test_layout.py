@@ -39,10 +39,16 @@ def test_a_layer_imports_only_itself_and_those_below():
 
 
 def test_the_study_s_folders_import_one_way():
-    order = ["designs", "r", "paper", "settings", "running", "results"]
+    order = ["designs", "paper", "settings", "running", "results"]
     for file, module in imports():
         if file[0] == "study" and file[1] in order and module[:2] == ["sqcopula", "study"]:
-            assert module[2] in order[: order.index(file[1]) + 1], file
+            assert module[2] in [*order[: order.index(file[1]) + 1], "plugins"], file
+
+
+def test_the_replication_loop_knows_nothing_of_plug_ins():
+    for name in ("task", "replication", "experiment", "estimator", "sampling", "points", "store"):
+        code = (PACKAGE / "study" / "running" / f"{name}.py").read_text("utf-8")
+        assert not re.search(r"plugins|plug_in", code), name
 
 
 def test_no_files_import_each_other():

@@ -6,7 +6,7 @@ from .designs.file import FileDesign as FileDesign
 from .paper.protocol import Families as Families
 from .paper.protocol import Protocol as Protocol
 from .plan import load_cells as load_cells
-from .r.estimator import REstimator as REstimator
+from .plugins.r.estimator import REstimator as REstimator
 from .results.against_print import against_print as against_print
 from .results.replications import read_estimates as read_estimates
 from .results.replications import read_replications as read_replications

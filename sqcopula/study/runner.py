@@ -9,6 +9,7 @@ import pandas as pd
 from sqcopula.core.parallel import check_n_jobs, progress_bar
 from sqcopula.errors import InputError, require_between, say
 from sqcopula.rendering.files import writable_folder
+from sqcopula.study.plugins.recheck import retire_stale_results
 from sqcopula.study.results.outputs import write_outputs
 from sqcopula.study.results.printed import PrintedTable
 from sqcopula.study.results.provenance import Provenance
@@ -16,9 +17,8 @@ from sqcopula.study.results.records import cell_record, rows_to_come
 from sqcopula.study.running.building import build_experiments
 from sqcopula.study.running.executor import Backend, Executor
 from sqcopula.study.running.experiment import Experiment
-from sqcopula.study.running.mistakes import watched
-from sqcopula.study.running.outcomes import Failure, Locations
-from sqcopula.study.running.reuse import locations_of, missing_tasks, retire_stale_results
+from sqcopula.study.running.outcomes import EarlyFailures, Failure, Locations
+from sqcopula.study.running.reuse import locations_of, missing_tasks
 from sqcopula.study.running.store import Store
 from sqcopula.study.running.task import Task
 from sqcopula.study.settings.cell import Cell
@@ -99,7 +99,7 @@ def run_study(
         store.mark_unfinished(command)
     provenance = Provenance(cells, timeout, command)
     with Executor(cells, backend or Backend(), n_jobs, timeout) as executor:
-        experiments = build_experiments(cells, executor.isolation)
+        experiments = build_experiments(cells, executor)
         if printed_table:
             has_measures = any(cell.measures for cell in cells)
             printed_table.check(rows_to_come(experiments), measures_to_come=has_measures)
@@ -134,14 +134,16 @@ def _run_tasks(
     def is_finished(experiment: Experiment) -> bool:
         return not any(unfinished[location] for location in locations[experiment].values())
 
+    early_failures = EarlyFailures()
     waiting = deque(locations)
     total = sum(len(task.indices) for task in tasks)
     with progress_bar("Replications", total, progress) as advance:
-        for task, results in watched(executor.map(tasks)):
+        for task, results in executor.map(tasks):
             for quantity, location in task.locations.items():
                 store.save(location, results[quantity])
                 unfinished[location] -= 1
             advance(len(task.indices))
+            early_failures.add(results)
             while waiting and is_finished(waiting[0]):
                 yield waiting.popleft()
     yield from waiting

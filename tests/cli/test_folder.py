@@ -107,7 +107,7 @@ def test_a_report_says_that_a_run_is_unfinished(simulate, cli, tmp_path, monkeyp
         raise KeyboardInterrupt
 
     simulate()
-    monkeypatch.setattr("sqcopula.study.running.task.run_task", interrupt)
+    monkeypatch.setattr("sqcopula.study.running.executor.run_task", interrupt)
     assert simulate("seed=2")[0] == 130
     assert cli("report", tmp_path / "out")[0] == 0
     assert "A later run is unfinished" in (tmp_path / "out" / "report.html").read_text()

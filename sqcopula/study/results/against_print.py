@@ -19,7 +19,7 @@ from sqcopula.study.results.tables import (
     scenarios,
 )
 from sqcopula.study.results.view import NAMES, estimator_labels
-from sqcopula.study.running.record import Row
+from sqcopula.study.running.store import Row
 
 #: Two numbers that are further apart than this do not agree.
 STANDARD_ERRORS = 3

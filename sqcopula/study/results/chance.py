@@ -14,7 +14,7 @@ from scipy.stats import fisher_exact
 from sqcopula.core.types import Floats
 from sqcopula.study.results.records import StoredFits
 from sqcopula.study.results.summary import FAILURES, truth_of
-from sqcopula.study.running.record import Record, Row
+from sqcopula.study.running.store import Record, Row
 
 #: A change is called detectable if a test finds it with this probability.
 POWER = 0.9

@@ -24,7 +24,7 @@ from sqcopula.study.results.summary import (
     measure_columns,
     setting_columns,
 )
-from sqcopula.study.running.record import Row
+from sqcopula.study.running.store import Row
 
 #: Rounding can end an optimiser one step earlier, which moves a score by far less than this.
 TOLERANCE = 1e-4

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from sqcopula.core.types import Floats
-from sqcopula.study.running.record import Row
+from sqcopula.study.running.store import Row
 
 ONE_CONTRAST = ["ratio", "ratio_se", "lower", "upper", "pairs"]
 COLUMNS = ["tau", "numerator", "denominator", *ONE_CONTRAST]

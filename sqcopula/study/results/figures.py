@@ -21,7 +21,7 @@ from sqcopula.study.results.tables import (
     varied,
 )
 from sqcopula.study.results.view import View
-from sqcopula.study.running.record import Record
+from sqcopula.study.running.store import Record
 
 MOST_PANELS = 12
 MOST_LINES = 45

@@ -18,7 +18,7 @@ from sqcopula.study.results.tables import (
     scenarios,
 )
 from sqcopula.study.results.view import View
-from sqcopula.study.running.record import Row
+from sqcopula.study.running.store import Row
 
 
 def own_tables(view: View) -> dict[str, Table]:

@@ -20,8 +20,7 @@ from sqcopula.study.results.provenance import VERSIONS, Provenance, recorded_fil
 from sqcopula.study.results.summary import ROUNDING, Results, summarise
 from sqcopula.study.results.tables import paper_tables
 from sqcopula.study.results.view import View
-from sqcopula.study.running.record import Record
-from sqcopula.study.running.store import Store
+from sqcopula.study.running.store import Record, Store
 
 COMMAND = "command.txt"
 _STAMP = "Written by sqcopula"

@@ -8,7 +8,7 @@ from sqcopula.errors import InputError
 from sqcopula.study.results.chance import Change, paired_changes
 from sqcopula.study.results.records import StoredFits
 from sqcopula.study.results.runs import Run
-from sqcopula.study.running.record import Record, Row
+from sqcopula.study.running.store import Record, Row
 
 
 class Pairs:

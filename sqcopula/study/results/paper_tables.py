@@ -15,7 +15,7 @@ from sqcopula.study.results.tables import (
     scenarios,
 )
 from sqcopula.study.results.view import NAMES
-from sqcopula.study.running.record import Row
+from sqcopula.study.running.store import Row
 from sqcopula.study.settings.cell import Settings
 
 

@@ -19,13 +19,14 @@ from typing import Any
 import numpy as np
 import yaml
 
-from sqcopula.study.r.session import r_versions
-from sqcopula.study.running.reads import file_digest
+from sqcopula.study.plugins.code import import_root, imported_sources
+from sqcopula.study.plugins.notebook import is_unimportable
+from sqcopula.study.plugins.r.session import r_versions
+from sqcopula.study.plugins.reads import file_digest
 from sqcopula.study.running.store import FORMAT_VERSION
 from sqcopula.study.settings.cell import Cell, Settings, settings_of
-from sqcopula.study.settings.code import import_root, imported_sources, versions
 from sqcopula.study.settings.components import R_ESTIMATOR, Component, cell_setting
-from sqcopula.study.settings.notebook import is_unimportable
+from sqcopula.study.settings.versions import versions
 
 FOLDER = "provenance"
 STUDY = f"{FOLDER}/study/recorded.yaml"

@@ -13,10 +13,9 @@ from sqcopula.study.results.scores import outline, score
 from sqcopula.study.results.summary import FAILURES, RESERVED, summarise, truth_of
 from sqcopula.study.running.experiment import Experiment
 from sqcopula.study.running.outcomes import UNDEFINED, Locations
-from sqcopula.study.running.record import Record, Row
 from sqcopula.study.running.sampling import CovariateRows
-from sqcopula.study.running.store import Store
-from sqcopula.study.settings.code import versions
+from sqcopula.study.running.store import Record, Row, Store
+from sqcopula.study.settings.versions import versions
 
 _ESTIMATES = ""  # In a stored record, their name among those of the measures.
 

@@ -21,8 +21,7 @@ from sqcopula.study.results.summary import (
     truth_of,
 )
 from sqcopula.study.running.outcomes import UNDEFINED
-from sqcopula.study.running.record import Record
-from sqcopula.study.running.store import Store
+from sqcopula.study.running.store import Record, Store
 
 _MOST_ROWS = 20_000_000
 

@@ -44,8 +44,7 @@ from sqcopula.study.results.tables import (
     varied,
 )
 from sqcopula.study.results.view import View
-from sqcopula.study.running.record import Record
-from sqcopula.study.running.store import Store
+from sqcopula.study.running.store import Record, Store
 from sqcopula.study.settings.cell import Settings
 
 _MOST_FIGURES = 12  # Of one kind.

@@ -8,8 +8,7 @@ from sqcopula.rendering.tables import listed
 from sqcopula.study.results import provenance
 from sqcopula.study.results.departures import shown, with_later_keys
 from sqcopula.study.results.summary import Results, read_results, records_behind
-from sqcopula.study.running.record import Record
-from sqcopula.study.running.store import Store
+from sqcopula.study.running.store import Record, Store
 from sqcopula.study.settings.cell import Settings
 
 _NOT_SET = "(not set)"

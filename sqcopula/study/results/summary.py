@@ -15,9 +15,8 @@ from sqcopula.rendering.tables import short
 from sqcopula.study.results import contrasts
 from sqcopula.study.results.departures import is_as_printed, shown
 from sqcopula.study.results.scores import SCORES
-from sqcopula.study.running.record import Averages, Record, Row
 from sqcopula.study.running.sampling import as_frame, as_rows
-from sqcopula.study.running.store import FORMAT_VERSION, Store
+from sqcopula.study.running.store import FORMAT_VERSION, Averages, Record, Row, Store
 from sqcopula.study.settings.cell import Settings
 
 CELL = ["protocol", "dgp", "fit", "n", "p0"]

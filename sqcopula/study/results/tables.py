@@ -11,7 +11,7 @@ from sqcopula.study.results.averages import ALL_LEVELS, MANY_LEVELS
 from sqcopula.study.results.contrasts import in_order, on_common_samples
 from sqcopula.study.results.summary import CELL, setting_columns
 from sqcopula.study.results.view import estimator_labels
-from sqcopula.study.running.record import Row
+from sqcopula.study.running.store import Row
 
 FAILURES_NOTE = " Scores leave out an estimator's own failures, and ratios those of all."
 HEADINGS = {"protocol": "Protocol", "dgp": "DGP", "fit": "Fit", "p0": "p₀", "tau": "τ"}

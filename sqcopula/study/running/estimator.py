@@ -14,7 +14,6 @@ from sqcopula.core.types import Floats
 from sqcopula.errors import FitWarning, InputError, require_choice
 from sqcopula.estimators.base import final_step
 from sqcopula.study.running.sampling import CovariateRows, Sample
-from sqcopula.study.running.seeding import seed_parameters, with_seed
 from sqcopula.study.settings.components import Component, cell_setting
 
 
@@ -39,7 +38,7 @@ class Estimator:
     from_cell : mapping
         The value of each ``${cell:NAME}``.
     allow_negative : bool
-        Whether the design has negative outcomes, which our own estimators must be told.
+        Whether to give a constructor that argument, because the design has negative outcomes.
     names : list or None
         The names of the covariates, if the design has some and its samples are matrices.
 
@@ -60,20 +59,18 @@ class Estimator:
         self.name = component.name
         self.levels = levels
         self._component = component
-        # A user's own class may index a matrix. Ours, R's and scikit-learn's may name columns.
-        knows_names = all(target.startswith("sklearn.") for target in component.plug_ins)
-        self._names = names if knows_names else None
+        self._names = names
 
         target = component.load()
         self._arguments = dict(component.arguments)
-        self._told = {}  # The values from the cell, which Hydra must not interpret.
+        self._from_cell = {}  # Hydra must not interpret these values.
         for key, value in component.arguments.items():
             if setting := cell_setting(value):
                 require_choice(f"estimators.{self.name}.{key}: cell", setting, from_cell)
-                self._told[key] = from_cell[setting]
+                self._from_cell[key] = from_cell[setting]
                 del self._arguments[key]
-        if allow_negative and not component.is_plug_in and takes(target, "allow_negative"):
-            self._told["allow_negative"] = self._arguments.pop("allow_negative", True)
+        if allow_negative and takes(target, "allow_negative"):
+            self._from_cell["allow_negative"] = self._arguments.pop("allow_negative", True)
 
         usual_key = "quantile" if takes(target, "quantile") else None
         self._level_key = self._arguments.pop("level_parameter", usual_key)
@@ -87,7 +84,7 @@ class Estimator:
         self.settings = {
             "target": component.target,
             "arguments": self._arguments | component.taken_texts(),
-            "told": repr(self._told),
+            "from_cell": repr(self._from_cell),
             "level": self._level_key,
             "ignored": self._ignored,
         }
@@ -126,21 +123,20 @@ class Estimator:
         return pd.DataFrame(np.asarray(X, float), columns=self._names)
 
     def _build(self, level: float, seed: int) -> QuantileModel:
-        component = self._component
-        arguments = dict(self._arguments)
-        if component.is_plug_in:
-            arguments = with_seed(str(component.target), arguments, seed)
+        arguments = self._arguments_for(seed)
         in_pipeline = self._level_key is not None and "__" in self._level_key
         if self._level_key and not in_pipeline:
             arguments[self._level_key] = level
-        model = component.call(arguments, self._told)
+        model = self._component.call(arguments, self._from_cell)
         if isinstance(model, partial):
             model = model()
         if in_pipeline:
             model.set_params(**{self._level_key: level})
-        if component.is_plug_in:
-            seed_parameters(model, seed)
         return model
+
+    def _arguments_for(self, seed: int) -> dict[str, Any]:
+        """Return the constructor's arguments. Our own estimators need no seed."""
+        return dict(self._arguments)
 
     def _try_model(self) -> bool:
         """Build a model, and tell whether it predicts all levels at once."""

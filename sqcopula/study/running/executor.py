@@ -1,22 +1,28 @@
 """Where tasks run: on this machine, on a Dask cluster, or in the jobs of a queue."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from joblib import Parallel, effective_n_jobs
 
 from sqcopula.core.compiled import load_kernels
 from sqcopula.core.migration import compat
-from sqcopula.core.parallel import map_calls
+from sqcopula.core.parallel import map_calls, one_thread
 from sqcopula.errors import InputError, require_between, require_choice, require_integer
+from sqcopula.study.plugins.experiment import replicator_for
+from sqcopula.study.plugins.isolation import (
+    call_isolated,
+    end_processes,
+    isolation_for,
+    run_isolated,
+)
+from sqcopula.study.plugins.seeding import globals_restored
 from sqcopula.study.running.clusters import local_cluster, map_on_cluster, queued_cluster
-from sqcopula.study.running.isolation import end_processes, isolation_for, run_isolated
 from sqcopula.study.running.outcomes import Outcomes, Quantity
-from sqcopula.study.running.seeding import globals_restored
-from sqcopula.study.running.task import Task, run_here
+from sqcopula.study.running.task import Task, run_task
 from sqcopula.study.settings.cell import Cell
 
 if TYPE_CHECKING:
@@ -25,6 +31,7 @@ if TYPE_CHECKING:
 # The paper's estimators fit this many rows in about the time that workers need to start.
 _FEW_ROWS = 600_000
 _LEAST_COST = 400  # In rows: a smaller sample costs no less.
+_T = TypeVar("_T")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,6 +111,13 @@ class Executor(ExitStack):
             self.callback(end_processes, self.isolation)
         return self
 
+    def call(self, folders: list[str], function: Callable[..., _T], *arguments: object) -> _T:
+        """Call a function where plug-ins may be imported from these folders."""
+        if self.isolation:
+            return call_isolated(self.isolation, folders, function, *arguments)
+        with one_thread():
+            return function(*arguments)
+
     def map(self, tasks: Sequence[Task]) -> Iterator[tuple[Task, dict[Quantity, Outcomes]]]:
         """Yield each task with its results, as they come."""
         if not tasks:
@@ -112,7 +126,7 @@ class Executor(ExitStack):
         if self.isolation:
             calls = [partial(run_isolated, task, self.isolation, self._timeout) for task in tasks]
         else:
-            calls = [partial(run_here, task) for task in tasks]
+            calls = [partial(_run_here, task) for task in tasks]
         if self._backend.name != "local":
             finished = map_on_cluster(calls, self.client, self._backend.timeout)
         elif self.isolation:  # These workers only wait for their clean processes.
@@ -157,6 +171,11 @@ class Executor(ExitStack):
         if self.isolation:
             self.callback(client.run, end_processes, self.isolation, on_error="ignore")
         return client
+
+
+def _run_here(task: Task) -> dict[Quantity, Outcomes]:
+    with one_thread():
+        return run_task(task, replicator_for(task).compute)
 
 
 def _needs_workers(tasks: Sequence[Task]) -> bool:

@@ -1,7 +1,9 @@
-"""What a task gives back, and the store keeps."""
+"""The outcomes of fits and measures: their values, or their failures."""
 
 import traceback
-from collections.abc import Iterable
+import warnings
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
@@ -10,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from sqcopula.core.types import Floats
-from sqcopula.errors import describe
+from sqcopula.errors import InputError, describe
 
 #: An estimator's name with that of a measure, or with None for the estimates themselves.
 Quantity = tuple[str, str | None]
@@ -20,6 +22,8 @@ Locations = dict[Quantity, str]
 UNDEFINED = "ValueError: returned NaN or infinite quantiles"
 # These come from a mistake in the code far more often than from a hard sample.
 _PROGRAMMING_ERRORS = (NameError, AttributeError, TypeError, ImportError, SyntaxError)
+_FAILURES_TO_WARN = 10
+_FAILURES_TO_STOP = 20
 
 
 class FailureKind(StrEnum):
@@ -136,3 +140,41 @@ class Outcomes:
             lacking = np.full(np.shape(example), np.nan)
             arrays[name] = np.array([values.get(name, lacking) for values in rows], float)
         return arrays
+
+
+class EarlyFailures:
+    """Notices at once that every fit of an estimator, or every value of a measure, fails."""
+
+    def __init__(self) -> None:
+        self._failures: dict[str, Counter[Failure]] = defaultdict(Counter)
+        self._succeeded: set[str] = set()
+        self._warned: set[str] = set()
+
+    def add(self, finished: Mapping[Quantity, Outcomes]) -> None:
+        """Count a task's outcomes. Warn if the first all fail, and stop at a programming error."""
+        for (estimator, measure), outcomes in finished.items():
+            subject = f"fits of {estimator}"
+            failures = outcomes.failures
+            if measure is not None:  # Where the fit failed, the measure was not tried.
+                subject = f"values of the measure {measure}"
+                untried = finished[estimator, None].failures
+                failures = {index: failures[index] for index in failures if index not in untried}
+            self._failures[subject].update(failures.values())
+            if len(outcomes.failures) < len(outcomes.values):
+                self._succeeded.add(subject)
+        for subject, counts in self._failures.items():
+            if subject not in self._succeeded and counts.total() >= _FAILURES_TO_WARN:
+                self._report(subject, counts)
+
+    def _report(self, subject: str, counts: Counter[Failure]) -> None:
+        commonest = counts.most_common(1)[0][0]
+        cause = commonest.cause.rstrip(".")
+        message = f"The first {counts.total()} {subject} have all failed, with {cause}."
+        if commonest.kind == FailureKind.PROGRAMMING_ERROR and counts.total() >= _FAILURES_TO_STOP:
+            raise InputError(
+                f"{message} Mend that; simulate --replay 0 shows the whole traceback. To give up "
+                "on a hard sample, raise a ValueError instead."
+            )
+        if subject not in self._warned:
+            self._warned.add(subject)
+            warnings.warn(f"{message} Ctrl-C stops the run.", stacklevel=2)

@@ -10,8 +10,7 @@ import pandas as pd
 from sqcopula.core.types import Floats
 from sqcopula.errors import InputError, describe
 from sqcopula.study.designs import Design
-from sqcopula.study.running.sampling import CovariateRows, Sample, as_rows, draw, is_on_line
-from sqcopula.study.running.seeding import seed_globals
+from sqcopula.study.running.sampling import CovariateRows, Sample, as_rows, is_on_line
 from sqcopula.study.settings.cell import Cell, Grid
 
 
@@ -48,7 +47,6 @@ def _given_points(
             f"dgp={cell.dgp.name} gives its own points: leave out the grid's settings."
         )
     try:
-        seed_globals(0)
         points = as_rows(evaluation_points())
         if isinstance(X, pd.DataFrame):  # With all levels of each category, as in the samples.
             points = pd.DataFrame(points, columns=None if hasattr(points, "columns") else X.columns)
@@ -86,7 +84,7 @@ def _drawn_points(cell: Cell, design: Design) -> CovariateRows:
             )
     rows = max(grid.points, 10)
     try:  # One fixed seed, so that all sizes and seeds are scored on the same rows.
-        return Sample.checked(draw(design, rows, 0), rows).X[: grid.points]
+        return Sample.checked(design.sample(rows, np.random.default_rng(0)), rows).X[: grid.points]
     except Exception as error:
         raise InputError(
             f"dgp={cell.dgp.name} cannot draw grid.points={grid.points} rows "

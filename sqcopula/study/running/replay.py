@@ -9,10 +9,11 @@ import pandas as pd
 from sqcopula.core.parallel import one_thread
 from sqcopula.errors import require_integer
 from sqcopula.rendering.files import set_aside, to_csv, writable_folder, write_files
+from sqcopula.study.plugins.experiment import experiment_for, replicator_for
+from sqcopula.study.plugins.seeding import globals_restored
 from sqcopula.study.running.experiment import Experiment
-from sqcopula.study.running.replication import run_replication, take_measure
-from sqcopula.study.running.sampling import CovariateRows, Sample, as_frame
-from sqcopula.study.running.seeding import globals_restored
+from sqcopula.study.running.sampling import CovariateRows, as_frame
+from sqcopula.study.running.task import Task
 from sqcopula.study.settings.cell import Cell
 
 
@@ -20,25 +21,26 @@ def replay(cell: Cell, index: int, output_dir: Path) -> Path:
     """Write a replication's sample, then its estimates; a plug-in's exception is not caught."""
     require_integer("--replay", index, 0, cell.replications - 1)
     with globals_restored(), one_thread():
-        experiment = Experiment(cell)
+        experiment = experiment_for(cell)
         folder = writable_folder("output_dir", output_dir / f"replication_{index}")
         set_aside(folder, ["sample.csv", "estimates.csv"], quietly=True)
         sample = experiment.draw_sample(index)
         rows = _beside(sample.X, experiment.names, {"y": sample.y, **sample.extras})
         write_files(folder, {"sample.csv": to_csv(rows)})
-        write_files(folder, {"estimates.csv": to_csv(_estimates(experiment, index, sample))})
+        write_files(folder, {"estimates.csv": to_csv(_estimates(experiment, index))})
     return folder
 
 
-def _estimates(experiment: Experiment, index: int, sample: Sample) -> pd.DataFrame:
+def _estimates(experiment: Experiment, index: int) -> pd.DataFrame:
+    replicator = replicator_for(Task(experiment, [index], {}, experiment.cell.code()))
     count = len(experiment.points)
     levels = experiment.cell.levels
     columns = {"tau": np.tile(levels, count), "truth": experiment.truth.ravel()}
     for name in experiment.estimators:
-        replication = run_replication(experiment, name, index, sample)
+        replication = replicator.fit(index, name)
         columns[name] = replication.estimates.ravel()
         for measure in experiment.measures:
-            for key, values in take_measure(experiment, measure, replication).items():
+            for key, values in replicator.measure(measure, replication).items():
                 columns[f"{name}_{key}"] = np.tile(values, count)
     points = as_frame(experiment.points).iloc[np.arange(count).repeat(len(levels))]
     return _beside(points, experiment.names, columns)

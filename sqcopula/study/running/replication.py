@@ -22,7 +22,6 @@ from sqcopula.study.running.sampling import (
     nan_where_undefined,
     quantiles_of,
 )
-from sqcopula.study.running.seeding import seed_globals
 
 _MEASURES_STREAM = 1
 _LEFT_OUT: Any = None
@@ -34,8 +33,6 @@ def run_replication(
 ) -> "Replication":
     """Fit one estimator to the sample that has this index."""
     method = experiment.estimators[estimator]
-    if experiment.cell.has_plug_ins:
-        seed_globals(sample.seed)
     start = time.perf_counter()
     models = method.fit(sample)
     predicted = method.predict(models, experiment.points, {})

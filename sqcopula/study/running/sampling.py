@@ -14,7 +14,6 @@ from sqcopula.core.types import Floats, Selection
 from sqcopula.inputs.columns import take_rows
 from sqcopula.study.designs import Design
 from sqcopula.study.paper.protocol import Curve
-from sqcopula.study.running.seeding import seed_globals
 
 #: A matrix of shape (rows, covariates), or a DataFrame.
 CovariateRows: TypeAlias = Floats | pd.DataFrame
@@ -96,12 +95,6 @@ def as_bytes(X: CovariateRows) -> bytes:
     if isinstance(X, pd.DataFrame):
         X = pd.util.hash_pandas_object(X, index=False).to_numpy()
     return X.tobytes()
-
-
-def draw(design: Design, n: int, seed: int) -> tuple[Any, ...]:
-    """Return what a design draws from a fixed seed, outside any replication."""
-    seed_globals(seed)
-    return design.sample(n, np.random.default_rng(seed))
 
 
 def is_on_line(design: Design, X: CovariateRows) -> bool:

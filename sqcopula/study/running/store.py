@@ -12,7 +12,7 @@ from contextlib import suppress
 from dataclasses import asdict
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 
@@ -20,13 +20,75 @@ from sqcopula.core.migration import compat
 from sqcopula.errors import InputError, say
 from sqcopula.rendering.files import EARLIER, write_files
 from sqcopula.study.running.outcomes import Failure, FailureKind, Outcome, Outcomes
-from sqcopula.study.running.record import Record
-from sqcopula.study.settings.cell import digest
+from sqcopula.study.settings.cell import Settings, digest
 
 FORMAT_VERSION = 4
 
 #: The versions and digests on which some results rest, each under what it describes.
 ReuseBasis = dict[str, Any]
+#: One row of a table of results, by column.
+Row = dict[str, Any]
+
+
+class Averages(TypedDict, total=False):
+    """A cell's scores and contrasts, averaged over its levels.
+
+    Attributes
+    ----------
+    results, contrasts : list of dict
+        A row for each estimator, and for each pair of them.
+    by_point : list of dict
+        A row for each estimator and named point.
+    points : list of str
+        Those points in words. They are added on reading.
+    """
+
+    results: list[Row]
+    contrasts: list[Row]
+    by_point: list[Row]
+    points: list[str]
+
+
+class Record(TypedDict, total=False):
+    """All that tables and figures need of a finished cell. Earlier formats lack some keys.
+
+    Attributes
+    ----------
+    settings, versions : dict
+    fingerprint, fit : str
+        As in ``summary.csv``.
+    ranked_by : str
+        ``imse``, or the measure that takes its place.
+    x, columns, weights : list
+        The points, as values or rows; any names of their columns; and their weights.
+    rug, mismatch
+        As in `Experiment`.
+    files : dict
+        A digest of each file that its plug-ins read.
+    keys : dict
+        For each estimator, the folder of its estimates and of each measure.
+    results, contrasts : list of dict
+        A row for each level and estimator, with its curves; and for each level and pair.
+    over_levels : Averages
+    problems : list of (replication, estimator, kind, cause)
+    """
+
+    settings: Settings
+    versions: dict[str, str]
+    fingerprint: str
+    fit: str
+    ranked_by: str
+    x: list[Any]
+    columns: list[str]
+    weights: list[float]
+    rug: list[float]
+    mismatch: str | None
+    files: dict[str, str]
+    keys: dict[str, dict[str, str]]
+    results: list[Row]
+    contrasts: list[Row]
+    over_levels: Averages
+    problems: list[tuple[int, str, str, str]]
 
 
 class Store:
@@ -88,7 +150,7 @@ class Store:
     def location_for(self, key: str, basis: ReuseBasis, estimator: str) -> str:
         """Return the newest location of results with this key and basis, or else start one."""
         if (key, digest(basis)) not in self._chosen:
-            stored = [] if self._fresh else self._generations(key)
+            stored = [] if self._fresh else self._locations(key)
             same = [location for _, location, other in stored if other == basis]
             if stored and not same:
                 last = stored[-1][2]
@@ -101,7 +163,7 @@ class Store:
     def retire(self, location: str, estimator: str, reason: str) -> None:
         """Put an empty location in the place of one whose results do not hold. It is kept."""
         key = location.partition("/")[0]
-        for _, name, basis in self._generations(key):
+        for _, name, basis in self._locations(key):
             if name == location and self._chosen[key, digest(basis)] == location:
                 self._explain(estimator, reason)
                 self._chosen[key, digest(basis)] = self._start(key, basis)
@@ -153,20 +215,20 @@ class Store:
         else:
             write_files(self.folder, {"unfinished.txt": command})
 
-    def _generations(self, key: str) -> list[tuple[int, str, ReuseBasis]]:
+    def _locations(self, key: str) -> list[tuple[int, str, ReuseBasis]]:
         """Return the time, name and basis of each location under a key; the newest is last."""
-        generations = []
+        found = []
         for path in (self.folder / "fits" / key).glob("*/basis.json"):
             with suppress(OSError, ValueError, KeyError):  # Then its results are not reused.
                 document = json.loads(path.read_bytes())
                 location = f"{key}/{path.parent.name}"
-                generations.append((document["time"], location, document["basis"]))
-        return sorted(generations, key=lambda generation: generation[:2])
+                found.append((document["time"], location, document["basis"]))
+        return sorted(found, key=lambda entry: entry[:2])
 
     def _start(self, key: str, basis: ReuseBasis) -> str:
         location = f"{key}/{uuid.uuid4().hex[:12]}"
         # Later than all others, even on a clock that is coarse or was set back.
-        now = max([time.time_ns(), *[made + 1 for made, _, _ in self._generations(key)]])
+        now = max([time.time_ns(), *[made + 1 for made, _, _ in self._locations(key)]])
         document = json.dumps({"time": now, "basis": basis})
         write_files(self.folder, {f"fits/{location}/basis.json": document})
         return location

@@ -9,19 +9,19 @@ from typing import Any
 import numpy as np
 
 from sqcopula.core.compiled import load_kernels
-from sqcopula.core.parallel import one_thread
+from sqcopula.core.types import Floats
 from sqcopula.errors import InputError, describe
 from sqcopula.study.running.experiment import Experiment
 from sqcopula.study.running.outcomes import (
     UNDEFINED,
     Failure,
+    FailureKind,
     Locations,
     Outcome,
     Outcomes,
     Quantity,
 )
-from sqcopula.study.running.reads import files_read, watching
-from sqcopula.study.running.replication import run_replication, take_measure
+from sqcopula.study.running.replication import Replication, run_replication, take_measure
 
 #: Given a replication's index and an estimator, it makes the fit; given also a measure, it takes
 #: that measure of the fit that it made last.
@@ -73,19 +73,12 @@ def run_task(task: Task, compute: Compute) -> dict[Quantity, Outcomes]:
     return outcomes
 
 
-def run_here(task: Task) -> dict[Quantity, Outcomes]:
-    """Run a task in this process."""
-    with one_thread():
-        return run_task(task, Replicator(task).compute)
-
-
 class Replicator:
     """Makes a task's fits and takes its measures, and records what each raises or warns of."""
 
     def __init__(self, task: Task) -> None:
         self.experiment = task.experiment
-        cell = task.experiment.cell
-        if cell.code() != task.code:
+        if task.experiment.cell.code() != task.code:
             raise InputError(
                 "A worker has other code or package versions than this command had at its start. "
                 "Give all the same environment, restart any workers, and run the command again."
@@ -94,37 +87,38 @@ class Replicator:
             self.experiment.load()
         load_kernels()
         self._sample = cache(self.experiment.draw_sample)
-        # Our own designs cannot fail, and drawing their samples in a row saves 8% of the time.
-        if not cell.dgp.is_plug_in:
-            for index in task.indices:
-                self._sample(index)
-        self._estimators = {component.name: component for component in cell.estimators}
-        self._measures = {component.name: component for component in cell.measures}
+        self._draw_ahead(task.indices)
 
     def compute(self, index: int, estimator: str, measure: str | None) -> Outcome:
         """Make a fit or, given a measure, take that measure of the last fit."""
         with warnings.catch_warnings(record=True, action="always") as caught:
             try:
-                outcome = Outcome(self.measure(measure) if measure else self.fit(index, estimator))
+                if measure:
+                    outcome = Outcome(self.measure(measure, self._last_fit))
+                else:
+                    self._last_fit: Replication = self.fit(index, estimator)
+                    outcome = _outcome_of(self._last_fit)
             except (Exception, SystemExit) as error:
                 outcome = Outcome(failure=Failure.of(error))
-        outcome.warnings = list(dict.fromkeys(describe(warning.message) for warning in caught))
-        component = self._measures[measure] if measure else self._estimators[estimator]
-        outcome.files = files_read([self.experiment.cell.dgp, component])
+        if caught:
+            outcome.warnings = list(dict.fromkeys(describe(each.message) for each in caught))
         return outcome
 
-    def fit(self, index: int, estimator: str) -> dict[str, Any]:
-        """Fit an estimator to the sample that has this index, and return what is to be stored."""
-        sample = self._sample(index)
-        with watching(self._estimators[estimator]):
-            self._last_fit = run_replication(self.experiment, estimator, index, sample)
-        if np.isnan(self._last_fit.estimates[0]).all():
-            raise ValueError(UNDEFINED.removeprefix("ValueError: "))
-        checksum = sample.checksum() if self.experiment.cell.dgp.is_plug_in else 0
-        fit = self._last_fit
-        return {"curves": fit.estimates, "seconds": fit.seconds, "sample": checksum}
+    def fit(self, index: int, estimator: str) -> Replication:
+        """Fit an estimator to the sample that has this index."""
+        return run_replication(self.experiment, estimator, index, self._sample(index))
 
-    def measure(self, name: str) -> dict[str, Any]:
-        """Return the values of a measure of the last fit."""
-        with watching(self._measures[name]):
-            return take_measure(self.experiment, name, self._last_fit)
+    def measure(self, name: str, fit: Replication) -> dict[str, Floats]:
+        """Return the values of a measure."""
+        return take_measure(self.experiment, name, fit)
+
+    def _draw_ahead(self, indices: list[int]) -> None:
+        """Draw all samples in a row, which saves 8% of the time of the paper's study."""
+        for index in indices:
+            self._sample(index)
+
+
+def _outcome_of(fit: Replication) -> Outcome:
+    if np.isnan(fit.estimates[0]).all():
+        return Outcome(failure=Failure(FailureKind.ERROR, UNDEFINED))
+    return Outcome({"curves": fit.estimates, "seconds": fit.seconds, "sample": 0})

@@ -15,8 +15,9 @@ from numpy.typing import ArrayLike
 from sqcopula.errors import InputError, require_between, require_choice, require_integer
 from sqcopula.inputs.levels import check_levels
 from sqcopula.study.paper.protocol import Families, Protocol
-from sqcopula.study.settings.code import module_digest, versions
+from sqcopula.study.plugins.code import module_digest
 from sqcopula.study.settings.components import Component, shipped_estimator
+from sqcopula.study.settings.versions import versions
 
 MOST_ROWS = 5_000_000
 MOST_LEVELS = 9_999

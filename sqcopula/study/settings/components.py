@@ -14,7 +14,7 @@ from typing import Any
 from hydra.utils import instantiate
 
 from sqcopula.errors import InputError, describe
-from sqcopula.study.settings import code, notebook
+from sqcopula.study.plugins import code, notebook
 from sqcopula.study.settings.hydra_internals import locate
 from sqcopula.study.settings.shipped import shipped
 

@@ -9,7 +9,7 @@ from scipy.stats import rankdata
 from sqcopula.copulas.pairs import make_pair
 from sqcopula.study import load_cells
 from sqcopula.study.paper import published
-from sqcopula.study.running.building import check_design
+from sqcopula.study.plugins.design_checks import check_design
 from sqcopula.study.running.experiment import Experiment
 
 LEVELS = np.array([0.5, 0.7, 0.9])
@@ -66,7 +66,7 @@ def test_the_positive_rows_have_the_magnitude_copula(rng):
 @pytest.mark.parametrize("cell", load_cells("dgp=glob(*)"), ids=lambda cell: cell.dgp.name)
 @pytest.mark.slow
 def test_a_shipped_design_matches_its_quantile_unless_it_says_why_not(cell, monkeypatch):
-    monkeypatch.setattr("sqcopula.study.running.design_checks._MOST_SECONDS", 1)
+    monkeypatch.setattr("sqcopula.study.plugins.design_checks._MOST_SECONDS", 1)
     experiment = Experiment(cell)
     assert check_design(experiment)[1] is None
     if hasattr(experiment.design, "quantile_departs"):

@@ -21,7 +21,7 @@ def serve() -> None:
     inbox: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
     load("sqcopula.study.running.building")  # Before a user's file can hide a module that we need.
-    from sqcopula.study.settings import notebook
+    from sqcopula.study.plugins import notebook
 
     def reply(kind: str, item: object = None) -> None:
         sys.stdout.flush()

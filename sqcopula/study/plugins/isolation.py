@@ -21,10 +21,11 @@ from typing import IO, Any, TypeVar, cast
 
 from sqcopula.core.parallel import WORKER_DIED
 from sqcopula.errors import InputError, describe
-from sqcopula.study.running.child import end_with_descendants
+from sqcopula.study.plugins import notebook
+from sqcopula.study.plugins.child import end_with_descendants
+from sqcopula.study.plugins.experiment import replicator_for
 from sqcopula.study.running.outcomes import Failure, Outcome, Outcomes, Quantity
 from sqcopula.study.running.task import Replicator, Task, run_task
-from sqcopula.study.settings import notebook
 from sqcopula.study.settings.cell import Cell
 
 # Threaded sums and the order of sets would change the last digits.
@@ -125,7 +126,7 @@ def _start_task(task: Task, isolation: Isolation) -> "_Process":
 
 def _prepare(task: Task) -> None:
     global _replicator
-    _replicator = Replicator(task)
+    _replicator = replicator_for(task)
 
 
 def _compute(index: int, estimator: str, measure: str | None) -> Outcome:
@@ -163,7 +164,7 @@ class _Process:
         self.folders = folders
         self.busy = True
         self.is_ended = False
-        script = "import sys; sys.path[:] = sys.argv[1:]; import sqcopula.study.running.child as c"
+        script = "import sys; sys.path[:] = sys.argv[1:]; import sqcopula.study.plugins.child as c"
         self._process = subprocess.Popen(
             [sys.executable, "-c", f"{script}; del sys.argv[1:]; c.serve()", *map(str, sys.path)],
             stdin=subprocess.PIPE,

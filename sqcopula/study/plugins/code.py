@@ -1,35 +1,18 @@
-"""Digests of the code behind a study. They read files, and import nothing.
+"""Digests of the code of plug-ins. They read files, and import nothing.
 
-No digest can know all that a plug-in depends on, so `running/reuse.py` checks more.
+No digest can know all that a plug-in depends on, so `recheck.py` checks more.
 """
 
 import ast
-import hashlib
 import sys
 import sysconfig
-from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 
-from sqcopula.core import __version__
-
-_LIBRARIES = ("numba", "numpy", "pandas", "pyvinecopulib", "scikit-learn", "scipy")
-_COMPUTING = (
-    "core solvers inputs copulas margins model estimators inference reading study/designs "
-    "study/r study/running study/paper study/results/measures.py"
-)
-
-
-@cache
-def versions() -> dict[str, str]:
-    """Return the versions of everything that computes a result, and a digest of our own source."""
-    paths = [Path(__file__).parents[2] / part for part in _COMPUTING.split()]
-    files = [file for path in paths for file in (path.rglob("*.py") if path.is_dir() else [path])]
-    libraries = {name: metadata.version(name) for name in _LIBRARIES}
-    return {"sqcopula": __version__, "source": _digest(files), **libraries}
+from sqcopula.study.settings.versions import source_digest
 
 
 def find_module(name: str, folder: str | None) -> ModuleSpec | None:
@@ -45,7 +28,7 @@ def module_digest(name: str, folder: str | None) -> str:
     """Return a library's version, or a digest of a user's module and of theirs that it imports."""
     sources = imported_sources(name, folder)
     if sources[name]:
-        return _digest(file for files in sources.values() for file in files)
+        return source_digest(file for files in sources.values() for file in files)
     with suppress(metadata.PackageNotFoundError):
         return metadata.version(name)
     return ""
@@ -95,7 +78,3 @@ def _imports(source: bytes) -> set[str]:
             elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
                 names.append(node.module)
     return {name.partition(".")[0] for name in names}
-
-
-def _digest(files: Iterable[Path]) -> str:
-    return hashlib.sha256(b"\0".join(sorted(file.read_bytes() for file in files))).hexdigest()[:16]

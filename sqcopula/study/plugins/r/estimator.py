@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from sqcopula.core.types import Floats
 from sqcopula.errors import InputError, suggest
-from sqcopula.study.r.session import Session
+from sqcopula.study.plugins.r.session import Session
 
 _SESSIONS: dict[Path, Session] = {}
 

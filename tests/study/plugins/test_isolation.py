@@ -7,7 +7,7 @@ import time
 import psutil
 import pytest
 
-from sqcopula.study.running import isolation
+from sqcopula.study.plugins import isolation
 
 WAITING = """
 import pathlib, subprocess, sys

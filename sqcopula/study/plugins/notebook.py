@@ -9,7 +9,7 @@ from types import CodeType, ModuleType
 
 import cloudpickle
 
-from sqcopula.study.settings.code import find_module
+from sqcopula.study.plugins.code import find_module
 
 
 def is_unimportable(target: str, folder: str | None) -> bool:

@@ -1,6 +1,7 @@
 """Trying a design before a study relies on it."""
 
 import time
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
@@ -12,8 +13,9 @@ from sqcopula.core.types import Booleans, Floats
 from sqcopula.errors import InputError, describe
 from sqcopula.rendering.tables import percent
 from sqcopula.study.designs import Design
-from sqcopula.study.running.sampling import CovariateRows, Sample, draw
-from sqcopula.study.running.seeding import seed_globals
+from sqcopula.study.plugins.seeding import seed_globals
+from sqcopula.study.running.experiment import Experiment
+from sqcopula.study.running.sampling import CovariateRows, Sample, quantiles_of
 from sqcopula.study.settings.cell import Cell
 
 _TRIES = 5
@@ -22,6 +24,12 @@ _ROWS = 500
 _STANDARD_ERRORS = 5.0  # Chance passes this in under one design of 10,000.
 _MOST_COVARIATES = 10
 _MOST_SECONDS = 10.0  # A slow quantile is checked on fewer samples.
+
+
+def draw(design: Design, n: int, seed: int) -> tuple[Any, ...]:
+    """Return what a design draws from a fixed seed, outside any replication."""
+    seed_globals(seed)
+    return design.sample(n, np.random.default_rng(seed))
 
 
 def try_design(design: Design, name: str, n: int) -> CovariateRows:
@@ -50,6 +58,24 @@ def try_design(design: Design, name: str, n: int) -> CovariateRows:
             "Draw everything from the rng that sample is given."
         )
     return X
+
+
+def check_design(experiment: Experiment) -> tuple[int, str | None]:
+    """Return a checksum of one large draw, and a warning if it contradicts the true quantiles."""
+    cell = experiment.cell
+    design = experiment.design
+    samples = large_draw(design, cell.n, experiment.as_sample)
+    checksum = zlib.crc32(repr([sample.checksum() for sample in samples]).encode())
+    if not experiment.has_truth:
+        return checksum, None
+
+    def quantile(X: CovariateRows) -> Floats:
+        return quantiles_of(design.quantile, X, cell.levels, as_vector=experiment.takes_vector)
+
+    require_fixed_truth(design, cell, lambda: quantile(experiment.points))
+    if getattr(design, "quantile_departs", None):
+        return checksum, None
+    return checksum, quantile_mismatch(cell, quantile, samples)
 
 
 def require_fixed_truth(design: Design, cell: Cell, truth: Callable[[], Floats]) -> None:

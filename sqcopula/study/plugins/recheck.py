@@ -1,0 +1,119 @@
+"""Checking a plug-in's stored results before they are reused.
+
+No digest covers all that a plug-in depends on. So a few of its fits are made again and must give
+the same, and the files that it read must be unchanged.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sqcopula.study.plugins.reads import file_digest
+from sqcopula.study.running.executor import Executor
+from sqcopula.study.running.experiment import Experiment
+from sqcopula.study.running.outcomes import Failure, FailureKind, Locations, Outcomes
+from sqcopula.study.running.reuse import locations_of
+from sqcopula.study.running.store import Store
+from sqcopula.study.running.task import Task
+
+_REDONE = 3
+_ROUNDING = 1e-9
+_LOST = (FailureKind.TIMEOUT, FailureKind.CRASH)  # Redoing these would be slow, and may differ.
+_UNKNOWN = "It reads a file or module that has changed, or draws numbers that no seed reaches"
+
+
+def retire_stale_results(
+    experiments: Sequence[Experiment],
+    store: Store,
+    executor: Executor,
+    is_final: Callable[[Failure], bool],
+) -> int:
+    """Give up the plug-ins' stored results that do not hold; return the number of fits redone."""
+    tasks = []
+    seen: set[str] = set()
+    for experiment, locations in _plug_in_locations(experiments, store):
+        if not seen.issuperset(locations.values()):
+            seen.update(locations.values())
+            tasks += _tasks_to_redo(experiment, locations, store, is_final)
+    for task, redone in executor.map(tasks):
+        for (estimator, measure), location in task.locations.items():
+            if what := _difference(store.load(location), redone[estimator, measure], measure):
+                store.retire(location, estimator, f"when redone, {what}. {_UNKNOWN}")
+                if measure is None:
+                    break  # Its measures go with it.
+    for experiment, locations in _plug_in_locations(experiments, store):
+        homes = [Path(home) for home in experiment.cell.folders or ["."]]
+        for (estimator, _), location in locations.items():
+            for name, content in store.load(location).files.items():
+                if all(file_digest(home / name) != content for home in homes):
+                    store.retire(location, estimator, f"{name}, which a plug-in reads, has changed")
+    return sum(len(task.indices) for task in tasks)
+
+
+def _plug_in_locations(
+    experiments: Sequence[Experiment], store: Store
+) -> Iterator[tuple[Experiment, Locations]]:
+    """Yield the locations of each estimator whose results involve a plug-in."""
+    for experiment in experiments:
+        cell = experiment.cell
+        for estimator in cell.estimators:
+            if any(part.is_plug_in for part in (cell.dgp, estimator, *cell.measures)):
+                locations = locations_of(experiment, store)
+                own = {
+                    (name, measure): location
+                    for (name, measure), location in locations.items()
+                    if name == estimator.name
+                }
+                yield experiment, own
+
+
+def _tasks_to_redo(
+    experiment: Experiment,
+    locations: Locations,
+    store: Store,
+    is_final: Callable[[Failure], bool],
+) -> list[Task]:
+    """Choose among one estimator's stored fits: a failure, the first, the last and the middle."""
+    indices = set(range(experiment.cell.replications))
+    failed = set()
+    checked = {}
+    for (estimator, measure), location in locations.items():
+        stored = store.load(location)
+        if stored.values or measure is None:
+            checked[estimator, measure] = location
+            indices &= set(stored.values)
+        for index, failure in stored.failures.items():
+            failed.add(index)
+            if failure.kind in _LOST or not is_final(failure):
+                indices.discard(index)
+    if not indices:
+        return []
+    sound = sorted(indices - failed or indices)
+    choices = [*sorted(indices & failed)[:1], sound[0], sound[-1], sound[len(sound) // 2]]
+    chosen = list(dict.fromkeys(choices))[:_REDONE]
+    return [Task(experiment, chosen, checked, experiment.cell.code())]
+
+
+def _difference(stored: Outcomes, redone: Outcomes, measure: str | None) -> str | None:
+    """Say what differs between redone fits and the stored ones."""
+    for index, now in redone.values.items():
+        before = stored.values[index]
+        if index in redone.failures and redone.failures[index].kind == FailureKind.TIMEOUT:
+            continue  # That says nothing of the numbers.
+        if (index in stored.failures) != (index in redone.failures):
+            return "other replications fail"
+        if measure is None and before.get("sample") != now.get("sample"):
+            return "a sample differs"
+        if measure is None and not _is_same(before, now, "curves"):
+            return "an estimate differs"
+        if measure is not None and not all(_is_same(before, now, name) for name in before | now):
+            return f"the measure {measure} differs"
+    return None
+
+
+def _is_same(before: dict[str, Any], now: dict[str, Any], name: str) -> bool:
+    old = before.get(name, np.nan)
+    new = now.get(name, np.nan)
+    return np.allclose(old, new, rtol=_ROUNDING, atol=0, equal_nan=True)
