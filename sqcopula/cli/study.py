@@ -8,11 +8,12 @@ import pandas as pd
 
 from sqcopula.errors import InputError, require_between
 from sqcopula.study.plan import Plan, plan
-from sqcopula.study.results.against_print import agreement_sentence, closeness, verdict
+from sqcopula.study.results.beside_print import agreement_sentence
 from sqcopula.study.results.compare import TOLERANCE, Allowance, compare_runs
 from sqcopula.study.results.description import settings_note
 from sqcopula.study.results.findings import failures, findings
 from sqcopula.study.results.manuscript import own_tables
+from sqcopula.study.results.paper.match import closeness, verdict
 from sqcopula.study.results.runs import Run, changed_inputs
 from sqcopula.study.results.summary import Results, read_comparison, read_results
 from sqcopula.study.results.view import View

@@ -7,7 +7,7 @@ from .paper.protocol import Families as Families
 from .paper.protocol import Protocol as Protocol
 from .plan import load_cells as load_cells
 from .plugins.r.estimator import REstimator as REstimator
-from .results.against_print import against_print as against_print
+from .results.paper.match import against_print as against_print
 from .results.replications import read_estimates as read_estimates
 from .results.replications import read_replications as read_replications
 from .results.summary import read_summary as read_summary

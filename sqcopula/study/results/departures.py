@@ -13,21 +13,6 @@ from sqcopula.study.settings.shipped import shipped
 _LABELS = ("dgp.name", "dgp.p0", "n", "levels", "replications", "protocol.name", "estimators.names")
 _LETTERED_FAMILIES = ("gaussian", "clayton", "frank")  # The column Fit shows them.
 
-# The cells of the paper's Tables 2 to 5.
-_SHARES_OF_ZEROS = (0.1, 0.2, 0.4)
-_PAPER_CELLS = [
-    *[
-        (design, design, n, p0)
-        for design in ("GC", "GF", "CF")
-        for n in (100, 200, 400)
-        for p0 in _SHARES_OF_ZEROS
-    ],
-    *[("GC", fit, 400, p0) for fit in ("FC", "GF") for p0 in _SHARES_OF_ZEROS],
-    *[(design, design, 400, None) for design in ("LL1", "LL2")],
-]
-_PAPER_LEVELS = (0.5, 0.7, 0.9)
-_PAPER_ESTIMATORS = ("proposed", "zilqr")
-
 
 def departures(settings: Settings) -> Settings:
     """Return the settings that are not those of our files. A plug-in's arguments all count."""
@@ -47,15 +32,6 @@ def departures(settings: Settings) -> Settings:
 def with_later_keys(settings: Settings) -> Settings:
     """Add the default of each key that the release which stored these settings did not have."""
     return _general_defaults() | settings
-
-
-def is_as_printed(settings: Settings, fit: str, estimator: str, level: float) -> bool:
-    """Tell whether a row of scores has the settings of a printed one, under any protocol."""
-    cell = (settings["dgp.name"], fit, settings["n"], settings.get("dgp.p0"))
-    if cell not in _PAPER_CELLS or estimator not in _PAPER_ESTIMATORS or level not in _PAPER_LEVELS:
-        return False
-    decisive = ("dgp.", "grid.", "delta", f"estimators.{estimator}.")
-    return not any(key.startswith(decisive) for key in departures(settings))
 
 
 def departures_note(cells: Sequence[Settings]) -> str:

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from sqcopula.core.types import Integers
 from sqcopula.rendering.style import dots, legend, line, log_axis, panels, wrap
 from sqcopula.rendering.tables import listed, times
-from sqcopula.study.results.against_print import STANDARD_ERRORS, compared_scores
 from sqcopula.study.results.averages import ALL_LEVELS, MANY_LEVELS
+from sqcopula.study.results.beside_print import STANDARD_ERRORS, compared_scores
 from sqcopula.study.results.summary import point_labels
 from sqcopula.study.results.tables import (
     OWN_HEADINGS,

@@ -8,13 +8,15 @@ import pandas as pd
 from sqcopula.rendering.tables import Table, number, times, with_errors
 from sqcopula.study.results.summary import measure_columns
 from sqcopula.study.results.tables import (
-    FAILURES_NOTE,
     OWN_HEADINGS,
     SCORE_HEADINGS,
     ContrastKey,
     label_keys,
     paired_ratios,
     protocol_note,
+    ratio_of,
+    ratios_note,
+    replications_of,
     scenarios,
 )
 from sqcopula.study.results.view import View
@@ -57,9 +59,7 @@ def error_table(view: View, summary: pd.DataFrame | None = None, title: str = ""
         columns.append(("", "Failures"))
     if others:
         columns += [(f"Relative to {yardstick}", text) for text in ("Ratio", "95% interval")]
-        note += " Intervals are Monte Carlo intervals, paired by sample."
-    if has_failures:
-        note += FAILURES_NOTE
+    note += ratios_note(has_intervals=bool(others), has_failures=has_failures)
     if not title:
         title = "Integrated errors" if view.error == "IMSE" else "Errors"
     return _by_estimator(summary, title, note, columns, cells)
@@ -104,9 +104,8 @@ def _scores(row: Row, names: list[str], scale: float) -> list[str]:
 
 
 def _scale_note(summary: pd.DataFrame, scale: float) -> str:
-    counts = " or ".join(map(str, summary["replications"].unique()))
     opening = "From" if scale == 1 else f"Values{times(scale)}, from"
-    return f"{opening} {counts} replications; Monte Carlo standard errors in brackets."
+    return f"{opening} {replications_of(summary)}; Monte Carlo standard errors in brackets."
 
 
 def _by_estimator(
@@ -145,11 +144,7 @@ def _scale(errors: pd.Series) -> float:
 def _ratio(row: Row, yardstick: Row | None, paired: dict[ContrastKey, Row]) -> list[str]:
     if yardstick is None or row is yardstick:
         return ["", ""]
-    pair = paired.get(
-        (row.get("fingerprint"), row["tau"], row["estimator"], yardstick["estimator"])
-    )
-    if pair and pair["ratio"] >= 0:
-        return [number(pair["ratio"]), f"{number(pair['lower'])}–{number(pair['upper'])}"]
-    same_samples = not pair and not row["failures"] and not yardstick["failures"]
-    known = same_samples and row["imse"] >= 0 and yardstick["imse"] > 0
-    return [number(row["imse"] / yardstick["imse"]) if known else "–", "–"]
+    ratio = ratio_of(row, yardstick, paired)
+    value = "–" if math.isnan(ratio.value) else number(ratio.value)
+    interval = "–" if math.isnan(ratio.lower) else f"{number(ratio.lower)}–{number(ratio.upper)}"
+    return [value, interval]

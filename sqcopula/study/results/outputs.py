@@ -11,14 +11,14 @@ from sqcopula.errors import InputError
 from sqcopula.rendering.files import locked, set_aside, to_csv, write_files
 from sqcopula.rendering.latex import to_latex
 from sqcopula.rendering.manifest import page_files
-from sqcopula.study.results.against_print import against_print, comparison_tables
+from sqcopula.study.results.beside_print import comparison_tables
 from sqcopula.study.results.description import settings_note
 from sqcopula.study.results.manuscript import own_tables
-from sqcopula.study.results.paper_tables import numbered_tables
+from sqcopula.study.results.paper.match import against_print
+from sqcopula.study.results.paper.tables import numbered_tables, paper_tables
 from sqcopula.study.results.printed import PrintedTable
 from sqcopula.study.results.provenance import VERSIONS, Provenance, recorded_files
 from sqcopula.study.results.summary import ROUNDING, Results, summarise
-from sqcopula.study.results.tables import paper_tables
 from sqcopula.study.results.view import View
 from sqcopula.study.running.store import Record, Store
 
@@ -70,7 +70,7 @@ def _files(results: Results, paper_layout: bool, printed: PrintedTable | None) -
         comparison = against_print(summary)
         del tables["table"]
         tables |= paper_tables(summary, results.contrasts) | comparison_tables(comparison)
-        tables |= numbered_tables(results.cells, summary, comparison)
+        tables |= numbered_tables(results.cells, summary, comparison, results.contrasts)
         # The paper's scale, digits and replications are the same in every row.
         frames["comparison"] = comparison.loc[:, ~comparison.columns.str.startswith("print_")]
     if printed:

@@ -12,23 +12,22 @@ from sqcopula.rendering.files import writable_folder
 from sqcopula.rendering.pages import Page
 from sqcopula.rendering.tables import Table, ungrouped
 from sqcopula.study.results import figures, sweeps
-from sqcopula.study.results.against_print import (
-    against_print,
+from sqcopula.study.results.averages import MANY_LEVELS
+from sqcopula.study.results.beside_print import (
     agreement_sentence,
-    closeness,
     compared_scores,
     comparison_note,
     comparison_tables,
-    paper_table,
 )
-from sqcopula.study.results.averages import MANY_LEVELS
 from sqcopula.study.results.description import describe_study, settings_note
 from sqcopula.study.results.findings import by_protocol, findings, ratios
 from sqcopula.study.results.manuscript import error_table, own_tables
 from sqcopula.study.results.outputs import COMMAND
-from sqcopula.study.results.paper_tables import numbered_tables
+from sqcopula.study.results.paper.match import against_print, closeness, paper_table
+from sqcopula.study.results.paper.tables import by_paper_table, numbered_tables
 from sqcopula.study.results.summary import (
     CELL,
+    Results,
     read_comparison,
     read_results,
     records_behind,
@@ -37,7 +36,6 @@ from sqcopula.study.results.summary import (
 )
 from sqcopula.study.results.tables import (
     OWN_HEADINGS,
-    by_paper_table,
     describe_row,
     factors,
     protocol_note,
@@ -83,7 +81,7 @@ def write_report(folder: Path, cell: str | None = None) -> Path:
     page.findings(lead or ["No estimator has a score."])
     if caution := protocol_note(summary):
         page.text(caution, warning=True)
-    _paper(page, summary, results.cells)
+    _paper(page, results)
     _ratios(page, view)
     _sweeps(page, view)
     _study(page, summary, results.cells, folder)
@@ -95,10 +93,12 @@ def write_report(folder: Path, cell: str | None = None) -> Path:
     return page.save(folder)
 
 
-def _paper(page: Page, summary: pd.DataFrame, cells: list[Settings]) -> None:
+def _paper(page: Page, results: Results) -> None:
+    summary = results.summary
     if closeness(summary):
         page.section("The paper's tables", "Each of our numbers stands beside the printed one.")
-        for name, table in numbered_tables(cells, summary, against_print(summary)).items():
+        tables = numbered_tables(results.cells, summary, against_print(summary), results.contrasts)
+        for name, table in tables.items():
             page.table(table, folded=name > "table2")
 
 

@@ -13,7 +13,8 @@ from sqcopula.core.types import Floats
 from sqcopula.errors import InputError
 from sqcopula.rendering.tables import short
 from sqcopula.study.results import contrasts
-from sqcopula.study.results.departures import is_as_printed, shown
+from sqcopula.study.results.departures import shown
+from sqcopula.study.results.paper.cells import is_as_printed
 from sqcopula.study.results.scores import SCORES
 from sqcopula.study.running.sampling import as_frame, as_rows
 from sqcopula.study.running.store import FORMAT_VERSION, Averages, Record, Row, Store

@@ -1,27 +1,33 @@
-"""Tables of scores, in the paper's layout and scale."""
+"""What all tables of scores share: their labels, lines, ratios and captions."""
 
-import re
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import pandas as pd
 
-from sqcopula.rendering.tables import Table, percent
+from sqcopula.rendering.tables import percent
 from sqcopula.study.results.averages import ALL_LEVELS, MANY_LEVELS
-from sqcopula.study.results.contrasts import in_order, on_common_samples
+from sqcopula.study.results.contrasts import on_common_samples
 from sqcopula.study.results.summary import CELL, setting_columns
-from sqcopula.study.results.view import estimator_labels
 from sqcopula.study.running.store import Row
 
-FAILURES_NOTE = " Scores leave out an estimator's own failures, and ratios those of all."
 HEADINGS = {"protocol": "Protocol", "dgp": "DGP", "fit": "Fit", "p0": "p₀", "tau": "τ"}
 OWN_HEADINGS = HEADINGS | {"dgp": "Design", "point": "Point"}  # Outside the paper's tables.
 SCORE_HEADINGS = {"imse": "IMSE", "ibias2": "IBIAS²", "ivar": "IVAR"}
 
-_TABLE_NUMBERS = {100: 2, 200: 3, 400: 4}  # In the paper, by sample size.
 
 #: A contrast's cell, level, numerator and denominator.
 ContrastKey = tuple[str | None, float | str, str, str]
+
+
+class Ratio(NamedTuple):
+    """A ratio of errors and its 95% interval. Each is NaN if it is not known."""
+
+    value: float = math.nan
+    lower: float = math.nan
+    upper: float = math.nan
 
 
 @dataclass(frozen=True)
@@ -30,73 +36,6 @@ class Scenario:
 
     labels: list[str]
     results: dict[str, Row]
-
-
-def paper_tables(summary: pd.DataFrame, contrasts: pd.DataFrame | None = None) -> dict[str, Table]:
-    """Return, for each protocol, a table for each sample size and one of misspecified fits."""
-    tables = {}
-    for protocol, rows in summary.groupby("protocol", sort=False):
-        stem = re.sub(r"\W", "_", str(protocol))
-        for name, _, title, part in by_paper_table(rows):
-            tables[f"{stem}_{name}"] = score_table(part, title, contrasts)
-    return tables
-
-
-def by_paper_table(rows: pd.DataFrame) -> Iterator[tuple[str, int | None, str, pd.DataFrame]]:
-    """Divide rows as the paper does; yield a name, any number there, a title and the rows."""
-    correct = (rows["fit"] == rows["dgp"]) & rows["p0"].notna()
-    parts = [
-        (f"n{n}", _TABLE_NUMBERS.get(n), "correct families", part)
-        for n, part in rows[correct].groupby("n")
-    ]
-    if not correct.all():
-        parts.append(("misspecified", 5, "misspecified fits", rows[~correct]))
-    for name, number, title, part in parts:
-        if part["as_printed"].all():
-            yield name, number, f"The paper's Table {number}: {title}", part
-        else:
-            yield name, None, title.capitalize(), part
-
-
-def score_table(summary: pd.DataFrame, title: str, contrasts: pd.DataFrame | None = None) -> Table:
-    """Return the estimators' scores side by side, and each one's ratio to the last."""
-    keys, said = label_keys(summary)
-    names = estimator_labels(summary)
-    limits = paired_ratios(contrasts)
-    estimators = in_order(list(names))
-    *others, yardstick = estimators
-    has_failures = summary["failures"].any()
-    headings = list(SCORE_HEADINGS.values())
-    if has_failures:
-        headings.append("Failures")
-    ratios = ["Ratio of IMSE"]
-    if limits:
-        ratios.append("95% interval")
-
-    columns = [("", HEADINGS.get(key, key)) for key in keys]
-    for name in estimators:
-        columns += [(names[name], heading) for heading in headings]
-    for name in others:
-        columns += [(f"{names[name]} / {names[yardstick]}", heading) for heading in ratios]
-    rows = []
-    for scenario in scenarios(summary, keys):
-        cells = list(scenario.labels)
-        for row in map(scenario.results.get, estimators):
-            cells += [_score(row, measure) for measure in SCORE_HEADINGS]
-            if has_failures:
-                cells.append(str(row["failures"]) if row else "")
-        for row in map(scenario.results.get, others):
-            cells += _ratio(row, scenario.results.get(yardstick), limits)[: len(ratios)]
-        rows.append(cells)
-
-    counts = " or ".join(map(str, summary["replications"].unique()))
-    note = f"Values × 10³, from {counts} replications."
-    if limits and others:
-        note += " Intervals are Monte Carlo intervals, paired by sample."
-    if has_failures:
-        note += FAILURES_NOTE
-    note += protocol_note(summary)
-    return Table(", ".join([title, *said]), note, columns, rows, len(keys))
 
 
 def protocol_note(summary: pd.DataFrame) -> str:
@@ -180,24 +119,33 @@ def scenarios(summary: pd.DataFrame, keys: list[str]) -> Iterator[Scenario]:
         above = labels
 
 
-def _score(row: Row | None, measure: str) -> str:
-    if row is None or pd.isna(row[measure]):
-        return "failed" if row else ""
-    return f"{1000 * row[measure]:.2f}"
-
-
 def paired_ratios(contrasts: pd.DataFrame | None) -> dict[ContrastKey, Row]:
     """Return each contrast under its cell, level, numerator and denominator."""
     rows = [] if contrasts is None else on_common_samples(contrasts).to_dict("records")
     return {(r["fingerprint"], r["tau"], r["numerator"], r["denominator"]): r for r in rows}
 
 
-def _ratio(one: Row | None, other: Row | None, limits: dict[ContrastKey, Row]) -> list[str]:
-    if one is None or other is None or one is other:
-        return ["", ""]
-    paired = limits.get((one.get("fingerprint"), one["tau"], one["estimator"], other["estimator"]))
-    if paired and paired["ratio"] >= 0:
-        return [f"{paired['ratio']:.2%}", f"{100 * paired['lower']:.1f}–{paired['upper']:.1%}"]
-    same_samples = not paired and not one["failures"] and not other["failures"]
-    known = same_samples and one["imse"] >= 0 and other["imse"] > 0
-    return [f"{one['imse'] / other['imse']:.2%}" if known else "–", "–"]
+def ratio_of(one: Row | None, other: Row | None, paired: dict[ContrastKey, Row]) -> Ratio:
+    """Return the ratio of two rows' errors, on the samples on which every estimator succeeded."""
+    if one is None or other is None:
+        return Ratio()
+    pair = paired.get((one.get("fingerprint"), one["tau"], one["estimator"], other["estimator"]))
+    if pair:
+        return Ratio(pair["ratio"], pair["lower"], pair["upper"])
+    have_same_samples = not one["failures"] and not other["failures"]
+    if have_same_samples and one["imse"] >= 0 and other["imse"] > 0:
+        return Ratio(one["imse"] / other["imse"])
+    return Ratio()
+
+
+def replications_of(summary: pd.DataFrame) -> str:
+    """Return the number of replications, as a caption states it."""
+    return f"{' or '.join(map(str, summary['replications'].unique()))} replications"
+
+
+def ratios_note(*, has_intervals: bool, has_failures: bool) -> str:
+    """Return what a caption must say of a table's ratios."""
+    note = " Intervals are Monte Carlo intervals, paired by sample." if has_intervals else ""
+    if has_failures:
+        note += " Scores leave out an estimator's own failures, and ratios those of all."
+    return note

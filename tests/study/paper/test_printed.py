@@ -3,9 +3,8 @@ import pytest
 from sqcopula.rendering.latex import to_latex
 from sqcopula.rendering.tables import Table
 from sqcopula.study import against_print, load_cells, read_summary, run_study
-from sqcopula.study.results.against_print import closeness
-from sqcopula.study.results.paper_tables import numbered_tables
-from sqcopula.study.results.tables import paper_tables
+from sqcopula.study.results.paper.match import closeness
+from sqcopula.study.results.paper.tables import numbered_tables, paper_tables
 
 
 @pytest.fixture
