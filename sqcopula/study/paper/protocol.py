@@ -176,12 +176,21 @@ class Protocol:
             return partial(published.ramped_reference, design, ramp_width)
         return design.quantile
 
+    def fit_label(self, design: Design, design_name: str, fit: Families) -> str:
+        """Return the label of the fitted families, which names a part that is selected."""
+        if self._selects_copulas(design) and (fit.occurrence is None) != (fit.magnitude is None):
+            return f"{fit.occurrence or 'selected'}/{fit.magnitude or 'selected'}"
+        return fit.label(design, design_name)
+
+    def _selects_copulas(self, design: Design) -> bool:
+        return self.ll_copulas == "reconstructed" and type(design) is WavyLinearDesign
+
     def estimator_settings(
         self, design: Design, fit: Families, delta: float, covariates: int
     ) -> dict[str, Any]:
         """Return the value of each ``${cell:NAME}``; see ``configs/estimators/proposed.yaml``."""
         occurrence, magnitude = fit.names(design)
-        if self.ll_copulas == "reconstructed" and type(design) is WavyLinearDesign:
+        if self._selects_copulas(design):
             occurrence = fit.occurrence or Selected(occurrence)
             magnitude = fit.magnitude or Selected(magnitude)
         is_held = self.magnitude_parameter == "held" and magnitude in ONE_PARAMETER

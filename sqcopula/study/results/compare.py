@@ -101,11 +101,13 @@ class Comparison:
         else:
             yield self.agreement
         if self.detectable and not ordered:
-            yield (
-                f"This check could have missed a rise in the error of up to "
-                f"{_percent(float(np.median(self.detectable)))} in a typical row, and of up to "
-                f"{_percent(max(self.detectable))} in the least precise row."
-            )
+            typical = _percent(float(np.median(self.detectable)))
+            largest = _percent(max(self.detectable))
+            opening = f"This check could have missed a rise in the error of up to {typical}"
+            if typical == largest:
+                yield f"{opening} on these samples."
+            else:
+                yield f"{opening} in a typical row, and of up to {largest} in the least precise."
 
 
 def compare_runs(old: Run, new: Run, allowed: Allowance) -> Comparison:
@@ -116,8 +118,8 @@ def compare_runs(old: Run, new: Run, allowed: Allowance) -> Comparison:
         if run.unfinished:
             differences.append(
                 Difference(
-                    f"The latest run in {run.path} is unfinished, so its summary is that of the "
-                    f"run before. Run it again: {run.unfinished}"
+                    f"The latest run in {run.store.folder.parent} is unfinished, so its summary "
+                    f"is that of the run before. Run it again: {run.unfinished}"
                 )
             )
     measures = _shared_measures(old, new, allowed, differences)
@@ -180,7 +182,7 @@ def _shared_measures(
     for name in allowed.ignored:
         if not old_measures + new_measures:
             raise InputError(f"--ignore {name} names no measure: these runs have none.")
-        require_choice("--ignore", name, [*old_measures, *new_measures])
+        require_choice("--ignore", name, dict.fromkeys(old_measures + new_measures))
     shared = []
     for name in dict.fromkeys(old_measures + new_measures):
         if name in allowed.ignored:

@@ -83,7 +83,7 @@ class Experiment:
                 f"dgp={cell.dgp.name} has no 'quantile', and so no IMSE: add it to the class, or "
                 "give a measure that needs no truth, as in measures=[pinball]."
             )
-        self.fit_label = cell.fit.label(self.design, cell.dgp.name)
+        self.fit_label = cell.protocol.fit_label(self.design, cell.dgp.name, cell.fit)
         recycles = cell.protocol.recycles(self.design)
         self.design_digest = digest([cell.dgp.target, cell.dgp.taken_texts(), recycles])
         self.estimator_digests = {
