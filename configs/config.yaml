@@ -16,7 +16,7 @@ grid: # The points over which errors are averaged; null is the design's own rang
   # Setting lower, upper or points takes the place of protocol.points=coarse.
   lower: null
   upper: null
-  points: 101
+  points: null # 101 of them.
   weights: uniform # or density
 replications: 500
 seed: 1

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from sqcopula.errors import InputError, require_between, suggest
 from sqcopula.study.paper.protocol import Families, Protocol
@@ -88,7 +88,7 @@ def plan(
         configs=configs,
         printed=None if printed is None else find_file(str(printed), composer.folder),
         printed_scale=first.get("printed_scale", 1),
-        printed_replications=first.get("printed_replications"),
+        printed_replications=_whole(first.get("printed_replications")),
     )
 
 
@@ -150,4 +150,10 @@ def _typed(kind: type[_Group], prefix: str, node: object) -> _Group:
     for key in node:
         if f"{prefix}{key}" not in known:
             raise InputError(f"{prefix}{key} is not a setting. {suggest(f'{prefix}{key}', known)}")
-    return kind(**node)
+    counts = [setting.name for setting in fields(kind) if setting.type is int]
+    return kind(**node | {name: _whole(node[name]) for name in counts if name in node})
+
+
+def _whole(value: Any) -> Any:
+    """Return a number such as 1e3 as an integer, and anything else as it is."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value

@@ -65,7 +65,7 @@ def _spaced_points(cell: Cell, design: Design) -> Floats:
     assert hasattr(design, "support")
     grid = cell.grid
     own_points = cell.protocol.own_points(design)
-    if own_points is not None and grid == Grid(weights=grid.weights):
+    if own_points is not None and set(grid.given().values()) == {None}:
         return own_points[:, None]
     lower = design.support[0] if grid.lower is None else grid.lower
     upper = design.support[1] if grid.upper is None else grid.upper

@@ -128,6 +128,8 @@ class Store:
             _warn_of_damage(path)
             return None
         _require_known(path, version)
+        if version < 4:
+            return compat("records").upgraded(document["content"])
         return document["content"]
 
     def read_cells(self) -> list[Record]:

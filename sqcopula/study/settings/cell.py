@@ -27,6 +27,13 @@ MOST_VALUES = 100_000_000  # One cell's estimates, which are in memory together.
 Settings = dict[str, Any]
 
 
+class _NotSet(int):
+    """A default number, which can be told from the same number that a user has given."""
+
+
+_POINTS = _NotSet(101)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Grid:
     """The points over which errors are averaged.
@@ -35,24 +42,32 @@ class Grid:
     ----------
     lower, upper : float or None
         The ends. None stands for those of the design's support.
-    points : int
+    points : int, default=101
         The number of equally spaced points, or of rows drawn from a design that has several
-        covariates or no support.
+        covariates or no support. If you give this or an end, the grid takes the place of a
+        protocol's own points.
     weights : {"uniform", "density"}
         Equal weights, or the density of X.
     """
 
     lower: float | None = None
     upper: float | None = None
-    points: int = 101
+    points: int = _POINTS
     weights: str = "uniform"
 
     def __post_init__(self) -> None:
+        if self.points is None:
+            object.__setattr__(self, "points", _POINTS)
         for key, end in (("lower", self.lower), ("upper", self.upper)):
             if end is not None:
                 require_between(f"grid.{key}", end, -1e100, 1e100)
         require_integer("grid.points", self.points, 2, 10_001)
         require_choice("grid.weights", self.weights, ("uniform", "density"))
+
+    def given(self) -> dict[str, float | None]:
+        """Return the ends and the number of points, with None for each that was not given."""
+        points = None if isinstance(self.points, _NotSet) else self.points
+        return {"lower": self.lower, "upper": self.upper, "points": points}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -149,6 +164,7 @@ class Cell:
             return {"_target_": component.target, **component.arguments, **component.texts}
 
         return asdict(self) | {
+            "grid": asdict(self.grid) | self.grid.given(),
             "dgp": {"name": self.dgp.name, **node(self.dgp)},
             "estimators": {estimator.name: node(estimator) for estimator in self.estimators},
             "measures": {measure.name: node(measure) for measure in self.measures},

@@ -1,6 +1,7 @@
 """Composing one resolved config for each point of a sweep."""
 
 import math
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -14,13 +15,17 @@ from hydra.core.override_parser.types import Glob
 from hydra.errors import HydraException
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
-from omegaconf.errors import OmegaConfBaseException
+from omegaconf.errors import OmegaConfBaseException, UnsupportedInterpolationType
 from yaml import YAMLError
 
+from sqcopula.core.migration import compat
 from sqcopula.errors import InputError, require_choice, suggest
-from sqcopula.study.settings.cell import Grid
 from sqcopula.study.settings.components import TEXTS
-from sqcopula.study.settings.hydra_internals import config_loader
+from sqcopula.study.settings.hydra_internals import (
+    INTERPOLATIONS,
+    config_loader,
+    register_hydra_resolvers,
+)
 from sqcopula.study.settings.overrides import (
     MOST_CELLS,
     PRINTED,
@@ -63,6 +68,7 @@ class Composer:
         ConfigStore.instance().store(_PRIMARY, self._primary)
         # Such a value depends on the design as well, so it stays as it is until that is built.
         OmegaConf.register_new_resolver("cell", lambda name: f"${{cell:{name}}}", replace=True)
+        register_hydra_resolvers()
         self._loader = config_loader(CONFIGS, user_folder)
         self._composed: dict[tuple[str, ...], Any] = {}
         self._keys: set[str] = set()  # Every key that some config has had.
@@ -140,7 +146,7 @@ class Composer:
             if override.is_whole and self._files(override.key) and override not in groups
         ]
         for values in product(*[override.values for override in sweep]):
-            choices = list(zip(sweep, values, strict=True))
+            choices = sorted(zip(sweep, values, strict=True), key=lambda each: each[0].precedence)
             files = [(override, value) for override, value in choices if override in groups]
             others = [(override, value) for override, value in choices if override not in groups]
             yield self._with_values(self._from_files(replaced + files), others)
@@ -186,23 +192,18 @@ class Composer:
 
     def _with_values(self, composed: Config, choices: list[Choice]) -> DictConfig:
         """Set each value whose key is there. So a key applies to the cells that have it."""
-        config = OmegaConf.create(composed)
         keys = set(_keys(composed))
+        self._keys |= keys
+        overridden = {key for override, value in choices for key in _keys({override.key: value})}
+        config = OmegaConf.create(compat("configs").for_other_classes(composed, overridden))
         for override, value in choices:
             key = override.key
-            new_keys = {key, *_keys(value, f"{key}.")}
             if override.deletes and key in keys:
                 _delete(config, override, value)
+                keys -= {each for each in keys if each.startswith(f"{key}.")}
             elif override.adds or override.is_whole or key in keys or _is_text_of(key, keys):
-                _forget_arguments(config, new_keys)
-                value = _as_flag(config, key, value)
-                OmegaConf.update(config, key, value)
-                keys |= new_keys
-            # A cell cannot tell the default number of points from the same one that was asked for.
-            asks_for_points = "grid.points" in new_keys and "protocol.points" in keys
-            asks_for_points &= not override.is_whole
-            if asks_for_points and OmegaConf.select(config, "grid.points") == Grid().points:
-                config.protocol.points = "fine"
+                OmegaConf.update(config, key, _like_replaced(config, override, value))
+                keys |= set(_keys({key: value}))
         self._keys |= keys
         return config
 
@@ -230,6 +231,8 @@ def _readable() -> Iterator[None]:
         yield
     except (HydraException, OmegaConfBaseException, YAMLError, UnicodeError) as error:
         cause = " ".join(str(error or error.__cause__).split("\n\n")[0].split())
+        if isinstance(error, UnsupportedInterpolationType):
+            cause = f"{error.full_key} has an unknown interpolation. Write {INTERPOLATIONS}."
         raise InputError(f"The settings cannot be read: {cause}") from None
 
 
@@ -270,25 +273,24 @@ def _is_text_of(key: str, keys: set[str]) -> bool:
     return last in TEXTS and f"{parent}._target_" in keys
 
 
-def _forget_arguments(config: DictConfig, overridden: set[str]) -> None:
-    """Where an override gives one of the paper's estimators another class, start it afresh."""
-    for name in ("proposed", "zilqr"):
-        if f"estimators.{name}._target_" in overridden and name in config.get("estimators", {}):
-            config.estimators[name] = {}
-
-
-def _as_flag(config: DictConfig, key: str, value: object) -> object:
-    """Where a file has true or false, read yes, no, on and off as that file would."""
-    if not isinstance(value, str) or value.lower() not in ("yes", "no", "on", "off"):
+def _like_replaced(config: DictConfig, override: Override, value: object) -> object:
+    """Read yes, no, on and off as a flag, and 1e3 as a whole number, where they replace one."""
+    if not isinstance(value, str | float):
         return value
-    if isinstance(OmegaConf.select(config, key, throw_on_resolution_failure=False), bool):
-        return value.lower() in ("yes", "on")
+    replaced = OmegaConf.select(config, override.key, throw_on_resolution_failure=False)
+    if isinstance(replaced, bool) and str(value).lower() in ("yes", "no", "on", "off"):
+        return str(value).lower() in ("yes", "on")
+    is_whole = isinstance(value, float) and value.is_integer()
+    if type(replaced) is int and is_whole and re.search(r"=.*\d[eE]", override.text):
+        return int(value)
     return value
 
 
 def _delete(config: DictConfig, override: Override, expected: object) -> None:
     parent, _, last = override.key.rpartition(".")
     node = OmegaConf.select(config, parent)
+    if node is None or (OmegaConf.is_dict(node) and last not in node):
+        return  # It went with the arguments of another class.
     if expected is not None and node[last] != expected:
         raise InputError(f"{override.text} does not apply: the value is {node[last]}.")
     del node[int(last) if OmegaConf.is_list(node) else last]

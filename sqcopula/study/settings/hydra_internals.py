@@ -1,5 +1,6 @@
 """All that is taken from Hydra's private modules, which an upgrade may move."""
 
+from datetime import datetime
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -7,6 +8,25 @@ from typing import Any
 from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra._internal.utils import _locate, create_config_search_path
 from hydra.core.config_search_path import SearchPathQuery
+from hydra.core.hydra_config import HydraConfig
+from omegaconf import OmegaConf
+from omegaconf.errors import UnsupportedInterpolationType
+
+INTERPOLATIONS = "${KEY}, ${oc.env:NAME}, ${now:FORMAT} or ${hydra:runtime.cwd}"
+
+
+def register_hydra_resolvers() -> None:
+    """Provide the date and the working directory, which Hydra provides only within its own apps."""
+
+    def hydra(key: str) -> str:
+        if key != "runtime.cwd":
+            raise UnsupportedInterpolationType(key)
+        return str(Path.cwd())
+
+    if not HydraConfig.initialized():
+        now = datetime.now()  # Once, so that all cells of a sweep get the same time.
+        OmegaConf.register_new_resolver("hydra", hydra, replace=True)
+        OmegaConf.register_new_resolver("now", lambda form: now.strftime(form), replace=True)
 
 
 def locate(target: str) -> Any:

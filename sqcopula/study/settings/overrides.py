@@ -39,6 +39,8 @@ class Override:
         Whether it starts with ``+`` or ``++``, or with ``~``.
     is_whole : bool
         Whether its mapping takes the place of a group's file, instead of being merged into it.
+    in_study : bool
+        Whether it comes from a study file, and so yields to the command.
     """
 
     text: str
@@ -47,6 +49,15 @@ class Override:
     adds: bool = False
     deletes: bool = False
     is_whole: bool = False
+    in_study: bool = False
+
+    @property
+    def precedence(self) -> tuple[bool, int, str, bool]:
+        """The order in which overrides apply, whatever the order in which they were written.
+
+        The command's follow the study's, and a key follows the mapping that holds it.
+        """
+        return not self.in_study, self.key.count("."), self.key, self.extends_list
 
     @property
     def extends_list(self) -> bool:
@@ -108,7 +119,8 @@ def read_study(path: Path) -> list[list[Override]]:
     shared = [Override(key, key, [study.pop(key)]) for key in PRINTED if key in study]
     if study:
         raise InputError(f"{path} has the key {next(iter(study))}: set it within the sweeps.")
-    return [shared + _overrides(sweep) for sweep in sweeps]
+    lines = [shared + _overrides(sweep) for sweep in sweeps]
+    return [[replace(override, in_study=True) for override in line] for line in lines]
 
 
 def _overrides(sweep: object) -> list[Override]:
