@@ -1,5 +1,6 @@
 """Running a study: build the cells, compute what is not stored, score it, and write the tables."""
 
+import warnings
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -9,6 +10,7 @@ import pandas as pd
 from sqcopula.core.parallel import check_n_jobs, progress_bar
 from sqcopula.errors import InputError, require_between, say
 from sqcopula.rendering.files import writable_folder
+from sqcopula.study.plugins.inputs import Inputs
 from sqcopula.study.plugins.recheck import retire_stale_results
 from sqcopula.study.results.outputs import write_outputs
 from sqcopula.study.results.printed import PrintedTable
@@ -97,6 +99,7 @@ def run_study(
     if store.folder.is_dir():  # From here on, its summary may be out of date.
         writable_folder("output_dir", output_dir)
         store.mark_unfinished(command)
+    inputs = Inputs(cells)
     provenance = Provenance(cells, timeout, command)
     with Executor(cells, backend or Backend(), n_jobs, timeout) as executor:
         experiments = build_experiments(cells, executor)
@@ -106,14 +109,19 @@ def run_study(
         folder = writable_folder("output_dir", output_dir)
         store.mark_unfinished(command)
 
-        redone = retire_stale_results(experiments, store, executor, is_final)
+        redone = retire_stale_results(experiments, store, executor, inputs, is_final)
         locations = {experiment: locations_of(experiment, store) for experiment in experiments}
+        cautions = []
         tasks = missing_tasks(locations, store, is_final)
-        for experiment in _run_tasks(tasks, locations, executor, store, progress):
+        for experiment in _run_tasks(tasks, locations, executor, store, inputs, progress):
             record = cell_record(experiment, locations[experiment], store)
             store.write_cell(record)
-            provenance.add_files_read(experiment.cell, record["files"])
+            cautions += record["cautions"]
+            provenance.copies.add_files_read(experiment.cell, record["files"])
 
+    inputs.check()
+    for caution in dict.fromkeys(cautions):
+        warnings.warn(caution, stacklevel=2)
     fingerprints = [experiment.fingerprint for experiment in experiments]
     summary = write_outputs(folder, store, fingerprints, paper_layout, printed_table, provenance)
     store.mark_unfinished(None)
@@ -126,6 +134,7 @@ def _run_tasks(
     locations: dict[Experiment, Locations],
     executor: Executor,
     store: Store,
+    inputs: Inputs,
     progress: bool,
 ) -> Iterator[Experiment]:
     """Store each task's results as they come, and yield each experiment once it has all of its."""
@@ -139,6 +148,8 @@ def _run_tasks(
     total = sum(len(task.indices) for task in tasks)
     with progress_bar("Replications", total, progress) as advance:
         for task, results in executor.map(tasks):
+            files = (file for outcomes in results.values() for file in outcomes.files)
+            inputs.add(task.experiment.cell, files)
             for quantity, location in task.locations.items():
                 store.save(location, results[quantity])
                 unfinished[location] -= 1

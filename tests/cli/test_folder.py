@@ -134,9 +134,11 @@ def test_a_hang_or_a_crash_is_a_counted_failure(fault, settings, cause, simulate
     assert found.loc[~failed, ["ise", "bias"]].equals(sound.loc[~failed, ["ise", "bias"]])
 
     (tmp_path / fault).unlink()
-    assert cause in simulate(*common, *settings)[1]
+    if fault == "hang":  # A timeout stands until it is retried, and a crash does not.
+        assert cause in simulate(*common, *settings)[1]
+        settings = [*settings, "--retry-failed"]
     (tmp_path / "fits").unlink()
-    simulate(*common, "--retry-failed")
+    simulate(*common, *settings)
     assert len((tmp_path / "fits").read_text()) == failed.sum() / 3 + 3  # And three checks.
     assert read_summary(tmp_path / "out")[SCORES].equals(read_summary(tmp_path / "sound")[SCORES])
 

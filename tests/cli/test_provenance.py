@@ -99,3 +99,12 @@ def test_other_versions_leave_unchanged_results_as_they_are(simulate, tmp_path, 
     simulate("seed=2")
     assert b"3.99.0" in (tmp_path / "out" / "provenance" / "versions.json").read_bytes()
     assert (tmp_path / "out" / "earlier/001/provenance/versions.json").read_bytes() == before
+
+
+@pytest.mark.usefixtures("in_this_process")
+def test_data_that_a_plug_in_reads_from_yaml_are_not_copied(simulate, plugins, tmp_path):
+    code = PLUG_INS["mine.py"].replace("shifts.SHIFT", "float(open(__file__[:-2] + 'yaml').read())")
+    simulate(*plugins(PLUG_INS | {"mine.py": code, "mine.yaml": "7"}), "estimators=[mine]")
+    record = tmp_path / "out" / "provenance"
+    assert list(json.loads((record / "inputs.json").read_text())["data"]) == ["mine.yaml"]
+    assert not (record / "mine.yaml").exists()

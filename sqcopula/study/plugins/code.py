@@ -14,6 +14,16 @@ from pathlib import Path
 
 from sqcopula.study.settings.versions import source_digest
 
+_NOT_WATCHED = [Path(sysconfig.get_path("stdlib")), Path(__file__).parents[2]]
+_NOT_WATCHED += [folder.resolve() for folder in _NOT_WATCHED]
+_NOT_WATCHED += map(Path, ("/dev", "/proc", "/sys"))
+
+
+def is_library_file(path: Path) -> bool:
+    """Tell whether a file belongs to an installed library, Python, this package or the system."""
+    is_installed = "site-packages" in path.parts or "dist-packages" in path.parts
+    return is_installed or any(path.is_relative_to(folder) for folder in _NOT_WATCHED)
+
 
 def find_module(name: str, folder: str | None) -> ModuleSpec | None:
     """Return where a new process would find a top-level module, looking in the folder first."""
@@ -29,6 +39,11 @@ def module_digest(name: str, folder: str | None) -> str:
     sources = imported_sources(name, folder)
     if sources[name]:
         return source_digest(file for files in sources.values() for file in files)
+    return library_version(name)
+
+
+def library_version(name: str) -> str:
+    """Return the version of the installed library of this name; empty if there is none."""
     with suppress(metadata.PackageNotFoundError):
         return metadata.version(name)
     return ""
@@ -62,8 +77,7 @@ def _places(name: str, folder: str | None) -> list[Path]:
 def _user_files(name: str, folder: str | None) -> list[Path]:
     """Return the source of a module or package; none if it is installed or part of Python."""
     places = _places(name, folder)
-    libraries = [sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib")]
-    places = [place for place in places if not any(map(place.is_relative_to, libraries))]
+    places = [place for place in places if not is_library_file(place)]
     files = (file for place in places for file in [place, *place.rglob("*.py")])
     return [file for file in files if file.is_file()]
 

@@ -6,7 +6,10 @@ class here wraps its base class with the seeds, the watching and the checks that
 
 import warnings
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from copy import copy
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -18,11 +21,12 @@ from sqcopula.study.designs import Design
 from sqcopula.study.plugins.design_checks import check_design, try_design
 from sqcopula.study.plugins.reads import files_read, watching
 from sqcopula.study.plugins.seeding import seed_globals, seed_parameters, with_seed
+from sqcopula.study.plugins.state import own_options
 from sqcopula.study.running.estimator import Estimator, QuantileModel
 from sqcopula.study.running.experiment import Experiment
 from sqcopula.study.running.outcomes import Outcome
 from sqcopula.study.running.replication import Replication
-from sqcopula.study.running.sampling import CovariateRows, Sample
+from sqcopula.study.running.sampling import CovariateRows, Levels, Sample
 from sqcopula.study.running.task import Replicator, Task
 from sqcopula.study.settings.cell import Cell, digest
 from sqcopula.study.settings.components import Component
@@ -39,7 +43,8 @@ def experiment_for(cell: Cell, checks: DesignChecks | None = None) -> Experiment
     if cell.dgp.is_plug_in and checks is not None:  # The package's tests check its own designs.
         design = digest([cell.dgp.name, cell.dgp.target, cell.dgp.arguments, cell.levels])
         if design not in checks:
-            with warnings.catch_warnings(action="ignore"):  # The replications count these.
+            # The replications count the warnings.
+            with _running(cell.dgp), warnings.catch_warnings(action="ignore"):
                 checks[design] = check_design(experiment)
         experiment.draw_checksum, experiment.mismatch = checks[design]
     return experiment
@@ -63,6 +68,12 @@ class PlugInExperiment(Experiment):
 
     draw_checksum = 0
 
+    def __init__(self, cell: Cell) -> None:
+        self.cell = cell
+        _ = self.design  # Building it sets the options under which it is then tried.
+        with _running(cell.dgp):
+            super().__init__(cell)
+
     def basis(self) -> dict[str, Any]:
         """Add the code of a plug-in's design, and checksums of what it gives."""
         basis = super().basis()
@@ -75,8 +86,18 @@ class PlugInExperiment(Experiment):
 
     def draw_sample(self, index: int) -> Sample:
         """Return a replication's sample, and note the files that the design reads for it."""
-        with watching(self.cell.dgp):
+        with _running(self.cell.dgp):
             return super().draw_sample(index)
+
+    def draw_new_rows(self, index: int, rows: int, rng: np.random.Generator) -> Sample:
+        """Return rows on which to try a replication's predictions."""
+        with _running(self.cell.dgp):
+            return super().draw_new_rows(index, rows, rng)
+
+    def reference(self, X: CovariateRows, levels: Levels) -> Floats:
+        """Return the true quantiles of some rows."""
+        with _running(self.cell.dgp):
+            return super().reference(X, levels)
 
     def random_stream(self, *key: int) -> np.random.Generator:
         """Return a replication's generator, and seed the global ones from the same numbers."""
@@ -87,7 +108,7 @@ class PlugInExperiment(Experiment):
     def _build_design(self) -> Design:
         # Every process must build the same design, even if importing it draws numbers.
         component = self.cell.dgp
-        with watching(component):
+        with _running(component, is_building=True):
             seed_globals(0)
             component.load()
             seed_globals(1)
@@ -99,11 +120,11 @@ class PlugInExperiment(Experiment):
         # A user's own class may index a matrix. R's and scikit-learn's may name columns.
         takes_names = all(target.startswith("sklearn.") for target in component.plug_ins)
         names = self.names if takes_names else None
-        with watching(component):
+        with _running(component, is_building=True):
             return PlugInEstimator(component, self.cell.levels, from_cell, False, names)
 
     def _build_measure(self, component: Component) -> Callable[[Any], Any]:
-        with watching(component):
+        with _running(component, is_building=True):
             return super()._build_measure(component)
 
     def _example_covariates(self) -> CovariateRows:
@@ -132,34 +153,88 @@ class PlugInEstimator(Estimator):
 
 
 class PlugInReplicator(Replicator):
-    """Seeds each fit, and records the files and the sample that it rests on."""
+    """Seeds each fit, checks it for a common mistake, and records the files that it rests on."""
 
     def __init__(self, task: Task) -> None:
         super().__init__(task)
         cell = task.experiment.cell
         self._estimators = {component.name: component for component in cell.estimators}
         self._measures = {component.name: component for component in cell.measures}
+        self._draw = cache(self._draw_with_warnings)
 
     def compute(self, index: int, estimator: str, measure: str | None) -> Outcome:
         """Make a fit or take a measure, and add the files that its plug-ins have read."""
-        design = self.experiment.cell.dgp
+        components = [self.experiment.cell.dgp, self._estimators[estimator]]
         outcome = super().compute(index, estimator, measure)
-        component = self._measures[measure] if measure else self._estimators[estimator]
-        outcome.files = files_read([design, component])
-        if design.is_plug_in and not (measure or outcome.failure):
-            outcome.values["sample"] = self._sample(index).checksum()
+        if measure:
+            components.append(self._measures[measure])
+        outcome.files = files_read(components)
         return outcome
 
     def fit(self, index: int, estimator: str) -> Replication:
         """Fit an estimator, with the global generators seeded by the sample."""
-        seed_globals(self._sample(index).seed)
-        with watching(self._estimators[estimator]):
+        sample, cautions = self._draw(index)
+        for caution in cautions:  # For every estimator, whichever was first to need the sample.
+            warnings.warn(caution.message, stacklevel=2)
+        component = self._estimators[estimator]
+        seed_globals(sample.seed)
+        with _running(component):
             return super().fit(index, estimator)
 
     def measure(self, name: str, fit: Replication) -> dict[str, Floats]:
-        """Return the values of a measure."""
-        with watching(self._measures[name]):
+        """Return the values of a measure. One of ours runs only the estimator's code."""
+        assert fit.method is not None
+        component = self._measures[name]
+        if not component.is_plug_in:
+            component = self._estimators[fit.method.name]
+        with _running(component, is_new_work=False):
             return super().measure(name, fit)
+
+    def _values(self, fit: Replication) -> dict[str, Any]:
+        assert fit.method is not None
+        values = super()._values(fit)
+        if self.experiment.cell.dgp.is_plug_in:
+            values["sample"] = fit.sample.checksum()
+        component = self._estimators[fit.method.name]
+        if component.is_plug_in and (len(fit.method.levels) > 1 or fit.index == 0):
+            with _running(component, is_new_work=False):
+                values["ignores_level"] = self._ignores_the_level(fit)
+        return values
 
     def _draw_ahead(self, indices: list[int]) -> None:
         """Draw nothing yet, since a plug-in's draw may fail or hang."""
+
+    def _draw_with_warnings(self, index: int) -> tuple[Sample, list[warnings.WarningMessage]]:
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            return self._sample(index), caught
+
+    def _ignores_the_level(self, fit: Replication) -> bool:
+        """Tell whether estimates are equal at levels where the sample's quantiles differ.
+
+        A study with one level fits its first sample at a second level for this.
+        """
+        assert fit.method is not None
+        levels = list(fit.method.levels)
+        estimates = fit.estimates
+        if len(levels) == 1:
+            probe = copy(fit.method)
+            probe.levels = (0.95 if levels[0] < 0.9 else 0.6,)
+            seed_globals(fit.sample.seed)
+            with suppress(Exception), warnings.catch_warnings(action="ignore"):
+                other = probe.predict(probe.fit(fit.sample), self.experiment.points, {})
+                estimates = np.column_stack([estimates, other])
+                levels += probe.levels
+        are_equal = estimates.any() and (estimates == estimates[:, :1]).all()
+        return bool(are_equal and np.ptp(np.quantile(fit.sample.y, levels)) > 0)
+
+
+@contextmanager
+def _running(
+    component: Component, *, is_building: bool = False, is_new_work: bool = True
+) -> Iterator[None]:
+    """Run a plug-in's code with its own process-wide options, and note the files that it reads."""
+    with ExitStack() as stack:
+        if component.is_plug_in:
+            stack.enter_context(watching(component, is_new_work=is_new_work))
+            stack.enter_context(own_options(component, is_building=is_building))
+        yield

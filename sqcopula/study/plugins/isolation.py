@@ -226,7 +226,9 @@ class _Process:
         if reply is None:
             code = self._process.wait()
             how = f"exit code {code}" if code >= 0 else signal.strsignal(-code)
-            raise ChildProcessError(f"the plug-in ended its process ({how})")
+            if -code == getattr(signal, "SIGKILL", None):
+                how = "killed, perhaps for lack of memory"
+            raise ChildProcessError(f"the process ended during the call ({how})")
         return reply
 
     def end(self) -> None:

@@ -1,74 +1,80 @@
-"""Noting the files that a plug-in reads, so that an edit to one is seen by the next run.
+"""Noting the files that a plug-in reads, each with its digest at the time.
 
 Python reports every file that it opens to an audit hook, and the bridge to R does the same for R.
 """
 
 import hashlib
 import os
-import site
 import sys
+import threading
+import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
+from importlib.util import source_from_cache
 from pathlib import Path
 from typing import Any
 
+from sqcopula.study.plugins.code import is_library_file
 from sqcopula.study.settings.components import Component
 
-# What libraries, this package and the system hold is not the user's.
-_NOT_THE_USER_S = (
-    sys.prefix,
-    sys.base_prefix,
-    site.getusersitepackages(),
-    Path(__file__).parents[2],
-    "/dev",
-    "/proc",
-    "/sys",
-)
+#: In place of a digest, it says that a plug-in has written to a file that was read before.
+WRITTEN = "written"
 
-_opened: list[tuple[str, int]] | None = None  # Paths and flags, while a plug-in is watched.
-_written: set[Path] = set()  # A plug-in's own logs and scratch files.
-_read: dict[str, dict[Path, str]] = defaultdict(dict)  # By module, since it may keep what it read.
+_CLOCK_TICK = 0.02  # Seconds by which a file's time may lag behind the clock.
+_ANY_PLUG_IN = ""  # A module is imported once, so no one plug-in owns a helper module.
+
+_watched: list[Component] = []  # The innermost is last.
+_start = 0.0  # When the current replication, or building, began.
+_read: dict[str, set[tuple[Path, str]]] = defaultdict(set)  # By owner, which may keep what it read.
+_inputs: set[Path] = set()  # All of those files.
+_written: set[Path] = set()  # The plug-ins' own logs and scratch files.
+_hook = threading.local()
 
 
 @contextmanager
-def watching(component: Component) -> Iterator[None]:
-    """Put the files that are read within the block down to this component."""
-    global _opened
-    if not component.is_plug_in:
-        yield
-        return
+def watching(component: Component, *, is_new_work: bool = True) -> Iterator[None]:
+    """Attribute the files that are read within the block to this component."""
+    global _start
     _install_hook()
-    opened: list[tuple[str, int]] = []
-    _opened = opened
+    if is_new_work and not _watched:
+        _start = time.time()
+    _watched.append(component)
     try:
+        if file := component.file:  # Compiled code may read it, which no hook would see.
+            sys.audit("open", file, None, os.O_RDONLY)
         yield
     finally:
-        _opened = None
-        for name, flags in dict.fromkeys(opened):
-            path = Path(name).resolve()
-            if flags & (os.O_WRONLY | os.O_RDWR):
-                _written.add(path)
-            elif not any(path.is_relative_to(folder) for folder in _NOT_THE_USER_S):
-                _read[_owner(component)][path] = file_digest(path)
+        _watched.pop()
 
 
-def files_read(components: Iterable[Component]) -> dict[str, str]:
-    """Return a digest of each file that these have read in this process.
+def files_read(components: Iterable[Component]) -> set[tuple[str, str]]:
+    """Return the name and the digest of each file that these plug-ins have read in this process.
 
-    A file within the config folder goes by its path from there, so that the folder may move.
+    A file within the config folder is named by its path from there, so that the folder may move.
     """
-    files = {}
+    files = set()
     for component in components:
         if not component.is_plug_in:
             continue
         folder = Path(component.folder or ".").resolve()
-        for path, content in _read[_owner(component)].items():
-            if content and path not in _written and path.is_file():
-                name = path.relative_to(folder) if path.is_relative_to(folder) else path
-                files[str(name)] = content
+        helpers = _read[_ANY_PLUG_IN] if component.plug_ins else set()
+        for path, digest in _read[owner_of(component)] | helpers:
+            name = path.relative_to(folder) if path.is_relative_to(folder) else path
+            files.add((str(name), WRITTEN if path in _written else digest))
     return files
+
+
+def forget_files() -> None:
+    """Start a new run in a process that has served another."""
+    for found in (_read, _inputs, _written):
+        found.clear()
+
+
+def owner_of(component: Component) -> str:
+    """Return a name for the modules or the script of a plug-in. Components may share it."""
+    return repr([component.folder, component.modules, component.file])
 
 
 def file_digest(path: Path) -> str:
@@ -86,15 +92,43 @@ def _digest(path: Path, modified: int, size: int) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()[:16]
 
 
-def _owner(component: Component) -> str:
-    modules = {target.partition(".")[0] for target in component.plug_ins}
-    return repr([component.folder, sorted(modules), component.file])
+def _note(name: str, flags: int, component: Component) -> None:
+    if name.endswith(".pyc"):  # Python may open a module's cached form alone.
+        with suppress(ValueError):
+            name = source_from_cache(name)
+    path = Path(name).resolve()
+    if is_library_file(path):
+        return
+    if flags & (os.O_WRONLY | os.O_RDWR):
+        _written.add(path)
+        return
+    digest = file_digest(path)
+    # A file that is new since the work began is the output of some program that a plug-in ran.
+    if not digest or (
+        path not in _inputs and _start - _CLOCK_TICK < _modified(path) <= time.time()
+    ):
+        return
+    _inputs.add(path)
+    is_helper = path.suffix == ".py" and not set(component.modules) & {path.stem, *path.parts}
+    _read[_ANY_PLUG_IN if is_helper else owner_of(component)].add((path, digest))
+
+
+def _modified(path: Path) -> float:
+    with suppress(OSError):
+        return path.stat().st_mtime
+    return time.time()
 
 
 @cache
 def _install_hook() -> None:
-    def note(event: str, arguments: tuple[Any, ...]) -> None:
-        if event == "open" and _opened is not None and not isinstance(arguments[0], int):
-            _opened.append((os.fsdecode(arguments[0]), arguments[2]))
+    def on_event(event: str, arguments: tuple[Any, ...]) -> None:
+        if event != "open" or not _watched or isinstance(arguments[0], int):
+            return
+        if not getattr(_hook, "is_busy", False):  # Taking a digest opens the file again.
+            _hook.is_busy = True
+            try:
+                _note(os.fsdecode(arguments[0]), arguments[2], _watched[-1])
+            finally:
+                _hook.is_busy = False
 
-    sys.addaudithook(note)
+    sys.addaudithook(on_event)

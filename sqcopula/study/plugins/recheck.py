@@ -5,12 +5,12 @@ the same, and the files that it read must be unchanged.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from sqcopula.study.plugins.reads import file_digest
+from sqcopula.study.plugins.inputs import Inputs, path_of
+from sqcopula.study.plugins.reads import WRITTEN
 from sqcopula.study.running.executor import Executor
 from sqcopula.study.running.experiment import Experiment
 from sqcopula.study.running.outcomes import Failure, FailureKind, Locations, Outcomes
@@ -20,7 +20,6 @@ from sqcopula.study.running.task import Task
 
 _REDONE = 3
 _ROUNDING = 1e-9
-_LOST = (FailureKind.TIMEOUT, FailureKind.CRASH)  # Redoing these would be slow, and may differ.
 _UNKNOWN = "It reads a file or module that has changed, or draws numbers that no seed reaches"
 
 
@@ -28,6 +27,7 @@ def retire_stale_results(
     experiments: Sequence[Experiment],
     store: Store,
     executor: Executor,
+    inputs: Inputs,
     is_final: Callable[[Failure], bool],
 ) -> int:
     """Give up the plug-ins' stored results that do not hold; return the number of fits redone."""
@@ -38,16 +38,16 @@ def retire_stale_results(
             seen.update(locations.values())
             tasks += _tasks_to_redo(experiment, locations, store, is_final)
     for task, redone in executor.map(tasks):
+        inputs.add(task.experiment.cell, (file for each in redone.values() for file in each.files))
         for (estimator, measure), location in task.locations.items():
             if what := _difference(store.load(location), redone[estimator, measure], measure):
                 store.retire(location, estimator, f"when redone, {what}. {_UNKNOWN}")
                 if measure is None:
                     break  # Its measures go with it.
     for experiment, locations in _plug_in_locations(experiments, store):
-        homes = [Path(home) for home in experiment.cell.folders or ["."]]
         for (estimator, _), location in locations.items():
-            for name, content in store.load(location).files.items():
-                if all(file_digest(home / name) != content for home in homes):
+            for name, digest in sorted(store.load(location).files):
+                if digest not in (WRITTEN, inputs.digest(path_of(experiment.cell, name))):
                     store.retire(location, estimator, f"{name}, which a plug-in reads, has changed")
     return sum(len(task.indices) for task in tasks)
 
@@ -55,18 +55,14 @@ def retire_stale_results(
 def _plug_in_locations(
     experiments: Sequence[Experiment], store: Store
 ) -> Iterator[tuple[Experiment, Locations]]:
-    """Yield the locations of each estimator whose results involve a plug-in."""
+    """Yield the locations of each estimator that shares its process with a plug-in."""
     for experiment in experiments:
-        cell = experiment.cell
-        for estimator in cell.estimators:
-            if any(part.is_plug_in for part in (cell.dgp, estimator, *cell.measures)):
-                locations = locations_of(experiment, store)
-                own = {
-                    (name, measure): location
-                    for (name, measure), location in locations.items()
-                    if name == estimator.name
-                }
-                yield experiment, own
+        if not experiment.cell.has_plug_ins:
+            continue
+        locations = locations_of(experiment, store)
+        for estimator in experiment.cell.estimators:
+            own = [quantity for quantity in locations if quantity[0] == estimator.name]
+            yield experiment, {quantity: locations[quantity] for quantity in own}
 
 
 def _tasks_to_redo(
@@ -86,7 +82,7 @@ def _tasks_to_redo(
             indices &= set(stored.values)
         for index, failure in stored.failures.items():
             failed.add(index)
-            if failure.kind in _LOST or not is_final(failure):
+            if failure.kind == FailureKind.TIMEOUT or not is_final(failure):
                 indices.discard(index)
     if not indices:
         return []
@@ -100,7 +96,7 @@ def _difference(stored: Outcomes, redone: Outcomes, measure: str | None) -> str 
     """Say what differs between redone fits and the stored ones."""
     for index, now in redone.values.items():
         before = stored.values[index]
-        if index in redone.failures and redone.failures[index].kind == FailureKind.TIMEOUT:
+        if index in redone.failures and not redone.failures[index].is_reusable(timeout=None):
             continue  # That says nothing of the numbers.
         if (index in stored.failures) != (index in redone.failures):
             return "other replications fail"

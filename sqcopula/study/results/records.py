@@ -33,12 +33,16 @@ class StoredFits:
     measures : dict of ndarray of shape (replications, levels)
     failed_measures : dict of ndarray of bool, of that shape
         Where the fit succeeded, but a measure raised an error or was undefined.
+    ignores_level : bool
+        Whether most fits of a plug-in gave the same estimates at different levels.
+    first_measure : str or None
+        The first of the values that the first measure gave, if it gave any.
     failures : dict
         The cause of each failed fit, by replication.
     problems : list of (replication, kind, cause)
         Those, and all warnings and failed measures.
-    files : dict
-        A digest of each file that the plug-ins read.
+    files : set of str
+        The files that the plug-ins read.
     """
 
     curves: Floats
@@ -46,9 +50,11 @@ class StoredFits:
     samples: Floats
     measures: dict[str, Floats]
     failed_measures: dict[str, Booleans]
+    ignores_level: bool
+    first_measure: str | None
     failures: dict[int, str]
     problems: list[tuple[int, str, str]]
-    files: dict[str, str]
+    files: set[str]
 
     @classmethod
     def of(cls, record: Record, estimator: str, store: Store) -> "StoredFits":
@@ -71,7 +77,7 @@ class StoredFits:
             for index, causes in results.warnings.items()
             for cause in causes
         }
-        files = {name: digest for each in stored.values() for name, digest in each.files.items()}
+        files = {name for each in stored.values() for name, _ in each.files}
         fits = stored.pop(_ESTIMATES)
         failures = {
             index: fits.failures[index].cause for index in indices if index in fits.failures
@@ -83,7 +89,8 @@ class StoredFits:
 
         measures: dict[str, Floats] = {}
         failed_measures: dict[str, Booleans] = {}
-        for measure, results in stored.items():
+        first_measure = None
+        for position, (measure, results) in enumerate(stored.items()):
             errors = [index for index in results.failures if index not in failures]
             problems += [(i, f"failure of {measure}", results.failures[i].cause) for i in errors]
             has_error = np.isin(indices, errors)[:, None] & is_fitted
@@ -94,6 +101,8 @@ class StoredFits:
                 # At a level where it is never defined, a measure does not apply.
                 is_undefined = np.isnan(values) & ~np.isnan(values).all(axis=0)
                 failed_measures[column] = has_error | (is_undefined & is_fitted)
+            if position == 0:
+                first_measure = next(iter(measures), None)
             if has_error.any() and not named:
                 failed_measures[_column_name(measure, measure, measures)] = has_error
         return cls(
@@ -102,6 +111,8 @@ class StoredFits:
             samples=arrays.get("sample", blank),
             measures=measures,
             failed_measures=failed_measures,
+            ignores_level=bool(pd.Series(arrays.get("ignores_level", blank)).mean() > 0.5),
+            first_measure=first_measure,
             failures=failures,
             problems=sorted(problem for problem in problems if problem[0] in indices),
             files=files,
@@ -117,7 +128,7 @@ class StoredFits:
         is_listed = np.zeros((len(self.curves), 1), bool)
         is_listed[list(self.failures)] = True
         problems = self.problems + [
-            (int(index), "failure", f"{UNDEFINED} at the level {levels[k]:g}")
+            (int(index), "failure", f"ValueError: {UNDEFINED} at the level {levels[k]:g}")
             for index, k in np.argwhere(self.failed & ~is_listed)
         ]
         is_listed[[index for index, kind, _ in self.problems if kind != "warning"]] = True
@@ -155,15 +166,21 @@ def cell_record(experiment: Experiment, locations: Locations, store: Store) -> R
     averages = []
     by_point = []
     problems = []
+    cautions = []
     errors = {}
-    files: dict[str, str] = {}
+    files: set[str] = set()
     ranked_by = "imse" if experiment.has_truth else None
     for name in keys:  # One at a time, which bounds the memory.
         fits = StoredFits.read(store, keys[name], (cell.replications, *truth.shape))
         files |= fits.files
+        if fits.ignores_level:
+            cautions.append(
+                f"{name} gives the same estimates at different levels, so they are not quantiles. "
+                "Check that it is set up to estimate them, as with loss: quantile."
+            )
         errors[name] = fits.ise(truth, weights)
-        if not experiment.has_truth and fits.measures:
-            ranked_by = ranked_by or next(iter(fits.measures))
+        if not experiment.has_truth and fits.first_measure:
+            ranked_by = ranked_by or fits.first_measure
             errors[name] = fits.measures.get(ranked_by, errors[name])
         problems += [(i, name, kind, cause) for i, kind, cause in fits.all_problems(cell.levels)]
         for k, level in enumerate(cell.levels):
@@ -187,7 +204,8 @@ def cell_record(experiment: Experiment, locations: Locations, store: Store) -> R
         "weights": weights.tolist(),
         "rug": experiment.rug,
         "mismatch": experiment.mismatch,
-        "files": dict(sorted(files.items())),
+        "cautions": cautions,
+        "files": sorted(files),
         "keys": keys,
         "results": sorted(rows, key=lambda row: row["tau"]),
         "contrasts": contrasts,

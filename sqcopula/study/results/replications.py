@@ -48,7 +48,8 @@ def read_replications(folder: str | Path) -> pd.DataFrame:
         levels = record["settings"]["levels"]
         count = record["settings"]["replications"]
         index = np.tile(np.arange(count), len(levels))
-        causes = pd.Series([fits.failures.get(i, UNDEFINED) for i in index], dtype=object)
+        undefined = f"ValueError: {UNDEFINED}"
+        causes = pd.Series([fits.failures.get(i, undefined) for i in index], dtype=object)
         columns = {
             "tau": np.repeat(levels, count),
             "estimator": name,

@@ -75,9 +75,11 @@ def write_report(folder: Path, cell: str | None = None) -> Path:
     view = View.of(results)
     note = settings_note(results.cells)
     comparison = read_comparison(folder)
-    mismatches = dict.fromkeys(record.get("mismatch") for record in records_behind(summary, store))
+    cautions: list[str | None] = []
+    for record in records_behind(summary, store):
+        cautions += [record.get("mismatch"), *record.get("cautions", [])]
     match = agreement_sentence(comparison) if len(comparison) else closeness(summary)
-    lead = [text for text in (match, *mismatches, *findings(view), note) if text]
+    lead = [text for text in (match, *dict.fromkeys(cautions), *findings(view), note) if text]
     page.findings(lead or ["No estimator has a score."])
     if caution := protocol_note(summary):
         page.text(caution, warning=True)

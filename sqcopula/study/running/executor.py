@@ -19,6 +19,7 @@ from sqcopula.study.plugins.isolation import (
     isolation_for,
     run_isolated,
 )
+from sqcopula.study.plugins.reads import forget_files
 from sqcopula.study.plugins.seeding import globals_restored
 from sqcopula.study.running.clusters import local_cluster, map_on_cluster, queued_cluster
 from sqcopula.study.running.outcomes import Outcomes, Quantity
@@ -107,6 +108,7 @@ class Executor(ExitStack):
 
     def __enter__(self) -> Self:
         self.enter_context(globals_restored())
+        forget_files()
         if self.isolation:
             self.callback(end_processes, self.isolation)
         return self

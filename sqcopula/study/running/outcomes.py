@@ -19,9 +19,10 @@ Quantity = tuple[str, str | None]
 #: Where each quantity is stored, within the folder of fits.
 Locations = dict[Quantity, str]
 
-UNDEFINED = "ValueError: returned NaN or infinite quantiles"
+UNDEFINED = "returned NaN or infinite quantiles"
 # These come from a mistake in the code far more often than from a hard sample.
 _PROGRAMMING_ERRORS = (NameError, AttributeError, TypeError, ImportError, SyntaxError)
+_SYSTEM_ERRORS = (MemoryError, OSError)
 _FAILURES_TO_WARN = 10
 _FAILURES_TO_STOP = 20
 
@@ -33,6 +34,7 @@ class FailureKind(StrEnum):
     PROGRAMMING_ERROR = "programming error"
     TIMEOUT = "timeout"
     CRASH = "crash"
+    SYSTEM = "system"  # Such as a lack of memory, a full disk or a missing file.
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,8 @@ class Failure:
         """Return the failure that an exception stands for."""
         if isinstance(error, ChildProcessError):
             return cls(FailureKind.CRASH, f"Crash: {error}")
+        if isinstance(error, _SYSTEM_ERRORS) or isinstance(error.__cause__, _SYSTEM_ERRORS):
+            return cls(FailureKind.SYSTEM, describe(error))
         if isinstance(error, _PROGRAMMING_ERRORS):
             frame = traceback.extract_tb(error.__traceback__)[-1]
             place = f"{Path(frame.filename).name}, line {frame.lineno}"
@@ -73,7 +77,8 @@ class Failure:
         """Tell whether a run with this timeout would fail in the same way."""
         if self.kind == FailureKind.TIMEOUT:
             return self.timeout == timeout
-        return True
+        # The cause of a crash may lie outside the fit too, as when the system kills a process.
+        return self.kind not in (FailureKind.CRASH, FailureKind.SYSTEM)
 
 
 @dataclass
@@ -86,14 +91,14 @@ class Outcome:
         Its named values; none if it failed.
     failure : Failure or None
     warnings : list of str
-    files : dict
-        A digest of each of the user's files that it rests on.
+    files : set
+        The name and the digest of each of the user's files that it rests on.
     """
 
     values: dict[str, Any] = field(default_factory=dict)
     failure: Failure | None = None
     warnings: list[str] = field(default_factory=list)
-    files: dict[str, str] = field(default_factory=dict)
+    files: set[tuple[str, str]] = field(default_factory=set)
 
 
 @dataclass
@@ -108,14 +113,14 @@ class Outcomes:
         The failure, by replication.
     warnings : dict
         The causes, by replication.
-    files : dict
-        A digest of each of the user's files that the plug-ins read.
+    files : set
+        The name and the digest of each of the user's files that the plug-ins read.
     """
 
     values: dict[int, dict[str, Any]] = field(default_factory=dict)
     failures: dict[int, Failure] = field(default_factory=dict)
     warnings: dict[int, list[str]] = field(default_factory=dict)
-    files: dict[str, str] = field(default_factory=dict)
+    files: set[tuple[str, str]] = field(default_factory=set)
 
     def add(self, index: int, outcome: Outcome) -> None:
         """Add a replication. It takes the place of a failure, but never of a success."""
@@ -128,8 +133,7 @@ class Outcomes:
             self.failures[index] = outcome.failure
         if outcome.warnings:
             self.warnings[index] = outcome.warnings
-        if outcome.files:
-            self.files = outcome.files | self.files
+        self.files |= outcome.files
 
     def stacked(self, indices: Iterable[int]) -> dict[str, Floats]:
         """Return each named value with a row for each of these replications; NaN where it lacks."""

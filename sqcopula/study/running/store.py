@@ -63,8 +63,10 @@ class Record(TypedDict, total=False):
         The points, as values or rows; any names of their columns; and their weights.
     rug, mismatch
         As in `Experiment`.
-    files : dict
-        A digest of each file that its plug-ins read.
+    cautions : list of str
+        Warnings about its estimators, for the report.
+    files : list of str
+        The files that its plug-ins read.
     keys : dict
         For each estimator, the folder of its estimates and of each measure.
     results, contrasts : list of dict
@@ -83,7 +85,8 @@ class Record(TypedDict, total=False):
     weights: list[float]
     rug: list[float]
     mismatch: str | None
-    files: dict[str, str]
+    cautions: list[str]
+    files: list[str]
     keys: dict[str, dict[str, str]]
     results: list[Row]
     contrasts: list[Row]
@@ -180,7 +183,7 @@ class Store:
             "replications": list(results.values),
             "failures": {index: asdict(failure) for index, failure in results.failures.items()},
             "warnings": results.warnings,
-            "files": results.files,
+            "files": dict(sorted(results.files)),
         }
         buffer = io.BytesIO()
         encoded = np.frombuffer(json.dumps(header).encode(), np.uint8)
@@ -252,12 +255,13 @@ def _read_outcomes(path: Path, location: str) -> dict[int, Outcome]:
         index: Failure(FailureKind(fields["kind"]), fields["cause"], fields["timeout"])
         for index, fields in header["failures"].items()
     }
+    files = set(header.get("files", {}).items())
     outcomes = {}
     for row, index in enumerate(header["replications"]):
         failure = failures.get(str(index))
         values = {} if failure else {name: array[row] for name, array in arrays.items()}
         warned = header["warnings"].get(str(index), [])
-        outcomes[index] = Outcome(values, failure, warned, header.get("files", {}))
+        outcomes[index] = Outcome(values, failure, warned, files)
     return outcomes
 
 

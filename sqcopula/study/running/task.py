@@ -15,7 +15,6 @@ from sqcopula.study.running.experiment import Experiment
 from sqcopula.study.running.outcomes import (
     UNDEFINED,
     Failure,
-    FailureKind,
     Locations,
     Outcome,
     Outcomes,
@@ -39,7 +38,7 @@ class Task:
     locations : dict
         The quantities to compute, and where each is stored.
     code : list
-        The command's versions and digests, which a worker must share.
+        The command's versions, which a worker must share.
     """
 
     experiment: Experiment
@@ -97,7 +96,7 @@ class Replicator:
                     outcome = Outcome(self.measure(measure, self._last_fit))
                 else:
                     self._last_fit: Replication = self.fit(index, estimator)
-                    outcome = _outcome_of(self._last_fit)
+                    outcome = Outcome(self._values(self._last_fit))
             except (Exception, SystemExit) as error:
                 outcome = Outcome(failure=Failure.of(error))
         if caught:
@@ -112,13 +111,13 @@ class Replicator:
         """Return the values of a measure."""
         return take_measure(self.experiment, name, fit)
 
+    def _values(self, fit: Replication) -> dict[str, Any]:
+        """Return what is stored of a fit."""
+        if np.isnan(fit.estimates[0]).all():
+            raise ValueError(UNDEFINED)
+        return {"curves": fit.estimates, "seconds": fit.seconds, "sample": 0}
+
     def _draw_ahead(self, indices: list[int]) -> None:
         """Draw all samples in a row, which saves 8% of the time of the paper's study."""
         for index in indices:
             self._sample(index)
-
-
-def _outcome_of(fit: Replication) -> Outcome:
-    if np.isnan(fit.estimates[0]).all():
-        return Outcome(failure=Failure(FailureKind.ERROR, UNDEFINED))
-    return Outcome({"curves": fit.estimates, "seconds": fit.seconds, "sample": 0})

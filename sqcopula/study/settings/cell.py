@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from sqcopula.errors import InputError, require_between, require_choice, require_integer
 from sqcopula.inputs.levels import check_levels
 from sqcopula.study.paper.protocol import Families, Protocol
-from sqcopula.study.plugins.code import module_digest
+from sqcopula.study.plugins.code import library_version
 from sqcopula.study.settings.components import Component, shipped_estimator
 from sqcopula.study.settings.versions import versions
 
@@ -149,13 +149,9 @@ class Cell:
         return sorted({component.folder for component in self.components if component.folder})
 
     def code(self) -> list[Any]:
-        """Return the versions and digests that every process of a run must share."""
-        digests = []
-        for component in self.components:
-            for module in sorted({target.partition(".")[0] for target in component.plug_ins}):
-                if module != "__main__":
-                    digests.append(module_digest(module, component.folder))
-        return [versions(), *digests]
+        """Return the versions that every process of a run must share."""
+        modules = sorted({module for each in self.components for module in each.modules})
+        return [versions(), *map(library_version, modules)]
 
     def config(self) -> dict[str, Any]:
         """Return every setting, nested as in a resolved config."""

@@ -61,6 +61,11 @@ class Component:
         return sorted({target for target in targets if target.partition(".")[0] != "sqcopula"})
 
     @cached_property
+    def modules(self) -> list[str]:
+        """The top-level modules of its `plug_ins`."""
+        return sorted({target.partition(".")[0] for target in self.plug_ins})
+
+    @cached_property
     def is_plug_in(self) -> bool:
         """Whether it runs code from outside this package, or reads a user's file."""
         return bool(self.plug_ins) or self.target in _FILE_ARGUMENTS

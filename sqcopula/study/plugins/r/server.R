@@ -92,7 +92,10 @@ local(envir = new.env(parent = baseenv()), {
         reply_text("warning", conditionMessage(condition))
         tryInvokeRestart("muffleWarning")
       }, packageStartupMessage = function(condition) tryInvokeRestart("muffleMessage")),
-      error = function(condition) reply_text("error", conditionMessage(condition))
+      error = function(condition) {
+        text <- conditionMessage(condition)  # R has no class for a lack of memory.
+        reply_text(if (grepl("cannot allocate|memory (exhausted|limit)", text)) "memory" else "error", text)
+      }
     )
     for (path in names(opened)) reply_text(opened[[path]], path)
     opened <- list()

@@ -68,7 +68,7 @@ class Session:
         )
         try:
             self.parameters = self.ask(action="load", script=script.name, seed=0)["text"].split()
-        except (RError, ChildProcessError) as error:
+        except (RError, MemoryError, ChildProcessError) as error:
             self.end()
             raise InputError(
                 f"{script} cannot be used: {' '.join(str(error).split())}. It must run, and define "
@@ -105,6 +105,8 @@ class Session:
                 warnings.warn(content, RWarning, stacklevel=3)
             elif kind == "error":
                 raise RError(content)
+            elif kind == "memory":
+                raise MemoryError(content)
         return dict(replies)
 
     def end(self) -> None:
@@ -121,7 +123,7 @@ class Session:
                 if kind == "end":
                     return
                 numbers = [float.fromhex(word) for word in words]
-                if kind in ("text", "warning", "error", "read", "written"):
+                if kind in ("text", "warning", "error", "memory", "read", "written"):
                     yield kind, bytes(map(int, numbers)).decode(errors="replace")
                 else:
                     yield kind, numbers

@@ -1,0 +1,69 @@
+"""The user's files that a run rests on. A run has one version of each."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from sqcopula.errors import InputError
+from sqcopula.study.plugins.code import imported_sources
+from sqcopula.study.plugins.notebook import is_unimportable
+from sqcopula.study.plugins.reads import WRITTEN, file_digest
+from sqcopula.study.settings.cell import Cell
+from sqcopula.study.settings.components import Component
+
+
+class Inputs:
+    """The digest of each file, from when the run first met it."""
+
+    def __init__(self, cells: Sequence[Cell]) -> None:
+        self._digests: dict[Path, str] = {}
+        self._outputs: set[Path] = set()  # Files that a plug-in writes itself.
+        for component in plug_ins_of(cells):
+            sources = [file for files in sources_of(component).values() for file in files]
+            for path in filter(None, [component.file, *sources]):
+                self.digest(path)
+
+    def digest(self, path: Path) -> str:
+        """Return the digest that a file has for this run."""
+        return self._digests.setdefault(path.resolve(), file_digest(path))
+
+    def add(self, cell: Cell, files: Iterable[tuple[str, str]]) -> None:
+        """Add the files that a cell's plug-ins have read, and stop if any has changed."""
+        read = [(path_of(cell, name), digest) for name, digest in files]
+        self._outputs |= {path for path, digest in read if digest == WRITTEN}
+        for path, digest in read:
+            self._digests.setdefault(path, digest)
+            self._require(path, digest)
+        self.check()
+
+    def check(self) -> None:
+        """Stop the run if any of its files has changed."""
+        for path in self._digests:
+            self._require(path, file_digest(path))
+
+    def _require(self, path: Path, digest: str) -> None:
+        if digest != self._digests[path] and path not in self._outputs:
+            raise InputError(
+                f"{path} changed while the study ran, or a worker has another copy of it. The run "
+                "has stopped, so that no score mixes two versions. Run the same command again."
+            )
+
+
+def path_of(cell: Cell, name: str) -> Path:
+    """Return the file that a cell's plug-ins know by this name."""
+    paths = [Path(folder, name).resolve() for folder in cell.folders or ["."]]
+    return next((path for path in paths if path.exists()), paths[0])
+
+
+def plug_ins_of(cells: Sequence[Cell]) -> Iterator[Component]:
+    """Yield one component for each class, function or file that the cells' plug-ins name."""
+    plug_ins = (each for cell in cells for each in cell.components if each.is_plug_in)
+    yield from {(each.folder, each.file, *each.plug_ins): each for each in plug_ins}.values()
+
+
+def sources_of(component: Component) -> dict[str, list[Path]]:
+    """Return the files of each module that a plug-in imports; a library has none."""
+    sources: dict[str, list[Path]] = {}
+    for module in component.modules:
+        if not is_unimportable(module, component.folder):
+            sources |= imported_sources(module, component.folder)
+    return sources

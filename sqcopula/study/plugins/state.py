@@ -1,0 +1,52 @@
+"""Keeping a plug-in's process-wide options, such as ``np.seterr``, from other code."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+import sklearn
+from scipy import special
+
+from sqcopula.study.plugins.reads import owner_of
+from sqcopula.study.settings.components import Component
+
+
+class _Options(NamedTuple):
+    numpy_errors: Any
+    scipy_errors: Any
+    scikit_learn: dict[str, Any]
+    working_directory: str
+
+    @classmethod
+    def current(cls) -> "_Options":
+        return cls(np.geterr(), special.geterr(), sklearn.get_config(), os.getcwd())  # noqa: PTH109
+
+    def apply(self) -> None:
+        np.seterr(**self.numpy_errors)
+        special.seterr(**self.scipy_errors)
+        sklearn.set_config(**self.scikit_learn)
+        with suppress(OSError):  # A plug-in may have removed its temporary folder.
+            os.chdir(self.working_directory)
+
+
+_outer: list[_Options] = []  # Those of the enclosing blocks; the first are the process's own.
+_by_owner: dict[str, _Options] = {}
+
+
+@contextmanager
+def own_options(component: Component, *, is_building: bool = False) -> Iterator[None]:
+    """Run a block with the options that a plug-in set when it was built, and then undo them.
+
+    What a plug-in sets during a fit lasts for that fit alone, so no fit depends on an earlier one.
+    """
+    owner = owner_of(component)
+    _outer.append(_Options.current())
+    try:
+        _by_owner.get(owner, _outer[0]).apply()
+        yield
+        if is_building and _Options.current() != _outer[0]:
+            _by_owner[owner] = _Options.current()
+    finally:
+        _outer.pop().apply()
