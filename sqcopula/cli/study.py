@@ -11,12 +11,18 @@ from sqcopula.study.plan import Plan, plan
 from sqcopula.study.results.beside_print import agreement_sentence
 from sqcopula.study.results.compare import TOLERANCE, Allowance, compare_runs
 from sqcopula.study.results.description import settings_note
-from sqcopula.study.results.findings import failures, findings
+from sqcopula.study.results.findings import findings
 from sqcopula.study.results.manuscript import own_tables
 from sqcopula.study.results.paper.match import closeness, verdict
 from sqcopula.study.results.runs import Run, changed_inputs
-from sqcopula.study.results.summary import Results, read_comparison, read_results
-from sqcopula.study.results.view import View
+from sqcopula.study.results.summary import (
+    FAILURES,
+    Results,
+    count_columns,
+    read_comparison,
+    read_results,
+)
+from sqcopula.study.results.view import View, failure_counts
 from sqcopula.study.runner import run_study
 from sqcopula.study.running.replay import replay
 
@@ -58,8 +64,8 @@ def simulate(options: Namespace) -> int:
     for table in own_tables(view).values():
         if len(table.rows) <= _MOST_LINES:
             print(table.with_note(settings_note(results.cells)).plain())
-    if view.summary["failures"].any():
-        print(textwrap.fill(failures(view.summary), 100))
+    if view.failure_note:
+        print(textwrap.fill(view.failure_note, 100))
     print(f"Wrote {folder / 'summary.csv'} and {folder / 'table.md'}")
     return _exit_code(results)
 
@@ -118,13 +124,16 @@ def _run(asked: Plan, folder: Path, options: Namespace, *, paper_layout: bool) -
     by_failures = results.summary.sort_values("failures")  # A fit may fail at one level alone.
     fits = by_failures.drop_duplicates(["fingerprint", "estimator"], keep="last")
     cells = fits.drop_duplicates("fingerprint")
+    failed = f"Failed fits: {fits['failures'].sum():,}."
+    if counts := count_columns(results.summary):
+        failed += f" Failed measures: {failure_counts(results.summary)[counts].sum().sum():,}."
     print(
-        f"Cells: {len(cells):,}. Replications: {cells['replications'].sum():,}. "
-        f"Failed fits: {fits['failures'].sum():,}. Fits with warnings: {fits['warnings'].sum():,}."
+        f"Cells: {len(cells):,}. Replications: {cells['replications'].sum():,}. {failed} "
+        f"Fits with warnings: {fits['warnings'].sum():,}."
     )
     if len(results.problems):
-        counts = results.problems.groupby(["kind", "estimator", "cause"])["count"].sum()
-        commonest = counts.groupby("kind", group_keys=False).nlargest(5)
+        by_cause = results.problems.groupby(["kind", "estimator", "cause"])["count"].sum()
+        commonest = by_cause.groupby("kind", group_keys=False).nlargest(5)
         for (kind, name, cause), count in commonest.items():
             print(f"  {count:,} x {kind}, {name}: {cause}")
         print(f"  See {folder / 'problems.csv'}; rerun one with simulate --replay INDEX.")
@@ -135,13 +144,21 @@ def _run(asked: Plan, folder: Path, options: Namespace, *, paper_layout: bool) -
 
 
 def _exit_code(results: Results) -> int:
-    """Return 1, and say why, if every fit of an estimator has failed."""
-    counts = results.summary.groupby("estimator", sort=False)[["failures", "replications"]].sum()
+    """Return 1, and say why, if every fit of an estimator or every value of a measure failed."""
+    summary = results.summary
+    counts = summary.groupby("estimator", sort=False)[["failures", "replications"]].sum()
     lost = counts.index[counts["failures"] == counts["replications"]]
     for name in lost:
         causes = results.problems.query("estimator == @name and kind == 'failure'")["cause"]
         print(f"Every fit of {name} failed, with {causes.iloc[0]}")
-    return 1 if len(lost) else 0
+    lost_measures = [
+        column.removesuffix(FAILURES)
+        for column in count_columns(summary)
+        if (summary[column] + summary["failures"] == summary["replications"]).all()
+    ]
+    for name in lost_measures:
+        print(f"Every value of the measure {name} failed.")
+    return 1 if len(lost) or lost_measures else 0
 
 
 def _print_verdict(summary: pd.DataFrame) -> bool:

@@ -14,7 +14,7 @@ from sqcopula.rendering.tables import listed, number
 from sqcopula.study.results.averages import ALL_LEVELS
 from sqcopula.study.results.compare import TOLERANCE
 from sqcopula.study.results.contrasts import on_common_samples
-from sqcopula.study.results.summary import CELL, measure_columns, setting_columns
+from sqcopula.study.results.summary import measure_columns
 from sqcopula.study.results.tables import describe_row, factors, varied
 from sqcopula.study.results.view import View
 
@@ -76,26 +76,8 @@ def findings(view: View) -> Iterator[str]:
             "Where a design has no true quantile, the error is the study's first measure, and "
             "lower is taken to be better."
         )
-    if summary["failures"].any():
-        yield failures(summary)
-
-
-def failures(summary: pd.DataFrame) -> str:
-    """Return a sentence that names each estimator that failed, and says what follows from it."""
-    keys = [*CELL, *setting_columns(summary), "estimator"]
-    counts = ["failures", "replications"]
-    cells = summary.groupby(keys, dropna=False, sort=False)[list(set(counts) - set(keys))].max()
-    totals = cells.reset_index().groupby("estimator", sort=False)[counts].sum()
-    named = [
-        f"{name} failed in {failed:,} of {tried:,} fits"
-        for name, failed, tried in totals.itertuples()
-        if failed
-    ]
-    return (
-        f"{listed(named)}. An estimator's own scores leave out its failures, so they may flatter "
-        "it. Rankings and ratios use only the samples on which every estimator with a score "
-        "succeeded."
-    )
+    if view.failure_note:
+        yield view.failure_note
 
 
 def _comparisons(view: View, protocol: str) -> Iterator[str]:

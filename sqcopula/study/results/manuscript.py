@@ -6,7 +6,12 @@ from collections.abc import Callable
 import pandas as pd
 
 from sqcopula.rendering.tables import Table, number, times, with_errors
-from sqcopula.study.results.summary import measure_columns
+from sqcopula.study.results.summary import (
+    FAILURES,
+    all_measure_columns,
+    count_columns,
+    measure_columns,
+)
 from sqcopula.study.results.tables import (
     OWN_HEADINGS,
     SCORE_HEADINGS,
@@ -66,13 +71,30 @@ def error_table(view: View, summary: pd.DataFrame | None = None, title: str = ""
 
 
 def _measure_table(view: View) -> Table:
-    measures = measure_columns(view.summary)
+    summary = view.summary
+    counts = count_columns(summary)
+    names = [name for name in all_measure_columns(summary) if not name.endswith("_se")]
+    names = [name for name in summary if name in names]  # Each count follows its measure.
+    has_failed_fits = view.error == "IMSE" and summary["failures"].any()
+
+    def text(row: Row, name: str) -> str:
+        if name in counts:
+            return str(row[name])
+        return with_errors([(row[name], row[f"{name}_se"])])[0]
 
     def cells(row: Row, _: dict[str, Row]) -> list[str]:
-        return [with_errors([(row[name], row[f"{name}_se"])])[0] for name in measures]
+        failed_fits = [str(row["failures"])] if has_failed_fits else []
+        return [text(row, name) for name in names] + failed_fits
 
+    columns = [
+        ("", name.replace(FAILURES, " failures") if name in counts else name) for name in names
+    ]
+    if has_failed_fits:
+        columns.append(("", "Failed fits"))
     note = "Means over the replications; Monte Carlo standard errors in brackets."
-    return _by_estimator(view.summary, "Measures", note, [("", name) for name in measures], cells)
+    if counts or summary["failures"].any():
+        note += " A mean leaves out the replications in which the fit or that measure failed."
+    return _by_estimator(summary, "Measures", note, columns, cells)
 
 
 def _point_table(rows: pd.DataFrame) -> Table:

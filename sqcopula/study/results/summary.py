@@ -98,13 +98,14 @@ def summarise(records: Iterable[Record]) -> Results:
         return frame.join(labels, on="fingerprint").reindex(columns=columns)
 
     measures = [name for row in scores for name in row if name not in RESERVED]
-    has_failures = any(row["failures"] for row in scores)
+    has_failures = any(row["failures"] or row["ranked_by"] + FAILURES in row for row in scores)
     common = contrasts.COMMON if has_failures else []
     optional = [
         name for name in _OPTIONAL if any(row[name] not in (None, "imse") for row in scores)
     ]
     ranked_by = ["ranked_by"] if "ranked_by" in optional else []
-    summary = labelled(scores, [*REQUIRED, *dict.fromkeys(measures), *_FURTHER, *optional, *varied])
+    measures = sorted(dict.fromkeys(measures), key=lambda name: _place(name, measures))
+    summary = labelled(scores, [*REQUIRED, *measures, *_FURTHER, *optional, *varied])
     return Results(
         with_zero_counts(summary),
         labelled(ratios, [*labels, *contrasts.COLUMNS, *common, *ranked_by, "fingerprint"]),
@@ -112,6 +113,12 @@ def summarise(records: Iterable[Record]) -> Results:
         cells,
         over_levels,
     )
+
+
+def _place(name: str, names: list[str]) -> int:
+    """Return where a column belongs: a count of failures follows its measure's standard error."""
+    error = f"{name.removesuffix(FAILURES)}_se"
+    return names.index(error if name.endswith(FAILURES) and error in names else name)
 
 
 def measure_columns(summary: pd.DataFrame) -> list[str]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from sqcopula.rendering.tables import listed
 from sqcopula.study.results.averages import by_point, over_levels
-from sqcopula.study.results.summary import Results
+from sqcopula.study.results.summary import CELL, FAILURES, Results, count_columns, setting_columns
 
 NAMES = {"proposed": "Proposed", "zilqr": "ZILQR"}
 
@@ -21,9 +21,11 @@ class View:
     summary, contrasts, problems : DataFrame
         Designs and estimators go by their labels, and the yardstick comes last. ``protocol`` is
         blank and ``fit`` equals ``dgp`` where they do not apply. Where a design has no truth,
-        ``imse`` and ``imse_se`` hold the first measure.
+        ``imse`` and ``imse_se`` hold the first measure, and ``failures`` includes its failures.
     error : str
         The name of what ``imse`` holds.
+    failure_note : str
+        What failed and what follows from that; empty if nothing failed.
     labels : dict
         What each estimator is called.
     by_point : DataFrame
@@ -36,6 +38,7 @@ class View:
     contrasts: pd.DataFrame
     problems: pd.DataFrame
     error: str
+    failure_note: str
     labels: dict[str, str]
     by_point: pd.DataFrame
     averaged: "View | None"
@@ -60,6 +63,9 @@ class View:
                 summary[f"imse{end}"] = summary[f"imse{end}"].mask(
                     ranked_by == name, summary.get(name + end, float("nan"))
                 )
+        failure_note = _failure_note(results.summary)
+        for name in set(ranked_by) - {"imse"}:
+            summary.loc[ranked_by == name, "failures"] += summary.get(name + FAILURES, 0)
         summary = summary.sort_values(
             "estimator", key=lambda names: names == "zilqr", kind="stable"
         )
@@ -87,10 +93,49 @@ class View:
             contrasts=shown(results.contrasts),
             problems=shown(results.problems),
             error=error,
+            failure_note=failure_note,
             labels=estimators,
             by_point=shown(by_point(results)),
             averaged=cls.of(averaged) if averaged else None,
         )
+
+
+def failure_counts(summary: pd.DataFrame) -> pd.DataFrame:
+    """Return each estimator's replications, failed fits and failures of each measure.
+
+    A fit or a measure may fail at some levels alone, so a cell counts with its worst level.
+    """
+    cells = summary.groupby(
+        [summary[key] for key in [*CELL, *setting_columns(summary), "estimator"]],
+        dropna=False,
+        sort=False,
+    )
+    counts = cells[["replications", "failures", *count_columns(summary)]].max()
+    return counts.groupby(level="estimator", sort=False).sum()
+
+
+def _failure_note(summary: pd.DataFrame) -> str:
+    labels = estimator_labels(summary)
+    statements = []
+    for name, counts in failure_counts(summary).iterrows():
+        tried = counts["replications"]
+        if counts["failures"]:
+            statements.append(f"{labels[name]} failed in {counts['failures']:,} of {tried:,} fits")
+        for column in count_columns(summary):
+            if counts[column]:
+                statements.append(
+                    f"the measure {column.removesuffix(FAILURES)} failed for {labels[name]} in "
+                    f"{counts[column]:,} of {tried:,} replications"
+                )
+    if not statements:
+        return ""
+    sentence = listed(statements)
+    if sentence.startswith("the measure"):
+        sentence = f"T{sentence[1:]}"
+    return (
+        f"{sentence}. An estimator's own scores leave out its failures, so they may flatter it. "
+        "Rankings and ratios use only the samples on which every estimator with a score succeeded."
+    )
 
 
 def estimator_labels(summary: pd.DataFrame) -> dict[str, str]:
