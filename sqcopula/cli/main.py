@@ -12,6 +12,7 @@ from typing import Any
 
 from sqcopula.core import __version__
 from sqcopula.core.exports import load
+from sqcopula.core.signals import ended_like_ctrl_c
 from sqcopula.errors import InputError, say
 
 _SETTINGS = """\
@@ -56,7 +57,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options.settings += rest
     options.line = shlex.join(["sqcopula", *(sys.argv[1:] if arguments is None else arguments)])
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), ended_like_ctrl_c():
             say_once = cache(partial(_say, "warning"))
             warnings.showwarning = lambda message, *_, **__: say_once(str(message))
             return _dispatch(options)

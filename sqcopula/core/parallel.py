@@ -7,7 +7,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import cache
 from numbers import Integral
 from typing import Any, TypeVar
@@ -18,6 +18,7 @@ from rich.console import Console
 from threadpoolctl import ThreadpoolController
 
 from sqcopula.core.exports import load
+from sqcopula.core.signals import ctrl_c_blocked
 from sqcopula.errors import InputError
 
 WORKER_DIED = "A worker died, perhaps for lack of memory: fewer workers need less."
@@ -55,15 +56,19 @@ def map_calls(
         options = {"backend": "loky", "initializer": _start_worker, "initargs": (os.getpid(),)}
     with parallel_config(**options):
         parallel = Parallel(int(n_jobs or 1), return_as="generator_unordered", batch_size=1)
-    finished = parallel(delayed(_numbered)(i, call) for i, call in enumerate(calls))
+    starts_processes = not threads and parallel.n_jobs != 1
+    finished = None
     try:
+        with ctrl_c_blocked() if starts_processes else nullcontext():
+            finished = parallel(delayed(_numbered)(i, call) for i, call in enumerate(calls))
         for position, result in finished:  # noqa: UP028 (``yield from`` would close it first.)
             yield position, result
     except BrokenExecutor as error:
         raise ChildProcessError(WORKER_DIED) from error
     finally:
         with warnings.catch_warnings(action="ignore"):  # joblib warns of the calls that are left.
-            finished.close()
+            if finished is not None:
+                finished.close()
 
 
 def _numbered(position: int, call: Callable[[], _T]) -> tuple[int, _T]:

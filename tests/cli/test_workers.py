@@ -142,3 +142,25 @@ def test_a_task_that_keeps_killing_its_worker_stops_the_run(simulate, tmp_path):
     assert code == 1
     assert "for lack of memory" in printed
     assert list(tmp_path.glob("out/cells/fits/*/*/*.npz"))
+
+
+@pytest.mark.parametrize(
+    ("backend", "name"), [("dask", "SIGINT"), ("local", "SIGTERM"), ("local", "SIGHUP")]
+)
+def test_a_signal_ends_a_run_without_a_traceback(backend, name, study, tmp_path):
+    run = study(f"backend={backend}", "n_jobs=2", "replications=2000")
+    wait_for_new_work(tmp_path)
+    os.killpg(run.pid, getattr(signal, name))
+    printed = finish(run, 130)
+    assert "resume" in printed
+    assert "Traceback" not in printed
+
+
+def test_importing_the_queue_s_library_leaves_ctrl_c_to_the_command(launch):
+    script = (
+        "import signal; from sqcopula.study.running.clusters import queued_cluster\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "try: queued_cluster({'no_such_argument': 1}, 1).__enter__()\n"
+        "except ValueError: print(signal.getsignal(signal.SIGINT).__name__)"
+    )
+    assert finish(launch("-c", script)).split()[-1] == "default_int_handler"

@@ -3,7 +3,6 @@
 import logging
 import signal
 import sys
-import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
@@ -11,6 +10,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from sqcopula.core.signals import ctrl_c_blocked, ended_like_ctrl_c
 from sqcopula.errors import InputError, describe, say
 from sqcopula.study.settings.hydra_internals import locate
 
@@ -76,16 +76,17 @@ def local_cluster(workers: int) -> Iterator["LocalCluster"]:
     # Dask's new processes would run a script that has no ``__main__`` guard again.
     main = sys.modules["__main__"]
     sys.modules["__main__"] = ModuleType("__main__")
-    try:
-        with LocalCluster(
-            n_workers=workers,
-            threads_per_worker=1,
-            dashboard_address=None,
-            silence_logs=logging.CRITICAL,
-        ) as cluster:
-            yield cluster
-    finally:
-        sys.modules["__main__"] = main
+    with ExitStack() as stack:
+        stack.callback(sys.modules.__setitem__, "__main__", main)
+        with ctrl_c_blocked():
+            cluster = LocalCluster(
+                n_workers=workers,
+                threads_per_worker=1,
+                dashboard_address=None,
+                silence_logs=logging.CRITICAL,
+            )
+            stack.enter_context(cluster)
+        yield cluster
 
 
 @contextmanager
@@ -96,9 +97,11 @@ def queued_cluster(settings: Mapping[str, Any], jobs: int) -> Iterator["JobQueue
     scheduler_options = arguments.get("scheduler_options", {})
     arguments["scheduler_options"] = {"dashboard_address": None} | scheduler_options
     with ExitStack() as stack:
-        stack.enter_context(_ended_like_ctrl_c())
+        stack.enter_context(ended_like_ctrl_c())
         try:
-            cluster = locate(target)(**{"silence_logs": logging.CRITICAL} | arguments)
+            cluster = _import_keeping_ctrl_c(target)(
+                **{"silence_logs": logging.CRITICAL} | arguments
+            )
             stack.callback(_close, cluster)
             cluster.sync(_submit, cluster, jobs)
         except Exception as error:
@@ -112,6 +115,16 @@ def queued_cluster(settings: Mapping[str, Any], jobs: int) -> Iterator["JobQueue
         yield cluster
 
 
+def _import_keeping_ctrl_c(target: str) -> Any:
+    """Import a cluster's class. dask-jobqueue would make Ctrl-C exit silently, with the code 0."""
+    handler = signal.getsignal(signal.SIGINT)
+    try:
+        return locate(target)
+    finally:
+        if signal.getsignal(signal.SIGINT) is not handler:
+            signal.signal(signal.SIGINT, handler)
+
+
 def _close(cluster: "JobQueueCluster") -> None:
     with suppress(AssertionError):  # Once all is cancelled, Dask objects to jobs that never began.
         cluster.close()
@@ -120,16 +133,3 @@ def _close(cluster: "JobQueueCluster") -> None:
 async def _submit(cluster: "JobQueueCluster", jobs: int) -> None:
     cluster.scale(jobs=jobs)
     await cluster  # Otherwise a job that the queue refuses would only be logged.
-
-
-@contextmanager
-def _ended_like_ctrl_c() -> Iterator[None]:
-    """Let a closed terminal or a ``kill`` unwind the program, so that it can cancel its jobs."""
-    with ExitStack() as stack:
-        if threading.current_thread() is threading.main_thread():
-            for name in ("SIGTERM", "SIGHUP"):
-                number = getattr(signal, name, None)
-                if number and signal.getsignal(number) == signal.SIG_DFL:
-                    signal.signal(number, signal.default_int_handler)
-                    stack.callback(signal.signal, number, signal.SIG_DFL)
-        yield
