@@ -51,22 +51,29 @@ def write_files(page):
         Path(name).write_text(text)
 
 
-@pytest.mark.usefixtures("in_this_process", "needs_r")
+@pytest.mark.usefixtures("needs_r")
 @pytest.mark.slow
-def test_the_worked_example_goes_from_an_empty_folder_to_r_and_a_real_file(cli):
+def test_the_worked_example_goes_from_an_empty_folder_to_r_and_a_real_file(launch):
     page = ROOT / "docs" / "own-study.md"
     write_files(page)
+    for name in ("examples", "sqcopula"):  # The reader's folder is empty.
+        Path(name).unlink()
+
+    def python(*arguments):
+        process = launch(*arguments)
+        printed = process.communicate()[0]
+        assert process.returncode == 0, printed
+        assert "failure" not in printed, printed
+
     small = ["replications=3", "n_jobs=1"]
     pattern = r"(?<!file -->\n)```(sh|python)\n(.*?)```"
     for language, code in re.findall(pattern, page.read_text("utf-8"), re.DOTALL):
         if language == "python":
-            exec(code, {})
+            python("-c", code)
         for _, *words in map(shlex.split, code.splitlines() if language == "sh" else []):
             if words[0] == "simulate":
                 words += small
-            status, printed = cli(*words)
-            assert status == 0, printed
-            assert "failure," not in printed, printed
+            python("-m", "sqcopula", *words)
     claims, health = (Path("outputs", n, "report.html").read_text() for n in ("claims", "health"))
     assert all(word in claims for word in ("Nearest neighbours", "worst_error", "two of which"))
     assert Path("outputs/claims/figures/against_dgp_interaction.png").exists()
