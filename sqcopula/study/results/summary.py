@@ -308,6 +308,8 @@ def _varied(table: pd.DataFrame) -> list[str]:
     """Return the settings that differ, unless a label such as GC already tells the difference."""
     varied = []
     for name in table.columns.drop([*CELL, "replications", "seed"]):
+        if table[name].nunique(dropna=False) == 1:
+            continue
         group = name.partition(".")[0]
         labels = {"dgp": ["dgp"], "protocol": ["protocol"], "fit": ["dgp", "fit"]}.get(group, [])
         groups = table.groupby(labels or (lambda _: "all"), sort=False)

@@ -113,7 +113,8 @@ class Component:
             arguments[_FILE_ARGUMENTS[str(self.target)]] = str(self.file)
         try:
             if _is_plain(arguments):  # Hydra would take longer than a small fit.
-                return locate(str(self.target))(**deepcopy(arguments), **objects)
+                copies = {key: _copy(value) for key, value in arguments.items()}
+                return locate(str(self.target))(**copies, **objects)
             config = {"_convert_": "all", **arguments, "_target_": self.target}
             if objects:
                 return instantiate(config, _partial_=True)(**objects)
@@ -195,6 +196,10 @@ def _is_plain(node: object) -> bool:
     if isinstance(node, str):
         return "${" not in node and node != "???"
     return node is None or isinstance(node, int | float)
+
+
+def _copy(argument: object) -> object:
+    return deepcopy(argument) if isinstance(argument, list | dict) else argument
 
 
 def _is_flag(target: Callable[..., object], key: str) -> bool:
