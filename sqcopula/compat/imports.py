@@ -42,6 +42,7 @@ MOVED = {
     "study.cell": "study.settings.cell",
     "study.compare": "study.results.compare",
     "study.components": "study.settings.components study.plugins.code",
+    "study.designs.kumaraswamy": "study.designs.margins",
     "study.designs.lognormal": "estimators.lognormal",
     "study.figures": "study.results.figures",
     "study.methods": "study.running.estimator study.running.sampling",

@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Protocol, cast
 
 import numpy as np
+from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
 from sqcopula.copulas.families import (
@@ -166,9 +167,21 @@ def make_pair(name: str, *parameters: float) -> ParametricPair:
     return RotatedPair(family(base, *parameters), angle)
 
 
-def checked_pair(setting: str, name: str, parameter: float) -> ParametricPair:
+def parameter_for_tau(name: str, tau: float) -> float:
+    """Return the parameter at which a one-parameter family comes nearest to this Kendall's tau."""
+
+    def gap(parameter: float) -> float:
+        return make_pair(name, parameter).tau - tau
+
+    bounds = BOUNDS[split_name(name)[0]]
+    if gap(bounds[0]) * gap(bounds[1]) >= 0:
+        return min(bounds, key=lambda parameter: abs(gap(parameter)))
+    return float(brentq(gap, *bounds))
+
+
+def checked_pair(setting: str, name: str, parameter: float | None) -> ParametricPair:
     """Return a one-parameter pair copula from a user's ``setting`` and ``setting_parameter``."""
     require_choice(setting, name, ONE_PARAMETER)
     low, high = BOUNDS[split_name(name)[0]]
     require_between(f"{setting}_parameter", parameter, low - 1e-12, high + 1e-12)
-    return make_pair(name, float(parameter))
+    return make_pair(name, float(cast(float, parameter)))

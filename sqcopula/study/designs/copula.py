@@ -1,21 +1,31 @@
 """The paper's copula designs."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 from scipy.special import ndtr, ndtri
 
-from sqcopula.copulas.pairs import checked_pair, to_normal
+from sqcopula.copulas.pairs import (
+    ONE_PARAMETER,
+    ParametricPair,
+    checked_pair,
+    make_pair,
+    parameter_for_tau,
+    to_normal,
+)
 from sqcopula.core.types import Floats
-from sqcopula.errors import require_between, require_choice
+from sqcopula.errors import InputError, require_between, require_choice, require_integer
 from sqcopula.model.ramp import two_part_quantile
-from sqcopula.study.designs.kumaraswamy import Kumaraswamy
+from sqcopula.study.designs.margins import Kumaraswamy, checked_margin, default_range
+
+_MOST_COVARIATES = 100
 
 
 class CopulaDesign:
-    """The paper's Algorithm 1: two copulas on Kumaraswamy margins (designs GC, GF and CF).
+    """The paper's Algorithm 1: one copula for the zeros and one for the amounts (GC, GF and CF).
 
     Parameters
     ----------
@@ -23,13 +33,22 @@ class CopulaDesign:
         One-parameter families, as in `TwoPartCopulaRegressor`.
     occurrence_parameter, magnitude_parameter : float
         Their parameters, on each family's usual scale.
+    occurrence_tau, magnitude_tau : float, optional
+        Kendall's tau, which takes the place of that part's parameter.
     p0 : float
         The share of zeros.
-    x_margin, y_margin : pair of float
-        The Kumaraswamy shapes of X, and of Y given Y > 0.
+    x_margin, y_margin : pair of float, or dict
+        The distributions of X, and of Y given Y > 0. A pair holds Kumaraswamy shapes. A dict has
+        the ``name`` of a continuous distribution of ``scipy.stats``, and its parameters. Where X is
+        unbounded, errors are by default averaged between its 0.1% and 99.9% quantiles.
     conditioning : {"all", "positive"}, default="all"
         The rows whose distribution of X enters the magnitude copula. Algorithm 1 uses all rows;
         the estimator's model holds exactly with the positive ones.
+    dimension : int, default=1
+        The number of covariates, all with the same margin. Both copulas act on the standardised
+        sum of their normal scores.
+    correlation : float, default=0
+        Of the normal scores of any two covariates.
     """
 
     support = (0.0, 1.0)
@@ -38,22 +57,39 @@ class CopulaDesign:
         self,
         *,
         occurrence: str,
-        occurrence_parameter: float,
+        occurrence_parameter: float | None = None,
         magnitude: str,
-        magnitude_parameter: float,
+        magnitude_parameter: float | None = None,
         p0: float,
-        x_margin: Sequence[float] = (5, 16),
-        y_margin: Sequence[float] = (2, 5),
+        x_margin: Sequence[float] | Mapping[str, object] = (5, 16),
+        y_margin: Sequence[float] | Mapping[str, object] = (2, 5),
         conditioning: str = "all",
+        occurrence_tau: float | None = None,
+        magnitude_tau: float | None = None,
+        dimension: int = 1,
+        correlation: float = 0,
     ) -> None:
         require_between("p0", p0, 0, 1)
         require_choice("dgp.conditioning", conditioning, ("all", "positive"))
-        self.occurrence = checked_pair("dgp.occurrence", occurrence, occurrence_parameter)
-        self.magnitude = checked_pair("dgp.magnitude", magnitude, magnitude_parameter)
+        require_integer("dgp.dimension", dimension, 1, _MOST_COVARIATES)
+        require_between("dgp.correlation", correlation, -1 / max(dimension - 1, 1), 1)
+        self.occurrence = _pair("dgp.occurrence", occurrence, occurrence_parameter, occurrence_tau)
+        self.magnitude = _pair("dgp.magnitude", magnitude, magnitude_parameter, magnitude_tau)
         self.families = (occurrence, magnitude)
+        self.x_margin = checked_margin("dgp.x_margin", x_margin)
+        self._y = checked_margin("dgp.y_margin", y_margin)
+        if self._y.bounds[0] < 0:
+            raise InputError(
+                f"dgp.y_margin={y_margin} can be negative, but amounts must be positive. Choose "
+                "another distribution, or raise its loc."
+            )
+        if not isinstance(self.x_margin, Kumaraswamy):
+            self.support = default_range(self.x_margin)
+        self._dimension = dimension
+        self._correlation = correlation
+        # The standard deviation of the sum of the covariates' normal scores.
+        self._spread = math.sqrt(dimension * (1 + (dimension - 1) * correlation))
         self._threshold = np.asarray(ndtri(p0))
-        self._x = Kumaraswamy.checked("dgp.x_margin", x_margin)
-        self._y = Kumaraswamy.checked("dgp.y_margin", y_margin)
         self._table = self._among_positives() if conditioning == "positive" else None
 
     def sample(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
@@ -63,7 +99,7 @@ class CopulaDesign:
         """
         u, v_given_u, t = rng.standard_normal((3, n))  # 1, 8: (U, V) from C, and t.
         z = v_given_u >= self.occurrence.h(self._threshold, u)  # 2-4: Z = 1(V >= p0).
-        x = self._x.from_normal(u)  # 5: X = F_X^-1(U).
+        x = self._covariates(u, rng)  # 5: X = F_X^-1(U).
         y_positive = self._positive(t, u)  # 6-12: Y+, for every row; only those with Z = 1 count.
         return x, np.where(z, y_positive, 0.0)  # 13-14: Y, and return.
 
@@ -74,20 +110,35 @@ class CopulaDesign:
 
     def zero_probability(self, x: Floats) -> Floats:
         """Return pi_0(x) = C(p0 | F_X(x)), of shape (len(x), 1)."""
-        return ndtr(self.occurrence.h(self._threshold, self._x.to_normal(x)[:, None]))
+        return ndtr(self.occurrence.h(self._threshold, self._index(x)))
 
     def positive_quantile(self, x: Floats, levels: Floats) -> Floats:
         """Return the quantiles of Y given Y > 0, at a row of levels for each x."""
-        return self._positive(to_normal(levels), self._x.to_normal(x)[:, None])
+        return self._positive(to_normal(levels), self._index(x))
 
     def density(self, x: Floats) -> Floats:
         """Return the density of X."""
-        return self._x.density(x)
+        return self.x_margin.density(x)
+
+    def _covariates(self, u: Floats, rng: np.random.Generator) -> Floats:
+        """Draw X given U, the standardised sum of its normal scores."""
+        if self._dimension == 1:
+            return self.x_margin.from_normal(u)
+        # Equally correlated scores are their mean, plus deviations that are independent of it.
+        noise = rng.standard_normal((len(u), self._dimension)) * math.sqrt(1 - self._correlation)
+        mean = u[:, None] * self._spread / self._dimension
+        return self.x_margin.from_normal(mean + noise - noise.mean(axis=1, keepdims=True))
+
+    def _index(self, x: Floats) -> Floats:
+        """Return U for each row, of shape (len(x), 1)."""
+        scores = self.x_margin.to_normal(np.reshape(x, (len(x), self._dimension)))
+        return scores.sum(axis=1, keepdims=True) / self._spread
 
     def _positive(self, t: Floats, u: Floats) -> Floats:
         u_positive = np.interp(u, *self._table) if self._table else u  # 6-7: U+ = F_X(X+).
         v_positive = self.magnitude.h_inverse(t, u_positive)  # 9-11: V+ = D^-1(t | U+).
-        return self._y.from_normal(v_positive)  # 12: Y+ = F_Y^-1(V+).
+        amounts = self._y.from_normal(v_positive)  # 12: Y+ = F_Y^-1(V+).
+        return np.maximum(amounts, 1e-300)  # An amount that underflows is still no zero.
 
     def _among_positives(self) -> tuple[Floats, Floats]:
         """Tabulate the normal score of (u - C(u, p0)) / (1 - p0), by quadrature."""
@@ -95,3 +146,18 @@ class CopulaDesign:
         density = np.exp(-(u**2) / 2) * ndtr(-self.occurrence.h(self._threshold, u))
         mass = cumulative_trapezoid(density, initial=0)
         return u, to_normal(mass / mass[-1])
+
+
+def _pair(setting: str, family: str, parameter: float | None, tau: float | None) -> ParametricPair:
+    """Return the copula that has this Kendall's tau or, if none is given, this parameter."""
+    if tau is None:
+        return checked_pair(setting, family, parameter)
+    require_choice(setting, family, ONE_PARAMETER)
+    require_between(f"{setting}_tau", tau, -1, 1)
+    pair = make_pair(family, parameter_for_tau(family, tau))
+    if abs(pair.tau - tau) > 1e-5:
+        raise InputError(
+            f"{setting}_tau={tau} is out of reach of {setting}={family}, whose nearest tau is "
+            f"{pair.tau:z.2f}. A rotation such as clayton_90 has the other sign."
+        )
+    return pair

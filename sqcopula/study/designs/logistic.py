@@ -11,7 +11,7 @@ from sqcopula.copulas.pairs import to_normal
 from sqcopula.core.types import Floats
 from sqcopula.errors import require_between, require_choice
 from sqcopula.model.ramp import two_part_quantile
-from sqcopula.study.designs.kumaraswamy import Kumaraswamy
+from sqcopula.study.designs.margins import Kumaraswamy
 
 
 class _LogisticDesign(ABC):

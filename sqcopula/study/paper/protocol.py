@@ -13,7 +13,7 @@ import numpy as np
 from sqcopula.copulas.pairs import ONE_PARAMETER
 from sqcopula.copulas.selection import resolve_families
 from sqcopula.core.types import Floats
-from sqcopula.errors import require_choice
+from sqcopula.errors import InputError, require_choice
 from sqcopula.margins.kernel import NORMAL_REFERENCE
 from sqcopula.margins.rules import PaperMargins
 from sqcopula.study.designs import CopulaDesign, Design, WavyLinearDesign
@@ -196,6 +196,11 @@ class Protocol:
         is_held = self.magnitude_parameter == "held" and magnitude in ONE_PARAMETER
         held_parameter = None
         if is_held and isinstance(design, CopulaDesign):
+            if covariates > 1:
+                raise InputError(
+                    "With several covariates there is no one magnitude parameter to hold: set "
+                    "protocol.magnitude_parameter=estimated."
+                )
             held_parameter = published.held_parameter(design.magnitude, magnitude)
         return {
             "occurrence_family": occurrence,

@@ -8,10 +8,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from scipy.optimize import brentq
 
-from sqcopula.copulas.families import BOUNDS
-from sqcopula.copulas.pairs import ONE_PARAMETER, ParametricPair, make_pair, split_name
+from sqcopula.copulas.pairs import ONE_PARAMETER, ParametricPair, parameter_for_tau
 from sqcopula.core.types import Floats
 from sqcopula.errors import require_choice
 from sqcopula.estimators.copula import TwoPartCopulaRegressor
@@ -43,14 +41,7 @@ def held_parameter(truth: ParametricPair, family: str) -> float:
     """Return the true parameter or, for another family, the one nearest in Kendall's tau."""
     if family == truth.name:
         return truth.parameters[0]
-
-    def gap(parameter: float) -> float:
-        return make_pair(family, parameter).tau - truth.tau
-
-    bounds = BOUNDS[split_name(family)[0]]
-    if gap(bounds[0]) * gap(bounds[1]) >= 0:
-        return min(bounds, key=lambda parameter: abs(gap(parameter)))
-    return float(brentq(gap, *bounds))
+    return parameter_for_tau(family, truth.tau)
 
 
 def ll_reference(x: Floats, levels: Floats) -> Floats:

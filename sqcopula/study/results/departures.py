@@ -45,7 +45,7 @@ def departures_note(cells: Sequence[Settings]) -> str:
 
 def shown(value: object) -> object:
     """Return a setting as one cell of a table."""
-    if isinstance(value, list):
+    if isinstance(value, list | dict):
         return json.dumps(value, separators=(",", ":"), ensure_ascii=False).replace('"', "")
     if value is None:
         return "null"

@@ -14,9 +14,9 @@ from sqcopula.study.settings.components import FILE_DESIGN
 from sqcopula.study.settings.shipped import shipped
 
 _DESIGNS = {
-    "CopulaDesign": "a {occurrence} copula ({occurrence_parameter}) decides whether the outcome is "
-    "positive, and a {magnitude} copula ({magnitude_parameter}) how large it is; the margins are "
-    "Kumaraswamy, and p₀ is the share of zeros",
+    "CopulaDesign": "a {occurrence} copula ({occurrence_strength}) decides whether the outcome is "
+    "positive, and a {magnitude} copula ({magnitude_strength}) how large it is; X is {x_margin}, "
+    "the amounts are {y_margin}, and p₀ is the share of zeros",
     "WavyLinearDesign": "logistic zeros, and a non-zero part that is linear in a normal x, with a "
     "slope that follows a {wave} wave in the level; the outcome can be negative",
     "FileDesign": "rows of {path}, drawn without replacement, with the outcome {outcome}; "
@@ -142,11 +142,32 @@ def _design(cells: list[Settings]) -> str:
         return f"drawn by {target}"
     arguments = {}
     for name in re.findall(r"{(\w+)}", template):
-        values = [str(cell.get(f"dgp.{name}")) for cell in cells]
-        if name in ("occurrence", "magnitude"):
-            values = [value.capitalize() for value in values]
+        values = [design_term(cell, name) for cell in cells]
         arguments[name] = " or ".join(dict.fromkeys(values))
     return template.format(**arguments)
+
+
+def design_term(cell: Settings, name: str) -> str:
+    """Return one setting of a cell's design in words."""
+    value = cell.get(f"dgp.{name}")
+    if name in ("occurrence", "magnitude"):
+        return str(value).capitalize()
+    if name.endswith("_strength"):
+        part = name.removesuffix("_strength")
+        if cell.get(f"dgp.{part}_tau") is not None:
+            return f"Kendall's tau {cell[f'dgp.{part}_tau']:g}"
+        return f"{cell[f'dgp.{part}_parameter']:g}"
+    if not name.endswith("_margin"):
+        return str(value)
+    if isinstance(value, dict):
+        parameters = ", ".join(f"{key} = {value[key]:g}" for key in value if key != "name")
+        text = f"{value['name']}({parameters})"
+    else:
+        text = f"Kumaraswamy({', '.join(f'{shape:g}' for shape in value or [])})"
+    if name == "x_margin" and cell.get("dgp.dimension", 1) > 1:
+        correlation = cell.get("dgp.correlation", 0)
+        text += f" in {cell['dgp.dimension']} covariates with the correlation {correlation:g}"
+    return text.removesuffix("()")
 
 
 def _shipped_target(name: str) -> str | None:

@@ -10,6 +10,7 @@ import pandas as pd
 from sqcopula.core.types import Floats
 from sqcopula.errors import InputError, describe
 from sqcopula.study.designs import Design
+from sqcopula.study.running.density import by_density
 from sqcopula.study.running.sampling import CovariateRows, Sample, as_rows, is_on_line
 from sqcopula.study.settings.cell import Cell, Grid
 
@@ -30,7 +31,8 @@ def weighted_points(cell: Cell, design: Design, X: CovariateRows) -> tuple[Covar
         points = np.asarray(points, float)
     weights: Floats = np.ones(len(points))
     if cell.grid.weights == "density" and is_spaced:
-        weights = _density(cell, design, points[:, 0])
+        x, weights = by_density(cell, design, points[:, 0])
+        points = x[:, None]
     elif cell.grid.weights == "density":
         note = (
             f"grid.weights=density changes nothing for dgp={cell.dgp.name}: its points are drawn."
@@ -90,17 +92,3 @@ def _drawn_points(cell: Cell, design: Design) -> CovariateRows:
             f"dgp={cell.dgp.name} cannot draw grid.points={grid.points} rows "
             f"({describe(error)}). Check the design."
         ) from error
-
-
-def _density(cell: Cell, design: Design, x: Floats) -> Floats:
-    if not hasattr(design, "density"):
-        raise InputError(f"dgp={cell.dgp.name} has no 'density': add it to the class.")
-    try:
-        density = np.ones(len(x)) * design.density(x)
-        if not 0 < density.sum() < np.inf:
-            raise ValueError("it has no finite mass on the grid")
-    except Exception as error:
-        raise InputError(
-            f"dgp={cell.dgp.name} gives no density ({describe(error)}). Check it."
-        ) from error
-    return density

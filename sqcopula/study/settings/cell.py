@@ -209,7 +209,8 @@ def flatten(tree: Mapping[str, Any], prefix: str = "") -> Settings:
     """Return nested settings under their full keys."""
     flat: dict[str, Any] = {}
     for key, value in tree.items():
-        if isinstance(value, Mapping):
+        is_margin = key in ("x_margin", "y_margin")  # Its name and parameters are one setting.
+        if isinstance(value, Mapping) and not is_margin:
             flat |= flatten(value, f"{prefix}{key}.")
         else:
             flat[f"{prefix}{key}"] = _plain(value)

@@ -1,5 +1,6 @@
 """Composing one resolved config for each point of a sweep."""
 
+import inspect
 import math
 import re
 import warnings
@@ -28,7 +29,7 @@ from sqcopula.study.settings.hydra_internals import (
 )
 from sqcopula.study.settings.overrides import (
     MOST_CELLS,
-    PRINTED,
+    PRESENTATION,
     Override,
     in_force,
     parse,
@@ -36,10 +37,10 @@ from sqcopula.study.settings.overrides import (
     refuse_misread_numbers,
 )
 from sqcopula.study.settings.shipped import CONFIGS
-from sqcopula.study.settings.unused import refuse_unused, unused_keys
+from sqcopula.study.settings.unused import our_design, refuse_unused, unused_keys
 
-#: Settings that say how to run, and change no result.
-RUNNING = ("backend", "n_jobs", "output_dir", "timeout", *PRINTED)
+#: Settings that say how to run or what to show, and change no result.
+RUNNING = ("backend", "n_jobs", "output_dir", "timeout", *PRESENTATION)
 _LISTS = ("estimators", "measures")
 _NEEDS_A_PATH = CONFIGS / "dgp" / "file.yaml"
 _PRIMARY = "sqcopula_config"  # So that a config.yaml of the user's cannot stand in for ours.
@@ -201,8 +202,10 @@ class Composer:
             if override.deletes and key in keys:
                 _delete(config, override, value)
                 keys -= {each for each in keys if each.startswith(f"{key}.")}
-            elif override.adds or override.is_whole or key in keys or _is_text_of(key, keys):
-                OmegaConf.update(config, key, _like_replaced(config, override, value))
+            elif override.adds or override.is_whole or _accepts(config, key, keys):
+                replaced = OmegaConf.select(config, key, throw_on_resolution_failure=False)
+                value = _like(replaced, override, value)
+                OmegaConf.update(config, key, value, merge=OmegaConf.is_dict(replaced))
                 keys |= set(_keys({key: value}))
         self._keys |= keys
         return config
@@ -267,21 +270,21 @@ def _check_files(group: str, files: dict[str, Path]) -> None:
                 )
 
 
-def _is_text_of(key: str, keys: set[str]) -> bool:
-    """Tell whether a key is the label or description of something, which any may be given."""
+def _accepts(config: DictConfig, key: str, keys: set[str]) -> bool:
+    """Tell whether a key is in the config, is a label, or is an argument of one of our designs."""
     parent, _, last = key.rpartition(".")
-    return last in TEXTS and f"{parent}._target_" in keys
+    if key in keys or (last in TEXTS and f"{parent}._target_" in keys):
+        return True
+    design = our_design(OmegaConf.select(config, "dgp._target_")) if parent == "dgp" else None
+    return design is not None and last in inspect.signature(design).parameters
 
 
-def _like_replaced(config: DictConfig, override: Override, value: object) -> object:
+def _like(replaced: object, override: Override, value: object) -> object:
     """Read yes, no, on and off as a flag, and 1e3 as a whole number, where they replace one."""
-    if not isinstance(value, str | float):
-        return value
-    replaced = OmegaConf.select(config, override.key, throw_on_resolution_failure=False)
     if isinstance(replaced, bool) and str(value).lower() in ("yes", "no", "on", "off"):
         return str(value).lower() in ("yes", "on")
-    is_whole = isinstance(value, float) and value.is_integer()
-    if type(replaced) is int and is_whole and re.search(r"=.*\d[eE]", override.text):
+    has_exponent = type(replaced) is int and re.search(r"=.*\d[eE]", override.text)
+    if has_exponent and isinstance(value, float) and value.is_integer():
         return int(value)
     return value
 

@@ -19,8 +19,8 @@ from omegaconf import OmegaConf
 from sqcopula.errors import InputError
 
 MOST_CELLS = 10_000
-#: The settings of a printed table, which a study file may also give beside its sweeps.
-PRINTED = ("printed", "printed_scale", "printed_replications")
+#: The settings of the tables, which a study file may also give beside its sweeps.
+PRESENTATION = ("printed", "printed_scale", "printed_replications", "table_columns", "relative_to")
 _BASE_60_OR_8 = re.compile(r"[-+]?([1-9]\d*(:[0-5]?\d)+(\.\d*)?|0+[1-7][0-7]+)")
 
 
@@ -116,7 +116,7 @@ def read_study(path: Path) -> list[list[Override]]:
     sweeps = study.pop("sweeps", None) if isinstance(study, dict) else None
     if not sweeps or not isinstance(sweeps, list):
         raise InputError(f"{path} needs sweeps: a list of lines such as '- dgp=gc n=100,400'.")
-    shared = [Override(key, key, [study.pop(key)]) for key in PRINTED if key in study]
+    shared = [Override(key, key, [study.pop(key)]) for key in PRESENTATION if key in study]
     if study:
         raise InputError(f"{path} has the key {next(iter(study))}: set it within the sweeps.")
     lines = [shared + _overrides(sweep) for sweep in sweeps]

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from sqcopula.errors import InputError
+from sqcopula.study.designs import CopulaDesign
 from sqcopula.study.paper.protocol import SHARED_KEYS, keys_in_use
 from sqcopula.study.settings.hydra_internals import locate
 from sqcopula.study.settings.overrides import Override
@@ -23,9 +24,17 @@ def unused_keys(config: dict[str, Any], unresolved: str) -> set[str]:
     references = {name.lstrip(".") for name in re.findall(r"(?:cell:)?[\w.]+", interpolations)}
     protocol = config.get("protocol")
     is_ramped = isinstance(protocol, dict) and protocol.get("reference") == "ramped"
-    used = references | keys_in_use(references, _our_class(config.get("dgp")), is_ramped)
+    design = config["dgp"] if isinstance(config.get("dgp"), dict) else {}
+    design_class = our_design(design.get("_target_"))
+    used = references | keys_in_use(references, design_class, is_ramped)
     used |= {key.partition(".")[0] for key in used}
     unused = {"p0", "fit", "protocol", *SHARED_KEYS} - used
+    if design_class is CopulaDesign:
+        for part in ("occurrence", "magnitude"):
+            if design.get(f"{part}_tau") is not None:
+                unused.add(f"dgp.{part}_parameter")
+        if design.get("dimension", 1) == 1:
+            unused.add("dgp.correlation")
     estimators = config.get("estimators")
     if isinstance(estimators, dict):
         for name, node in estimators.items():
@@ -44,10 +53,9 @@ def refuse_unused(overrides: Sequence[Override], unused: Sequence[set[str]]) -> 
         warnings.warn(f"{override.text} changes nothing: {_REASON}.", stacklevel=2)
 
 
-def _our_class(design: object) -> type | None:
+def our_design(target: object) -> type | None:
     """Return a design's class, unless it is a plug-in, which the command does not import."""
-    target = str(design.get("_target_")) if isinstance(design, dict) else ""
-    if not target.startswith("sqcopula."):
+    if not isinstance(target, str) or not target.startswith("sqcopula."):
         return None
     try:
         return locate(target)

@@ -9,6 +9,7 @@ import pandas as pd
 from sqcopula.rendering.tables import Table, ungrouped
 from sqcopula.study.results.beside_print import STANDARD_ERRORS, comparison_note, our_columns
 from sqcopula.study.results.contrasts import in_order
+from sqcopula.study.results.description import design_term
 from sqcopula.study.results.summary import CELL, setting_columns
 from sqcopula.study.results.tables import (
     HEADINGS,
@@ -122,7 +123,7 @@ def design_table(cells: Iterable[Settings], title: str) -> Table:
     for cell in cells:
         design = {key.removeprefix("dgp."): cell[key] for key in cell if key.startswith("dgp.")}
         if design["_target_"] == "sqcopula.study.CopulaDesign":
-            copulas.append(_copula_row(design))
+            copulas.append(_copula_row(cell))
         elif design["_target_"] == "sqcopula.study.WavyLinearDesign":
             linears.append(_linear_row(design))
     rows = [["", *row] for row in dict.fromkeys(copulas)]
@@ -139,15 +140,14 @@ def design_table(cells: Iterable[Settings], title: str) -> Table:
     return Table(title, note, columns, rows, labels=len(columns))
 
 
-def _copula_row(design: Settings) -> tuple[str, ...]:
-    unknown = ["–", "–"]
+def _copula_row(cell: Settings) -> tuple[str, ...]:
     return (
-        design["name"],
-        design["occurrence"].capitalize(),
-        design["magnitude"].capitalize(),
-        _in_brackets([design["occurrence_parameter"], design["magnitude_parameter"]]),
-        "Kumar" + _in_brackets(design.get("x_margin", unknown)),
-        "Kumar" + _in_brackets(design.get("y_margin", unknown)),
+        cell["dgp.name"],
+        design_term(cell, "occurrence"),
+        design_term(cell, "magnitude"),
+        _in_brackets(design_term(cell, f"{part}_strength") for part in ("occurrence", "magnitude")),
+        design_term(cell, "x_margin").replace("Kumaraswamy", "Kumar"),
+        design_term(cell, "y_margin").replace("Kumaraswamy", "Kumar"),
     )
 
 
