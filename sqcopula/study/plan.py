@@ -150,7 +150,7 @@ def _typed(kind: type[_Group], prefix: str, node: object) -> _Group:
     for key in node:
         if f"{prefix}{key}" not in known:
             raise InputError(f"{prefix}{key} is not a setting. {suggest(f'{prefix}{key}', known)}")
-    counts = [setting.name for setting in fields(kind) if setting.type is int]
+    counts = [setting.name for setting in fields(kind) if setting.type is int] + ["levels"]
     return kind(**node | {name: _whole(node[name]) for name in counts if name in node})
 
 

@@ -6,7 +6,8 @@ from pathlib import Path
 from sqcopula.errors import InputError
 from sqcopula.study.plugins.code import imported_sources
 from sqcopula.study.plugins.notebook import is_unimportable
-from sqcopula.study.plugins.reads import WRITTEN, file_digest
+from sqcopula.study.plugins.reads import file_digest
+from sqcopula.study.running.outcomes import WRITTEN
 from sqcopula.study.settings.cell import Cell
 from sqcopula.study.settings.components import Component
 

@@ -17,19 +17,18 @@ from pathlib import Path
 from typing import Any
 
 from sqcopula.study.plugins.code import is_library_file
+from sqcopula.study.running.outcomes import WRITTEN
 from sqcopula.study.settings.components import Component
 
-#: In place of a digest, it says that a plug-in has written to a file that was read before.
-WRITTEN = "written"
-
 _CLOCK_TICK = 0.02  # Seconds by which a file's time may lag behind the clock.
-_ANY_PLUG_IN = ""  # A module is imported once, so no one plug-in owns a helper module.
+_ANY_MODULE = ""  # Python plug-ins may share a helper that reads a file once, so they share files.
 
 _watched: list[Component] = []  # The innermost is last.
 _start = 0.0  # When the current replication, or building, began.
 _read: dict[str, set[tuple[Path, str]]] = defaultdict(set)  # By owner, which may keep what it read.
 _inputs: set[Path] = set()  # All of those files.
 _written: set[Path] = set()  # The plug-ins' own logs and scratch files.
+_updatable: list[tuple[Path, str]] = []  # Opened to read and write, and perhaps only read.
 _hook = threading.local()
 
 
@@ -47,6 +46,10 @@ def watching(component: Component, *, is_new_work: bool = True) -> Iterator[None
         yield
     finally:
         _watched.pop()
+        while _updatable and not _watched:
+            path, digest = _updatable.pop()
+            if file_digest(path) != digest:
+                _written.add(path)
 
 
 def files_read(components: Iterable[Component]) -> set[tuple[str, str]]:
@@ -59,8 +62,8 @@ def files_read(components: Iterable[Component]) -> set[tuple[str, str]]:
         if not component.is_plug_in:
             continue
         folder = Path(component.folder or ".").resolve()
-        helpers = _read[_ANY_PLUG_IN] if component.plug_ins else set()
-        for path, digest in _read[owner_of(component)] | helpers:
+        shared = _read[_ANY_MODULE] if component.plug_ins else set()
+        for path, digest in _read[owner_of(component)] | shared:
             name = path.relative_to(folder) if path.is_relative_to(folder) else path
             files.add((str(name), WRITTEN if path in _written else digest))
     return files
@@ -99,7 +102,7 @@ def _note(name: str, flags: int, component: Component) -> None:
     path = Path(name).resolve()
     if is_library_file(path):
         return
-    if flags & (os.O_WRONLY | os.O_RDWR):
+    if flags & (os.O_WRONLY | os.O_CREAT):
         _written.add(path)
         return
     digest = file_digest(path)
@@ -109,8 +112,11 @@ def _note(name: str, flags: int, component: Component) -> None:
     ):
         return
     _inputs.add(path)
-    is_helper = path.suffix == ".py" and not set(component.modules) & {path.stem, *path.parts}
-    _read[_ANY_PLUG_IN if is_helper else owner_of(component)].add((path, digest))
+    if flags & os.O_RDWR:
+        _updatable.append((path, digest))
+    is_own_source = path.suffix == ".py" and set(component.modules) & {path.stem, *path.parts}
+    is_shared = component.plug_ins and not is_own_source
+    _read[_ANY_MODULE if is_shared else owner_of(component)].add((path, digest))
 
 
 def _modified(path: Path) -> float:
@@ -122,6 +128,9 @@ def _modified(path: Path) -> float:
 @cache
 def _install_hook() -> None:
     def on_event(event: str, arguments: tuple[Any, ...]) -> None:
+        if event == "os.rename":  # As when a file is written under a temporary name first.
+            event = "open"
+            arguments = (arguments[1], None, os.O_WRONLY)
         if event != "open" or not _watched or isinstance(arguments[0], int):
             return
         if not getattr(_hook, "is_busy", False):  # Taking a digest opens the file again.

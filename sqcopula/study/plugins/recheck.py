@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 
 from sqcopula.study.plugins.inputs import Inputs, path_of
-from sqcopula.study.plugins.reads import WRITTEN
 from sqcopula.study.running.executor import Executor
 from sqcopula.study.running.experiment import Experiment
-from sqcopula.study.running.outcomes import Failure, FailureKind, Locations, Outcomes
+from sqcopula.study.running.outcomes import WRITTEN, Failure, FailureKind, Locations, Outcomes
 from sqcopula.study.running.reuse import locations_of
 from sqcopula.study.running.store import Store
 from sqcopula.study.running.task import Task

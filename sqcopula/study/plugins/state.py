@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,16 +18,21 @@ class _Options(NamedTuple):
     numpy_errors: Any
     scipy_errors: Any
     scikit_learn: dict[str, Any]
+    environment: dict[str, str]
     working_directory: str
 
     @classmethod
     def current(cls) -> "_Options":
-        return cls(np.geterr(), special.geterr(), sklearn.get_config(), os.getcwd())  # noqa: PTH109
+        folder = str(Path.cwd())
+        return cls(np.geterr(), special.geterr(), sklearn.get_config(), dict(os.environ), folder)
 
     def apply(self) -> None:
         np.seterr(**self.numpy_errors)
         special.seterr(**self.scipy_errors)
         sklearn.set_config(**self.scikit_learn)
+        if os.environ != self.environment:
+            os.environ.clear()
+            os.environ.update(self.environment)
         with suppress(OSError):  # A plug-in may have removed its temporary folder.
             os.chdir(self.working_directory)
 

@@ -12,7 +12,7 @@ from sqcopula.study.results.contrasts import contrasts_at_level
 from sqcopula.study.results.scores import outline, score
 from sqcopula.study.results.summary import FAILURES, RESERVED, summarise, truth_of
 from sqcopula.study.running.experiment import Experiment
-from sqcopula.study.running.outcomes import UNDEFINED, Locations
+from sqcopula.study.running.outcomes import UNDEFINED, WRITTEN, Locations
 from sqcopula.study.running.sampling import CovariateRows
 from sqcopula.study.running.store import Record, Row, Store
 from sqcopula.study.settings.versions import versions
@@ -77,7 +77,8 @@ class StoredFits:
             for index, causes in results.warnings.items()
             for cause in causes
         }
-        files = {name for each in stored.values() for name, _ in each.files}
+        read = [file for outcomes in stored.values() for file in outcomes.files]
+        files = {name for name, _ in read} - {name for name, digest in read if digest == WRITTEN}
         fits = stored.pop(_ESTIMATES)
         failures = {
             index: fits.failures[index].cause for index in indices if index in fits.failures

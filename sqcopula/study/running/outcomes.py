@@ -19,6 +19,8 @@ Quantity = tuple[str, str | None]
 #: Where each quantity is stored, within the folder of fits.
 Locations = dict[Quantity, str]
 
+#: In place of a file's digest, it says that a plug-in writes that file itself.
+WRITTEN = "written"
 UNDEFINED = "returned NaN or infinite quantiles"
 # These come from a mistake in the code far more often than from a hard sample.
 _PROGRAMMING_ERRORS = (NameError, AttributeError, TypeError, ImportError, SyntaxError)

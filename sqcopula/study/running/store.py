@@ -19,7 +19,7 @@ import numpy as np
 from sqcopula.core.migration import compat
 from sqcopula.errors import InputError, say
 from sqcopula.rendering.files import EARLIER, write_files
-from sqcopula.study.running.outcomes import Failure, FailureKind, Outcome, Outcomes
+from sqcopula.study.running.outcomes import WRITTEN, Failure, FailureKind, Outcome, Outcomes
 from sqcopula.study.settings.cell import Settings, digest
 
 FORMAT_VERSION = 4
@@ -183,7 +183,7 @@ class Store:
             "replications": list(results.values),
             "failures": {index: asdict(failure) for index, failure in results.failures.items()},
             "warnings": results.warnings,
-            "files": dict(sorted(results.files)),
+            "files": dict(sorted(results.files, key=lambda file: (file[1] == WRITTEN, file))),
         }
         buffer = io.BytesIO()
         encoded = np.frombuffer(json.dumps(header).encode(), np.uint8)

@@ -234,3 +234,50 @@ def test_sources_beside_the_config_folder_are_recorded_so_that_they_run(tmp_path
     assert not (record / "shift.txt").exists()
     write(record, {"shift.txt": "0"})
     assert run(record, "rerun", "study=recorded")["imse"].equals(first["imse"])
+
+
+SHARING = """
+    import numpy as np
+    import loader
+
+    class Model:
+        def fit(self, X, y):
+            self.y = y + loader.shift() * (y[0] > np.quantile(y, 0.9))
+        def predict(self, X, quantiles):
+            return np.tile(np.quantile(self.y, quantiles), (len(X), 1))
+"""
+LOADER = """
+    import functools, os, pathlib, time
+    HERE = pathlib.Path(__file__).parent
+
+    @functools.cache
+    def cached():
+        return float((HERE / "shift.txt").read_text())
+
+    def updatable():
+        with (HERE / "shift.txt").open("r+") as file:
+            return float(file.read())
+
+    def with_a_counter():
+        time.sleep(0.03)
+        count = int((HERE / "count.txt").read_text())
+        (HERE / "count.tmp").write_text(str(count + 1))
+        os.replace(HERE / "count.tmp", HERE / "count.txt")
+        os.environ["SEEN"] = os.environ.get("SEEN", "") + "."
+        return cached() * len(os.environ["SEEN"])
+"""
+
+
+@pytest.mark.parametrize("way", ["cached", "updatable", "with_a_counter"])
+def test_a_file_that_a_shared_helper_reads_counts_for_each_plug_in(way, tmp_path):
+    home = tmp_path / "mine"
+    files = {"loader.py": f"{LOADER}    shift = {way}", "shift.txt": "1", "count.txt": "0"}
+    for name in "ab":
+        files[f"{name}.py"] = SHARING
+        files[f"estimators/{name}.yaml"] = f"{name}: {{_target_: {name}.Model}}"
+    write(home, files)
+    study = ["n=50", "replications=40", "levels=[0.5]", "estimators=[a,b]"]
+    before = run(home, "out", *study)["imse"]
+    write(home, {"shift.txt": "5"})
+    a, b = run(home, "out", *study)["imse"]
+    assert a == b > 2 * before[0]

@@ -113,6 +113,9 @@ class Session:
         """Stop R."""
         self._process.kill()
         self._process.wait()
+        for pipe in (self._process.stdin, self._process.stdout):
+            with suppress(OSError):
+                cast(IO[str], pipe).close()
 
     def _replies(self) -> Iterator[tuple[str, Any]]:
         for line in cast(IO[str], self._process.stdout):
