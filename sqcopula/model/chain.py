@@ -42,6 +42,7 @@ class SummaryRow(NamedTuple):
     aic: float = math.nan
     vine: int = 0
     weight: float = math.nan
+    values: tuple[float, ...] = ()  # The numbers behind the text of ``parameters``.
 
 
 class Step(Protocol):

@@ -49,6 +49,7 @@ class ConditionalCopula:
                     aic=-2 * edge.fit.gain(penalty=1.0),
                     vine=number,
                     weight=weight,
+                    values=tuple(map(float, pair.parameters)),
                 )
             if not vine.edges:
                 yield SummaryRow(
