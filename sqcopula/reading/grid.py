@@ -24,7 +24,7 @@ def take_columns(
 ) -> Raw:
     """Return the wanted columns. Empty rows are skipped, and notes are set aside."""
     top = list(islice(rows, HEADER_ROWS))
-    found = find_header(top, request.names)
+    found = find_header(top, request.sought)
     if not found.width:
         raise InputError("it is empty. Give a table with a header and rows.")
     header = list(top[found.position][1])

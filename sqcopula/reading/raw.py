@@ -20,12 +20,19 @@ class Request:
 
     ``hints`` has an earlier file's delimiter, encoding and sheet, for where this one is unclear.
     A reader that is slow shows its first rows to ``preview``, which may refuse the file.
+    Where no column is required, ``likely`` has names by which to recognise the header.
     """
 
     names: Sequence[str]
     everything: bool = False
     hints: FileOptions = field(default_factory=FileOptions)
     preview: "Callable[[Raw], None] | None" = None
+    likely: Sequence[str] = ()
+
+    @property
+    def sought(self) -> Sequence[str]:
+        """The names that tell the header from other rows."""
+        return self.names or self.likely
 
     def positions(self, header: Sequence[object]) -> list[int]:
         """Return the columns to read: those that are named, or all."""

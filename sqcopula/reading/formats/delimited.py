@@ -40,21 +40,21 @@ def read(content: bytes, request: Request, options: FileOptions) -> Raw:
         )
 
     def rows(candidate: str) -> Iterator[NumberedRow]:
-        return aligned.rows(lines, request.names) if candidate == " " else _rows(lines, candidate)
+        return aligned.rows(lines, request.sought) if candidate == " " else _rows(lines, candidate)
 
     def quality(candidate: str) -> tuple[int, int]:
         top: list[NumberedRow] = []
         with suppress(InputError):
             top.extend(islice(rows(candidate), HEADER_ROWS))
-        return find_header(top, request.names).quality
+        return find_header(top, request.sought).quality
 
     if delimiter is None:
         likely = hints.delimiter or ""
         delimiter = max(",;\t|" + _NAMED.get(likely, likely), key=quality)
         named, width = quality(delimiter)
-        if named < len(request.names) and quality(" ")[0] > named and (width < 2 or not named):
+        if named < len(request.sought) and quality(" ")[0] > named and (width < 2 or not named):
             delimiter = " "
-    header = find_header(list(islice(rows(delimiter), HEADER_ROWS)), request.names)
+    header = find_header(list(islice(rows(delimiter), HEADER_ROWS)), request.sought)
     columns = header.width if request.everything else len(request.names)
     limits.require_few_rows(_count_rows(lines[header.position + 1 :], delimiter), columns)
     lines += stream

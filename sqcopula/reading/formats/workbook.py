@@ -81,8 +81,9 @@ def _sheet_with(book: "CalamineWorkbook", request: Request) -> str:
     hidden = {sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible}
     for sheet in sheets:
         top = book.get_sheet_by_name(sheet.name).to_python(nrows=HEADER_ROWS)
-        qualities[sheet.name] = find_header(list(enumerate(top)), request.names).quality
-    complete = [name for name, (count, _) in qualities.items() if count == len(request.names)]
+        qualities[sheet.name] = find_header(list(enumerate(top)), request.sought).quality
+    needed = len(request.names) or max(count for count, _ in qualities.values())
+    complete = [name for name, (count, _) in qualities.items() if count == needed]
     complete = [name for name in complete if name not in hidden] or complete
     if request.hints.sheet in complete:
         return str(request.hints.sheet)
