@@ -25,6 +25,9 @@ n_jobs: -1 # One worker for each core.
 timeout: null # Seconds after which a fit is stopped and counted as a failure.
 output_dir: null # results for `tables`, outputs/simulate for `simulate`.
 
-printed: null # A CSV file of published numbers, to set beside ours.
-printed_scale: 1 # What they were multiplied by.
+table_columns: null # A swept setting, such as fit, to spread over the columns of the tables.
+relative_to: null # The estimator in the ratios' denominator; null is zilqr, or else the last.
+
+printed: null # A file of published numbers, to set beside ours.
+printed_scale: 1 # What they were multiplied by; or by column, as in {imse: 1000}.
 printed_replications: null # How many they come from; null is as many as ours.

@@ -23,10 +23,12 @@ settings (KEY=VALUE, in Hydra's syntax):
   fit            design, gc, gf, cf, fc, aic; or fit.occurrence and fit.magnitude
   protocol       published, described; protocol.bandwidth, protocol.pairing, ...
   estimators     a list of proposed, zilqr, linear, default and your plug-ins
-  measures       a list of pinball, calibration, bias, bands, effect and your plug-ins
+  measures       a list of pinball, calibration, bias, bands, effect, parameters, families,
+                 seconds and your plug-ins
   levels, delta, grid.lower, grid.upper, grid.points, grid.weights
   replications, seed, n_jobs, timeout, output_dir
-  printed        a CSV of scores to set beside ours; printed_scale, ...
+  table_columns  a swept setting to spread over the tables' columns; relative_to, an estimator
+  printed        a file of scores to set beside ours; printed_scale, ...
   backend        local, dask, slurm; backend.address, backend.queue, backend.jobs, ...
 
 examples:

@@ -11,7 +11,7 @@ from sqcopula.study.plan import Plan, plan
 from sqcopula.study.results.beside_print import agreement_sentence
 from sqcopula.study.results.compare import TOLERANCE, Allowance, compare_runs
 from sqcopula.study.results.description import settings_note
-from sqcopula.study.results.findings import findings
+from sqcopula.study.results.findings import findings, precision
 from sqcopula.study.results.manuscript import own_tables
 from sqcopula.study.results.paper.match import closeness, verdict
 from sqcopula.study.results.runs import Run, changed_inputs
@@ -19,6 +19,7 @@ from sqcopula.study.results.summary import (
     FAILURES,
     Results,
     count_columns,
+    merged_warnings,
     read_comparison,
     read_results,
 )
@@ -39,7 +40,7 @@ def tables(options: Namespace) -> int:
     summary = results.summary
     if (summary["protocol"] == "published").any():
         _print_verdict(summary)
-    for paragraph in findings(View.of(results)):
+    for paragraph in findings(View.of(results, asked.layout)):
         print(textwrap.fill(paragraph, 100))
     print(f"Wrote {folder / 'summary.csv'} and {folder / 'tables'}")
     match = closeness(summary) or closeness(summary, summary["protocol"].iloc[0])
@@ -60,10 +61,12 @@ def simulate(options: Namespace) -> int:
         print(f"Wrote {replay(asked.cells[0], options.replay, folder)}")
         return 0
     results = _run(asked, folder, options, paper_layout=False)
-    view = View.of(results)
+    view = View.of(results, asked.layout)
     for table in own_tables(view).values():
         if len(table.rows) <= _MOST_LINES:
             print(table.with_note(settings_note(results.cells)).plain())
+    if line := precision(view):
+        print(line)
     if view.failure_note:
         print(textwrap.fill(view.failure_note, 100))
     print(f"Wrote {folder / 'summary.csv'} and {folder / 'table.md'}")
@@ -117,6 +120,8 @@ def _run(asked: Plan, folder: Path, options: Namespace, *, paper_layout: bool) -
         printed=asked.printed,
         printed_scale=asked.printed_scale,
         printed_replications=asked.printed_replications,
+        table_columns=asked.layout.table_columns,
+        relative_to=asked.layout.relative_to,
         progress=True,
         command=options.line,
     )
@@ -132,7 +137,11 @@ def _run(asked: Plan, folder: Path, options: Namespace, *, paper_layout: bool) -
         f"Fits with warnings: {fits['warnings'].sum():,}."
     )
     if len(results.problems):
-        by_cause = results.problems.groupby(["kind", "estimator", "cause"])["count"].sum()
+        problems = results.problems
+        is_warning = problems["kind"] == "warning"
+        merged = problems["cause"].map(merged_warnings(problems.loc[is_warning, "cause"]))
+        problems = problems.assign(cause=problems["cause"].mask(is_warning, merged))
+        by_cause = problems.groupby(["kind", "estimator", "cause"])["count"].sum()
         commonest = by_cause.groupby("kind", group_keys=False).nlargest(5)
         for (kind, name, cause), count in commonest.items():
             print(f"  {count:,} x {kind}, {name}: {cause}")

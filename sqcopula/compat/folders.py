@@ -12,7 +12,7 @@ from sqcopula.study.results.summary import (
     FAILURES,
     measure_columns,
     records_behind,
-    with_zero_counts,
+    with_zeros,
 )
 from sqcopula.study.running.store import Store
 from sqcopula.study.settings.shipped import shipped
@@ -41,10 +41,10 @@ def with_measure_failures(summary: pd.DataFrame, store: Store) -> pd.DataFrame:
             rows = is_cell & (summary["estimator"] == estimator)
             with suppress(InputError):  # The fits may have been deleted.
                 fits = StoredFits.of(record, estimator, store)
-                for name, failed in fits.failed_measures.items():
+                for name, failed in fits.measured.failed.items():
                     if name in measures and failed.any():
                         summary.loc[rows, f"{name}{FAILURES}"] = failed.sum(axis=0)
-    return with_zero_counts(summary)
+    return with_zeros(summary)
 
 
 def page_figures(page: str) -> dict[str, str]:

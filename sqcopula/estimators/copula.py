@@ -424,6 +424,19 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         return Magnitude.fit(rows, settings, margins, floor)
 
     @property
+    def parameters_(self) -> dict[str, dict[str, tuple[float, ...]]]:
+        """The fitted copula parameters, by part and by covariate, for the first vine of `summary`.
+
+        They are on each family's usual scale. An average of families, or ``tll``, has none.
+        """
+        self._require_fit()
+        found = {}
+        for name, part in self._parts.items():
+            pairs = [row for row in part.summary(self._encoder.labels) if row.vine == 1]
+            found[name] = {row.covariate: row.values for row in pairs if row.covariate != "(none)"}
+        return found
+
+    @property
     def has_mean_(self) -> bool:
         """Whether the tail is light enough, with 95% probability, for the mean to exist."""
         tail = self._model.magnitude.margin.tail

@@ -89,6 +89,19 @@ def to_csv(table: pd.DataFrame) -> str:
     return safe.to_csv(index=False, lineterminator="\n")
 
 
+def as_typed(table: pd.DataFrame) -> pd.DataFrame:
+    """Take away the quotes that `to_csv` has put before text which starts like a formula."""
+
+    def typed(cell: object) -> object:
+        if isinstance(cell, str) and cell[:1] == "'" and _inert(cell[1:]) == cell:
+            return cell[1:]
+        return cell
+
+    texts = [name for name, kind in table.dtypes.items() if kind.kind == "O"]
+    quoted = [name for name in texts if table[name].astype(str).str.startswith("'").any()]
+    return table.assign(**{name: table[name].map(typed) for name in quoted}).rename(columns=typed)
+
+
 def _holds(place: Path, folder: Path, names: list[str]) -> bool:
     pairs = [(place / name, folder / name) for name in names]
     return all(a.is_file() and b.is_file() and a.read_bytes() == b.read_bytes() for a, b in pairs)

@@ -154,8 +154,8 @@ def _head(source: Table) -> list[str]:
 
 
 def _words(heading: str) -> list[str]:
-    """Break a long heading after its dots and underscores, or before its last word."""
-    return [heading] if len(heading) < 12 else re.split(r"(?<=[._])(?=\w)| (?=\S+$)", heading)
+    """Break a long heading after its dots, underscores and slashes, or before its last word."""
+    return [heading] if len(heading) < 12 else re.split(r"(?<=[._/])(?=\w)| (?=\S+$)", heading)
 
 
 def _body(source: Table) -> list[str]:

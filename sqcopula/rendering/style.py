@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,6 +10,7 @@ from contextvars import ContextVar
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -129,15 +131,21 @@ def tilt_labels(ax: Axes, **look: float) -> None:
 
 def legend(figure: Figure) -> None:
     """Put one legend for all panels above them."""
-    entries = {
-        label: handle
-        for axes in reversed(figure.axes)
-        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
+    entries: dict[str, Artist] = {}
+    for axes in reversed(figure.axes):
+        handles, labels = axes.get_legend_handles_labels()
+        entries |= zip(labels, handles, strict=True)
+        # matplotlib leaves out a label that starts with an underscore, as it does its own.
+        for artist in (*axes.lines, *axes.patches):
+            if re.match(r"_(?!child\d|nolegend_|container\d)", str(artist.get_label())):
+                entries[str(artist.get_label())] = artist
     longest = max(map(len, entries), default=0)
     columns = min(len(entries), max(int(figure.get_figwidth() // (0.7 + 0.07 * longest)), 1))
     if entries:
-        figure.legend(entries.values(), entries, loc="outside upper center", ncols=columns)
+        blanks = [" "] * len(entries)
+        drawn = figure.legend(entries.values(), blanks, loc="outside upper center", ncols=columns)
+        for text, label in zip(drawn.get_texts(), entries, strict=True):
+            text.set_text(label)
 
 
 def wrap(text: str, width: int, lines: int = 3) -> str:

@@ -1,12 +1,13 @@
 """From composed configs to the typed cells of a study."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, TypeVar
 
 from sqcopula.errors import InputError, require_between, suggest
 from sqcopula.study.paper.protocol import Families, Protocol
+from sqcopula.study.results.view import TableLayout
 from sqcopula.study.running.executor import Backend
 from sqcopula.study.settings.cell import Cell, Grid
 from sqcopula.study.settings.components import FILE_DESIGN, TEXTS, Component, find_file
@@ -27,8 +28,9 @@ class Plan:
     timeout: float | None = None
     configs: list[Config] = field(default_factory=list)
     printed: Path | None = None
-    printed_scale: float = 1
+    printed_scale: float | Mapping[str, float] = 1
     printed_replications: int | None = None
+    layout: TableLayout = field(default_factory=TableLayout)
 
     def yaml(self) -> str:
         """Return the resolved settings, a YAML document for each cell."""
@@ -89,6 +91,7 @@ def plan(
         printed=None if printed is None else find_file(str(printed), composer.folder),
         printed_scale=first.get("printed_scale", 1),
         printed_replications=_whole(first.get("printed_replications")),
+        layout=TableLayout(first.get("table_columns"), first.get("relative_to")),
     )
 
 

@@ -2,13 +2,13 @@
 
 import warnings
 from collections import Counter, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 import pandas as pd
 
 from sqcopula.core.parallel import check_n_jobs, progress_bar
-from sqcopula.errors import InputError, require_between, say
+from sqcopula.errors import InputError, require_between, require_choice, say
 from sqcopula.rendering.files import writable_folder
 from sqcopula.study.plugins.inputs import Inputs
 from sqcopula.study.plugins.recheck import retire_stale_results
@@ -16,6 +16,8 @@ from sqcopula.study.results.outputs import write_outputs
 from sqcopula.study.results.printed import PrintedTable
 from sqcopula.study.results.provenance import Provenance
 from sqcopula.study.results.records import cell_record, rows_to_come
+from sqcopula.study.results.spread import spread_key
+from sqcopula.study.results.view import TableLayout
 from sqcopula.study.running.building import build_experiments
 from sqcopula.study.running.executor import Backend, Executor
 from sqcopula.study.running.experiment import Experiment
@@ -37,8 +39,10 @@ def run_study(
     fresh: bool = False,
     paper_layout: bool = False,
     printed: str | Path | None = None,
-    printed_scale: float = 1,
+    printed_scale: float | Mapping[str, float] = 1,
     printed_replications: int | None = None,
+    table_columns: str | None = None,
+    relative_to: str | None = None,
     progress: bool = False,
     command: str = "sqcopula.study.run_study, from Python",
 ) -> pd.DataFrame:
@@ -64,12 +68,16 @@ def run_study(
     paper_layout : bool, default=False
         Write the paper's four tables for each protocol, instead of one table.
     printed : str or Path, optional
-        A CSV file with some key columns of the summary, and some of its scores or measures. They
+        A table with some key columns of the summary, and some of its scores or measures. They
         are set beside ours in ``comparison.csv`` and its table, and take no part in any result.
-    printed_scale : float, default=1
-        What the printed values were multiplied by.
+    printed_scale : float or dict, default=1
+        What the printed values were multiplied by. A dict gives that for some columns, by name.
     printed_replications : int, optional
         How many replications they come from; by default as many as ours.
+    table_columns : str, optional
+        A setting, such as ``fit``, whose values are spread over the columns of the tables.
+    relative_to : str, optional
+        The estimator in the denominator of the ratios; by default ZILQR, or else the last.
     progress : bool, default=False
         Show a progress bar.
     command : str, optional
@@ -86,6 +94,9 @@ def run_study(
     cells = list({cell.fingerprint(): cell for cell in cells}.values())
     if not cells:
         raise InputError("The study has no cells: give at least one.")
+    if relative_to is not None:
+        names = dict.fromkeys(each.name for cell in cells for each in cell.estimators)
+        require_choice("relative_to", relative_to, names)
     printed_table = None
     if printed is not None:
         printed_table = PrintedTable.read(printed, printed_scale, printed_replications)
@@ -100,12 +111,15 @@ def run_study(
         writable_folder("output_dir", output_dir)
         store.mark_unfinished(command)
     inputs = Inputs(cells)
-    provenance = Provenance(cells, timeout, command)
+    provenance = Provenance(cells, timeout, command, TableLayout(table_columns, relative_to))
     with Executor(cells, backend or Backend(), n_jobs, timeout) as executor:
         experiments = build_experiments(cells, executor)
+        if table_columns is not None:
+            spread_key(table_columns, rows_to_come(experiments))
         if printed_table:
             has_measures = any(cell.measures for cell in cells)
-            printed_table.check(rows_to_come(experiments), measures_to_come=has_measures)
+            to_come = rows_to_come(experiments)
+            printed_table.for_summary(to_come).check(to_come, measures_to_come=has_measures)
         folder = writable_folder("output_dir", output_dir)
         store.mark_unfinished(command)
 

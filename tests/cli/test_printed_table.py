@@ -90,7 +90,7 @@ def test_a_study_file_names_its_table(simulate, plugins, tmp_path):
         ("n,estimator\n50,zilqr", "has no score"),
         ("n,estimator,imse\n50,zilqr,<0.01", "line 2: imse is '<0.01'"),
         ('n,estimator,imse\n50,zilqr,"1,234"', "line 2: imse is '1,234'"),
-        ("n,estimator,imse\n50,zilqr", "line 2 has 2 cells"),
+        ("n,estimator,imse\n50,zilqr", "row 2 has 2"),
         ("n,estimator,imse,imse\n50,zilqr,1,2", "'imse' twice"),
         ("n,estimator,imse\n", "has no rows"),
     ],
@@ -100,3 +100,45 @@ def test_a_faulty_table_is_refused_before_any_fit(content, cause, beside, tmp_pa
     assert code == 2
     assert cause in said
     assert not (tmp_path / "out").exists()
+
+
+def test_a_column_s_decimals_give_the_rounding_of_a_whole_number(beside, tmp_path):
+    beside("n,estimator,imse\n50,zilqr,1\n60,zilqr,0.95\n")
+    assert comparison(tmp_path)["print_digit_imse"].tolist() == pytest.approx([0.01, 0.01])
+
+
+def test_each_column_may_have_its_own_scale(beside, tmp_path):
+    content = "n,estimator,IMSE,pinball,Calibration\n60,zilqr,12.5,0.031,89.5%\n"
+    measures = "measures=[pinball,calibration]"
+    assert "applies to pinball as well" in beside(content, measures, "printed_scale=1000")[1]
+    assert "applies to" not in beside(content, measures, "printed_scale={IMSE:1000}")[1]
+    found = comparison(tmp_path)[["printed_imse", "printed_pinball", "printed_calibration"]]
+    assert found.iloc[0].tolist() == pytest.approx([0.0125, 0.031, 0.895])
+    table = (tmp_path / "out" / "comparison.md").read_text("utf-8")
+    assert all(text in table for text in ("| 12.5 |", "| 0.031 |", "| 89.5 |", "IMSE × 10³ Ours"))
+
+
+@pytest.mark.parametrize("cell", ["0.95 (0.03)", "0.95 ± 0.03", "95% (3)"])
+def test_a_bracket_is_a_standard_error(cell, beside, tmp_path):
+    beside(f"n,estimator,Bias\n60,zilqr,{cell}\n", "measures=[bias]")
+    (row,) = comparison(tmp_path).to_dict("records")
+    variance = row["bias_se"] ** 2 + 0.03**2 + 0.01**2 / 12
+    assert row["bias_distance_z"] == pytest.approx((row["bias"] - 0.95) / variance**0.5)
+
+
+@pytest.mark.parametrize("form", ["xlsx", "row names", "title"])
+def test_the_package_s_reader_reads_a_printed_table(form, beside, tmp_path):
+    table = pd.DataFrame({"n": [50, 60], "estimator": "zilqr", "τ": 0.9, "IBIAS²": [1.0, 0.125]})
+    content = table.to_csv(index=form == "row names").encode()
+    if form == "xlsx":
+        table.to_excel(tmp_path / "book.xlsx", index=False)
+        content = (tmp_path / "book.xlsx").read_bytes()
+    assert beside(b"Table 3: errors\n\n" + content if form == "title" else content)[0] == 0
+    found = comparison(tmp_path)[["printed_ibias2", "print_digit_ibias2"]]
+    assert found.to_numpy().ravel().tolist() == pytest.approx([1, 0.001, 0.125, 0.001])
+
+
+def test_a_column_of_remarks_is_left_out_with_a_warning(beside):
+    code, said = beside("n,estimator,imse,Remarks\n60,zilqr,0.12,see Table 3\n")
+    assert code == 0
+    assert "'Remarks' is no key" in said

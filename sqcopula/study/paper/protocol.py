@@ -35,7 +35,7 @@ _CHOICES = {
     "outcome_range": ("unbounded", "observed"),
 }
 _COARSE_POINTS = {CopulaDesign: np.linspace(0, 0.95, 20), WavyLinearDesign: np.linspace(-2, 2, 41)}
-_LETTERS = {"gaussian": "G", "clayton": "C", "frank": "F"}
+LETTERS = {"gaussian": "G", "clayton": "C", "frank": "F"}
 
 _MARGIN_KEYS = ("bandwidth", "ecdf_offset", "clip", "positive_x_margin", "outcome_range")
 _KEYS_BEHIND = {
@@ -76,8 +76,8 @@ class Families:
     def label(self, design: Design, design_name: str) -> str:
         """Return the paper's label for the fitted families, such as FC, or else their names."""
         names = [str(family) for family in self.names(design)]
-        if set(names) <= set(_LETTERS):
-            return "".join(_LETTERS[name] for name in names)
+        if set(names) <= set(LETTERS):
+            return "".join(LETTERS[name] for name in names)
         if self == Families() and not isinstance(design, CopulaDesign):
             return design_name
         if set(names) == {"parametric"}:

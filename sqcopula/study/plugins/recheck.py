@@ -12,10 +12,18 @@ import numpy as np
 from sqcopula.study.plugins.inputs import Inputs, path_of
 from sqcopula.study.running.executor import Executor
 from sqcopula.study.running.experiment import Experiment
-from sqcopula.study.running.outcomes import WRITTEN, Failure, FailureKind, Locations, Outcomes
+from sqcopula.study.running.outcomes import (
+    WRITTEN,
+    Failure,
+    FailureKind,
+    Locations,
+    Outcomes,
+    is_text,
+)
 from sqcopula.study.running.reuse import locations_of
 from sqcopula.study.running.store import Store
 from sqcopula.study.running.task import Task
+from sqcopula.study.settings.components import SECONDS
 
 _REDONE = 3
 _ROUNDING = 1e-9
@@ -74,9 +82,10 @@ def _tasks_to_redo(
     indices = set(range(experiment.cell.replications))
     failed = set()
     checked = {}
+    timers = [each.name for each in experiment.cell.measures if each.target == SECONDS]
     for (estimator, measure), location in locations.items():
         stored = store.load(location)
-        if stored.values or measure is None:
+        if measure is None or (stored.values and measure not in timers):
             checked[estimator, measure] = location
             indices &= set(stored.values)
         for index, failure in stored.failures.items():
@@ -111,4 +120,7 @@ def _difference(stored: Outcomes, redone: Outcomes, measure: str | None) -> str 
 def _is_same(before: dict[str, Any], now: dict[str, Any], name: str) -> bool:
     old = before.get(name, np.nan)
     new = now.get(name, np.nan)
+    if is_text(old) or is_text(new):  # A name that a replication lacks is stored as empty.
+        old, new = (value if is_text(value) else "" for value in (old, new))
+        return bool(np.all(old == new))
     return np.allclose(old, new, rtol=_ROUNDING, atol=0, equal_nan=True)

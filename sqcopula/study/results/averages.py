@@ -7,7 +7,7 @@ import pandas as pd
 
 from sqcopula.study.results.contrasts import COMMON, ONE_CONTRAST
 from sqcopula.study.results.scores import SCORES
-from sqcopula.study.results.summary import Results, all_measure_columns, with_zero_counts
+from sqcopula.study.results.summary import Results, all_measure_columns, with_zeros
 
 #: From this count on, figures are curves over the levels, and tables average over them.
 MANY_LEVELS = 10
@@ -31,7 +31,7 @@ def over_levels(results: Results) -> Results | None:
         contrasts = _in_place_of(
             contrasts, ratios, ["numerator", "denominator"], [*ONE_CONTRAST, *COMMON]
         )
-    return replace(results, summary=with_zero_counts(summary), contrasts=contrasts)
+    return replace(results, summary=with_zeros(summary), contrasts=contrasts)
 
 
 def by_point(results: Results) -> pd.DataFrame:

@@ -24,6 +24,12 @@ def compared_scores(comparison: pd.DataFrame) -> list[str]:
     return [name for name in comparison if f"{name}_distance_z" in comparison]
 
 
+def print_scales(comparison: pd.DataFrame, score: str) -> pd.Series:
+    """Return what each printed value of a score was multiplied by."""
+    scales = comparison.get(f"print_scale_{score}", comparison["print_scale"])
+    return scales[comparison[f"printed_{score}"].notna()]
+
+
 def our_columns(comparison: pd.DataFrame) -> pd.DataFrame:
     """Return a comparison without all that it adds to the summary."""
     first = comparison.columns.get_loc(f"printed_{compared_scores(comparison)[0]}")
@@ -48,6 +54,7 @@ def comparison_note(comparison: pd.DataFrame) -> str:
 def comparison_table(comparison: pd.DataFrame) -> Table:
     """Return each score beside the printed one."""
     scores = compared_scores(comparison)
+    scales = {scale for score in scores for scale in print_scales(comparison, score)}
     names = estimator_labels(comparison)
     keys = [*CELL, *setting_columns(our_columns(comparison)), "tau"]
     keys = [key for key in keys if _tells_something(comparison, key)]
@@ -60,8 +67,13 @@ def comparison_table(comparison: pd.DataFrame) -> Table:
             labels = [""] * len(keys)
     columns = [("", HEADINGS.get(key, key)) for key in keys] + [("", "Estimator")]
     for score in scores:
-        columns += [(SCORE_HEADINGS.get(score, score), side) for side in ("Ours", "Print", "z")]
-    note = f"Values{times(comparison['print_scale'].iloc[0]) or ' as printed'}; "
+        heading = SCORE_HEADINGS.get(score, score)
+        own = set(print_scales(comparison, score))
+        if len(scales) > 1 and len(own) == 1:
+            heading += times(*own)
+        columns += [(heading, side) for side in ("Ours", "Print", "z")]
+    common_scale = times(*scales) if len(scales) == 1 else ""
+    note = f"Values{common_scale or ' as printed'}; "
     note += f"z is the difference in its standard errors.{comparison_note(comparison)}"
     return Table("Scores against print", note, columns, rows, len(keys) + 1)
 
@@ -84,7 +96,7 @@ def _tells_something(comparison: pd.DataFrame, key: str) -> bool:
 
 def _beside(row: Row, score: str) -> list[str]:
     """Return our value, the printed one and their distance, in the scale and digits of print."""
-    scale = row["print_scale"]
+    scale = row.get(f"print_scale_{score}", row["print_scale"])
     if pd.isna(row[f"printed_{score}"]):
         return ["", "", ""]
     decimals = max(round(-math.log10(scale * row[f"print_digit_{score}"])), 0)

@@ -99,8 +99,8 @@ def paired_changes(
     for record, stored in zip(records, fits, strict=True):
         k = int(np.abs(np.array(record["settings"]["levels"]) - level).argmin())
         errors.append(stored.curves[:count, :, k] - truth_of(record)[:, k])
-        columns = stored.measures | {"failures": stored.failed}
-        columns |= {f"{name}{FAILURES}": each for name, each in stored.failed_measures.items()}
+        columns = stored.measured.terms | {"failures": stored.failed}
+        columns |= {f"{name}{FAILURES}": each for name, each in stored.measured.failed.items()}
         by_replication = {name: each[:count, k].astype(float) for name, each in columns.items()}
         values.append(by_replication | {"imse": errors[-1] ** 2 @ weights})
     old, new = values

@@ -13,7 +13,7 @@ from scipy.special import ndtr
 from sqcopula.errors import InputError, require_choice
 from sqcopula.rendering.tables import listed, short
 from sqcopula.study.results.chance import Change, count_p_value, unpaired_change
-from sqcopula.study.results.contrasts import COMMON, ONE_CONTRAST
+from sqcopula.study.results.contrasts import COMMON, ONE_CONTRAST, inverted
 from sqcopula.study.results.pairs import Pairs
 from sqcopula.study.results.runs import Run
 from sqcopula.study.results.scores import MEASURES, SCORES
@@ -23,6 +23,8 @@ from sqcopula.study.results.summary import (
     count_columns,
     measure_columns,
     setting_columns,
+    share_columns,
+    with_zeros,
 )
 from sqcopula.study.running.store import Row
 
@@ -122,10 +124,12 @@ def compare_runs(old: Run, new: Run, allowed: Allowance) -> Comparison:
                     f"is that of the run before. Run it again: {run.unfinished}"
                 )
             )
-    measures = _shared_measures(old, new, allowed, differences)
-    counts = count_columns(old.results.summary) + count_columns(new.results.summary)
+    old_rows = _with_shares(old.results.summary, new.results.summary)
+    new_rows = _with_shares(new.results.summary, old.results.summary)
+    measures = _shared_measures(old_rows, new_rows, allowed, differences)
+    counts = count_columns(old_rows) + count_columns(new_rows)
     counts = [f"{name}{FAILURES}" for name in measures if f"{name}{FAILURES}" in counts]
-    old_rows, new_rows = (_with_counts(run.results.summary, counts) for run in (old, new))
+    old_rows, new_rows = (_with_counts(rows, counts) for rows in (old_rows, new_rows))
     has_contrasts = all(run.path.is_dir() and run.results.has_contrasts for run in (old, new))
     old_contrasts, new_contrasts = (
         _contrasts(run, allowed) if has_contrasts else pd.DataFrame() for run in (old, new)
@@ -149,7 +153,7 @@ def compare_runs(old: Run, new: Run, allowed: Allowance) -> Comparison:
 
     def moved_ratios(before: Row, after: Row) -> list[Difference]:
         if before["numerator"] != after["numerator"]:
-            after = _inverted(after)
+            after = inverted(after)
         return _moved(before, after, ratios, allowed.tolerance, level, {})
 
     keys = _keys(old_rows, new_rows, allowed)
@@ -174,11 +178,11 @@ def compare_runs(old: Run, new: Run, allowed: Allowance) -> Comparison:
 
 
 def _shared_measures(
-    old: Run, new: Run, allowed: Allowance, differences: list[Difference]
+    old: pd.DataFrame, new: pd.DataFrame, allowed: Allowance, differences: list[Difference]
 ) -> list[str]:
     """Return the measures to compare, and add a difference for each that one run lacks."""
-    old_measures = measure_columns(old.results.summary)
-    new_measures = measure_columns(new.results.summary)
+    old_measures = measure_columns(old)
+    new_measures = measure_columns(new)
     for name in allowed.ignored:
         if not old_measures + new_measures:
             raise InputError(f"--ignore {name} names no measure: these runs have none.")
@@ -194,6 +198,14 @@ def _shared_measures(
         elif not allowed.new:
             differences.append(Difference(f"{name}: missing from the old file"))
     return shared
+
+
+def _with_shares(summary: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
+    """Add the share 0 for each name that only the other run's measure gave."""
+    own = share_columns(summary)
+    names = [name for key, names in share_columns(other).items() if key in own for name in names]
+    absent = [name + end for name in names if name not in summary for end in ("", "_se")]
+    return with_zeros(summary.assign(**dict.fromkeys(absent, np.nan)))
 
 
 def _with_counts(summary: pd.DataFrame, counts: list[str]) -> pd.DataFrame:
@@ -297,18 +309,6 @@ def _contrasts(run: Run, allowed: Allowance) -> pd.DataFrame:
         for row in rows
         if row.get("ranked_by") not in allowed.ignored
     )
-
-
-def _inverted(contrast: Row) -> Row:
-    inverted = dict(contrast)
-    for prefix in ("", "common_"):
-        ratio = contrast.get(f"{prefix}ratio")
-        if ratio and contrast[f"{prefix}lower"]:
-            inverted[f"{prefix}ratio"] = 1 / ratio
-            inverted[f"{prefix}ratio_se"] = contrast[f"{prefix}ratio_se"] / ratio**2
-            inverted[f"{prefix}lower"] = 1 / contrast[f"{prefix}upper"]
-            inverted[f"{prefix}upper"] = 1 / contrast[f"{prefix}lower"]
-    return inverted
 
 
 def _moved(

@@ -17,9 +17,9 @@ COLUMNS = ["tau", "numerator", "denominator", *ONE_CONTRAST]
 COMMON = [f"common_{name}" for name in ONE_CONTRAST]
 
 
-def in_order(names: Sequence[str]) -> list[str]:
-    """Return estimators with the yardstick last: ZILQR if it is there, as in the paper."""
-    return sorted(names, key=lambda name: name == "zilqr")
+def in_order(names: Sequence[str], reference: str | None = None) -> list[str]:
+    """Return estimators with the reference last. By default that is ZILQR, as in the paper."""
+    return sorted(names, key=lambda name: (name == reference, name == "zilqr"))
 
 
 def pairs(names: Sequence[str]) -> list[tuple[str, str]]:
@@ -45,6 +45,27 @@ def on_common_samples(contrasts: pd.DataFrame) -> pd.DataFrame:
     return contrasts.assign(
         **{name.removeprefix("common_"): contrasts[name] for name in COMMON if name in contrasts}
     )
+
+
+def with_denominator(contrasts: pd.DataFrame, reference: str | None) -> pd.DataFrame:
+    """Invert each contrast that has the reference estimator as its numerator."""
+    if reference is None or contrasts.empty:
+        return contrasts
+    rows = contrasts.to_dict("records")
+    return pd.DataFrame(inverted(row) if row["numerator"] == reference else row for row in rows)
+
+
+def inverted(contrast: Row) -> Row:
+    """Return a contrast with its two estimators exchanged. The inverse of 0 is missing."""
+    other = contrast | {"numerator": contrast["denominator"], "denominator": contrast["numerator"]}
+    for prefix in ("", "common_"):
+        if f"{prefix}ratio" in contrast:
+            ratio = contrast[f"{prefix}ratio"] or math.nan
+            other[f"{prefix}ratio"] = 1 / ratio
+            other[f"{prefix}ratio_se"] = contrast[f"{prefix}ratio_se"] / ratio**2
+            other[f"{prefix}lower"] = 1 / (contrast[f"{prefix}upper"] or math.nan)
+            other[f"{prefix}upper"] = 1 / (contrast[f"{prefix}lower"] or math.nan)
+    return other
 
 
 def ratio_of_means(one: Floats, other: Floats) -> dict[str, float]:

@@ -1,17 +1,17 @@
 """The settings in which a cell departs from the shipped configs, and so from the paper."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 
 from sqcopula.rendering.tables import listed
 from sqcopula.study.settings.cell import Cell, Settings, flatten
-from sqcopula.study.settings.components import Component
+from sqcopula.study.settings.components import Component, cell_setting
 from sqcopula.study.settings.shipped import shipped
 
 # Every table has these in its title, its columns or its count of replications.
 _LABELS = ("dgp.name", "dgp.p0", "n", "levels", "replications", "protocol.name", "estimators.names")
-_LETTERED_FAMILIES = ("gaussian", "clayton", "frank")  # The column Fit shows them.
+_LETTERED_FAMILIES = ("gaussian", "clayton", "frank", "parametric")  # The column Fit shows them.
 
 
 def departures(settings: Settings) -> Settings:
@@ -32,6 +32,12 @@ def departures(settings: Settings) -> Settings:
 def with_later_keys(settings: Settings) -> Settings:
     """Add the default of each key that the release which stored these settings did not have."""
     return _general_defaults() | settings
+
+
+def with_cell_values(settings: Settings, values: Mapping[str, object]) -> Settings:
+    """Put its value in the place of each ``${cell:NAME}`` that a caption would show."""
+    names = {key: cell_setting(value) for key, value in departures(settings).items()}
+    return settings | {key: values[name] for key, name in names.items() if name and name in values}
 
 
 def departures_note(cells: Sequence[Settings]) -> str:

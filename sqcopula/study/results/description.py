@@ -7,7 +7,7 @@ import pandas as pd
 
 from sqcopula.rendering.tables import listed, percent
 from sqcopula.study.results.departures import departures_note
-from sqcopula.study.results.summary import measure_columns
+from sqcopula.study.results.summary import numeric_measures, share_columns
 from sqcopula.study.results.view import estimator_labels, labels_of
 from sqcopula.study.settings.cell import Settings
 from sqcopula.study.settings.components import FILE_DESIGN
@@ -60,7 +60,16 @@ _MEASURES = {
     "mean_effect_bias": "the estimated effect on the mean, less the true one",
     "mean_effect_coverage": "how often the interval for the effect on the mean holds the truth",
     "mean_effect_width": "the width of that interval",
+    "seconds": "the time to fit, and to predict at the points",
 }
+for _part in ("occurrence", "magnitude"):
+    _MEASURES |= {
+        f"{_part}_family": f"how often the {_part} copula has each family",
+        f"{_part}_tau": f"the mean of the {_part} copula's estimated Kendall's tau",
+        f"{_part}_tau_bias": "that mean, less the design's tau",
+        f"{_part}_tau_sd": "the standard deviation of that estimate",
+        f"{_part}_tau_rmse": "the root mean squared error of that estimate",
+    }
 
 
 def describe_study(summary: pd.DataFrame, cells: list[Settings]) -> list[tuple[str, str]]:
@@ -89,7 +98,7 @@ def describe_study(summary: pd.DataFrame, cells: list[Settings]) -> list[tuple[s
     )
     if summary["imse"].notna().any():
         terms.append(("Measure IMSE", imse))
-    for name in measure_columns(summary):
+    for name in [*numeric_measures(summary), *share_columns(summary)]:
         usual = _sentence(_MEASURES.get(name, "a plug-in's measure"))
         terms.append((f"Measure {name}", _given(cells, "measures", name) or usual))
     return [*terms, ("Monte Carlo error", "How much a figure would change with new samples.")]

@@ -10,7 +10,7 @@ from sqcopula.core.types import Integers
 from sqcopula.rendering.style import dots, legend, line, log_axis, panels, wrap
 from sqcopula.rendering.tables import listed, times
 from sqcopula.study.results.averages import ALL_LEVELS, MANY_LEVELS
-from sqcopula.study.results.beside_print import STANDARD_ERRORS, compared_scores
+from sqcopula.study.results.beside_print import STANDARD_ERRORS, compared_scores, print_scales
 from sqcopula.study.results.summary import point_labels
 from sqcopula.study.results.tables import (
     OWN_HEADINGS,
@@ -62,7 +62,8 @@ def print_comparison(comparison: pd.DataFrame, view: View) -> Figure:
     """Plot how many standard errors each score lies from print, a panel for each protocol."""
     scores = compared_scores(comparison)
     headings = [SCORE_HEADINGS.get(score, score) for score in scores]
-    scale = comparison["print_scale"].iloc[0]
+    scales = {scale for score in scores for scale in print_scales(comparison, score)}
+    scale = scales.pop() if len(scales) == 1 else 1
     groups = list(comparison.groupby("protocol", sort=False))
     figure, axes = panels(len(groups), 2, (4.6, 3.6), sharex=True, sharey=True)
     for ax, (protocol, rows) in zip(axes, groups, strict=True):

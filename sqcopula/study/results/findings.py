@@ -4,21 +4,23 @@ Estimators are compared on the samples on which all of them succeeded. Otherwise
 on the hard samples would look best.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from sqcopula.rendering.tables import listed, number
+from sqcopula.rendering.tables import listed, number, short
 from sqcopula.study.results.averages import ALL_LEVELS
 from sqcopula.study.results.compare import TOLERANCE
 from sqcopula.study.results.contrasts import on_common_samples
-from sqcopula.study.results.summary import measure_columns
+from sqcopula.study.results.summary import numeric_measures
 from sqcopula.study.results.tables import describe_row, factors, varied
 from sqcopula.study.results.view import View
 
 _MOST_DESIGNS = 12
+_AIM = 0.05  # For the relative Monte Carlo error.
 
 
 def ratios(view: View) -> pd.DataFrame:
@@ -76,8 +78,24 @@ def findings(view: View) -> Iterator[str]:
             "Where a design has no true quantile, the error is the study's first measure, and "
             "lower is taken to be better."
         )
+    if line := precision(view):
+        yield line
     if view.failure_note:
         yield view.failure_note
+
+
+def precision(view: View) -> str:
+    """Say how large the Monte Carlo error typically is, and what would bring it to 5%."""
+    rows = view.brief.summary.query("imse > 0 and imse_se >= 0")
+    if rows.empty:
+        return ""
+    relative = rows["imse_se"] / rows["imse"]
+    # The error falls with the root of the number of replications.
+    needed = max(math.ceil((rows["replications"] * (relative / _AIM) ** 2).median()), 2)
+    return (
+        f"The median Monte Carlo error of {view.error} is {short(100 * relative.median(), 2)}% of "
+        f"its value; about {needed:,} replications would make it {_AIM:.0%}."
+    )
 
 
 def _comparisons(view: View, protocol: str) -> Iterator[str]:
@@ -103,7 +121,7 @@ def _comparisons(view: View, protocol: str) -> Iterator[str]:
 
 def _measures(view: View, protocol: str) -> Iterator[str]:
     rows = view.summary.query("protocol == @protocol")
-    for name in measure_columns(rows):
+    for name in numeric_measures(rows):
         if name != view.error and rows[name].notna().any():
             spans = _spans(rows.dropna(subset=name), name, _naming_keys(view.summary))
             if (rows["tau"] == ALL_LEVELS).all():

@@ -1,28 +1,20 @@
 """A study's own tables, with a scale and digits that suit their values."""
 
 import math
-from collections.abc import Callable
 
 import pandas as pd
 
 from sqcopula.rendering.tables import Table, number, times, with_errors
-from sqcopula.study.results.summary import (
-    FAILURES,
-    all_measure_columns,
-    count_columns,
-    measure_columns,
-)
+from sqcopula.study.results.measure_tables import measure_tables
+from sqcopula.study.results.spread import spread
 from sqcopula.study.results.tables import (
-    OWN_HEADINGS,
     SCORE_HEADINGS,
     ContrastKey,
-    label_keys,
+    by_estimator_table,
     paired_ratios,
-    protocol_note,
     ratio_of,
     ratios_note,
     replications_of,
-    scenarios,
 )
 from sqcopula.study.results.view import View
 from sqcopula.study.running.store import Row
@@ -30,9 +22,9 @@ from sqcopula.study.running.store import Row
 
 def own_tables(view: View) -> dict[str, Table]:
     """Return the tables of errors, of further measures and of named points, by file name."""
-    tables = {"table": error_table(view.brief)}
-    if measure_columns(view.summary):
-        tables["measures"] = _measure_table(view.brief)
+    brief = view.brief
+    tables = _spread_errors(brief) if view.layout.table_columns else {"table": error_table(brief)}
+    tables |= measure_tables(brief)
     if len(view.by_point):
         tables["points"] = _point_table(view.by_point)
     return tables
@@ -67,34 +59,39 @@ def error_table(view: View, summary: pd.DataFrame | None = None, title: str = ""
     note += ratios_note(has_intervals=bool(others), has_failures=has_failures)
     if not title:
         title = "Integrated errors" if view.error == "IMSE" else "Errors"
-    return _by_estimator(summary, title, note, columns, cells)
+    return by_estimator_table(summary, title, note, columns, cells)
 
 
-def _measure_table(view: View) -> Table:
+def _spread_errors(view: View) -> dict[str, Table]:
+    """Return the errors, and their ratios to the reference's, with a setting over the columns."""
     summary = view.summary
-    counts = count_columns(summary)
-    names = [name for name in all_measure_columns(summary) if not name.endswith("_se")]
-    names = [name for name in summary if name in names]  # Each count follows its measure.
-    has_failed_fits = view.error == "IMSE" and summary["failures"].any()
+    key = str(view.layout.table_columns)
+    scale = _scale(summary["imse"])
+    paired = paired_ratios(view.contrasts)
+    *others, reference = view.styles
+    references = summary[summary["estimator"] == reference].to_dict("records")
+    by_scenario = {(row.get("fingerprint"), row["tau"]): row for row in references}
 
-    def text(row: Row, name: str) -> str:
-        if name in counts:
-            return str(row[name])
-        return with_errors([(row[name], row[f"{name}_se"])])[0]
+    def error(row: Row) -> str:
+        (text,) = _scores(row, ["imse"], scale)
+        return f"{text} [{row['failures']}]" if row["failures"] else text
 
-    def cells(row: Row, _: dict[str, Row]) -> list[str]:
-        failed_fits = [str(row["failures"])] if has_failed_fits else []
-        return [text(row, name) for name in names] + failed_fits
+    def ratio(row: Row) -> str:
+        value, interval = _ratio(row, by_scenario.get((row.get("fingerprint"), row["tau"])), paired)
+        return value if interval in ("", "–") else f"{value} ({interval})"
 
-    columns = [
-        ("", name.replace(FAILURES, " failures") if name in counts else name) for name in names
-    ]
-    if has_failed_fits:
-        columns.append(("", "Failed fits"))
-    note = "Means over the replications; Monte Carlo standard errors in brackets."
-    if counts or summary["failures"].any():
-        note += " A mean leaves out the replications in which the fit or that measure failed."
-    return _by_estimator(summary, "Measures", note, columns, cells)
+    has_failures = summary["failures"].any()
+    note = _scale_note(summary, scale)
+    if has_failures:
+        note += " Square brackets count the failures."
+    note += ratios_note(has_intervals=False, has_failures=has_failures)
+    tables = {"table": spread(summary, key, error, view.error, note)}
+    if others:
+        note = f"From {replications_of(summary)}; 95% intervals in brackets."
+        note += ratios_note(has_intervals=True, has_failures=has_failures)
+        rivals = summary[summary["estimator"] != reference]
+        tables["ratios"] = spread(rivals, key, ratio, f"{view.error} relative to {reference}", note)
+    return tables
 
 
 def _point_table(rows: pd.DataFrame) -> Table:
@@ -116,7 +113,7 @@ def _point_table(rows: pd.DataFrame) -> Table:
 
     columns = [("", heading) for heading in SCORE_HEADINGS.values()]
     columns += [("As a share, in %", heading) for heading in SCORE_HEADINGS.values()]
-    return _by_estimator(rows, "Errors at each point", note, columns, cells)
+    return by_estimator_table(rows, "Errors at each point", note, columns, cells)
 
 
 def _scores(row: Row, names: list[str], scale: float) -> list[str]:
@@ -128,30 +125,6 @@ def _scores(row: Row, names: list[str], scale: float) -> list[str]:
 def _scale_note(summary: pd.DataFrame, scale: float) -> str:
     opening = "From" if scale == 1 else f"Values{times(scale)}, from"
     return f"{opening} {replications_of(summary)}; Monte Carlo standard errors in brackets."
-
-
-def _by_estimator(
-    summary: pd.DataFrame,
-    title: str,
-    note: str,
-    columns: list[tuple[str, str]],
-    cells: Callable[[Row, dict[str, Row]], list[str]],
-) -> Table:
-    """Return a line for each scenario and estimator, which ends in ``cells(row, scenario)``."""
-    keys, said = label_keys(summary)
-    if summary["dgp"].nunique() == 1:
-        keys.remove("dgp")
-        said.insert(0, f"design {summary['dgp'].iloc[0]}")
-    rows = []
-    for scenario in scenarios(summary, keys):
-        labels = scenario.labels
-        for name, row in scenario.results.items():
-            rows.append([*labels, name, *cells(row, scenario.results)])
-            labels = [""] * len(keys)
-    headings = [OWN_HEADINGS.get(key, key) for key in keys] + ["Estimator"]
-    columns = [("", heading) for heading in headings] + columns
-    note += protocol_note(summary)
-    return Table(", ".join([title, *said]), note, columns, rows, len(headings))
 
 
 def _scale(errors: pd.Series) -> float:

@@ -3,17 +3,20 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtr
 
 from sqcopula.core.types import Booleans, Floats
 from sqcopula.errors import InputError
 from sqcopula.estimators.base import QuantileRegressor, final_step
 from sqcopula.estimators.base import pinball as pinball_loss
+from sqcopula.estimators.copula import TwoPartCopulaRegressor
 from sqcopula.inference.bootstrap import average_quantile_effect, bootstrap_bands
 from sqcopula.inference.effects import with_value
 from sqcopula.inference.resampling import REFITS, Refits, random_half
 from sqcopula.inputs.columns import take_rows
-from sqcopula.study.running.replication import Replication
+from sqcopula.study.designs import CopulaDesign
+from sqcopula.study.running.replication import Estimate, Replication
 from sqcopula.study.running.sampling import CovariateRows
 
 _JUMP_POINTS = 5
@@ -26,6 +29,34 @@ def bias(fit: Replication) -> Floats:
     """
     size = fit.weights @ np.abs(fit.truth)
     return fit.weights @ (fit.estimates - fit.truth) / np.where(size > 0, size, np.nan)
+
+
+def parameters(fit: Replication) -> dict[str, Estimate] | None:
+    """Return each part's estimated Kendall's tau, beside the true one if the design has it.
+
+    It applies to a copula estimator with one covariate. With more, a part has no single tau.
+    """
+    pairs = _first_pairs(fit)
+    if pairs is None or np.shape(fit.sample.X)[1] > 1:
+        return None
+    estimates = {}
+    for part, tau in pairs["kendall_tau"].items():
+        truth = getattr(fit.design, part).tau if isinstance(fit.design, CopulaDesign) else np.nan
+        estimates[f"{part}_tau"] = Estimate(tau, truth)
+    return estimates
+
+
+def families(fit: Replication) -> dict[str, str] | None:
+    """Return the family that a copula estimator chose in each part, for its first covariate."""
+    pairs = _first_pairs(fit)
+    if pairs is None:
+        return None
+    return {f"{part}_family": family for part, family in pairs["family"].items()}
+
+
+def seconds(fit: Replication) -> float:
+    """Return the time that it took to fit, and to predict at the points."""
+    return fit.seconds
 
 
 def pinball(fit: Replication, *, rows: int = 1000) -> Floats:
@@ -111,16 +142,17 @@ def effect(
     values: tuple[float, float] | None = None,
     resamples: int = REFITS,
     confidence: float = 0.95,
-) -> dict[str, Any]:
+) -> dict[str, Any] | None:
     """Return the coverage and the width of the interval for an average quantile effect.
 
     The covariate goes between two ``values``, by default its quartiles over the points. A model
-    with a mean adds the bias, the coverage and the width for the effect on that.
+    with a mean adds the bias, the coverage and the width for the effect on that. It applies to
+    sqcopula's regressors alone.
     """
     model = fit.models[0]
     sample = fit.sample
     if not isinstance(final_step(model), QuantileRegressor):
-        raise InputError("measures=effect needs one of sqcopula's regressors.")
+        return None
     if values is None:
         column = np.asarray(fit.points)[:, covariate].astype(float)
         values = tuple(
@@ -169,6 +201,14 @@ def mean_effect_scores(
         "mean_effect_coverage": lower <= truth <= upper,
         "mean_effect_width": upper - lower,
     }
+
+
+def _first_pairs(fit: Replication) -> pd.DataFrame | None:
+    """Return the first row of each part in a copula estimator's summary."""
+    model = final_step(fit.models[0])
+    if not isinstance(model, TwoPartCopulaRegressor):
+        return None
+    return model.summary().drop_duplicates("part").set_index("part")
 
 
 def _options(fit: Replication, resamples: int, confidence: float) -> dict[str, Any]:

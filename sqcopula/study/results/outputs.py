@@ -12,6 +12,7 @@ from sqcopula.rendering.files import locked, set_aside, to_csv, write_files
 from sqcopula.rendering.latex import to_latex
 from sqcopula.rendering.manifest import page_files
 from sqcopula.study.results.beside_print import comparison_tables
+from sqcopula.study.results.contrasts import with_denominator
 from sqcopula.study.results.description import settings_note
 from sqcopula.study.results.manuscript import own_tables
 from sqcopula.study.results.paper.match import against_print
@@ -19,10 +20,11 @@ from sqcopula.study.results.paper.tables import numbered_tables, paper_tables
 from sqcopula.study.results.printed import PrintedTable
 from sqcopula.study.results.provenance import VERSIONS, Provenance, recorded_files
 from sqcopula.study.results.summary import ROUNDING, Results, summarise
-from sqcopula.study.results.view import View
+from sqcopula.study.results.view import TableLayout, View
 from sqcopula.study.running.store import Record, Store
 
 COMMAND = "command.txt"
+_TABLES = "table ratios measures fit_measures shares points comparison agreement tables/*"
 _STAMP = "Written by sqcopula"
 
 
@@ -44,7 +46,7 @@ def write_outputs(
             yield record
 
     results = summarise(records())
-    files = provenance.files() | _files(results, paper_layout, printed)
+    files = provenance.files() | _files(results, paper_layout, printed, provenance.layout)
     with locked(store.folder):  # So that the files all come from one run.
         present = [name for name in files if (folder / name).exists()]
         earlier_files = [*_stamped(folder), *recorded_files(folder)]
@@ -62,18 +64,25 @@ def write_outputs(
     return results.summary
 
 
-def _files(results: Results, paper_layout: bool, printed: PrintedTable | None) -> dict[str, str]:
+def _files(
+    results: Results, paper_layout: bool, printed: PrintedTable | None, layout: TableLayout
+) -> dict[str, str]:
     summary = results.summary
-    frames = {"summary": summary, "contrasts": results.contrasts, "problems": results.problems}
-    tables = own_tables(View.of(results))
+    contrasts = with_denominator(results.contrasts, layout.relative_to)
+    frames = {"summary": summary, "contrasts": contrasts, "problems": results.problems}
+    tables = own_tables(View.of(results, layout))
     if paper_layout:
         comparison = against_print(summary)
-        del tables["table"]
-        tables |= paper_tables(summary, results.contrasts) | comparison_tables(comparison)
+        if not layout.table_columns:
+            del tables["table"]
+        tables |= paper_tables(summary, contrasts, layout.relative_to) | comparison_tables(
+            comparison
+        )
         tables |= numbered_tables(results.cells, summary, comparison, results.contrasts)
         # The paper's scale, digits and replications are the same in every row.
         frames["comparison"] = comparison.loc[:, ~comparison.columns.str.startswith("print_")]
     if printed:
+        printed = printed.for_summary(summary)
         printed.check(summary)
         frames["comparison"] = printed.beside(summary)
         tables.pop("agreement", None)
@@ -93,7 +102,7 @@ def _stamped(folder: Path) -> list[str]:
     frames = [folder / f"{name}.csv" for name in ("summary", "contrasts", "problems", "comparison")]
     texts = [
         path
-        for stem in ("table", "measures", "points", "comparison", "agreement", "tables/*")
+        for stem in _TABLES.split()
         for kind in ("md", "tex")
         for path in folder.glob(f"{stem}.{kind}")
     ]

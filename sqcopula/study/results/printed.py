@@ -1,24 +1,27 @@
 """A printed table, and our rows beside it. Nothing that computes a result may use this module."""
 
-import csv
-import io
 import math
-from dataclasses import dataclass
-from decimal import Decimal, InvalidOperation
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from sqcopula.core.types import Booleans
-from sqcopula.errors import InputError, require_between, require_integer, suggest
-from sqcopula.reading.formats.encodings import decode
+from sqcopula.errors import InputError, require_between, require_choice, require_integer, suggest
+from sqcopula.reading.table import named_errors
+from sqcopula.study.results.printed_file import (
+    is_blank,
+    number_in,
+    read_cells,
+    read_column,
+    with_known_names,
+)
 from sqcopula.study.results.scores import MEASURES
 from sqcopula.study.results.summary import CELL, REQUIRED, measure_columns, setting_columns
 from sqcopula.study.results.view import estimator_labels, labels_of
-
-_BLANKS = ("", "-", "–", "—", "NA")
-_MOST_BYTES = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -30,35 +33,54 @@ class PrintedTable:
     path : Path
     rows : DataFrame of str
         Indexed by the line in the file.
-    scale : float
-        What the values were multiplied by, such as 1000.
+    scale : float or mapping
+        What the values were multiplied by, such as 1000: for all columns, or for some by name.
     replications : int or None
         How many they come from. None stands for as many as ours.
-    decimal_mark : str
-        A comma, if it may be one, which it cannot where commas divide the columns.
+    decimal_mark : str or None
+        None if the file leaves it unclear.
     """
 
     path: Path
     rows: pd.DataFrame
-    scale: float
+    scale: float | Mapping[str, float]
     replications: int | None
-    decimal_mark: str
+    decimal_mark: str | None
 
     @classmethod
     def read(
-        cls, path: str | Path, scale: float = 1, replications: int | None = None
+        cls,
+        path: str | Path,
+        scale: float | Mapping[str, float] = 1,
+        replications: int | None = None,
     ) -> "PrintedTable":
-        """Read a CSV file with a header. Lines that start with # are comments."""
-        require_between("printed_scale", scale, 0)
+        """Read a table with a header. Rows that start with # are comments."""
+        for factor in scale.values() if isinstance(scale, Mapping) else [scale]:
+            require_between("printed_scale", factor, 0)
         if replications is not None:
             require_integer("printed_replications", replications, 2)
         path = Path(path).expanduser()
-        try:
-            rows, delimiter = _read_rows(path)
-        except (OSError, InputError, csv.Error) as error:
-            cause = f"{error.strerror}. Check the path." if isinstance(error, OSError) else error
-            raise InputError(f"printed={path} cannot be read: {cause}") from None
-        return cls(path, rows, scale, replications, "." if delimiter == "," else ",")
+        with named_errors(f"printed={path}"):
+            rows, decimal_mark = read_cells(path)
+            rows = with_known_names(rows, REQUIRED)
+        return cls(path, rows, scale, replications, decimal_mark)
+
+    def for_summary(self, summary: pd.DataFrame) -> "PrintedTable":
+        """Return the table with its columns, and those of its scale, named as in a summary.
+
+        A column of remarks, which has text and no numbers, is left out with a warning.
+        """
+        with named_errors(f"printed={self.path}"):
+            rows = with_known_names(self.rows, summary)
+        for name in rows.columns.difference(summary.columns):
+            if not rows[name].str.contains(r"^\W*\d").any() and not all(map(is_blank, rows[name])):
+                note = f"{self.path.name}: {name!r} is no key of this study, and is left out."
+                warnings.warn(note, stacklevel=2)
+                rows = rows.drop(columns=name)
+        scale = self.scale
+        if isinstance(scale, Mapping):
+            scale = with_known_names(pd.DataFrame([scale]), summary).iloc[0].to_dict()
+        return replace(self, rows=rows, scale=scale)
 
     def check(self, summary: pd.DataFrame, *, measures_to_come: bool = False) -> None:
         """Raise `InputError` unless each row and each column has its counterpart in a summary."""
@@ -72,6 +94,9 @@ class PrintedTable:
             )
         if not unknown and not any(name in self.rows for name in scores):
             raise InputError(f"{self.path} has no score. Add a column: {', '.join(scores)}.")
+        if isinstance(self.scale, Mapping) and not unknown:
+            for name in self.scale:
+                require_choice("printed_scale: the column", name, list(self.rows))
         matches = self._matches(summary)
         for line, is_match in zip(self.rows.index, matches, strict=True):
             if is_match.sum() != 1:
@@ -107,42 +132,44 @@ class PrintedTable:
         for name in scores:
             ours = rows[f"{name}_se"] ** 2
             theirs = ours * our_replications / their_replications
+            stated = printed[name]["error"]
             if f"{name}_se" in self.rows:
-                stated = self.values(f"{name}_se").loc[lines].reset_index()["value"]
-                theirs = (stated**2).fillna(theirs)
+                stated = stated.fillna(self.values(f"{name}_se").loc[lines].reset_index()["value"])
+            theirs = (stated**2).fillna(theirs)
             rounding = printed[name]["last_digit"] ** 2 / 12
             difference = rows[name] - rows[f"printed_{name}"]
             rows[f"{name}_distance_z"] = difference / np.sqrt(ours + theirs + rounding)
         for name in scores:
             rows[f"print_digit_{name}"] = printed[name]["last_digit"]
-        return rows.assign(print_scale=self.scale, print_replications=their_replications)
+            rows[f"print_scale_{name}"] = printed[name]["scale"]
+        self._warn_of_one_scale(scores)
+        scale = self._scale(scores[0])
+        return rows.assign(print_scale=scale, print_replications=their_replications)
 
     def values(self, name: str) -> pd.DataFrame:
-        """Return a column's unscaled ``value``, and the size of its ``last_digit``."""
-        values = pd.DataFrame(np.nan, self.rows.index, ["value", "last_digit"])
-        for line, text in self.rows[name].items():
-            if text in _BLANKS:
-                continue
-            number = self._number(text)
-            if number is None:
-                raise InputError(
-                    f"{self.path}, line {line}: {name} is {text!r}. Write a plain number, or "
-                    "leave it blank."
-                )
-            scale = 1 if text.endswith("%") else self.scale
-            last_digit = 10.0 ** int(number.as_tuple().exponent)
-            values.loc[line] = [float(number) / scale, last_digit / scale]
-        return values
+        """Return a column's unscaled ``value``, ``error`` and ``last_digit``, and its ``scale``."""
+        with named_errors(self.path):
+            cells = read_column(self.rows[name], self.decimal_mark)
+        is_percent = cells.pop("is_percent")  # Such a cell is read as a share, and has no scale.
+        factor = np.where(is_percent, 1, self._scale(name))
+        return cells.div(factor, axis=0).assign(scale=np.where(is_percent, 100, factor))
 
-    def _number(self, text: str) -> Decimal | None:
-        digits = text.removesuffix("%").replace("−", "-").replace(self.decimal_mark, ".")
-        try:
-            number = Decimal(digits)
-        except InvalidOperation:
-            return None
-        if not number.is_finite() or abs(number.adjusted()) > 300:
-            return None
-        return number.scaleb(-2) if text.endswith("%") else number
+    def _scale(self, name: str) -> float:
+        if not isinstance(self.scale, Mapping):
+            return self.scale
+        return self.scale.get(name, self.scale.get(name.removesuffix("_se"), 1))
+
+    def _warn_of_one_scale(self, scores: list[str]) -> None:
+        if isinstance(self.scale, Mapping):
+            return
+        scaled = [name for name in scores if not self.rows[name].str.contains("%").any()]
+        measures = [name for name in scaled if name not in MEASURES]
+        if self.scale != 1 and measures and len(scaled) > len(measures):
+            warnings.warn(
+                f"printed_scale={self.scale:g} applies to {measures[0]} as well as to {scaled[0]}. "
+                f"To scale some columns alone, write printed_scale={{{scaled[0]}:{self.scale:g}}}.",
+                stacklevel=2,
+            )
 
     def _matches(self, summary: pd.DataFrame) -> Booleans:
         """Tell for each printed row which rows of the summary have its keys."""
@@ -155,14 +182,14 @@ class PrintedTable:
     def _has_value(self, summary: pd.DataFrame, key: str, text: str) -> Booleans:
         """Tell which rows have this value. A design or an estimator may go by its label."""
         column = summary[key]
-        if text in _BLANKS and text not in set(column):
+        if is_blank(text) and text not in set(column):
             return column.isna().to_numpy()
         is_same = column.astype(str).str.casefold() == text.casefold()
         if key == "estimator":
-            is_same |= column.map(estimator_labels(summary)) == text
+            is_same |= column.map(estimator_labels(summary)).str.casefold() == text.casefold()
         if key == "dgp":
-            is_same |= column.map(labels_of(summary, "dgp", {})) == text
-        number = self._number(text)
+            is_same |= column.map(labels_of(summary, "dgp", {})).str.casefold() == text.casefold()
+        number = number_in(text, self.decimal_mark)
         if number is not None:
             ours = pd.to_numeric(column, errors="coerce")
             is_same |= ours.map(lambda value: math.isclose(value, number))
@@ -190,35 +217,3 @@ class PrintedTable:
 def _keys(summary: pd.DataFrame) -> list[str]:
     keys = [*CELL, *setting_columns(summary), "tau", "estimator", "replications", "seed"]
     return [key for key in dict.fromkeys(keys) if key in summary]
-
-
-def _read_rows(path: Path) -> tuple[pd.DataFrame, str]:
-    """Return the cells under the header, and the delimiter."""
-    if path.stat().st_size > _MOST_BYTES:
-        raise InputError(f"it has over {_MOST_BYTES:,} bytes. Give the printed table alone.")
-    lines = io.StringIO(decode(path.read_bytes(), [], None), newline=None).readlines()
-    lines = ["" if line.lstrip('" ').startswith("#") else line for line in lines]
-    first_line = next((line for line in lines if line.strip()), "")
-    delimiter = max(",;\t", key=first_line.count)
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    rows = {}
-    for cells in reader:
-        if "".join(cells).strip():
-            rows[reader.line_num] = [cell.strip() for cell in cells]
-    if len(rows) < 2:
-        raise InputError("it has no rows. Give a header, and a line for each printed row.")
-    header = [name.lower() if name.lower() in REQUIRED else name for name in rows.pop(min(rows))]
-    for line, cells in rows.items():
-        if len(cells) != len(header):
-            raise InputError(
-                f"line {line} has {len(cells)} cells, and the header {len(header)}. Give each "
-                "line a cell for each column, and start any title or note with #."
-            )
-    table = pd.DataFrame(list(rows.values()), list(rows), header, dtype=object)
-    table = table.loc[:, (table != "").any() | (table.columns != "")]
-    if "" in table:
-        raise InputError("a column has no name. Give one line of names, and start a title with #.")
-    if table.columns.has_duplicates:
-        twice = table.columns[table.columns.duplicated()][0]
-        raise InputError(f"it has the column {twice!r} twice. Keep one.")
-    return table, delimiter

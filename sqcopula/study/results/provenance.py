@@ -10,6 +10,7 @@ import platform
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ import numpy as np
 import yaml
 
 from sqcopula.study.plugins.copies import Copies
+from sqcopula.study.results.view import TableLayout
 from sqcopula.study.running.store import FORMAT_VERSION
 from sqcopula.study.settings.cell import Cell, Settings, settings_of
 from sqcopula.study.settings.components import R_ESTIMATOR, cell_setting
@@ -36,7 +38,10 @@ _HEADER = """\
 class Provenance:
     """Collects the record of one run. Source files are read when the run starts."""
 
-    def __init__(self, cells: Sequence[Cell], timeout: float | None, command: str) -> None:
+    def __init__(
+        self, cells: Sequence[Cell], timeout: float | None, command: str, layout: TableLayout
+    ) -> None:
+        self.layout = layout
         self.command = command
         self.copies = Copies(cells)
         self._cells = cells
@@ -54,8 +59,9 @@ class Provenance:
         if self.copies.data:
             notes.append("Data files are not copied. See their paths in ../inputs.json.")
         header = _HEADER + "".join(f"# {note}\n" for note in notes)
+        layout = {key: value for key, value in asdict(self.layout).items() if value is not None}
         configs = [self._config(cell) for cell in self._cells]
-        return files | {STUDY: header + _to_yaml({"sweeps": configs})}
+        return files | {STUDY: header + _to_yaml(layout | {"sweeps": configs})}
 
     def versions(self) -> str:
         """Return the versions of Python, the package, its libraries, and those of the plug-ins."""
@@ -84,6 +90,14 @@ def read_settings(folder: Path) -> list[Settings]:
         study = yaml.safe_load((folder / STUDY).read_bytes())
         return [settings_of(config) for config in study["sweeps"]]
     return []
+
+
+def read_layout(folder: Path) -> TableLayout:
+    """Return the recorded layout of the tables, which precedes the cells' settings."""
+    with suppress(OSError, yaml.YAMLError, TypeError):
+        opening = (folder / STUDY).read_text("utf-8").partition("\nsweeps:")[0]
+        return TableLayout(**yaml.safe_load(opening))
+    return TableLayout()
 
 
 def read_versions(folder: Path) -> dict[str, str]:

@@ -1,6 +1,6 @@
 """Scoring a cell's stored fits."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,12 +9,15 @@ import pandas as pd
 from sqcopula.core.types import Booleans, Floats
 from sqcopula.errors import InputError
 from sqcopula.study.results.contrasts import contrasts_at_level
+from sqcopula.study.results.measured import Measured
 from sqcopula.study.results.scores import outline, score
 from sqcopula.study.results.summary import FAILURES, RESERVED, summarise, truth_of
 from sqcopula.study.running.experiment import Experiment
 from sqcopula.study.running.outcomes import UNDEFINED, WRITTEN, Locations
 from sqcopula.study.running.sampling import CovariateRows
 from sqcopula.study.running.store import Record, Row, Store
+from sqcopula.study.settings.cell import Settings
+from sqcopula.study.settings.components import SECONDS
 from sqcopula.study.settings.versions import versions
 
 _ESTIMATES = ""  # In a stored record, their name among those of the measures.
@@ -30,13 +33,9 @@ class StoredFits:
     seconds : ndarray of shape (replications,)
     samples : ndarray of shape (replications,)
         A checksum of each sample from a plug-in's design, and otherwise 0.
-    measures : dict of ndarray of shape (replications, levels)
-    failed_measures : dict of ndarray of bool, of that shape
-        Where the fit succeeded, but a measure raised an error or was undefined.
+    measured : Measured
     ignores_level : bool
         Whether most fits of a plug-in gave the same estimates at different levels.
-    first_measure : str or None
-        The first of the values that the first measure gave, if it gave any.
     failures : dict
         The cause of each failed fit, by replication.
     problems : list of (replication, kind, cause)
@@ -48,10 +47,8 @@ class StoredFits:
     curves: Floats
     seconds: Floats
     samples: Floats
-    measures: dict[str, Floats]
-    failed_measures: dict[str, Booleans]
+    measured: Measured
     ignores_level: bool
-    first_measure: str | None
     failures: dict[int, str]
     problems: list[tuple[int, str, str]]
     files: set[str]
@@ -59,14 +56,14 @@ class StoredFits:
     @classmethod
     def of(cls, record: Record, estimator: str, store: Store) -> "StoredFits":
         """Read the fits behind one estimator's rows of a finished cell."""
-        shape = record["settings"]["replications"], *truth_of(record).shape
-        return cls.read(store, record["keys"][estimator], shape)
+        return cls.read(store, record["keys"][estimator], record["settings"], truth_of(record))
 
     @classmethod
     def read(
-        cls, store: Store, locations: Mapping[str, str], shape: tuple[int, ...]
+        cls, store: Store, locations: Mapping[str, str], settings: Settings, truth: Floats
     ) -> "StoredFits":
-        """Read one entry of a record's ``keys``; ``shape`` is that of the curves."""
+        """Read one entry of a record's ``keys``."""
+        shape = settings["replications"], *truth.shape
         indices = range(shape[0])
         stored = {name: store.load(location) for name, location in locations.items()}
         if any(index not in results.values for results in stored.values() for index in indices):
@@ -88,32 +85,19 @@ class StoredFits:
         arrays = fits.stacked(indices) or {"curves": np.full(shape, np.nan), "seconds": blank}
         is_fitted = ~np.isnan(arrays["curves"][:, 0])
 
-        measures: dict[str, Floats] = {}
-        failed_measures: dict[str, Booleans] = {}
-        first_measure = None
-        for position, (measure, results) in enumerate(stored.items()):
+        is_timed = settings.get("measures.seconds._target_") == SECONDS
+        measured = Measured(RESERVED if is_timed else {*RESERVED, "seconds"})
+        for measure, results in stored.items():
             errors = [index for index in results.failures if index not in failures]
             problems += [(i, f"failure of {measure}", results.failures[i].cause) for i in errors]
             has_error = np.isin(indices, errors)[:, None] & is_fitted
-            named = results.stacked(indices)
-            for name, values in named.items():
-                column = _column_name(measure, name, measures)
-                measures[column] = values
-                # At a level where it is never defined, a measure does not apply.
-                is_undefined = np.isnan(values) & ~np.isnan(values).all(axis=0)
-                failed_measures[column] = has_error | (is_undefined & is_fitted)
-            if position == 0:
-                first_measure = next(iter(measures), None)
-            if has_error.any() and not named:
-                failed_measures[_column_name(measure, measure, measures)] = has_error
+            measured.add(measure, results.stacked(indices), has_error, is_fitted)
         return cls(
             curves=arrays["curves"],
             seconds=arrays["seconds"],
             samples=arrays.get("sample", blank),
-            measures=measures,
-            failed_measures=failed_measures,
+            measured=measured,
             ignores_level=bool(pd.Series(arrays.get("ignores_level", blank)).mean() > 0.5),
-            first_measure=first_measure,
             failures=failures,
             problems=sorted(problem for problem in problems if problem[0] in indices),
             files=files,
@@ -133,10 +117,10 @@ class StoredFits:
             for index, k in np.argwhere(self.failed & ~is_listed)
         ]
         is_listed[[index for index, kind, _ in self.problems if kind != "warning"]] = True
-        for name, values in self.measures.items():
+        for name, values in self.measured.values.items():
             problems += [
                 (int(index), "undefined", f"{name} is NaN or infinite at the level {levels[k]:g}")
-                for index, k in np.argwhere(np.isnan(values) & ~self.failed & ~is_listed)
+                for index, k in np.argwhere(pd.isna(values) & ~self.failed & ~is_listed)
             ]
         return problems
 
@@ -144,15 +128,6 @@ class StoredFits:
         """Return the integrated squared errors, of shape (replications, levels)."""
         squares = ((self.curves[:, :, k] - curve) ** 2 for k, curve in enumerate(truth.T))
         return np.column_stack([(square * weights).sum(axis=1) for square in squares])
-
-
-def _column_name(measure: str, name: str, earlier: Collection[str]) -> str:
-    """Return the column for one of a measure's values: its name, unless that is taken."""
-    counts = [f"{other}{FAILURES}" for other in earlier]
-    is_taken = name in (*earlier, *counts, *RESERVED) or f"{name}{FAILURES}" in earlier
-    if is_taken or name.endswith("_se"):
-        return f"{measure}_{name}_mean"
-    return name
 
 
 def cell_record(experiment: Experiment, locations: Locations, store: Store) -> Record:
@@ -163,26 +138,29 @@ def cell_record(experiment: Experiment, locations: Locations, store: Store) -> R
     keys: dict[str, dict[str, str]] = {}
     for (estimator, measure), location in locations.items():
         keys.setdefault(estimator, {})[measure or _ESTIMATES] = location
+    settings = cell.settings()
     rows = []
     averages = []
     by_point = []
     problems = []
     cautions = []
+    idle = [measure.name for measure in cell.measures]
     errors = {}
     files: set[str] = set()
     ranked_by = "imse" if experiment.has_truth else None
     for name in keys:  # One at a time, which bounds the memory.
-        fits = StoredFits.read(store, keys[name], (cell.replications, *truth.shape))
+        fits = StoredFits.read(store, keys[name], settings, truth)
         files |= fits.files
+        idle = [each for each in idle if each in fits.measured.idle]
         if fits.ignores_level:
             cautions.append(
                 f"{name} gives the same estimates at different levels, so they are not quantiles. "
                 "Check that it is set up to estimate them, as with loss: quantile."
             )
         errors[name] = fits.ise(truth, weights)
-        if not experiment.has_truth and fits.first_measure:
-            ranked_by = ranked_by or fits.first_measure
-            errors[name] = fits.measures.get(ranked_by, errors[name])
+        if not experiment.has_truth and fits.measured.first:
+            ranked_by = ranked_by or fits.measured.first
+            errors[name] = fits.measured.terms.get(ranked_by, errors[name])
         problems += [(i, name, kind, cause) for i, kind, cause in fits.all_problems(cell.levels)]
         for k, level in enumerate(cell.levels):
             rows.append({"tau": level, "estimator": name} | _scores(fits, k, truth[:, k], weights))
@@ -194,9 +172,11 @@ def cell_record(experiment: Experiment, locations: Locations, store: Store) -> R
         for k, level in enumerate(cell.levels)
         for row in contrasts_at_level({name: error[:, k] for name, error in errors.items()})
     ]
+    cautions += [f"The measure {name} applies to no estimator of some cells." for name in idle]
     mean_errors = {name: error.mean(axis=1) for name, error in errors.items()}
     return {
-        "settings": cell.settings(),
+        "settings": settings,
+        "cell_values": experiment.cell_values,
         "versions": versions(),
         "fingerprint": experiment.fingerprint,
         "fit": experiment.fit_label,
@@ -262,8 +242,8 @@ def _scores(fits: StoredFits, k: int, truth: Floats, weights: Floats) -> Row:
         if not np.isnan(truth[0]):
             row |= score(estimates, truth, weights)
     row["measures"] = _means(
-        {name: values[:, k] for name, values in fits.measures.items()},
-        {name: failed[:, k] for name, failed in fits.failed_measures.items()},
+        {name: values[:, k] for name, values in fits.measured.terms.items()},
+        {name: failed[:, k] for name, failed in fits.measured.failed.items()},
     )
     return row
 
@@ -277,9 +257,9 @@ def _scores_over_levels(fits: StoredFits, truth: Floats, weights: Floats) -> Row
         levels = truth.shape[1]
         row |= score(estimates, truth.ravel(), np.repeat(weights / levels, levels))
     measures = {}
-    for name, values in fits.measures.items():
+    for name, values in fits.measured.terms.items():
         measures[name] = pd.DataFrame(values[~failed]).mean(axis=1).to_numpy()  # Where defined.
-    failed_measures = {name: each.sum(axis=1) > 0 for name, each in fits.failed_measures.items()}
+    failed_measures = {name: each.sum(axis=1) > 0 for name, each in fits.measured.failed.items()}
     return row | _means(measures, failed_measures)
 
 

@@ -56,7 +56,7 @@ def read_replications(folder: str | Path) -> pd.DataFrame:
             "replication": index,
             "ise": fits.ise(truth_of(record), np.array(record["weights"])).T.ravel(),
             "seconds": fits.seconds[index],
-            **{measure: values.T.ravel() for measure, values in fits.measures.items()},
+            **{measure: values.T.ravel() for measure, values in fits.measured.values.items()},
             "failure": causes.where(fits.failed.T.ravel()).to_numpy(),
         }
         parts.append(_beside(labels, columns))

@@ -25,6 +25,7 @@ from sqcopula.study.results.manuscript import error_table, own_tables
 from sqcopula.study.results.outputs import COMMAND
 from sqcopula.study.results.paper.match import against_print, closeness, paper_table
 from sqcopula.study.results.paper.tables import by_paper_table, numbered_tables
+from sqcopula.study.results.provenance import read_layout
 from sqcopula.study.results.summary import (
     CELL,
     Results,
@@ -72,7 +73,7 @@ def write_report(folder: Path, cell: str | None = None) -> Path:
     writable_folder("DIR", folder)
 
     summary = results.summary
-    view = View.of(results)
+    view = View.of(results, read_layout(folder))
     note = settings_note(results.cells)
     comparison = read_comparison(folder)
     cautions: list[str | None] = []
@@ -271,7 +272,7 @@ def _tables(page: Page, view: View, *, as_in_paper: bool) -> None:
     problems = view.problems
     page.section("Tables", "Where a ratio's interval holds 1, the difference may be chance.")
     tables = own_tables(view)
-    if as_in_paper:
+    if as_in_paper and not view.layout.table_columns:
         del tables["table"]
         for _, rows in by_protocol(view.brief.summary):
             for _, _, title, part in by_paper_table(rows):

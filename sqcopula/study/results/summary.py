@@ -1,8 +1,9 @@
 """``summary.csv``: one row for each cell, level and estimator."""
 
-from collections import Counter
+import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -11,9 +12,10 @@ import pandas as pd
 from sqcopula.core.migration import compat
 from sqcopula.core.types import Floats
 from sqcopula.errors import InputError
+from sqcopula.rendering.files import as_typed
 from sqcopula.rendering.tables import short
 from sqcopula.study.results import contrasts
-from sqcopula.study.results.departures import shown
+from sqcopula.study.results.departures import shown, with_cell_values
 from sqcopula.study.results.paper.cells import is_as_printed
 from sqcopula.study.results.scores import SCORES
 from sqcopula.study.running.sampling import as_frame, as_rows
@@ -35,7 +37,6 @@ RESERVED = {
     *_OPTIONAL,
     "replication",
     "ise",
-    "seconds",
     "failure",
     "delta",
     "levels",
@@ -46,6 +47,7 @@ ROUNDING = 1e-6
 
 # Settings whose column has a shorter name.
 _COLUMNS = {"protocol.name": "protocol", "dgp.name": "dgp", "dgp.p0": "p0"}
+_NUMBER = re.compile(r"((?<![\w'.])-?\d+(?:[.,]\d+)*(?:e[+-]?\d+)?(?!\w)|…)")
 _COUNTED = ["estimator", "kind", "cause", "count", "first_replication"]
 _TEXT = ["protocol", "dgp", "fit", "estimator", "numerator", "denominator", "fingerprint"]
 _TEXT += _OPTIONAL
@@ -56,7 +58,8 @@ class Results:
     """The content of ``summary.csv``, ``contrasts.csv`` and ``problems.csv``.
 
     As far as the folder holds them, ``cells`` has the settings of each cell, and ``over_levels``
-    its scores averaged over the levels, under its fingerprint.
+    its scores averaged over the levels, under its fingerprint. ``scored_at`` describes each cell's
+    points.
     """
 
     summary: pd.DataFrame
@@ -64,6 +67,7 @@ class Results:
     problems: pd.DataFrame
     cells: list[Settings]
     over_levels: dict[str, Averages]
+    scored_at: list[str] = field(default_factory=list)
 
     @property
     def has_contrasts(self) -> bool:
@@ -75,13 +79,15 @@ def summarise(records: Iterable[Record]) -> Results:
     """Return the tables of finished cells, whose records may come one at a time."""
     settings = {}
     scores = []
+    scored_at = []
     ratios = []
     problems = []
     cells = []
     over_levels: dict[str, Averages] = {}
     for record in records:
-        cells.append(record["settings"])
+        cells.append(with_cell_values(record["settings"], record.get("cell_values", {})))
         over_levels |= _over_levels(record)
+        scored_at += _scored_at(record)
         cell = {"fingerprint": record["fingerprint"], "ranked_by": record.get("ranked_by", "imse")}
         settings[record["fingerprint"]] = _settings(record)
         scores += [row | cell for row in _scores(record)]
@@ -107,11 +113,12 @@ def summarise(records: Iterable[Record]) -> Results:
     measures = sorted(dict.fromkeys(measures), key=lambda name: _place(name, measures))
     summary = labelled(scores, [*REQUIRED, *measures, *_FURTHER, *optional, *varied])
     return Results(
-        with_zero_counts(summary),
+        with_zeros(summary),
         labelled(ratios, [*labels, *contrasts.COLUMNS, *common, *ranked_by, "fingerprint"]),
         labelled(problems, [*labels, *_COUNTED]),
         cells,
         over_levels,
+        scored_at,
     )
 
 
@@ -124,6 +131,25 @@ def _place(name: str, names: list[str]) -> int:
 def measure_columns(summary: pd.DataFrame) -> list[str]:
     """Return the measures that a summary has besides the squared error."""
     return [name for name in summary if f"{name}_se" in summary and name not in SCORES]
+
+
+def share_columns(summary: pd.DataFrame) -> dict[str, list[str]]:
+    """Return the columns ``MEASURE=NAME`` of each measure that gives names. They add up to 1."""
+    groups: dict[str, list[str]] = {}
+    for name in measure_columns(summary):
+        if "=" in name:
+            groups.setdefault(name.partition("=")[0], []).append(name)
+    return {
+        measure: names
+        for measure, names in groups.items()
+        if np.allclose(summary[names].sum(axis=1, min_count=1).dropna(), 1)
+    }
+
+
+def numeric_measures(summary: pd.DataFrame) -> list[str]:
+    """Return the measures that are not the shares of names."""
+    shares = {name for names in share_columns(summary).values() for name in names}
+    return [name for name in measure_columns(summary) if name not in shares]
 
 
 def count_columns(summary: pd.DataFrame) -> list[str]:
@@ -139,8 +165,13 @@ def all_measure_columns(summary: pd.DataFrame) -> list[str]:
     return means + count_columns(summary)
 
 
-def with_zero_counts(summary: pd.DataFrame) -> pd.DataFrame:
-    """Fill in 0 for each row in which a measure that failed elsewhere did not."""
+def with_zeros(summary: pd.DataFrame) -> pd.DataFrame:
+    """Fill in 0 for a count of failures, or the share of a name, that only other rows have."""
+    summary = summary.copy()
+    for names in share_columns(summary).values():
+        columns = [name + end for name in names for end in ("", "_se")]
+        applies = summary[names].notna().any(axis=1)
+        summary.loc[applies, columns] = summary.loc[applies, columns].fillna(0)
     counts = count_columns(summary)
     return summary.fillna(dict.fromkeys(counts, 0)).astype(dict.fromkeys(counts, int))
 
@@ -162,10 +193,12 @@ def read_results(path: Path) -> Results:
     if "as_printed" not in summary:
         summary["as_printed"] = compat("folders").as_printed(summary)
     cells = []
+    scored_at = []
     over_levels: dict[str, Averages] = {}
     for record in records_behind(summary, Store(folder)):
-        cells.append(record["settings"])
+        cells.append(with_cell_values(record["settings"], record.get("cell_values", {})))
         over_levels |= _over_levels(record)
+        scored_at += _scored_at(record)
         # Earlier releases called more rows the paper's.
         rows = summary["fingerprint"] == record["fingerprint"]
         summary.loc[rows, "as_printed"] = [row["as_printed"] for row in _scores(record)]
@@ -173,7 +206,7 @@ def read_results(path: Path) -> Results:
     problems = _read_ours(folder / "problems.csv")
     if len(problems) and "format_version" in summary and summary["format_version"].max() < 4:
         summary = compat("folders").with_measure_failures(summary, Store(folder))
-    return Results(summary, ratios, problems, cells, over_levels)
+    return Results(summary, ratios, problems, cells, over_levels, scored_at)
 
 
 def read_comparison(folder: Path) -> pd.DataFrame:
@@ -259,9 +292,10 @@ def _read_ours(file: Path) -> pd.DataFrame:
 
 def _read_csv(file: Path) -> pd.DataFrame:
     # Only a blank is missing: null and NA can be settings, or names.
-    return pd.read_csv(
+    table = pd.read_csv(
         file, dtype=dict.fromkeys(_TEXT, str), keep_default_na=False, na_values=["", "nan", "NaN"]
     )
+    return as_typed(table)
 
 
 def _over_levels(record: Record) -> dict[str, Averages]:
@@ -271,6 +305,21 @@ def _over_levels(record: Record) -> dict[str, Averages]:
     if averages["by_point"]:
         averages = averages | {"points": point_labels(record)}
     return {record["fingerprint"]: averages}
+
+
+def _scored_at(record: Record) -> list[str]:
+    """Describe the points of a finished cell, and say how many lie beyond a sample of X."""
+    if "x" not in record:
+        return []
+    x = record["x"]
+    if not record["rug"]:
+        return [f"{len(x)} rows of covariates"]
+    is_even = len(set(record.get("weights", [1]))) == 1
+    weighting = "with equal weights" if is_even else "weighted by the density of X"
+    text = f"{len(x)} points from {short(min(x))} to {short(max(x))}, {weighting}"
+    if beyond := sum(not min(record["rug"]) <= point <= max(record["rug"]) for point in x):
+        text += f", of which {beyond} lie beyond a sample of {len(record['rug'])} values of X"
+    return [text]
 
 
 def _settings(record: Record) -> Row:
@@ -295,13 +344,29 @@ def _scores(record: Record) -> list[Row]:
     return rows
 
 
+def merged_warnings(causes: Iterable[str]) -> dict[str, str]:
+    """Map warnings that differ only in their numbers to one text, with … for those numbers."""
+    alike = defaultdict(list)
+    for cause in dict.fromkeys(causes):
+        pieces = _NUMBER.split(cause)
+        alike[tuple(pieces[::2])].append(pieces)
+    merged: dict[str, str] = {}
+    for group in alike.values():
+        text = "".join(same[0] if len(set(same)) == 1 else "…" for same in zip(*group, strict=True))
+        merged |= {"".join(pieces): text for pieces in group}
+    return merged
+
+
 def _problems(record: Record) -> list[Row]:
-    counts: Counter[tuple[str, str, str]] = Counter()
-    first: dict[tuple[str, str, str], int] = {}
+    merged = merged_warnings(cause for _, _, kind, cause in record["problems"] if kind == "warning")
+    replications: dict[tuple[str, str, str], set[int]] = defaultdict(set)
     for replication, estimator, kind, cause in record["problems"]:
-        counts[estimator, kind, cause] += 1
-        first.setdefault((estimator, kind, cause), replication)
-    return [dict(zip(_COUNTED, (*what, counts[what], first[what]), strict=True)) for what in counts]
+        text = merged[cause] if kind == "warning" else cause
+        replications[estimator, kind, text].add(replication)
+    return [
+        dict(zip(_COUNTED, (*what, len(indices), min(indices)), strict=True))
+        for what, indices in replications.items()
+    ]
 
 
 def _varied(table: pd.DataFrame) -> list[str]:

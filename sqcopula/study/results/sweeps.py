@@ -13,8 +13,15 @@ from sqcopula.rendering.tables import listed
 from sqcopula.study.results.averages import MANY_LEVELS
 from sqcopula.study.results.figures import MOST_PANELS, by_estimator
 from sqcopula.study.results.findings import by_protocol, ratios
-from sqcopula.study.results.summary import measure_columns
-from sqcopula.study.results.tables import OWN_HEADINGS, describe_row, factors, varied
+from sqcopula.study.results.summary import numeric_measures
+from sqcopula.study.results.tables import (
+    OWN_HEADINGS,
+    describe_row,
+    factors,
+    is_level_free,
+    once_for_all_levels,
+    varied,
+)
 from sqcopula.study.results.view import View
 
 _Z = 1.96  # For 95% intervals.
@@ -68,15 +75,13 @@ def ratio_score(view: View) -> Score:
 
 def measure_scores(view: View) -> Iterator[Score]:
     """Yield each further measure. One that is the same at all levels has one row for them."""
-    for name in measure_columns(view.summary):
+    for name in numeric_measures(view.summary):
         if name == view.error:
             continue
         rows = view.summary
         keys = factors(rows)
-        cell = [*keys[:-1], "estimator"]
-        by_cell = rows.groupby(cell, dropna=False)[name]
-        if by_cell.size().max() > 1 and by_cell.nunique(dropna=False).max() == 1:
-            rows = rows.drop_duplicates(cell)
+        if is_level_free(rows, [name]):
+            rows = once_for_all_levels(rows)
             keys = keys[:-1]
         reach = _Z * rows[f"{name}_se"]
         rows = rows.assign(value=rows[name], lower=rows[name] - reach, upper=rows[name] + reach)

@@ -1,13 +1,13 @@
 """What all tables of scores share: their labels, lines, ratios and captions."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import pandas as pd
 
-from sqcopula.rendering.tables import percent
+from sqcopula.rendering.tables import Table, percent
 from sqcopula.study.results.averages import ALL_LEVELS, MANY_LEVELS
 from sqcopula.study.results.contrasts import on_common_samples
 from sqcopula.study.results.summary import CELL, setting_columns
@@ -32,8 +32,9 @@ class Ratio(NamedTuple):
 
 @dataclass(frozen=True)
 class Scenario:
-    """One cell at one level: its labels as a table shows them, and each estimator's row."""
+    """One cell at one level: its labels with and without repeats, and each estimator's row."""
 
+    all_labels: list[str]
     labels: list[str]
     results: dict[str, Row]
 
@@ -92,12 +93,58 @@ def label_keys(summary: pd.DataFrame) -> tuple[list[str], list[str]]:
     if (summary["tau"] == ALL_LEVELS).all():
         unsaid.append("tau")
         said.insert(0, "averaged over the levels")
+    elif summary["tau"].isna().all():
+        unsaid.append("tau")
     return [name for name in factors(summary) if name not in unsaid], said
 
 
 def factors(summary: pd.DataFrame) -> list[str]:
     """Return the columns that tell scenarios apart."""
     return [*CELL, *setting_columns(summary), "tau"]
+
+
+def by_estimator_table(
+    summary: pd.DataFrame,
+    title: str,
+    note: str,
+    columns: list[tuple[str, str]],
+    cells: Callable[[Row, dict[str, Row]], list[str]],
+) -> Table:
+    """Return a line for each scenario and estimator, which ends in ``cells(row, scenario)``."""
+    keys, said = label_keys(summary)
+    if summary["dgp"].nunique() == 1:
+        keys.remove("dgp")
+        said.insert(0, f"design {summary['dgp'].iloc[0]}")
+    rows = []
+    for scenario in scenarios(summary, keys):
+        labels = scenario.labels
+        for name, row in scenario.results.items():
+            rows.append([*labels, name, *cells(row, scenario.results)])
+            labels = [""] * len(keys)
+    headings = [OWN_HEADINGS.get(key, key) for key in keys] + ["Estimator"]
+    columns = [("", heading) for heading in headings] + columns
+    note += protocol_note(summary)
+    return Table(", ".join([title, *said]), note, columns, rows, len(headings))
+
+
+def is_level_free(summary: pd.DataFrame, names: list[str]) -> bool:
+    """Tell whether there are several levels, and these columns are the same at all of them."""
+    by_cell = summary.groupby([*factors(summary)[:-1], "estimator"], dropna=False)
+    return by_cell.size().max() > 1 and by_cell[names].nunique(dropna=False).max(axis=None) == 1
+
+
+def once_for_all_levels(summary: pd.DataFrame) -> pd.DataFrame:
+    """Keep one row for each cell and estimator, with no level."""
+    return summary.drop_duplicates([*factors(summary)[:-1], "estimator"]).assign(tau=math.nan)
+
+
+def without_repeats(rows: list[list[str]], labels: int) -> list[list[str]]:
+    """Leave out each of the first labels while it and all before it repeat, as the paper does."""
+    shown = []
+    for row, above in zip(rows, [[], *rows], strict=False):
+        repeats = sum(row[: i + 1] == above[: i + 1] for i in range(labels))
+        shown.append([""] * repeats + row[repeats:])
+    return shown
 
 
 def varied(rows: pd.DataFrame, keys: list[str]) -> list[str]:
@@ -111,12 +158,9 @@ def scenarios(summary: pd.DataFrame, keys: list[str]) -> Iterator[Scenario]:
     for row in summary.to_dict("records"):
         labels = tuple(label(key, row[key]) for key in keys)
         by_scenario.setdefault((labels, row.get("fingerprint")), {})[row["estimator"]] = row
-    above = ("",) * len(keys)
-    for (labels, _), results in by_scenario.items():
-        # As in the paper, a label is left out while it and all before it repeat.
-        shown = ["" if labels[: i + 1] == above[: i + 1] else labels[i] for i in range(len(keys))]
-        yield Scenario(shown, results)
-        above = labels
+    all_labels = [list(labels) for labels, _ in by_scenario]
+    shown = without_repeats(all_labels, len(keys))
+    yield from map(Scenario, all_labels, shown, by_scenario.values())
 
 
 def paired_ratios(contrasts: pd.DataFrame | None) -> dict[ContrastKey, Row]:

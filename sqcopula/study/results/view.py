@@ -6,10 +6,28 @@ from dataclasses import dataclass
 import pandas as pd
 
 from sqcopula.rendering.tables import listed
+from sqcopula.study.paper.protocol import LETTERS
 from sqcopula.study.results.averages import by_point, over_levels
+from sqcopula.study.results.contrasts import in_order, with_denominator
 from sqcopula.study.results.summary import CELL, FAILURES, Results, count_columns, setting_columns
 
 NAMES = {"proposed": "Proposed", "zilqr": "ZILQR"}
+
+
+@dataclass(frozen=True)
+class TableLayout:
+    """How a study's tables are arranged. No number depends on it.
+
+    Attributes
+    ----------
+    table_columns : str or None
+        A setting whose values are spread over the columns.
+    relative_to : str or None
+        The estimator in the denominator of the ratios.
+    """
+
+    table_columns: str | None = None
+    relative_to: str | None = None
 
 
 @dataclass(frozen=True)
@@ -30,6 +48,9 @@ class View:
         What each estimator is called.
     by_point : DataFrame
         The scores at each point that a design names.
+    layout : TableLayout
+    scored_at : list of str
+        The points of the cells, in words.
     averaged : View or None
         With many levels, the same study with its scores averaged over them.
     """
@@ -41,6 +62,8 @@ class View:
     failure_note: str
     labels: dict[str, str]
     by_point: pd.DataFrame
+    layout: TableLayout
+    scored_at: list[str]
     averaged: "View | None"
 
     @property
@@ -54,8 +77,9 @@ class View:
         return {label: number for number, label in enumerate(self.labels.values())}
 
     @classmethod
-    def of(cls, results: Results) -> "View":
+    def of(cls, results: Results, layout: TableLayout | None = None) -> "View":
         """Return the view of these results."""
+        layout = layout or TableLayout()
         summary = results.summary.copy()
         ranked_by = summary.get("ranked_by", pd.Series("imse", summary.index))
         for name in set(ranked_by) - {"imse"}:
@@ -66,12 +90,15 @@ class View:
         failure_note = _failure_note(results.summary)
         for name in set(ranked_by) - {"imse"}:
             summary.loc[ranked_by == name, "failures"] += summary.get(name + FAILURES, 0)
+        order = in_order(list(summary["estimator"].unique()), layout.relative_to)
         summary = summary.sort_values(
-            "estimator", key=lambda names: names == "zilqr", kind="stable"
+            "estimator", key=lambda names: names == order[-1], kind="stable"
         )
         estimators = estimator_labels(summary)
         designs = labels_of(summary, "dgp", {})
         has_fit = "proposed" in estimators
+        shows_fit = has_fit and (summary["fit"] != summary["dgp"]).any()
+        spelt_out = summary["fit"].str.contains("/").any()
         has_protocol = has_fit or (summary["protocol"] != "described").any()
 
         def shown(table: pd.DataFrame) -> pd.DataFrame:
@@ -82,7 +109,7 @@ class View:
             return table.assign(
                 **{name: table[name].replace(estimators) for name in names},
                 dgp=dgp,
-                fit=table["fit"].where((table["fit"] != table["dgp"]) & has_fit, dgp),
+                fit=_fit_labels(table, dgp, spelt_out) if shows_fit else dgp,
                 protocol=table["protocol"] if has_protocol else "",
             )
 
@@ -90,14 +117,31 @@ class View:
         averaged = over_levels(results)
         return cls(
             summary=shown(summary),
-            contrasts=shown(results.contrasts),
+            contrasts=shown(with_denominator(results.contrasts, layout.relative_to)),
             problems=shown(results.problems),
             error=error,
             failure_note=failure_note,
             labels=estimators,
             by_point=shown(by_point(results)),
-            averaged=cls.of(averaged) if averaged else None,
+            layout=layout,
+            scored_at=list(dict.fromkeys(results.scored_at)),
+            averaged=cls.of(averaged, layout) if averaged else None,
         )
+
+
+def families_of(fit: str) -> list[str]:
+    """Return the occurrence and the magnitude family behind the label of a fit, or the label."""
+    names = {letter: family for family, letter in LETTERS.items()}
+    if len(fit) == 2 and set(fit) <= set(names):
+        return [names[letter] for letter in fit]
+    return ["parametric"] * 2 if fit == "AIC" else fit.split("/")
+
+
+def _fit_labels(table: pd.DataFrame, designs: pd.Series, spelt_out: bool) -> pd.Series:
+    """Label all fits in one style: by the paper's letters, or else by the families' names."""
+    families = table["fit"].map(families_of)
+    labels = families.str.join("/") if spelt_out else table["fit"]
+    return labels.where(families.str.len() == 2, designs)  # Otherwise they are the design's own.
 
 
 def failure_counts(summary: pd.DataFrame) -> pd.DataFrame:
@@ -122,9 +166,10 @@ def _failure_note(summary: pd.DataFrame) -> str:
         if counts["failures"]:
             statements.append(f"{labels[name]} failed in {counts['failures']:,} of {tried:,} fits")
         for column in count_columns(summary):
+            measure = column.removesuffix(FAILURES).partition("=")[0]
             if counts[column]:
                 statements.append(
-                    f"the measure {column.removesuffix(FAILURES)} failed for {labels[name]} in "
+                    f"the measure {measure} failed for {labels[name]} in "
                     f"{counts[column]:,} of {tried:,} replications"
                 )
     if not statements:

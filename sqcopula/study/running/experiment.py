@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import is_dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -59,6 +59,8 @@ class Experiment:
         The fitted families, such as FC.
     design_digest, estimator_digests
         Of the settings that decide the samples, and of those that decide each estimator's fit.
+    cell_values : dict
+        The value of each ``${cell:NAME}``, for captions.
     rug : list of float
         Some of the first sample's x, to show where the data lie.
     mismatch : str or None
@@ -89,6 +91,7 @@ class Experiment:
         self.estimator_digests = {
             name: digest(each.settings) for name, each in self.estimators.items()
         }
+        self.cell_values = {name: _plain(value) for name, value in self._from_cell.items()}
         self.rug = self._rug()
         self.load()
 
@@ -106,10 +109,14 @@ class Experiment:
     @cached_property
     def estimators(self) -> dict[str, Estimator]:
         """The estimators, by name."""
+        from_cell = self._from_cell
+        return {each.name: self._build_estimator(each, from_cell) for each in self.cell.estimators}
+
+    @property
+    def _from_cell(self) -> dict[str, Any]:
         cell = self.cell
         covariates = self.points.shape[1]
-        from_cell = cell.protocol.estimator_settings(self.design, cell.fit, cell.delta, covariates)
-        return {each.name: self._build_estimator(each, from_cell) for each in cell.estimators}
+        return cell.protocol.estimator_settings(self.design, cell.fit, cell.delta, covariates)
 
     @cached_property
     def measures(self) -> dict[str, Callable[[Any], Any]]:
@@ -211,3 +218,8 @@ class Experiment:
             return np.asarray(self.draw_sample(0).X, float)[:_RUG, 0].tolist()
         except Exception:  # A category has no rug, and a failed draw is counted later.
             return []
+
+
+def _plain(value: object) -> object:
+    """Return a value that JSON can hold. The margins, which it cannot, are named instead."""
+    return "the protocol's" if is_dataclass(value) else value

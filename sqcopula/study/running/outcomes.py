@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from sqcopula.core.types import Floats
 from sqcopula.errors import InputError, describe
 
 #: An estimator's name with that of a measure, or with None for the estimates themselves.
@@ -137,15 +136,32 @@ class Outcomes:
             self.warnings[index] = outcome.warnings
         self.files |= outcome.files
 
-    def stacked(self, indices: Iterable[int]) -> dict[str, Floats]:
-        """Return each named value with a row for each of these replications; NaN where it lacks."""
+    def stacked(self, indices: Iterable[int]) -> dict[str, Any]:
+        """Return each named value with a row for each of these replications.
+
+        Where a replication lacks it, a number is NaN and a name is empty.
+        """
         rows = [self.values[index] for index in indices]
         examples = {name: value for values in rows for name, value in values.items()}
-        arrays = {}
+        texts = {name for values in rows for name, value in values.items() if is_text(value)}
+        arrays: dict[str, Any] = {}
         for name, example in examples.items():
-            lacking = np.full(np.shape(example), np.nan)
-            arrays[name] = np.array([values.get(name, lacking) for values in rows], float)
+            if name in texts:
+                blank = np.full(np.shape(example), "")
+                arrays[name] = np.array([_as_text(values.get(name, blank)) for values in rows])
+            else:
+                blank = np.full(np.shape(example), np.nan)
+                arrays[name] = np.array([values.get(name, blank) for values in rows], float)
         return arrays
+
+
+def is_text(value: object) -> bool:
+    """Tell whether a stored value is an array of names."""
+    return isinstance(value, np.ndarray) and value.dtype.kind == "U"
+
+
+def _as_text(value: Any) -> Any:
+    return value if is_text(value) else np.where(np.isnan(value), "", value.astype(str))
 
 
 class EarlyFailures:

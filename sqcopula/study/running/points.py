@@ -33,10 +33,9 @@ def weighted_points(cell: Cell, design: Design, X: CovariateRows) -> tuple[Covar
     if cell.grid.weights == "density" and is_spaced:
         x, weights = by_density(cell, design, points[:, 0])
         points = x[:, None]
-    elif cell.grid.weights == "density":
-        note = (
-            f"grid.weights=density changes nothing for dgp={cell.dgp.name}: its points are drawn."
-        )
+    elif cell.grid.weights == "density" and hasattr(design, "evaluation_points"):
+        # Points that are drawn from the design need no weights, but these are not drawn.
+        note = f"grid.weights=density changes nothing for dgp={cell.dgp.name}: it names its points."
         warnings.warn(note, stacklevel=2)
     return points, weights / weights.sum()
 

@@ -41,7 +41,8 @@ def _estimates(experiment: Experiment, index: int) -> pd.DataFrame:
         columns[name] = replication.estimates.ravel()
         for measure in experiment.measures:
             for key, values in replicator.measure(measure, replication).items():
-                columns[f"{name}_{key}"] = np.tile(values, count)
+                by_level = values[:, 0] if values.ndim == 2 else values  # Without a true value.
+                columns[f"{name}_{key}"] = np.tile(by_level, count)
     points = as_frame(experiment.points).iloc[np.arange(count).repeat(len(levels))]
     return _beside(points, experiment.names, columns)
 

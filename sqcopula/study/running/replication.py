@@ -3,12 +3,12 @@
 import time
 from collections.abc import Mapping
 from dataclasses import InitVar, dataclass, field
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sqcopula.core.types import Floats
+from sqcopula.core.types import Booleans, Floats
 from sqcopula.errors import InputError
 from sqcopula.study.designs import Design
 from sqcopula.study.running.estimator import Estimator, predict_levels, predicts_at_once
@@ -49,8 +49,8 @@ def run_replication(
     )
 
 
-def take_measure(experiment: Experiment, name: str, fitted: "Replication") -> dict[str, Floats]:
-    """Return a measure's named values, each with one number for each level; NaN is undefined."""
+def take_measure(experiment: Experiment, name: str, fitted: "Replication") -> dict[str, Any]:
+    """Return a measure's named values, each as an array with an entry for each level."""
     shown = Replication(  # With copies, so that one measure cannot spoil what the next is shown.
         sample=fitted.sample.take(np.arange(len(fitted.sample.y))),
         design=experiment.design,
@@ -70,21 +70,34 @@ def take_measure(experiment: Experiment, name: str, fitted: "Replication") -> di
     returned = experiment.measures[name](shown)
     named = returned if isinstance(returned, Mapping) else {name: returned}
     failed = np.isnan(fitted.estimates[0])
-    measured = {}
-    for key, values in named.items():
-        if np.shape(values) not in ((), failed.shape):
-            raise ValueError("must return a number, or one for each level")
-        by_level = np.where(failed, np.nan, np.asarray(values, float))
-        measured[str(key)] = nan_where_undefined(by_level[None])[0]
-    return measured
+    return {str(key): _by_level(value, failed) for key, value in named.items() if value is not None}
+
+
+class Estimate(NamedTuple):
+    """A measure's estimate of a parameter, and its true value, which is NaN if it is unknown."""
+
+    value: float
+    truth: float
+
+
+def _by_level(value: Any, failed: Booleans) -> Any:
+    """Return a measure's value for each level, with NaN or an empty name where the fit failed."""
+    if isinstance(value, Estimate):
+        return np.column_stack([_by_level(number, failed) for number in value])
+    if np.shape(value) not in ((), failed.shape):
+        raise ValueError("must return a number or a name, or one for each level")
+    if np.asarray(value).dtype.kind == "U":
+        return np.where(failed, "", value)
+    return nan_where_undefined(np.where(failed, np.nan, np.asarray(value, float))[None])[0]
 
 
 @dataclass(frozen=True)
 class Replication:
     """One estimator, fitted to one sample.
 
-    A measure is a function of this. It returns a number, a number for each level, or a dict of
-    either, with NaN where it is undefined. The summary gives its mean, with a standard error.
+    A measure is a function of this. It returns a number, a number for each level, a name, or a dict
+    of those. It returns NaN where it is undefined, and None for an estimator to which it does not
+    apply. The summary gives the mean of a number and the share of each name, with standard errors.
     To test a measure, build a replication by keyword, with only what that measure reads.
 
     Attributes

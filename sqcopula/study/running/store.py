@@ -55,6 +55,8 @@ class Record(TypedDict, total=False):
     Attributes
     ----------
     settings, versions : dict
+    cell_values : dict
+        The value of each ``${cell:NAME}``.
     fingerprint, fit : str
         As in ``summary.csv``.
     ranked_by : str
@@ -76,6 +78,7 @@ class Record(TypedDict, total=False):
     """
 
     settings: Settings
+    cell_values: dict[str, Any]
     versions: dict[str, str]
     fingerprint: str
     fit: str

@@ -20,6 +20,7 @@ from sqcopula.study.settings.shipped import shipped
 
 TEXTS = ("label", "description")
 FILE_DESIGN = "sqcopula.study.FileDesign"
+SECONDS = "sqcopula.study.results.measures.seconds"
 R_ESTIMATOR = "sqcopula.study.REstimator"
 # Our classes that read a user's file, and so count as plug-ins, with the argument that names it.
 _FILE_ARGUMENTS = {FILE_DESIGN: "path", R_ESTIMATOR: "script"}

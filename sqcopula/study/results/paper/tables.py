@@ -31,13 +31,15 @@ from sqcopula.study.settings.cell import Settings
 _TABLE_NUMBERS = {100: 2, 200: 3, 400: 4}  # In the paper, by sample size.
 
 
-def paper_tables(summary: pd.DataFrame, contrasts: pd.DataFrame | None = None) -> dict[str, Table]:
+def paper_tables(
+    summary: pd.DataFrame, contrasts: pd.DataFrame | None = None, relative_to: str | None = None
+) -> dict[str, Table]:
     """Return, for each protocol, a table for each sample size and one of misspecified fits."""
     tables = {}
     for protocol, rows in summary.groupby("protocol", sort=False):
         stem = re.sub(r"\W", "_", str(protocol))
         for name, _, title, part in by_paper_table(rows):
-            tables[f"{stem}_{name}"] = score_table(part, title, contrasts)
+            tables[f"{stem}_{name}"] = score_table(part, title, contrasts, relative_to)
     return tables
 
 
@@ -57,12 +59,14 @@ def by_paper_table(rows: pd.DataFrame) -> Iterator[tuple[str, int | None, str, p
             yield name, None, title.capitalize(), part
 
 
-def score_table(summary: pd.DataFrame, title: str, contrasts: pd.DataFrame | None = None) -> Table:
+def score_table(
+    summary: pd.DataFrame, title: str, contrasts: pd.DataFrame | None, relative_to: str | None
+) -> Table:
     """Return the estimators' scores side by side, and each one's ratio to the last."""
     keys, said = label_keys(summary)
     names = estimator_labels(summary)
     limits = paired_ratios(contrasts)
-    estimators = in_order(list(names))
+    estimators = in_order(list(names), relative_to)
     *others, yardstick = estimators
     has_failures = summary["failures"].any()
     headings = list(SCORE_HEADINGS.values())

@@ -1,0 +1,140 @@
+"""Reading a printed table from a file: its cells, and the numbers with their rounding."""
+
+import re
+import unicodedata
+import warnings
+from collections.abc import Iterable
+from decimal import Decimal
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sqcopula.errors import InputError
+from sqcopula.reading.header import tidy
+from sqcopula.reading.numbers import read_number
+from sqcopula.reading.options import FileOptions
+from sqcopula.reading.raw import Request
+from sqcopula.reading.source import read_raw
+from sqcopula.reading.words import MISSING
+from sqcopula.study.results.summary import REQUIRED
+
+_MOST_CELLS = 500_000
+_ALIASES = {"τ": "tau", "level": "tau", "design": "dgp"}
+_ROW_NAMES = ("", "Unnamed: 0")  # As R and pandas head that column.
+_WITH_ERROR = re.compile(
+    r"(?P<value>[^(±]+?) ?(?:\((?P<bracket>[^()]+)\)|(?:±|\+/-) ?(?P<after>.+))"
+)
+
+
+class PrintedCells(NamedTuple):
+    """The text under the header, by row of the file, and the file's decimal mark if it is clear."""
+
+    rows: pd.DataFrame
+    decimal_mark: str | None
+
+
+def read_cells(path: Path) -> PrintedCells:
+    """Read any file that `analyze` can. Rows that start with # are comments."""
+    request = Request([], everything=True, likely=[*REQUIRED, *_ALIASES])
+    raw = read_raw(path, request, FileOptions())
+    if raw.cells.size > _MOST_CELLS:
+        raise InputError(f"it has over {_MOST_CELLS:,} cells. Give the printed table alone.")
+    rows = raw.cells.map(_text)
+    notes = raw.as_written.drop(index=rows.index).iloc[:, 0].map(_text)
+    if unmarked := [str(row) for row, text in notes.items() if not text.startswith("#")]:
+        note = f"{path.name}: the rows {', '.join(unmarked)} were read as notes, and left out."
+        warnings.warn(note, stacklevel=2)
+    rows = rows[(rows != "").any(axis=1) & ~rows.iloc[:, 0].str.startswith("#")]
+    if rows.empty:
+        raise InputError("it has no rows. Give a header, and a line for each printed row.")
+    rows = rows.loc[:, (rows != "").any() | (rows.columns != "")]
+    if rows.columns[0] in _ROW_NAMES and rows.iloc[:, 0].is_unique:
+        rows = rows.iloc[:, 1:]
+    if "" in rows:
+        raise InputError("a column has no name. Give one line of names, and start a title with #.")
+    return PrintedCells(rows, _decimal_mark(rows.to_numpy().ravel(), commas=raw.commas))
+
+
+def with_known_names(rows: pd.DataFrame, known: Iterable[str]) -> pd.DataFrame:
+    """Give each column the known name that it has in other letters, such as IBIAS² or Bias."""
+    known = list(known)
+    by_key = {_key(name): name for name in known} | _ALIASES
+    rows = rows.rename(columns=lambda name: name if name in known else by_key.get(_key(name), name))
+    if rows.columns.has_duplicates:
+        twice = rows.columns[rows.columns.duplicated()][0]
+        raise InputError(f"it has the column {twice!r} twice. Keep one.")
+    return rows
+
+
+def is_blank(text: str) -> bool:
+    """Tell whether a cell stands for a value that was not printed."""
+    return text.casefold() in (*MISSING, "-", "–", "—")
+
+
+def number_in(text: str, decimal_mark: str | None) -> float | None:
+    """Return a cell's number, with a percentage as a share; None if it is none, or is unclear."""
+    reading = read_number(text)
+    if reading is None or (decimal_mark is None and len(set(reading.values.values())) > 1):
+        return None
+    return reading.values.get(decimal_mark or ".")
+
+
+def read_column(texts: pd.Series, decimal_mark: str | None) -> pd.DataFrame:
+    """Return each cell's ``value``, its standard ``error`` if it has one, and its ``last_digit``.
+
+    A spreadsheet saves 1.00 as 1, so all plain numbers of a column have its finest last digit.
+    ``is_percent`` marks the cells with a per cent sign.
+    """
+    cells = pd.DataFrame(np.nan, texts.index, ["value", "error", "last_digit"])
+    is_percent = texts.str.contains("%")
+    for line, text in texts[~texts.map(is_blank)].items():
+        parts = _WITH_ERROR.fullmatch(text)
+        numbers = [parts["value"], parts["bracket"] or parts["after"]] if parts else [text]
+        if is_percent[line]:
+            numbers = [f"{number.rstrip('% ')}%" for number in numbers]
+        values = [number_in(number, decimal_mark) for number in numbers]
+        if None in values:
+            raise InputError(
+                f"line {line}: {texts.name} is {text!r}. Write a plain number without separators "
+                "of thousands, or leave it blank."
+            )
+        cells.loc[line, ["value", "error"][: len(values)]] = values
+        cells.loc[line, "last_digit"] = _last_digit(numbers[0], decimal_mark or ".")
+    is_plain = ~texts.str.contains(r"\d[eE]") & cells["value"].notna()
+    finest = cells.loc[is_plain, "last_digit"].groupby(is_percent).transform("min")
+    cells.loc[is_plain, "last_digit"] = finest
+    return cells.assign(is_percent=is_percent)
+
+
+def _last_digit(text: str, decimal_mark: str) -> float:
+    decimals = re.search(rf"{re.escape(decimal_mark)}(\d*)", text)
+    exponent = re.search(r"\d[eE]([+-]?\d+)", text)
+    power = int(exponent[1]) if exponent else 0
+    power -= len(decimals[1]) if decimals else 0
+    return 10.0 ** (power - 2 if text.endswith("%") else power)
+
+
+def _text(cell: object) -> str:
+    """Return a cell as text. A stored number has the digits that a spreadsheet would show."""
+    if isinstance(cell, float | np.floating) and np.isfinite(cell):
+        return format(Decimal(f"{cell:.{6 if isinstance(cell, np.float32) else 15}g}"), "f")
+    return "" if pd.isna(cell) else tidy(cell)
+
+
+def _decimal_mark(texts: Iterable[str], *, commas: bool) -> str | None:
+    """Return the mark that the cells prove or, failing that, the only one that they have."""
+    words = [word for text in set(texts) for word in re.split(r"[()±]", text) if word.strip()]
+    readings = {word: reading for word in words if (reading := read_number(word.strip()))}
+    proven = {reading.mark for reading in readings.values()} - {None}
+    if len(proven) > 1:
+        raise InputError("it has both decimal points and decimal commas. Use one of them.")
+    present = {mark for mark in ".," if any(mark in word for word in readings)}
+    if proven or "," not in present:
+        return proven.pop() if proven else "."
+    return None if commas or "." in present else ","
+
+
+def _key(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().lstrip("#% ").replace(" ", "_")
