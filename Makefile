@@ -7,7 +7,7 @@ PYTEST := $(BIN)/python -m pytest --quiet --numprocesses=auto --maxprocesses=4 -
 EXPERIMENTS := departures consistency tails alarms
 STUDIES := bands censored panel
 
-.PHONY: tables report test test-slow lint check baseline docs application experiments \
+.PHONY: tables report test test-slow lint check baseline robustness docs application experiments \
 	$(EXPERIMENTS) $(STUDIES) glm advantage accuracy ablation history hospitals benchmark help
 
 tables: .venv/base ## Reproduce the paper's tables in results/
@@ -37,6 +37,12 @@ check: .venv/base ## Rerun the paper's study and the default model's; compare wi
 baseline: report ## Accept today's numbers as those that `make check` expects
 	$(BIN)/sqcopula simulate study=default output_dir=results/default
 
+robustness: .venv/base ## Try the paper's estimator in other designs, and with other families
+	$(BIN)/sqcopula simulate study=robustness output_dir=outputs/$@
+	$(BIN)/sqcopula report outputs/$@
+	cp outputs/$@/table.md results/experiments/$@.md
+	cp outputs/$@/summary.csv results/experiments/$@.csv
+
 docs: .venv/docs ## Build the manual and the reference as a site, in outputs/site
 	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs . outputs/site
 	cp outputs/site/README.html outputs/site/index.html
@@ -45,7 +51,7 @@ application: .venv/base ## Analyse the example data, in outputs/application
 	$(BIN)/sqcopula analyze sqcopula/datasets/health_spending.csv --outcome spending \
 		--covariates age coinsurance health --output outputs/application
 
-experiments: $(EXPERIMENTS) $(STUDIES) advantage accuracy ablation ## Run all that need no data files
+experiments: $(EXPERIMENTS) $(STUDIES) robustness advantage accuracy ablation ## Run all that need no data files
 
 $(EXPERIMENTS): .venv/base
 	$(BIN)/python experiments/$@.py
