@@ -15,7 +15,7 @@ from sqcopula import __version__
 project = "sqcopula"
 release = __version__
 root_doc = "README"
-include_patterns = ["README.md", "docs/**.md", "results/tables/*.md"]
+include_patterns = ["README.md", "docs/**.md", "results/tables/*.md", "results/experiments/*.md"]
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 
 myst_fence_as_directive = ["math"]  # The form that GitHub typesets too.
