@@ -37,6 +37,10 @@ _MOST_LINES = 44  # A longer table goes on over several pages.
 # Points per character in each size; the narrowest page, article's, is 345 points wide.
 _SIZES = {"small": 4.8, "footnotesize": 4.4, "scriptsize": 4.1}
 _PAGE = 345
+# Heights in points: of a line in each size, of a rule with its spacing, and of article's page.
+_LINE_HEIGHTS = {"small": 11, "footnotesize": 9.5, "scriptsize": 8}
+_RULE_HEIGHT = 5
+_PAGE_HEIGHT = 550
 _GAP = 2.5
 _SPARE = 8  # Points, since the widths are estimates.
 _LONGEST_LABEL = 18  # Characters on a line.
@@ -54,16 +58,18 @@ def to_latex(source: Table, label: str = "table") -> str:
         parts = _split(_wrapped(source, brackets=True))
     heights = (1 + max(cell.count("\n") for cell in row) for part in parts for row in part.rows)
     size = min((_size(part) or "scriptsize" for part in parts), key=lambda size: _SIZES[size])
-    style = rf"\{size}\setlength{{\tabcolsep}}{{{_GAP}pt}}"
-    if sum(heights) + 3 * (len(parts) - 1) <= _MOST_LINES:
-        lines = ["% needs booktabs", rf"\begin{{table}}[htbp]\centering{style}", caption]
+    gap = rf"\setlength{{\tabcolsep}}{{{_GAP}pt}}"
+    body_lines = sum(heights) + 3 * (len(parts) - 1)
+    if body_lines <= _MOST_LINES:
+        size = _size_for_height(parts, body_lines, largest=size)
+        lines = ["% needs booktabs", rf"\begin{{table}}[htbp]\centering\{size}{gap}", caption]
         for part in parts:
             lines += [rf"\par\medskip\begin{{tabular}}{{{_alignment(part)}}}", *_head(part)]
             lines += [*_body(part), r"\bottomrule\end{tabular}"]
         return "\n".join([*lines, r"\end{table}", ""])
     lines = [
         "% needs booktabs and longtable",
-        rf"{{{style}\setlength{{\LTcapwidth}}{{\linewidth}}",
+        rf"{{\{size}{gap}\setlength{{\LTcapwidth}}{{\linewidth}}",
     ]
     for number, part in enumerate(parts):
         if number > 0:  # All parts are one table.
@@ -74,6 +80,19 @@ def to_latex(source: Table, label: str = "table") -> str:
         lines += [*_head(part), r"\endfirsthead", *_head(part), r"\endhead \bottomrule \endfoot"]
         lines += [*_body(part), r"\end{longtable}"]
     return "\n".join([*lines, "}", ""])
+
+
+def _size_for_height(parts: list[Table], body_lines: int, largest: str) -> str:
+    """Return the largest type, up to `largest`, in which a float should fit the page's height."""
+    first = parts[0]
+    caption_lines = 2 + len(first.title + first.note) * _SIZES[largest] / _PAGE
+    lines = caption_lines + 2 + body_lines  # The head has up to two lines.
+    rules = sum(first.rule_above(index) is not None for index in range(len(first.rows)))
+    rules_height = (rules + 4) * len(parts) * _RULE_HEIGHT
+    for size, line_height in _LINE_HEIGHTS.items():
+        if _SIZES[size] <= _SIZES[largest] and lines * line_height + rules_height <= _PAGE_HEIGHT:
+            return size
+    return "scriptsize"
 
 
 def _wrapped(source: Table, *, brackets: bool) -> Table:

@@ -186,6 +186,14 @@ def test_digits_suit_the_values(study, tmp_path):
         assert not re.search(r"\de[+-]\d|\d{5}\.\d|tiny|resizebox", text)
 
 
+def test_a_tall_table_takes_smaller_type_to_fit_its_page():
+    """In article's page, pdflatex finds 42 lines with 6 rules 30 points too tall in small type."""
+    columns = [("", "Design"), ("", "Row"), ("", "IMSE")]
+    rows = [[f"Design {j // 6}", str(j), "0.5"] for j in range(42)]
+    assert r"\centering\small" in to_latex(Table("Tall", "A note. " * 20, columns, rows[:30], 2))
+    assert r"\centering\footnotesize" in to_latex(Table("Tall", "A note. " * 20, columns, rows, 2))
+
+
 def test_a_wide_table_is_split_rather_than_shrunk():
     columns = [("", f"Column {j}") for j in range(14)]
     rows = [["a", *(f"{j},000,000 (1,000)" for j in range(1, 14))]]
