@@ -65,7 +65,7 @@ def test_cfg_job_prints_resolved_settings_and_runs_nothing(simulate, tmp_path):
         ),
         ("++n=30 ++dgp.conditioning=positive", lambda c: c.n, [30]),
         ("protocol=glob(*)", lambda c: c.protocol.name, ["described", "published"]),
-        ("dgp=glob(g*,exclude=gf)", lambda c: c.dgp.name, ["GC"]),
+        ("dgp=glob(g*,exclude=[gf,gc_*])", lambda c: c.dgp.name, ["GC"]),
         ("grid={points:5} grid={lower:0.5}", lambda c: (c.grid.points, c.grid.lower), [(5, 0.5)]),
         ("p0=range(0.1,0.4,0.1)", lambda c: c.dgp.arguments["p0"], [0.1, 0.2, 0.3]),
         ("p0=sort(range(0.7,0.1,-0.25))", lambda c: c.dgp.arguments["p0"], [0.2, 0.45, 0.7]),
@@ -77,11 +77,11 @@ def test_hydra_s_grammar(overrides, read, expected):
 
 
 def test_every_shipped_design_is_a_valid_cell():
-    assert len(load_cells("dgp=glob(*)")) == 15
+    assert len(load_cells("dgp=glob(*)")) == 19
 
 
 def test_every_shipped_measure_is_a_valid_cell():
-    assert len(load_cells("measures=glob(*)")) == 5
+    assert len(load_cells("measures=glob(*)")) == 8
 
 
 def test_load_cells_works_inside_a_hydra_app(tmp_path):

@@ -104,7 +104,7 @@ def test_findings_name_the_ratio_of_averages_and_the_median_ratio(study):
     errors = view.summary.pivot_table("imse", "tau", "estimator")
     of_averages = errors["linear"].mean() / errors["ZILQR"].mean()
     median = (errors["linear"] / errors["ZILQR"]).median()
-    averaged, by_level = findings(view)
+    averaged, by_level, _ = findings(view)
     assert "averaged over the levels" in averaged
     assert float(averaged.split(" has ")[1].split()[0]) == pytest.approx(of_averages, rel=0.01)
     assert "in the median" in by_level
