@@ -111,6 +111,7 @@ def test_each_column_may_have_its_own_scale(beside, tmp_path):
     content = "n,estimator,IMSE,pinball,Calibration\n60,zilqr,12.5,0.031,89.5%\n"
     measures = "measures=[pinball,calibration]"
     assert "applies to pinball as well" in beside(content, measures, "printed_scale=1000")[1]
+    assert "printed_scale: the column" in beside(content, measures, "printed_scale={n:10}")[1]
     assert "applies to" not in beside(content, measures, "printed_scale={IMSE:1000}")[1]
     found = comparison(tmp_path)[["printed_imse", "printed_pinball", "printed_calibration"]]
     assert found.iloc[0].tolist() == pytest.approx([0.0125, 0.031, 0.895])

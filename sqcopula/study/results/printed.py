@@ -55,7 +55,8 @@ class PrintedTable:
         replications: int | None = None,
     ) -> "PrintedTable":
         """Read a table with a header. Rows that start with # are comments."""
-        for factor in scale.values() if isinstance(scale, Mapping) else [scale]:
+        factors = scale.values() if isinstance(scale, Mapping) else [scale]
+        for factor in factors:
             require_between("printed_scale", factor, 0)
         if replications is not None:
             require_integer("printed_replications", replications, 2)
@@ -95,8 +96,9 @@ class PrintedTable:
         if not unknown and not any(name in self.rows for name in scores):
             raise InputError(f"{self.path} has no score. Add a column: {', '.join(scores)}.")
         if isinstance(self.scale, Mapping) and not unknown:
+            scalable = [name for name in self.rows if name not in _keys(summary)]
             for name in self.scale:
-                require_choice("printed_scale: the column", name, list(self.rows))
+                require_choice("printed_scale: the column", name, scalable)
         matches = self._matches(summary)
         for line, is_match in zip(self.rows.index, matches, strict=True):
             if is_match.sum() != 1:
