@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
@@ -38,12 +38,12 @@ class CopulaDesign:
     p0 : float
         The share of zeros.
     x_margin, y_margin : pair of float, or dict
-        The distributions of X, and of Y given Y > 0. A pair holds Kumaraswamy shapes. A dict has
-        the ``name`` of a continuous distribution of ``scipy.stats``, and its parameters. Where X is
+        The distributions of X and of the amounts. A pair holds Kumaraswamy shapes. A dict has the
+        ``name`` of a continuous distribution of ``scipy.stats``, and its parameters. Where X is
         unbounded, errors are by default averaged between its 0.1% and 99.9% quantiles.
     conditioning : {"all", "positive"}, default="all"
-        The rows whose distribution of X enters the magnitude copula. Algorithm 1 uses all rows;
-        the estimator's model holds exactly with the positive ones.
+        The rows in which the magnitude copula and `y_margin` hold. Algorithm 1 draws an amount for
+        all rows, and keeps some. The estimator's model holds exactly with "positive".
     dimension : int, default=1
         The number of covariates, all with the same margin. Both copulas act on the standardised
         sum of their normal scores.
@@ -120,6 +120,22 @@ class CopulaDesign:
         """Return the density of X."""
         return self.x_margin.density(x)
 
+    @cached_property
+    def kendall_taus(self) -> dict[str, float]:
+        """The Kendall's tau that each part of a model should find.
+
+        For the magnitude, that is the tau of U and V+ among the positive rows. It is
+        4 E[F(U, V+)] - 1, where F is their joint distribution function, by the midpoint rule.
+        """
+        edges = np.linspace(-6, 6, 1201)
+        u = (edges[:-1, None] + edges[1:, None]) / 2
+        mass = np.diff(ndtr(self.magnitude.h(edges, self._u_positive(u))))
+        mass *= self._density_among_positives(u)
+        mass /= mass.sum()
+        left = mass.cumsum(axis=0) - mass / 2
+        joint = left.cumsum(axis=1) - left / 2
+        return {"occurrence": self.occurrence.tau, "magnitude": 4 * float(np.sum(mass * joint)) - 1}
+
     def _covariates(self, u: Floats, rng: np.random.Generator) -> Floats:
         """Draw X given U, the standardised sum of its normal scores."""
         if self._dimension == 1:
@@ -135,16 +151,22 @@ class CopulaDesign:
         return scores.sum(axis=1, keepdims=True) / self._spread
 
     def _positive(self, t: Floats, u: Floats) -> Floats:
-        u_positive = np.interp(u, *self._table) if self._table else u  # 6-7: U+ = F_X(X+).
+        u_positive = self._u_positive(u)  # 6-7: U+ = F_X(X+).
         v_positive = self.magnitude.h_inverse(t, u_positive)  # 9-11: V+ = D^-1(t | U+).
         amounts = self._y.from_normal(v_positive)  # 12: Y+ = F_Y^-1(V+).
         return np.maximum(amounts, 1e-300)  # An amount that underflows is still no zero.
 
+    def _u_positive(self, u: Floats) -> Floats:
+        return np.interp(u, *self._table) if self._table else u
+
+    def _density_among_positives(self, u: Floats) -> Floats:
+        """Return the density of U given Y > 0, up to a constant factor."""
+        return np.exp(-(u**2) / 2) * ndtr(-self.occurrence.h(self._threshold, u))
+
     def _among_positives(self) -> tuple[Floats, Floats]:
         """Tabulate the normal score of (u - C(u, p0)) / (1 - p0), by quadrature."""
         u = np.linspace(-8, 8, 8001)
-        density = np.exp(-(u**2) / 2) * ndtr(-self.occurrence.h(self._threshold, u))
-        mass = cumulative_trapezoid(density, initial=0)
+        mass = cumulative_trapezoid(self._density_among_positives(u), initial=0)
         return u, to_normal(mass / mass[-1])
 
 

@@ -41,7 +41,7 @@ def parameters(fit: Replication) -> dict[str, Estimate] | None:
         return None
     estimates = {}
     for part, tau in pairs["kendall_tau"].items():
-        truth = getattr(fit.design, part).tau if isinstance(fit.design, CopulaDesign) else np.nan
+        truth = fit.design.kendall_taus[part] if isinstance(fit.design, CopulaDesign) else np.nan
         estimates[f"{part}_tau"] = Estimate(tau, truth)
     return estimates
 
