@@ -5,10 +5,11 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import kendalltau
 
 from sqcopula import TwoPartCopulaRegressor
 from sqcopula.rendering.style import legend, panels
-from sqcopula.study import load_cells, read_replications, read_summary
+from sqcopula.study import CopulaDesign, load_cells, read_replications, read_summary
 from sqcopula.study.running.experiment import Experiment
 
 pytestmark = pytest.mark.usefixtures("in_this_process")
@@ -61,6 +62,30 @@ def test_parameters_and_families_are_those_of_a_plain_loop_of_fits(simulate, tmp
     replications = read_replications(tmp_path / "out").query("estimator == 'proposed' & tau == 0.9")
     assert replications["magnitude_family"].tolist() == chosen.tolist()
     assert ours["seconds"] == pytest.approx(replications["seconds"].mean())
+
+
+@pytest.mark.parametrize("conditioning", ["all", "positive"])
+@pytest.mark.parametrize(("family", "tau"), [("clayton", 0.5), ("frank", -0.3), ("gumbel", 0.85)])
+def test_the_magnitude_s_true_tau_is_that_of_the_positive_rows(family, tau, conditioning):
+    taus = {"occurrence_tau": 0.7, "magnitude_tau": tau, "conditioning": conditioning}
+    design = CopulaDesign(occurrence="gaussian", magnitude=family, p0=0.5, **taus)
+    x, y = design.sample(400_000, np.random.default_rng(0))
+    found = design.kendall_taus["magnitude"]
+    assert found == pytest.approx(kendalltau(x[y > 0], y[y > 0]).statistic, abs=0.005)
+    assert (found == pytest.approx(tau, abs=0.001)) == (conditioning == "positive")
+
+
+def test_replications_are_read_where_a_name_occurs_for_one_estimator(simulate, plugins, tmp_path):
+    code = "def kind(fit): return type(fit.models[0]).__name__"
+    folder = plugins({"kinds.py": code, "measures/kind.yaml": "kind: {_target_: kinds.kind}"})
+    assert simulate(*folder, "measures=[kind]")[0] == 0
+    assert read_replications(tmp_path / "out")["kind"].nunique() == 2
+
+
+def test_a_measure_with_both_names_and_numbers_gets_a_warning(simulate, plugins):
+    code = "def odd(fit): return 'even' if fit.index % 2 == 0 else 0.5"
+    folder = plugins({"odds.py": code, "measures/odd.yaml": "odd: {_target_: odds.odd}"})
+    assert "gives both names and numbers" in simulate(*folder, "measures=[odd]")[1]
 
 
 def test_a_measure_that_does_not_apply_is_empty_and_one_of_the_fit_stands_once(simulate, text):

@@ -91,6 +91,8 @@ def _scipy_margin(setting: str, parameters: dict[str, Any]) -> ScipyMargin:
     from scipy import stats
 
     name = parameters.pop("name")
+    if isinstance(getattr(stats, str(name), None), stats.rv_discrete):
+        raise InputError(f"{setting}: {name} is discrete. Choose a continuous distribution.")
     continuous = [key for key, each in vars(stats).items() if isinstance(each, stats.rv_continuous)]
     require_choice(f"{setting}.name", name, continuous)
     family = getattr(stats, name)

@@ -90,6 +90,11 @@ class StoredFits:
         for measure, results in stored.items():
             errors = [index for index in results.failures if index not in failures]
             problems += [(i, f"failure of {measure}", results.failures[i].cause) for i in errors]
+            for index, key in results.numbers_among_names():
+                note = (
+                    f"The measure {key} gives both names and numbers. Its numbers count as names."
+                )
+                problems.append((index, "warning", note))
             has_error = np.isin(indices, errors)[:, None] & is_fitted
             measured.add(measure, results.stacked(indices), has_error, is_fitted)
         return cls(
@@ -172,7 +177,11 @@ def cell_record(experiment: Experiment, locations: Locations, store: Store) -> R
         for k, level in enumerate(cell.levels)
         for row in contrasts_at_level({name: error[:, k] for name, error in errors.items()})
     ]
-    cautions += [f"The measure {name} applies to no estimator of some cells." for name in idle]
+    for name in idle:
+        cautions.append(
+            f"The measure {name} applies to no estimator of one or more cells, so it is empty "
+            "there. The manual's table of measures says what each one needs."
+        )
     mean_errors = {name: error.mean(axis=1) for name, error in errors.items()}
     return {
         "settings": settings,

@@ -255,10 +255,12 @@ def records_behind(summary: pd.DataFrame, store: Store) -> Iterator[Record]:
     for fingerprint, rows in summary.groupby("fingerprint", sort=False):
         for record in store.read_versions(str(fingerprint)):
             results = [row | row.get("measures", {}) for row in record["results"]]
-            stored = [[row.get(name, np.nan) for name in names] for row in results]
+            stored = np.array([[row.get(name, np.nan) for name in names] for row in results], float)
             if len(stored) != len(rows):
                 continue
-            if np.allclose(stored, rows[names], rtol=ROUNDING, atol=0, equal_nan=True):
+            # A name that never occurs in a row is not stored, and has the share 0 in the summary.
+            expected = np.where(np.isnan(stored) & (rows[names] == 0), np.nan, rows[names])
+            if np.allclose(stored, expected, rtol=ROUNDING, atol=0, equal_nan=True):
                 yield record
                 break
 

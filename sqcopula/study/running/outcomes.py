@@ -154,6 +154,16 @@ class Outcomes:
                 arrays[name] = np.array([values.get(name, blank) for values in rows], float)
         return arrays
 
+    def numbers_among_names(self) -> list[tuple[int, str]]:
+        """Return the replication and the key of each number where other replications give names."""
+        named = {key for row in self.values.values() for key in row if is_text(row[key])}
+        return [
+            (index, key)
+            for index, row in self.values.items()
+            for key in named.intersection(row)
+            if not is_text(row[key]) and np.isfinite(row[key]).any()
+        ]
+
 
 def is_text(value: object) -> bool:
     """Tell whether a stored value is an array of names."""

@@ -80,8 +80,8 @@ def _drawn_points(cell: Cell, design: Design) -> CovariateRows:
     for key in ("lower", "upper"):
         if getattr(grid, key) is not None:
             raise InputError(
-                f"grid.{key} needs a design with one covariate and a support; dgp="
-                f"{cell.dgp.name} is scored on rows drawn from it. Leave it out."
+                f"grid.{key} needs a design with one covariate and a support. With these settings, "
+                f"dgp={cell.dgp.name} has several covariates or no support. Leave grid.{key} out."
             )
     rows = max(grid.points, 10)
     try:  # One fixed seed, so that all sizes and seeds are scored on the same rows.
