@@ -25,7 +25,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -53,7 +53,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -81,7 +81,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -109,7 +109,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -137,7 +137,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -165,7 +165,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -193,7 +193,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -221,7 +221,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -249,7 +249,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -277,7 +277,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -305,7 +305,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -333,7 +333,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -361,7 +361,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -389,7 +389,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -417,7 +417,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -445,7 +445,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -473,7 +473,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -501,7 +501,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -529,7 +529,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -557,7 +557,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -585,7 +585,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -613,7 +613,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -641,7 +641,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -669,7 +669,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -697,7 +697,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -725,7 +725,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -753,7 +753,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -781,7 +781,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -809,7 +809,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -837,7 +837,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -865,7 +865,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -893,7 +893,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -921,7 +921,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -949,7 +949,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -977,7 +977,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1005,7 +1005,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1033,7 +1033,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1061,7 +1061,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1089,7 +1089,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1117,7 +1117,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1145,7 +1145,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1173,7 +1173,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1201,7 +1201,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1229,7 +1229,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1257,7 +1257,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1285,7 +1285,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1313,7 +1313,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1341,7 +1341,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1369,7 +1369,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1397,7 +1397,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1425,7 +1425,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1453,7 +1453,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1481,7 +1481,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1509,7 +1509,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1537,7 +1537,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1565,7 +1565,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1593,7 +1593,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1621,7 +1621,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1649,7 +1649,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1677,7 +1677,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1705,7 +1705,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1733,7 +1733,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1761,7 +1761,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1789,7 +1789,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1817,7 +1817,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1845,7 +1845,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1863,7 +1863,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1881,7 +1881,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1899,7 +1899,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null
@@ -1917,7 +1917,7 @@ sweeps:
   measures: {}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 500
   seed: 1
   timeout: null

@@ -23,7 +23,7 @@ sweeps:
     pinball: {_target_: sqcopula.study.results.measures.pinball, rows: 1000}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 8
   seed: 1
   timeout: null
@@ -39,7 +39,7 @@ sweeps:
     pinball: {_target_: sqcopula.study.results.measures.pinball, rows: 1000}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 8
   seed: 1
   timeout: null
@@ -55,7 +55,7 @@ sweeps:
     pinball: {_target_: sqcopula.study.results.measures.pinball, rows: 1000}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 8
   seed: 1
   timeout: null
@@ -71,7 +71,7 @@ sweeps:
     pinball: {_target_: sqcopula.study.results.measures.pinball, rows: 1000}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 8
   seed: 1
   timeout: null
@@ -87,7 +87,7 @@ sweeps:
     pinball: {_target_: sqcopula.study.results.measures.pinball, rows: 1000}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 8
   seed: 1
   timeout: null
@@ -104,7 +104,7 @@ sweeps:
     pinball: {_target_: sqcopula.study.results.measures.pinball, rows: 1000}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 8
   seed: 1
   timeout: null
@@ -121,7 +121,7 @@ sweeps:
     pinball: {_target_: sqcopula.study.results.measures.pinball, rows: 1000}
   levels: [0.5, 0.7, 0.9]
   delta: 0.499
-  grid: {lower: null, upper: null, points: 101, weights: uniform}
+  grid: {lower: null, upper: null, points: null, weights: uniform}
   replications: 8
   seed: 1
   timeout: null
