@@ -113,7 +113,7 @@ def test_a_grid_that_resolves_the_density_stays(settings):
     [
         ("dgp.magnitude_tau=-0.3", "out of reach of dgp.magnitude=clayton"),
         ("dgp.y_margin={name:norm}", "amounts must be positive"),
-        ("dgp.y_margin={name:poisson,mu:2}", "name=poisson is unknown"),
+        ("dgp.y_margin={name:poisson,mu:2}", "poisson is discrete"),
         ("dgp.y_margin={name:gamma}", "needs its parameter a"),
         ("dgp.y_margin={name:gamma,a:-1}", "does not allow"),
         ("dgp.y_margin={name:gamma,a:1,rate:2}", "parameter=rate is unknown"),
