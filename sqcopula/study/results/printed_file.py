@@ -87,12 +87,12 @@ def read_column(texts: pd.Series, decimal_mark: str | None) -> pd.DataFrame:
     A spreadsheet saves 1.00 as 1, so all plain numbers of a column have its finest last digit.
     ``is_percent`` marks the cells with a per cent sign.
     """
-    cells = pd.DataFrame(np.nan, texts.index, ["value", "error", "last_digit"])
+    by_line = {}
     is_percent = texts.str.contains("%")
     for line, text in texts[~texts.map(is_blank)].items():
         parts = _WITH_ERROR.fullmatch(text)
         numbers = [parts["value"], parts["bracket"] or parts["after"]] if parts else [text]
-        if is_percent[line]:
+        if "%" in text:
             numbers = [f"{number.rstrip('% ')}%" for number in numbers]
         values = [number_in(number, decimal_mark) for number in numbers]
         if None in values:
@@ -100,8 +100,11 @@ def read_column(texts: pd.Series, decimal_mark: str | None) -> pd.DataFrame:
                 f"line {line}: {texts.name} is {text!r}. Write a plain number without separators "
                 "of thousands, or leave it blank."
             )
-        cells.loc[line, ["value", "error"][: len(values)]] = values
-        cells.loc[line, "last_digit"] = _last_digit(numbers[0], decimal_mark or ".")
+        error = values[1] if parts else np.nan
+        by_line[line] = (values[0], error, _last_digit(numbers[0], decimal_mark or "."))
+    columns = ["value", "error", "last_digit"]
+    cells = pd.DataFrame(list(by_line.values()), list(by_line), columns, dtype=float)
+    cells = cells.reindex(texts.index)
     is_plain = ~texts.str.contains(r"\d[eE]") & cells["value"].notna()
     finest = cells.loc[is_plain, "last_digit"].groupby(is_percent).transform("min")
     cells.loc[is_plain, "last_digit"] = finest
