@@ -25,7 +25,7 @@ def tables(cli, tmp_path):
     ("setting", "named"),
     [
         ("delta=0.2", "delta = 0.2"),
-        ("fit=aic", "fit.magnitude = parametric"),
+        ("fit.magnitude=gumbel", "fit.magnitude = gumbel"),
         ("dgp.conditioning=positive", "dgp.conditioning = positive"),
         ("grid.points=11", "grid.points = 11"),
     ],
@@ -35,6 +35,14 @@ def test_other_settings_are_named_and_not_called_the_paper_s(setting, named, tab
     texts = tables(setting)
     del texts["terminal"]
     assert [name for name, text in texts.items() if named not in text] == []
+    assert [name for name, text in texts.items() if "s Table" in text] == []
+    assert not read_summary(tmp_path)["as_printed"].any()
+
+
+@pytest.mark.slow
+def test_families_chosen_by_aic_are_named_in_the_column_of_fits(tables, tmp_path):
+    texts = tables("fit=aic")
+    assert "| GC | AIC |" in texts["published_misspecified.md"]
     assert [name for name, text in texts.items() if "s Table" in text] == []
     assert not read_summary(tmp_path)["as_printed"].any()
 
