@@ -7,6 +7,7 @@ import pandas as pd
 
 from sqcopula.errors import require_choice
 from sqcopula.rendering.tables import Table, ungrouped
+from sqcopula.study.results.summary import SHORT_NAMES
 from sqcopula.study.results.tables import (
     OWN_HEADINGS,
     factors,
@@ -22,7 +23,7 @@ from sqcopula.study.running.store import Row
 #: In rows that are repeated for each measure, the column that names the measure.
 MEASURE = "Measure"
 
-_COLUMNS = {"levels": "tau", "dgp.name": "dgp", "dgp.p0": "p0", "protocol.name": "protocol"}
+_COLUMNS = {"levels": "tau"} | SHORT_NAMES
 _PARTS = ("fit.occurrence", "fit.magnitude")
 
 

@@ -46,7 +46,7 @@ RESERVED = {
 ROUNDING = 1e-6
 
 # Settings whose column has a shorter name.
-_COLUMNS = {"protocol.name": "protocol", "dgp.name": "dgp", "dgp.p0": "p0"}
+SHORT_NAMES = {"protocol.name": "protocol", "dgp.name": "dgp", "dgp.p0": "p0"}
 _NUMBER = re.compile(r"((?<![\w'.])-?\d+(?:[.,]\d+)*(?:e[+-]?\d+)?(?!\w)|…)")
 _COUNTED = ["estimator", "kind", "cause", "count", "first_replication"]
 _TEXT = ["protocol", "dgp", "fit", "estimator", "numerator", "denominator", "fingerprint"]
@@ -326,7 +326,7 @@ def _scored_at(record: Record) -> list[str]:
 
 def _settings(record: Record) -> Row:
     given = record["settings"]
-    settings = {_COLUMNS.get(name, name): shown(value) for name, value in given.items()}
+    settings = {SHORT_NAMES.get(name, name): shown(value) for name, value in given.items()}
     return settings | {"fit": record["fit"], "p0": given.get("dgp.p0")}
 
 
