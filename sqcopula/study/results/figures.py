@@ -13,10 +13,10 @@ from sqcopula.study.results.averages import ALL_LEVELS, MANY_LEVELS
 from sqcopula.study.results.beside_print import STANDARD_ERRORS, compared_scores, print_scales
 from sqcopula.study.results.summary import point_labels
 from sqcopula.study.results.tables import (
-    OWN_HEADINGS,
     SCORE_HEADINGS,
     describe_row,
     factors,
+    key_heading,
     label,
     varied,
 )
@@ -111,7 +111,7 @@ def nested_loop(rows: pd.DataFrame, view: View) -> Figure:
         values = rows[key].groupby(ranks[key]).first()
         height = 0.4 * steps[:, i] / max(len(values) - 1, 1) - i
         bottom.stairs(height, edges, baseline=None, color="0.35", lw=0.9)
-        text = f"{OWN_HEADINGS.get(key, key)}: {', '.join(label(key, value) for value in values)}"
+        text = f"{key_heading(key)}: {', '.join(label(key, value) for value in values)}"
         bottom.text(0, 0.52 - i, wrap(text, 130, 1), fontsize=8.5)
     bottom.set(ylim=(0.9 - len(keys), 0.95), xlim=(0, len(steps)))
     bottom.set_axis_off()

@@ -6,9 +6,9 @@ from sqcopula.rendering.tables import Table, ungrouped, with_errors
 from sqcopula.study.results.spread import MEASURE, spread
 from sqcopula.study.results.summary import FAILURES, count_columns, numeric_measures, share_columns
 from sqcopula.study.results.tables import (
-    OWN_HEADINGS,
     by_estimator_table,
     is_level_free,
+    key_heading,
     label_keys,
     once_for_all_levels,
     protocol_note,
@@ -99,7 +99,7 @@ def _share_table(summary: pd.DataFrame) -> Table:
                     share = f"{100 * row[name]:.1f} ({100 * row[f'{name}_se']:.1f})"
                     choice = name.partition("=")[2]
                     rows.append([*scenario.all_labels, estimator, measure, choice, share])
-    headings = [*(OWN_HEADINGS.get(key, key) for key in keys), "Estimator", "Measure", "Name"]
+    headings = [*(key_heading(key) for key in keys), "Estimator", "Measure", "Name"]
     note = (
         f"From {replications_of(summary)}, leaving out any that failed; Monte Carlo standard "
         f"errors in brackets.{protocol_note(summary)}"

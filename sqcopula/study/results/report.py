@@ -36,9 +36,9 @@ from sqcopula.study.results.summary import (
     summarise,
 )
 from sqcopula.study.results.tables import (
-    OWN_HEADINGS,
     describe_row,
     factors,
+    key_heading,
     protocol_note,
     varied,
 )
@@ -145,7 +145,7 @@ def _sweeps(page: Page, view: View) -> None:
             guide = "Bars and bands are 95% Monte Carlo intervals."
             if shown is view.averaged:
                 guide += " Scores are averaged over the levels."
-            page.section(f"Against {OWN_HEADINGS.get(key, key)}", guide)
+            page.section(f"Against {key_heading(key)}", guide)
         for name, of_score in found.items():
             _add_sweeps(page, view, name, of_score)
 

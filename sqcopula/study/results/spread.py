@@ -9,8 +9,8 @@ from sqcopula.errors import require_choice
 from sqcopula.rendering.tables import Table, ungrouped
 from sqcopula.study.results.summary import SHORT_NAMES
 from sqcopula.study.results.tables import (
-    OWN_HEADINGS,
     factors,
+    key_heading,
     label,
     label_keys,
     protocol_note,
@@ -50,7 +50,7 @@ def spread(
         keys.sort(key=lambda name: name == "tau")
     # A label with one value belongs in the title.
     constant = [name for name in keys if name != key and name not in varied(summary, keys)]
-    said += [f"{_heading(name)} = {label(name, summary[name].iloc[0])}" for name in constant]
+    said += [f"{key_heading(name)} = {label(name, summary[name].iloc[0])}" for name in constant]
     keys = [name for name in keys if name != key and name not in constant]
     if MEASURE in summary:
         keys.append(MEASURE)
@@ -62,7 +62,7 @@ def spread(
     lines = list(dict.fromkeys(line for by_line in entries.values() for line in by_line))
     values = list(dict.fromkeys(label(key, value) for value in summary[key]))
 
-    columns = ungrouped(*map(_heading, keys))
+    columns = ungrouped(*map(key_heading, keys))
     rows = [list(line) for line in lines]
     for estimator, by_line in entries.items():
         texts = [by_line.get(line, {}) for line in lines]
@@ -78,11 +78,7 @@ def spread(
         for value in values:
             columns.append((estimator, value))
             rows = [[*row, each.get(value, "")] for row, each in zip(rows, texts, strict=True)]
-    caption = ", ".join([f"{title}, with {_heading(key)} in the columns", *said])
+    caption = ", ".join([f"{title}, with {key_heading(key)} in the columns", *said])
     return Table(
         caption, note + protocol_note(labels), columns, without_repeats(rows, len(keys)), len(keys)
     )
-
-
-def _heading(key: str) -> str:
-    return OWN_HEADINGS.get(key, key)

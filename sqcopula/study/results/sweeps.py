@@ -15,10 +15,10 @@ from sqcopula.study.results.figures import MOST_PANELS, by_estimator
 from sqcopula.study.results.findings import by_protocol, ratios
 from sqcopula.study.results.summary import numeric_measures
 from sqcopula.study.results.tables import (
-    OWN_HEADINGS,
     describe_row,
     factors,
     is_level_free,
+    key_heading,
     once_for_all_levels,
     varied,
 )
@@ -170,7 +170,7 @@ def _sweeps_of_design(score: Score, key: str, rows: pd.DataFrame, where: str) ->
 
 
 def _heading(key: str) -> str:
-    return OWN_HEADINGS.get(key, key)
+    return key_heading(key)
 
 
 def _numbers(column: pd.Series) -> pd.Series:

@@ -54,6 +54,11 @@ def protocol_note(summary: pd.DataFrame) -> str:
     return note
 
 
+def key_heading(key: str) -> str:
+    """Return the heading of a column that labels the rows."""
+    return OWN_HEADINGS.get(key, key)
+
+
 def label(key: str, value: float | str) -> str:
     """Return a setting as a table shows it."""
     if pd.isna(value):
@@ -121,7 +126,7 @@ def by_estimator_table(
         for name, row in scenario.results.items():
             rows.append([*labels, name, *cells(row, scenario.results)])
             labels = [""] * len(keys)
-    headings = [OWN_HEADINGS.get(key, key) for key in keys] + ["Estimator"]
+    headings = [key_heading(key) for key in keys] + ["Estimator"]
     columns = [("", heading) for heading in headings] + columns
     note += protocol_note(summary)
     return Table(", ".join([title, *said]), note, columns, rows, len(headings))
