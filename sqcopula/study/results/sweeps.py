@@ -134,7 +134,7 @@ def draw(sweep: Sweep, view: View) -> Figure:
         if _is_geometric(swept):
             log_axis(ax.xaxis)
             ax.set_xticks(swept[:: len(swept) // 6 + 1])
-        ax.set(title=wrap(title, 36), xlabel=wrap(_heading(sweep.key), 40))
+        ax.set(title=wrap(title, 36), xlabel=wrap(key_heading(sweep.key), 40))
     if is_log:
         log_axis(*(ax.yaxis for ax in axes))
     figure.supylabel(wrap(score.name, 40, 2))
@@ -154,23 +154,19 @@ def _sweeps_of_design(score: Score, key: str, rows: pd.DataFrame, where: str) ->
     for _, panel in rows[is_shown].groupby(others or "dgp", dropna=False, sort=False):
         if panel["x"].nunique() > 1:
             shown[describe_row(panel.iloc[0], others)] = panel
-    caption = f"{score.name} against {_heading(key)}, {where}."
+    caption = f"{score.name} against {key_heading(key)}, {where}."
     if tied and key != "tau":
-        caption += f" With it varies {listed(map(_heading, tied))}."
+        caption += f" With it varies {listed(map(key_heading, tied))}."
     if left_out := len(rows) - sum(map(len, shown.values())):
         caption += (
             f" Of {len(rows)} values, {left_out} are not drawn: they are missing, lie off the "
-            f"scale as zero does on a log axis, or were run at only one {_heading(key)}."
+            f"scale as zero does on a log axis, or were run at only one {key_heading(key)}."
         )
     titles = list(shown)
     for start in range(0, len(titles), MOST_PANELS):
         part = {title: shown[title] for title in titles[start : start + MOST_PANELS]}
         which = f" Panels {start + 1} to {start + len(part)} of {len(titles)}."
         yield Sweep(score, key, part, caption + which if len(part) < len(titles) else caption)
-
-
-def _heading(key: str) -> str:
-    return key_heading(key)
 
 
 def _numbers(column: pd.Series) -> pd.Series:
