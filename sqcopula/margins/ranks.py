@@ -124,7 +124,11 @@ class ExtendedMargin(_Interpolated):
 
     @classmethod
     def fit(cls, ranks: RankMargin) -> "ExtendedMargin":
-        """Continue each end along the slope of the outer quarter, less its last few values."""
+        """Continue the scores at each end along a straight line.
+
+        The line has the gentler of two slopes: that of the last 2% of the values, and that of the
+        rest of the outer quarter. The first is noisy, and the second is too steep in a long tail.
+        """
         values = ranks.values
         scores = ranks.scores
         if len(values) < 3:
@@ -132,11 +136,14 @@ class ExtendedMargin(_Interpolated):
         outside = min(len(values) // 50 + 1, len(values) // 8)
         quarter = max(len(values) // 4, outside + 1)
 
-        def slope(first: int, last: int) -> float:
-            return (values[last] - values[first]) / max(scores[last] - scores[first], 1e-9)
+        def run(first: int, last: int) -> float:
+            """Return the distance over which the score rises by `_BEYOND`, at this slope."""
+            return (
+                _BEYOND * (values[last] - values[first]) / max(scores[last] - scores[first], 1e-9)
+            )
 
-        lowest = values[0] - _BEYOND * slope(outside, quarter)
-        highest = values[-1] + _BEYOND * slope(-1 - quarter, -1 - outside)
+        lowest = values[0] - max(run(0, outside), run(outside, quarter))
+        highest = values[-1] + max(run(-1 - outside, -1), run(-1 - quarter, -1 - outside))
         scores, values = thinned(scores, values)
         return cls(
             np.concatenate([[lowest], values, [highest]]),

@@ -184,3 +184,25 @@ def test_a_linear_quantile_of_zero_is_exactly_zero(rng):
     found = LinearQuantileRegressor().fit(X, y).predict(X, quantiles=LEVELS)
     assert (found == 0).any()
     assert not ((found != 0) & (np.abs(found) < 1e-6)).any()
+
+
+@pytest.mark.filterwarnings("ignore::sqcopula.FitWarning")
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_prediction_does_not_jump_just_beyond_a_skewed_covariate(seed, sign):
+    rng = np.random.default_rng(seed)
+    coverage = rng.lognormal(2, 1.5, 3000)
+    y = (rng.random(3000) < 0.8) * rng.gamma(2, coverage / 2)
+    model = Copula().fit(sign * coverage[:, None], y)
+    for largest in (coverage.max(), coverage[y > 0].max()):
+        at_end, beyond = model.predict(sign * largest * np.array([[1], [1.07]]))
+        assert beyond < 1.5 * at_end
+
+
+@pytest.mark.filterwarnings("ignore::sqcopula.FitWarning")
+def test_a_total_follows_a_small_growth_of_a_skewed_covariate(rng):
+    coverage = rng.lognormal(2, 2, 1000).repeat(4) * rng.uniform(0.97, 1, 4000)
+    y = (rng.random(4000) < 0.5) * rng.gamma(1, coverage)
+    model = Copula().fit(coverage[:, None], y)
+    this_year, next_year = (model.predict_mean(k * coverage[:, None]).sum() for k in (1, 1.05))
+    assert 1 < next_year / this_year < 1.2
