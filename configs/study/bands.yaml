@@ -11,6 +11,20 @@ sweeps:
     measures=[effect] measures.effect.values=[0,1]
   - dgp=randomised n=300 levels=[0.7,0.9] replications=200 estimators=[default]
     measures=[effect] measures.effect.values=[0,1]
+  - dgp=normal_confounders dgp.confounders=3 n=100 levels=[0.9] replications=200
+    estimators=[default] measures=[effect] measures.effect.values=[0,1]
+  - dgp=normal_confounders dgp.confounders=8 n=200 levels=[0.9] replications=200
+    estimators=[default] measures=[effect] measures.effect.values=[0,1]
+  - dgp=normal_confounders dgp.confounders=20 n=500 levels=[0.9] replications=200
+    estimators=[default] measures=[effect] measures.effect.values=[0,1]
+  - dgp=curved_confounder dgp.treatment=flag n=300 levels=[0.9] replications=200
+    estimators=[default] measures=[effect] measures.effect.values=[0,1]
+  - dgp=curved_confounder dgp.treatment=dose n=500 levels=[0.9] replications=200
+    estimators=[default] measures=[effect] measures.effect.values=[0.3,2.3]
+  - dgp=upper_tail n=500 levels=[0.9] replications=200 estimators=[default]
+    measures=[effect] measures.effect.values=[0,1]
+  - dgp=subgroup n=1000 levels=[0.9] replications=200 estimators=[default]
+    measures=[effect] measures.effect.values=[0,1]
   # A band is tried at 101 points in each sample, so it needs fewer samples.
   - dgp=gc dgp.conditioning=positive p0=0.2 grid.weights=density levels=[0.7,0.9] replications=100
     estimators=[default] measures=[bands] measures.bands.above_jump=0.02

@@ -5,7 +5,7 @@ import statsmodels.api as sm
 from scipy.special import expit, gammaincinv, ndtri
 
 from sqcopula.core.types import Floats
-from sqcopula.inference.effects import with_value
+from sqcopula.inference.contrast import with_value
 from sqcopula.model.ramp import two_part_quantile
 from sqcopula.study import Replication
 from sqcopula.study.results.measures import mean_effect_scores, true_effects

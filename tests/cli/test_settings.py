@@ -77,7 +77,7 @@ def test_hydra_s_grammar(overrides, read, expected):
 
 
 def test_every_shipped_design_is_a_valid_cell():
-    assert len(load_cells("dgp=glob(*)")) == 19
+    assert len(load_cells("dgp=glob(*)")) == 23
 
 
 def test_every_shipped_measure_is_a_valid_cell():

@@ -1,0 +1,3 @@
+# Not in the paper: a randomised treatment that raises only the largest amounts.
+name: Upper tail
+_target_: sqcopula.study.designs.treatment.UpperTailDesign
