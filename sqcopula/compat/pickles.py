@@ -1,4 +1,4 @@
-"""Turning the state of a pickled estimator of format 1 or 2 into today's. It predicts as it did."""
+"""Upgrading the state of a pickled estimator of an earlier format. It predicts as it did."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -20,7 +20,7 @@ from sqcopula.model.two_part import TwoPartModel
 
 
 def upgraded(estimator: QuantileRegressor, state: dict[str, Any]) -> dict[str, Any]:
-    """Return the state with which the estimator is to be restored."""
+    """Return the state of format 1 or 2 as that of format 4."""
     is_copula = isinstance(estimator, TwoPartCopulaRegressor)
     arguments = {"interactions": True, "n_jobs": 1} if is_copula else {}
     state = {"weight_kind": "sampling", **arguments, **state}
@@ -35,6 +35,18 @@ def upgraded(estimator: QuantileRegressor, state: dict[str, Any]) -> dict[str, A
     if process and vars(process).get("noise") is None:
         vars(process)["noise"] = np.zeros(len(process.breaks))
     return state
+
+
+def with_row_arguments(state: dict[str, Any]) -> dict[str, Any]:
+    """Add the names of the row arguments that the fit had. Weights and clusters left no trace."""
+    if not state.get("_fitted"):
+        return state
+    names = []
+    if "_model" in state and state["_model"].magnitude.last_exact < np.inf:
+        names.append("censored")
+    if state["_groups"] is not None:
+        names.append("groups")
+    return state | {"_row_arguments": names}
 
 
 @dataclass(frozen=True)

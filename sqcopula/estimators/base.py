@@ -16,6 +16,7 @@ from sqcopula.core.types import Floats, Selection
 from sqcopula.errors import InputError, require_choice
 from sqcopula.inputs.columns import Encoder, InputTable, as_table, require_size, take_rows
 from sqcopula.inputs.levels import check_levels
+from sqcopula.inputs.rounding import warn_of_rounding_errors
 from sqcopula.inputs.rows import (
     Rows,
     check_flags,
@@ -29,7 +30,7 @@ from sqcopula.inputs.rows import (
 from sqcopula.inputs.support import Support
 
 #: Of pickles.
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 _BLOCK = 60_000  # Values evaluated at once, which bounds memory and stays in the cache.
 
 
@@ -73,7 +74,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
         self
         """
         self._refuse(unsupported)
-        return self._check_and_fit(X, y, sample_weight)
+        return self._check_and_fit(X, y, sample_weight, clusters=unsupported.get("clusters"))
 
     def predict(self, X: Any, *, quantiles: ArrayLike | None = None, **unsupported: Any) -> Floats:
         """Predict conditional quantiles.
@@ -136,6 +137,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
         weights_are_counts = self.weight_kind == "frequency"
         outcome = check_outcome(y, size, self.allow_negative)
         weights = check_weights(sample_weight, size)
+        is_weighted = bool((weights != (1 if weights_are_counts else weights[0])).any())
         flags = None if censored is None else check_flags(censored, outcome)
         self._check_columns(table, reset=True)
 
@@ -162,12 +164,20 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
             group_codes, self._groups = label_codes(check_groups(groups, size)[kept])
         if clusters is not None:
             cluster_codes = label_codes(check_groups(clusters, size, name="clusters")[kept])[0]
+        used = {
+            "sample_weight": is_weighted,
+            "censored": flags is not None,
+            "groups": groups is not None,
+            "clusters": clusters is not None,
+        }
+        self._row_arguments = [name for name, is_used in used.items() if is_used]
         relative = weights if sample_weight is None else weights / weights.max()
         rows = Rows(matrix, outcome, relative, flags, group_codes, cluster_codes).in_order()
         self._support = Support()
         if not self.three_pieces_as_printed:
             count = weights.sum() if weights_are_counts else None
             self._support = Support.of(rows, count, self._encoder)
+            warn_of_rounding_errors(rows.y)
         self._fit(rows)
         self._fitted = True
         return self
@@ -246,6 +256,8 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
             )
         if version < 3:  # Format 3 differs only by a pandas Index in the place of an array.
             state = compat("pickles").upgraded(self, state)
+        if version < 5:
+            state = compat("pickles").with_row_arguments(state)
         super().__setstate__(state)
 
     def __sklearn_is_fitted__(self) -> bool:

@@ -12,7 +12,7 @@ from sklearn.utils import check_array
 
 from sqcopula.core.rows import is_modest
 from sqcopula.core.types import Floats, Integers, Selection
-from sqcopula.errors import FitWarning, InputError
+from sqcopula.errors import FitWarning, InputError, require_choice, require_integer
 from sqcopula.inputs.kinds import MIXED, NUMBERS, TEXT, InputColumn, as_numbers, kind_of
 
 #: Covariates, as `as_table` returns them.
@@ -101,11 +101,10 @@ class Encoder:
             _refuse(f"Column {name!r}", column.isna().to_numpy())
             if column.dtype.kind == "c":
                 raise InputError(f"Column {name!r} has type {column.dtype}: convert it to numbers.")
-            kind = kind_of(column)
-            if kind not in (TEXT, MIXED) and not isinstance(column.dtype, pd.CategoricalDtype):
-                columns.append(_Numeric(name, kind))
-            else:
+            if is_categorical(column):
                 columns.append(_Categorical.fit(name, column, y, weights))
+            else:
+                columns.append(_Numeric(name, kind_of(column)))
         return cls(tuple(columns))
 
     @property
@@ -160,6 +159,21 @@ def as_table(X: Any) -> InputTable:
         if all(kind_of(column.dropna()) not in (TEXT, MIXED) for _, column in table.items()):
             return table
     return check_array(X, dtype=float, ensure_all_finite=False, input_name="X")
+
+
+def is_categorical(column: pd.Series) -> bool:
+    """Tell whether a column holds categories, and not numbers, dates or durations."""
+    return isinstance(column.dtype, pd.CategoricalDtype) or kind_of(column) in (TEXT, MIXED)
+
+
+def column_position(setting: str, column: str | int, table: InputTable) -> int:
+    """Return the position of a column that a setting gives by name or by position."""
+    if isinstance(column, str):
+        names = [str(name) for name in getattr(table, "columns", [])]
+        require_choice(setting, column, names)
+        return names.index(column)
+    require_integer(setting, column, 0, table.shape[1] - 1)
+    return column
 
 
 def unmasked(values: Any) -> Any:

@@ -15,6 +15,7 @@ from sqcopula.core.types import Booleans, Floats, Integers
 from sqcopula.errors import FitWarning, InputError
 from sqcopula.inputs.columns import require_finite, unmasked
 from sqcopula.inputs.kinds import MIXED, kind_of
+from sqcopula.inputs.rounding import advice_on_negatives
 
 _MOST_REPEATED_ROWS = 1_000_000
 
@@ -78,9 +79,10 @@ def check_outcome(y: ArrayLike | None, rows: int, allow_negative: bool) -> Float
         raise InputError("The model requires y to be passed, but the target y is None.")
     outcome = _vector(y, "y", rows)
     if not allow_negative and outcome.min() < 0:
+        advice = advice_on_negatives(outcome, "Correct them, or set allow_negative=True.")
         raise InputError(
             f"y has {(outcome < 0).sum():,} negative values, the first at position "
-            f"{(outcome < 0).argmax()}. Correct them, or set allow_negative=True."
+            f"{(outcome < 0).argmax()}, and the lowest is {outcome.min():.3g}. {advice}"
         )
     return outcome
 

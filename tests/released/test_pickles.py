@@ -21,3 +21,12 @@ def test_a_released_pickle_predicts_as_it_did(path):
         found = FREEZE["answers"](each)
         for name, expected in np.load(path.with_suffix(".npz")).items():
             assert_allclose(found[name], expected, rtol=1e-6, atol=1e-9, err_msg=name)
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments"),
+    [("copula", []), ("copula_censored", ["censored"]), ("copula_grouped_forest", ["groups"])],
+)
+def test_a_released_pickle_knows_of_its_censoring_and_groups(name, arguments):
+    model = pickle.loads((HERE / "345eab1" / f"{name}.pickle").read_bytes())
+    assert model._row_arguments == arguments
