@@ -22,7 +22,7 @@ from sqcopula.reading.options import FileOptions
 from sqcopula.reading.table import Source
 from sqcopula.rendering.manifest import checksum
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _LIBRARIES = ("numpy", "scipy", "scikit-learn", "pandas")
 
 
@@ -101,6 +101,8 @@ def load_model(folder: str | Path) -> KeptModel:
         else:
             rules = {name: Rules(**fields) for name, fields in about["rules"].items()}
             layout = Layout(rules, about["ranges"], about["group"], FileOptions(**about["options"]))
+        if about["format_version"] < 3:
+            layout = compat("analyses").with_largest_values(layout)
         return KeptModel(estimator, about["levels"], layout)
     except InputError:
         raise

@@ -1,18 +1,18 @@
-"""Analysis folders of format 1, which kept each column's kind but no other decision."""
+"""Analysis folders of formats 1 and 2, which recorded less about each column."""
 
 from dataclasses import replace
 from typing import Any
 
 from sqcopula.analysis.predictions import Layout
 from sqcopula.estimators.copula import TwoPartCopulaRegressor
-from sqcopula.reading.columns import CATEGORY, ID, Rules
+from sqcopula.reading.columns import CATEGORY, ID, NUMBER, Rules
 from sqcopula.reading.deciding import with_options
 from sqcopula.reading.options import FileOptions
 from sqcopula.reading.words import MISSING
 
 
 def layout(about: dict[str, Any], estimator: TwoPartCopulaRegressor) -> Layout:
-    """Return the rules that the analysis's options and its values imply."""
+    """Return the rules of format 1, which the analysis's options and its values imply."""
     options = FileOptions(**about["options"])
     kinds = about["roles"]
     seen = about["seen"]
@@ -37,3 +37,12 @@ def layout(about: dict[str, Any], estimator: TwoPartCopulaRegressor) -> Layout:
             ranges[name] = seen[name]
         rules[name] = with_options(rule, name, options, kinds)
     return Layout(rules, ranges, group, options)
+
+
+def with_largest_values(old: Layout) -> Layout:
+    """Add each number's largest size, which follows from its range. Its unit stays unknown."""
+    rules = dict(old.rules)
+    for name, rule in old.rules.items():
+        if rule.kind == NUMBER:
+            rules[name] = replace(rule, largest=max(map(abs, old.ranges[name])))
+    return replace(old, rules=rules)

@@ -13,7 +13,6 @@ from sqcopula.reading.columns import (
     ANY,
     CATEGORY,
     DATE,
-    DAYS,
     FLAG,
     ID,
     NUMBER,
@@ -21,12 +20,11 @@ from sqcopula.reading.columns import (
     Column,
     Rules,
 )
-from sqcopula.reading.dates import is_date, order_of, read_dates
+from sqcopula.reading.dates import is_date, read_dates
 from sqcopula.reading.deciding import category_names
 from sqcopula.reading.letter_case import is_word
 from sqcopula.reading.numbers import LIMIT
-from sqcopula.reading.options import FileOptions
-from sqcopula.reading.words import label, label_of, without_zeros
+from sqcopula.reading.words import TRUTH_VALUES, label, label_of, without_zeros
 
 _FLAGS = dict.fromkeys(["1", "true", "yes", "y", "t"], 1.0)
 _FLAGS |= dict.fromkeys(["0", "false", "no", "n", "f"], 0.0)
@@ -38,44 +36,6 @@ FAULTS = {
     CATEGORY: "which could be several categories",
     ID: "which could be several IDs",
 }
-
-
-def settle(
-    columns: Sequence[Column], rules: Mapping[str, Rules], options: FileOptions, *, commas: bool
-) -> dict[str, Rules]:
-    """Return the rules with the decimal mark and the order of dates that hold in this file.
-
-    An option comes first, then what a column's own cells prove, and then the rules so far. Numbers
-    last go by the other columns, and between commas a point is a decimal mark.
-    """
-    proofs = {
-        column.name: _proofs(column) for column in columns if rules[column.name].kind == NUMBER
-    }
-    in_file = {mark for marks in proofs.values() for mark in marks}
-    settled = dict(rules)
-    for column in columns:
-        rule = rules[column.name]
-        cells = list(column.present.values())
-        if rule.kind == DATE:
-            order = order_of(column.name, cells, options.date_order, rule.date_order)
-            settled[column.name] = replace(rule, date_order=order)
-        if rule.kind != NUMBER:
-            continue
-        text = "".join(cell for cell in cells if isinstance(cell, str))
-        marks = "".join(mark for mark in ".," if mark in text)
-        candidates = in_file
-        if options.decimal:
-            candidates = {options.decimal}
-            marks = ".,"
-        elif proofs[column.name]:
-            candidates = set(proofs[column.name])
-        elif rule.decimal and set(marks) <= set(rule.marks):
-            candidates = in_file | {rule.decimal}  # If they disagree, it is ambiguous.
-        elif not in_file and commas and "," not in marks:
-            candidates = {"."}
-        decimal = min(candidates) if len(candidates) == 1 else None
-        settled[column.name] = replace(rule, decimal=decimal, marks=marks)
-    return settled
 
 
 def apply(column: Column, rules: Rules) -> np.ndarray | pd.Categorical:
@@ -122,22 +82,8 @@ def advice(cell: object, role: str, kind: str) -> str:
     )
 
 
-def _proofs(column: Column) -> dict[str, int]:
-    """Return each decimal mark that a cell proves, with the place of the first such cell."""
-    proofs: dict[str, int] = {}
-    for place, cell in column.present.items():
-        reading = column.reading(cell)
-        if reading and reading.mark:
-            proofs.setdefault(reading.mark, place)
-    if len(proofs) > 1:
-        both = " but ".join(map(column.where, proofs.values()))
-        raise InputError(f"column {column.name!r} mixes decimal marks: {both}. Use one of them.")
-    return proofs
-
-
 def _floats(column: Column, decimal: str | None) -> np.ndarray:
     values = np.full(len(column.cells), np.nan)
-    units: dict[str, int] = {}
     for place, cell in column.present.items():
         reading = column.reading(cell)
         if reading is None:
@@ -149,13 +95,6 @@ def _floats(column: Column, decimal: str | None) -> np.ndarray:
                 f"{'ambiguous' if possible else 'the other one'}. Give --decimal . or --decimal ,"
             )
         values[place] = possible.pop()
-        if values[place] and isinstance(cell, str):
-            units.setdefault(reading.unit, place)
-    if not units.keys() & {"%", DAYS}:
-        units.pop("", None)
-    if len(units) > 1:
-        both = " but ".join(map(column.where, list(units.values())[:2]))
-        raise InputError(f"column {column.name!r} mixes units: {both}. Write all in one unit.")
     return values
 
 
@@ -184,6 +123,9 @@ def _matched(names: Mapping[int, str], known: Sequence[str]) -> dict[int, str]:
     loose = defaultdict(list)
     for text in known:
         loose[text.casefold() if is_word(text) else without_zeros(text)].append(text)
+    for word, digit in TRUTH_VALUES.items():  # TRUE is 1, unless the two are separate categories.
+        loose[word] = loose[word] or loose[digit]
+        loose[digit] = loose[digit] or loose[word]
     matched = {}
     for place, name in names.items():
         candidates = [name]

@@ -12,7 +12,7 @@ from sqcopula.reading.durations import read_duration
 from sqcopula.reading.header import tidy
 from sqcopula.reading.numbers import Reading, read_number
 from sqcopula.reading.raw import Raw, Span
-from sqcopula.reading.words import Words, is_number, label, label_of
+from sqcopula.reading.words import TRUTH_VALUES, Words, is_number, label, label_of
 
 # What a column holds.
 NUMBER = "number"
@@ -47,7 +47,11 @@ class Rules:
         Which of the point and the comma its numbers had, for decimals or for thousands.
     date_order : str or None
     first_year : int
-        Of two-digit years.
+        The first year that two digits can mean.
+    unit : str or None
+        The per cent sign, the currency or `DAYS` that its numbers had; empty if they had none.
+    largest : float or None
+        The largest absolute value of its numbers.
     """
 
     kind: str
@@ -60,6 +64,8 @@ class Rules:
     marks: str = ""
     date_order: str | None = None
     first_year: int = 1930
+    unit: str | None = None
+    largest: float | None = None
 
 
 @dataclass(frozen=True)
@@ -127,6 +133,8 @@ class Column:
             if any(name in missing or self._is_within(name, ranges) for name in names):
                 return None
             if rules.kind == NUMBER and isinstance(cell, str):
+                if rules.largest == 1 and cell.casefold() in TRUTH_VALUES:  # It was a flag.
+                    return TRUTH_VALUES[cell.casefold()]
                 return code_of.get(cell, cell)
             return cell
 

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 from dateutil.parser import parse, parserinfo
 
-from sqcopula.errors import InputError
 from sqcopula.reading.cautions import note
 from sqcopula.reading.words import label
 
@@ -37,31 +36,15 @@ def is_date(cell: object) -> bool:
     return hasattr(cell, "year")
 
 
-def order_of(
-    name: str, cells: Sequence[object], given: str | None, usual: str | None
-) -> str | None:
-    """Return the order of day and month: as given, or as a cell proves, or else the usual one."""
-    matches = [_YEAR_LAST.fullmatch(cell) for cell in cells if isinstance(cell, str)]
-    numeric = [match for match in matches if match]
-    proofs = {
-        "dmy" if int(match[1]) > 12 else "mdy": match[0]
-        for match in numeric
-        if max(int(match[1]), int(match[3])) > 12
-    }
-    wrong = [text for proven, text in proofs.items() if proven != given]
-    if given is not None and wrong:
-        raise InputError(f"column {name!r} has {wrong[0]!r}, which is not --date-order {given}.")
-    if len(proofs) > 1:
-        both = " but ".join(map(repr, proofs.values()))
-        raise InputError(f"column {name!r} mixes orders of day and month: {both}. Use one of them.")
-    order = given or next(iter(proofs), usual)
-    unclear = [match[0] for match in numeric if match[1] != match[3]]
-    if order is None and unclear:
-        raise InputError(
-            f"column {name!r} has {unclear[0]!r}, where day and month could be either way round. "
-            "Give --date-order dmy or --date-order mdy."
-        )
-    return order
+def readings_by_order(text: str) -> dict[str, tuple[int, int]]:
+    """Return a date's (day, month) under each order that can read it, if the year comes last."""
+    match = _YEAR_LAST.fullmatch(text)
+    if not match:
+        return {}
+    first = int(match[1])
+    second = int(match[3])
+    readings = {"dmy": (first, second), "mdy": (second, first)}
+    return {order: (d, m) for order, (d, m) in readings.items() if 1 <= d <= 31 and 1 <= m <= 12}
 
 
 def read_dates(
@@ -93,7 +76,12 @@ def _parsed(cell: object, century: parserinfo, order: str | None) -> object:
             return datetime.date(int(period["year"]), months * (int(period["number"]) - 1) + 1, 1)
     if _SHORT_MONTH.fullmatch(cell):
         cell = f"01-{cell.replace('/', '-')}"
-    is_day_first = order == "dmy" and bool(_YEAR_LAST.fullmatch(cell))
+    is_year_last = bool(_YEAR_LAST.fullmatch(cell))
+    if is_year_last and not readings_by_order(
+        cell
+    ):  # dateutil would take 44 in 01/44/12 for a year.
+        raise ValueError("no day of the calendar")
+    is_day_first = order == "dmy" and is_year_last
     return parse(cell, century, dayfirst=is_day_first, default=_FIRST)
 
 

@@ -14,14 +14,16 @@ import pandas as pd
 from sqcopula.core.rows import spaced
 from sqcopula.errors import FitWarning, InputError
 from sqcopula.inputs.columns import require_few_categories
-from sqcopula.reading.applying import FAULTS, advice, apply, settle
+from sqcopula.reading.applying import FAULTS, advice, apply
 from sqcopula.reading.clutter import drop_descriptions, drop_totals, subtotal_notes
-from sqcopula.reading.columns import Column, Rules
+from sqcopula.reading.columns import NUMBER, Column, Rules
+from sqcopula.reading.conventions import settle
 from sqcopula.reading.deciding import decide, with_options
 from sqcopula.reading.limits import PREVIEW_ROWS
 from sqcopula.reading.options import FileOptions
 from sqcopula.reading.raw import Raw, Request
 from sqcopula.reading.source import read_raw
+from sqcopula.reading.units import with_unit
 from sqcopula.reading.words import known_words, label
 
 Source: TypeAlias = str | Path | pd.DataFrame
@@ -134,11 +136,13 @@ def _applied(
     raw: Raw, columns: list[Column], rules: Mapping[str, Rules], options: FileOptions
 ) -> TypedTable:
     columns = [column.cleaned(rules[column.name]) for column in columns]
-    settled = settle(columns, rules, options, commas=raw.commas)
+    settled = settle(raw, columns, rules, options)
     values = {}
     faults = {}
     for column in columns:
         distinct = apply(column, settled[column.name])
+        if settled[column.name].kind == NUMBER:
+            settled[column.name] = with_unit(column, np.asarray(distinct), settled[column.name])
         values[column.name] = column.spread(distinct)
         lacking = np.flatnonzero(pd.isna(distinct)).tolist()
         faults[column.name] = [place for place in lacking if column.cells[place] is not None]

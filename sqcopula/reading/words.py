@@ -14,6 +14,7 @@ from sqcopula.reading.numbers import read_number
 from sqcopula.reading.options import FileOptions
 
 MISSING = ("", "na", "n/a", "nan", "null", "#n/a", "<na>", ".")
+TRUTH_VALUES = {"true": "1", "false": "0"}
 
 
 @dataclass(frozen=True)

@@ -109,7 +109,7 @@ def test_a_damaged_model_is_named(predict, folder, tmp_path):
 
 def test_a_model_of_a_later_release_is_refused(result, folder, tmp_path):
     copy = shutil.copytree(folder / "out", tmp_path / "copy")
-    (copy / "model.json").write_text(json.dumps({"format_version": 3}))
+    (copy / "model.json").write_text(json.dumps({"format_version": 4}))
     with pytest.raises(InputError, match="later release"):
         load_model(copy)
 
