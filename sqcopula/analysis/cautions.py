@@ -10,10 +10,11 @@ import pandas as pd
 from scipy.sparse.csgraph import connected_components
 from scipy.special import ndtri, stdtrit
 
-from sqcopula.analysis.curves import FEW_VALUES, role_of
+from sqcopula.analysis.curves import role_of
 from sqcopula.analysis.sample import Dataset
 from sqcopula.core.types import Booleans, Floats
 from sqcopula.errors import FitWarning
+from sqcopula.inference.regressors import FEW_VALUES
 from sqcopula.reading.columns import CATEGORY, NUMBER
 from sqcopula.rendering.tables import listed
 
@@ -37,8 +38,8 @@ def doubtful_covariates(sample: Dataset) -> set[str]:
     ]
     notes += [
         f"{listed(names)} are tied to each other, so one cannot change while the rest stay. Their "
-        "effects and curves describe rows that cannot exist. Give a category as one column, and a "
-        "number without its square, logarithm or products: the model finds those itself."
+        "effects and curves describe rows that cannot exist. Logarithms and products can improve "
+        "predictions; for effects, give each number in one form and each category as one column."
         for names in linked
     ]
     if sample.groups is not None and len(X.columns):

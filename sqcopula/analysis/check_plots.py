@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sqcopula.analysis.checks import ALL
+from sqcopula.analysis.curves import ALL
 from sqcopula.rendering.style import dots, legend, line, panels, round_ticks, tilt_labels, wrap
 from sqcopula.rendering.tables import percent
 
@@ -52,7 +52,7 @@ def _observed_and_fitted(ax: Axes, rows: pd.DataFrame, scale: float, tau: float)
     ax.vlines(x, ends[0], ends[1], color="0.5", lw=1)
     ax.plot(x, observed, "o", color="0.15", ms=3.5, label="Observed, ± 2 standard errors")
     if alarm.any():
-        ax.plot(x[alarm], observed[alarm], **dots(1), ms=8, label="A miss beyond chance")
+        ax.plot(x[alarm], observed[alarm], **dots(1), ms=8, label="A miss")
     if not np.isnan(tau):
         ax.annotate(
             f" {percent(tau)}",

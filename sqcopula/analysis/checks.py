@@ -9,15 +9,17 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
-from sqcopula.analysis.curves import FEW_VALUES, role_of, shown_apart
+from sqcopula.analysis.curves import ALL, role_of, shown_apart
 from sqcopula.analysis.sample import Dataset
 from sqcopula.core.types import Floats, Integers
+from sqcopula.inference.one_step import variances_of_amounts
+from sqcopula.inference.regressors import FEW_VALUES
 from sqcopula.inference.validation import HeldOut
 from sqcopula.reading.columns import CATEGORY
 from sqcopula.rendering.tables import listed, number, percent
 
-ALL = "(all rows)"
 _FALSE_ALARMS = 0.05  # The chance of any, by Bonferroni's rule.
+_NEGLIGIBLE = 0.05  # A gap below this share of the whole sample's value raises no alarm.
 _MOST_BINS = 8
 _ROWS_PER_BIN = 100
 _MOST_TOLD = 3
@@ -34,9 +36,12 @@ def check_fit(sample: Dataset, held_out: HeldOut, levels: Floats) -> pd.DataFram
     observed = np.column_stack([y == 0, y, y[:, None] > held_out.quantiles])
     fitted = np.column_stack([1 - chance, means, held_out.chances_above])
     variances = fitted * (1 - fitted)
-    # The variance of an outcome is taken to grow with the square of its mean.
-    variances[:, 1] = means**2 * (sample.weights @ (y - means) ** 2) / (sample.weights @ means**2)
+    variances[:, 1] = variances_of_amounts(y - means, means, sample.weights)
     measures = [("zero_share", np.nan), ("mean", np.nan), *(("above", level) for level in levels)]
+    # A share is judged by the rarer of its two outcomes, so 99% has the same scale as 1%.
+    overall = np.average(observed, axis=0, weights=sample.weights)
+    scales = np.minimum(overall, 1 - overall)
+    scales[1] = overall[1]
 
     columns = {ALL: (np.zeros(len(y), int), pd.DataFrame({"bin": [ALL], "x": [np.nan]}))}
     columns |= {str(name): _bins(column) for name, column in sample.X.items()}
@@ -47,9 +52,12 @@ def check_fit(sample: Dataset, held_out: HeldOut, levels: Floats) -> pd.DataFram
             compared = _compare(
                 observed[:, k], fitted[:, k], variances[:, k], sample.weights, bins, units
             )
-            parts.append(labels.assign(covariate=name, measure=measure, tau=tau, **compared))
+            part = labels.assign(covariate=name, measure=measure, tau=tau, **compared)
+            parts.append(part.assign(scale=scales[k]))
     checks = pd.concat(parts, ignore_index=True)
-    checks["alarm"] = checks["p_value"] < _FALSE_ALARMS / checks["p_value"].count()
+    is_significant = checks["p_value"] < _FALSE_ALARMS / checks["p_value"].count()
+    gaps = (checks["observed"] - checks["fitted"]).abs()
+    checks["alarm"] = is_significant & (gaps > _NEGLIGIBLE * checks.pop("scale"))
     return checks[["covariate", *checks.columns.drop("covariate")]]
 
 

@@ -11,7 +11,10 @@ import pandas as pd
 from sqcopula.analysis.sample import Dataset
 from sqcopula.core.types import Floats
 from sqcopula.errors import FitWarning, InputError, require_choice
-from sqcopula.inference.effects import Contrast, measure_labels
+from sqcopula.inference.contrast import Contrast
+from sqcopula.inference.effects import measure_labels
+from sqcopula.inference.regressors import FEW_VALUES
+from sqcopula.inference.subgroups import Subgroups
 from sqcopula.reading.columns import CATEGORY, DATE, NUMBER, Rules
 from sqcopula.reading.header import tidy
 from sqcopula.reading.options import FileOptions
@@ -20,8 +23,8 @@ from sqcopula.reading.table import read_again
 from sqcopula.reading.words import label
 from sqcopula.rendering.tables import short
 
+ALL = "(all rows)"
 _POINTS = 60
-FEW_VALUES = 12
 
 #: A value of a covariate.
 Value: TypeAlias = float | str | pd.Timestamp
@@ -41,6 +44,8 @@ class Profile:
     discrete : bool
     pairs : list of (before, after)
         What its effects compare: each category with the commonest, or the quartiles.
+    is_asked : bool
+        Whether the user chose the pairs.
     """
 
     name: str
@@ -48,6 +53,7 @@ class Profile:
     typical: Value
     discrete: bool
     pairs: list[tuple[Value, Value]]
+    is_asked: bool = False
 
     @classmethod
     def of(cls, column: pd.Series, weights: Floats) -> "Profile":
@@ -112,14 +118,14 @@ def profiles_of(
     for name, given in at.items():
         require_choice("--at", name, profiles)
         profiles[name] = replace(
-            profiles[name], typical=_value("--at", sample.X[name], given, options)
+            profiles[name], typical=_value("--at", sample, name, given, options)
         )
     for name, given in contrast.items():
         require_choice("--contrast", name, profiles)
         are_pairs = isinstance(given, list) and all(isinstance(x, tuple | list) for x in given)
         asked = given if are_pairs else [given]
-        pairs = [_pair(sample.X[name], pair, options) for pair in asked]
-        profiles[name] = replace(profiles[name], pairs=list(dict.fromkeys(pairs)))
+        pairs = [_pair(sample, name, pair, options) for pair in asked]
+        profiles[name] = replace(profiles[name], pairs=list(dict.fromkeys(pairs)), is_asked=True)
     if len(profiles) == 1 and at:
         warnings.warn(
             "--at changes nothing: the only covariate is the one that is drawn.",
@@ -143,19 +149,27 @@ def contrasts_of(profiles: list[Profile]) -> list[Contrast]:
 def curve_table(
     model: str, profiles: list[Profile], levels: Floats, columns: Mapping[str, Floats]
 ) -> pd.DataFrame:
-    """Return rows of curves, with their ``measure``. The columns are as in `effect_table`."""
+    """Return a model's rows of curves, given arrays of shape (points, measures)."""
     points = [(model, p.name, value) for p in profiles for value in p.values]
     rows = pd.DataFrame(points, columns=["model", "covariate", "x"], dtype=object)
     return _long(rows, levels, columns)
 
 
 def effect_table(
-    model: str, profiles: list[Profile], levels: Floats, columns: Mapping[str, Floats]
+    model: str,
+    profiles: list[Profile],
+    subgroups: Subgroups,
+    levels: Floats,
+    columns: Mapping[str, np.ndarray],
 ) -> pd.DataFrame:
-    """Return rows of ``effects.csv``. Columns past the levels are P(Y > 0), and then the mean."""
+    """Return a model's rows of effects, given arrays of shape (subgroups, contrasts, measures)."""
     pairs = [(model, p.name, p.contrast(pair)) for p in profiles for pair in p.pairs]
     rows = pd.DataFrame(pairs, columns=["model", "covariate", "contrast"], dtype=object)
-    return _long(rows, levels, columns)
+    if subgroups.column is not None:
+        names = pd.Series(shown_apart(subgroups.labels), name="subgroup", dtype=object)
+        rows = rows.merge(names, how="cross")
+    by_row = {name: np.swapaxes(a, 0, 1).reshape(-1, a.shape[2]) for name, a in columns.items()}
+    return _long(rows, levels, by_row)
 
 
 def _long(rows: pd.DataFrame, levels: Floats, columns: Mapping[str, Floats]) -> pd.DataFrame:
@@ -166,8 +180,9 @@ def _long(rows: pd.DataFrame, levels: Floats, columns: Mapping[str, Floats]) -> 
     )
 
 
-def _pair(column: pd.Series, given: Any, options: FileOptions) -> tuple[Value, Value]:
+def _pair(sample: Dataset, name: str, given: Any, options: FileOptions) -> tuple[Value, Value]:
     """Return the two values of a contrast. It may come cut at every comma, as in 1,000-1,999."""
+    column = sample.X[name]
     pieces = list(given) if np.ndim(given) == 1 else [given]
     if len(pieces) > 2 and role_of(column) == CATEGORY:
         for k in range(1, len(pieces)):
@@ -175,7 +190,7 @@ def _pair(column: pd.Series, given: Any, options: FileOptions) -> tuple[Value, V
             if set(map(tidy, halves)) <= set(column):
                 pieces = halves
                 break
-    values = [_value("--contrast", column, piece, options) for piece in pieces[:2]]
+    values = [_value("--contrast", sample, name, piece, options) for piece in pieces[:2]]
     if len(pieces) != 2 or values[0] == values[1]:
         raise InputError(
             f"--contrast {column.name} needs two different values: write NAME=FROM,TO."
@@ -183,8 +198,8 @@ def _pair(column: pd.Series, given: Any, options: FileOptions) -> tuple[Value, V
     return values[0], values[1]
 
 
-def _value(option: str, column: pd.Series, given: Any, options: FileOptions) -> Value:
-    name = str(column.name)
+def _value(option: str, sample: Dataset, name: str, given: Any, options: FileOptions) -> Value:
+    column = sample.X[name]
     role = role_of(column)
     if role == CATEGORY:
         require_choice(f"{option} {name}", tidy(label(given)), list(column.unique()))
@@ -192,7 +207,8 @@ def _value(option: str, column: pd.Series, given: Any, options: FileOptions) -> 
     plain = FileOptions(
         decimal=options.decimal or ".", date_order=options.date_order, first_year=options.first_year
     )
-    table = read_again(pd.DataFrame({name: [given]}), Request([name]), {name: Rules(role)}, plain)
+    rules = Rules(role, unit=sample.rules[name].unit, largest=sample.rules[name].largest)
+    table = read_again(pd.DataFrame({name: [given]}), Request([name]), {name: rules}, plain)
     value = table.values.iloc[0, 0]
     if pd.isna(value):
         raise InputError(f"{option} {name}={given} is not allowed: give a {role}.")

@@ -1,7 +1,5 @@
 """One model's curves and effects, with intervals from one set of refits."""
 
-from functools import partial
-
 import numpy as np
 import pandas as pd
 
@@ -17,6 +15,7 @@ from sqcopula.core.types import Floats
 from sqcopula.inference.data import Data, Fitted
 from sqcopula.inference.effects import AverageEffects
 from sqcopula.inference.resampling import refit_halves
+from sqcopula.inference.subgroups import Subgroups
 
 CONFIDENCE = 0.95
 
@@ -26,28 +25,29 @@ def curves_and_effects(
     fitted: Fitted,
     data: Data,
     profiles: list[Profile],
+    partitions: list[Subgroups],
     levels: Floats,
     *,
     n_resamples: int,
     seed: int,
     n_jobs: int,
     progress: bool | str,
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return a model's rows of ``curves.csv`` and of ``effects.csv``."""
+) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
+    """Return a model's table of curves, and its table of effects for each partition of the rows."""
     points = evaluation_points(profiles)
+    contrasts = contrasts_of(profiles)
     with one_thread():
         curves = fitted.curves_and_mean(points, levels)
-        effects, brief_effects = AverageEffects.estimate(
-            fitted, data, contrasts_of(profiles), partial(Fitted.curves_and_mean, levels=levels)
-        )
-    effects = effects.reshape(-1, curves.shape[1])  # There may be none.
+        effects = [
+            AverageEffects.estimate(fitted, data, contrasts, subgroups, levels, fitted.measures)
+            for subgroups in partitions
+        ]
 
     def statistic(refit: Fitted, weights: Floats) -> Floats:
-        its_effects = brief_effects(refit, weights).reshape(effects.shape)
-        return np.vstack([refit.curves_and_mean(points, levels), its_effects])
+        parts = [refit.curves_and_mean(points, levels)]
+        parts += [partition.of_refit(refit, weights) for partition in effects]
+        return np.concatenate([part.ravel() for part in parts])
 
-    margins = np.full((len(curves) + len(effects), curves.shape[1]), np.nan)
-    errors = margins
     if n_resamples:
         with one_thread():
             reference = statistic(fitted, data.weights)
@@ -61,21 +61,27 @@ def curves_and_effects(
             n_jobs=n_jobs,
             progress=progress,
         )
-        margins = refits.margin(CONFIDENCE)
-        errors = refits.standard_error
-    curve_margins, effect_margins = np.split(margins, [len(curves)])
+        shapes = [curves.shape, *(partition.estimates.shape for partition in effects)]
+        of_curves, *of_effects = refits.split(shapes)
+        margins = of_curves.margin(CONFIDENCE)
+        intervals = [
+            partition.columns(its_refits, CONFIDENCE)
+            for partition, its_refits in zip(effects, of_effects, strict=True)
+        ]
+    else:
+        margins = np.full(curves.shape, np.nan)
+        intervals = [partition.columns(None, CONFIDENCE) for partition in effects]
+        for columns in intervals:  # Without refits, not even a corrected effect has an interval.
+            for column in ("lower", "upper", "standard_error"):
+                columns[column] = np.full_like(columns[column], np.nan)
     lowest, highest = fitted.limits(curves, levels)
     band = {
         "estimate": curves,
-        "lower": np.clip(curves - curve_margins, lowest, highest),
-        "upper": np.clip(curves + curve_margins, lowest, highest),
+        "lower": np.clip(curves - margins, lowest, highest),
+        "upper": np.clip(curves + margins, lowest, highest),
     }
-    intervals = {
-        "estimate": effects,
-        "lower": effects - effect_margins,
-        "upper": effects + effect_margins,
-        "standard_error": errors[len(curves) :],
-    }
-    curve_rows = curve_table(name, profiles, levels, band)
-    effect_rows = effect_table(name, profiles, levels, intervals)
-    return curve_rows, effect_rows
+    effect_tables = [
+        effect_table(name, profiles, subgroups, levels, columns)
+        for subgroups, columns in zip(partitions, intervals, strict=True)
+    ]
+    return curve_table(name, profiles, levels, band), effect_tables

@@ -13,9 +13,10 @@ import pandas as pd
 
 from sqcopula.analysis import findings, tables
 from sqcopula.analysis.cautions import doubtful_covariates
-from sqcopula.analysis.checks import ALL, check_fit, misses
+from sqcopula.analysis.checks import check_fit, misses
 from sqcopula.analysis.comparison import BASELINE, compare, level_scores
-from sqcopula.analysis.curves import Profile, profiles_of
+from sqcopula.analysis.curves import ALL, Profile, profiles_of
+from sqcopula.analysis.effect_findings import largest_effects
 from sqcopula.analysis.estimates import curves_and_effects
 from sqcopula.analysis.kept import KeptModel
 from sqcopula.analysis.predictions import Layout
@@ -33,6 +34,7 @@ from sqcopula.estimators.copula import TwoPartCopulaRegressor
 from sqcopula.estimators.linear import LinearQuantileRegressor
 from sqcopula.estimators.zilqr import ZeroInflatedQuantileRegressor
 from sqcopula.inference.resampling import MOST_RESAMPLES, REFITS
+from sqcopula.inference.subgroups import Subgroups
 from sqcopula.inference.validation import FOLDS, assign_folds, baseline, cross_validate
 from sqcopula.inputs.levels import check_levels
 from sqcopula.reading.options import FileOptions
@@ -55,6 +57,7 @@ def analyze(
     group: str | None = None,
     at: Mapping[str, Any] | None = None,
     contrast: Mapping[str, Any] | None = None,
+    by: str | None = None,
     predict: str | Path | pd.DataFrame | None = None,
     levels: Sequence[float] = (0.5, 0.7, 0.9),
     occurrence: str | Sequence[str] = "auto",
@@ -92,6 +95,9 @@ def analyze(
         The values at which curves hold some covariates, instead of their median or commonest.
     contrast : mapping, optional
         For some covariates, the pair (from, to) that their effect compares, or a list of pairs.
+    by : str, optional
+        A categorical covariate, or one with at most 12 values. Each effect is then also given
+        within each of its values, from the same fit.
     predict : str, Path or DataFrame, optional
         Rows to predict, which need no outcome.
     levels : sequence of float, default=(0.5, 0.7, 0.9)
@@ -136,7 +142,7 @@ def analyze(
     resolve_families("occurrence", occurrence)
     resolve_families("magnitude", magnitude)
     columns = Columns(
-        outcome, _listed(covariates), _listed(categorical), weights, cluster, censored, group
+        outcome, _listed(covariates), _listed(categorical), weights, cluster, censored, group, by
     )
     models: dict[str, QuantileRegressor] = {
         "copula": TwoPartCopulaRegressor(occurrence=occurrence, magnitude=magnitude),
@@ -148,6 +154,7 @@ def analyze(
     with warnings.catch_warnings(record=True, action="always") as caught:
         sample = load_sample(data, columns, options)
         profiles = profiles_of(sample, at or {}, contrast or {}, options)
+        partitions = [Subgroups.of(sample, column) for column in dict.fromkeys([None, by])]
         layout = Layout.of(sample, options)
         new = None if predict is None else layout.read(predict)
         folder = None if output_dir is None else writable_folder("output", output_dir)
@@ -157,6 +164,7 @@ def analyze(
             models,
             sample,
             profiles,
+            partitions,
             layout,
             taus,
             n_resamples=n_resamples,
@@ -183,13 +191,16 @@ def _write(
     from sqcopula.analysis.report import build_page  # matplotlib is slow to load.
 
     files = report_data.model.files()
-    for name in ("curves", "means", "effects", "checks", "predictions"):
+    for name in ("curves", "means", "effects", "subgroup_effects", "checks", "predictions"):
         frame = getattr(result, name)
         if frame is not None:
             files[f"{name}.csv"] = to_csv(frame)
-    table = report_data.effect_table
-    if table.rows:
-        files |= {"effects.md": table.markdown(), "effects.tex": to_latex(table, "effects")}
+    for name, table in (
+        ("effects", report_data.effect_table),
+        ("subgroup_effects", report_data.subgroup_table),
+    ):
+        if table and table.rows:
+            files |= {f"{name}.md": table.markdown(), f"{name}.tex": to_latex(table, name)}
     build_page(result, report_data, source, command).save(folder, files, n_jobs)
 
 
@@ -209,6 +220,7 @@ def _fit_and_check(
     models: dict[str, QuantileRegressor],
     sample: Dataset,
     profiles: list[Profile],
+    partitions: list[Subgroups],
     layout: Layout,
     levels: Floats,
     *,
@@ -233,11 +245,12 @@ def _fit_and_check(
     held_out = {}
     for name, model in models.items():
         bar: bool | str = f"{tables.MODELS[name]:26}" if progress else False
-        curves, effects = curves_and_effects(
+        curves, its_effects = curves_and_effects(
             name,
             fitted[name],
             data[name],
             profiles,
+            partitions,
             levels,
             n_resamples=n_resamples,
             seed=seed,
@@ -245,12 +258,15 @@ def _fit_and_check(
             progress=bar,
         )
         curve_tables.append(curves)
-        effect_tables.append(effects)
+        effect_tables.append(its_effects)
         held_out[name] = cross_validate(
             model, data[name], folds, levels, n_jobs, importance=name == "copula"
         )
     curves = pd.concat(curve_tables, ignore_index=True)
-    effects = pd.concat(effect_tables, ignore_index=True)
+    effects, *by_subgroup = (
+        pd.concat(of_models, ignore_index=True) for of_models in zip(*effect_tables, strict=True)
+    )
+    subgroup_effects = by_subgroup[0] if by_subgroup else None
 
     ours = held_out["copula"]
     weights = sample.weights
@@ -263,7 +279,9 @@ def _fit_and_check(
         *misses(checks, outcome),
         findings.expectation(sample, float(np.average(means, weights=weights[rows]))),
         findings.best_model(comparison),
-        *findings.largest_effects(effects, sample, doubtful, has_mean=copula.has_mean_),
+        *largest_effects(
+            effects, subgroup_effects, sample, profiles, doubtful, has_mean=copula.has_mean_
+        ),
         *findings.empty_levels(ours.quantiles, ours.positive_proba, weights, levels),
     )
     is_mean = curves["measure"] == "mean"
@@ -280,6 +298,7 @@ def _fit_and_check(
         notes=[],
         findings=sentences,
         effects=effects,
+        subgroup_effects=subgroup_effects,
         comparison=comparison,
         importance=pd.Series(ours.importance, list(sample.X), name="importance"),
         _tables=(
@@ -289,8 +308,14 @@ def _fit_and_check(
         ),
     )
     kept = KeptModel(copula, levels.tolist(), layout)
-    table = tables.effect_table(effects, outcome, doubtful)
-    return result, ReportData(sample, profiles, held_out, kept, table, n_resamples, seed)
+    table = tables.effect_table(effects, f"Effects on {outcome}", doubtful)
+    subgroup_table = None
+    if subgroup_effects is not None:
+        title = f"Effects on {outcome}, by {sample.columns.by}"
+        subgroup_table = tables.effect_table(subgroup_effects, title, doubtful)
+    return result, ReportData(
+        sample, profiles, held_out, kept, table, n_resamples, seed, subgroup_table
+    )
 
 
 def _notes(caught: list[warnings.WarningMessage]) -> list[str]:

@@ -27,7 +27,7 @@ def effect_figure(effects: pd.DataFrame, importance: pd.Series) -> Figure:
     ours = effects[effects["model"] == "copula"].sort_values(
         "tau", na_position="first", kind="stable"
     )
-    lines = ours.drop_duplicates(["covariate", "contrast"])[["covariate", "contrast"]]
+    lines = ours.filter(["covariate", "contrast", "subgroup"]).drop_duplicates()
     order = np.argsort(-importance[lines["covariate"]].to_numpy(), kind="stable")
     unshown = len(lines) - _MOST_LABELS
     lines = lines.iloc[order[:_MOST_LABELS]]
@@ -45,7 +45,7 @@ def effect_figure(effects: pd.DataFrame, importance: pd.Series) -> Figure:
             title += ": no change"
             ax.set_xlim(-1, 1)
         ax.set_title(title)
-    names = [f"{wrap(name, 20, 1)}: {wrap(contrast, 26, 1)}" for name, contrast in lines.to_numpy()]
+    names = [_effect_label(*labels) for labels in lines.to_numpy()]
     for ax in axes:
         ax.axvline(0, color="0.3", lw=0.8)
         ax.set_yticks(y, names, size=8.5)
@@ -129,6 +129,11 @@ def residual_figure(held_out: Mapping[str, HeldOut], sample: Dataset) -> Figure:
         ax.set(title=MODELS[model], xlabel="Standard normal quantile")
     axes[0].set_ylabel("Residual")
     return figure
+
+
+def _effect_label(covariate: str, contrast: str, subgroup: str | None = None) -> str:
+    label = f"{wrap(covariate, 20, 1)}: {wrap(contrast, 26, 1)}"
+    return label if subgroup is None else f"{label}, in {wrap(subgroup, 16, 1)}"
 
 
 def _band(ax: Axes, model: str, curve: pd.DataFrame, name: str) -> None:

@@ -6,8 +6,8 @@ import numpy as np
 
 from sqcopula.analysis import tables
 from sqcopula.analysis.check_plots import MOST_CHECKED
-from sqcopula.analysis.checks import ALL
 from sqcopula.analysis.comparison import disagreements
+from sqcopula.analysis.curves import ALL
 from sqcopula.analysis.report_data import ReportData
 from sqcopula.analysis.result import Analysis as Analysis
 from sqcopula.analysis.result import Figures, figures_of
@@ -63,9 +63,9 @@ def _checks(page: Page, result: Analysis, report_data: ReportData, figures: Figu
     if misses := checks["alarm"].sum():
         guide = f"The copula model misses the data in {misses} of {count:,} comparisons."
     guide += (
-        " A miss is a gap that chance does not explain, allowing for their number. Each row is "
-        "predicted by a fit that has not seen it. A tenth of the rows should lie above a 90% "
-        "quantile, or fewer where that quantile is zero."
+        " A miss is a gap that is not negligible, and that chance does not explain, allowing for "
+        "the number of comparisons. Each row is predicted by a fit that has not seen it. A tenth "
+        "of the rows should lie above a 90% quantile, or fewer where that quantile is zero."
     )
     if sample.columns.weights:
         guide += " All shares and means here are weighted."
@@ -93,11 +93,28 @@ def _effects(page: Page, result: Analysis, report_data: ReportData, figures: Fig
         "commonest; --contrast chooses other values. P(Y > 0) is the chance of a positive outcome. "
         "A 90% quantile is the value that nine in ten outcomes stay at or below.",
     )
+    if corrected := tables.corrected_effects(result.effects):
+        page.text(
+            f"Effects on {listed(corrected.values())} are corrected by the model's residuals, "
+            "which removes most of the bias that smoothing leaves. So they can differ from the "
+            "curves below. The other effects are the model's own, and may be shrunk toward zero."
+        )
     caption = "The effects, with 95% intervals." if report_data.refits else "The effects."
     page.figure("effects", figures["effects"], caption)
     page.table(report_data.effect_table)
     caption = "Importance: how much the error on held-out rows rises when a covariate is shuffled."
     page.figure("importance", figures["importance"], caption)
+    if report_data.subgroup_table:
+        by = report_data.sample.columns.by
+        page.section(
+            f"Effects by {by}",
+            f"Each effect is averaged over the rows that have one value of {by}. All come from the "
+            f"same fit to all rows. The effect of {by} itself, in the rows that have the value to "
+            "which it changes, is the effect on the treated.",
+        )
+        caption = f"The effects within each value of {by}."
+        page.figure("subgroup_effects", figures["subgroup_effects"], caption)
+        page.table(report_data.subgroup_table)
 
 
 def _models(page: Page, result: Analysis, report_data: ReportData, figures: Figures) -> None:
@@ -187,11 +204,24 @@ def _methods(result: Analysis, report_data: ReportData) -> str:
     if columns.group:
         sentences.append(f"Rows with the same {columns.group} shared a random effect.")
     sentences.append("Effects are average differences of predictions.")
+    assert result.effects is not None
+    corrected = tables.corrected_effects(result.effects)
+    if corrected:
+        sentences.append(
+            f"Those on {listed(corrected.values())} were corrected by one Newton step of an "
+            "unpenalised regression of the residuals, which is a doubly robust estimator."
+        )
     if report_data.refits:
+        intervals = "Intervals"
+        if corrected:
+            sentences.append(
+                "Their intervals use the larger of a jackknife and a model-based standard error."
+            )
+            intervals = "Other intervals"
         unit = columns.cluster or columns.group
         halved = f"values of {unit}" if unit else "rows"
         sentences.append(
-            f"Intervals come from half-sampling: {report_data.refits} refits to random halves of "
+            f"{intervals} come from half-sampling: {report_data.refits} refits to random halves of "
             f"the {halved}."
         )
     sentences.append(

@@ -20,6 +20,7 @@ class ReportData:
     effect_table: Table
     refits: int
     seed: int
+    subgroup_table: Table | None = None
 
     def curve_note(self, profile: Profile) -> str:
         """Say what the bands of a covariate's curves are, and where the others are held."""

@@ -57,6 +57,8 @@ class Analysis:
         The content of ``checks.csv``: observed beside fitted.
     means : DataFrame
         The content of ``means.csv``: the copula model's mean along each covariate.
+    subgroup_effects : DataFrame or None
+        With ``by``, the content of ``subgroup_effects.csv``.
     """
 
     curves: pd.DataFrame
@@ -75,6 +77,7 @@ class Analysis:
     checks: pd.DataFrame | None = None
     means: pd.DataFrame | None = None
     _report_data: ReportData | None = None
+    subgroup_effects: pd.DataFrame | None = None
 
     def predict(self, data: Source, *, file_options: FileOptions | None = None) -> pd.DataFrame:
         """Predict the rows of a file or a DataFrame, as ``--predict`` does.
@@ -97,8 +100,8 @@ class Analysis:
         Parameters
         ----------
         what : str, default="effects"
-            The name of a covariate, for its curves; or ``effects``, ``importance``, ``checks``,
-            ``calibration`` or ``residuals``.
+            The name of a covariate, for its curves; or ``effects``, ``subgroup_effects``,
+            ``importance``, ``checks``, ``calibration`` or ``residuals``.
 
         Returns
         -------
@@ -133,6 +136,8 @@ class Analysis:
             page.text(line)
         if self._report_data:
             page.table(self._report_data.effect_table)
+        if self._report_data and self._report_data.subgroup_table:
+            page.table(self._report_data.subgroup_table)
         for table in self._tables:
             page.table(table)
         return page.fragment()
@@ -160,6 +165,10 @@ def figures_of(result: Analysis, data: ReportData) -> Figures:
     }
     if result.effects is None or result.effects.empty:  # Every covariate is constant.
         del figures["effects"]
+    elif result.subgroup_effects is not None:
+        figures["subgroup_effects"] = partial(
+            plots.effect_figure, result.subgroup_effects, result.importance
+        )
     for profile in data.profiles:
         note = data.curve_note(profile)
         figures[f"along {profile.name}"] = partial(

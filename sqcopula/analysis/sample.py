@@ -12,6 +12,7 @@ import pandas as pd
 from sqcopula.errors import FitWarning, InputError, require_choice
 from sqcopula.inference.data import Data
 from sqcopula.inference.validation import FOLDS
+from sqcopula.inputs.rounding import advice_on_negatives
 from sqcopula.reading.cautions import missing_advice
 from sqcopula.reading.codes import suspected_codes
 from sqcopula.reading.columns import ANY, CATEGORY, FLAG, ID, NUMBER, OUTCOME, Rules
@@ -35,6 +36,7 @@ class Columns:
     cluster: str | None = None
     censored: str | None = None
     group: str | None = None
+    by: str | None = None
 
     def __post_init__(self) -> None:
         if not 1 <= len(self.covariates) <= MOST_COVARIATES:
@@ -46,6 +48,8 @@ class Columns:
                 raise InputError(f"{name!r} is given twice: each column of the model has one role.")
         for name in self.categorical:
             require_choice("--categorical", name, self.covariates)
+        if self.by is not None and self.by not in self.covariates:
+            raise InputError(f"--by {self.by} is not among the covariates: add it to them.")
 
     @property
     def roles(self) -> dict[str, str]:
@@ -179,15 +183,15 @@ def _check_signs(table: pd.DataFrame, columns: Columns) -> None:
         negative = table[name] < 0
         if negative.any():
             codes = " ".join(map(label, sorted(table.loc[negative, name].unique())))
-            advice = "It must be zero or positive: correct or remove them."
-            if len(codes.split()) <= 5 and "." not in codes:
+            advice = advice_on_negatives(table[name].dropna().to_numpy(), "Correct or remove them.")
+            if len(codes.split()) <= 5 and (table.loc[negative, name] % 1 == 0).all():
                 advice = f"If that is a code for unknown, add --missing {codes}"
                 if name == columns.outcome:
                     advice += f"; if it means a trace or none, --zero {codes}"
                 advice += ". Otherwise correct it."
             raise InputError(
                 f"column {name!r} has {negative.sum():,} negative values, the first in row "
-                f"{negative.idxmax()}. {advice}"
+                f"{negative.idxmax()}, and the lowest is {table[name].min():.3g}. {advice}"
             )
 
 

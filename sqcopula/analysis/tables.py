@@ -6,13 +6,13 @@ from collections.abc import Collection, Mapping
 import numpy as np
 import pandas as pd
 
-from sqcopula.analysis.checks import ALL, shown_check
+from sqcopula.analysis.checks import shown_check
 from sqcopula.analysis.comparison import BASELINE
-from sqcopula.analysis.curves import role_of, shown_apart
+from sqcopula.analysis.curves import ALL, role_of, shown_apart
 from sqcopula.analysis.sample import Dataset
 from sqcopula.inference.validation import FOLDS
 from sqcopula.reading.columns import CATEGORY
-from sqcopula.rendering.tables import Table, number, percent, short, ungrouped
+from sqcopula.rendering.tables import Table, listed, number, percent, short, ungrouped
 
 MODELS = {"copula": "Two-part copula", "zilqr": "ZILQR", "linear": "Linear quantile regression"}
 _MOST_NAMED = 6
@@ -87,33 +87,50 @@ def row_table(sample: Dataset, facts: Mapping[str, object]) -> Table:
     return Table("Rows and settings", "", ungrouped("Item", "Value"), cells, labels=2)
 
 
-def effect_table(effects: pd.DataFrame, outcome: str, doubtful: Collection[str] = ()) -> Table:
-    """Return the copula model's effects, a row for each contrast."""
+def effect_table(effects: pd.DataFrame, title: str, doubtful: Collection[str] = ()) -> Table:
+    """Return the copula model's effects, with a row for each contrast in each subgroup."""
     ours = effects[effects["model"] == "copula"].sort_values(
         "tau", na_position="first", kind="stable"
     )
+    keys = list(ours.filter(["covariate", "contrast", "subgroup"]))
+    corrected = corrected_effects(effects)
+    is_exception = ours["measure"].isin(corrected) & ~ours["corrected"] & ours["estimate"].notna()
     headings: list[str] = []
-    cells: dict[tuple[str, str], list[str]] = {}
-    for row in ours.to_dict("records"):
+    cells: dict[tuple[str, ...], list[str]] = {}
+    for row in ours.assign(is_exception=is_exception).to_dict("records"):
         heading = effect_heading(row["measure"], row["tau"])
         if heading not in headings:
             headings.append(heading)
         scale = 100 if row["measure"] == "positive_proba" else 1
-        text = number(scale * row["estimate"])
+        text = "–" if pd.isna(row["estimate"]) else number(scale * row["estimate"])
         if pd.notna(row["lower"]):
             text += f" ({number(scale * row['lower'])} to {number(scale * row['upper'])})"
-        name = row["covariate"]
-        if name in doubtful:
-            name += " †"
-        cells.setdefault((name, row["contrast"]), []).append(text)
+        if row["is_exception"]:
+            text += " ‡"
+        if row["covariate"] in doubtful:
+            row["covariate"] += " †"
+        cells.setdefault(tuple(row[key] for key in keys), []).append(text)
     note = "Changes in the two-part copula model's predictions, averaged over the rows."
+    if corrected:
+        note += f" Effects on {listed(corrected.values())} are corrected by the model's residuals."
+    if is_exception.any():
+        note += " ‡ marks an effect that could not be corrected."
     if ours["lower"].notna().any():
         note += " Brackets hold 95% intervals."
+    if ours["estimate"].isna().any():
+        note += " A dash marks a subgroup that lacks one of the contrast's values."
     if doubtful:
         note += " † marks an ID, or a covariate that is tied to another."
-    columns = ungrouped("Covariate", "Contrast", *headings)
-    rows = [[name, contrast, *texts] for (name, contrast), texts in cells.items()]
-    return Table(f"Effects on {outcome}", note, columns, rows, labels=2)
+    columns = ungrouped(*map(str.capitalize, keys), *headings)
+    rows = [[*labels, *texts] for labels, texts in cells.items()]
+    return Table(title, note, columns, rows, labels=len(keys))
+
+
+def corrected_effects(effects: pd.DataFrame) -> dict[str, str]:
+    """Return the measures whose effects were corrected, each with its name in a sentence."""
+    corrected = set(effects.loc[effects["corrected"], "measure"])
+    names = {"mean": "the mean", "positive_proba": "P(Y > 0)"}
+    return {measure: name for measure, name in names.items() if measure in corrected}
 
 
 def effect_heading(measure: str, tau: float) -> str:
@@ -179,7 +196,7 @@ def check_table(checks: pd.DataFrame, title: str) -> Table:
     headings = ungrouped("Rows", "Measure", "Observed", "Fitted", "Standard error")
     note = "Fitted values are cross-validated, and the standard error is that of the difference."
     if checks["alarm"].any():
-        note += " † marks a miss beyond chance."
+        note += " † marks a miss."
     return Table(title, note, headings, rows, labels=2)
 
 

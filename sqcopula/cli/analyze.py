@@ -39,6 +39,7 @@ def analyze(options: Namespace) -> int:
         n_jobs=options.workers,
         output_dir=options.output,
         contrast=contrast,
+        by=options.by,
         file_options=_file_options(options),
         progress=True,
         command=options.line,

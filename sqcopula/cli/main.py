@@ -203,6 +203,7 @@ def _analyze_options(parser: argparse.ArgumentParser) -> None:
         add(f"--{part}", nargs="+", default=["auto"], metavar="FAMILY", help=about)
     add("--at", **_WORDS, metavar="NAME=VALUE", help="hold covariates here in the curves")
     add("--contrast", **_WORDS, metavar="NAME=FROM,TO", help="the values that an effect compares")
+    add("--by", metavar="COLUMN", help="also give the effects within each value of this covariate")
     add("--predict", metavar="FILE", help="write predictions.csv for the rows of this file")
     add("--bootstrap", type=int, metavar="B", help="refits for intervals (default: 40; 0: none)")
     add("--seed", type=int, default=1, help="for the folds and the refits (default: 1)")

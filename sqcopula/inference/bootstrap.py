@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,11 +12,24 @@ from numpy.typing import ArrayLike
 from sqcopula.core.parallel import one_thread
 from sqcopula.core.types import Floats
 from sqcopula.errors import FitWarning, InputError, require_between, require_choice
-from sqcopula.estimators.base import Model
-from sqcopula.inference.data import Data, Fitted
-from sqcopula.inference.effects import AverageEffects, Contrast, measure_labels
+from sqcopula.estimators.base import Model, final_step
+from sqcopula.inference.contrast import Contrast
+from sqcopula.inference.data import Data
+from sqcopula.inference.effects import AverageEffects
 from sqcopula.inference.resampling import REFITS, Refits, check_resampling, refit_halves
+from sqcopula.inference.subgroups import Subgroups
 from sqcopula.inputs.levels import check_levels
+
+_EFFECT_COLUMNS = [
+    "tau",
+    "estimate",
+    "lower",
+    "upper",
+    "failures",
+    "standard_error",
+    "measure",
+    "corrected",
+]
 
 
 @dataclass(frozen=True)
@@ -89,7 +101,8 @@ def bootstrap_bands(
     ----------
     model : estimator
         Any of the three regressors, or a Pipeline that ends in one. It is copied, and need not be
-        fitted. If its ``weight_kind`` is ``frequency``, the rows that are counted are resampled.
+        fitted. If it was fitted with weights, censoring, groups or clusters, give those here too.
+        If its ``weight_kind`` is ``frequency``, the rows that are counted are resampled.
     X, y, sample_weight, censored, groups
         As in the model's ``fit``. With groups, the curves are the population's.
     at : DataFrame or array-like of shape (rows, covariates)
@@ -128,6 +141,9 @@ def bootstrap_bands(
     require_between("confidence", confidence, 0, 1)
     check_resampling(n_resamples, seed, n_jobs)
     data = Data.of(X, y, sample_weight, clusters, censored, groups)
+    _warn_of_dropped(
+        model, sample_weight=sample_weight, clusters=clusters, censored=censored, groups=groups
+    )
     with one_thread():
         original = data.fit(model)
         estimate = original.curves(at, levels)
@@ -157,6 +173,7 @@ def average_quantile_effect(
     covariate: str | int,
     values: tuple[Any, Any],
     measures: str | Sequence[str] = "quantile",
+    by: str | int | None = None,
     quantiles: ArrayLike = (0.5, 0.7, 0.9),
     confidence: float = 0.95,
     n_resamples: int = REFITS,
@@ -171,9 +188,13 @@ def average_quantile_effect(
     """Estimate the average quantile effect of Ling et al. (2022), with an interval.
 
     It is the change in a quantile when one covariate goes from one value to another, averaged over
-    the sample's values of the other covariates, or over 10,000 that stand for more. It is a
-    difference of the fitted model's predictions. Its interval comes from half-sampling, as in
-    `bootstrap_bands`, and is the one that `analyze` gives for the same rows and seed.
+    the sample's values of the other covariates. Effects on the mean and on P(Y > 0) are defined in
+    the same way. `analyze` gives the same numbers for the same rows and seed.
+
+    The default model's effects on the mean and on P(Y > 0) are corrected by its residuals, unless
+    outcomes are censored. They can therefore differ from the differences of its predictions, and
+    their intervals need no refits. Every other effect is a difference of predictions, with an
+    interval from half-sampling, as in `bootstrap_bands`. docs/method.md has the formulas.
 
     Parameters
     ----------
@@ -184,6 +205,10 @@ def average_quantile_effect(
     measures : str or list of str, default="quantile"
         What the effect is on: ``quantile``, ``mean``, or ``positive_proba`` for P(Y > 0). ZILQR
         has no mean, and the linear model has only quantiles.
+    by : str or int, optional
+        A categorical covariate, or one with at most 12 values. The effect is then averaged within
+        each of its values, from one fit to all rows. With ``by=covariate``, the treated subgroup
+        has the effect on the treated.
     model, X, y, sample_weight, clusters, censored, groups
         As in `bootstrap_bands`.
     quantiles, confidence, n_resamples, seed, n_jobs, progress
@@ -193,51 +218,52 @@ def average_quantile_effect(
     -------
     DataFrame
         One row per level or other measure, with ``tau``, ``estimate``, ``lower``, ``upper``, the
-        number of refits that failed, ``failures``, ``standard_error`` and ``measure``.
+        number of refits that failed, ``failures``, ``standard_error``, ``measure`` and whether the
+        effect is ``corrected``. With ``by``, each ``subgroup`` has these rows. A subgroup that
+        lacks one of the ``values`` gets NaN, and a warning.
     """
     levels = np.atleast_1d(check_levels(quantiles, "quantiles"))
     require_between("confidence", confidence, 0, 1)
     check_resampling(n_resamples, seed, n_jobs)
     data = Data.of(X, y, sample_weight, clusters, censored, groups)
+    _warn_of_dropped(
+        model, sample_weight=sample_weight, clusters=clusters, censored=censored, groups=groups
+    )
     contrast = Contrast.checked(data.X, covariate, values)
     measures = [measures] if isinstance(measures, str) else list(measures)
     if not measures:
         raise InputError("measures is empty: name quantile, mean or positive_proba.")
+    subgroups = Subgroups.of(data, by)
     with one_thread():
         fitted = data.fit(model)
         for measure in measures:
             require_choice("measures", measure, fitted.measures)
-        curves = Fitted.curves_and_mean if "mean" in measures else Fitted.curves
-        predict = partial(curves, levels=levels)
-        effects, statistic = AverageEffects.estimate(fitted, data, [contrast], predict)
-        with warnings.catch_warnings(action="ignore", category=FitWarning):  # All were just given.
-            reference = statistic(fitted, data.weights)
-    refits = refit_halves(
-        model,
-        data,
-        statistic,
-        reference,
-        n_resamples=n_resamples,
-        seed=seed,
-        n_jobs=n_jobs,
-        progress=progress,
+        effects = AverageEffects.estimate(fitted, data, [contrast], subgroups, levels, measures)
+    is_wanted = effects.labels["measure"].isin(measures).to_numpy()
+    refits = None
+    if effects.needs_refits[:, :, is_wanted].any():
+        with one_thread(), warnings.catch_warnings(action="ignore", category=FitWarning):
+            reference = effects.of_refit(fitted, data.weights)
+        refits = refit_halves(
+            model,
+            data,
+            effects.of_refit,
+            reference,
+            n_resamples=n_resamples,
+            seed=seed,
+            n_jobs=n_jobs,
+            progress=progress,
+        )
+    columns = effects.columns(refits, confidence)
+    table = pd.concat([effects.labels[is_wanted]] * len(subgroups.labels), ignore_index=True)
+    table = table.assign(
+        **{name: values[:, 0, is_wanted].ravel() for name, values in columns.items()}
     )
-    estimate = effects[0]
-    margin = refits.margin(confidence)[0]
-    labels = measure_labels(levels)[: len(estimate)]
-    table = pd.DataFrame(
-        {
-            "tau": labels["tau"],
-            "estimate": estimate,
-            "lower": estimate - margin,
-            "upper": estimate + margin,
-            "failures": sum(refits.failures.values()),
-            "standard_error": refits.standard_error[0],
-            "measure": labels["measure"],
-        }
-    )
-    table = table[table["measure"].isin(measures)].reset_index(drop=True)
-    if not table["standard_error"].any():
+    table["failures"] = sum(refits.failures.values()) if refits else 0
+    table = table[_EFFECT_COLUMNS]
+    if by is not None:
+        table.insert(0, "subgroup", pd.Series(subgroups.labels).repeat(is_wanted.sum()).to_numpy())
+    if (table["standard_error"] == 0).all():
         note = (
             f"No fit let {covariate!r} move these predictions, so the interval has no width and "
             "says nothing. They are zero, or the vine left the covariate out: name it in "
@@ -245,6 +271,20 @@ def average_quantile_effect(
         )
         warnings.warn(note, FitWarning, stacklevel=2)
     return table
+
+
+def _warn_of_dropped(model: Model, **row_arguments: ArrayLike | None) -> None:
+    """Warn if the model was fitted with an argument that the refits are not given."""
+    fitted_with = getattr(final_step(model), "_row_arguments", [])
+    dropped = [name for name in fitted_with if row_arguments[name] is None]
+    if dropped:
+        warnings.warn(
+            f"The model was fitted with {' and '.join(dropped)}, which this call does not have. "
+            "It fits copies of the model to the data that it is given, so its results ignore "
+            f"that. Pass {' and '.join(f'{name}=' for name in dropped)} here too.",
+            FitWarning,
+            stacklevel=3,
+        )
 
 
 def _band(

@@ -62,10 +62,10 @@ class Data:
             None if groups is None else check_groups(groups, rows),
         )
 
-    @property
-    def is_clustered(self) -> bool:
-        """Whether rows come in clusters or groups."""
-        return self.clusters is not None or self.groups is not None
+    def is_counted(self, model: Model) -> bool:
+        """Tell whether each weight counts independent rows, for this model."""
+        is_clustered = self.clusters is not None or self.groups is not None
+        return final_step(model).weight_kind == "frequency" and not is_clustered
 
     @property
     def units(self) -> Integers:
@@ -141,6 +141,10 @@ class Fitted:
         for step in self.steps:
             X = step.transform(X)
         return X
+
+    def encoded(self, X: InputTable) -> Floats:
+        """Return covariates as the matrix of numbers that the regressor works on."""
+        return self.model._matrix(self.prepared(X))
 
     def curves(self, X: InputTable, levels: Floats, groups: np.ndarray | None = None) -> Floats:
         """Return a column for each quantile and then, for a two-part model, one for P(Y > 0)."""

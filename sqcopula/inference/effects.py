@@ -1,169 +1,219 @@
 """Average effects: what changes when one covariate is set to one value and then to another."""
 
 import warnings
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
-from sqcopula.core.types import Floats, Integers
-from sqcopula.errors import FitWarning, InputError, require_choice, require_integer
+from sqcopula.core.types import Booleans, Floats, Integers
+from sqcopula.errors import FitWarning
+from sqcopula.inference.contrast import Contrast, with_value
+from sqcopula.inference.correction import Correction, corrected_measures
 from sqcopula.inference.data import Data, Fitted
-from sqcopula.inputs.columns import InputTable, take_rows
-from sqcopula.inputs.kinds import MIXED, TEXT, as_numbers, kind_of
+from sqcopula.inference.resampling import Refits
+from sqcopula.inference.strata import Strata
+from sqcopula.inference.subgroups import Subgroups
+from sqcopula.inputs.columns import InputTable
 
 _ROWS_FOR_ESTIMATE = 10_000
 _ROWS_FOR_REFIT = 100
 _ROWS_AT_ONCE = 50_000
-_ORDERING_LEVEL = 0.9  # High enough to be positive in most rows.
+_ORDERING_LEVEL = 0.9  # The quantile at this level is positive in most rows.
+_MOST_NAMED = 5
+_LACKING = (
+    "In {where}, covariate {name!r} does not have both values of a contrast. That effect cannot "
+    "be estimated there, and is left empty. Compare other values, or merge subgroups."
+)
+_UNIDENTIFIED = (
+    "In {where}, the effect of covariate {name!r} cannot be separated from those of the other "
+    "covariates. It is not corrected, and depends on the model's smoothing. Leave out the "
+    "covariates that determine it, or use fewer covariates."
+)
 
-#: From a fit and some rows to their predictions, such as `Fitted.curves` at some levels.
-Predict = Callable[[Fitted, InputTable], Floats]
-
-
-@dataclass(frozen=True)
-class Contrast:
-    """A covariate, by position, and the two values that are compared."""
-
-    column: int
-    before: Hashable
-    after: Hashable
-
-    @classmethod
-    def checked(
-        cls, table: InputTable, covariate: str | int, values: tuple[Any, Any]
-    ) -> "Contrast":
-        """Check a user's choice, and warn if a value lies outside the data."""
-        if np.shape(values) != (2,):
-            raise InputError(
-                f"values={values} is not allowed: give the value before and the one after."
-            )
-        if isinstance(covariate, str):
-            names = [str(name) for name in getattr(table, "columns", [])]
-            require_choice("covariate", covariate, names)
-            covariate = names.index(covariate)
-        require_integer("covariate", covariate, 0, table.shape[1] - 1)
-        column = pd.DataFrame(table).iloc[:, covariate].dropna()
-        kind = kind_of(column)
-        wanted = pd.Series(list(values), dtype=object)
-        if kind in (TEXT, MIXED) or isinstance(column.dtype, pd.CategoricalDtype):
-            unknown = wanted[~wanted.isin(set(column))]
-            if len(unknown):
-                raise InputError(
-                    f"values has {unknown.iloc[0]!r}, which {column.name!r} never takes. Check it."
-                )
-        elif kind_of(wanted) != kind:
-            raise InputError(f"values={values} is not allowed: {column.name!r} holds {kind}.")
-        else:
-            seen = as_numbers(column, kind)
-            asked = as_numbers(wanted, kind)
-            outside = wanted[(asked < seen.min()) | (asked > seen.max())]
-            if len(outside):
-                warnings.warn(
-                    f"values has {outside.iloc[0]}, outside the data, where covariate "
-                    f"{column.name!r} runs from {column.min()} to {column.max()}. The effect is "
-                    "an extrapolation, and its interval does not show that risk.",
-                    FitWarning,
-                    stacklevel=3,
-                )
-        return cls(covariate, *wanted)
-
-
-def with_value(table: InputTable, column: int, value: Hashable) -> InputTable:
-    """Return a copy of the covariates in which one column is constant."""
-    if not isinstance(table, pd.DataFrame):
-        changed = table.astype(float if table.dtype.kind in "biu" else table.dtype)
-        changed[:, column] = value
-        return changed
-    changed = table.copy()
-    kind = table.dtypes.iloc[column]
-    keep = kind if isinstance(kind, pd.CategoricalDtype) else None
-    changed.isetitem(column, pd.Series(value, table.index, dtype=keep))
-    return changed
+#: A covariate's position, and the value to which it is set.
+Setting = tuple[int, Hashable]
 
 
 @dataclass(frozen=True)
-class Strata:
-    """Runs of rows with like predictions. The middle row of each stands for it.
+class ModelEffects:
+    """Computes the average differences of a model's predictions, over some representative rows.
 
-    Attributes
-    ----------
-    X : DataFrame or ndarray
-        Those middle rows.
-    of_row : ndarray of int
-        The stratum of each row of the data.
+    Effects have the shape (subgroups, contrasts, measures). The ``labels`` name the measures: the
+    quantiles, then P(Y > 0) if the model has it, and then the mean if it is needed.
     """
 
-    X: InputTable
-    of_row: Integers
+    contrasts: Sequence[Contrast]
+    labels: pd.DataFrame
+    strata: Strata
 
-    @classmethod
-    def of(cls, data: Data, order: Integers, most: int) -> "Strata":
-        """Cut the ordered rows into at most so many runs, of about equal weight."""
-        weights = data.weights[order]
-        runs = np.arange(len(order))
-        if len(order) > most:
-            shares = (weights.cumsum() - weights / 2) / weights.sum()
-            runs = np.unique(np.floor(most * shares), return_inverse=True)[1]
-        sizes = np.bincount(runs)
-        middles = order[sizes.cumsum() - 1 - sizes // 2]
-        return cls(take_rows(data.X, middles), runs[order.argsort()])
-
-    def effects(
-        self, fitted: Fitted, weights: Floats, contrasts: Sequence[Contrast], predict: Predict
-    ) -> Floats:
-        """Return each contrast's effect on each column of the predictions."""
-        totals = np.bincount(self.of_row, weights)
-        ends = [(c.column, value) for c in contrasts for value in (c.before, c.after)]
+    def predictions(self, fitted: Fitted) -> dict[Setting, Floats]:
+        """Return the predictions at each value of each contrast, of shape (strata, measures)."""
+        levels = self.labels["tau"].dropna().to_numpy()
+        predict = fitted.curves_and_mean if "mean" in set(self.labels["measure"]) else fitted.curves
+        ends = [(c.column, value) for c in self.contrasts for value in (c.before, c.after)]
         settings = list(dict.fromkeys(ends))
-        at_once = max(_ROWS_AT_ONCE // len(totals), 1)
-        averages: dict[tuple[int, Hashable], Floats] = {}
+        at_once = max(_ROWS_AT_ONCE // len(self.strata.rows), 1)
+        predictions: dict[Setting, Floats] = {}
         for start in range(0, len(settings), at_once):
             batch = settings[start : start + at_once]
-            rows = _stacked([with_value(self.X, column, value) for column, value in batch])
-            predictions = predict(fitted, rows).reshape(len(batch), len(totals), -1)
-            averages |= zip(batch, np.average(predictions, axis=1, weights=totals), strict=True)
-        return np.array(
-            [averages[c.column, c.after] - averages[c.column, c.before] for c in contrasts]
-        )
+            rows = _stacked([with_value(self.strata.X, *setting) for setting in batch])
+            predictions |= zip(batch, np.split(predict(rows, levels), len(batch)), strict=True)
+        return predictions
+
+    def averages(self, predictions: dict[Setting, Floats], weights: Floats) -> Floats:
+        """Return the effects, if the rows of the data have these weights."""
+        shares = self.strata.shares(weights)
+        effects = np.empty((self.strata.subgroup.max() + 1, len(self.contrasts), len(self.labels)))
+        for j, contrast in enumerate(self.contrasts):
+            before = predictions[contrast.column, contrast.before]
+            after = predictions[contrast.column, contrast.after]
+            effects[:, j] = self.strata.averages(after - before, shares)
+        return effects
+
+    def __call__(self, fitted: Fitted, weights: Floats) -> Floats:
+        """Return the effects of a fit to the rows that have these weights."""
+        return self.averages(self.predictions(fitted), weights)
 
 
 @dataclass(frozen=True)
 class AverageEffects:
-    """Some contrasts, and the rows over which they are averaged.
+    """Estimated effects. Each array has the shape (subgroups, contrasts, measures).
 
-    A refit averages over few rows, to save time. So its deviation is taken from the full fit's
-    average over the same few, and the interval is laid around the `estimate` from many.
+    Attributes
+    ----------
+    estimates : ndarray
+        NaN for a subgroup that lacks one of the contrast's values.
+    standard_errors, freedom : ndarray
+        The standard error of each corrected effect, and its degrees of freedom. NaN for the others.
+    labels : DataFrame
+        The ``measure`` and the ``tau`` of each measure.
+    coarse : ModelEffects
+        The model's effects over few rows, which are quick to compute in each refit.
     """
 
-    contrasts: Sequence[Contrast]
-    predict: Predict
-    few: Strata
+    estimates: Floats
+    standard_errors: Floats
+    freedom: Floats
+    labels: pd.DataFrame
+    coarse: ModelEffects
 
     @classmethod
     def estimate(
-        cls, fitted: Fitted, data: Data, contrasts: Sequence[Contrast], predict: Predict
-    ) -> tuple[Floats, "AverageEffects"]:
-        """Return the effects, of shape (contrasts, measures), and the statistic for refits."""
-        with warnings.catch_warnings(action="ignore", category=FitWarning):
-            predictions = fitted.curves(data.X, np.array([_ORDERING_LEVEL]))
-        # By the quantile, then by P(Y > 0), and then in an order that the data fix.
-        order = np.lexsort((data.numbered(None), *predictions.T[::-1]))
-        many = Strata.of(data, order, _ROWS_FOR_ESTIMATE)
-        statistic = cls(contrasts, predict, Strata.of(data, order, _ROWS_FOR_REFIT))
-        return many.effects(fitted, data.weights, contrasts, predict), statistic
+        cls,
+        fitted: Fitted,
+        data: Data,
+        contrasts: Sequence[Contrast],
+        subgroups: Subgroups,
+        levels: Floats,
+        measures: Sequence[str],
+    ) -> "AverageEffects":
+        """Estimate the effects on these measures, and correct those that the model allows."""
+        order = _order_of_predictions(fitted, data)
+        most = max(_ROWS_FOR_ESTIMATE // len(subgroups.labels), _ROWS_FOR_REFIT)
+        strata = Strata.of(data, subgroups, order, most)
+        labels = measure_labels(levels)
+        labels = labels[labels["measure"].isin(fitted.measures)]
+        without_mean = labels[labels["measure"] != "mean"]
+        if "mean" not in measures:  # It takes far longer to predict than the other measures.
+            labels = without_mean
+        model_effects = ModelEffects(contrasts, labels, strata)
+        predictions = model_effects.predictions(fitted)
+        estimates = model_effects.averages(predictions, data.weights)
+        errors = np.full(estimates.shape, np.nan)
+        freedom = np.full(estimates.shape, np.nan)
+        is_unidentified = np.zeros(estimates.shape[:2], bool)
+        for k, measure in enumerate(labels["measure"]):
+            if measure not in measures or measure not in corrected_measures(fitted, data):
+                continue
+            correction = Correction(measure, fitted, data, subgroups, strata)
+            for j, contrast in enumerate(contrasts):
+                before = predictions[contrast.column, contrast.before][:, k]
+                after = predictions[contrast.column, contrast.after][:, k]
+                for i, effect in enumerate(correction.effects(contrast, before, after)):
+                    if effect is None:
+                        is_unidentified[i, j] = True
+                    else:
+                        estimates[i, j, k], errors[i, j, k], freedom[i, j, k] = effect
 
-    def __call__(self, fitted: Fitted, weights: Floats) -> Floats:
-        """Return the effects of a fit to the rows that have these weights."""
-        return self.few.effects(fitted, weights, self.contrasts, self.predict)
+        is_lacking = np.zeros(estimates.shape[:2], bool)
+        for j, contrast in enumerate(contrasts):
+            is_lacking[:, j] = subgroups.lacking(data, contrast)
+        estimates[is_lacking] = np.nan
+        errors[is_lacking] = np.nan
+        _warn(_LACKING, is_lacking, data, contrasts, subgroups)
+        _warn(_UNIDENTIFIED, is_unidentified & ~is_lacking, data, contrasts, subgroups)
+        mean_needs_refits = np.isnan(errors[~is_lacking, -1]).any()
+        few_rows = Strata.of(data, subgroups, order, _ROWS_FOR_REFIT)
+        coarse = ModelEffects(contrasts, labels if mean_needs_refits else without_mean, few_rows)
+        return cls(estimates, errors, freedom, labels, coarse)
+
+    @property
+    def is_corrected(self) -> Booleans:
+        """Which effects are corrected, and so have a standard error that needs no refits."""
+        return ~np.isnan(self.standard_errors)
+
+    @property
+    def needs_refits(self) -> Booleans:
+        """Which effects are the model's own, and so get their intervals from half-sampling."""
+        return ~self.is_corrected & ~np.isnan(self.estimates)
+
+    def of_refit(self, fitted: Fitted, weights: Floats) -> Floats:
+        """Return the statistic whose half-sampling error serves for the uncorrected effects."""
+        effects = np.zeros(self.estimates.shape)
+        computed = self.coarse(fitted, weights)
+        effects[:, :, : computed.shape[2]] = computed
+        return effects
+
+    def columns(self, refits: Refits | None, confidence: float) -> dict[str, np.ndarray]:
+        """Return each effect with its interval. Uncorrected effects need refits of `of_refit`."""
+        errors = self.standard_errors
+        margins = stdtrit(self.freedom, (1 + confidence) / 2) * errors
+        if refits:
+            errors = np.where(self.needs_refits, refits.standard_error, errors)
+            margins = np.where(self.needs_refits, refits.margin(confidence), margins)
+        bound = np.where(self.labels["measure"] == "positive_proba", 1, np.inf)
+        return {
+            "estimate": np.clip(self.estimates, -bound, bound),
+            "lower": np.clip(self.estimates - margins, -bound, bound),
+            "upper": np.clip(self.estimates + margins, -bound, bound),
+            "standard_error": errors,
+            "corrected": self.is_corrected,
+        }
 
 
 def measure_labels(levels: Floats) -> pd.DataFrame:
     """Return the ``measure`` and ``tau`` of each column that `Fitted.curves_and_mean` can have."""
     measures = ["quantile"] * len(levels) + ["positive_proba", "mean"]
     return pd.DataFrame({"measure": measures, "tau": [*levels, np.nan, np.nan]})
+
+
+def _order_of_predictions(fitted: Fitted, data: Data) -> Integers:
+    """Sort the rows by a high quantile, and then by P(Y > 0). Their given order never matters."""
+    with warnings.catch_warnings(action="ignore", category=FitWarning):
+        predictions = fitted.curves(data.X, np.array([_ORDERING_LEVEL]))
+    return np.lexsort((data.numbered(None), *predictions.T[::-1]))
+
+
+def _warn(
+    message: str, flags: Booleans, data: Data, contrasts: Sequence[Contrast], subgroups: Subgroups
+) -> None:
+    """Warn of the flagged effects, of shape (subgroups, contrasts), once for each covariate."""
+    names = pd.DataFrame(data.X).columns
+    for column in dict.fromkeys(contrast.column for contrast in contrasts):
+        is_flagged = flags[:, [contrast.column == column for contrast in contrasts]].any(axis=1)
+        if not is_flagged.any():
+            continue
+        where = "the data"
+        if subgroups.column is not None:
+            labels = [repr(subgroups.labels[i]) for i in np.flatnonzero(is_flagged)]
+            where = f"the rows where covariate {names[subgroups.column]!r} is "
+            where += " or ".join(labels[:_MOST_NAMED])
+            if len(labels) > _MOST_NAMED:
+                where += f" (and {len(labels) - _MOST_NAMED} more subgroups)"
+        warnings.warn(message.format(name=names[column], where=where), FitWarning, stacklevel=4)
 
 
 def _stacked(tables: list[InputTable]) -> InputTable:

@@ -5,9 +5,10 @@ differs from the truth (Shao and Wu 1989). A half is smoothed more, so the halve
 shows the smoother's bias. Unlike a bootstrap sample, a half has no copies for it to learn.
 """
 
+import math
 import warnings
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -18,7 +19,7 @@ from sqcopula.core.compiled import load_kernels
 from sqcopula.core.parallel import batches, check_n_jobs, map_calls, one_thread, progress_bar
 from sqcopula.core.types import Booleans, Floats, Integers
 from sqcopula.errors import FitWarning, InputError, describe, require_integer
-from sqcopula.estimators.base import Model, final_step
+from sqcopula.estimators.base import Model
 from sqcopula.inference.data import Data, Fitted
 
 REFITS = 40
@@ -51,6 +52,15 @@ class Refits:
     def standard_error(self) -> Floats:
         """The root mean squared deviation."""
         return np.sqrt(np.mean(self.deviations**2, axis=0))
+
+    def split(self, shapes: Sequence[tuple[int, ...]]) -> list["Refits"]:
+        """Separate the refits of several statistics that were flattened and joined."""
+        ends = np.cumsum([math.prod(shape) for shape in shapes])
+        parts = np.split(self.deviations, ends[:-1], axis=1)
+        return [
+            replace(self, deviations=part.reshape(len(part), *shape))
+            for part, shape in zip(parts, shapes, strict=True)
+        ]
 
     def margin(self, confidence: float) -> Floats:
         """Return half the width of a pointwise interval: for the spread, and for bias.
@@ -100,7 +110,7 @@ def refit_halves(
     progress: bool | str,
 ) -> Refits:
     """Fit a copy of the model to each half; ``estimate`` is the statistic of its fit to all."""
-    counted = final_step(model).weight_kind == "frequency" and not data.is_clustered
+    counted = data.is_counted(model)
     refit = _Refit(model, data, statistic, seed, data.units, counted)
     tasks = batches(n_resamples, min(_ROWS_PER_TASK // len(data.y), 5))
     results: dict[int, Floats | str] = {}

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.special import expit
 
-from sqcopula import InputError, analyze
+from sqcopula import InputError, TwoPartCopulaRegressor, analyze
 from sqcopula.analysis.findings import best_model
 from sqcopula.study.designs.censored import CensoredDesign
 from sqcopula.study.designs.panel import PanelDesign
@@ -113,12 +113,58 @@ def test_a_contrast_is_the_difference_of_the_predictions_at_its_values(rng):
     )
     y = draw(rng, 0.7, X["age"])
     result = analysed(X, y, contrast={"age": [(30, 40), ("70", "30")], "pay": ["b", "1", "000+"]})
-    stated = result.effects.query("model == 'copula' and measure == 'mean'").set_index("contrast")
+    stated = result.effects.query("model == 'copula' and tau == 0.9").set_index("contrast")
     assert list(stated.index) == ["30 to 40", "70 to 30", "1,000+ vs b"]
     young, old = (
-        result.models["copula"].predict_mean(X.assign(age=age)).mean() for age in (30, 70)
+        result.models["copula"].predict(X.assign(age=age), quantiles=0.9).mean() for age in (30, 70)
     )
     assert stated["estimate"]["70 to 30"] == pytest.approx(young - old)
     for bad in ({"age": (30,)}, {"age": (30, 30)}, {"pay": ("b", "z")}, {"agee": (1, 2)}):
         with pytest.raises(InputError, match="--contrast"):
             analysed(X, y, contrast=bad)
+
+
+def test_a_negligible_gap_raises_no_alarm(rng):
+    X = pd.DataFrame({"plan": rng.choice(["none", "basic", "full"], 3000)})
+    X["age"] = rng.uniform(20, 70, 3000)
+    checks = analysed(X, draw(rng, 0.6 * (X.plan != "none"), 10 * X.age)).checks
+    assert checks["p_value"].min() < 1e-6  # The model expects a tiny amount where all are zero.
+    assert not checks["alarm"].any()
+
+
+def test_a_lead_that_could_be_noise_is_not_called_the_best():
+    comparison = pd.DataFrame({"model": ["copula", "zilqr", "baseline"], "gap_se": [0, 1, 0.1]})
+    text = best_model(comparison.assign(pinball_loss=[10, 11, 12], gap=[0, 1, 2]))
+    assert "about equally well" in text
+    assert "best" not in text
+
+
+def test_every_chosen_contrast_is_among_the_findings(rng):
+    X = pd.DataFrame({"age": rng.uniform(20, 80, 400), "idle": rng.random(400)})
+    contrast = {"age": [(30, 40), (30, 70)], "idle": (0.2, 0.4)}
+    text = " ".join(
+        analysed(X, draw(rng, 0.7, X["age"]), contrast=contrast, n_resamples=4).findings
+    )
+    for words in ("age goes from 30 to 40", "age goes from 30 to 70", "idle goes from 0.2 to 0.4"):
+        assert words in text
+
+
+def test_the_note_on_tied_columns_does_not_advise_against_logarithms(rng):
+    X = pd.DataFrame({"size": rng.lognormal(size=300)})
+    X["log_size"] = np.log(X["size"])
+    notes = " ".join(analysed(X, draw(rng, 0.7, X["size"])).notes)
+    assert "Logarithms and products can improve predictions" in notes
+
+
+@pytest.mark.parametrize("size", [1e-14, 3e-9])
+def test_rounding_errors_of_zero_are_pointed_out(rng, size):
+    X = pd.DataFrame({"x": rng.random(300)})
+    y = draw(rng, 0.5, np.full(300, 100))
+    y += (y == 0) * size * rng.choice([-1, 0, 1], 300)
+    with pytest.raises(InputError, match=f"the lowest is -{size}. They look like rounding errors"):
+        analysed(X, y)
+    with pytest.raises(InputError, match=f"the lowest is -{size}. They look like rounding errors"):
+        TwoPartCopulaRegressor().fit(X, y)
+    notes = " ".join(analysed(X, y.clip(0)).notes)
+    assert f"{np.sum(y == size)} outcomes are not zero but at most {size}" in notes
+    assert "rounding" not in " ".join(analysed(X, y.round(2) * 1e-12).notes)

@@ -12,7 +12,7 @@ from sqcopula.estimators.base import QuantileRegressor, final_step
 from sqcopula.estimators.base import pinball as pinball_loss
 from sqcopula.estimators.copula import TwoPartCopulaRegressor
 from sqcopula.inference.bootstrap import average_quantile_effect, bootstrap_bands
-from sqcopula.inference.effects import with_value
+from sqcopula.inference.contrast import with_value
 from sqcopula.inference.resampling import REFITS, Refits, random_half
 from sqcopula.inputs.columns import take_rows
 from sqcopula.study.designs import CopulaDesign

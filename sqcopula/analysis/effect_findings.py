@@ -1,0 +1,131 @@
+"""The sentences about effects with which a report opens."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from sqcopula.analysis.curves import Profile
+from sqcopula.analysis.findings import rounded, some_of
+from sqcopula.analysis.sample import Dataset
+from sqcopula.rendering.tables import listed, percent
+
+_MOST_EFFECTS = 3
+_MOST_SUBGROUPS = 6
+_FEWEST_ROWS = 10
+
+
+def largest_effects(
+    effects: pd.DataFrame,
+    subgroup_effects: pd.DataFrame | None,
+    sample: Dataset,
+    profiles: list[Profile],
+    doubtful: set[str],
+    *,
+    has_mean: bool,
+) -> Iterator[str]:
+    """Yield a sentence on each contrast that the user chose or that has a large, clear effect.
+
+    A last sentence names the other covariates. Effects are on the mean or, where that may not
+    exist, on the highest quantile.
+    """
+    if doubtful:
+        names = some_of([name for name in sample.X if name in doubtful])
+        yield f"The effects of {names} cannot be read at face value; a note says why."
+    effects = effects[~effects["covariate"].isin(doubtful)]
+    if effects.empty:
+        return
+    measure = "mean" if has_mean else "quantile"
+    what = "mean" if has_mean else f"{percent(effects['tau'].max())} quantile"
+    sizes = _of_measure(effects, measure)
+    probabilities = _of_measure(effects, "positive_proba")
+
+    is_clear = _excludes_zero(sizes) | _excludes_zero(probabilities)
+    is_clear &= np.array([_has_rows(sample.X[name], contrast) for name, contrast in sizes.index])
+    ranked = sizes.loc[is_clear, "estimate"].abs().sort_values(ascending=False, kind="stable").index
+    leaders = ranked[~ranked.get_level_values("covariate").duplicated()]
+    asked = [profile.name for profile in profiles if profile.is_asked]
+    chosen = [key for key in sizes.index if key[0] in asked]
+    headlines = list(dict.fromkeys([*chosen, *leaders[:_MOST_EFFECTS]]))
+    for covariate, contrast in headlines:
+        change = f"As {covariate} goes from {contrast}"
+        if " vs " in contrast:
+            change = f"For {covariate} {contrast}"
+        amount = _amount(sizes.loc[covariate, contrast])
+        text = f"{change}, the {what} of {sample.columns.outcome} changes by {amount}"
+        probability = probabilities.loc[covariate, contrast]
+        if probability["estimate"]:
+            text += (
+                f", and the chance that it is positive by {_amount(probability, in_points=True)}"
+            )
+        if subgroup_effects is not None:
+            by_subgroup = _of_measure(subgroup_effects, measure).loc[[(covariate, contrast)]]
+            text += f". By {sample.columns.by}, the {what} changes {_by_subgroup(by_subgroup)}"
+        yield f"{text}."
+
+    closing = []
+    smaller = [name for name, _ in leaders[_MOST_EFFECTS:] if name not in asked]
+    if smaller:
+        closing.append(f"Smaller effects: {some_of(smaller)}.")
+    unclear = [name for name in effects["covariate"].unique() if name not in dict(list(leaders))]
+    if unclear:
+        closing.append(f"No clear effect on either: {some_of(unclear)}.")
+    if headlines:
+        if sizes["lower"].notna().any():
+            closing.append("Brackets are 95% intervals.")
+        else:
+            closing.append("There are no intervals, as there were no refits.")
+        closing.append("Effects hold the other covariates fixed, and need not be causal.")
+    if subgroup_effects is not None:
+        closing.append(f"The report has every effect by {sample.columns.by}.")
+    yield " ".join(closing)
+
+
+def _of_measure(effects: pd.DataFrame, measure: str) -> pd.DataFrame:
+    """Return the copula model's effects on a measure, by contrast. Quantiles are the highest."""
+    is_lower_quantile = effects["tau"] < effects["tau"].max()
+    is_wanted = (effects["model"] == "copula") & (effects["measure"] == measure)
+    return effects[is_wanted & ~is_lower_quantile].set_index(["covariate", "contrast"])
+
+
+def _excludes_zero(effects: pd.DataFrame) -> pd.Series:
+    """Tell which intervals exclude zero. An effect without an interval counts as one of them."""
+    return (effects["lower"] > 0) | (effects["upper"] < 0) | effects["lower"].isna()
+
+
+def _has_rows(column: pd.Series, contrast: str) -> bool:
+    """Tell whether a contrast's categories have enough rows for a headline."""
+    if " vs " not in contrast:
+        return True
+    counts = column.value_counts()
+    rare = counts.index[(counts > 0) & (counts < _FEWEST_ROWS)]
+    return not any(contrast.startswith(f"{a} vs ") or contrast.endswith(f" vs {a}") for a in rare)
+
+
+def _by_subgroup(effects: pd.DataFrame) -> str:
+    """Return the end of a sentence that gives one contrast's effect in each subgroup."""
+    known = [row for _, row in effects.iterrows() if pd.notna(row["estimate"])]
+    if not known:
+        return "by an amount that no subgroup can show"
+    if len(known) <= _MOST_SUBGROUPS:
+        return "by " + listed(f"{_amount(row)} for {row['subgroup']}" for row in known)
+    known.sort(key=lambda row: row["estimate"])
+    least, most = (f"{_amount(row)} for {row['subgroup']}" for row in (known[0], known[-1]))
+    return f"by between {least} and {most}"
+
+
+def _amount(effect: pd.Series, *, in_points: bool = False) -> str:
+    """Return an effect with its sign, and its interval if it has one."""
+
+    def signed(column: str) -> str:
+        text = f"{100 * effect[column]:.1f}" if in_points else rounded(effect[column])
+        if effect[column] > 0:
+            text = f"+{text}"
+        return text.replace("-", "−")
+
+    text = signed("estimate")
+    if in_points:
+        text += " points"
+    if pd.notna(effect["lower"]):
+        text += f" ({signed('lower')} to {signed('upper')})"
+    return text
