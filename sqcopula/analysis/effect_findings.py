@@ -42,7 +42,7 @@ def largest_effects(
 
     is_clear = _excludes_zero(sizes) | _excludes_zero(probabilities)
     is_clear &= np.array([_has_rows(sample.X[name], contrast) for name, contrast in sizes.index])
-    ranked = sizes.loc[is_clear, "estimate"].abs().sort_values(ascending=False, kind="stable").index
+    ranked = _by_falling_size(sizes[is_clear])
     leaders = ranked[~ranked.get_level_values("covariate").duplicated()]
     asked = [profile.name for profile in profiles if profile.is_asked]
     chosen = [key for key in sizes.index if key[0] in asked]
@@ -91,6 +91,13 @@ def _of_measure(effects: pd.DataFrame, measure: str) -> pd.DataFrame:
 def _excludes_zero(effects: pd.DataFrame) -> pd.Series:
     """Tell which intervals exclude zero. An effect without an interval counts as one of them."""
     return (effects["lower"] > 0) | (effects["upper"] < 0) | effects["lower"].isna()
+
+
+def _by_falling_size(effects: pd.DataFrame) -> pd.Index:
+    """Order contrasts by the distance of their intervals from zero, and then by their estimates."""
+    distances = np.maximum(effects["lower"], -effects["upper"]).clip(lower=0)
+    sizes = pd.DataFrame({"distance": distances, "estimate": effects["estimate"].abs()})
+    return sizes.sort_values(list(sizes), ascending=False, kind="stable").index
 
 
 def _has_rows(column: pd.Series, contrast: str) -> bool:

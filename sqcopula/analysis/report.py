@@ -109,8 +109,8 @@ def _effects(page: Page, result: Analysis, report_data: ReportData, figures: Fig
         page.section(
             f"Effects by {by}",
             f"Each effect is averaged over the rows that have one value of {by}. All come from the "
-            f"same fit to all rows. The effect of {by} itself, in the rows that have the value to "
-            "which it changes, is the effect on the treated.",
+            f"same fit to all rows. If {by} is a treatment, then its effect in the treated rows is "
+            "known as the effect on the treated.",
         )
         caption = f"The effects within each value of {by}."
         page.figure("subgroup_effects", figures["subgroup_effects"], caption)
