@@ -48,12 +48,15 @@ def best_model(comparison: pd.DataFrame) -> str:
         )
     else:
         text = (
-            f"On held-out rows, {winner} and {runner_up} predict about equally well. The first has "
-            f"an error that is {lead(second)} lower, which could be noise."
+            f"On held-out rows, {winner} and {runner_up} predict about equally well. The error of "
+            f"the first is {lead(second)} lower, which could be noise."
         )
     if second["model"] != BASELINE:
         verdict = "is more than noise" if is_clear(base) else "could be noise"
-        text += f" It is {lead(base)} below that of {_PHRASES[BASELINE]}, which {verdict}."
+        text += (
+            f" The lowest error is {lead(base)} below that of {_PHRASES[BASELINE]}, "
+            f"which {verdict}."
+        )
     return text
 
 

@@ -109,8 +109,9 @@ def _effects(page: Page, result: Analysis, report_data: ReportData, figures: Fig
         page.section(
             f"Effects by {by}",
             f"Each effect is averaged over the rows that have one value of {by}. All come from the "
-            f"same fit to all rows. If {by} is a treatment, then its effect in the treated rows is "
-            "known as the effect on the treated.",
+            "same fit to all rows, but each subgroup has its own correction, so the subgroups need "
+            f"not average exactly to the overall effect. If {by} is a treatment, then its effect "
+            "in the treated rows is known as the effect on the treated.",
         )
         caption = f"The effects within each value of {by}."
         page.figure("subgroup_effects", figures["subgroup_effects"], caption)

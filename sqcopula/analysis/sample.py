@@ -220,7 +220,7 @@ def _check_outcome(sample: Dataset) -> None:
         hint = ""
         if absent := sample.missing[name]:
             hint = f" If its {absent:,} missing values mean zero, use --blank-as-zero or --zero."
-        _note(f"{name} has no zero left, so the models have only their positive part.{hint}")
+        _note(f"{name} has no zeros in the rows used, so only the amounts are modelled.{hint}")
 
 
 def _point_out_codes(table: pd.DataFrame, columns: Columns) -> None:

@@ -121,7 +121,8 @@ def effect_table(effects: pd.DataFrame, title: str, doubtful: Collection[str] = 
         note += " A dash marks a subgroup that lacks one of the contrast's values."
     if doubtful:
         note += " † marks an ID, or a covariate that is tied to another."
-    columns = ungrouped(*map(str.capitalize, keys), *headings)
+    key_headings = [key.capitalize() for key in keys]
+    columns = ungrouped(*key_headings, *headings)
     rows = [[*labels, *texts] for labels, texts in cells.items()]
     return Table(title, note, columns, rows, labels=len(keys))
 

@@ -266,8 +266,8 @@ def average_quantile_effect(
     if (table["standard_error"] == 0).all():
         note = (
             f"No fit let {covariate!r} move these predictions, so the interval has no width and "
-            "says nothing. They are zero, or the vine left the covariate out: name it in "
-            "occurrence_order and magnitude_order."
+            "says nothing. The two values may be equal, the predictions may be zero, or the model "
+            "may leave the covariate out; occurrence_order and magnitude_order can keep it in."
         )
         warnings.warn(note, FitWarning, stacklevel=2)
     return table
@@ -280,8 +280,8 @@ def _warn_of_dropped(model: Model, **row_arguments: ArrayLike | None) -> None:
     if dropped:
         warnings.warn(
             f"The model was fitted with {' and '.join(dropped)}, which this call does not have. "
-            "It fits copies of the model to the data that it is given, so its results ignore "
-            f"that. Pass {' and '.join(f'{name}=' for name in dropped)} here too.",
+            "The call refits the model from its own arguments, so the results may be wrong. "
+            f"Pass {' and '.join(f'{name}=' for name in dropped)} here too.",
             FitWarning,
             stacklevel=3,
         )

@@ -35,7 +35,8 @@ class Contrast:
         wanted = pd.Series(list(values), dtype=object)
         if not is_categorical(column) and kind_of(wanted) != kind_of(column):
             raise InputError(
-                f"values={values} is not allowed: {column.name!r} holds {kind_of(column)}."
+                f"values={values} is not allowed: {column.name!r} holds {kind_of(column)}. "
+                "Give values of the same type as that column's."
             )
         contrast = cls(position, *wanted)
         absent = contrast.values_outside(column)

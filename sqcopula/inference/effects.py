@@ -24,7 +24,7 @@ _ROWS_AT_ONCE = 50_000
 _ORDERING_LEVEL = 0.9  # The quantile at this level is positive in most rows.
 _MOST_NAMED = 5
 _LACKING = (
-    "In {where}, covariate {name!r} does not have both values of a contrast. That effect cannot "
+    "In {where}, covariate {name!r} does not cover both of the compared values. Its effect cannot "
     "be estimated there, and is left empty. Compare other values, or merge subgroups."
 )
 _UNIDENTIFIED = (

@@ -172,6 +172,8 @@ def column_position(setting: str, column: str | int, table: InputTable) -> int:
         names = [str(name) for name in getattr(table, "columns", [])]
         require_choice(setting, column, names)
         return names.index(column)
+    if np.ndim(column):
+        raise InputError(f"{setting} takes one column, by its name or its position.")
     require_integer(setting, column, 0, table.shape[1] - 1)
     return column
 

@@ -16,7 +16,7 @@ _REMEDY = "Round the outcome to the decimals that it was recorded with."
 def advice_on_negatives(values: Floats, otherwise: str) -> str:
     """Return the remedy for negative values: rounding if they are tiny, or else ``otherwise``."""
     if -values.min() * _GAP < values.max() and -values.min() < _TINY:
-        return f"They look like rounding errors of zero, and others may be positive. {_REMEDY}"
+        return f"They look like rounding errors of zero. {_REMEDY}"
     return otherwise
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from sqcopula.core.rows import spaced
 from sqcopula.errors import InputError
+from sqcopula.reading.cautions import note
 from sqcopula.reading.columns import DATE, NUMBER, Column, Rules
 from sqcopula.reading.dates import readings_by_order
 from sqcopula.reading.header import tidy
@@ -17,6 +18,7 @@ from sqcopula.reading.raw import Raw
 #: From a cell's text to its meaning under each convention that can read it.
 Readings = Callable[[str], Mapping[str, object]]
 
+_FAR = 100  # The wrong mark changes a number by a factor of 1,000.
 _DECIMAL_REMEDY = "Give --decimal . or --decimal ,"
 _ORDER_REMEDY = "Give --date-order dmy or --date-order mdy."
 
@@ -107,10 +109,21 @@ def _with_mark(
         candidates = {"."}
     decimal = min(candidates) if len(candidates) == 1 else None
     if decimal:
-        conflict = _conflict(raw, column, evidence, decimal, rule.decimal, _readings_by_mark)
+        earlier = rule.decimal if _could_hold(column, evidence, rule) else None
+        conflict = _conflict(raw, column, evidence, decimal, earlier, _readings_by_mark)
         if conflict:
             raise InputError(f"{conflict}, so the decimal mark is ambiguous. {_DECIMAL_REMEDY}")
+        if evidence.unclear and rule.decimal not in (None, decimal):
+            note(column.name, f"was read with the decimal mark {decimal!r}, unlike the analysis's.")
     return replace(rule, decimal=decimal, marks=marks)
+
+
+def _could_hold(column: Column, evidence: _Evidence, rule: Rules) -> bool:
+    """Tell whether the earlier decimal mark gives any unclear cell a size like the earlier ones."""
+    if not (rule.decimal and rule.largest):
+        return True
+    cells = (str(column.cells[place]) for place in evidence.unclear)
+    return any(abs(_readings_by_mark(cell)[rule.decimal]) <= _FAR * rule.largest for cell in cells)
 
 
 def _order(raw: Raw, column: Column, rule: Rules, options: FileOptions) -> str | None:
@@ -142,6 +155,8 @@ def _order(raw: Raw, column: Column, rule: Rules, options: FileOptions) -> str |
             raise InputError(
                 f"{conflict}, so day and month could be either way round. {_ORDER_REMEDY}"
             )
+        if evidence.unclear and rule.date_order not in (None, chosen):
+            note(column.name, f"was read in the date order {chosen}, unlike the analysis's.")
     return chosen
 
 

@@ -95,7 +95,7 @@ def test_an_id_among_the_covariates_is_no_headline(root):
 def test_a_lead_over_the_baseline_may_be_noise():
     comparison = pd.DataFrame({"model": ["copula", "zilqr", "baseline"], "gap_se": [0, 0.1, 2]})
     text = best_model(comparison.assign(pinball_loss=[10, 11, 12], gap=[0, 1, 2]))
-    assert "is more than noise. It is" in text
+    assert "is more than noise. The lowest error is" in text
     assert text.endswith("covariates, which could be noise.")
 
 

@@ -245,7 +245,7 @@ def test_by_the_treatment_gives_the_effect_on_the_treated(rng):
 def test_a_subgroup_without_both_values_gets_no_number(trial, rng, doses, in_c, values):
     X, y = trial
     X = X.assign(t=np.where(X.g == "c", rng.choice(in_c, len(y)), rng.choice(doses, len(y))))
-    with pytest.warns(FitWarning, match="'g' is 'c', covariate 't' does not have both"):
+    with pytest.warns(FitWarning, match="'g' is 'c', covariate 't' does not cover both"):
         table = effect(X, y, values, ["quantile", "mean"], by="g", quantiles=0.9)
     is_empty = table[["estimate", "lower", "upper", "standard_error"]].isna()
     assert is_empty.eq(table["subgroup"] == "c", axis=0).all(axis=None)

@@ -86,3 +86,11 @@ def test_an_option_settles_a_conflict(later):
 def test_another_currency_gets_a_note(later):
     with pytest.warns(FitWarning, match=r"written in €, but was written in \$"):
         later("dollars\n12 €")
+
+
+def test_a_file_in_the_other_format_gets_a_note(later):
+    with pytest.warns(FitWarning, match="date order mdy"):
+        later("day\n05/13/2020\n05/14/2020\n03/04/2020")
+    with pytest.warns(FitWarning, match="decimal mark ','"):  # 12219 would be far beyond 97.5.
+        found = later("share;id\n12,219;a\n13,105;b\n14,001;c\n7,87;d")
+    assert found == [12.219, 13.105, 14.001, 7.87]

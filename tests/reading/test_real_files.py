@@ -185,7 +185,7 @@ def test_words_and_codes_can_mean_zero():
     rain = load("trace_rain.csv", "temp", "rain", zero=["T"], missing=["M"]).y
     assert (len(rain), (rain == 0).sum()) == (57, 24)
     assert len(load("hash_header.txt", "TG STN", "RH", zero=["-1"]).y) == 60
-    with pytest.warns(FitWarning, match="no zero left.*--zero"):
+    with pytest.warns(FitWarning, match="no zeros in the rows used.*--zero"):
         load("dash_zero.csv", missing=["-"])
 
 
