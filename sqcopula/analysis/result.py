@@ -148,7 +148,8 @@ class Analysis:
             for lines in (self.findings, self._account())
         ]
         blocks = prose + [table.plain() for table in self._tables]
-        return "\n\n".join(block for block in blocks if block)
+        text = "\n\n".join(block for block in blocks if block)
+        return text.replace("−", "-")  # Windows's code pages have no minus sign.
 
 
 def figures_of(result: Analysis, data: ReportData) -> Figures:

@@ -1,7 +1,6 @@
 """The command line: its options, and errors without tracebacks."""
 
 import argparse
-import io
 import os
 import shlex
 import sys
@@ -13,6 +12,7 @@ from typing import Any
 from sqcopula.core import __version__
 from sqcopula.core.exports import load
 from sqcopula.core.signals import ended_like_ctrl_c
+from sqcopula.core.streams import make_streams_tolerant
 from sqcopula.errors import InputError, say
 
 _SETTINGS = """\
@@ -49,8 +49,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     int
         0 for success, 1 for a failed comparison or run, 2 for bad input, 130 after Ctrl-C.
     """
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # Not every terminal can show every name.
+    make_streams_tolerant()
     parser = _parser()
     options, rest = parser.parse_known_args(arguments)
     if rest and (not hasattr(options, "settings") or any(a.startswith("-") for a in rest)):

@@ -12,12 +12,14 @@ from typing import IO
 import psutil
 
 from sqcopula.core.exports import load
+from sqcopula.core.streams import make_streams_tolerant
 from sqcopula.errors import InputError, describe
 
 
 def serve() -> None:
     """Answer requests until standard input closes."""
     requests, replies = _take_standard_streams()
+    make_streams_tolerant()
     inbox: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
     load("sqcopula.study.running.building")  # Before a user's file can hide a module that we need.
