@@ -38,8 +38,9 @@ from sqcopula.inference.subgroups import Subgroups
 from sqcopula.inference.validation import FOLDS, assign_folds, baseline, cross_validate
 from sqcopula.inputs.levels import check_levels
 from sqcopula.reading.options import FileOptions
-from sqcopula.rendering.files import to_csv, writable_folder
+from sqcopula.rendering.files import require_replaceable, to_csv, writable_folder
 from sqcopula.rendering.latex import to_latex
+from sqcopula.rendering.manifest import page_files
 
 _MOST_LEVELS = 19
 _SMALL = 15_000  # Rows in all fits together, below which workers take longer to start than to help.
@@ -158,6 +159,8 @@ def analyze(
         layout = Layout.of(sample, options)
         new = None if predict is None else layout.read(predict)
         folder = None if output_dir is None else writable_folder("output", output_dir)
+        if folder is not None:
+            require_replaceable(folder / name for name in page_files(folder))
         load_kernels()
         is_small = len(sample.y) * (n_resamples + FOLDS) < _SMALL
         result, report_data = _fit_and_check(

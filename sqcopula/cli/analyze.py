@@ -11,7 +11,7 @@ from sqcopula.errors import InputError
 from sqcopula.inference.resampling import REFITS
 from sqcopula.reading.options import FileOptions
 from sqcopula.reading.words import split_word
-from sqcopula.rendering.files import set_aside, to_csv, writable_folder, write_files
+from sqcopula.rendering.files import to_csv, writable_folder, write_files
 
 
 def analyze(options: Namespace) -> int:
@@ -58,9 +58,8 @@ def predict(options: Namespace) -> int:
     model = load_model(options.folder)
     text = to_csv(model.predict(options.file, file_options=_file_options(options)))
     folder = writable_folder("--output", output.parent)
-    if output.is_file() and output.read_bytes() != text.encode():
-        set_aside(folder, [output.name])
-    write_files(folder, {output.name: text})
+    is_changed = output.is_file() and output.read_bytes() != text.encode()
+    write_files(folder, {output.name: text}, aside=[output.name] if is_changed else [])
     print(f"Wrote {output}")
     return 0
 

@@ -1,11 +1,14 @@
 """Writing files so that a failure loses nothing and users' text stays text."""
 
+import os
 import re
+import shutil
 import tempfile
 import time
 import uuid
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -29,37 +32,66 @@ def writable_folder(setting: str, folder: str | Path) -> Path:
     return path
 
 
-def write_files(folder: Path, files: Mapping[str, str | bytes]) -> None:
-    """Write every file under a temporary name, and only then move them all into place."""
-    drafts: dict[Path, Path] = {}
-    try:
+def require_replaceable(paths: Iterable[Path]) -> None:
+    """Raise `InputError` if another program has locked one of these files, as on Windows."""
+    for path in paths:
+        if path.is_file():
+            _move(path, path, named=path)
+
+
+def write_files(
+    folder: Path,
+    files: Mapping[str, str | bytes],
+    *,
+    aside: Iterable[str] = (),
+    obsolete: Iterable[str] = (),
+    quietly: bool = False,
+) -> None:
+    """Write some files, keep those named by ``aside`` in ``earlier``, and delete the obsolete.
+
+    If any step fails, all are undone, so the folder never mixes the files of two runs.
+    """
+    aside = sorted({name for name in aside if (folder / name).exists()})
+    with ExitStack() as cleanup, ExitStack() as undo:
+
+        def temporary_beside(path: Path) -> Path:
+            temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
+            cleanup.callback(temporary.unlink, missing_ok=True)
+            return temporary
+
+        drafts = {}
         for name, content in files.items():
             target = folder / name
             target.parent.mkdir(parents=True, exist_ok=True)
-            drafts[target] = target.with_name(f".{uuid.uuid4().hex}.tmp")
+            drafts[target] = temporary_beside(target)
             drafts[target].write_bytes(content.encode() if isinstance(content, str) else content)
+        archive = _archive_for(folder, aside) if aside else folder
+        for name in aside:
+            if (archive / name).exists():  # The archive already has an identical copy.
+                destination = temporary_beside(folder / name)
+            else:
+                destination = archive / name
+                destination.parent.mkdir(parents=True, exist_ok=True)
+                undo.callback(_remove_empty_folders, destination.parent)
+            _move(folder / name, destination, named=folder / name)
+            undo.callback(destination.replace, folder / name)
+        for path in (folder / name for name in obsolete if (folder / name).exists()):
+            backup = temporary_beside(path)
+            _move(path, backup, named=path)
+            undo.callback(backup.replace, path)
         for target, draft in drafts.items():
-            draft.replace(target)
-    finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
-
-
-def set_aside(folder: Path, names: Iterable[str], *, quietly: bool = False) -> None:
-    """Move files to a numbered folder within ``earlier``, unless one already has just these."""
-    names = sorted({name for name in names if (folder / name).exists()})
-    if not names:
-        return
-    places = sorted(path for path in (folder / EARLIER).glob("[0-9]*") if path.name.isdecimal())
-    twins = [place for place in places if _holds(place, folder, names)]
-    next_number = max((int(place.name) for place in places), default=0) + 1
-    place = twins[0] if twins else folder / EARLIER / f"{next_number:03}"
-    for name in names:
-        (place / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).replace(place / name)
-    if not quietly:
-        what = "summary.csv and its tables" if "summary.csv" in names else ", ".join(names[:3])
-        say(f"moved the earlier {what} to {place}")
+            # The backup is a copy, so that a concurrent reader never finds the target missing.
+            restore: Callable[[], object] = target.unlink
+            if target.is_file():
+                backup = temporary_beside(target)
+                shutil.copy2(target, backup)
+                restore = partial(backup.replace, target)
+            _move(draft, target, named=target)
+            undo.callback(restore)
+        undo.pop_all()
+    if aside and not quietly:
+        what = "summary.csv and its tables" if "summary.csv" in aside else ", ".join(aside[:3])
+        say(f"moved the earlier {what} to {archive}")
 
 
 @contextmanager
@@ -100,6 +132,31 @@ def as_typed(table: pd.DataFrame) -> pd.DataFrame:
     texts = [name for name, kind in table.dtypes.items() if kind.kind == "O"]
     quoted = [name for name in texts if table[name].astype(str).str.startswith("'").any()]
     return table.assign(**{name: table[name].map(typed) for name in quoted}).rename(columns=typed)
+
+
+def _move(source: Path, destination: Path, *, named: Path) -> None:
+    try:
+        source.replace(destination)
+    except (PermissionError, IsADirectoryError) as error:
+        raise InputError(
+            f"{named} cannot be replaced ({error.strerror or error}), so no output was changed. "
+            "Close any program that has it open, such as Excel, and run the command again."
+        ) from None
+
+
+def _archive_for(folder: Path, names: list[str]) -> Path:
+    """Return the numbered folder in ``earlier`` that already has these files, or a new one."""
+    archives = sorted(path for path in (folder / EARLIER).glob("[0-9]*") if path.name.isdecimal())
+    for archive in archives:
+        if _holds(archive, folder, names):
+            return archive
+    next_number = max((int(archive.name) for archive in archives), default=0) + 1
+    return folder / EARLIER / f"{next_number:03}"
+
+
+def _remove_empty_folders(folder: Path) -> None:
+    with suppress(OSError):
+        os.removedirs(folder)
 
 
 def _holds(place: Path, folder: Path, names: list[str]) -> bool:

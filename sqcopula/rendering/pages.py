@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from sqcopula.core import __version__
 from sqcopula.core.parallel import map_calls
-from sqcopula.rendering.files import set_aside, write_files
+from sqcopula.rendering.files import write_files
 from sqcopula.rendering.manifest import PAGE, checksum, page_files
 from sqcopula.rendering.style import house_style, render
 from sqcopula.rendering.tables import Table
@@ -86,10 +86,12 @@ class Page:
 
         earlier = page_files(folder)
         touched = {*earlier, *files, PAGE}
-        set_aside(folder, [name for name in touched if not earlier.get(name) and differs(name)])
-        write_files(folder, files | {PAGE: html})
-        for name in set(earlier) - {*files, PAGE}:
-            (folder / name).unlink(missing_ok=True)
+        write_files(
+            folder,
+            files | {PAGE: html},
+            aside=[name for name in touched if not earlier.get(name) and differs(name)],
+            obsolete=set(earlier) - {*files, PAGE},
+        )
         return folder / PAGE
 
     def _draw_figures(self, n_jobs: int) -> dict[str, bytes]:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sqcopula.errors import InputError
-from sqcopula.rendering.files import locked, set_aside, to_csv, write_files
+from sqcopula.rendering.files import locked, to_csv, write_files
 from sqcopula.rendering.latex import to_latex
 from sqcopula.rendering.manifest import page_files
 from sqcopula.study.results.beside_print import comparison_tables
@@ -51,8 +51,9 @@ def write_outputs(
         present = [name for name in files if (folder / name).exists()]
         earlier_files = [*_stamped(folder), *recorded_files(folder)]
         changed = not all(_says_the_same(folder / name, files[name]) for name in present)
+        aside = []
         if changed or set(earlier_files) - {*files, VERSIONS} or "summary.csv" not in present:
-            set_aside(folder, [*present, *earlier_files, *page_files(folder), COMMAND, VERSIONS])
+            aside = [*present, *earlier_files, *page_files(folder), COMMAND, VERSIONS]
             present = []
         files = {name: content for name, content in files.items() if name not in present}
         # Unchanged results keep the command and the versions that first made them.
@@ -60,7 +61,7 @@ def write_outputs(
             files[VERSIONS] = provenance.versions()
         if not present:
             files[COMMAND] = f"{provenance.command}\n"
-        write_files(folder, files)
+        write_files(folder, files, aside=aside)
     return results.summary
 
 

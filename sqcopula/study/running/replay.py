@@ -8,7 +8,7 @@ import pandas as pd
 
 from sqcopula.core.parallel import one_thread
 from sqcopula.errors import require_integer
-from sqcopula.rendering.files import set_aside, to_csv, writable_folder, write_files
+from sqcopula.rendering.files import to_csv, writable_folder, write_files
 from sqcopula.study.plugins.experiment import experiment_for, replicator_for
 from sqcopula.study.plugins.seeding import globals_restored
 from sqcopula.study.running.experiment import Experiment
@@ -23,7 +23,7 @@ def replay(cell: Cell, index: int, output_dir: Path) -> Path:
     with globals_restored(), one_thread():
         experiment = experiment_for(cell)
         folder = writable_folder("output_dir", output_dir / f"replication_{index}")
-        set_aside(folder, ["sample.csv", "estimates.csv"], quietly=True)
+        write_files(folder, {}, aside=["sample.csv", "estimates.csv"], quietly=True)
         sample = experiment.draw_sample(index)
         rows = _beside(sample.X, experiment.names, {"y": sample.y, **sample.extras})
         write_files(folder, {"sample.csv": to_csv(rows)})
