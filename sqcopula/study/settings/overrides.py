@@ -1,6 +1,7 @@
 """Reading overrides in Hydra's grammar, from the shell and from study files."""
 
 import math
+import os
 import re
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -21,6 +22,8 @@ from sqcopula.errors import InputError
 MOST_CELLS = 10_000
 #: The settings of the tables, which a study file may also give beside its sweeps.
 PRESENTATION = ("printed", "printed_scale", "printed_replications", "table_columns", "relative_to")
+_ONE_PATH = ("output_dir", "printed")
+_SWEPT_PATH = re.compile(r"dgp\.path|backend\.log_directory|estimators\.[^.]+\.script")
 _BASE_60_OR_8 = re.compile(r"[-+]?([1-9]\d*(:[0-5]?\d)+(\.\d*)?|0+[1-7][0-7]+)")
 
 
@@ -68,9 +71,13 @@ class Override:
 def parse(text: str) -> Override:
     """Read one override."""
     key, equals, rest = text.partition("=")
-    if key.lstrip("+") in ("output_dir", "printed") and rest != "null" and not _is_quoted(rest):
-        # Paths hold characters that Hydra's grammar refuses.
-        return Override(text, key.lstrip("+"), [_with_time(rest)])
+    name = key.lstrip("+")
+    # A path is taken as typed, since Hydra's grammar refuses brackets and drops backslashes.
+    if name in _ONE_PATH and rest != "null" and not _is_quoted(rest):
+        return Override(text, name, [_with_time(rest)])
+    if _SWEPT_PATH.fullmatch(name) and not _uses_hydra_syntax(rest):
+        paths = [rest] if _is_file(rest) else [path.strip() for path in rest.split(",")]
+        return Override(text, name, list(map(_with_time, paths)), adds=key != name)
     try:
         (parsed,) = _parser().parse_overrides([key + equals + _quoted_words(_with_time(rest))])
         if not (equals or parsed.is_delete()) or parsed.is_interval_sweep():
@@ -178,6 +185,16 @@ def _quoted_words(value: str) -> str:
         return f"'{word[0].strip()}'"
 
     return re.sub(r"""'[^']*'|"[^"]*"|[^,\[\]{}()'"]+""", quoted, value)
+
+
+def _uses_hydra_syntax(value: str) -> bool:
+    """Tell whether the value of a path has Hydra's quotes, escapes or functions, or is null."""
+    pattern = r"""^(null)?$|(^|,)['"]|^\w+\(.*\)$|\\[ ,()]|\$\{[^}]*,"""
+    return bool(re.search(pattern, value)) and not _is_file(value)
+
+
+def _is_file(name: str) -> bool:
+    return os.path.isfile(os.path.expanduser(name))  # noqa: PTH111, PTH113 (These never raise.)
 
 
 def _is_quoted(text: str) -> bool:
