@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from distributed import Client, LocalCluster, as_completed
 
 _T = TypeVar("_T")
+# Even without a dashboard the scheduler serves its logs over HTTP, by default to the network.
+_PRIVATE_HTTP = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
 _PAUSE = 0.1  # Seconds between two looks at the cluster.
 
 
@@ -83,6 +85,7 @@ def local_cluster(workers: int) -> Iterator["LocalCluster"]:
                 n_workers=workers,
                 threads_per_worker=1,
                 dashboard_address=None,
+                scheduler_kwargs=_PRIVATE_HTTP,
                 silence_logs=logging.CRITICAL,
             )
             stack.enter_context(cluster)
@@ -94,14 +97,12 @@ def queued_cluster(settings: Mapping[str, Any], jobs: int) -> Iterator["JobQueue
     """Submit the jobs, and cancel them when the block ends or the process is told to."""
     arguments = {key: value for key, value in settings.items() if value is not None}
     target = arguments.pop("_target_", "dask_jobqueue.SLURMCluster")
-    scheduler_options = arguments.get("scheduler_options", {})
-    arguments["scheduler_options"] = {"dashboard_address": None} | scheduler_options
     with ExitStack() as stack:
         stack.enter_context(ended_like_ctrl_c())
         try:
-            cluster = _import_keeping_ctrl_c(target)(
-                **{"silence_logs": logging.CRITICAL} | arguments
-            )
+            cluster_class = _import_keeping_ctrl_c(target)
+            arguments["scheduler_options"] = _scheduler_options(cluster_class, arguments)
+            cluster = cluster_class(**{"silence_logs": logging.CRITICAL} | arguments)
             stack.callback(_close, cluster)
             cluster.sync(_submit, cluster, jobs)
         except Exception as error:
@@ -113,6 +114,20 @@ def queued_cluster(settings: Mapping[str, Any], jobs: int) -> Iterator["JobQueue
             ) from None
         say(f"submitted {jobs} jobs, and waiting for a worker.")
         yield cluster
+
+
+def _scheduler_options(cluster_class: Any, arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Merge our options, the site's and the user's. dask-jobqueue would use only one of them."""
+    import dask
+
+    job_class = arguments.get("job_cls") or cluster_class.job_cls
+    queue = arguments.get("config_name") or job_class.default_config_name()
+    of_site = dask.config.get(f"jobqueue.{queue}.scheduler-options", None) or {}
+    of_user = arguments.get("scheduler_options", {})
+    chosen = {key.replace("-", "_"): value for key, value in (of_site | of_user).items()}
+    if chosen.get("dashboard_address"):
+        return chosen
+    return chosen | _PRIVATE_HTTP
 
 
 def _import_keeping_ctrl_c(target: str) -> Any:
