@@ -1,1 +1,4 @@
-"""From a user's file to a typed table, with an account of every row."""
+"""Reading a user's data file into a table of numbers, dates and categories.
+
+Rows that are not data, such as notes and totals, are dropped, and the reason is recorded.
+"""

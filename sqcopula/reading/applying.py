@@ -1,4 +1,4 @@
-"""Reading columns by their rules, at the fit and ever after."""
+"""Converting a column's cells to values by its `Rules`, both when fitting and when predicting."""
 
 import re
 from collections import defaultdict
@@ -28,7 +28,7 @@ from sqcopula.reading.words import TRUTH_VALUES, label, label_of, without_zeros
 
 _FLAGS = dict.fromkeys(["1", "true", "yes", "y", "t"], 1.0)
 _FLAGS |= dict.fromkeys(["0", "false", "no", "n", "f"], 0.0)
-#: Why a cell that is not missing has no value.
+#: For each kind of column, the clause with which a message explains a cell that cannot be parsed.
 FAULTS = {
     NUMBER: "which is not a number",
     DATE: "which is not a date",
@@ -39,7 +39,7 @@ FAULTS = {
 
 
 def apply(column: Column, rules: Rules) -> np.ndarray | pd.Categorical:
-    """Return a float, a date or text for each distinct cell. One that does not fit is missing."""
+    """Parse each distinct cell as a float, a date or text. An invalid cell becomes missing."""
     if rules.kind == NUMBER:
         return _floats(column, rules.decimal)
     if rules.kind == DATE:
@@ -61,7 +61,7 @@ def apply(column: Column, rules: Rules) -> np.ndarray | pd.Categorical:
 
 
 def advice(cell: object, role: str, kind: str) -> str:
-    """Return what to do about a cell that does not fit its column."""
+    """Return the remedy that an error message suggests for a cell that cannot be parsed."""
     text = label(cell)
     otherwise = ", or use --categorical." if role == ANY else "."
     if kind == FLAG:
@@ -70,9 +70,11 @@ def advice(cell: object, role: str, kind: str) -> str:
         return f"If it is unknown, name it with --missing. Otherwise correct it{otherwise}"
     if is_date(cell):
         return "A spreadsheet may have turned a number into a date: correct it."
-    if LIMIT.fullmatch(text):  # Leaving such rows out would cut off a tail.
+    # --missing is not suggested for a bound such as >5000, since dropping those rows would truncate
+    # the distribution.
+    if LIMIT.fullmatch(text):
         if role == OUTCOME and text[0] in "<≤":
-            otherwise = f", such as half of it; or, if it means none, add --zero '{text}'."
+            otherwise = f", such as half the limit; or, if it means none, add --zero '{text}'."
         elif role == OUTCOME:
             otherwise = ", and flag it as a lower limit in a column for --censored."
         return f"It is a limit. Write it as a number{otherwise}"
@@ -92,14 +94,19 @@ def _floats(column: Column, decimal: str | None) -> np.ndarray:
         if len(possible) != 1:
             raise InputError(
                 f"column {column.name!r} has {column.where(place)}, where the decimal mark is "
-                f"{'ambiguous' if possible else 'the other one'}. Give --decimal . or --decimal ,"
+                f"{'ambiguous' if possible else 'not the expected one'}. "
+                "Give --decimal . or --decimal ,"
             )
         values[place] = possible.pop()
     return values
 
 
 def _by_label_or_code(column: Column, rules: Rules) -> dict[int, str]:
-    """Name each cell as the fit did. Where this file gives a code another label, that counts."""
+    """Return the category name of each distinct cell, using the analysed file's value labels.
+
+    Where this file labels a code differently, this file's label is used instead. The exception is
+    an unknown label on a code that the analysis had as a category without any value labels.
+    """
     own = category_names(column)
     names = category_names(replace(column, labels=dict(rules.labels)))
     known = set(rules.categories)
@@ -115,15 +122,16 @@ def _by_label_or_code(column: Column, rules: Rules) -> dict[int, str]:
 
 
 def _matched(names: Mapping[int, str], known: Sequence[str]) -> dict[int, str]:
-    """Spell names as they are known, whatever a word's case or a number's leading zeros.
+    """Map each name to its spelling in ``known``, ignoring a word's case and redundant zeros.
 
-    An unknown name stays as it is, and one that could be several known ones is left out.
+    A name with no match is kept unchanged. A name with several matches is omitted from the result.
     """
     exact = set(known)
     loose = defaultdict(list)
     for text in known:
         loose[text.casefold() if is_word(text) else without_zeros(text)].append(text)
-    for word, digit in TRUTH_VALUES.items():  # TRUE is 1, unless the two are separate categories.
+    # TRUE matches 1 and FALSE matches 0, unless they are known as separate categories.
+    for word, digit in TRUTH_VALUES.items():
         loose[word] = loose[word] or loose[digit]
         loose[digit] = loose[digit] or loose[word]
     matched = {}

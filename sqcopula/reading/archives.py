@@ -1,4 +1,4 @@
-"""Unpacking a file that is compressed, or alone in an archive."""
+"""Unpacking a data file that is compressed, or is the only table in a zip or tar archive."""
 
 import bz2
 import gzip
@@ -14,12 +14,13 @@ from sqcopula.errors import InputError
 from sqcopula.reading import limits
 from sqcopula.reading.formats import workbook
 
-_PAPERS = (".pdf", ".md", ".doc", ".docx", ".html", ".htm", ".json", ".xml", ".png", ".jpg")
+_DOCUMENTS = (".pdf", ".md", ".doc", ".docx", ".html", ".htm", ".json", ".xml", ".png", ".jpg")
+# At most this many nested layers are unpacked. A .tar.gz file has two layers.
 _MOST_LAYERS = 3
 
 
 def unpacked(path: Path) -> bytes:
-    """Return the bytes of the table that a file is, or holds."""
+    """Return the bytes of the file at ``path``, after unpacking any compression or archive."""
     limits.require_few_bytes(path.stat().st_size)
     with path.open("rb") as file:
         content = _limited(file)
@@ -32,7 +33,7 @@ def unpacked(path: Path) -> bytes:
 
 
 def _inner(content: bytes) -> IO[bytes] | None:
-    """Open what the outermost layer holds, if there is one."""
+    """Open the file inside compressed or archived ``content``. Return None if it is not packed."""
     file = io.BytesIO(content)
     for signature, packer in ((rb"\x1f\x8b", gzip), (rb"BZh[1-9]1AY", bz2), (rb"\xfd7zXZ", lzma)):
         if re.match(signature, content):
@@ -58,12 +59,15 @@ def _limited(file: IO[bytes]) -> bytes:
 
 
 def _only_table(members: list[str]) -> str:
-    """Return the one member that is neither a system's own file nor documentation."""
+    """Return the name of an archive's only data file, ignoring system files and documentation."""
 
-    def is_table(path: PureWindowsPath) -> bool:  # It takes either slash.
+    # PureWindowsPath splits a path at both forward slashes and backslashes.
+    def is_table(path: PureWindowsPath) -> bool:
         hidden = any(re.match(r"\.[^.]|__MACOSX", part) for part in path.parts)
         other = ("readme", "license", "licence", "thumbs.db", "desktop.ini")
-        return not (hidden or path.name.lower().startswith(other) or path.suffix.lower() in _PAPERS)
+        return not (
+            hidden or path.name.lower().startswith(other) or path.suffix.lower() in _DOCUMENTS
+        )
 
     names = [name for name in members if is_table(PureWindowsPath(name))]
     if len(names) != 1:

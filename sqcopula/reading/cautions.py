@@ -1,4 +1,4 @@
-"""Notes on columns that were read in one way, and might have been meant in another."""
+"""Warnings about ambiguous columns, which may not have been read as the user intended."""
 
 import re
 import warnings
@@ -10,12 +10,12 @@ from sqcopula.reading.words import label
 
 
 def note(column: str, text: str) -> None:
-    """Warn about a column."""
+    """Issue a `FitWarning` that consists of the column's name followed by ``text``."""
     warnings.warn(f"Column {column!r} {text}", FitWarning, stacklevel=2)
 
 
 def missing_advice(column: str, codes: Sequence[object]) -> str:
-    """Return the options that make these codes missing."""
+    """Return advice on how to declare ``codes`` as missing values with the option --missing."""
     words = [label(code) for code in codes]
     alone = " ".join(
         f"{column}={word}" if " " not in column else f"'{column}={word}'" for word in words
@@ -24,7 +24,7 @@ def missing_advice(column: str, codes: Sequence[object]) -> str:
 
 
 def of_labelled_codes(column: str, cells: Sequence[object], labels: Mapping[str, str]) -> None:
-    """Point out codes whose labels say that there is no value."""
+    """Warn if a column contains codes whose labels, such as "Refused", suggest missing values."""
     suspects = {code for code, text in labels.items() if says_missing(text)}
     if not suspects:
         return
@@ -39,7 +39,7 @@ def of_labelled_codes(column: str, cells: Sequence[object], labels: Mapping[str,
 
 
 def of_leading_zeros(column: str, cells: Sequence[object]) -> None:
-    """Point out numbers that are written like postal codes."""
+    """Warn if a column of whole numbers has leading zeros, which suggest codes such as 02134."""
     padded = (cell for cell in cells if isinstance(cell, str) and re.fullmatch(r"0+[1-9]\d*", cell))
     example = next(padded, None)
     if example and all(label(cell).isdecimal() for cell in cells):
@@ -51,7 +51,10 @@ def of_leading_zeros(column: str, cells: Sequence[object]) -> None:
 
 
 def of_na_among_codes(column: str, labels: Sequence[str]) -> None:
-    """Point out that NA was taken for missing, where it would fit in with the other labels."""
+    """Warn that "NA" was read as missing, if all other categories are upper-case abbreviations.
+
+    Beside categories such as EU and APAC, "NA" may well mean North America.
+    """
     if labels and all(re.fullmatch(r"[A-Z]{2,5}", text) for text in labels):
         note(
             column,

@@ -1,4 +1,4 @@
-"""Rows that are not data: units, repeated headers and totals."""
+"""Detecting and dropping rows that are not data: units, repeated headers and totals."""
 
 import re
 from collections.abc import Callable, Collection, Sequence
@@ -11,24 +11,32 @@ from sqcopula.reading.header import tidy
 from sqcopula.reading.numbers import LIMIT, read_number
 from sqcopula.reading.raw import Raw
 
-_SUMS = "(?:sub|grand )?-?totals?|totale|totaal|summe|somme|suma?|(?:ins)?gesamt|[合总][计計]|итого"
-_OTHERS = "average|mean|median|count|min|max|minimum|maximum"
-TOTAL_WORD = re.compile(rf"(?i)\b(?:{_SUMS}|{_OTHERS}|all|overall)\b")
+_SUM_WORDS = (
+    "(?:sub|grand )?-?totals?|totale|totaal|summe|somme|suma?|(?:ins)?gesamt|[合总][计計]|итого"
+)
+_STATISTIC_WORDS = "average|mean|median|count|min|max|minimum|maximum"
+TOTAL_WORD = re.compile(rf"(?i)\b(?:{_SUM_WORDS}|{_STATISTIC_WORDS}|all|overall)\b")
+# A grand total or other summary is looked for in the first row and in this many last rows.
 _LAST_ROWS = 6
+# A subtotal is compared with the sum of at most this many preceding rows.
 _LONGEST_BLOCK = 20_000
 _Statistic = Callable[[np.ndarray], Any]
 _STATISTICS: tuple[_Statistic, ...] = (np.sum, np.mean, np.median, len, np.min, np.max)
 
 
 def drop_descriptions(raw: Raw, names: Sequence[str], words: Collection[str]) -> None:
-    """Leave out repeats of the header, and units below it. ``words`` are known to be values."""
+    """Drop rows that repeat the header, and up to two rows of units or descriptions below it.
+
+    ``words`` holds the strings that mean missing or zero, which must not be mistaken for units.
+    """
     cells = raw.cells.iloc[:, [raw.position(name) for name in names]]
     if not all(kind == np.dtype(object) for kind in cells.dtypes):
         return
     again = (cells == np.array([tidy(name) for name in cells.columns], dtype=object)).all(axis=1)
     raw.drop(list(cells.index[again]), "it repeats the header")
     cells = cells[~again]
-    for _ in range(2):  # Some exports have a row of descriptions and then one of units.
+    # Some exported files have a row of descriptions followed by a row of units.
+    for _ in range(2):
         if len(cells) < 3 or not _is_units(cells, words):
             break
         raw.drop([cells.index[0]], "it holds units or descriptions")
@@ -36,20 +44,23 @@ def drop_descriptions(raw: Raw, names: Sequence[str], words: Collection[str]) ->
 
 
 def drop_totals(raw: Raw, numbers: pd.DataFrame) -> list[str]:
-    """Leave out rows that sum up others. Return notes on rows that only resemble a total.
+    """Drop rows that are totals of other rows, and return warnings about suspected totals.
 
-    A row must prove it by its numbers. With a word such as Total, one column's sum is enough;
-    with none, it must end the table and hold the sum in every column.
+    A row is dropped only if its numbers confirm that it summarises other rows. If the row has a
+    word such as "Total", a matching sum in one column can be enough. A row without such a word must
+    be the last row, and must hold the sum in each of its filled numeric columns.
     """
     values = numbers.to_numpy(dtype=float)
     words = {n: " ".join(texts) for n, texts in raw.margins.items()}
-    worded = numbers.index.isin([n for n, text in words.items() if TOTAL_WORD.search(text)])
-    if worded.sum() > max(len(values) / 2, _LAST_ROWS):  # Then it is a category, as in Total loss.
-        worded &= numbers.index.isin(numbers.index[-1:])
+    has_total_word = numbers.index.isin([n for n, text in words.items() if TOTAL_WORD.search(text)])
+    # If most rows contain a word such as "Total", the word is part of a category ("Total loss").
+    # Only the last row can then be a total.
+    if has_total_word.sum() > max(len(values) / 2, _LAST_ROWS):
+        has_total_word &= numbers.index.isin(numbers.index[-1:])
     is_total = np.zeros(len(values), bool)
-    # Subtotals first, each against the rows since the one before.
+    # Subtotals are found first, by comparing each candidate with the rows since the last subtotal.
     start = 0
-    for i in np.flatnonzero(worded).tolist():
+    for i in np.flatnonzero(has_total_word).tolist():
         if _is_subtotal(values[i], values[max(start, i - _LONGEST_BLOCK) : i]):
             is_total[i] = True
             start = i + 1
@@ -57,11 +68,11 @@ def drop_totals(raw: Raw, numbers: pd.DataFrame) -> list[str]:
     at_ends = np.zeros(len(values), bool)
     at_ends[:1] = True
     at_ends[-_LAST_ROWS:] = True
-    rest = values[~is_total & ~(worded & at_ends)]
+    rest = values[~is_total & ~(has_total_word & at_ends)]
     notes = []
-    large = 3 * np.sort(np.nan_to_num(values[~worded]), axis=0)[-1:]
-    for i in np.flatnonzero(worded & ~is_total).tolist():
-        named = re.search(rf"(?i)\b(?:{_OTHERS})\b", words[numbers.index[i]])
+    large = 3 * np.sort(np.nan_to_num(values[~has_total_word]), axis=0)[-1:]
+    for i in np.flatnonzero(has_total_word & ~is_total).tolist():
+        named = re.search(rf"(?i)\b(?:{_STATISTIC_WORDS})\b", words[numbers.index[i]])
         statistics = _STATISTICS if named else (np.sum, np.mean)
         if at_ends[i] and (_has_sum(values[i], rest) or _is_statistic(values[i], rest, statistics)):
             is_total[i] = True
@@ -70,7 +81,7 @@ def drop_totals(raw: Raw, numbers: pd.DataFrame) -> list[str]:
                 f"Row {numbers.index[i]} reads like a total, but is not the sum of other rows, and "
                 "is fitted. Remove it from the file if it is one."
             )
-    if len(values) and not worded[-1]:
+    if len(values) and not has_total_word[-1]:
         last = values[-1]
         if np.isfinite(last).sum() >= min(len(last), 2):
             is_total[-1] = _is_statistic(last, rest[:-1], (np.sum,)) and _has_sum(last, rest[:-1])
@@ -79,9 +90,10 @@ def drop_totals(raw: Raw, numbers: pd.DataFrame) -> list[str]:
 
 
 def subtotal_notes(numbers: pd.DataFrame) -> list[str]:
-    """Return a note on rows that no word marks, but that each add up the rows up to the next."""
+    """Return a list with one warning if some unlabelled rows look like subtotals, or else []."""
     for name, column in numbers.items():
-        # Subtotals stand below their rows or above them, and there perhaps below a grand total.
+        # A subtotal may follow its rows or precede them, so the column is also searched in reverse.
+        # The third search omits the first row, which may be a grand total.
         for values in (column, column[::-1], column[:0:-1]):
             rows = sorted(values.index[_subtotals(values.fillna(0).to_numpy())])
             if rows:
@@ -96,10 +108,14 @@ def subtotal_notes(numbers: pd.DataFrame) -> list[str]:
 
 
 def _subtotals(values: np.ndarray) -> list[int]:
-    """Return the rows that equal the sum since the last such row, unless chance explains them."""
+    """Return the positions of values that equal the sum of the values since the previous match.
+
+    Return an empty list if the matches could be a coincidence.
+    """
     rows = []
     start = 0
-    telling = 0  # Of those rows, the ones that add up several others.
+    # This counts the matches that are the sum of at least two nonzero values.
+    multi_row_sums = 0
     while start < len(values):
         block = values[start : start + _LONGEST_BLOCK]
         gaps = np.abs(block.cumsum() - 2 * block)
@@ -107,15 +123,17 @@ def _subtotals(values: np.ndarray) -> list[int]:
         if not len(hits):
             break
         if np.count_nonzero(block[: hits[0]]) > 1:
-            telling += 1
+            multi_row_sums += 1
         rows.append(start + int(hits[0]))
         start = rows[-1] + 1
-        if len(rows) > 2 * telling + 4:  # Equal values follow each other.
+        # If most matches merely repeat the value before them, they are not subtotals.
+        if len(rows) > 2 * multi_row_sums + 4:
             return []
-    # Small counts add up by chance, so then the blocks must fill the table.
+    # Small counts often add up by coincidence. So either two subtotals must have more than three
+    # significant digits, or the subtotals and their rows must cover the whole table.
     long = sum(_digits(values[row]) > 3 for row in rows)
-    fill_table = start >= len(values) - 1 and telling == len(rows)
-    return rows if telling > 1 and (long > 1 or fill_table) else []
+    fill_table = start >= len(values) - 1 and multi_row_sums == len(rows)
+    return rows if multi_row_sums > 1 and (long > 1 or fill_table) else []
 
 
 def _digits(value: float) -> int:
@@ -123,7 +141,11 @@ def _digits(value: float) -> int:
 
 
 def _is_units(cells: pd.DataFrame, words: Collection[str]) -> bool:
-    """Tell whether the first row has words above numbers, and nothing that could be a value."""
+    """Tell whether the first row holds units or descriptions rather than data.
+
+    Some column must be mostly numeric below that row. No cell of the row may be a number or recur
+    in its column. Cells in ``words``, which mean missing or zero, are ignored.
+    """
     has_word_above_numbers = False
     for _, column in cells.head(200).items():
         first, *rest = map(tidy, column)
@@ -139,7 +161,11 @@ def _is_units(cells: pd.DataFrame, words: Collection[str]) -> bool:
 
 
 def _is_subtotal(row: np.ndarray, others: np.ndarray) -> bool:
-    """Small counts can add up by chance, so a long number must, or else every column."""
+    """Tell whether ``row`` is the sum of the rows ``others``.
+
+    Small counts often add up by coincidence. So a match in a single column counts only if the value
+    has more than three significant digits. Otherwise every filled column must match.
+    """
     columns = _filled(row, others)
     if any(_digits(value) > 3 and _matches(value, column, np.sum) for value, column in columns):
         return len(others) > 1 or _is_statistic(row, others, (np.sum,))
@@ -147,7 +173,7 @@ def _is_subtotal(row: np.ndarray, others: np.ndarray) -> bool:
 
 
 def _has_sum(row: np.ndarray, others: np.ndarray) -> bool:
-    """Tell whether some column holds the sum, where that is no mere repeat of one other row."""
+    """Tell whether ``row`` is the sum of several nonzero values of ``others`` in some column."""
     return any(
         np.count_nonzero(column) > 1 and _matches(value, column, np.sum)
         for value, column in _filled(row, others)
@@ -171,6 +197,7 @@ def _filled(row: np.ndarray, others: np.ndarray) -> list[tuple[float, np.ndarray
 
 def _matches(value: float, column: np.ndarray, statistic: _Statistic) -> bool:
     digits = len(f"{value:.12g}".partition(".")[2])
-    # Rows that were rounded after they were added up miss their total a little.
+    # If the values were rounded after their total was computed, their sum differs slightly from the
+    # total. The tolerance for a sum therefore grows with the square root of the number of values.
     slack = 0.5 * 10.0**-digits * (np.sqrt(len(column)) if statistic is np.sum else 1)
     return bool(abs(statistic(column) - value) <= min(slack, 2e-3 * abs(value)) + 1e-9 * abs(value))

@@ -1,4 +1,7 @@
-"""Numbers that probably stand for "missing". They are only pointed out, never dropped."""
+"""Detecting numbers, such as 999 or -9, that probably code a missing value.
+
+Suspected codes are reported to the user, and are never dropped automatically.
+"""
 
 import re
 
@@ -12,42 +15,49 @@ _SAYS_MISSING = re.compile(
 
 
 def suspected_codes(values: pd.Series) -> list[float]:
-    """Return the values that lie apart from the rest, and look like a survey's codes."""
+    """Return the outliers, such as 999 or -9, that look like a survey's missing-value codes."""
     counts = values.value_counts().sort_index()
     return sorted({*_runs_of_nines(counts), *_stray_negatives(counts)})
 
 
 def says_missing(label: str) -> bool:
-    """Tell whether a code's label means that there is no value."""
+    """Tell whether a value label, such as "Refused" or "Don't know", denotes a missing value."""
     return bool(_SAYS_MISSING.search(label))
 
 
 def _runs_of_nines(counts: pd.Series) -> list[float]:
     ends = {*counts.index[:4], *counts.index[-5:]}
-    odd = [value for value in ends if _NINES.fullmatch(f"{value:.10g}")]
-    rest = counts.index.difference(odd)
+    candidates = [value for value in ends if _NINES.fullmatch(f"{value:.10g}")]
+    rest = counts.index.difference(candidates)
     if len(rest) < 2:
         return []
 
     def stands_out(value: float) -> bool:
         gap = max(value - rest[-1], rest[0] - value) / (rest[-1] - rest[0])
         repeated = counts[value] > 1
-        if abs(value) < 99 and counts[value] > counts.sum() / 5:  # So common a 95 is a value.
+        # A two-digit number such as 95 that fills over a fifth of the rows is taken as real data.
+        if abs(value) < 99 and counts[value] > counts.sum() / 5:
             return False
         heaped = repeated and gap > 0 and value >= 999 and counts.median() == 1
         return bool(heaped or gap > (0.25 if repeated else 2))
 
-    return list(filter(stands_out, odd))
+    return list(filter(stands_out, candidates))
 
 
 def _stray_negatives(counts: pd.Series) -> list[float]:
-    """Return a few negative whole numbers, unless they continue the scale of the others."""
+    """Return a column's negative values if they look like missing-value codes, such as -9.
+
+    They must be at most five distinct integers, and be in fewer rows than the other values. They
+    are not returned if they continue the scale of the non-negative values below zero.
+    """
     negative = counts[counts.index < 0]
     others = counts[counts.index >= 0]
     few = 0 < len(negative) <= 5 and len(others) > 1 and negative.sum() < others.sum()
     if not few or (negative.index % 1).any():
         return []
     unbroken = others.index[0] == 0 and negative.index[0] >= -len(negative) - 1
-    symmetric = others.index[-1] <= -2 * negative.index[0]  # A rating, as from -2 to 2.
-    thinning = negative.max() <= others.iloc[:3].max() < others.max() / 2  # As temperatures do.
+    # A range that is roughly symmetric about zero suggests a rating scale, such as -2 to 2.
+    symmetric = others.index[-1] <= -2 * negative.index[0]
+    # Counts that fall off towards and below zero suggest a real lower tail, as of temperatures.
+    thinning = negative.max() <= others.iloc[:3].max() < others.max() / 2
     return [] if unbroken and (symmetric or thinning) else list(negative.index)

@@ -1,4 +1,4 @@
-"""A raw column as its distinct cells, and the rules by which it is read."""
+"""`Column`, which stores a column's distinct cells, and `Rules`, which says how to parse them."""
 
 import datetime
 from collections.abc import Mapping, Sequence
@@ -14,44 +14,47 @@ from sqcopula.reading.numbers import Reading, read_number
 from sqcopula.reading.raw import Raw, Span
 from sqcopula.reading.words import TRUTH_VALUES, Words, is_number, label, label_of
 
-# What a column holds.
+# These constants are the kinds of data that a column can hold.
 NUMBER = "number"
 DATE = "date"
 CATEGORY = "category"
-ID = "id"  # Text that keeps its digits.
+ID = "id"  # An identifier is kept as text, so that no digit or leading zero is lost.
 FLAG = "flag"
-# What else a column can be asked to be.
-OUTCOME = "outcome"  # A number, to which every word of --zero applies.
-ANY = "any"
+# A caller requests a column in a role, which is one of the kinds above or of the two roles below.
+OUTCOME = "outcome"  # The outcome is numeric, and the numeric codes of --zero apply to it too.
+ANY = "any"  # The kind is inferred from the cells.
 
-DAYS = "days"  # The unit of a duration.
+DAYS = "days"  # Durations and times of day are converted to this unit.
 
 
 @dataclass(frozen=True)
 class Rules:
-    """What an analysis has decided about a column, as plain data. Later files are read by it.
+    """The rules for parsing one column. An analysis saves them to read later files the same way.
 
     Attributes
     ----------
     kind : str
+        One of `NUMBER`, `DATE`, `CATEGORY`, `ID` and `FLAG`.
     missing, zero : list of str
-        The words, codes and labels that mean no value, and 0.
+        The words, codes and labels that are read as missing, and as 0, respectively.
     missing_ranges : list of (lowest, highest)
-        The codes that the file declared to be missing.
+        The ranges of codes that the file declared to be missing.
     labels : dict
-        The label of each code.
+        The value label of each code.
     categories : list of str
         The categories in their order, or the IDs.
     decimal : str or None
+        The decimal mark, or None if the file did not determine it.
     marks : str
-        Which of the point and the comma its numbers had, for decimals or for thousands.
+        Which of "." and "," occurred in the numbers, as a decimal mark or a thousands separator.
     date_order : str or None
+        "dmy" or "mdy", or None if the file did not determine the order.
     first_year : int
-        The first year that two digits can mean.
+        The first of the hundred years that a two-digit year can mean.
     unit : str or None
-        The per cent sign, the currency or `DAYS` that its numbers had; empty if they had none.
+        The unit of the numbers: "%", a currency or `DAYS`. It is empty for plain numbers.
     largest : float or None
-        The largest absolute value of its numbers.
+        The largest absolute value in the column.
     """
 
     kind: str
@@ -70,18 +73,20 @@ class Rules:
 
 @dataclass(frozen=True)
 class Column:
-    """A column as its distinct cells, which are read once each.
+    """A column stored as its distinct cells, so that each distinct cell is parsed only once.
 
     Attributes
     ----------
     places : Series of int
-        Each row's place among the distinct cells.
+        For each row, the index of its cell in ``cells``. This index is called the cell's place.
     cells : list
-        Numbers, dates and tidy text; None is missing.
-    labels, declared
-        What its own file says of its codes: their labels, and the ranges that are missing.
+        The distinct cells: numbers, dates and cleaned text. None stands for a missing value.
+    labels : dict
+        The value label of each code, as given in this file.
+    declared : list of (lowest, highest)
+        The ranges of codes that this file declares to be missing.
     order : list of str or None
-        Its categories, if its type orders them.
+        The categories in order, if the column has an ordered categorical dtype.
     """
 
     name: str
@@ -95,14 +100,15 @@ class Column:
 
     @classmethod
     def of(cls, raw: Raw, name: str) -> "Column":
-        """Return a column of a file."""
+        """Return the column of ``raw`` that has this name."""
         position = raw.position(name)
         series = raw.cells.iloc[:, position]
         is_duration = series.dtype.kind == "m"
         if is_duration:
             series = series / pd.Timedelta(days=1)
         elif series.dtype.kind == "f" and series.dtype.itemsize < 8:
-            series = series.astype(str).astype(float)  # So that 0.1 stays 0.1.
+            # Converting through text keeps a float32 0.1 from becoming 0.10000000149.
+            series = series.astype(str).astype(float)
         order = None
         if getattr(series.dtype, "ordered", False):
             order = [label(_plain(category)) for category in series.dtype.categories]
@@ -115,7 +121,7 @@ class Column:
         )
 
     def cleaned(self, rules: Rules) -> "Column":
-        """Return the column with None for what is missing, and 0 for what means that."""
+        """Return a copy in which missing-value codes are None, and codes for zero are 0.0."""
         missing = Words.of(rules.missing)
         zero = Words.of(rules.zero)
         ranges = [*rules.missing_ranges, *self.declared]
@@ -127,13 +133,15 @@ class Column:
             if its_label := label_of(cell, labels):
                 names.append(its_label)
             elif isinstance(cell, str) and cell in code_of:
-                names.append(code_of[cell])  # The file has labels where the fit's had codes.
+                # This file has the value label where the analysed file had the code.
+                names.append(code_of[cell])
             if any(name in zero for name in names):
                 return 0.0
             if any(name in missing or self._is_within(name, ranges) for name in names):
                 return None
             if rules.kind == NUMBER and isinstance(cell, str):
-                if rules.largest == 1 and cell.casefold() in TRUTH_VALUES:  # It was a flag.
+                # A column whose largest value was 1 is taken as binary, so TRUE means 1.
+                if rules.largest == 1 and cell.casefold() in TRUTH_VALUES:
                     return TRUTH_VALUES[cell.casefold()]
                 return code_of.get(cell, cell)
             return cell
@@ -142,21 +150,21 @@ class Column:
 
     @cached_property
     def present(self) -> dict[int, object]:
-        """The cells that are not missing, by their place."""
+        """The distinct cells that are not missing, keyed by their index in ``cells``."""
         return {place: cell for place, cell in enumerate(self.cells) if cell is not None}
 
     def reading(self, cell: object) -> Reading | None:
-        """Return a cell as a number, if it is one or a duration."""
+        """Parse a cell as a number or a duration, or return None. The result is cached."""
         if cell not in self._readings:
             self._readings[cell] = _reading(cell)
         return self._readings[cell]
 
     def where(self, place: int) -> str:
-        """Quote a cell, with the first row that has it."""
+        """Describe the distinct cell at index ``place`` for a message, as in "'abc' in row 7"."""
         return f"{label(self.cells[place])[:40]!r} in row {(self.places == place).idxmax()}"
 
     def spread(self, values: np.ndarray | pd.Categorical) -> pd.Series:
-        """Return a value for each row, given one for each distinct cell."""
+        """Expand ``values`` from one entry per distinct cell to a Series with one entry per row."""
         return pd.Series(values.take(self.places.to_numpy()), self.places.index, dtype=values.dtype)
 
     def _is_within(self, cell: object, ranges: Sequence[Span]) -> bool:

@@ -1,4 +1,4 @@
-"""The decimal mark and the order of day and month that hold in a file."""
+"""Inferring two conventions of each column: the decimal mark, and the order of day and month."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -15,24 +15,28 @@ from sqcopula.reading.numbers import read_number
 from sqcopula.reading.options import FileOptions
 from sqcopula.reading.raw import Raw
 
-#: From a cell's text to its meaning under each convention that can read it.
+#: A function that parses a cell's text, and returns its value under each convention (a decimal mark
+#: or a date order) for which the text is valid.
 Readings = Callable[[str], Mapping[str, object]]
 
-_FAR = 100  # The wrong mark changes a number by a factor of 1,000.
+# A value is implausible if it exceeds the largest value of the analysed file by more than this
+# factor. The wrong decimal mark changes a number such as 1,234 by a factor of 1,000.
+_MAX_SIZE_RATIO = 100
 _DECIMAL_REMEDY = "Give --decimal . or --decimal ,"
 _ORDER_REMEDY = "Give --date-order dmy or --date-order mdy."
 
 
 @dataclass(frozen=True)
 class _Evidence:
-    """What a column's distinct cells say about a convention.
+    """The cells of a column that identify its decimal mark or date order, and the ambiguous cells.
 
     Attributes
     ----------
     proofs : dict
-        For each convention, the places of the cells that only this convention can read.
+        For each convention, the indices of the distinct cells that are valid only under that
+        convention. For example, 31/01/2024 proves that the day comes first.
     unclear : list of int
-        The places of the cells whose meaning depends on the convention.
+        The indices of the distinct cells whose value depends on the convention, such as 01/02/2024.
     """
 
     proofs: dict[str, list[int]]
@@ -51,7 +55,10 @@ class _Evidence:
         return cls(dict(proofs), unclear)
 
     def could_be_typing_errors(self, convention: str) -> bool:
-        """Tell whether a convention rests on one cell, or on under a third of those concerned."""
+        """Tell whether so few cells prove ``convention`` that they could be typing errors.
+
+        That is the case for a single cell, or for fewer than half as many as the ambiguous cells.
+        """
         count = len(self.proofs[convention])
         return count < 2 or 2 * count < len(self.unclear)
 
@@ -59,10 +66,11 @@ class _Evidence:
 def settle(
     raw: Raw, columns: Sequence[Column], rules: Mapping[str, Rules], options: FileOptions
 ) -> dict[str, Rules]:
-    """Return the rules with the decimal mark and the order of dates that hold in this file.
+    """Return ``rules`` with the decimal mark or the date order of each column filled in.
 
-    An option comes first, then what a column's own cells prove, and then the rules so far. Numbers
-    last go by the other columns, and between commas a point is a decimal mark.
+    A user's option takes precedence, then the evidence of the column's own cells, and then the
+    convention already in ``rules``. Failing these, the decimal mark is taken from the other numeric
+    columns, or is a point if the file is comma-separated.
     """
     numbers = [column for column in columns if rules[column.name].kind == NUMBER]
     evidence = {column.name: _decimal_evidence(column) for column in numbers}
@@ -104,30 +112,36 @@ def _with_mark(
     if evidence.proofs:
         candidates = set(evidence.proofs)
     elif rule.decimal and set(marks) <= set(rule.marks):
-        candidates = in_file | {rule.decimal}  # If they disagree, the mark is ambiguous.
+        # If this file's other columns contradict the analysed file, the mark is ambiguous.
+        candidates = in_file | {rule.decimal}
     elif not in_file and raw.commas and "," not in marks:
         candidates = {"."}
     decimal = min(candidates) if len(candidates) == 1 else None
     if decimal:
-        earlier = rule.decimal if _could_hold(column, evidence, rule) else None
+        earlier = rule.decimal if _earlier_mark_is_plausible(column, evidence, rule) else None
         conflict = _conflict(raw, column, evidence, decimal, earlier, _readings_by_mark)
         if conflict:
             raise InputError(f"{conflict}, so the decimal mark is ambiguous. {_DECIMAL_REMEDY}")
         if evidence.unclear and rule.decimal not in (None, decimal):
-            note(column.name, f"was read with the decimal mark {decimal!r}, unlike the analysis's.")
+            note(
+                column.name, f"was read with the decimal mark {decimal!r}, unlike in the analysis."
+            )
     return replace(rule, decimal=decimal, marks=marks)
 
 
-def _could_hold(column: Column, evidence: _Evidence, rule: Rules) -> bool:
-    """Tell whether the earlier decimal mark gives any unclear cell a size like the earlier ones."""
+def _earlier_mark_is_plausible(column: Column, evidence: _Evidence, rule: Rules) -> bool:
+    """Tell whether the analysed file's decimal mark gives some ambiguous cell a plausible size."""
     if not (rule.decimal and rule.largest):
         return True
     cells = (str(column.cells[place]) for place in evidence.unclear)
-    return any(abs(_readings_by_mark(cell)[rule.decimal]) <= _FAR * rule.largest for cell in cells)
+    return any(
+        abs(_readings_by_mark(cell)[rule.decimal]) <= _MAX_SIZE_RATIO * rule.largest
+        for cell in cells
+    )
 
 
 def _order(raw: Raw, column: Column, rule: Rules, options: FileOptions) -> str | None:
-    """Return the order of day and month in a column, or None if no date depends on it."""
+    """Return a column's date order, "dmy" or "mdy", or None if no date depends on the order."""
     evidence = _Evidence.of(column, readings_by_order)
     examples = {order: column.where(places[0]) for order, places in evidence.proofs.items()}
     if options.date_order:
@@ -156,7 +170,7 @@ def _order(raw: Raw, column: Column, rule: Rules, options: FileOptions) -> str |
                 f"{conflict}, so day and month could be either way round. {_ORDER_REMEDY}"
             )
         if evidence.unclear and rule.date_order not in (None, chosen):
-            note(column.name, f"was read in the date order {chosen}, unlike the analysis's.")
+            note(column.name, f"was read in the date order {chosen}, unlike in the analysis.")
     return chosen
 
 
@@ -168,9 +182,10 @@ def _conflict(
     earlier: str | None,
     readings_of: Readings,
 ) -> str | None:
-    """Say why a column's unclear cells cannot safely be read by the chosen convention.
+    """Return why the ``chosen`` convention is unsafe for the ambiguous cells, or else None.
 
-    The convention of an ``earlier`` file holds, unless the whole of this file says otherwise.
+    ``earlier`` is the convention of the analysed file. ``chosen`` replaces it only if the cells
+    that prove ``chosen`` are too many to be typing errors, and no column proves another convention.
     """
     is_proven = chosen in evidence.proofs
     if not evidence.unclear or (is_proven and earlier in (None, chosen)):
@@ -188,9 +203,10 @@ def _conflict(
 
 
 def _proofs_in_file(raw: Raw, readings_of: Readings) -> Iterator[tuple[str, str, str]]:
-    """Yield the column, the text and the convention of each cell that proves a convention.
+    """Yield (column name, text, convention) for each cell that is valid under one convention only.
 
-    Only columns in which most cells have the form count, and only some rows of a long file.
+    A column is skipped unless ``readings_of`` can parse at least half of its distinct texts. At
+    most `PREVIEW_ROWS` evenly spaced rows are examined.
     """
     rows = raw.cells.iloc[spaced(len(raw.cells), PREVIEW_ROWS)]
     for name, series in rows.items():

@@ -1,4 +1,4 @@
-"""Dates as people write them."""
+"""Recognising and parsing dates in their common written formats."""
 
 import datetime
 import re
@@ -12,10 +12,12 @@ from dateutil.parser import parse, parserinfo
 from sqcopula.reading.cautions import note
 from sqcopula.reading.words import label
 
-_FIRST = datetime.datetime(2000, 1, 1)  # A month stands for its first day.
+# This date supplies the parts that a cell omits, so "March 2024" is read as 1 March 2024.
+_DEFAULT_DATE = datetime.datetime(2000, 1, 1)
 _CLOCK = r"(?:[T ]\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[AP]M|Z|UTC|[+-]\d\d:?\d\d)?)?"
 _MONTH = rf"(?:{'|'.join(name for names in parserinfo.MONTHS for name in names)})\.?"
-_YEAR = r"(?:[12]\d|99)\d\d"  # 9999 stands for no end.
+# Years from 9900 are accepted because databases write 9999 for "no end date".
+_YEAR = r"(?:[12]\d|99)\d\d"
 _YEAR_FIRST = re.compile(rf"{_YEAR}([-/.])\d\d?\1\d\d?{_CLOCK}|{_YEAR}-(?:0[1-9]|1[0-2])")
 _YEAR_LAST = re.compile(rf"(\d\d?)([-/.])(\d\d?)\2(?:{_YEAR}|\d\d){_CLOCK}")
 _NAMED = re.compile(
@@ -29,7 +31,7 @@ _PERIODS = (
 
 
 def is_date(cell: object) -> bool:
-    """Tell whether a cell is a date, or text in the form of one."""
+    """Tell whether a cell is a date object, or text in a recognised date format."""
     if isinstance(cell, str):
         forms = (_YEAR_FIRST, _YEAR_LAST, _NAMED, _SHORT_MONTH, *_PERIODS)
         return any(form.fullmatch(cell) for form in forms)
@@ -37,7 +39,10 @@ def is_date(cell: object) -> bool:
 
 
 def readings_by_order(text: str) -> dict[str, tuple[int, int]]:
-    """Return a date's (day, month) under each order that can read it, if the year comes last."""
+    """Return (day, month) under each order, "dmy" or "mdy", that is valid for the date ``text``.
+
+    The result is empty unless ``text`` is a numeric date that ends in the year, such as 01/02/2024.
+    """
     match = _YEAR_LAST.fullmatch(text)
     if not match:
         return {}
@@ -50,14 +55,15 @@ def readings_by_order(text: str) -> dict[str, tuple[int, int]]:
 def read_dates(
     name: str, cells: Sequence[object], order: str | None, first_year: int
 ) -> np.ndarray:
-    """Return each cell as a date, or NaT if it names no day of the calendar."""
+    """Return the cells as an array of datetimes, with NaT where a cell is not a valid date."""
     century = _Century(first_year)
     dates = np.full(len(cells), np.datetime64("NaT", "us"))
     for place, cell in enumerate(cells):
         if is_date(cell) or with_dashes(cell):
             with suppress(ValueError, OverflowError):
                 date = pd.Timestamp(_parsed(with_dashes(cell) or cell, century, order))
-                dates[place] = date.as_unit("us").asm8  # In UTC, if it has a time zone.
+                # A time that has a time zone is converted to UTC.
+                dates[place] = date.as_unit("us").asm8
     if century.was_used:
         note(
             name,
@@ -77,22 +83,24 @@ def _parsed(cell: object, century: parserinfo, order: str | None) -> object:
     if _SHORT_MONTH.fullmatch(cell):
         cell = f"01-{cell.replace('/', '-')}"
     is_year_last = bool(_YEAR_LAST.fullmatch(cell))
-    if is_year_last and not readings_by_order(
-        cell
-    ):  # dateutil would take 44 in 01/44/12 for a year.
+    if is_year_last and not readings_by_order(cell):
+        # Without this check, dateutil would read the 44 in 01/44/12 as a year.
         raise ValueError("no day of the calendar")
     is_day_first = order == "dmy" and is_year_last
-    return parse(cell, century, dayfirst=is_day_first, default=_FIRST)
+    return parse(cell, century, dayfirst=is_day_first, default=_DEFAULT_DATE)
 
 
 def with_dashes(cell: object) -> str | None:
-    """Return a number such as 20240229 or 202402 as the date that it may be."""
+    """Convert YYYYMMDD or YYYYMM to the text "YYYY-MM-DD". Return None for any other cell."""
     digits = re.fullmatch(r"((?:19|20)\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])?", label(cell))
     return digits and "-".join(digits.groups("01"))
 
 
 class _Century(parserinfo):
-    """Reads two-digit years in a fixed span, whereas dateutil's moves with the clock."""
+    """Parser settings that map two-digit years to the hundred years from ``first_year``.
+
+    By default, dateutil chooses the century from today's date, so its results change over time.
+    """
 
     def __init__(self, first_year: int) -> None:
         super().__init__()

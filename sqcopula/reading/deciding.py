@@ -1,4 +1,7 @@
-"""Deciding, once, whether a column holds numbers, dates or categories."""
+"""Inferring a column's `Rules`, chiefly whether it holds numbers, dates or categories.
+
+The rules are inferred from the file that is analysed, and reused for later files.
+"""
 
 from collections import Counter
 from collections.abc import Collection
@@ -23,13 +26,19 @@ from sqcopula.reading.words import (
     words_for,
 )
 
-_FEWEST_DATES = 5  # Fewer numbers may all look like 20240229 by chance.
+# Numbers such as 20240229 are inferred to be dates only if a column has at least this many distinct
+# values, since fewer could all have that form by coincidence.
+_FEWEST_DATES = 5
 
 
 def decide(
     column: Column, role: str, options: FileOptions, names: Collection[str], *, is_frame: bool
 ) -> Rules:
-    """Return the rules for one of the named columns, and give notes on what is in doubt."""
+    """Infer the rules for reading ``column``, and warn about any ambiguous choice.
+
+    ``role`` is the kind that the column must have, or `ANY` to infer the kind from the cells.
+    ``names`` lists all requested columns, to which an option ``COLUMN=VALUE`` may refer.
+    """
     usual = Rules(role, missing=MISSING, missing_ranges=column.declared, labels=column.labels)
     rules = with_options(usual, column.name, options, names)
     kind = NUMBER if role == OUTCOME else role
@@ -38,7 +47,8 @@ def decide(
         kind = _kind(column.cleaned(as_numbers))
         if kind == NUMBER:
             rules = as_numbers
-    if kind == CATEGORY and is_frame and "NA" in column.cells:  # A DataFrame has NaN for missing.
+    # A DataFrame marks missing values with NaN, so its text "NA" is a real category.
+    if kind == CATEGORY and is_frame and "NA" in column.cells:
         given = with_options(Rules(kind), column.name, options, names)
         rules = replace(rules, missing=[*given.missing, *(set(rules.missing) - {"na"})])
     rules = replace(rules, kind=kind)
@@ -62,20 +72,24 @@ def decide(
 
 
 def with_options(rules: Rules, name: str, options: FileOptions, names: Collection[str]) -> Rules:
-    """Add what the options say of one of the named columns: its words, and its first year."""
+    """Apply --keep, --missing, --zero and --first-year to the rules of the column ``name``."""
     kept, missing, zero_here, zero_everywhere = words_for(options, name, names)
     missing = [word for word in rules.missing if word not in Words.of(kept)] + missing
     zero = [*rules.zero, *zero_here]
     if rules.kind == OUTCOME:
         zero += zero_everywhere
-    elif rules.kind == NUMBER:  # A code for the outcome may be a value here.
+    elif rules.kind == NUMBER:
+        # A number that codes zero in the outcome may be a real value in a covariate.
         zero += [w for w in zero_everywhere if not read_number(w) and w not in Words.of(missing)]
     first_year = options.first_year or rules.first_year
     return replace(rules, missing=missing, zero=zero, first_year=first_year)
 
 
 def category_names(column: Column) -> dict[int, str]:
-    """Return each cell as a category. Codes that share a label are told apart."""
+    """Return the category name of each non-missing distinct cell, keyed by the cell's index.
+
+    If several codes share a value label, the code is appended, as in "Other (7)".
+    """
     uses = Counter(column.labels.values())
     names = {}
     for place, cell in column.present.items():
@@ -85,7 +99,12 @@ def category_names(column: Column) -> dict[int, str]:
 
 
 def _kind(column: Column) -> str:
-    """Return what most of a column's rows are, or most of its distinct cells."""
+    """Infer whether a column is `NUMBER`, `DATE` or `CATEGORY`.
+
+    A column is numeric if at least half of its non-missing rows, or more than half of its distinct
+    cells, are numbers. The same rule applies to dates. An ordered column, or a column whose codes
+    mostly have value labels, is categorical.
+    """
     cells = column.present
     counts = np.bincount(column.places, minlength=len(column.cells))
 
@@ -94,7 +113,8 @@ def _kind(column: Column) -> str:
 
     if column.order:
         return CATEGORY
-    if column.labels:  # Labels on a few codes, such as "80 or older", leave a column of numbers.
+    # A column stays numeric if only a few of its values have labels, such as "80 or older".
+    if column.labels:
         labels = [column.labels.get(label(cell), "") for cell in cells.values()]
         of_values = [text for text in labels if not says_missing(text)]
         if 2 * np.count_nonzero(of_values) > len(of_values):
@@ -110,7 +130,10 @@ def _kind(column: Column) -> str:
 
 
 def _categories(column: Column) -> list[str]:
-    """Return one spelling of each category, in natural order or in that of their codes."""
+    """Return a column's categories, in their declared order or else in natural order of the cells.
+
+    Ordinary words that differ only in letter case are merged under the most frequent spelling.
+    """
     if column.order:
         return list(dict.fromkeys(column.order))
     names = category_names(column)
@@ -125,7 +148,7 @@ def _categories(column: Column) -> list[str]:
             words.append(twins)
         else:
             codes.append(twins)
-    for sets, done in ((words, "Each such set was read as one"), (codes, "They are kept apart")):
+    for sets, done in ((words, "They were read as one category"), (codes, "They are kept apart")):
         if sets:
             example = " and ".join(map(repr, sets[0][:2]))
             note = f"has categories that differ only in case, such as {example}. {done}."

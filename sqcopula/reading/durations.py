@@ -1,4 +1,4 @@
-"""Times of day and durations, which count in days."""
+"""Parsing times of day and durations as numbers of days."""
 
 import datetime
 import re
@@ -8,7 +8,8 @@ _CLOCK = re.compile(
     r"(?i)(?P<sign>-)?(?:(?P<days>\d+) days?,? )?(?P<hours>\d{1,5}):(?P<minutes>[0-5]\d)"
     r"(?::(?P<seconds>[0-5]\d(?:\.\d+)?))? ?(?P<half>[AP]M)?"
 )
-_ISO = re.compile(  # As in ods files.
+# OpenDocument (ods) spreadsheets store durations in ISO 8601 form, such as PT6H30M.
+_ISO = re.compile(
     r"(?P<sign>-)?P(?:(?P<days>\d+)D)?T(?=\d)(?:(?P<hours>\d+)H)?(?:(?P<minutes>\d+)M)?"
     r"(?:(?P<seconds>\d+(?:\.\d+)?)S)?"
 )

@@ -1,4 +1,4 @@
-"""From rows of cells, as in a text file or a worksheet, to a table under its header."""
+"""Building a `Raw` table from the rows of a text file or a worksheet."""
 
 import re
 import warnings
@@ -22,14 +22,19 @@ _NOTE_START = re.compile(r"(?i)(notes?|sources?|quelle|fuente) ?:|\(\d+ rows?|[#
 def take_columns(
     rows: Iterator[NumberedRow], request: Request, *, ragged: bool, commas: bool = False
 ) -> Raw:
-    """Return the wanted columns. Empty rows are skipped, and notes are set aside."""
+    """Find the header row, and return the requested columns of the rows below the header.
+
+    Comments and footnotes are dropped. Blank rows are skipped unless ``request.everything`` is set.
+    ``ragged`` allows rows of any length, and ``commas`` says that the delimiter is a comma.
+    """
     top = list(islice(rows, HEADER_ROWS))
     found = find_header(top, request.sought)
     if not found.width:
         raise InputError("it is empty. Give a table with a header and rows.")
     header = list(top[found.position][1])
     body = top[found.position + 1 :]
-    # Between commas, a cell too many is more likely a number that its decimal comma has split.
+    # In a comma-separated file, an extra cell is more likely to come from a number split at its
+    # decimal comma than from a row name.
     if not (ragged or commas) and _has_row_names(header, body):
         note = "Every row has one cell more than the header. The first was read as the row's name."
         warnings.warn(note, FitWarning, stacklevel=2)
@@ -40,32 +45,34 @@ def take_columns(
     margins = {}
     blank = []
     notes = []
-    sentences = {}  # Each is a note, unless the first column has such values.
+    # Rows of plain text may be notes or data. They are classified after all rows have been read.
+    sentences = {}
     first_cells = set()
     for number, cells in chain(body, rows):
         text = " ".join(cell if type(cell) is str else tidy(cell) for cell in cells).strip()
         if not text:
             blank.append(number)
             continue
-        misfit = not ragged and (len(cells) < width or any(map(tidy, cells[len(header) :])))
-        if _is_comment(text, misfit):
+        wrong_length = not ragged and (len(cells) < width or any(map(tidy, cells[len(header) :])))
+        if _is_comment(text, wrong_length):
             notes.append(number)
-        elif width > 1 and _is_sentence(cells, misfit):
-            sentences[number] = cells, misfit
-        elif misfit:
-            raise _misfit(width, number, cells)
+        elif width > 1 and _is_sentence(cells, wrong_length):
+            sentences[number] = cells, wrong_length
+        elif wrong_length:
+            raise _row_length_error(width, number, cells)
         else:
             first_cells.add(cells[0])
         kept[number] = [cells[i] if i < len(cells) else None for i in columns]
         if TOTAL_WORD.search(text):
             margins[number] = [tidy(cell) for cell in cells if isinstance(cell, str)]
         require_few_rows(len(kept), len(columns))
-    for number, (cells, misfit) in sentences.items():
-        if misfit and cells[0] in first_cells:
-            raise _misfit(width, number, cells)
-        if misfit or _NOTE_START.match(tidy(cells[0])) or _are_values(body):
+    for number, (cells, wrong_length) in sentences.items():
+        if wrong_length and cells[0] in first_cells:
+            raise _row_length_error(width, number, cells)
+        if wrong_length or _NOTE_START.match(tidy(cells[0])) or _are_values(body):
             notes.append(number)
-    if request.everything and kept:  # A row with nothing in it keeps its place too.
+    # Blank rows inside the table are kept, so that the result lines up with the rows of the file.
+    if request.everything and kept:
         last = max(kept)
         kept |= {number: [None] * len(columns) for number in blank if number < last}
         kept = dict(sorted(kept.items()))
@@ -76,7 +83,7 @@ def take_columns(
     return raw
 
 
-def _misfit(width: int, number: int, cells: Sequence[object]) -> InputError:
+def _row_length_error(width: int, number: int, cells: Sequence[object]) -> InputError:
     return InputError(
         f"the header has {width} cells but row {number} has {len(cells)}. Correct that row, and "
         "put quotes around cells that hold the delimiter."
@@ -84,7 +91,7 @@ def _misfit(width: int, number: int, cells: Sequence[object]) -> InputError:
 
 
 def _has_row_names(header: list[object], body: list[NumberedRow]) -> bool:
-    """Tell whether every row starts with a name of its own that the header omits, as R writes."""
+    """Tell whether each row starts with a unique row name that has no heading, as R writes it."""
     rows = [cells for _, cells in body if any(map(tidy, cells))]
     longer = all(len(cells) == len(header) + 1 for cells in rows)
     if not rows or not longer or not any(tidy(cells[-1]) for cells in rows):
@@ -93,13 +100,17 @@ def _has_row_names(header: list[object], body: list[NumberedRow]) -> bool:
     return len(set(names)) == len(names) and all(names)
 
 
-def _is_comment(text: str, misfit: bool) -> bool:
-    return (misfit and text.startswith(("#", "//"))) or bool(_RULE.fullmatch(text))
+def _is_comment(text: str, wrong_length: bool) -> bool:
+    return (wrong_length and text.startswith(("#", "//"))) or bool(_RULE.fullmatch(text))
 
 
-def _is_sentence(cells: Sequence[object], misfit: bool) -> bool:
-    """Tell whether a line has only words, which stand in its first cell or do not fit the table."""
-    if not isinstance(cells[0], str) or (not misfit and any(map(tidy, cells[1:]))):
+def _is_sentence(cells: Sequence[object], wrong_length: bool) -> bool:
+    """Tell whether a row looks like a footnote rather than data.
+
+    The row must have the wrong length, or text in its first cell only. The first cell must also
+    start like "Note:", or contain several words while no cell holds a number or a date.
+    """
+    if not isinstance(cells[0], str) or (not wrong_length and any(map(tidy, cells[1:]))):
         return False
     first = tidy(cells[0])
     if _NOTE_START.match(first):
@@ -108,7 +119,7 @@ def _is_sentence(cells: Sequence[object], misfit: bool) -> bool:
 
 
 def _are_values(rows: list[NumberedRow]) -> bool:
-    """Tell whether most of these rows start with a number or a date, as no sentence can."""
+    """Tell whether more than half of the non-empty rows start with a number or a date."""
     firsts = [cells[0] for _, cells in rows if any(map(tidy, cells))]
     return 2 * sum(_is_value(tidy(cell)) for cell in firsts) > len(firsts)
 

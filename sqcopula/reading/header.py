@@ -1,4 +1,4 @@
-"""Finding the wanted columns in rows of cells, below any title."""
+"""Finding the header row, which may lie below a title, and finding columns in it by name."""
 
 import unicodedata
 from collections.abc import Callable, Sequence
@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from sqcopula.errors import InputError, suggest
 
+# The header is searched for in this many rows at the top of a file.
 HEADER_ROWS = 100
 
 #: A row's number in the file, and its cells.
@@ -13,8 +14,9 @@ NumberedRow = tuple[int, Sequence[object]]
 
 
 def tidy(cell: object) -> str:
-    """Return a cell as text, without stray spaces."""
-    if isinstance(cell, float) and cell.is_integer():  # As a spreadsheet keeps the heading 2024.
+    """Return a cell as text, with runs of whitespace collapsed and both ends stripped."""
+    # A spreadsheet stores a heading such as 2024 as the float 2024.0.
+    if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
     text = "" if cell is None else str(cell)
     if text.isascii():
@@ -24,10 +26,15 @@ def tidy(cell: object) -> str:
 
 
 def locate(name: str, header: Sequence[object]) -> int:
-    """Return the position of a column. Letter case matters only where it tells columns apart."""
+    """Return the position of the column ``name`` in ``header``.
+
+    An exact match is preferred to a match that ignores letter case. Raise `InputError` if no column
+    matches, or if several match equally well.
+    """
     known = [tidy(cell) for cell in header]
     forms: list[Callable[[object], str]] = [tidy, lambda cell: tidy(cell).casefold(), _key]
-    for form in forms:  # From the strictest to the loosest.
+    # The comparisons are tried in order, from the strictest to the loosest.
+    for form in forms:
         positions = [i for i, other in enumerate(known) if form(other) == form(name)]
         if positions:
             break
@@ -42,7 +49,11 @@ def locate(name: str, header: Sequence[object]) -> int:
 
 
 class Header(NamedTuple):
-    """A row that may be the header: the wanted names and all the cells that it has, and where."""
+    """A candidate for the header row.
+
+    ``names`` counts the requested column names in the row, ``width`` counts its non-empty cells,
+    and ``position`` is its index among the rows searched.
+    """
 
     names: int
     width: int
@@ -50,12 +61,15 @@ class Header(NamedTuple):
 
     @property
     def quality(self) -> tuple[int, int]:
-        """A key by which the likelier header is the larger."""
+        """A sort key that is larger for a row that is more likely to be the header."""
         return self.names, self.width
 
 
 def find_header(rows: Sequence[NumberedRow], names: Sequence[str]) -> Header:
-    """Return the first of the rows that have most of the names, and then the most cells."""
+    """Return the candidate header row that contains the largest number of ``names``.
+
+    Ties go to the row with the most non-empty cells, and then to the earliest row.
+    """
     wanted = set(map(_key, names))
     candidates = []
     for position, (_, cells) in enumerate(rows):
@@ -66,6 +80,6 @@ def find_header(rows: Sequence[NumberedRow], names: Sequence[str]) -> Header:
 
 
 def _key(cell: object) -> str:
-    """Return a name without its case, and without the mark that makes a header a comment."""
+    """Return a column name case-folded, and without a leading comment character (# or %)."""
     text = tidy(cell).casefold()
     return text.lstrip("#% ") or text

@@ -1,4 +1,4 @@
-"""Categories that differ only in letter case: one word in several spellings, or distinct codes."""
+"""Deciding whether labels that differ only in letter case are the same category."""
 
 import re
 from collections import defaultdict
@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 
 def case_twins(counts: Mapping[str, int]) -> list[list[str]]:
-    """Return each set of labels that differ only in case, with the commonest first."""
+    """Return the groups of labels that differ only in case, each sorted by decreasing count."""
     spellings = defaultdict(list)
     for text in sorted(counts, key=lambda text: (-counts[text], text)):
         spellings[text.casefold()].append(text)
@@ -14,7 +14,10 @@ def case_twins(counts: Mapping[str, int]) -> list[list[str]]:
 
 
 def is_word(text: str) -> bool:
-    """Tell whether case cannot matter, as in Yes or NORTH, unlike in Aa, AAbb, mW or pT1."""
+    """Tell whether ``text`` is an ordinary word, whose letter case carries no meaning.
+
+    "Yes" and "NORTH" are ordinary words. "Aa", "AAbb", "mW" and "pT1" are case-sensitive codes.
+    """
     folded = text.casefold()
     usual = text in (text.lower(), text.upper(), text.capitalize(), text.title())
     is_code = re.search(r"\d", folded) or re.fullmatch(r"((.)\2)+", folded)

@@ -1,15 +1,16 @@
-"""The limits of size, which hold after unpacking."""
+"""Limits on the size of an input file. A compressed file must also meet them once unpacked."""
 
 from sqcopula.errors import InputError
 
 MOST_BYTES = 500_000_000
 MOST_ROWS = 2_000_000
 MOST_CELLS = 100_000_000
+# This many rows of a long file are used for quick checks that need not see every row.
 PREVIEW_ROWS = 5000
 
 
 def require_few_bytes(size: int) -> None:
-    """Raise `InputError` past the limit."""
+    """Raise `InputError` if ``size``, in bytes, exceeds `MOST_BYTES`."""
     if size > MOST_BYTES:
         raise InputError(
             f"it holds more than {MOST_BYTES // 10**6} MB, the limit. Save only the columns needed."
@@ -17,7 +18,7 @@ def require_few_bytes(size: int) -> None:
 
 
 def require_few_rows(rows: int, columns: int = 1) -> None:
-    """Raise `InputError` past the limit."""
+    """Raise `InputError` if a table has more than `MOST_ROWS` rows or `MOST_CELLS` cells."""
     if rows > MOST_ROWS:
         raise InputError(f"it has more than {MOST_ROWS:,} rows, the limit. Analyse a sample.")
     if rows * columns > MOST_CELLS:

@@ -1,4 +1,4 @@
-"""What a user can say about a file."""
+"""The options with which a user controls how a data file is read."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from sqcopula.errors import require_choice, require_integer
 
 @dataclass(frozen=True, kw_only=True)
 class FileOptions:
-    """What settles an ambiguous file. Most files need none of it.
+    """Options for reading a data file whose format is ambiguous. Most files need no options.
 
     Parameters
     ----------
@@ -31,10 +31,11 @@ class FileOptions:
     date_order : {"dmy", "mdy"}, optional
         Whether 01/02/2024 starts with the day or the month.
     keep : sequence of str
-        Usual words for missing that are values here, such as ``NA`` or ``market=NA``.
+        Words to read as real values although they mean "missing" by default, such as ``NA``.
+        ``COLUMN=VALUE``, as in ``market=NA``, applies to one column.
     first_year : int, optional
-        Two-digit years lie in the hundred years from this one. By default it is 1930, or for a
-        file to predict, that of the analysis.
+        The first of the hundred years that a two-digit year can mean. The default is 1930. When
+        predicting for a new file, the default is the value that the analysis used.
     """
 
     decimal: str | None = None
@@ -49,7 +50,7 @@ class FileOptions:
     first_year: int | None = None
 
     def check(self) -> None:
-        """Raise `InputError` if a setting is none of its choices."""
+        """Raise `InputError` if ``decimal``, ``date_order`` or ``first_year`` is invalid."""
         if self.decimal is not None:
             require_choice("--decimal", self.decimal, (".", ","))
         if self.date_order is not None:

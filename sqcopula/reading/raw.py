@@ -1,4 +1,4 @@
-"""A file's table before its cells are read as numbers, dates or categories."""
+"""The unparsed cells of a file (`Raw`), and the choice of columns to read (`Request`)."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,17 +10,26 @@ from sqcopula.reading.header import locate, tidy
 from sqcopula.reading.limits import require_few_rows
 from sqcopula.reading.options import FileOptions
 
-#: The lowest and the highest of some codes: two numbers, or one word twice.
+#: An inclusive range of missing-value codes, (lowest, highest). A text code is given as both ends.
 Span = tuple[Any, Any]
 
 
 @dataclass(frozen=True)
 class Request:
-    """The columns that must be there, and whether the others are wanted as well.
+    """The columns to read from a file, with hints on how to find them.
 
-    ``hints`` has an earlier file's delimiter, encoding and sheet, for where this one is unclear.
-    A reader that is slow shows its first rows to ``preview``, which may refuse the file.
-    Where no column is required, ``likely`` has names by which to recognise the header.
+    Attributes
+    ----------
+    names : sequence of str
+        The columns that the file must have.
+    everything : bool
+        Whether to read all other columns as well.
+    hints : FileOptions
+        The delimiter, encoding and sheet of an earlier file, used where this file is ambiguous.
+    preview : callable or None
+        A check that a slow reader calls on the first rows, so that a file can be rejected early.
+    likely : sequence of str
+        Column names that identify the header row when ``names`` is empty.
     """
 
     names: Sequence[str]
@@ -31,37 +40,39 @@ class Request:
 
     @property
     def sought(self) -> Sequence[str]:
-        """The names that tell the header from other rows."""
+        """The column names to search for when locating the header row."""
         return self.names or self.likely
 
     def positions(self, header: Sequence[object]) -> list[int]:
-        """Return the columns to read: those that are named, or all."""
+        """Return the header positions of the required columns, or of all if ``everything``."""
         named = [locate(name, header) for name in self.names]
         return list(range(len(header))) if self.everything else sorted(set(named))
 
 
 @dataclass
 class Raw:
-    """Cells as the file has them.
+    """A file's table before its cells are parsed as numbers, dates or categories.
 
     Attributes
     ----------
     cells : DataFrame
-        Under the file's own header, and indexed by the row numbers that its user sees.
+        The requested columns, named as in the file and indexed by the file's row numbers.
     margins : dict
-        The text in all columns of rows that may be totals.
+        The text cells of each row that may be a total, by row number. They come from all of the
+        file's columns, since the word "Total" may be in a column that is not requested.
     labels : dict
-        The label of each code, by the position of the column.
+        The value labels (a mapping from code to label) of each column, by column position.
     commas : bool
-        Whether commas separate the cells, which makes a decimal comma unlikely.
+        Whether the delimiter is a comma, which makes a decimal comma unlikely.
     left_out : dict
-        The numbers of the rows that are not data, by reason.
+        The numbers of the dropped rows, keyed by the reason for dropping them.
     declared : dict
-        The ranges of codes that the file declares to be missing, by the position of the column.
+        The ranges of codes that the file declares to be missing, by column position.
     as_written : DataFrame
-        The cells before any row was left out.
+        The value of ``cells`` before any row was dropped.
     is_frame : bool
-        Whether it was a DataFrame, which has its own way to say that a value is missing.
+        Whether the source is a DataFrame. There NaN marks a missing value, so the text "NA" can be
+        a category.
     """
 
     cells: pd.DataFrame
@@ -80,22 +91,23 @@ class Raw:
     def of(
         cls, frame: pd.DataFrame, request: Request, labels: Mapping[str, Any] | None = None
     ) -> "Raw":
-        """Return the wanted columns of a typed table, with the rows numbered from 1."""
+        """Return the requested columns of a DataFrame as a `Raw`, with rows numbered from 1."""
         require_few_rows(len(frame))
         cells = frame.iloc[:, request.positions(frame.columns)].set_axis(range(1, len(frame) + 1))
         labels = labels or {}
         by_position = {j: labels[name] for j, name in enumerate(cells.columns) if labels.get(name)}
         rows = range(len(frame))
-        ends = sorted({*rows[:1], *rows[-3:]})  # Where totals stand.
+        # A row of totals is usually the first row or one of the last three.
+        ends = sorted({*rows[:1], *rows[-3:]})
         margins = {i + 1: [tidy(c) for c in frame.iloc[i] if isinstance(c, str)] for i in ends}
         return cls(cells, margins, by_position)
 
     def position(self, name: str) -> int:
-        """Return where a column is."""
+        """Return the position of the named column in ``cells``."""
         return locate(name, self.cells.columns)
 
     def drop(self, rows: Sequence[int], reason: str) -> None:
-        """Leave rows out, and record why."""
+        """Remove rows from ``cells``, and record their numbers in ``left_out`` under ``reason``."""
         if len(rows):
             self.cells = self.cells.drop(index=rows)
             self.left_out.setdefault(reason, []).extend(rows)

@@ -1,4 +1,4 @@
-"""Opening a user's file by its content, whatever its name says."""
+"""Detecting a file's format from its content, not its extension, and calling the right reader."""
 
 import warnings
 from dataclasses import replace
@@ -15,19 +15,20 @@ from sqcopula.reading.raw import Raw, Request
 
 
 def read_raw(source: str | Path | pd.DataFrame, request: Request, options: FileOptions) -> Raw:
-    """Return the cells of a file or a DataFrame."""
+    """Return the requested columns of a file or a DataFrame, with their cells still unparsed."""
     options.check()
     if isinstance(source, pd.DataFrame):
         return replace(Raw.of(source, request), is_frame=True)
     try:
         content = unpacked(Path(source).expanduser())
         reader = _reader_of(content)
-        _warn_of_idle_options(reader, options)
+        _warn_of_unused_options(reader, options)
         if reader is not delimited:
             return reader.read(content, request, options)
     except InputError:
         raise
-    except BaseException as error:  # Each library has its own ways to fail; Rust's is no Exception.
+    # The libraries raise many types of error, and a Rust panic does not derive from Exception.
+    except BaseException as error:
         if isinstance(error, KeyboardInterrupt | SystemExit):
             raise
         cause = getattr(error, "strerror", None) or describe(error)
@@ -44,7 +45,7 @@ def _reader_of(content: bytes) -> ModuleType:
     return delimited
 
 
-def _warn_of_idle_options(reader: ModuleType, options: FileOptions) -> None:
+def _warn_of_unused_options(reader: ModuleType, options: FileOptions) -> None:
     users = {"sheet": [workbook], "delimiter": [delimited], "encoding": [delimited, labelled]}
     for name, readers in users.items():
         if getattr(options, name) and reader not in readers:

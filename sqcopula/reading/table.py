@@ -1,4 +1,4 @@
-"""A user's file as a typed table, with an account of every row."""
+"""The entry points that read a file or a DataFrame into numbers, dates and categories."""
 
 import warnings
 from collections.abc import Iterator, Mapping
@@ -31,16 +31,17 @@ Source: TypeAlias = str | Path | pd.DataFrame
 
 @dataclass(frozen=True)
 class TypedTable:
-    """What was read. All is indexed by the row numbers that the file's user sees.
+    """The parsed columns of a file, with the rules by which they were parsed.
 
     Attributes
     ----------
     values : DataFrame
-        The wanted columns of the rows that are data: floats, dates and categories.
+        The requested columns as floats, dates and categories, indexed by the file's row numbers.
+        Rows that are not data, such as totals, are excluded.
     rules : dict
-        How each was read.
+        The `Rules` of each column, by column name.
     faults : dict
-        For each, the places of the distinct cells that do not fit its kind.
+        For each column name, the indices of the distinct cells that could not be parsed.
     """
 
     raw: Raw
@@ -50,7 +51,7 @@ class TypedTable:
     faults: dict[str, list[int]]
 
     def reasons(self) -> pd.Series:
-        """Say, for each row with a cell that could not be read, why not."""
+        """Return an explanation for each row that has a cell that could not be parsed."""
         reasons = pd.Series(None, self.values.index, dtype=object)
         for column in self.columns:
             why = FAULTS[self.rules[column.name].kind]
@@ -63,13 +64,18 @@ class TypedTable:
 
 
 def read_table(source: Source, roles: Mapping[str, str], options: FileOptions) -> TypedTable:
-    """Decide how to read the columns that have these roles, and read them."""
+    """Infer the rules for the columns named in ``roles``, and return the parsed table.
+
+    ``roles`` maps each column name to its role, such as `OUTCOME` or `ANY`. Raise `InputError` if a
+    cell cannot be parsed.
+    """
     preview = partial(_refuse_many_categories, roles=roles, options=options)
     raw = _with_rows(read_raw(source, Request(list(roles), preview=preview), options))
     if len(raw.cells) > PREVIEW_ROWS:
         preview(raw)
     drop_descriptions(raw, list(roles), known_words(options, roles))
-    # The word Total may stand in a column of numbers, so totals are sought before that is an error.
+    # The word "Total" may appear in a numeric column. So a first, silent pass parses the numbers to
+    # find rows of totals, which are dropped before unparsed cells are reported as errors.
     with warnings.catch_warnings(action="ignore"):
         columns = [Column.of(raw, name) for name in roles]
         numbers = _decided(raw, columns, roles, options).values.select_dtypes(float)
@@ -93,11 +99,12 @@ def read_table(source: Source, roles: Mapping[str, str], options: FileOptions) -
 def read_again(
     source: Source, request: Request, rules: Mapping[str, Rules], options: FileOptions
 ) -> TypedTable:
-    """Read another file by the rules of an earlier one, in those columns that it has."""
+    """Read a new file with the ``rules`` of an earlier file, skipping any columns that it lacks."""
     raw = _with_rows(read_raw(source, request, options))
     columns = []
     for name in rules:
-        with suppress(InputError):  # Those that the request needs are there.
+        # Only optional columns can be absent here, since `read_raw` has checked the required ones.
+        with suppress(InputError):
             columns.append(Column.of(raw, name))
     rules = {
         column.name: with_options(rules[column.name], column.name, options, rules)
@@ -108,7 +115,7 @@ def read_again(
 
 @contextmanager
 def named_errors(source: Source) -> Iterator[None]:
-    """Start every error with the name of the file."""
+    """Prefix the message of any `InputError` raised in the block with the name of the source."""
     try:
         yield
     except InputError as error:
@@ -144,24 +151,25 @@ def _applied(
         if settled[column.name].kind == NUMBER:
             settled[column.name] = with_unit(column, np.asarray(distinct), settled[column.name])
         values[column.name] = column.spread(distinct)
-        lacking = np.flatnonzero(pd.isna(distinct)).tolist()
-        faults[column.name] = [place for place in lacking if column.cells[place] is not None]
+        without_value = np.flatnonzero(pd.isna(distinct)).tolist()
+        faults[column.name] = [place for place in without_value if column.cells[place] is not None]
     return TypedTable(raw, columns, settled, pd.DataFrame(values), faults)
 
 
 def _refuse_many_categories(raw: Raw, roles: Mapping[str, str], options: FileOptions) -> None:
-    """Refuse from some of the rows what would take long to find in all."""
+    """Raise `InputError` early if a sample of the rows already has too many categories."""
     some = replace(raw, cells=raw.cells.iloc[spaced(len(raw.cells), PREVIEW_ROWS)])
     try:
         with warnings.catch_warnings(action="ignore"):
             preview = _decided(some, [Column.of(some, name) for name in roles], roles, options)
-    except InputError:  # The other rows may settle it.
+    except InputError:
+        # The full table may resolve what is ambiguous in the sample, such as the decimal mark.
         return
     require_few_categories_in(preview.values.dropna())
 
 
 def require_few_categories_in(table: pd.DataFrame) -> None:
-    """Raise `InputError` if a column has more unordered categories than a model takes."""
+    """Raise `InputError` if an unordered categorical column has too many categories to fit."""
     for name, column in table.select_dtypes("category").items():
         if not column.cat.ordered:
             require_few_categories(str(name), column.nunique())

@@ -1,4 +1,4 @@
-"""The unit in which a column's numbers are written, and whether a later file keeps to it."""
+"""Detecting the unit of a numeric column, and checking that later files use the same unit."""
 
 from dataclasses import replace
 
@@ -13,7 +13,11 @@ _PERCENT = "%"
 
 
 def with_unit(column: Column, values: Floats, rules: Rules) -> Rules:
-    """Record a column's unit and its largest size, after checking them against any earlier ones."""
+    """Return ``rules`` updated with the column's unit and its largest absolute value.
+
+    Raise `InputError` if the column mixes units. If ``rules`` comes from an earlier file that had a
+    different unit, `_check_change` may raise or warn.
+    """
     places = _first_of_each_unit(column, values)
     if len(places) > 1:
         both = " but ".join(map(column.where, list(places.values())[:2]))
@@ -27,7 +31,11 @@ def with_unit(column: Column, values: Floats, rules: Rules) -> Rules:
 
 
 def _first_of_each_unit(column: Column, values: Floats) -> dict[str, int]:
-    """Return the place of each unit's first cell. A currency may be left out of some cells."""
+    """Map each unit in the column to the index of the first nonzero text cell with that unit.
+
+    A plain number counts as a separate unit only beside percentages or durations, since a currency
+    symbol is often omitted from some cells.
+    """
     places: dict[str, int] = {}
     for place, cell in column.present.items():
         reading = column.reading(cell)
@@ -39,7 +47,11 @@ def _first_of_each_unit(column: Column, values: Floats) -> dict[str, int]:
 
 
 def _check_change(name: str, example: str, unit: str, largest: float, earlier: Rules) -> None:
-    """Refuse a change of unit that would misread the numbers a hundredfold, and note any other."""
+    """Check a column whose unit differs from its unit in the file that was analysed.
+
+    Raise `InputError` if adding or dropping the per cent sign seems to scale the values by 100.
+    Warn if the currency changes, or if only one of the two files has durations.
+    """
     assert earlier.largest is not None
     if unit == _PERCENT:
         if not _are_fractions(earlier.largest, largest):
@@ -62,5 +74,6 @@ def _check_change(name: str, example: str, unit: str, largest: float, earlier: R
 
 
 def _are_fractions(largest_plain: float, largest_percentage: float) -> bool:
-    """Tell whether plain numbers are on the scale of 80% = 0.8, and not on that of 80% = 80."""
-    return largest_plain <= max(1, 10 * largest_percentage)  # 10 is midway between 1 and 100.
+    """Tell whether the numbers without a per cent sign write 80% as 0.8, rather than as 80."""
+    # The two scales differ by a factor of 100, so the threshold is the geometric midpoint, 10.
+    return largest_plain <= max(1, 10 * largest_percentage)

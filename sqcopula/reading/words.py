@@ -1,4 +1,4 @@
-"""Cells as words: those that a user names, their text as categories, and its natural order."""
+"""Matching cells against the values in a user's options, and naming and sorting categories."""
 
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -19,14 +19,17 @@ TRUTH_VALUES = {"true": "1", "false": "0"}
 
 @dataclass(frozen=True)
 class Words:
-    """The words and numbers that a user's option names."""
+    """A set of values from an option such as --missing, which cells are tested against with ``in``.
+
+    Text matches in any letter case, and numbers match by value.
+    """
 
     texts: frozenset[str]
     numbers: frozenset[float]
 
     @classmethod
     def of(cls, words: Iterable[str]) -> "Words":
-        """Fold the case of words, and read numbers, so that -9 is also -9.0."""
+        """Build the set from an option's strings. Numbers are parsed, so -9 also matches -9.0."""
         texts = frozenset(tidy(word).casefold() for word in words)
         readings = filter(None, map(read_number, texts))
         numbers = [reading.values[reading.mark or "."] for reading in readings]
@@ -45,7 +48,11 @@ class Words:
 def words_for(
     options: FileOptions, name: str, names: Collection[str]
 ) -> tuple[list[str], list[str], list[str], list[str]]:
-    """Return a column's words to keep, for missing, and for zero: its own, and those of all."""
+    """Return the values of the options --keep, --missing and --zero that apply to column ``name``.
+
+    The four lists hold the values to keep, the values that mean missing, the --zero values given
+    for this column alone, and the --zero values given for all columns.
+    """
 
     def words(given: Sequence[str], *columns: str | None) -> list[str]:
         pairs = (split_word(str(word), names) for word in np.atleast_1d(given))
@@ -56,7 +63,7 @@ def words_for(
         both -= set(MISSING)
         if both:
             raise InputError(f"{min(both)!r} is given both as --zero and as --missing. Choose one.")
-    # What is said of this column overrules what is said of all.
+    # A --missing value for this column takes precedence over a --zero value for all columns.
     missing_here = Words.of(words(options.missing, name))
     zero_everywhere = [word for word in words(options.zero, None) if word not in missing_here]
     kept = words(options.keep, None, name)
@@ -64,7 +71,7 @@ def words_for(
 
 
 def split_word(word: str, names: Collection[str]) -> tuple[str | None, str]:
-    """Split COLUMN=VALUE, if it starts with one of these names; otherwise the column is None."""
+    """Split ``COLUMN=VALUE`` into (column, value), or return (None, word) if no column matches."""
     for sign in re.finditer("=", word):
         column = word[: sign.start()]
         value = word[sign.end() :]
@@ -77,33 +84,33 @@ def split_word(word: str, names: Collection[str]) -> tuple[str | None, str]:
 
 
 def known_words(options: FileOptions, names: Collection[str]) -> frozenset[str]:
-    """Return the words that are values in some column, for missing or for zero."""
+    """Return the case-folded strings that mean missing or zero in at least one column."""
     given = [*np.atleast_1d(options.missing), *np.atleast_1d(options.zero)]
     return Words.of([*MISSING, *(split_word(str(word), names)[1] for word in given)]).texts
 
 
 def label(cell: object) -> str:
-    """Return a cell as the name of a category."""
+    """Return a cell as text, omitting the ".0" of a whole number and a time of 00:00:00."""
     if isinstance(cell, float | Decimal) and abs(float(cell)) < 1e16 and cell == int(cell):
         return str(int(cell))
     return str(cell).removesuffix(" 00:00:00")
 
 
 def without_zeros(text: str) -> str:
-    """Return a whole number in its plainest form, such as 7 for 007 or 7.0; other text stays."""
+    """Strip redundant zeros from a whole number: "007" and "7.0" give "7". Other text is kept."""
     number = re.fullmatch(r"(-?)0*(\d+?)(?:[.,]0{1,2})?", text)
     return number[1] + number[2] if number else text
 
 
 def label_of(cell: object, labels: Mapping[str, str]) -> str | None:
-    """Return the label of a code, however the code is written."""
+    """Return the value label of the code in ``cell``, or None. The code 7 also matches "007"."""
     if not labels:
         return None
     return labels.get(label(cell)) or labels.get(without_zeros(label(cell)))
 
 
 def natural_key(text: str) -> tuple[Any, ...]:
-    """Return a key that sorts '<5', '5-9', '10-14' and '15+', or 'x2' and 'x10', as people do."""
+    """Return a key for natural sorting: '<5', '5-9', '10-14', '15+', and 'x2' before 'x10'."""
     folded = re.sub(r"(?<=\d),(?=\d{3})", "", text.casefold())
     below = re.match(r"(<=?|≤|under|below|less than|up to) ?", folded)
     if below:
@@ -117,5 +124,5 @@ def natural_key(text: str) -> tuple[Any, ...]:
 
 
 def is_number(cell: object) -> TypeGuard[float]:
-    """Tell whether a cell is a number by its type."""
+    """Tell whether a cell has a numeric type. Booleans and numeric strings do not count."""
     return isinstance(cell, int | float | Decimal | np.number) and not isinstance(cell, bool)

@@ -1,1 +1,1 @@
-"""One small file for each format. Each turns a file's bytes into its raw cells."""
+"""The readers of the file formats, which turn a file's bytes into unparsed cells."""

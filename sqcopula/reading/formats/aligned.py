@@ -1,4 +1,4 @@
-"""Columns that are separated, or lined up, by spaces."""
+"""Splitting text files whose columns are separated by spaces or have fixed widths."""
 
 import csv
 import re
@@ -10,7 +10,11 @@ from sqcopula.reading.header import HEADER_ROWS, NumberedRow, find_header
 
 
 def rows(lines: list[str], names: Sequence[str]) -> Iterator[NumberedRow]:
-    """Split at spaces or, if cells are blank or hold spaces, where no line has any text."""
+    """Yield the line number and the cells of each line, starting at the header.
+
+    Lines are split at whitespace if that gives every row as many cells as the header, or every row
+    one more. Otherwise some cells are blank or contain spaces, so fixed-width columns are tried.
+    """
     words = [_words(line) for line in lines[:HEADER_ROWS]]
     wide = [re.split(r"\s{2,}", line.strip()) for line in lines[:HEADER_ROWS]]
     headers = [find_header(list(enumerate(top)), names) for top in (words, wide)]
@@ -18,7 +22,7 @@ def rows(lines: list[str], names: Sequence[str]) -> Iterator[NumberedRow]:
     body = [line.rstrip("\r\n").expandtabs() for line in lines[start:]]
     counts = {len(_words(line)) for line in body[1:] if line.strip()}
     width = len(words[start]) if words else 0
-    cuts = None if counts in ({width}, {width + 1}) else _cuts(body)
+    cuts = None if counts in ({width}, {width + 1}) else _column_spans(body)
     for number, line in enumerate(body, start=start + 1):
         if cuts is None:
             yield number, _words(line)
@@ -33,8 +37,12 @@ def _words(line: str) -> list[str]:
     return next(csv.reader([line], delimiter=" ", skipinitialspace=True))
 
 
-def _cuts(body: list[str]) -> list[tuple[int, int | None]] | None:
-    """Return the span of each column: one starts at each heading that follows an empty stripe."""
+def _column_spans(body: list[str]) -> list[tuple[int, int | None]] | None:
+    """Return the (start, end) character positions of fixed-width columns, or else None.
+
+    Columns are separated by positions that are blank in every line. A block of text without a
+    heading belongs to the column on its left.
+    """
     used = np.zeros(max(map(len, body), default=0) + 1, bool)
     for line in body:
         used[: len(line)] |= np.frombuffer(line.encode("utf-32-le"), "<u4") != ord(" ")
@@ -42,6 +50,7 @@ def _cuts(body: list[str]) -> list[tuple[int, int | None]] | None:
     starts = [int(a) for a, b in edges if body[0][a:b].strip()]
     if len(starts) < 2:
         return None
-    if edges[0, 0] < starts[0]:  # Row names have no heading.
+    # Text to the left of the first heading is a column of row names.
+    if edges[0, 0] < starts[0]:
         starts.insert(0, 0)
     return list(zip(starts, [*starts[1:], None], strict=True))

@@ -1,15 +1,21 @@
-"""Dates and times as Stata, SPSS and SAS store them: numbers, which a display format explains."""
+"""Converting the dates and times of Stata, SPSS and SAS files.
+
+These programs store a date or a time as a number. The column's display format determines the origin
+and the unit of that number.
+"""
 
 import re
 
 import numpy as np
 import pandas as pd
 
-_SECOND = 10**6  # In microseconds.
+_SECOND = 10**6  # The time units in this module are measured in microseconds.
 _DAY = 86_400 * _SECOND
-_SIZE = r"\d*\.?\d*"  # What follows a name in SPSS and SAS.
-# A pattern for the whole format, the origin (None for a duration), and the unit. The first match
-# holds. A user's own format in SAS may begin like one of these.
+# In SPSS and SAS, a format's name may be followed by a width and decimals, as in TIME11.2.
+_SIZE = r"\d*\.?\d*"
+# Each entry is (pattern of the display format, origin or None for a duration, unit in
+# microseconds). The first match is used. A pattern must match the whole format, because the name of
+# a user-defined SAS format may begin like a built-in name.
 _FORMATS = {
     "dta": [
         (r"%-?t[cC](HH|Hh|hH|hh|MM|mm|SS|ss|\.s+|[aA]\.?[mM]\.?|[_:. ])+", None, _SECOND // 1000),
@@ -40,15 +46,17 @@ _FORMATS = {
         ),
     ],
 }
-_PER_YEAR = {"w": 52, "m": 12, "q": 4, "h": 2}  # Stata's weeks, months, quarters and half years.
+# These are the numbers of Stata's weeks, months, quarters and half-years in a year.
+_PER_YEAR = {"w": 52, "m": 12, "q": 4, "h": 2}
 
 
 def as_times(program: str, display: str, column: pd.Series) -> pd.Series | None:
-    """Return a column of numbers as dates or durations, if its display format says so."""
+    """Convert numbers to dates or durations. Return None if ``display`` is not a time format."""
     period = re.match(r"%-?t([wmqh])", display)
     if program == "dta" and period:
         years, within = np.divmod(column.to_numpy(float), _PER_YEAR[period[1]])
-        months = 12 * (years - 10) + within * (12 // _PER_YEAR[period[1]])  # Since 1970.
+        # Stata counts periods from 1960, whereas NumPy counts months from 1970.
+        months = 12 * (years - 10) + within * (12 // _PER_YEAR[period[1]])
         days = within * (7 if period[1] == "w" else 0)
         starts = months.astype("datetime64[M]") + days.astype("timedelta64[D]")
         return pd.Series(starts.astype("datetime64[us]"), column.index)

@@ -1,6 +1,7 @@
-"""What calamine reads as blank, though it is not: errors, formulas with no value, merged cells.
+"""Finding the spreadsheet cells that the calamine library wrongly reads as blank.
 
-The same pass checks a sheet's extent before any memory is spent on it.
+These are error values, formulas without a saved result, and merged cells. The same scan of the XML
+checks each sheet's size against the limits, before calamine loads the sheet into memory.
 """
 
 import re
@@ -23,7 +24,10 @@ _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 
 @dataclass
 class Marks:
-    """The special cells of one sheet, by row and column from 0."""
+    """The error cells, uncalculated formulas and merged ranges of one sheet.
+
+    Each cell is identified by its zero-based (row, column).
+    """
 
     errors: dict[Place, str] = field(default_factory=dict)
     unsaved: list[Place] = field(default_factory=list)
@@ -31,7 +35,7 @@ class Marks:
 
 
 def xlsx_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
-    """Return the marks of each sheet of an xlsx file."""
+    """Return the error cells and uncalculated formulas of an xlsx file, by sheet name."""
     if "xl/workbook.xml" not in archive.namelist():
         return {}
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
@@ -64,15 +68,18 @@ def xlsx_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
             elif value:
                 results[at] = value[1]
             elif b't="str"' not in attributes or not re.search(rb"[<:]v ?/?>", body):
-                marks.unsaved.append(at)  # The others gave an empty text.
-        if asks_to_calculate:  # XlsxWriter then stores 0 for every formula.
+                # A formula whose saved result is the empty string does not reach this branch.
+                marks.unsaved.append(at)
+        # XlsxWriter requests recalculation on load, and saves 0 as the result of every formula. So
+        # a column whose formulas all have the result 0 is treated as uncalculated.
+        if asks_to_calculate:
             calculated = {column for (_, column), result in results.items() if result != b"0"}
             marks.unsaved += [at for at in results if at[1] not in calculated]
     return by_sheet
 
 
 def ods_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
-    """Return the marks of each sheet of an ods file."""
+    """Return the errors, uncalculated formulas and merged cells of an ods file, by sheet name."""
     by_sheet = {}
     marks = Marks()
     i = 0

@@ -1,4 +1,4 @@
-"""Text files: their delimiter and their rows."""
+"""Reading delimited text files such as CSV, and detecting their delimiter."""
 
 import csv
 import io
@@ -24,15 +24,22 @@ _OTHER_FORMATS = {
 
 
 def read(content: bytes, request: Request, options: FileOptions) -> Raw:
-    """Return the wanted columns, under the delimiter with which the header has their names."""
-    csv.field_size_limit(max(csv.field_size_limit(), len(content)))  # A cell may be a long text.
+    """Return the requested columns of a text file.
+
+    Unless the user gives a delimiter, the delimiter that best splits the header into the requested
+    column names is used.
+    """
+    # The csv module's default limit on the length of a field would reject cells with long text.
+    csv.field_size_limit(max(csv.field_size_limit(), len(content)))
     hints = request.hints
     text = encodings.decode(content, request.names, options.encoding, hints.encoding)
     for name, start in _OTHER_FORMATS.items():
         if start.match(text):
             raise InputError(f"it is {name}, whatever its name says. Save it as CSV or xlsx.")
     stream = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")
-    lines = list(islice(stream, 2 * (limits.MOST_ROWS + HEADER_ROWS)))  # Enough to see a limit.
+    # Load only enough lines to detect a file over the row limit. The rest is added after that
+    # check.
+    lines = list(islice(stream, 2 * (limits.MOST_ROWS + HEADER_ROWS)))
     delimiter = _NAMED.get(options.delimiter or "", options.delimiter)
     if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
         raise InputError(
@@ -69,7 +76,7 @@ def read(content: bytes, request: Request, options: FileOptions) -> Raw:
 
 
 def _count_rows(lines: list[str], delimiter: str) -> int:
-    """Count the rows that are not empty, far more quickly than they could be read."""
+    """Count the non-empty rows without splitting them into cells, which is much faster."""
     count = 0
     is_quoted = False
     for line in lines:
@@ -85,18 +92,18 @@ def _rows(lines: list[str], delimiter: str) -> Iterator[NumberedRow]:
     try:
         for cells in reader:
             if reader.line_num > done + 1:
-                _refuse_swallowed(lines[done : reader.line_num], cells, delimiter, done + 1)
+                _reject_stray_quotes(lines[done : reader.line_num], cells, delimiter, done + 1)
             yield done + 1, cells
             done = reader.line_num
     except csv.Error:
         raise InputError(f"row {done + 1} opens a quote that is not closed. Correct it.") from None
 
 
-def _refuse_swallowed(lines: list[str], cells: list[str], delimiter: str, first: int) -> None:
-    """Stop where a stray quote, such as a ditto mark, has taken rows into one cell."""
+def _reject_stray_quotes(lines: list[str], cells: list[str], delimiter: str, first: int) -> None:
+    """Raise an error if stray quotes, such as ditto marks, have merged several rows into a cell."""
     next(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
     if all(line.count(delimiter) >= len(cells) - 1 for line in lines if line.strip()):
         raise InputError(
             f"lines {first} to {first + len(lines) - 1} look like rows, but the quote marks in the "
-            "first and the last of them make one cell of all between. Remove those marks."
+            "first and the last line join them into one cell. Remove those quote marks."
         )

@@ -1,4 +1,4 @@
-"""Finding a text file's encoding."""
+"""Detecting a text file's encoding, and decoding the file."""
 
 import codecs
 import re
@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from sqcopula.errors import FitWarning, InputError
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -17,8 +17,8 @@ _CODE_PAGES = [
     f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1257, 1255, 1256, 932, 936, 949, 950)
 ]
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
-# Western text has an accent here and there. Whole words of them, or signs within a word, are
-# another script's bytes.
+# Western European text has only isolated accented letters. A run of non-ASCII characters, or a
+# symbol inside a word, suggests that another script was decoded with the wrong code page.
 _GARBLED = re.compile(
     r"[^\x00-\x7f\s]{3}|[^\x00-\x7f\s]{2}(?![A-Za-z])(?<![A-Za-z]..)|[A-Za-z][³¹¾¿¥£§©®¬¯¸ˆ˜†‡‰ƒ¤¦¨ªº¶][a-z]"
 )
@@ -27,7 +27,11 @@ _GARBLED = re.compile(
 def decode(
     content: bytes, names: Sequence[str], encoding: str | None, likely: str | None = None
 ) -> str:
-    """Return the text. Among code pages, the likely one comes first, and then the names decide."""
+    """Decode a file with ``encoding`` or, if that is None, with a detected encoding.
+
+    Unicode is tried first, then the code page ``likely``, and then the other code pages, starting
+    with those under which the text contains the most column ``names``.
+    """
     candidates = [encoding] if encoding else _candidates(content, names, likely)
     for candidate in candidates:
         try:
@@ -55,13 +59,17 @@ def decode(
             return text.lstrip("\ufeff").rstrip("\x1a")
     if encoding:
         raise InputError(
-            f"it is not text in --encoding {encoding}. Leave that out, or try another."
+            f"it is not text in --encoding {encoding}. Omit the option, or try another."
         )
     raise InputError("it is binary, not a table. Save it as CSV, xlsx, Parquet or Stata.")
 
 
 def is_guessed(content: bytes, names: Sequence[str]) -> bool:
-    """Tell whether nothing in the file or the names settles its encoding."""
+    """Tell whether the encoding is only a guess.
+
+    That is the case if the file is not Unicode and all column ``names`` are ASCII, since ASCII
+    names cannot distinguish between code pages.
+    """
     if len(_candidates(content, names)) == 1 or not all(name.isascii() for name in names):
         return False
     try:
@@ -72,7 +80,7 @@ def is_guessed(content: bytes, names: Sequence[str]) -> bool:
 
 
 def refuse_garbled(content: bytes, cells: Iterable[object]) -> None:
-    """Stop if a guessed code page has turned wanted cells into nonsense; offer likelier ones."""
+    """Raise `InputError`, suggesting other encodings, if a cell seems to be wrongly decoded."""
     texts = (cell for cell in cells if isinstance(cell, str) and not cell.isascii())
     if garbled := next((text for text in texts if _GARBLED.search(text)), None):
         from charset_normalizer import from_bytes
@@ -88,7 +96,7 @@ def refuse_garbled(content: bytes, cells: Iterable[object]) -> None:
 
 
 def _candidates(content: bytes, names: Sequence[str], likely: str | None = None) -> list[str]:
-    for mark, name in _MARKS.items():
+    for mark, name in _BYTE_ORDER_MARKS.items():
         if content.startswith(mark):
             return [name]
     if 10 * content[:2000].count(0) > len(content[:2000]):
@@ -106,7 +114,10 @@ def _candidates(content: bytes, names: Sequence[str], likely: str | None = None)
 
 
 def _refuse_mixed(content: bytes) -> None:
-    """Stop at UTF-8 with stray bytes, whose accents any code page would garble."""
+    """Raise `InputError` if a file is mostly valid UTF-8 but contains some invalid bytes.
+
+    Falling back to a code page would garble all the valid non-ASCII characters.
+    """
     text = content.decode("utf-8", "replace")
     if len(text) - len(text.encode("ascii", "ignore")) > 2 * text.count("\ufffd"):
         line = text.count("\n", 0, text.index("\ufffd")) + 1

@@ -1,4 +1,4 @@
-"""Stata, SPSS and SAS, whose codes and labels pyreadstat keeps apart."""
+"""Reading Stata, SPSS and SAS files with pyreadstat, keeping codes and value labels separate."""
 
 import codecs
 import re
@@ -20,38 +20,44 @@ from sqcopula.reading.raw import Raw, Request, Span
 
 
 def recognises(content: bytes) -> bool:
-    """Tell whether this is such a file."""
+    """Tell whether ``content`` is a Stata, SPSS or SAS file."""
     return _program(content) is not None
 
 
 def read(content: bytes, request: Request, options: FileOptions) -> Raw:
-    """Return the wanted columns as codes, with their labels and those that are declared missing."""
+    """Return the requested columns, with their value labels and declared missing-value codes."""
     program = str(_program(content))
     if program == "xport" and len(re.findall(rb"HEADER RECORD\*{7}MEMB", content)) > 1:
         raise InputError("it is a SAS transport file with several tables. Export only one.")
-    with tempfile.TemporaryDirectory() as folder:  # It may have come out of an archive.
+    # pyreadstat is given a temporary file, since ``content`` may have been unpacked from an
+    # archive.
+    with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "table")
         path.write_bytes(content)
         load = partial(_load, program, path, request)
         table = None
-        about = None
+        metadata = None
         is_old_stata = program == "dta" and not re.search(rb"<release>1(1[89]|2)", content[:60])
-        if is_old_stata and not options.encoding:  # It names no encoding, and UTF-8 proves itself.
+        # Old Stata files do not record their encoding. UTF-8 is tried first, because text in
+        # another encoding is rarely valid UTF-8.
+        if is_old_stata and not options.encoding:
             with suppress(Exception):
-                table, about = load("utf-8")
-        if table is None or about is None:
-            table, about = load(options.encoding and _iconv_name(options.encoding))
+                table, metadata = load("utf-8")
+        if table is None or metadata is None:
+            table, metadata = load(options.encoding and _iconv_name(options.encoding))
             if is_old_stata and not options.encoding:
-                texts = [text for labels in about.value_labels.values() for text in labels.values()]
+                texts = [
+                    text for labels in metadata.value_labels.values() for text in labels.values()
+                ]
                 encodings.refuse_garbled(
                     content, {*table.select_dtypes(exclude="number").stack(), *texts}
                 )
 
-    labels = dict(about.variable_value_labels)
+    labels = dict(metadata.variable_value_labels)
     ranges = {}
     for name in table:
-        table[name], ranges[name] = _column(program, table[name], about)
-        if name in about.missing_user_values:
+        table[name], ranges[name] = _column(program, table[name], metadata)
+        if name in metadata.missing_user_values:
             labels[name] = {_dotted(code): text for code, text in labels.get(name, {}).items()}
     raw = Raw.of(table, request, labels)
     raw.declared = {j: ranges[name] for j, name in enumerate(raw.cells.columns)}
@@ -61,47 +67,50 @@ def read(content: bytes, request: Request, options: FileOptions) -> Raw:
 def _load(
     program: str, path: Path, request: Request, encoding: str | None
 ) -> tuple[pd.DataFrame, Any]:
-    """Return the wanted columns, and pyreadstat's account of them."""
+    """Return the requested columns as a DataFrame, and pyreadstat's metadata for them."""
     import pyreadstat
 
     function = partial(getattr(pyreadstat, f"read_{program}"), str(path), encoding=encoding)
-    about = function(metadataonly=True)[1]
-    wanted = [about.column_names[i] for i in request.positions(about.column_names)]
-    limits.require_few_rows(about.number_rows or 0, len(wanted))
+    metadata = function(metadataonly=True)[1]
+    wanted = [metadata.column_names[i] for i in request.positions(metadata.column_names)]
+    limits.require_few_rows(metadata.number_rows or 0, len(wanted))
     most = min(limits.MOST_ROWS, limits.MOST_CELLS // len(wanted))
     options = {"disable_datetime_conversion": True}
     if program != "xport":
         options["user_missing"] = True
-    table, about = function(usecols=wanted, row_limit=most + 1, **options)
+    table, metadata = function(usecols=wanted, row_limit=most + 1, **options)
     limits.require_few_rows(len(table), len(wanted))
-    return table, about
+    return table, metadata
 
 
-def _column(program: str, column: pd.Series, about: Any) -> tuple[pd.Series, list[Span]]:
+def _column(program: str, column: pd.Series, metadata: Any) -> tuple[pd.Series, list[Span]]:
     """Return a column with its dates converted, and the codes that are declared missing."""
     name = column.name
-    storage = about.readstat_variable_types[name]
-    ranges = [(span["lo"], span["hi"]) for span in about.missing_ranges.get(name, [])]
+    storage = metadata.readstat_variable_types[name]
+    ranges = [(span["lo"], span["hi"]) for span in metadata.missing_ranges.get(name, [])]
     if storage == "string":
         return column, ranges
-    letters = about.missing_user_values.get(name, [])
+    letters = metadata.missing_user_values.get(name, [])
     is_letter = column.isin(letters)
     numbers = pd.to_numeric(column.mask(is_letter))
     declared = numbers.isna()
     for low, high in ranges:
         declared |= numbers.between(low, high)
-    times = as_times(program, about.original_variable_types.get(name) or "", numbers.mask(declared))
+    times = as_times(
+        program, metadata.original_variable_types.get(name) or "", numbers.mask(declared)
+    )
     if times is not None:
         return times, []
     if storage == "float":
-        numbers = numbers.astype(np.float32).astype(str).astype(float)  # So that 0.1 stays 0.1.
+        # Converting through text keeps a float32 0.1 from becoming 0.10000000149.
+        numbers = numbers.astype(np.float32).astype(str).astype(float)
     if is_letter.any():
         numbers = numbers.astype(object).mask(is_letter, column[is_letter].map(_dotted))
     return numbers, ranges + [(_dotted(letter), _dotted(letter)) for letter in letters]
 
 
 def _dotted(code: str | float) -> str | float:
-    """Return a code as its program writes it: the missing value a is ``.a``."""
+    """Prefix a missing-value letter with a dot, as Stata and SAS do: ``a`` becomes ``.a``."""
     return f".{code}" if isinstance(code, str) else code
 
 

@@ -1,4 +1,4 @@
-"""Spreadsheets (xlsx, xlsb, xls and ods), read by calamine."""
+"""Reading spreadsheets (xlsx, xlsb, xls and ods) with the calamine library."""
 
 import datetime
 import io
@@ -23,7 +23,7 @@ _UNSAVED = "\0formula"
 
 
 def recognises(content: bytes) -> bool:
-    """Tell whether this is such a file."""
+    """Tell whether ``content`` is an Excel or OpenDocument workbook."""
     if not content.startswith(b"PK\x03\x04"):
         return content.startswith(b"\xd0\xcf\x11\xe0")
     names = zipfile.ZipFile(io.BytesIO(content)).namelist()
@@ -31,7 +31,7 @@ def recognises(content: bytes) -> bool:
 
 
 def read(content: bytes, request: Request, options: FileOptions) -> Raw:
-    """Return the wanted columns of the sheet that has them."""
+    """Return the requested columns from the sheet given by --sheet, or the sheet that has them."""
     from python_calamine import CalamineWorkbook
 
     marks: dict[str, Marks] = {}
@@ -50,7 +50,8 @@ def read(content: bytes, request: Request, options: FileOptions) -> Raw:
         rows += [[] for _ in range(i + 1 - len(rows))]
         rows[i] += [""] * (j + 1 - len(rows[i]))
         rows[i][j] = text
-    # A cell that is merged downward stands for each of its rows; one merged across is a heading.
+    # The value of a vertically merged cell is copied to each of its rows. A horizontally merged
+    # cell is usually a heading, so its value is not copied to the other columns.
     for (top, column), (bottom, _) in sheet.merged_cell_ranges or special.merged:
         for row in rows[top + 1 : bottom + 1]:
             if column < min(len(row), len(rows[top])):
@@ -96,7 +97,11 @@ def _sheet_with(book: "CalamineWorkbook", request: Request) -> str:
 
 
 def _with_long_times(column: pd.Series) -> pd.Series:
-    """Turn back the durations past 24 hours that a clock's format makes dates in early 1900."""
+    """In a column of times of day, convert dates in early 1900 back to durations.
+
+    A spreadsheet counts days from the start of 1900, so a duration of 24 hours or more in a cell
+    with a time format is read as a date.
+    """
 
     def duration(cell: object) -> object:
         early = isinstance(cell, datetime.date) and (cell.year, cell.month) <= (1900, 2)
