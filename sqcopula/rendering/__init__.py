@@ -1,1 +1,1 @@
-"""Tables, pages, files and the figures' style. Nothing here knows any statistics."""
+"""Output of tables, HTML pages and files, and the style of figures. No statistics is done here."""

@@ -1,4 +1,4 @@
-"""Writing files so that a failure loses nothing and users' text stays text."""
+"""Writing output files with rollback on failure, and escaping spreadsheet formulas in CSV."""
 
 import os
 import re
@@ -16,11 +16,15 @@ import pandas as pd
 from sqcopula.errors import InputError, say
 
 EARLIER = "earlier"
+# After waiting this many seconds for a lock, a run assumes that the lock's owner was killed.
 _STALE_SECONDS = 30
 
 
 def writable_folder(setting: str, folder: str | Path) -> Path:
-    """Create a folder if need be, and prove that it takes files."""
+    """Create ``folder`` if necessary and return its path. Raise `InputError` if it is unwritable.
+
+    ``setting`` is the name of the option that gave the folder, for the error message.
+    """
     path = Path(folder).expanduser()
     try:
         path.mkdir(parents=True, exist_ok=True)
@@ -47,9 +51,11 @@ def write_files(
     obsolete: Iterable[str] = (),
     quietly: bool = False,
 ) -> None:
-    """Write some files, keep those named by ``aside`` in ``earlier``, and delete the obsolete.
+    """Write ``files``, a mapping from file name to content, to ``folder`` as one transaction.
 
-    If any step fails, all are undone, so the folder never mixes the files of two runs.
+    Existing files named in ``aside`` are first moved to a numbered folder under ``earlier``, and
+    files named in ``obsolete`` are deleted. If any step fails, all steps are undone, so the folder
+    never mixes the files of two runs.
     """
     aside = sorted({name for name in aside if (folder / name).exists()})
     with ExitStack() as cleanup, ExitStack() as undo:
@@ -96,9 +102,13 @@ def write_files(
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """Keep other runs out for a moment. Making a folder works even where file locks do not."""
+    """Lock ``folder`` against other runs for the duration of a short block.
+
+    The lock is a subdirectory, because creating a directory works even on file systems that do not
+    support file locks.
+    """
     lock = folder / ".writing"
-    deadline = time.monotonic() + _STALE_SECONDS  # After that, its owner was killed.
+    deadline = time.monotonic() + _STALE_SECONDS
     while time.monotonic() < deadline:
         try:
             lock.mkdir(parents=True)
@@ -114,18 +124,20 @@ def locked(folder: Path) -> Iterator[None]:
 
 def to_csv(table: pd.DataFrame) -> str:
     """Return CSV text in which no cell can act as a spreadsheet formula."""
-    safe = table.rename(columns=_inert)
+    safe = table.rename(columns=_escape_formula)
     for j, kind in enumerate(safe.dtypes):
         if kind.kind not in "biufM":
-            safe.isetitem(j, pd.Series(map(_inert, safe.iloc[:, j]), safe.index, dtype=object))
+            safe.isetitem(
+                j, pd.Series(map(_escape_formula, safe.iloc[:, j]), safe.index, dtype=object)
+            )
     return safe.to_csv(index=False, lineterminator="\n")
 
 
 def as_typed(table: pd.DataFrame) -> pd.DataFrame:
-    """Take away the quotes that `to_csv` has put before text which starts like a formula."""
+    """Remove the apostrophes that `to_csv` adds before text that starts like a formula."""
 
     def typed(cell: object) -> object:
-        if isinstance(cell, str) and cell[:1] == "'" and _inert(cell[1:]) == cell:
+        if isinstance(cell, str) and cell[:1] == "'" and _escape_formula(cell[1:]) == cell:
             return cell[1:]
         return cell
 
@@ -145,10 +157,14 @@ def _move(source: Path, destination: Path, *, named: Path) -> None:
 
 
 def _archive_for(folder: Path, names: list[str]) -> Path:
-    """Return the numbered folder in ``earlier`` that already has these files, or a new one."""
+    """Return the numbered folder under ``earlier`` in which to archive the files ``names``.
+
+    A folder that already has identical copies of all the files is reused. Otherwise the folder gets
+    the next number.
+    """
     archives = sorted(path for path in (folder / EARLIER).glob("[0-9]*") if path.name.isdecimal())
     for archive in archives:
-        if _holds(archive, folder, names):
+        if _has_copies(archive, folder, names):
             return archive
     next_number = max((int(archive.name) for archive in archives), default=0) + 1
     return folder / EARLIER / f"{next_number:03}"
@@ -159,13 +175,13 @@ def _remove_empty_folders(folder: Path) -> None:
         os.removedirs(folder)
 
 
-def _holds(place: Path, folder: Path, names: list[str]) -> bool:
+def _has_copies(place: Path, folder: Path, names: list[str]) -> bool:
     pairs = [(place / name, folder / name) for name in names]
     return all(a.is_file() and b.is_file() and a.read_bytes() == b.read_bytes() for a, b in pairs)
 
 
-def _inert(cell: object) -> object:
-    """Put a quote before text that starts like a formula, unless it is a number."""
+def _escape_formula(cell: object) -> object:
+    """Prefix an apostrophe to text that a spreadsheet would run as a formula. Numbers are kept."""
     if not isinstance(cell, str) or not cell.lstrip().startswith(("=", "+", "-", "@")):
         return cell
     if re.fullmatch(r"[+-]?[\d.,]+([eE][+-]?\d+)?", cell):

@@ -1,4 +1,4 @@
-"""Tables for pdflatex, in which users' text stays text."""
+"""Writing tables as LaTeX for pdflatex, with all special characters in the text escaped."""
 
 import re
 import textwrap
@@ -31,25 +31,30 @@ _ESCAPES |= {character: f"\\{character}" for character in "&%$#_{}"} | {
     "*": "{*}",
     "−": "$-$",
 }
-_KNOWN = "ßæÆøØœŒłŁ–—…‘’“”€£§°†"
+_SUPPORTED_CHARACTERS = "ßæÆøØœŒłŁ–—…‘’“”€£§°†"
 _ACCENTS = "\u0300\u0301\u0302\u0303\u0307\u0308\u030a\u030b\u030c\u0327"
-_MOST_LINES = 44  # A longer table goes on over several pages.
-# Points per character in each size; the narrowest page, article's, is 345 points wide.
+# A table whose body has more lines than this becomes a longtable, which can span several pages.
+_MOST_LINES = 44
+# _SIZES gives the width of a typical character in each font size, in points. _PAGE is the text
+# width in points of LaTeX's article class, the narrowest page that a table must fit.
 _SIZES = {"small": 4.8, "footnotesize": 4.4, "scriptsize": 4.1}
 _PAGE = 345
-# Heights in points: of a line in each size, of a rule with its spacing, and of article's page.
+# These are heights in points: of a line in each font size, of a horizontal rule with its spacing,
+# and of the text area in LaTeX's article class.
 _LINE_HEIGHTS = {"small": 11, "footnotesize": 9.5, "scriptsize": 8}
 _RULE_HEIGHT = 5
 _PAGE_HEIGHT = 550
-_GAP = 2.5
-_SPARE = 8  # Points, since the widths are estimates.
-_LONGEST_LABEL = 18  # Characters on a line.
+_GAP = 2.5  # Each side of a column is padded by this many points.
+_WIDTH_MARGIN = 8  # This many points are left free, since text widths are only estimated.
+_LONGEST_LABEL = 18  # Row labels are wrapped at this many characters.
 
 
 def to_latex(source: Table, label: str = "table") -> str:
-    """Return a float or, for many rows, a longtable. Its first line names the packages it needs.
+    """Return a table as a LaTeX ``table`` float, or as a ``longtable`` if it has many rows.
 
-    What is too wide gets its brackets on a second line, and then its columns in several parts.
+    The first line is a comment that names the required packages. If the table is too wide, values
+    in parentheses move to a second line of their cell. If it is still too wide, its columns are
+    split over several parts.
     """
     caption = rf"\caption{{{escape(source.title)}. {escape(source.note)}}}"
     caption += rf"\label{{tab:{re.sub(r'[^A-Za-z0-9]', '-', label)}}}"
@@ -72,7 +77,8 @@ def to_latex(source: Table, label: str = "table") -> str:
         rf"{{\{size}{gap}\setlength{{\LTcapwidth}}{{\linewidth}}",
     ]
     for number, part in enumerate(parts):
-        if number > 0:  # All parts are one table.
+        # Each longtable advances the table counter, but all parts must share one table number.
+        if number > 0:
             lines.append(r"\addtocounter{table}{-1}")
         lines.append(rf"\begin{{longtable}}{{{_alignment(part)}}}")
         if number == 0:
@@ -83,10 +89,10 @@ def to_latex(source: Table, label: str = "table") -> str:
 
 
 def _size_for_height(parts: list[Table], body_lines: int, largest: str) -> str:
-    """Return the largest type, up to `largest`, in which a float should fit the page's height."""
+    """Return the largest font size, up to ``largest``, at which the table fits the page height."""
     first = parts[0]
     caption_lines = 2 + len(first.title + first.note) * _SIZES[largest] / _PAGE
-    lines = caption_lines + 2 + body_lines  # The head has up to two lines.
+    lines = caption_lines + 2 + body_lines  # Two lines are allowed for the column headings.
     rules = sum(first.rule_above(index) is not None for index in range(len(first.rows)))
     rules_height = (rules + 4) * len(parts) * _RULE_HEIGHT
     for size, line_height in _LINE_HEIGHTS.items():
@@ -96,7 +102,7 @@ def _size_for_height(parts: list[Table], body_lines: int, largest: str) -> str:
 
 
 def _wrapped(source: Table, *, brackets: bool) -> Table:
-    """Break long labels into lines, and on request put what ends a value in brackets below it."""
+    """Wrap long row labels. If ``brackets``, also break each value before its first parenthesis."""
 
     def label(text: str) -> str:
         return textwrap.fill(text, _LONGEST_LABEL, break_long_words=False)
@@ -111,7 +117,7 @@ def _wrapped(source: Table, *, brackets: bool) -> Table:
 
 
 def _split(source: Table) -> list[Table]:
-    """Return the fewest tables that fit, each with the labels and some of the other columns."""
+    """Split the columns into the fewest tables that fit the page, repeating the row labels."""
     labels = list(range(source.labels))
     values = range(source.labels, len(source.columns))
     parts = [source]
@@ -132,14 +138,18 @@ def _alignment(source: Table) -> str:
 
 
 def escape(text: str) -> str:
-    """Return text that pdflatex prints as it is; a character that it lacks shows as its code."""
+    """Escape text for pdflatex. An unsupported character is printed as its code, [U+XXXX]."""
     return "".join(map(_character, unicodedata.normalize("NFC", " ".join(text.split()))))
 
 
 def _character(character: str) -> str:
     base, *accents = list(unicodedata.normalize("NFD", character))
     latin = base.isascii() and character < "\u0180" and all(mark in _ACCENTS for mark in accents)
-    if character in _ESCAPES or character in _KNOWN or (latin and character.isprintable()):
+    if (
+        character in _ESCAPES
+        or character in _SUPPORTED_CHARACTERS
+        or (latin and character.isprintable())
+    ):
         return _ESCAPES.get(character, character)
     return f"{{[}}U+{ord(character):04X}{{]}}"
 
@@ -173,7 +183,7 @@ def _head(source: Table) -> list[str]:
 
 
 def _words(heading: str) -> list[str]:
-    """Break a long heading after its dots, underscores and slashes, or before its last word."""
+    """Split a long column heading into lines: after ".", "_" or "/", and before the last word."""
     return [heading] if len(heading) < 12 else re.split(r"(?<=[._/])(?=\w)| (?=\S+$)", heading)
 
 
@@ -198,7 +208,7 @@ def _character_width(character: str) -> float:
 
 
 def _size(source: Table) -> str | None:
-    """Return the largest type in which the table should fit, if any."""
+    """Return the largest font size at which the table fits the page width, or None if none does."""
 
     def width(text: str) -> float:
         return sum(map(_character_width, text))
@@ -209,5 +219,5 @@ def _size(source: Table) -> str | None:
 
     widths = map(widest, range(len(source.columns)))
     characters = sum(max(sum(islice(widths, span)), width(name)) for name, span in source.groups)
-    room = _PAGE - _SPARE - 2 * _GAP * len(source.columns)
+    room = _PAGE - _WIDTH_MARGIN - 2 * _GAP * len(source.columns)
     return next((size for size, points in _SIZES.items() if points * characters <= room), None)

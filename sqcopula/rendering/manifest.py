@@ -1,4 +1,7 @@
-"""Which files belong to a folder's page. The page lists them, so no user's file passes for one."""
+"""Identifying the files in an output folder that belong to its HTML report.
+
+The report lists its files with their checksums, so a user's own file is never mistaken for output.
+"""
 
 import hashlib
 import re
@@ -11,14 +14,18 @@ _FOOTER = "<footer>Written by sqcopula"
 
 
 def checksum(content: str | bytes) -> str:
-    """Return the short hash under which a page lists a file."""
+    """Return the shortened SHA-256 hash that the report records for a file's content."""
     if isinstance(content, str):
         content = content.encode()
     return hashlib.sha256(content).hexdigest()[:16]
 
 
 def page_files(folder: Path) -> dict[str, bool]:
-    """Return the page and the files that it lists, and whether each is still as it was written."""
+    """Map the name of each existing file of the folder's report to whether it is unchanged.
+
+    The report itself is included, and always counts as unchanged. The result is empty if the folder
+    has no report written by sqcopula.
+    """
     path = folder / PAGE
     page = path.read_text("utf-8", "replace") if path.is_file() else ""
     if _FOOTER not in page:

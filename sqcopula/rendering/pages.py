@@ -17,23 +17,24 @@ from sqcopula.rendering.manifest import PAGE, checksum, page_files
 from sqcopula.rendering.style import house_style, render
 from sqcopula.rendering.tables import Table
 
-_PHONE_INCHES = 5.2  # A wider figure is drawn again for phones, with its panels in one column.
+# A figure wider than this many inches gets a second version for phones, with one column of panels.
+_PHONE_INCHES = 5.2
 
 
 @dataclass
 class Page:
-    """A report under construction. The template escapes all text."""
+    """An HTML report that is built up block by block. All text is HTML-escaped when rendered."""
 
     title: str
     lead: list[str] = field(default_factory=list)
     blocks: list[dict[str, Any]] = field(default_factory=list)
 
     def findings(self, paragraphs: list[str]) -> None:
-        """Set what the page opens with."""
+        """Set the summary paragraphs at the top of the page."""
         self.lead = paragraphs
 
     def section(self, heading: str, guide: str) -> None:
-        """Start a section, with a sentence on how to read it."""
+        """Start a section with a heading and ``guide``, a paragraph on how to read the section."""
         self.blocks.append({"heading": heading})
         self.text(guide)
 
@@ -42,15 +43,15 @@ class Page:
         self.blocks.append({"text": text, "warning": warning})
 
     def terms(self, terms: list[tuple[str, str]]) -> None:
-        """Add terms with their meanings."""
+        """Add a glossary from (term, definition) pairs."""
         self.blocks.append({"terms": terms})
 
     def table(self, table: Table, *, folded: bool = False) -> None:
-        """Add a table, on request folded away under its title."""
+        """Add a table. If ``folded``, the table is collapsed until its title is clicked."""
         self.blocks.append({"table": table, "fold": folded and table.title})
 
     def add_to_captions(self, note: str) -> None:
-        """Add a sentence to the caption of every table so far."""
+        """Append ``note`` to the caption of every table that has been added so far."""
         for block in self.blocks:
             if "table" in block:
                 block["table"] = block["table"].with_note(note)
@@ -64,18 +65,26 @@ class Page:
         folded: bool = False,
         wide: bool = False,
     ) -> None:
-        """Add a figure, which also becomes a PNG and a PDF file. A wide one scrolls on a phone."""
+        """Add the figure that ``draw`` returns. `save` also writes it as PNG and PDF files.
+
+        ``stem`` names the files, and ``folded`` collapses the figure under its caption. On a phone,
+        a ``wide`` figure scrolls sideways instead of being redrawn in one column.
+        """
         block = {"stem": stem, "wide": wide, "caption": caption, "fold": folded and caption}
         self.blocks.append(block | {"draw": draw})
 
     def fragment(self) -> str:
-        """Return the findings and the blocks as HTML for a notebook."""
+        """Return the page's content as an HTML fragment for display in a notebook."""
         return _template("fragment.html").render(page=self)
 
     def save(
         self, folder: Path, others: Mapping[str, str | bytes] | None = None, n_jobs: int = 1
     ) -> Path:
-        """Write the page and its files in place of an earlier page's. Others' files move aside."""
+        """Write the page, its figures and the files ``others``, and return the page's path.
+
+        The files of an earlier page are replaced or deleted. A file that the user has created or
+        edited is moved to the subfolder ``earlier`` instead of being overwritten.
+        """
         files: dict[str, str | bytes] = {**self._draw_figures(n_jobs), **(others or {})}
         sums = {name: checksum(content) for name, content in files.items()}
         html = _template("page.html").render(page=self, files=sums, version=__version__)
@@ -95,7 +104,7 @@ class Page:
         return folder / PAGE
 
     def _draw_figures(self, n_jobs: int) -> dict[str, bytes]:
-        """Put each figure's images in its block, and return its files."""
+        """Draw all figures, embed the images in their blocks, and return the files by name."""
         blocks = [block for block in self.blocks if "draw" in block]
         files: dict[str, bytes] = {}
         calls = [partial(_drawn, block["draw"], block["wide"]) for block in blocks]
@@ -111,7 +120,10 @@ class Page:
 
 
 def _drawn(draw: Callable[[], Figure], wide: bool) -> tuple[dict[str, bytes], int]:
-    """Return a figure's images by kind, and its width on the page."""
+    """Draw a figure, and return its images and its display width in pixels.
+
+    The images have the keys "png" and "pdf", and "narrow" if there is a version for phones.
+    """
     with house_style():
         figure = draw()
         images = render(figure)

@@ -1,4 +1,7 @@
-"""One look for all figures: readable with colour blindness, and with users' text as text."""
+"""The shared style of all figures, and helpers for their panels, axes and legends.
+
+The colours are safe for colour-blind readers. Labels are drawn literally, never parsed as TeX.
+"""
 
 import io
 import math
@@ -17,7 +20,8 @@ from matplotlib.figure import Figure
 
 from sqcopula.rendering.tables import short
 
-# Okabe and Ito's colours; each also has its own dashes and marker, for print in grey.
+# The colours are from the Okabe-Ito palette. Series also differ in line style and marker, so that
+# they can be told apart in greyscale.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 _DASHES = ("-", "--", ":", "-.")
 _MARKERS = ("o", "^", "s", "D", "v")
@@ -27,7 +31,8 @@ _PHONE_WIDTH = 4.4
 
 _STYLE: dict[Any, Any] = {
     "axes.formatter.limits": (-4, 6),
-    "axes.formatter.use_mathtext": False,  # Its ticks would show as source code.
+    # With text.parse_math off, tick labels in mathtext would be drawn as TeX source.
+    "axes.formatter.use_mathtext": False,
     "axes.formatter.useoffset": False,
     "axes.grid": True,
     "axes.axisbelow": True,
@@ -36,7 +41,8 @@ _STYLE: dict[Any, Any] = {
     "axes.titlelocation": "left",
     "axes.titlesize": 10.5,
     "axes.titley": 1.0,
-    "figure.constrained_layout.use": False,  # Each figure asks for it, so that `render` can end it.
+    # Each figure enables constrained layout itself, so that `render` can switch it off again.
+    "figure.constrained_layout.use": False,
     "figure.constrained_layout.hspace": 0.06,
     "figure.constrained_layout.wspace": 0.05,
     "figure.labelsize": 10,
@@ -52,7 +58,10 @@ _STYLE: dict[Any, Any] = {
 
 @contextmanager
 def house_style(*, narrow: bool = False) -> Iterator[None]:
-    """Apply the style, on request for a phone. Figures must be drawn and rendered inside it."""
+    """Apply the package's figure style within a block. ``narrow`` selects the layout for phones.
+
+    Figures must be both drawn and rendered inside the block.
+    """
     token = _NARROW.set(narrow)
     try:
         with mpl.rc_context(_STYLE):
@@ -62,7 +71,7 @@ def house_style(*, narrow: bool = False) -> Iterator[None]:
 
 
 class _StyledFigure(Figure):
-    """Keeps the style when a user draws it later, and shows itself in a notebook."""
+    """A figure that applies the package's style whenever it is saved or shown in a notebook."""
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
         with mpl.rc_context(_STYLE):
@@ -82,7 +91,7 @@ def panels(
     sharex: bool = False,
     sharey: bool = False,
 ) -> tuple[Figure, list[Axes]]:
-    """Return a figure with this many panels, each of the given size in inches."""
+    """Return a figure and its ``count`` axes. ``size`` is a panel's (width, height) in inches."""
     columns = 1 if _NARROW.get() else min(columns, count)
     rows = math.ceil(count / columns)
     width = _PHONE_WIDTH if _NARROW.get() else max(size[0] * columns, 5)
@@ -94,17 +103,17 @@ def panels(
 
 
 def line(index: int) -> dict[str, Any]:
-    """Return the colour and dashes of a series."""
+    """Return the matplotlib colour and line style for drawing series ``index`` as a line."""
     return {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
 
 
 def dots(index: int) -> dict[str, Any]:
-    """Return the colour and marker of a series."""
+    """Return the matplotlib colour and marker for drawing series ``index`` as points."""
     return line(index) | {"marker": _MARKERS[index % len(_MARKERS)], "linestyle": "none"}
 
 
 def log_axis(*axes: Axis) -> None:
-    """Put axes on a log scale with plain numbers, since mathematical text is switched off."""
+    """Give each axis a log scale, with plain numbers as tick labels since mathtext is off."""
     for axis in axes:
         if axis is axis.axes.xaxis:
             axis.axes.set_xscale("log")
@@ -118,24 +127,25 @@ def log_axis(*axes: Axis) -> None:
 
 
 def round_ticks(axis: Axis, most: int = 5) -> None:
-    """Give an axis a few round ticks, with separators in large numbers."""
+    """Put an axis's ticks at round numbers, and label large numbers with thousands separators."""
     axis.set_major_locator(mpl.ticker.MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]))
     axis.set_major_formatter(lambda value, _: short(round(value, 14), 10).replace("-", "−"))
 
 
 def tilt_labels(ax: Axes, **look: float) -> None:
-    """Let the labels of the horizontal axis end at their ticks, with a ``rotation`` and so on."""
+    """Right-align the x-axis tick labels, and set text properties on them, such as ``rotation``."""
     for label in ax.get_xticklabels():
         label.set(ha="right", rotation_mode="anchor", **look)
 
 
 def legend(figure: Figure) -> None:
-    """Put one legend for all panels above them."""
+    """Add a single legend above the panels, which combines the entries of all panels."""
     entries: dict[str, Artist] = {}
     for axes in reversed(figure.axes):
         handles, labels = axes.get_legend_handles_labels()
         entries |= zip(labels, handles, strict=True)
-        # matplotlib leaves out a label that starts with an underscore, as it does its own.
+        # matplotlib omits labels that start with an underscore, which it treats as internal. A
+        # user's label may start that way too, so such labels are added back.
         for artist in (*axes.lines, *axes.patches):
             if re.match(r"_(?!child\d|nolegend_|container\d)", str(artist.get_label())):
                 entries[str(artist.get_label())] = artist
@@ -149,7 +159,7 @@ def legend(figure: Figure) -> None:
 
 
 def wrap(text: str, width: int, lines: int = 3) -> str:
-    """Break a label into lines, and cut it if it is still too long."""
+    """Wrap a label at ``width`` characters, and truncate it with "…" after ``lines`` lines."""
     pieces = textwrap.wrap(text, width, break_on_hyphens=False)
     if len(pieces) > lines:
         rest = " ".join(pieces[lines - 1 :])
@@ -158,10 +168,14 @@ def wrap(text: str, width: int, lines: int = 3) -> str:
 
 
 def render(figure: Figure, kinds: tuple[str, ...] = ("png", "pdf")) -> dict[str, bytes]:
-    """Return the figure as PNG and PDF, without dates, so that reruns give the same bytes."""
+    """Return the figure's bytes in each format of ``kinds``, by default PNG and PDF.
+
+    The files have no timestamp, so that a rerun gives identical bytes.
+    """
     if engine := figure.get_layout_engine():
         engine.execute(figure)
-    figure.set_layout_engine(None)  # With any engine, each file would be drawn twice.
+    # The layout is now fixed. With a layout engine set, savefig would draw the figure twice.
+    figure.set_layout_engine(None)
     files = {}
     for kind in kinds:
         options: dict[str, Any] = {"metadata": {"CreationDate": None}}

@@ -1,4 +1,4 @@
-"""A table of text, and its forms for a terminal and for Markdown."""
+"""The `Table` class with its plain-text and Markdown output, and the formatting of numbers."""
 
 import math
 import re
@@ -12,17 +12,17 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 @dataclass(frozen=True)
 class Table:
-    """Plain text in rows and columns; each form does its own escaping.
+    """A table whose cells are unescaped strings. Each output format escapes them as it needs.
 
     Attributes
     ----------
     title, note : str
-        Together, the caption.
+        The caption is the title followed by the note.
     columns : list of (group, heading)
-        Neighbours with the same group share a heading above their own.
+        Adjacent columns with the same group get the group's name as a spanning heading.
     rows : list of list of str
     labels : int
-        How many of the first columns are labels, set flush left.
+        The number of leading columns that hold row labels, which are left-aligned.
     """
 
     title: str
@@ -33,15 +33,15 @@ class Table:
 
     @property
     def groups(self) -> list[tuple[str, int]]:
-        """Each upper heading, and the number of columns under it."""
+        """The name of each group of adjacent columns, with the number of columns that it spans."""
         return [(name, len(list(run))) for name, run in groupby(group for group, _ in self.columns)]
 
     def with_note(self, note: str) -> "Table":
-        """Return the table with a further sentence in its caption."""
+        """Return a copy of the table with ``note`` appended to its caption."""
         return replace(self, note=f"{self.note} {note}".strip())
 
     def plain(self) -> str:
-        """Return the table for a terminal."""
+        """Return the table as aligned plain text for a terminal."""
         groups = []
         for name, span in self.groups:
             groups += [name] + [""] * (span - 1)
@@ -54,7 +54,7 @@ class Table:
         return "\n".join([textwrap.fill(f"{self.title}. {self.note}", 100), *body])
 
     def markdown(self) -> str:
-        """Return the table as GitHub's Markdown."""
+        """Return the table as GitHub-flavoured Markdown."""
 
         def line(cells: list[str]) -> str:
             return f"| {' | '.join(map(_markdown, cells))} |"
@@ -65,9 +65,11 @@ class Table:
         return "\n".join([caption, "", header, rule, *map(line, self.rows), ""])
 
     def rule_above(self, index: int) -> int | None:
-        """Return the column from which a rule sets this row apart, if it starts a group.
+        """Return the column where a horizontal line above row ``index`` starts, or None.
 
-        Groups are runs of rows whose first two labels are left out because they repeat.
+        Lines separate groups of rows. Within a group, a repeated label is left blank, so a row
+        starts a new group if it has a label below a blank one. Only the first two label columns are
+        checked, and never the last label column.
         """
         if index == 0:
             return None
@@ -79,12 +81,15 @@ class Table:
 
 
 def ungrouped(*headings: str) -> list[tuple[str, str]]:
-    """Return columns that have no heading above their own."""
+    """Return the ``columns`` of a `Table` whose headings belong to no group."""
     return [("", heading) for heading in headings]
 
 
 def number(value: float, digits: int = 3) -> str:
-    """Return a number with about this many digits, and an exponent only if it is extreme."""
+    """Format a number to ``digits`` significant digits, but never round its integer part further.
+
+    Scientific notation is used only for magnitudes below 1e-5, or of 1e15 and above.
+    """
     rounded = float(f"{value:.{digits}g}")
     if not 1e-5 <= abs(rounded) < 1e15:
         return f"{rounded + 0:g}"
@@ -93,9 +98,10 @@ def number(value: float, digits: int = 3) -> str:
 
 
 def with_errors(pairs: Sequence[tuple[float, float]]) -> list[str]:
-    """Return values with their standard errors, all rounded where the first one's digits end.
+    """Format (value, standard error) pairs as "value (error)", all with the same decimal places.
 
-    That is at its error's second digit, or at its own fourth if that comes first.
+    The first pair sets the precision: the second significant digit of its error, or the fourth
+    significant digit of its value if that is coarser.
     """
     value, error = pairs[0]
     sizes = [size for size in (abs(value) / 100, error) if size > 0]
@@ -113,7 +119,10 @@ def with_errors(pairs: Sequence[tuple[float, float]]) -> list[str]:
 
 
 def short(value: float, digits: int = 3) -> str:
-    """Like `number`, for a value of the data: no zeros at the end, and no comma in a year."""
+    """Format a data value like `number`, but without trailing zeros after the decimal point.
+
+    Values below 10,000 get no thousands separator, so that a year is printed as 2024.
+    """
     text = number(value, digits)
     if "." in text and "e" not in text:
         text = text.rstrip("0").rstrip(".")
@@ -121,7 +130,10 @@ def short(value: float, digits: int = 3) -> str:
 
 
 def times(scale: float) -> str:
-    """Return what follows a name whose values are scaled, such as the sign for "times 1000"."""
+    """Return the suffix for a heading whose values are multiplied by ``scale``.
+
+    The suffix is a multiplication sign and the factor, such as 10³. It is empty if ``scale`` is 1.
+    """
     if scale == 1:
         return ""
     power = round(math.log10(scale))
@@ -131,12 +143,12 @@ def times(scale: float) -> str:
 
 
 def percent(level: float) -> str:
-    """Return a quantile level as tables and figures show it, such as 97.5%."""
+    """Format a quantile level as a percentage, so that 0.975 gives "97.5%"."""
     return f"{100 * level:.10g}%"
 
 
 def listed(items: Iterable[object]) -> str:
-    """Return distinct items as in a sentence, "a, b and c"; of very many, only a few."""
+    """Join the distinct items as "a, b and c". A list of more than 12 items is abbreviated."""
     *first, last = map(str, dict.fromkeys(items))
     if len(first) > 11:
         return f"{', '.join(first[:3])}, …, {last} ({len(first) + 1} values)"
