@@ -8,25 +8,32 @@ from numbers import Integral, Real
 
 
 class InputError(ValueError):
-    """Data or a setting cannot be used. The message names the cause and the remedy."""
+    """The data or a setting cannot be used. The message names the cause and the remedy."""
 
 
 class FitWarning(UserWarning):
-    """A model was fitted or used, but something about the result deserves a look."""
+    """A fit or a prediction succeeded, but the user should check the result."""
 
 
 def say(message: str) -> None:
-    """Tell the user something that is neither a result nor a fault."""
+    """Print an informational message, prefixed with the package's name, to standard error."""
     print(f"sqcopula: {message}", file=sys.stderr)
 
 
 def describe(error: object) -> str:
-    """Return an exception or a warning as one line."""
+    """Format an exception or a warning as "Type: message" on one line.
+
+    The message is truncated to 300 characters.
+    """
     return f"{type(error).__name__}: {' '.join(str(error).split())[:300]}"
 
 
 def suggest(name: str, known: Collection[str]) -> str:
-    """Return a sentence that offers the nearest of the known names, or else lists them."""
+    """Return a hint for an unknown ``name``, to append to an error message.
+
+    The hint suggests the closest match in ``known``. If no match is close, the hint lists the first
+    30 known names.
+    """
     folded = {option.casefold(): option for option in known}
     close = [option for option in known if option.endswith(f".{name}")]
     close += [folded[match] for match in get_close_matches(name.casefold(), folded, n=1)]
@@ -56,7 +63,7 @@ def require_between(setting: str, value: object, low: float, high: float = math.
 
 
 def require_integer(setting: str, value: object, low: int, high: float = math.inf) -> None:
-    """Raise `InputError` unless the value is a whole number within the bounds."""
+    """Raise `InputError` unless the value is an integer from ``low`` to ``high``, inclusive."""
     if (
         isinstance(value, bool)
         or not isinstance(value, int | Integral)

@@ -6,12 +6,17 @@ import numpy as np
 
 from sqcopula.core.types import Floats, Integers
 
+# The default number of equally spaced grid points (nodes) into which a variable is binned.
 NODES = 65
 
 
 @dataclass(frozen=True)
 class Bins:
-    """Where values fall among equally spaced nodes: the node below, and the way to the next."""
+    """The positions of values on a grid of equally spaced nodes.
+
+    For each value, ``index`` identifies the node below the value, and ``fraction`` is the distance
+    from that node as a fraction of the grid spacing.
+    """
 
     nodes: Floats
     index: Integers
@@ -19,7 +24,10 @@ class Bins:
 
     @classmethod
     def of(cls, values: Floats, nodes: Floats | None = None) -> "Bins":
-        """Place values among the nodes, which by default span them."""
+        """Locate each value on the grid ``nodes``, which by default spans the range of the values.
+
+        Values outside the grid are moved to the nearest end.
+        """
         if nodes is None:
             nodes = np.linspace(values.min(), values.max() + 1e-9, NODES)
         position = np.clip((values - nodes[0]) / (nodes[1] - nodes[0]), 0, len(nodes) - 1)
@@ -27,19 +35,27 @@ class Bins:
         return cls(nodes, index, position - index)
 
     def gather(self, amounts: Floats) -> Floats:
-        """Share each row's amount between its two nodes, and add up."""
+        """Return the sum of ``amounts`` at each node, by linear binning.
+
+        Each row's amount is split between the two nodes around the row's value, and the nearer node
+        gets the larger part.
+        """
         upper = amounts * self.fraction
         size = len(self.nodes)
         lower = np.bincount(self.index, amounts - upper, size)
         return np.add(lower, np.bincount(self.index + 1, upper, size), dtype=float)
 
     def spread(self, curve: Floats) -> Floats:
-        """Interpolate a curve on the nodes at each row."""
+        """Linearly interpolate ``curve``, which has one entry per node, at each binned value."""
         return curve[self.index] + self.fraction * np.diff(curve)[self.index]
 
 
 def cross_counts(rows: Bins, columns: Bins, weights: Floats) -> Floats:
-    """Share each weight among the four nodes around its pair of values, and add up."""
+    """Return a two-way table of weighted counts, by bilinear binning of two variables.
+
+    Each observation's weight is split among the four grid points around the observation. The table
+    has a row for each node of ``rows`` and a column for each node of ``columns``.
+    """
     width = len(columns.nodes)
     cell = rows.index * width + columns.index
     counts = np.zeros(len(rows.nodes) * width)

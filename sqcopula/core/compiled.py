@@ -1,4 +1,7 @@
-"""Inner loops compiled by numba: once, on first use, and kept on disk where that is possible."""
+"""Decorators that compile inner loops with numba.
+
+A function is compiled on first use, and the machine code is cached on disk where possible.
+"""
 
 import inspect
 import zlib
@@ -21,23 +24,28 @@ INTEGER = numba.intp
 FLOATS = numba.float64[::1]
 INTEGERS = numba.intp[::1]
 MATRIX = numba.float64[:, ::1]
-#: Arrays that are only read, and may be views of any layout.
+#: The numba types of read-only array arguments. A VIEW may have any memory layout, whereas a TABLE
+#: must be C-contiguous.
 VIEW = numba.types.Array(FLOAT, 1, "A", readonly=True)
 VIEW_2D = numba.types.Array(FLOAT, 2, "A", readonly=True)
 TABLE = numba.types.Array(FLOAT, 2, "C", readonly=True)
 INTEGER_TABLE = numba.types.Array(INTEGER, 2, "C", readonly=True)
 INTEGER_VIEW = numba.types.Array(INTEGER, 1, "A", readonly=True)
 
-_njit: Any = numba.njit  # Its annotations know few of its options.
-_INNER = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-_OUTER = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
+# `njit` is typed as Any because numba's type annotations omit most of the options used here.
+_njit: Any = numba.njit
+_HELPER_OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_KERNEL_OPTIONS = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
 _kernels: list["_Kernel"] = []
 
 
 class _Kernel:
-    """A function that Python calls. Its one signature means that it is compiled only once."""
+    """A numba function that is called from Python and compiled on first use.
+
+    The argument types are fixed in advance, so the function is compiled for only one signature.
+    """
 
     announced = False
 
@@ -59,26 +67,32 @@ class _Kernel:
         return self._compiled
 
     def _cached(self, *, anew: bool = False) -> Dispatcher | None:
-        """Return the function by way of the cache on disk, or None if that cannot be read."""
+        """Load or compile the function using numba's disk cache, or return None on failure.
+
+        With ``anew``, the function's existing cache entries are discarded first.
+        """
         compiled = None
-        with suppress(Exception):  # A damaged file can raise anything; so can a full disk.
-            compiled = _njit(self._function, cache=True, **_OUTER)
+        # A corrupt cache file or a full disk can raise an exception of any type.
+        with suppress(Exception):
+            compiled = _njit(self._function, cache=True, **_KERNEL_OPTIONS)
             if anew:
-                compiled.recompile()  # This empties its cache.
+                compiled.recompile()  # `recompile` clears the function's disk cache.
             compiled.compile(self._types)
         return compiled if compiled and compiled.signatures else None
 
     def _uncached(self) -> Dispatcher:
-        compiled = _njit(self._function, **_OUTER)
+        compiled = _njit(self._function, **_KERNEL_OPTIONS)
         compiled.compile(self._types)
         return compiled
 
 
 class _Announcer(Listener):
+    """A numba event listener that prints a notice when the first compilation starts."""
+
     def on_start(self, event: Event) -> None:
         if not _Kernel.announced:
             _Kernel.announced = True
-            say("compiling its inner loops. This takes some seconds, once after installing.")
+            say("compiling numerical routines. This takes some seconds, once after installation.")
 
     def on_end(self, event: Event) -> None:
         pass
@@ -87,13 +101,16 @@ class _Announcer(Listener):
 def kernel(
     *types: Type, uses: Sequence[ModuleType] = ()
 ) -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
-    """Compile a function that Python calls with arguments of these types.
+    """Return a decorator that compiles a function, callable from Python, for the given ``types``.
 
-    ``uses`` holds the other modules whose functions it calls.
+    ``uses`` lists the other modules whose functions the decorated function calls. A change to any
+    of these modules then triggers recompilation.
     """
 
     def wrap(function: Callable[_P, _R]) -> Callable[_P, _R]:
-        if uses:  # numba's cache watches one file, but it goes by this name.
+        # numba's cache detects changes only in the function's own file. The cache key includes the
+        # function's name, so a checksum of the other modules is appended to the name.
+        if uses:
             sources = b"".join(Path(inspect.getfile(used)).read_bytes() for used in uses)
             function.__qualname__ += f"_{zlib.crc32(sources):x}"
         wrapped = _Kernel(function, types)
@@ -104,21 +121,32 @@ def kernel(
 
 
 def helper(function: Callable[_P, _R]) -> Callable[_P, _R]:
-    """Compile a function that only kernels call. Those of another file must list it in ``uses``."""
-    return _njit(function, **_INNER)
+    """Compile a function that is called only from other compiled code.
+
+    A kernel that calls the function from another module must list the function's module in the
+    ``uses`` argument of `kernel`.
+    """
+    return _njit(function, **_HELPER_OPTIONS)
 
 
 def spliced(function: Callable[_P, _R]) -> Callable[_P, _R]:
-    """Like `helper`, but compiled only as part of its one caller, which may pass helpers to it."""
+    """Mark a function for numba to inline into its one compiled caller.
+
+    Unlike a `helper`, the function is never compiled separately, and its arguments may include
+    other compiled functions.
+    """
     return _njit(function, inline="always")
 
 
 def inlined(function: Callable[_P, _R]) -> Callable[_P, _R]:
-    """Like `helper`, for a few lines in the innermost loop, where a call would cost more."""
-    return _njit(function, forceinline=True, fastmath={"contract"}, **_INNER)
+    """Compile a short function that is called from an innermost loop, and force its inlining.
+
+    Inlining avoids the overhead of a call, which would exceed the cost of the function's body.
+    """
+    return _njit(function, forceinline=True, fastmath={"contract"}, **_HELPER_OPTIONS)
 
 
 def load_kernels() -> None:
-    """Make all imported kernels ready, so that workers do not each compile them."""
+    """Compile or load all imported kernels, so that each worker process need not compile them."""
     for imported in _kernels:
         imported.load()

@@ -1,4 +1,4 @@
-"""Tables of rising curves on the normal scale, and their exact inverses."""
+"""Interpolation and exact inversion of tabulated increasing curves on the normal scale."""
 
 from collections.abc import Callable
 
@@ -7,26 +7,30 @@ import numpy as np
 from sqcopula.core.compiled import FLOAT, TABLE, VIEW, VIEW_2D, kernel
 from sqcopula.core.types import Floats
 
-#: `evaluate` or `invert`.
+#: The signature that the functions `evaluate` and `invert` share.
 LookUp = Callable[[Floats, float, Floats, Floats], Floats]
 
 
 def evaluate(table: Floats, reach: float, rows: Floats, p: Floats) -> Floats:
-    """Interpolate a table whose columns are equally spaced from ``-reach`` to ``reach``.
+    """Evaluate tabulated curves at the points ``p``, by bilinear interpolation.
 
-    ``rows`` holds a fractional row of the table for each row of ``p``. The end segments of each
-    curve extend outward.
+    Each row of ``table`` is a curve, tabulated at equally spaced points from ``-reach`` to
+    ``reach``, and extrapolated linearly beyond that range. For each row of ``p``, ``rows`` gives
+    the index of the curve to use. A fractional index interpolates between two adjacent curves.
     """
     return _interpolate(table, reach, rows, p, inverse=False)
 
 
 def invert(table: Floats, reach: float, rows: Floats, v: Floats) -> Floats:
-    """Return the p at which `evaluate` gives v."""
+    """Invert the tabulated curves: return p such that ``evaluate(table, reach, rows, p) == v``."""
     return _interpolate(table, reach, rows, v, inverse=True)
 
 
 def rising(table: Floats) -> Floats:
-    """Sort each curve, and add a slight slope, so that it has an inverse where it was level."""
+    """Make each row of ``table`` strictly increasing, so that the tabulated curve has an inverse.
+
+    Each row is sorted, and a tiny linear trend is added to remove flat segments.
+    """
     return np.add(np.sort(table, axis=1), 1e-6 * np.linspace(-1, 1, table.shape[1]), order="C")
 
 
@@ -38,13 +42,13 @@ def _interpolate(
     last = table.shape[1] - 2
     step = 2 * reach / (table.shape[1] - 1)
     for i in range(len(rows)):
-        a = int(rows[i])  # The curve lies between the rows a and b of the table.
+        a = int(rows[i])  # The curve is interpolated between rows a and b of the table.
         b = min(a + 1, len(table) - 1)
         share = rows[i] - a
         for j in range(given.shape[1]):
             x = given[i, j]
-            k = 0  # The segment of the curve that holds x.
-            if inverse:  # By bisection.
+            k = 0  # k becomes the index of the curve's linear segment that contains x.
+            if inverse:  # The curve's values are unevenly spaced, so bisection finds the segment.
                 above = last + 1
                 while above - k > 1:
                     middle = (k + above) // 2

@@ -1,4 +1,4 @@
-"""Importing large modules quickly."""
+"""Fast import of large modules."""
 
 import gc
 import sys
@@ -6,7 +6,10 @@ from importlib import import_module
 
 
 def load(module: str) -> None:
-    """Import a large module, and spare the garbage collector from going through it."""
+    """Import a large module with garbage collection paused, which makes the import faster.
+
+    All existing objects are then frozen, so that later collections do not scan them.
+    """
     if module not in sys.modules:
         gc.disable()
         try:

@@ -1,4 +1,4 @@
-"""Searching long tables without missing the cache."""
+"""Fast searches in long sorted tables, with few CPU cache misses."""
 
 from collections.abc import Callable
 
@@ -8,7 +8,11 @@ from sqcopula.core.types import Floats
 
 
 def look_up(search: Callable[[Floats], np.ndarray], keys: Floats) -> np.ndarray:
-    """Return ``search(keys)``. Many keys are sorted first, so each search starts near the last."""
+    """Return ``search(keys)``, where ``search`` looks up each key in a sorted table.
+
+    A large array of keys is sorted first, so that consecutive searches read nearby memory. The
+    results are returned in the original order of the keys.
+    """
     if keys.size < 2000:
         return search(keys)
     order = keys.argsort(axis=None)
@@ -19,7 +23,12 @@ def look_up(search: Callable[[Floats], np.ndarray], keys: Floats) -> np.ndarray:
 
 
 def thinned(scores: Floats, values: Floats) -> tuple[Floats, Floats]:
-    """Return a long table without the knots that move no normal score by more than a thousandth."""
+    """Drop redundant knots from a long interpolation table of normal scores and values.
+
+    Only the first and the last knot in each score interval of width 0.001 are kept, so no
+    interpolated score changes by more than 0.001. A table with fewer than 10,000 knots is returned
+    unchanged.
+    """
     if len(scores) < 10_000:
         return scores, values
     crosses = np.diff(np.floor(scores * 1000)) != 0

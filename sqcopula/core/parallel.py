@@ -21,14 +21,14 @@ from sqcopula.core.exports import load
 from sqcopula.core.signals import ctrl_c_blocked
 from sqcopula.errors import InputError
 
-WORKER_DIED = "A worker died, perhaps for lack of memory: fewer workers need less."
+WORKER_DIED = "A worker died, perhaps for lack of memory. Try again with fewer workers."
 _MOST_WORKERS = 512
 _T = TypeVar("_T")
-_ALONE = threading.RLock()
+_TASK_LOCK = threading.RLock()
 
 
 def check_n_jobs(n_jobs: object, setting: str = "n_jobs") -> None:
-    """Raise `InputError` unless this is a number of workers, -1 for all cores, or None for one."""
+    """Raise `InputError` unless ``n_jobs`` is a worker count, -1 (all cores) or None (serial)."""
     is_whole = isinstance(n_jobs, Integral) and not isinstance(n_jobs, bool)
     is_allowed = is_whole and (n_jobs == -1 or n_jobs in range(1, _MOST_WORKERS + 1))
     if n_jobs is not None and not is_allowed:
@@ -38,7 +38,10 @@ def check_n_jobs(n_jobs: object, setting: str = "n_jobs") -> None:
 
 
 def batches(count: int, size: int) -> list[range]:
-    """Split the indices below ``count`` into consecutive tasks of this size, but at least 1."""
+    """Split ``range(count)`` into consecutive batches of ``size`` indices, or fewer in the last.
+
+    A ``size`` below 1 is treated as 1.
+    """
     indices = range(count)
     size = max(size, 1)
     return [indices[start : start + size] for start in indices[::size]]
@@ -47,9 +50,10 @@ def batches(count: int, size: int) -> list[range]:
 def map_calls(
     calls: Sequence[Callable[[], _T]], n_jobs: int | None, *, threads: bool = False
 ) -> Iterator[tuple[int, _T]]:
-    """Yield each call's position and result as they come, from workers on this machine.
+    """Run the calls on local workers, and yield (position, result) as each call finishes.
 
-    With one worker, the calls run in this process. Threads suit calls that only wait.
+    With one worker, the calls run in the current process. ``threads=True`` uses threads instead of
+    processes, which suits calls that spend their time waiting.
     """
     options: dict[str, Any] = {"backend": "threading"}
     if not threads:
@@ -61,12 +65,14 @@ def map_calls(
     try:
         with ctrl_c_blocked() if starts_processes else nullcontext():
             finished = parallel(delayed(_numbered)(i, call) for i, call in enumerate(calls))
-        for position, result in finished:  # noqa: UP028 (``yield from`` would close it first.)
+        # ``yield from`` would close joblib's generator before its warning is silenced below.
+        for position, result in finished:  # noqa: UP028
             yield position, result
     except BrokenExecutor as error:
         raise ChildProcessError(WORKER_DIED) from error
     finally:
-        with warnings.catch_warnings(action="ignore"):  # joblib warns of the calls that are left.
+        # Closing joblib's generator early emits a warning about the unfinished calls.
+        with warnings.catch_warnings(action="ignore"):
             if finished is not None:
                 finished.close()
 
@@ -76,7 +82,7 @@ def _numbered(position: int, call: Callable[[], _T]) -> tuple[int, _T]:
 
 
 def in_threads(steps: Sequence[Callable[[], Any]], n_jobs: int) -> list[Any]:
-    """Return the results of the steps, in order."""
+    """Call the functions in ``steps`` on ``n_jobs`` threads, and return the results in order."""
     if n_jobs in (1, None) or len(steps) == 1:
         return [step() for step in steps]
     return Parallel(int(n_jobs), backend="threading")(delayed(step)() for step in steps)
@@ -84,17 +90,18 @@ def in_threads(steps: Sequence[Callable[[], Any]], n_jobs: int) -> list[Any]:
 
 @contextmanager
 def one_thread() -> Iterator[None]:
-    """Run a task alone in its process, with BLAS held to one thread.
+    """Limit BLAS to one thread, and allow only one Python thread at a time inside the block.
 
-    Threaded sums would change the last digits, and Python's warning filters are global.
+    Multithreaded BLAS would change the last digits of sums. The lock is needed because all threads
+    of a process share Python's warning filters.
     """
-    with _ALONE, _thread_pools().limit(limits=1):
+    with _TASK_LOCK, _thread_pools().limit(limits=1):
         yield
 
 
 @contextmanager
 def progress_bar(label: str, total: int, show: bool) -> Iterator[Callable[[int], None]]:
-    """Show progress and the time left on standard error; gives the function that advances it."""
+    """Show a progress bar on standard error, and yield a function that advances the bar."""
     columns = [
         *progress.Progress.get_default_columns(),
         progress.TextColumn("left"),
@@ -115,7 +122,11 @@ def _thread_pools() -> ThreadpoolController:
 
 
 def _start_worker(parent: int) -> None:
-    """Leave Ctrl-C to the parent, stop when it is gone, and import what every task needs."""
+    """Initialise a worker process.
+
+    The worker ignores Ctrl-C, which the parent process handles, and exits if the parent dies. The
+    worker also imports the estimator's module, which every task needs.
+    """
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -123,6 +134,8 @@ def _start_worker(parent: int) -> None:
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.getppid() == parent:  # Not so behind a launcher, as in a Windows virtual environment.
+    # A worker that a launcher starts, as in a Windows virtual environment, is not a direct child of
+    # ``parent``, so the worker cannot detect the parent's death in this way.
+    if os.getppid() == parent:
         threading.Thread(target=watch, daemon=True).start()
     load("sqcopula.estimators.copula")

@@ -8,18 +8,21 @@ from sqcopula.core.types import Floats, Integers
 
 
 def spaced(rows: int, most: int) -> Integers:
-    """Return all the row numbers or, if there are too many, evenly spaced ones."""
+    """Return at most ``most`` evenly spaced indices from ``range(rows)``."""
     count = min(rows, most)
     return ((np.arange(count) + 0.5) * (rows / count)).astype(np.intp)
 
 
 def effective_weights(weights: Floats) -> Floats:
-    """Rescale weights to add up to Kish's effective number of rows, so that AIC stays honest."""
+    """Rescale the weights w to sum to Kish's effective sample size, sum(w)^2 / sum(w^2).
+
+    With this scaling, AIC does not depend on the unit of the weights.
+    """
     return weights * (weights.sum() / (weights @ weights))
 
 
 def row_codes(table: Floats) -> Integers:
-    """Return a number for each row, which equal rows share."""
+    """Return an integer code for each row of ``table``; identical rows get the same code."""
     order = np.lexsort(table.T)
     differs_from_last = (table[order[1:]] != table[order[:-1]]).any(axis=1)
     sorted_codes = np.append(0, differs_from_last.cumsum())
@@ -27,13 +30,17 @@ def row_codes(table: Floats) -> Integers:
 
 
 def is_modest(values: Floats, limit: float) -> bool:
-    """Tell whether all values are numbers within a limit. Their sum of squares is a quick test."""
+    """Return whether no value is NaN or exceeds ``limit`` in absolute value.
+
+    The sum of squares is tested first, because that test is faster and usually sufficient.
+    """
     return bool(np.vdot(values, values) <= limit**2 or np.abs(values).max() <= limit)
 
 
 def shuffled_ties(y: Floats) -> Integers:
-    """Return the order of a sorted outcome, with its ties in one fixed, random order."""
-    power_of_two = 2 ** len(y).bit_length()  # Samples of about one size share their draws.
+    """Return the indices that sort ``y``, with ties broken in a fixed pseudo-random order."""
+    # Rounding up to a power of two lets samples of similar size reuse the cached random numbers.
+    power_of_two = 2 ** len(y).bit_length()
     tie_breakers = _draws(power_of_two)[: len(y)]
     return np.lexsort((tie_breakers, y))
 

@@ -1,4 +1,4 @@
-"""Ctrl-C and other signals: the command handles them, and its workers never see them."""
+"""Signal handling: the main process responds to Ctrl-C, and worker processes do not."""
 
 import signal
 import threading
@@ -8,7 +8,10 @@ from contextlib import ExitStack, contextmanager
 
 @contextmanager
 def ended_like_ctrl_c() -> Iterator[None]:
-    """Let a closed terminal or a ``kill`` unwind the program, so that it can stop its workers."""
+    """Make SIGTERM (``kill``) and SIGHUP (a closed terminal) raise `KeyboardInterrupt`.
+
+    The program then runs its cleanup code and stops its workers, as it does after Ctrl-C.
+    """
     with ExitStack() as stack:
         if threading.current_thread() is threading.main_thread():
             for name in ("SIGTERM", "SIGHUP"):
@@ -21,20 +24,25 @@ def ended_like_ctrl_c() -> Iterator[None]:
 
 @contextmanager
 def ctrl_c_blocked() -> Iterator[None]:
-    """Hold Ctrl-C back until the block ends. Processes that start within it stay deaf to Ctrl-C."""
-    if not hasattr(signal, "pthread_sigmask"):  # Windows.
+    """Defer Ctrl-C until the ``with`` block ends.
+
+    Processes that start inside the block inherit the signal mask, so they never receive Ctrl-C.
+    """
+    if not hasattr(signal, "pthread_sigmask"):  # Windows has no signal masks.
         yield
         return
     from multiprocessing import resource_tracker
 
     from joblib.externals.loky.backend import resource_tracker as loky_tracker
 
-    # A closed terminal, like Ctrl-C, signals all of the command's processes.
+    # Closing the terminal sends SIGHUP to the workers too, just as Ctrl-C sends them SIGINT.
     signals = [signal.SIGINT, signal.SIGHUP]
     before = signal.pthread_sigmask(signal.SIG_BLOCK, signals)
     try:
         for tracker in (resource_tracker, loky_tracker):
-            tracker.ensure_running()  # This unblocks Ctrl-C, so it must come before any worker.
+            # Starting a resource tracker unblocks SIGINT, so each tracker is started before any
+            # worker, and the signals are then blocked again.
+            tracker.ensure_running()
             signal.pthread_sigmask(signal.SIG_BLOCK, signals)
         yield
     finally:

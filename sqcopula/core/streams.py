@@ -1,4 +1,4 @@
-"""Printing in an encoding that lacks some characters, such as a Windows code page."""
+"""ASCII fallbacks for output encodings that lack some characters, such as Windows code pages."""
 
 import codecs
 import io
@@ -13,7 +13,7 @@ _IN_ASCII = str.maketrans(
 
 
 def make_streams_tolerant() -> None:
-    """Make standard output and error spell out any character that their encoding lacks."""
+    """Make stdout and stderr print an ASCII substitute for any character they cannot encode."""
     codecs.register_error(_HANDLER, _transliterate)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -21,9 +21,10 @@ def make_streams_tolerant() -> None:
 
 
 def _transliterate(error: UnicodeError) -> tuple[str, int]:
-    """Return ASCII for the characters that could not be encoded, and the position after them."""
+    """Handle an encoding error: return an ASCII substitute and the position at which to resume."""
     assert isinstance(error, UnicodeEncodeError)
-    # A code page may have some digits of an exponent and lack others, so all are replaced.
+    # A code page may contain only some superscript digits. The rest of the exponent is replaced as
+    # a whole, so that plain digits are not followed by superscripts.
     if exponent := re.match("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", error.object[error.start :]):
         return f"^{exponent[0].translate(_SUPERSCRIPTS)}", error.start + exponent.end()
     character = error.object[error.start].translate(_IN_ASCII)

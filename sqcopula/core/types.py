@@ -1,4 +1,4 @@
-"""Array aliases for annotations."""
+"""Aliases of NumPy array types, for use in type annotations."""
 
 from typing import Any, TypeAlias
 
@@ -8,5 +8,5 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Integers: TypeAlias = NDArray[np.integer[Any]]
 Booleans: TypeAlias = NDArray[np.bool_]
-#: Picks rows of an array.
+#: An index that selects rows of an array: integer positions, a Boolean mask or a slice.
 Selection: TypeAlias = Integers | Booleans | slice
