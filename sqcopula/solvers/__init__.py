@@ -1,1 +1,1 @@
-"""Numerical methods that hold no statistics of ours."""
+"""General numerical solvers, which do not depend on the package's statistical model."""

@@ -12,24 +12,32 @@ from sqcopula.solvers.quantile_process import orthonormal_design
 
 @dataclass(frozen=True)
 class Logistic:
-    """The coefficients, the intercept first; and the last step, if the fit did not settle."""
+    """The result of a logistic regression.
+
+    ``coefficients`` has the intercept first. ``runaway`` is None if the fit converged. Otherwise
+    ``runaway`` is the last Newton step, which shows the direction in which the coefficients
+    diverge.
+    """
 
     coefficients: Floats
     runaway: Floats | None = None
 
 
 def fit_logistic(X: Floats, positive: Booleans, weights: Floats) -> Logistic:
-    """Maximise the likelihood by Newton's method with step halving."""
+    """Fit a weighted logistic regression by Newton's method with step halving."""
     design, back = orthonormal_design(X)
-    beta, step, settled = _newton(design, 2.0 * positive - 1, weights)
-    if settled:
+    beta, step, converged = _newton(design, 2.0 * positive - 1, weights)
+    if converged:
         return Logistic((beta + step) @ back)
     return Logistic(beta @ back, runaway=step @ back)
 
 
 @kernel(MATRIX, VIEW, VIEW)
 def _newton(design: Floats, signs: Floats, weights: Floats) -> tuple[Floats, Floats, bool]:
-    """Return the coefficients, the next step, and whether that is too small to matter."""
+    """Run Newton's method, and return the coefficients, the next step and a convergence flag.
+
+    ``signs`` is +1 for a positive outcome and -1 otherwise.
+    """
     p = design.shape[1]
     ones = 0.0
     zeros = 0.0
@@ -56,7 +64,8 @@ def _newton(design: Floats, signs: Floats, weights: Floats) -> tuple[Floats, Flo
             beta[j] += step[j]
         loss = trial
         steps += 1
-        if _solve(system, step) < 1e-5:  # Newton's next step would be about its square.
+        # Convergence is quadratic, so a step below 1e-5 leaves an error of about 1e-10.
+        if _solve(system, step) < 1e-5:
             return beta, step, True
     return beta, step, False
 
@@ -70,18 +79,24 @@ def _linearise(
     step: Floats,
     system: Floats,
 ) -> float:
-    """Return the loss after a step; set the Hessian's upper half, and minus the gradient."""
+    """Return the negative log-likelihood at ``beta + step``, and fill in the Newton equations.
+
+    The first p columns of ``system`` receive the upper triangle of the Hessian of the negative
+    log-likelihood, and the last column receives the negative gradient.
+    """
     p = len(beta)
     loss = 0.0
     for j in range(p):
         for k in range(j, p + 1):
             system[j, k] = 0.0
-        system[j, j] = 1e-13 * len(design)  # Keeps the system solvable under separation.
+        # A tiny ridge keeps the Hessian invertible when the two classes are perfectly separated.
+        system[j, j] = 1e-13 * len(design)
     for i in range(len(design)):
         index = 0.0
         for j in range(p):
             index += design[i, j] * (beta[j] + step[j])
-        miss = 1 / (1 + math.exp(signs[i] * index))  # The probability given to what did not happen.
+        # `miss` is the fitted probability of the class that was not observed in this row.
+        miss = 1 / (1 + math.exp(signs[i] * index))
         loss -= weights[i] * math.log(max(1 - miss, 1e-16))
         for j in range(p):
             score = weights[i] * miss * design[i, j]
@@ -93,7 +108,10 @@ def _linearise(
 
 @helper
 def _solve(system: Floats, step: Floats) -> float:
-    """Set the step by Gaussian elimination of the symmetric system; return its largest entry."""
+    """Solve for the Newton step, store it in ``step``, and return its largest absolute entry.
+
+    The method is Gaussian elimination on the upper triangle of the symmetric ``system``.
+    """
     p = len(step)
     largest = 0.0
     for j in range(p):

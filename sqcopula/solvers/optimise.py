@@ -1,11 +1,13 @@
-"""Maximising a smooth function of one variable in few steps, from Python or from a kernel."""
+"""Maximisation of a smooth function of one variable, callable from Python or from numba code."""
 
 import math
 from collections.abc import Callable
 
 _GOLDEN = (3 - math.sqrt(5)) / 2
 _ROUNDING = math.sqrt(2.2e-16)
-_MOST_VALUES = 15  # Of the function, before Brent's method takes over.
+# The parabolic search gives way to Brent's method before it reaches this number of function
+# evaluations.
+_EVALUATION_LIMIT = 15
 
 
 def maximise(
@@ -16,17 +18,18 @@ def maximise(
     tolerance: float = 1e-4,
     data: tuple[object, ...] = (),
 ) -> tuple[float, float]:
-    """Return where ``function(x, *data)``, which has one peak, is largest, and its value there.
+    """Maximise the unimodal ``function(x, *data)`` on [low, high]; return x and the maximum.
 
-    Log-likelihoods are nearly parabolas, so jumping to the top of the one through the three best
-    points takes half the steps of Brent's method (1973). Brent's takes over wherever that stalls.
-    The released tables rest on these very steps, to a ten-thousandth.
+    Each step moves to the vertex of the parabola through the three best points so far.
+    Log-likelihoods are nearly quadratic, so this search needs about half as many steps as Brent's
+    (1973) method, which is the fallback if the search stalls. The released tables are checked to a
+    relative tolerance of 1e-4, and at that precision they depend on the exact sequence of steps.
     """
     start = min(max(start, low + 0.15), high - 0.15)
-    x = start  # The next point to try.
-    a = b = c = start  # The three best points so far, the best first.
-    fa = fb = fc = -math.inf  # The function's values there.
-    for count in range(1, _MOST_VALUES):
+    x = start  # x is the next point to evaluate.
+    a = b = c = start  # a, b and c are the three best points so far, and a is the best.
+    fa = fb = fc = -math.inf  # fa, fb and fc are the function's values at a, b and c.
+    for count in range(1, _EVALUATION_LIMIT):
         fx = function(x, *data)
         if fx >= fa:
             a, b, c = x, a, b
@@ -52,11 +55,13 @@ def maximise(
         if abs(x - a) < tolerance:
             if abs(a - b) < 200 * tolerance:
                 return x, fa
-            x = a + (1e-3 if b > a else -1e-3)  # Far points may agree by chance.
+            # A parabola through distant points can peak at the best point `a` by coincidence, so a
+            # nearby point is evaluated as a check.
+            x = a + (1e-3 if b > a else -1e-3)
         if x in (a, b, c):
             break
 
-    # Brent's method.
+    # The parabolic search did not converge, so Brent's method restarts on the whole interval.
     a = b = c = low + _GOLDEN * (high - low)
     fa = fb = fc = function(a, *data)
     step = earlier = 0.0

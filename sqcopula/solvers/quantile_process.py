@@ -1,4 +1,4 @@
-"""Linear regression quantiles at every level at once."""
+"""Linear quantile regression, solved for all quantile levels at once."""
 
 import math
 from dataclasses import dataclass
@@ -11,20 +11,24 @@ from sqcopula.core.lookup import look_up
 from sqcopula.core.types import Floats, Integers
 from sqcopula.solvers.simplex import EDGE, solve, window_sizes
 
+# The assumed rounding error of a prediction, relative to the summed sizes of its terms.
 _ROUNDING = 1e-11
+# The quantile levels at which `QuantileProcess.rearranged` evaluates and sorts each row's curve.
 _REARRANGE_LEVELS = (np.arange(500) + 0.5) / 500
 
 
 def orthonormal_design(X: Floats) -> tuple[Floats, Floats]:
-    """Return a well-conditioned design with an intercept, and the map back to coefficients of X.
+    """Return an orthogonal design matrix for X with an intercept, and the back-transformation.
 
-    A column that is constant, or a combination of those before it, gets the coefficient 0.
+    Each column of the design has a mean square of 1. If ``beta`` holds coefficients of the design,
+    then ``beta @ back`` holds the intercept and the coefficients of X. A column of X that is
+    constant, or a linear combination of earlier columns, gets the coefficient 0.
     """
     rows, columns = X.shape
     design = np.ones((columns + 1, rows))
     back = np.eye(columns + 1)
     kept = 1
-    for j, column in enumerate(X.T, start=1):  # Gram and Schmidt's method.
+    for j, column in enumerate(X.T, start=1):  # The loop is Gram-Schmidt orthogonalisation.
         centre = column.sum() / rows
         residual = column - centre
         coefficients = back[j] - centre * back[0]
@@ -44,16 +48,17 @@ def orthonormal_design(X: Floats) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True)
 class QuantileProcess:
-    """The exact solutions, a step function of the level.
+    """The exact quantile regression coefficients, as a step function of the quantile level.
 
     Attributes
     ----------
     breaks : ndarray of shape (steps,)
         The level at which each solution stops being optimal.
     coefficients : ndarray of shape (steps, 1 + columns)
-        Each solution, the intercept first.
+        The coefficients of each solution, with the intercept first.
     noise : ndarray of shape (steps,)
-        The size of each solution's rounding errors. A smaller prediction is exactly zero.
+        The rounding error of each solution's predictions. A prediction that is smaller in absolute
+        value is set to zero.
     """
 
     breaks: Floats
@@ -62,41 +67,50 @@ class QuantileProcess:
 
     @classmethod
     def fit(cls, X: Floats, y: Floats, weights: Floats) -> "QuantileProcess":
-        """Solve the weighted problem for all levels. It is quickest for sorted outcomes."""
+        """Fit weighted quantile regressions at all levels. The fit is fastest if y is sorted."""
         design, back = orthonormal_design(X)
         rows, columns = design.shape
-        # A tiny nudge breaks ties, on which the simplex could cycle. It only picks the rows that a
-        # plane passes through: the coefficients come from the true outcomes.
+        # The simplex method can cycle on tied outcomes, so a tiny jitter breaks the ties. The
+        # jitter affects only which rows each solution interpolates; the coefficients are computed
+        # from the original outcomes.
         size = np.abs(y)
         count = np.count_nonzero(size)
         typical = np.sort(size)[rows - count + count // 2] if count else 1.0
-        nudged = y + 1e-9 * (size + typical) * _jitter(2 ** rows.bit_length())[:rows]
-        times, path = solve(design, nudged, weights, y, window_sizes(rows, columns))
+        jittered = y + 1e-9 * (size + typical) * _jitter(2 ** rows.bit_length())[:rows]
+        times, path = solve(design, jittered, weights, y, window_sizes(rows, columns))
         if times[-1] < 1 - 1e-6:
             raise ArithmeticError(
-                "Linear quantile regression lost its precision. Rescale or drop covariates that "
-                "nearly repeat others."
+                "Linear quantile regression failed because of rounding errors. Rescale the "
+                "covariates, or drop any that are nearly collinear with others."
             )
         coefficients = path @ back
         noise = _clear_noise(coefficients, X)
         return cls(EDGE + (1 - 2 * EDGE) * times, coefficients, noise)
 
     def at(self, levels: Floats) -> Floats:
-        """Return the coefficients at the levels, along a new last axis."""
+        """Return the coefficients at each quantile level, in shape (*levels.shape, 1 + columns)."""
         return self.coefficients.take(self._steps(levels), axis=0)
 
     def _steps(self, levels: Floats) -> Integers:
         return look_up(self.breaks[:-1].searchsorted, levels)
 
     def predict(self, X: Floats, levels: Floats) -> Floats:
-        """Return quantiles at levels of shape (levels,) or, one set per row, (rows, levels)."""
+        """Return the predicted quantiles for each row of X.
+
+        ``levels`` has shape (levels,) if all rows share the same quantile levels, or (rows, levels)
+        if each row has its own.
+        """
         steps = self._steps(levels)
         coefficients = self.coefficients.take(steps, axis=0)
         quantiles = coefficients[..., 0] + (coefficients[..., 1:] @ X[:, :, None])[..., 0]
         return np.where(np.abs(quantiles) < self.noise[steps], 0, quantiles)
 
     def rearranged(self, X: Floats, levels: Floats, floor: float) -> Floats:
-        """Like `predict`, but sort each row's curve first (Chernozhukov et al. 2010)."""
+        """Predict quantiles that do not cross, by rearrangement (Chernozhukov et al. 2010).
+
+        Each row's quantiles are computed on a grid of levels, sorted, and interpolated at
+        ``levels``. Results below ``floor`` are raised to ``floor``.
+        """
         grid = self.at(_REARRANGE_LEVELS)
         size = len(_REARRANGE_LEVELS)
         position = np.broadcast_to(
@@ -122,7 +136,11 @@ def _jitter(count: int) -> Floats:
 
 @kernel(MATRIX, VIEW_2D)
 def _clear_noise(coefficients: Floats, X: Floats) -> Floats:
-    """Return the size of each solution's rounding errors, and set smaller terms to exactly zero."""
+    """Return the rounding error of each solution's predictions, and zero negligible coefficients.
+
+    A coefficient is set to zero, in place, if its largest contribution to a prediction for X is
+    smaller than the rounding error.
+    """
     sizes = np.zeros(coefficients.shape[1])
     noise = np.zeros(len(coefficients))
     sizes[0] = 1.0

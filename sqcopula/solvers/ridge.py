@@ -1,4 +1,4 @@
-"""Ridge regression in which each block of terms has the penalty that its evidence supports."""
+"""Ridge regression with a penalty for each block of terms, chosen by marginal likelihood."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,26 +7,30 @@ import numpy as np
 
 from sqcopula.core.types import Floats, Integers
 
-_UPDATES = 8  # Of the penalties, in each step.
+# The number of times that the ridge penalties are re-estimated within each Newton step.
+_PENALTY_UPDATES = 8
 _LEAST_RIDGE = 1e-3
 
-#: From the linear predictor to each row's weighted score and information.
+#: A function that maps the linear predictor to each row's weighted score and information, which are
+#: the first and the negative second derivative of the row's log-likelihood.
 Derivatives = Callable[[Floats], tuple[Floats, Floats]]
 
 
 @dataclass
 class Ridge:
-    """A penalised fit that can be improved step by step.
+    """The state of a ridge regression, which each call of `step` updates in place.
 
     Attributes
     ----------
     design : ndarray of shape (rows, terms)
     blocks : ndarray of int
-        The block of each term.
+        The index of the block to which each term belongs.
     most : ndarray
-        The largest penalty of each block.
-    ridges, coefficients : ndarray
-        Each block's penalty, which is the prior precision of its terms; and their coefficients.
+        The upper bound on each block's penalty.
+    ridges : ndarray
+        The penalty of each block, which is the prior precision of the block's coefficients.
+    coefficients : ndarray
+        The coefficient of each term.
     freedom : float
         The effective number of parameters.
     """
@@ -40,7 +44,7 @@ class Ridge:
 
     @classmethod
     def start(cls, design: Floats, blocks: Integers, most: Floats) -> "Ridge":
-        """Begin with all coefficients at zero."""
+        """Return the initial state of a fit, in which all coefficients are zero."""
         return cls(design, blocks, most, np.minimum(most, 100.0), np.zeros(design.shape[1]))
 
     @property
@@ -49,15 +53,17 @@ class Ridge:
         return self.design @ self.coefficients
 
     def step(self, derivatives: Derivatives, longest: float = np.inf) -> None:
-        """Take a Newton step, with the penalties of MacKay's (1992) update.
+        """Take one Newton step for the coefficients, and re-estimate the ridge penalties.
 
-        That update maximises the marginal likelihood. No predictor moves by more than ``longest``.
+        MacKay's (1992) update maximises the marginal likelihood by setting each block's penalty to
+        the block's effective number of parameters divided by its sum of squared coefficients. The
+        step is shortened so that no row's linear predictor changes by more than ``longest``.
         """
         predictor = self.predictor
         score, information = derivatives(predictor)
         hessian = (self.design.T * information) @ self.design
         target = (score + information * predictor) @ self.design
-        for _ in range(_UPDATES):
+        for _ in range(_PENALTY_UPDATES):
             penalties = self.ridges[self.blocks]
             covariance = np.linalg.inv(hessian + np.diag(penalties))
             coefficients = covariance @ target

@@ -1,13 +1,20 @@
 """The parametric simplex method for regression quantiles (Koenker and d'Orey 1987).
 
-A solution is a plane through p basic rows. It is optimal at level tau if weights in [0, w] on the
-basic rows, with w on the rows above it, balance ``(1 - tau) * sum(w * x)``. As that target moves,
-a basic row's weight reaches a bound and the row leaves; the plane then tilts until it meets a new
-row.
+With m rows and p coefficients, a solution is a regression plane that passes through p rows, called
+the basic rows. Let x_i be the covariates of row i and w_i its weight. The plane is optimal at the
+quantile level tau if there are dual variables d_i such that
 
-Searching all m rows at each of O(m) pivots would cost O(m ** 2). So rows are kept in nested windows
-by their distance from the plane. While the plane stays within a window's radius, no row outside
-the window can be met, and the exact path costs about O(m log m).
+    sum_i d_i x_i = (1 - tau) sum_i w_i x_i,
+
+where d_i = w_i for rows above the plane, d_i = 0 for rows below, and 0 <= d_i <= w_i for basic
+rows. The right-hand side is called the target. As the target moves, the dual variable of a basic
+row reaches a bound, and that row leaves the basis. The plane then tilts until it meets another row,
+which enters the basis. This exchange is a pivot.
+
+Searching all m rows at each of O(m) pivots would cost O(m ** 2). The rows are therefore kept in
+nested subsets, called windows, by their distance from the plane. While the coefficients move less
+than a window's radius, no row outside the window can enter the basis. The exact solution path then
+costs about O(m log m).
 """
 
 import numpy as np
@@ -15,10 +22,16 @@ import numpy as np
 from sqcopula.core.compiled import FLOATS, INTEGERS, MATRIX, helper, inlined, kernel, spliced
 from sqcopula.core.types import Floats, Integers
 
-EDGE = 1e-7  # At levels 0 and 1 the solution is not unique.
+# The path covers the quantile levels from EDGE to 1 - EDGE, because the solution is not unique at
+# the levels 0 and 1.
+EDGE = 1e-7
+# The ratio between the sizes of successive nested windows of rows.
 _WINDOW_GROWTH = 4
-_SAMPLE = 36  # Rows from which a window's radius is chosen.
-_REFRESH = 64  # Pivots between fresh inversions of the basis, which shed rounding errors.
+# The number of rows that are sampled to choose a window's radius.
+_RADIUS_SAMPLE = 36
+# The basis is inverted from scratch at this interval, in pivots, so that rounding errors do not
+# accumulate.
+_REINVERT_EVERY = 64
 
 
 @inlined
@@ -37,7 +50,12 @@ def _apply(matrix: Floats, vector: Floats, out: Floats) -> None:
 
 @helper
 def _leaving(duals: Floats, rates: Floats, weights: Floats, basis: Integers) -> tuple[int, float]:
-    """Return the basic row whose weight first reaches a bound, and how soon."""
+    """Return the position in ``basis`` of the row that leaves next, and the time until it leaves.
+
+    Each basic row's dual variable changes at the given rate as the quantile level moves, and the
+    row leaves the basis when the dual variable reaches 0 or the row's weight. Time is measured as a
+    fraction of the whole move.
+    """
     first = 0
     soonest = np.inf
     for k in range(len(basis)):
@@ -52,7 +70,10 @@ def _leaving(duals: Floats, rates: Floats, weights: Floats, basis: Integers) -> 
 
 @inlined
 def _combine(tables: Floats, level: int, count: int, vector: Floats, out: Floats) -> None:
-    """Multiply a window's first columns by a vector. Going down the columns takes rows in bulk."""
+    """Set ``out[:count]`` to ``vector @ tables[level, :len(vector), :count]``.
+
+    The inner loops run over contiguous memory, so the compiler can vectorise them.
+    """
     for i in range(count):
         out[i] = tables[level, 0, i] * vector[0]
     for j in range(1, len(vector)):
@@ -65,12 +86,18 @@ def _combine(tables: Floats, level: int, count: int, vector: Floats, out: Floats
 def _entering(
     gaps: Floats, speeds: Floats, sides: Floats, rows: Integers, tilt: Floats
 ) -> tuple[int, float]:
-    """Return the first of the rows that the plane meets as it tilts, and the step to it."""
+    """Return the row that enters the basis, and the step along ``tilt`` at which the row enters.
+
+    The entering row is the first of ``rows`` that the tilting plane meets, or -1 if the plane meets
+    no row. ``gaps`` holds the rows' scaled residuals, and ``speeds`` holds the rates at which the
+    residuals decrease. ``gaps`` is overwritten.
+    """
     size = 0.0
     for j in range(len(tilt)):
         size += tilt[j] ** 2
     parallel = 1e-9 * np.sqrt(size)
-    for i in range(len(rows)):  # Dividing apart from comparing lets it be done in bulk.
+    # The divisions have a loop of their own, without branches, so the compiler can vectorise them.
+    for i in range(len(rows)):
         gaps[i] /= speeds[i]
     first = -1
     shortest = np.inf
@@ -87,15 +114,19 @@ def _entering(
 def _narrow(
     tables: Floats, windows: Integers, level: int, gaps: Floats, keep: int, sample: Floats
 ) -> tuple[int, float]:
-    """Fill a window with about ``keep`` rows of the next, all within a radius; return both."""
-    for i in range(_SAMPLE):
-        sample[i] = abs(gaps[i * len(gaps) // _SAMPLE])
+    """Fill window ``level`` with about ``keep`` rows of the next wider window, nearest the plane.
+
+    ``gaps`` holds the signed distances of the wider window's rows from the plane. Return the number
+    of rows selected and the radius within which they lie.
+    """
+    for i in range(_RADIUS_SAMPLE):
+        sample[i] = abs(gaps[i * len(gaps) // _RADIUS_SAMPLE])
     count = 0
     radius = 0.0
-    rank = min(_SAMPLE * keep // len(gaps), _SAMPLE - 1)
-    for i in range(_SAMPLE):
+    rank = min(_RADIUS_SAMPLE * keep // len(gaps), _RADIUS_SAMPLE - 1)
+    for i in range(_RADIUS_SAMPLE):
         nearer = 0
-        for k in range(_SAMPLE):
+        for k in range(_RADIUS_SAMPLE):
             nearer += sample[k] < sample[i]
         if nearer <= rank:
             radius = max(radius, sample[i])
@@ -114,7 +145,10 @@ def _narrow(
 def _within(
     centres: Floats, radii: Floats, level: int, beta: Floats, tilt: Floats, step: float
 ) -> bool:
-    """Tell whether the step stays inside the radius of this window and of all wider ones."""
+    """Return whether ``beta + step * tilt`` is within the radius of each window from ``level`` up.
+
+    If so, no row outside window ``level`` can enter the basis during the step.
+    """
     for window in range(level, len(radii)):
         distance = 0.0
         for j in range(len(beta)):
@@ -126,7 +160,7 @@ def _within(
 
 @helper
 def _exchange(inverse: Floats, x: Floats, k: int, work: Floats) -> None:
-    """Update the transposed inverse of the basis when x replaces its k-th row."""
+    """Update ``inverse``, the transposed inverse of the basis matrix, when x replaces row k."""
     _apply(inverse, x, work)
     for j in range(len(x)):
         inverse[k, j] /= work[k]
@@ -137,7 +171,10 @@ def _exchange(inverse: Floats, x: Floats, k: int, work: Floats) -> None:
 
 @helper
 def _invert(X: Floats, basis: Integers, inverse: Floats) -> None:
-    """Set the transposed inverse of the basis, by exchanging its rows into the identity."""
+    """Compute the transposed inverse of the basis matrix ``X[basis]``, and store it in ``inverse``.
+
+    Starting from the identity matrix, the basic rows are exchanged in one at a time, with pivoting.
+    """
     p = len(basis)
     work = np.empty(p)
     places = np.zeros(p, np.intp)
@@ -160,7 +197,11 @@ def _invert(X: Floats, basis: Integers, inverse: Floats) -> None:
 
 @spliced
 def _start(X: Floats, y: Floats, sides: Floats, basis: Integers, inverse: Floats) -> None:
-    """Set a plane through low rows that are far from dependent, and the sides of the others."""
+    """Choose a well-conditioned initial basis, and record each row's side of the resulting plane.
+
+    Early rows are preferred, because they have the lowest outcomes if ``y`` is sorted. The results
+    are written to ``basis``, ``inverse`` and ``sides``.
+    """
     m, p = X.shape
     work = np.empty(p)
     for k in range(p):
@@ -185,6 +226,7 @@ def _start(X: Floats, y: Floats, sides: Floats, basis: Integers, inverse: Floats
 
 @inlined
 def _plane(inverse: Floats, y: Floats, basis: Integers, beta: Floats) -> None:
+    """Set ``beta`` to the coefficients of the plane that passes through the basic rows."""
     for j in range(len(basis)):
         beta[j] = 0.0
     for k in range(len(basis)):
@@ -196,29 +238,33 @@ def _plane(inverse: Floats, y: Floats, basis: Integers, beta: Floats) -> None:
 def solve(
     X: Floats, y: Floats, weights: Floats, exact: Floats, sizes: Integers
 ) -> tuple[Floats, Floats]:
-    """Follow the optimal plane from level `EDGE` to ``1 - EDGE``.
+    """Compute the quantile regression solutions for all levels from `EDGE` to ``1 - EDGE``.
 
     Parameters
     ----------
     X, y, weights : ndarray
-        A design of full rank, outcomes in general position, and positive weights.
+        A design matrix of full rank, outcomes that are jittered so that no plane passes through
+        more rows than X has columns, and positive weights.
     exact : ndarray
-        The outcomes from which coefficients are reported.
+        The outcomes without jitter, from which the returned coefficients are computed.
     sizes : ndarray
-        The sizes of the windows, from `window_sizes`.
+        The number of rows in each nested search window, from `window_sizes`.
 
     Returns
     -------
     times, coefficients : ndarray
-        For each plane, the fraction of the way at which it stops being optimal. The last is 1,
-        unless rounding errors stopped the walk.
+        For each solution, the point at which the solution stops being optimal, as a fraction of
+        the range of levels, and the solution's coefficients. The last time is 1, unless rounding
+        errors ended the path early.
     """
     m, p = X.shape
     sides = np.empty(m)
     basis = np.empty(p, np.intp)
     inverse = np.empty((p, p))
     _start(X, y, sides, basis, inverse)
-    # A window's table has a row for each covariate and then the outcome, in units of distance.
+    # Each window's table has a row for each column of X, and a last row for the outcome. Every
+    # observation is divided by the norm of its covariates, so that its residual is a distance in
+    # the space of the coefficients.
     windows = np.empty((len(sizes), m), np.intp)
     tables = np.empty((len(sizes), p + 1, m))
     targets = np.zeros((3, p))
@@ -231,7 +277,8 @@ def solve(
             targets[0, j] += weights[row] * X[row, j] * (sides[row] + 1) / 2
             targets[1, j] += weights[row] * X[row, j] * (1 - EDGE)
             targets[2, j] += weights[row] * X[row, j] * EDGE
-    # Any plane is optimal for some target; walk from there to the lowest level, and on to the top.
+    # The initial plane is optimal for targets[0]. The first leg moves from that target to the
+    # lowest quantile level, and the second leg moves from the lowest level to the highest.
     for leg in range(2):
         start = targets[leg]
         end = targets[leg + 1]
@@ -255,16 +302,18 @@ def _walk(
     windows: Integers,
     tables: Floats,
 ) -> Floats:
-    """Move the target in a straight line; return a row for each plane, its time first.
+    """Pivot through the optimal planes as the target moves linearly from ``start`` to ``end``.
 
-    ``sides`` is +1 for rows above the plane, -1 below and 0 on it, and ``basis`` lists the last.
-    Both are updated in place.
+    The result has a row for each plane: the fraction of the move at which the plane stops being
+    optimal, followed by the plane's coefficients. ``sides`` is +1 for rows above the plane, -1 for
+    rows below and 0 for the basic rows, whose indices are in ``basis``. Both arrays are updated in
+    place.
     """
     m, p = X.shape
     counts = sizes.copy()
     gaps = np.empty(m)
     speeds = np.empty(m)
-    sample = np.empty(_SAMPLE)
+    sample = np.empty(_RADIUS_SAMPLE)
     centres = np.zeros((len(sizes) - 1, p))
     radii = np.zeros(len(sizes) - 1)
     beta = np.empty(p)
@@ -286,7 +335,7 @@ def _walk(
     count = 0
     level = len(radii)
     while count < 200 * (m + p):
-        if count % _REFRESH == 0:
+        if count % _REINVERT_EVERY == 0:
             _invert(X, basis, inverse)
         if count == len(path):
             earlier = path
@@ -341,7 +390,7 @@ def _walk(
 
 
 def window_sizes(rows: int, columns: int) -> Integers:
-    """Return the sizes of the nested windows; the last holds every row."""
+    """Return the number of rows in each nested search window; the last window holds all rows."""
     sizes = [32 + 8 * columns]
     while sizes[-1] * 2 < rows:
         sizes.append(sizes[-1] * _WINDOW_GROWTH)

@@ -1,10 +1,12 @@
 """Regression trees (Breiman et al. 1984) on columns that are sorted once for the whole forest.
 
-scikit-learn sorts again at every node, which took most of a default fit. Here a split keeps each
-column's order in both halves. The tests check that the trees are the same.
+scikit-learn sorts the rows again at every node, which would take most of the time of a default fit.
+Here a split preserves each column's sort order in both children. The tests check that both
+implementations grow the same trees.
 
-A tree is an array with a row for each node: the left child, the right child, the column and the
-threshold. A leaf has -1, and then its row in a table of values.
+A tree is an array with a row for each node. A row holds the left child, the right child, the split
+column and the threshold. The row of a leaf holds -1, followed by the leaf's index in a table of
+leaf values.
 """
 
 import numpy as np
@@ -22,7 +24,9 @@ from sqcopula.core.compiled import (
 )
 from sqcopula.core.types import Floats, Integers
 
-_SAME = 1e-7  # Values, or gains, nearer than this are equal: last digits must decide nothing.
+# Covariate values that differ by less than this tolerance, and split gains that differ by less than
+# this fraction, count as tied. Rounding errors therefore cannot decide a split.
+_TIE_TOLERANCE = 1e-7
 
 
 @kernel(TABLE, INTEGER_TABLE, INTEGER_VIEW, TABLE, VIEW, INTEGER, INTEGER, INTEGER)
@@ -36,28 +40,30 @@ def grow_tree(
     tried: int,
     seed: int,
 ) -> tuple[Floats, Integers]:
-    """Split by least squares for as long as both halves can have enough rows.
+    """Grow a least-squares regression tree until no node can be split into large enough leaves.
 
     Parameters
     ----------
     columns, orders : ndarray of shape (columns, all rows)
-        The values, and the order of the rows by each.
+        The values of each covariate, and the row indices that sort each covariate.
     rows : ndarray of int
-        The rows that this tree sees.
+        The indices of this tree's training rows.
     targets : ndarray of shape (all rows, 2)
+        The two responses, whose sums of squares are added to score a split.
     weights : ndarray of shape (all rows,)
     leaf : int
-        The fewest rows in a leaf.
+        The minimum number of rows in a leaf.
     tried : int
-        How many columns a node draws; it draws more only if none of those can split it.
+        The number of columns drawn at random as candidates for each split. More columns are drawn
+        only if no candidate gives a valid split.
     seed : int
 
     Returns
     -------
     nodes : ndarray
-        The tree.
+        The tree, with a row for each node.
     leaves : ndarray of int
-        The leaf of each of all rows, or -1 if the tree did not see it.
+        The index of each row's leaf, or -1 for a row that is not a training row.
     """
     width, total = columns.shape
     marks = np.zeros(total, np.intp)
@@ -92,12 +98,13 @@ def grow_tree(
         for k in range(width):
             if is_too_small or (k >= tried and column >= 0):
                 break
-            seed = (seed * 48271 + 1) % 2147483647  # A congruential generator.
+            # A linear congruential generator picks the next candidate column.
+            seed = (seed * 48271 + 1) % 2147483647
             j = k + seed % (width - k)
             drawn[j], drawn[k] = drawn[k], drawn[j]
             j = drawn[k]
             gain, place = _best_cut(columns[j], sorted_rows[j, start:end], targets, weights, leaf)
-            if gain > best * (1 + _SAME):
+            if gain > best * (1 + _TIE_TOLERANCE):
                 best = gain
                 column = j
                 cut = start + place
@@ -132,9 +139,13 @@ def grow_tree(
 def _best_cut(
     values: Floats, rows: Integers, targets: Floats, weights: Floats, leaf: int
 ) -> tuple[float, int]:
-    """Return the largest fall in the sum of squares, and how many of the sorted rows go left."""
+    """Return the gain of the best split on one column, and the number of rows that go left.
+
+    ``rows`` must be sorted by ``values``. The gain is the reduction in the weighted sum of squares,
+    divided by the node's total weight. Both results are 0 if no split is valid.
+    """
     total = 0.0
-    first = 0.0  # The means of the two targets.
+    first = 0.0  # `first` and `second` become the weighted means of the two targets.
     second = 0.0
     for i in range(len(rows)):
         row = np.uintp(rows[i])
@@ -143,10 +154,10 @@ def _best_cut(
         second += weights[row] * targets[row, 1]
     first /= total
     second /= total
-    best = _SAME**2
+    best = _TIE_TOLERANCE**2
     place = 0
-    mass = 0.0  # The weight of the rows that go left.
-    a = 0.0  # Their sums of the two centred targets.
+    mass = 0.0  # `mass` is the total weight of the rows to the left of the split.
+    a = 0.0  # a and b are the weighted sums of the two centred targets to the left of the split.
     b = 0.0
     for i in range(len(rows) - leaf):
         row = np.uintp(rows[i])
@@ -155,8 +166,8 @@ def _best_cut(
         b += weights[row] * (targets[row, 1] - second)
         room = mass * (total - mass)
         better = a * a + b * b > best * room > 0
-        if better and i + 1 >= leaf and values[rows[i + 1]] - values[row] > _SAME:
-            best = (a * a + b * b) / room * (1 + _SAME)
+        if better and i + 1 >= leaf and values[rows[i + 1]] - values[row] > _TIE_TOLERANCE:
+            best = (a * a + b * b) / room * (1 + _TIE_TOLERANCE)
             place = i + 1
     if place == 0:
         return 0.0, 0
@@ -165,12 +176,13 @@ def _best_cut(
 
 @helper
 def _partition(rows: Integers, marks: Integers, spare: Integers) -> None:
-    """Move the marked rows to the front, and keep the order within each half."""
+    """Move the marked rows to the front of ``rows``, preserving the order within both groups."""
     left = np.uintp(0)
     right = np.uintp(0)
     for i in range(len(rows)):
         row = rows[i]
-        rows[left] = row  # Writing to both halves is quicker than a branch.
+        # Writing each row to both arrays is faster than branching on the row's mark.
+        rows[left] = row
         spare[right] = row
         mark = np.uintp(marks[np.uintp(row)])
         left = left + mark
@@ -181,7 +193,7 @@ def _partition(rows: Integers, marks: Integers, spare: Integers) -> None:
 
 @kernel(INTEGER_VIEW, TABLE, VIEW)
 def leaf_means(leaves: Integers, values: Floats, weights: Floats) -> Floats:
-    """Return the weighted mean of the rows of values in each leaf."""
+    """Return the weighted column means of ``values`` in each leaf, skipping rows with leaf -1."""
     count = 0
     for leaf in leaves:
         count = max(count, leaf + 1)
@@ -203,7 +215,10 @@ def leaf_means(leaves: Integers, values: Floats, weights: Floats) -> Floats:
 def add_leaves(
     nodes: Floats, values: Floats, features: Floats, rows: Integers, total: Floats
 ) -> None:
-    """Add each row's leaf to its total. Rows descend together, which spares mispredicted jumps."""
+    """Find the leaf of each of the given rows, and add the leaf's values to that row of ``total``.
+
+    All rows descend the tree together, one level at a time, which avoids branch mispredictions.
+    """
     at = np.zeros(len(rows), np.intp)
     moving = np.empty(len(rows), np.intp)
     for i in range(len(rows)):
