@@ -1,9 +1,10 @@
 """The default pair copula: the quantiles of many families, averaged by posterior weight.
 
-Choosing one family throws away what the others have right, which costs most in small samples.
-Here Gaussian, Frank and every rotation of Clayton and Gumbel are tabulated once over Kendall's tau.
-A fit is then a sum over the cells that hold data, with no optimiser. ``tll`` joins the average as
-far as its penalised likelihood earns it a share.
+Selecting a single family ignores the uncertainty about the family, which costs most accuracy in
+small samples. Here the Gaussian and Frank families, and every rotation of Clayton and Gumbel, are
+tabulated once on a grid of Kendall's tau. A log-likelihood is then a sum over the non-empty cells
+of the binned data, and no optimiser is needed. The nonparametric family ``tll`` enters the average
+with a weight that depends on its penalised likelihood.
 """
 
 import math
@@ -33,14 +34,20 @@ from sqcopula.core import curves
 from sqcopula.core.bins import NODES, Bins, cross_counts
 from sqcopula.core.types import Floats
 
+# The tables cover the normal scores from -_REACH to _REACH.
 _REACH = 5.0
 _GRID = np.linspace(-_REACH, _REACH, NODES)
 _LARGEST_TAU = 0.85
-_TAUS = np.linspace(0, _LARGEST_TAU, 18)  # At which the families are tabulated.
-_FINE = np.linspace(0, _LARGEST_TAU, 341)  # At which the posterior is computed.
-_PRIOR_SCALE = 0.3  # Of Kendall's tau, for a lone covariate.
-_TLL_HURDLE = 3.0  # In log-likelihood: the prior odds against tll.
-# Each has one sign of dependence; the symmetric families get their negative half by a rotation.
+# The values of Kendall's tau at which each family is tabulated.
+_TAUS = np.linspace(0, _LARGEST_TAU, 18)
+# The finer grid of Kendall's tau on which the posterior distribution is computed.
+_FINE_TAUS = np.linspace(0, _LARGEST_TAU, 341)
+# The scale of the prior on Kendall's tau is this constant divided by the number of covariates.
+_PRIOR_SCALE = 0.3
+# The logarithm of the prior odds against the nonparametric family tll.
+_TLL_HURDLE = 3.0
+# Each family in this list covers one sign of dependence. The Gaussian and Frank families are
+# therefore listed twice, with a rotation by 90 degrees for negative dependence.
 _NAMES = [
     "gaussian",
     "gaussian_90",
@@ -59,13 +66,15 @@ _NAMES = [
 
 @dataclass(frozen=True)
 class AveragedPair:
-    """A pair copula given by a table of its quantiles, by u and by level.
+    """A pair copula defined by a table of the conditional quantiles of v given u.
 
     Attributes
     ----------
     table : ndarray
+        The quantiles, with a row for each grid value of u and a column for each quantile level. All
+        three quantities are normal scores.
     name : str
-        The family with the most weight.
+        The name of the family that has the largest weight in the average.
     """
 
     table: Floats
@@ -89,16 +98,18 @@ class AveragedPair:
         shape = np.broadcast_shapes(z.shape, u.shape)
         within_reach = np.minimum(np.maximum(u, -_REACH), _REACH)
         rows = (within_reach + _REACH) * ((NODES - 1) / (2 * _REACH))
-        if u.shape != (*shape[:-1], 1):  # Otherwise each row of z shares one u.
+        # Each element of z needs its own table row, unless u is constant along the last axis of z.
+        if u.shape != (*shape[:-1], 1):
             rows = np.broadcast_to(rows, shape)
         given = np.broadcast_to(z, shape).reshape(rows.size, -1)
         return function(self.table, _REACH, rows.ravel(), given).reshape(shape)
 
 
 def average_pair(response: Response, u: Floats, penalty: float, covariates: int = 1) -> Fit:
-    """Return the average of the parametric families and ``tll``.
+    """Fit a pair copula as a weighted average of the parametric families and ``tll``.
 
-    The more covariates share the dependence, the less the prior expects of each.
+    The prior scale of Kendall's tau is divided by ``covariates``, the number of covariates, because
+    each of many covariates is expected to have a weaker effect.
     """
     parametric = _parametric(response, u, _PRIOR_SCALE / covariates)
     local = thinned_tll(response, u, penalty)
@@ -115,7 +126,10 @@ def average_pair(response: Response, u: Floats, penalty: float, covariates: int 
 
 
 def _parametric(response: Response, u: Floats, scale: float) -> Fit:
-    """Average over the families and over Kendall's tau, whose prior has this scale."""
+    """Return the posterior mean of the quantile tables, over the families and Kendall's tau.
+
+    ``scale`` is the scale of the Student's t prior on Kendall's tau.
+    """
     total = np.zeros(len(_NAMES) * len(_TAUS))
     rows = Bins.of(u, _GRID)
     columns = Bins.of(response.v, _GRID)
@@ -126,9 +140,12 @@ def _parametric(response: Response, u: Floats, scale: float) -> Fit:
         counts = cross_counts(rows, columns, response.weights * is_on_side).ravel()
         cells = np.flatnonzero(counts)
         total += counts[cells] @ _log_likelihoods(side)[cells]
-    # A large sample pins tau down between the tabulated values.
+    # In a large sample the posterior of tau is narrower than the spacing of the tabulated values,
+    # so the log-likelihoods are interpolated onto a finer grid.
     log_likelihoods = total.reshape(len(_NAMES), -1) @ _refinement()
-    log_prior = -2 * np.log1p((_FINE / scale) ** 2 / 3)  # Student's t, to spare strong dependence.
+    # The prior is Student's t with 3 degrees of freedom, whose heavy tails shrink strong dependence
+    # only slightly.
+    log_prior = -2 * np.log1p((_FINE_TAUS / scale) ** 2 / 3)
     log_posterior = log_likelihoods + log_prior
     posterior = np.exp(np.maximum(log_posterior - log_posterior.max(), -100))
     posterior /= posterior.sum()
@@ -137,19 +154,20 @@ def _parametric(response: Response, u: Floats, scale: float) -> Fit:
     table = (shares[used] @ _quantiles()[used]).reshape(NODES, NODES)
     best = _NAMES[posterior.sum(axis=1).argmax()]
     name = best.removesuffix("_90") if best.startswith(("gaussian", "frank")) else best
-    # With one parameter, the peak of the likelihood lies a half above its posterior mean.
+    # For a model with one parameter, the maximum log-likelihood exceeds the posterior mean of the
+    # log-likelihood by about 1/2.
     peak = float(np.vdot(posterior, log_likelihoods)) + 0.5
     return Fit(AveragedPair(table, name), peak, 1)
 
 
 @cache
 def _refinement() -> Floats:
-    """Return the weights that lead from the tabulated taus to the fine ones, by parabolas."""
-    centre = np.clip(np.round(_FINE / _TAUS[1]).astype(int), 1, len(_TAUS) - 2)
-    t = _FINE / _TAUS[1] - centre
-    weights = np.zeros((len(_TAUS), len(_FINE)))
+    """Return the matrix that interpolates quadratically from `_TAUS` to `_FINE_TAUS`."""
+    centre = np.clip(np.round(_FINE_TAUS / _TAUS[1]).astype(int), 1, len(_TAUS) - 2)
+    t = _FINE_TAUS / _TAUS[1] - centre
+    weights = np.zeros((len(_TAUS), len(_FINE_TAUS)))
     for offset, weight in ((-1, t * (t - 1) / 2), (0, 1 - t**2), (1, t * (t + 1) / 2)):
-        weights[centre + offset, np.arange(len(_FINE))] = weight
+        weights[centre + offset, np.arange(len(_FINE_TAUS))] = weight
     return weights
 
 
@@ -172,9 +190,10 @@ def _parameter_at(base: str, tau: float) -> float:
 
 
 def _tabulated(function: Callable[[ParametricPair], Floats], *, odd: bool = False) -> Floats:
-    """Return a table by member, u and v. A rotation only mirrors a family's table.
+    """Tabulate ``function`` on the grid of (u, v), with a row for each family and value of tau.
 
-    An odd function, such as h, also changes its sign when v does.
+    The table of a rotated family is a reflection of the unrotated family's table. Set ``odd`` for a
+    function, such as h, whose sign also changes when v is reflected.
     """
     bases = {split_name(name)[0] for name in _NAMES}
     tables = {base: np.array([function(pair) for pair in _members(base)]) for base in bases}
@@ -194,13 +213,18 @@ def _quantiles() -> Floats:
 
 @cache
 def _log_likelihoods(side: int) -> Floats:
-    """Return, by cell and member, the gain over independence of a row that is on this side."""
+    """Return one observation's log-likelihood, relative to independence, for every candidate.
+
+    The table has a row for each grid point (u, v), and a column for each family and value of tau.
+    ``side`` is 0 if the response equals v, +1 if the response is above v, and -1 if below.
+    """
     if side:
         h = _tabulated(lambda pair: pair.h(_GRID, _GRID[:, None]), odd=True)
         gains = log_ndtr(-side * h) - np.tile(log_ndtr(-side * _GRID), NODES)
     else:
         gains = _tabulated(_log_density)
-    return np.ascontiguousarray(np.maximum(gains, -15).T)  # One wild row cannot veto a family.
+    # The floor on each row's log-likelihood prevents a single outlier from ruling out a family.
+    return np.ascontiguousarray(np.maximum(gains, -15).T)
 
 
 def _log_density(pair: ParametricPair) -> Floats:

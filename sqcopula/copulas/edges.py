@@ -1,4 +1,4 @@
-"""Fitting a D-vine's edges, one covariate after another."""
+"""Fitting of a D-vine's pair copulas, adding one covariate at a time."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -14,30 +14,32 @@ from sqcopula.copulas.selection import select_pair
 from sqcopula.copulas.vine import DVine, Edge, extend
 from sqcopula.core.types import Floats
 
-# A column with less of its variance left than this repeats those already in the vine.
-_REDUNDANT = 1e-4
+# A column is redundant if regression on the columns already in the vine leaves its normal scores
+# with a residual variance below this threshold.
+_REDUNDANT_VARIANCE = 1e-4
 
 
 @dataclass(frozen=True)
 class EdgeFitter:
-    """The covariates of a vine, and the rules by which each joins it.
+    """The candidate covariates of a D-vine, and the settings for fitting their pair copulas.
 
     Attributes
     ----------
     scores : ndarray of shape (rows, columns)
         Normal scores of the covariates.
     tied : list of bool
-        Which columns have heavy ties.
+        For each column, whether the column has many tied values.
     families : tuple of str
-        The families to choose from.
+        The names of the candidate copula families.
     penalty : float
-        The price of one parameter in log-likelihood: 1 for AIC, log(n) / 2 for BIC.
+        The log-likelihood penalty per parameter: 1 for AIC, log(n) / 2 for BIC.
     held : float or None
-        A parameter to use instead of estimating one.
+        A fixed parameter for each copula with the response, or None to estimate the parameters.
     averaged : bool
-        Average over families instead of choosing one, and join covariates by Gaussian pairs.
+        Whether each copula with the response is an average over families instead of one selected
+        family. If true, the copulas between covariates are Gaussian.
     covariates : int
-        How many of the user's covariates the columns stand for.
+        The number of original covariates; a categorical covariate may span several columns.
     """
 
     scores: Floats
@@ -49,7 +51,10 @@ class EdgeFitter:
     covariates: int = 1
 
     def vine(self, response: Response, columns: Iterable[int]) -> DVine:
-        """Return the vine that has these columns in this order, less any that add nothing."""
+        """Fit a D-vine to ``columns`` in the given order, skipping any column that is redundant.
+
+        A column is redundant if it is almost a linear combination of the columns already added.
+        """
         edges: tuple[Edge, ...] = ()
         earlier: tuple[Floats, ...] = ()
         unexplained = self.scores
@@ -70,14 +75,17 @@ class EdgeFitter:
     def next_edge(
         self, edges: tuple[Edge, ...], earlier: tuple[Floats, ...], residual: Response, column: int
     ) -> tuple[Edge, Floats, tuple[Floats, ...]]:
-        """Join a column to the covariates so far, and then to what they leave of the response.
+        """Fit the copulas of ``column`` with the vine's covariates, and then with the response.
 
-        Returns the edge, and the first two values of `extend`.
+        ``residual`` is the response conditioned on the covariates in ``edges``. Return the new
+        edge, the column's scores conditioned on those covariates, and the updated ``earlier`` (see
+        `extend`).
         """
 
         def link(position: int, new: Floats, old: Floats) -> ParametricPair:
             names = [name for name in self.families if name in ONE_PARAMETER]
-            # Ties have no copula density; the Gaussian link is then a regression of scores.
+            # A tied covariate has no copula density, so the Gaussian copula is used, which amounts
+            # to a linear regression of the normal scores.
             tied = self.tied[column] or self.tied[edges[-1 - position].column]
             if len(names) < 2 or tied or self.averaged:
                 names = ["gaussian"]
@@ -95,12 +103,18 @@ class EdgeFitter:
 
 
 def without_column(columns: Floats, column: int, weights: Floats) -> Floats:
-    """Return each column's residual in a linear regression on one of them."""
+    """Return the residuals of all columns after weighted regression on the column ``column``.
+
+    The regressions are linear and have no intercept.
+    """
     regressor = columns[:, column]
     weighted = weights * regressor
     return (columns.T - np.outer(weighted @ columns / (weighted @ regressor), regressor)).T
 
 
 def has_variance(residuals: Floats, weights: Floats) -> list[bool]:
-    """Tell for each column whether it is more than a repeat of those already in the vine."""
-    return (weights @ residuals**2 > _REDUNDANT * weights.sum()).tolist()
+    """Return, for each column of residuals, whether the column retains non-negligible variance.
+
+    A column without residual variance is a linear combination of the columns already in the vine.
+    """
+    return (weights @ residuals**2 > _REDUNDANT_VARIANCE * weights.sum()).tolist()

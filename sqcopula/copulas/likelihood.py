@@ -1,17 +1,17 @@
 """Maximum pseudo-likelihood for one pair copula, with an exact, binary or censored response.
 
-The pseudo-likelihood of Section 2.3 (c) is a likelihood in which ranks stand in for the unknown
+The pseudo-likelihood (Section 2.3 (c) of the paper) is a likelihood in which ranks replace unknown
 margins. With u_i and v_i the rescaled ranks of the covariate and the response, and w_i the weights,
 
     l(theta) = sum_i w_i l_i(theta),
 
-    l_i = log c(u_i, v_i; theta)         if v_i is seen,
+    l_i = log c(u_i, v_i; theta)         if v_i is observed,
     l_i = log C(v_i | u_i; theta)        if the response is only known to lie below v_i,
-    l_i = log(1 - C(v_i | u_i; theta))   if it is only known to lie above v_i.
+    l_i = log(1 - C(v_i | u_i; theta))   if the response is only known to lie above v_i.
 
 Here c is the copula's density, and C(v | u) is its h-function. In the magnitude part every v_i is
-seen, unless it is censored. In the occurrence part every v_i is p0, the share of zeros: a zero lies
-below it, and a positive outcome above it.
+observed, unless the row is censored. In the occurrence part every v_i is p0, the proportion of
+zeros: the latent response lies below p0 for a zero outcome, and above p0 for a positive outcome.
 """
 
 from collections.abc import Callable
@@ -27,12 +27,17 @@ from sqcopula.copulas.pairs import SIGNS, Pair, make_pair, split_name, to_unifor
 from sqcopula.copulas.response import Response
 from sqcopula.core.types import Booleans, Floats
 
-_START = 0.2  # Where the search for one parameter begins, on its own scale.
+# The starting point of the search for a one-parameter family's theta. The search runs on the scale
+# atanh(theta) for the Gaussian family, and asinh(theta) for the other families.
+_START = 0.2
 
 
 @dataclass(frozen=True)
 class Fit:
-    """A fitted pair copula, its log-likelihood over independence and its count of parameters."""
+    """A fitted pair copula, with its log-likelihood and its effective number of parameters.
+
+    The log-likelihood is measured relative to the independence copula.
+    """
 
     pair: Pair
     log_likelihood: float
@@ -40,7 +45,10 @@ class Fit:
 
     @property
     def is_at_independence(self) -> bool:
-        """Whether a family that has only one sign of dependence ended at its bound."""
+        """Whether the family models only one sign of dependence and was fitted at independence.
+
+        The estimate ends on this boundary when the data show dependence of the opposite sign.
+        """
         pair = self.pair
         if self.log_likelihood > 0.5 or not (self.n_parameters and pair.parameters):
             return False
@@ -48,12 +56,19 @@ class Fit:
         return split_name(pair.name)[0] not in SYMMETRIC and abs(pair.tau) < nearly_zero
 
     def gain(self, penalty: float) -> float:
-        """Return half of what AIC (penalty 1) or BIC (penalty log(n) / 2) falls by."""
+        """Return the penalised log-likelihood, relative to the independence copula.
+
+        The result is half the reduction in AIC if ``penalty`` is 1, and half the reduction in BIC
+        if ``penalty`` is log(n) / 2.
+        """
         return self.log_likelihood - penalty * self.n_parameters
 
 
 def fit_family(name: str, response: Response, u: Floats, held: float | None = None) -> Fit:
-    """Fit one parametric family, or only evaluate it if its parameter is ``held``."""
+    """Fit the named parametric family by maximum pseudo-likelihood.
+
+    If ``held`` is given, a one-parameter family is evaluated at that parameter instead.
+    """
     base = split_name(name)[0]
     if base in BOUNDS:
         return _fit_one_parameter(name, response, u, held)
@@ -64,7 +79,8 @@ def fit_family(name: str, response: Response, u: Floats, held: float | None = No
         parameters = _two_parameters(name, response, u)
         log_likelihood = _log_likelihood(name, response, u)
         maximum = log_likelihood(*parameters)
-    # Under independence an exact row adds nothing.
+    # The baseline is the log-likelihood under independence. Only binary and censored rows
+    # contribute, because the independence copula's log density is zero.
     baseline = float((response.weights * np.abs(response.sides)) @ response.log_likelihoods())
     return Fit(make_pair(name, *parameters), maximum - baseline, 2)
 
@@ -91,7 +107,7 @@ def _fit_one_parameter(name: str, response: Response, u: Floats, held: float | N
 
 
 def _log_likelihood(name: str, response: Response, u: Floats) -> Callable[..., float]:
-    """Return l(theta) for a family with two parameters."""
+    """Return a function that computes the log pseudo-likelihood of a two-parameter family."""
     base = split_name(name)[0]
     exact = response.sides == 0
     v, u, above = _unrotated(name, response, u)
@@ -102,22 +118,28 @@ def _log_likelihood(name: str, response: Response, u: Floats) -> Callable[..., f
         if exact.any():
             terms[exact] = copula.log_density(v[exact], u[exact])
         if not exact.all():
-            chances = np.abs(above[~exact] - copula.h(v[~exact], u[~exact]))
-            terms[~exact] = np.log(np.maximum(chances, 1e-15))
+            probabilities = np.abs(above[~exact] - copula.h(v[~exact], u[~exact]))
+            terms[~exact] = np.log(np.maximum(probabilities, 1e-15))
         return float(response.weights @ terms)
 
     return log_likelihood
 
 
 def _unrotated(name: str, response: Response, u: Floats) -> tuple[Floats, Floats, Booleans]:
-    """Turn the data instead of the copula, and move them to the uniform scale."""
+    """Reflect the data so that the unrotated family applies, and convert to the uniform scale.
+
+    Return v, u, and a mask of the rows whose reflected response lies above its bound.
+    """
     v_sign, u_sign = SIGNS[split_name(name)[1]]
     above = v_sign * response.sides > 0
     return to_uniform(v_sign * response.v), to_uniform(u_sign * u), above
 
 
 def _two_parameters(name: str, response: Response, u: Floats) -> list[float]:
-    if response.censored is not None:  # No quick route knows censoring; they only give a start.
+    """Return the maximum pseudo-likelihood estimates for a two-parameter family."""
+    # The fast fitting routines do not support censoring, so a fit that ignores the censoring gives
+    # the starting values for a general optimiser.
+    if response.censored is not None:
         start = fit_family(name, Response(response.v, response.weights), u).pair.parameters
         copula = library_copula(split_name(name)[0])
         log_likelihood = _log_likelihood(name, response, u)
@@ -133,7 +155,9 @@ def _two_parameters(name: str, response: Response, u: Floats) -> list[float]:
     if response.is_exact:
         var_types = ["c", "c"]
         columns = [u, v]
-    else:  # For a discrete variable, pyvinecopulib takes the upper and then the lower ends.
+    else:
+        # For a discrete variable, pyvinecopulib expects columns with the upper ends of the
+        # probability intervals, followed by columns with the lower ends.
         var_types = ["c", "d"]
         columns = [u, np.where(above, 1, v), u, np.where(above, v, 0)]
     copula = library_copula(split_name(name)[0], var_types=var_types)

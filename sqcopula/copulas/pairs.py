@@ -20,7 +20,8 @@ from sqcopula.copulas.families.kernels import LIMIT
 from sqcopula.core.types import Floats
 from sqcopula.errors import require_between, require_choice
 
-# What a counter-clockwise rotation does to the signs of v and u.
+# For each counter-clockwise rotation of a copula, in degrees, the signs by which the rotation
+# multiplies the normal scores v and u.
 SIGNS = {0: (1, 1), 90: (1, -1), 180: (-1, -1), 270: (-1, 1)}
 
 _TINY = float(ndtr(-LIMIT))
@@ -47,25 +48,25 @@ def split_name(name: str) -> tuple[str, int]:
 
 
 def to_uniform(z: Floats) -> Floats:
-    """Return the uniform values of normal scores, kept off 0 and 1."""
+    """Convert normal scores to the uniform scale, clipped so that no result is exactly 0 or 1."""
     return ndtr(np.minimum(np.maximum(z, -LIMIT), LIMIT))
 
 
 def to_normal(p: Floats) -> Floats:
-    """Return the normal scores of uniform values, kept finite."""
+    """Convert uniform values to normal scores, clipped so that every result is finite."""
     return ndtri(np.minimum(np.maximum(p, _TINY), 1 - _TINY))
 
 
 class Pair(Protocol):
-    """The distribution of one normal score, v, given another, u."""
+    """The interface of a pair copula: the distribution of a normal score v given a score u."""
 
     @property
     def name(self) -> str:
-        """The family, with its rotation."""
+        """The family's name, followed by the angle if rotated, as in ``clayton_90``."""
 
     @property
     def parameters(self) -> Parameters:
-        """The parameters on the family's usual scale; none for ``tll``."""
+        """The parameters on the family's usual scale; empty for ``tll`` or an average."""
 
     @property
     def tau(self) -> float:
@@ -82,7 +83,8 @@ def kendall_tau(pair: Pair) -> float:
     """Return Kendall's tau of any pair copula, by quadrature."""
     grid = ndtri((np.arange(40) + 0.5) / 40)
     quantiles = pair.h_inverse(grid, grid[:, None])
-    # exceeds[i, j] is the chance that v at the j-th u exceeds v at the i-th u.
+    # exceeds[i, j] is the probability that a draw of v given u = grid[j] exceeds an independent
+    # draw of v given u = grid[i].
     exceeds = ndtr(-pair.h(quantiles[:, None, :], grid[None, :, None])).mean(axis=2)
     return float(2 * exceeds[np.triu_indices(40, 1)].mean() - 1)
 
@@ -96,7 +98,7 @@ class GaussianPair:
 
     @property
     def parameters(self) -> Parameters:
-        """The correlation."""
+        """The correlation rho, as a tuple of length one."""
         return (self.rho,)
 
     @property
@@ -113,20 +115,20 @@ class GaussianPair:
         return self.rho * u + math.sqrt(1 - self.rho**2) * p
 
     def swapped(self) -> "GaussianPair":
-        """Return the distribution of u given v."""
+        """Return the same copula with u and v exchanged, which models u given v."""
         return self
 
 
 @dataclass(frozen=True)
 class RotatedPair:
-    """Any other parametric family, turned by a multiple of 90 degrees."""
+    """A non-Gaussian parametric pair copula, rotated by ``angle``, a multiple of 90 degrees."""
 
     family: Family
     angle: int = 0
 
     @property
     def name(self) -> str:
-        """The family, with its rotation."""
+        """The family's name, followed by the angle if rotated, as in ``clayton_90``."""
         return f"{self.family.name}_{self.angle}" if self.angle else self.family.name
 
     @property
@@ -152,7 +154,7 @@ class RotatedPair:
         return v_sign * to_normal(unrotated)
 
     def swapped(self) -> "RotatedPair":
-        """Return the distribution of u given v."""
+        """Return the same copula with u and v exchanged, which models u given v."""
         return replace(self, angle=-self.angle % 360)
 
 
@@ -168,7 +170,7 @@ def make_pair(name: str, *parameters: float) -> ParametricPair:
 
 
 def parameter_for_tau(name: str, tau: float) -> float:
-    """Return the parameter at which a one-parameter family comes nearest to this Kendall's tau."""
+    """Return the parameter of a one-parameter family whose Kendall's tau is closest to ``tau``."""
 
     def gap(parameter: float) -> float:
         return make_pair(name, parameter).tau - tau
@@ -180,7 +182,10 @@ def parameter_for_tau(name: str, tau: float) -> float:
 
 
 def checked_pair(setting: str, name: str, parameter: float | None) -> ParametricPair:
-    """Return a one-parameter pair copula from a user's ``setting`` and ``setting_parameter``."""
+    """Validate a user's family name and parameter, and return the one-parameter pair copula.
+
+    Error messages call the two arguments ``<setting>`` and ``<setting>_parameter``.
+    """
     require_choice(setting, name, ONE_PARAMETER)
     low, high = BOUNDS[split_name(name)[0]]
     require_between(f"{setting}_parameter", parameter, low - 1e-12, high + 1e-12)

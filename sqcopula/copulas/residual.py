@@ -1,4 +1,4 @@
-"""The shape layer of ``tll``: a local correction of the normal density of its residuals."""
+"""The residual density of the ``tll`` family, estimated as a correction of the normal density."""
 
 from dataclasses import dataclass
 from itertools import product
@@ -11,6 +11,8 @@ from sqcopula.core.types import Floats, Integers
 
 _GRID = np.linspace(-6, 6, 65)
 _NORMAL = np.exp(-(_GRID**2) / 2) / np.exp(-(_GRID**2) / 2).sum()
+# This pseudo-count is added to the observed and the expected counts, which shrinks the estimated
+# density toward the normal density where data are sparse.
 _PRIOR_ROWS = 2.0
 
 
@@ -18,25 +20,32 @@ def _kernel(nodes: Floats, bandwidth: float) -> Floats:
     return np.exp(-(((nodes - nodes[:, None]) / bandwidth) ** 2) / 2)
 
 
-_ALONG = [_kernel(np.arange(NODES, dtype=float), width) for width in (np.inf, 12, 6, 3)]
-_ACROSS = [_kernel(_GRID, width) for width in (0.7, 0.35, 0.18)]
+# The candidate smoothing kernels. Bandwidths are in grid steps for the covariate, and in standard
+# deviations for the residual.
+_COVARIATE_KERNELS = [_kernel(np.arange(NODES, dtype=float), width) for width in (np.inf, 12, 6, 3)]
+_RESIDUAL_KERNELS = [_kernel(_GRID, width) for width in (0.7, 0.35, 0.18)]
 
 
 @dataclass(frozen=True)
 class ResidualShape:
-    """The normal score of a residual, tabulated by node of the covariate and by residual."""
+    """The conditional distribution function of a ``tll`` residual, tabulated as normal scores.
+
+    ``table`` has a row for each covariate value in ``nodes``, and a column for each residual value
+    in `_GRID`.
+    """
 
     nodes: Floats
     table: Floats
 
     def _at(self, bins: Bins, column: Integers) -> Floats:
-        cell = bins.index * len(_GRID) + column  # A flat index is quicker than a pair.
+        # Indexing the flattened table is faster than indexing by row and column.
+        cell = bins.index * len(_GRID) + column
         lower = self.table.take(cell)
         upper = self.table.take(cell + len(_GRID))
         return lower + bins.fraction * (upper - lower)
 
     def to_normal(self, residual: Floats, u: Floats) -> Floats:
-        """Return the normal scores of residuals. The table's end segments extend outward."""
+        """Return the normal scores of residuals given u, extrapolating linearly beyond the grid."""
         bins = Bins.of(u, self.nodes)
         column = Bins.of(residual, _GRID).index
         low = self._at(bins, column)
@@ -57,24 +66,29 @@ class ResidualShape:
 def fit_shape(
     residual: Floats, bins: Bins, weights: Floats, penalty: float
 ) -> tuple[ResidualShape | None, float, float]:
-    """Multiply the normal density by the smoothed ratio of observed to expected counts.
+    """Estimate the density of the residuals given the binned covariate.
+
+    The estimate is the normal density times the ratio of smoothed observed counts to smoothed
+    expected counts. The two bandwidths are chosen by penalised log-likelihood.
 
     Returns
     -------
     shape : ResidualShape or None
-        None if no pair of bandwidths pays for its parameters.
+        The estimate, or None if no choice of bandwidths has a higher penalised log-likelihood than
+        the normal density.
     log_likelihood : float
-        The gain over the normal density.
+        The log-likelihood of the estimate minus the log-likelihood of the normal density.
     n_parameters : float
-        The summed influence of each row on its own log density, which is what leaving rows out
-        one at a time would lose, plus one for the choice of bandwidths.
+        The effective number of parameters. Each row's influence on its own log density is summed,
+        which approximates the log-likelihood lost in leave-one-out cross-validation, and 1 is added
+        for the choice of bandwidths.
     """
     counts = cross_counts(bins, Bins.of(residual, _GRID), weights)
     expected = counts.sum(axis=1, keepdims=True) * _NORMAL
     best_density = None
     best_gain = 0.0
     best_freedom = 0.0
-    for along, across in product(_ALONG, _ACROSS):
+    for along, across in product(_COVARIATE_KERNELS, _RESIDUAL_KERNELS):
         observed = along @ counts @ across + _PRIOR_ROWS
         density = _NORMAL * observed / (along @ expected @ across + _PRIOR_ROWS)
         density /= density.sum(axis=1, keepdims=True)
@@ -90,7 +104,8 @@ def fit_shape(
 
 
 def _normal_scores(density: Floats) -> Floats:
-    # Each tail is summed from its own end, so that neither rounds to 1.
+    # The lower and upper tail probabilities are summed separately, because computing a small tail
+    # probability as 1 minus the other would lose precision.
     below = density.cumsum(axis=1) - density / 2
     above = density[:, ::-1].cumsum(axis=1)[:, ::-1] - density / 2
     return np.sign(below - above) * -ndtri(np.minimum(below, above))

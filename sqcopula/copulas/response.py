@@ -1,4 +1,4 @@
-"""A response on the normal scale, whose rows are exact or known only to one side of a bound."""
+"""A response on the normal scale, observed exactly or known only to lie above or below a bound."""
 
 import math
 from dataclasses import dataclass, replace
@@ -17,13 +17,13 @@ class Response:
     Attributes
     ----------
     v : ndarray
-        The scores; for a row that is not exact, its bound.
+        The normal score of each exactly observed row, and the bound of each other row.
     weights : ndarray
         Row weights that add up to the effective number of rows.
     above : ndarray of bool or None
-        For a binary response, whether the unseen score lies above the bound.
+        For a binary response, whether each row's latent score lies above the bound.
     censored : ndarray of bool or None
-        For a continuous one, the rows whose score is only known to lie above the bound.
+        For a continuous response, whether each row's score is only known to lie above the bound.
     """
 
     v: Floats
@@ -33,28 +33,33 @@ class Response:
 
     @property
     def is_exact(self) -> bool:
-        """Whether every row's score is seen."""
+        """Whether the response is observed exactly, rather than binary or censored."""
         return self.above is None and self.censored is None
 
     @cached_property
     def sides(self) -> Floats:
-        """For each row: 0 if it is exact, and else the side of the bound on which it lies."""
+        """For each row, +1 if the score is above its bound, -1 if below, and 0 if observed."""
         if self.above is not None:
             return np.where(self.above, 1.0, -1.0)
         return np.zeros(len(self.v)) if self.censored is None else self.censored.astype(float)
 
     def at(self, v: Floats) -> "Response":
-        """Return the same rows with other scores, such as their residuals."""
+        """Return a copy of the response with the scores replaced by ``v``, such as residuals."""
         return replace(self, v=v)
 
     def take(self, rows: Selection) -> "Response":
-        """Return some of the rows."""
+        """Return the response restricted to the selected rows."""
         above = None if self.above is None else self.above[rows]
         censored = None if self.censored is None else self.censored[rows]
         return Response(self.v[rows], self.weights[rows], above, censored)
 
     def log_likelihoods(self, log_scale: Floats | float = 0.0) -> Floats:
-        """Return each row's log-likelihood if v is a standard normal residual of this scale."""
+        """Return each row's log-likelihood, treating v as a standard normal residual.
+
+        An exactly observed row contributes -v^2 / 2 - log_scale, where ``log_scale`` is the
+        logarithm of the scale by which the residual was divided. A binary or censored row
+        contributes the log probability of its side of the bound.
+        """
         if self.above is not None:
             return log_ndtr(-self.sides * self.v)
         terms = -(self.v**2) / 2 - log_scale
@@ -67,7 +72,7 @@ class Response:
         return float(self.weights @ self.log_likelihoods(log_scale))
 
     def location_score(self) -> tuple[Floats, Floats]:
-        """Return each row's score and information for a shift of the normal distribution."""
+        """Return each row's likelihood score and information for the mean of v, at a mean of 0."""
         if self.above is not None:
             return _bound_score(self.v, self.sides)
         score = self.v.copy()
@@ -78,16 +83,21 @@ class Response:
         return score, information
 
     def scale_score(self) -> tuple[Floats, Floats]:
-        """Return each row's score and information for its log scale. Far rows count as nearer."""
-        near = self.at(np.clip(self.v, -3.5, 3.5))
-        score, information = near.location_score()
+        """Return each row's likelihood score and information for the log standard deviation of v.
+
+        The values of v are clipped to [-3.5, 3.5] first, which limits the influence of outliers.
+        """
+        clipped = self.at(np.clip(self.v, -3.5, 3.5))
+        score, information = clipped.location_score()
         exact = self.sides == 0
-        scale_information = np.where(exact, 2.0, near.v**2 * information + 1e-3)
-        return near.v * score - exact, scale_information
+        scale_information = np.where(exact, 2.0, clipped.v**2 * information + 1e-3)
+        return clipped.v * score - exact, scale_information
 
 
 def _bound_score(v: Floats, side: Floats | float) -> tuple[Floats, Floats]:
+    """Return the score and information for a normal mean, given only the side of the bound v."""
     miss = np.clip(side * v, -30, 30)
     hazard = np.exp(-(miss**2 + math.log(2 * math.pi)) / 2 - log_ndtr(-miss))
-    # The observed information: the expected one vanishes for badly missed rows, and steps explode.
+    # The observed information is used because the expected information tends to zero for a row far
+    # on the unexpected side of its bound, which would make Newton steps diverge.
     return side * hazard, hazard * (hazard - miss)

@@ -15,22 +15,33 @@ from sqcopula.core.bins import Bins
 from sqcopula.core.rows import spaced
 from sqcopula.core.types import Floats
 
+# At each selection step, the gain from a nonlinear effect is recomputed for this number of
+# top-ranked columns. Every _SHORTLIST steps, the gain is recomputed for all columns.
 _SHORTLIST = 8
+# The maximum number of rows used to screen a column for a nonlinear effect.
 _MOST_SCREENED = 50_000
-_CLEAR = 4.5  # In log-likelihood: three standard errors.
-_NEGLIGIBLE = 0.02  # A vine with less weight than this, beside the best, is dropped.
+# A log-likelihood gain above this threshold is clear evidence of dependence: 4.5 = 3^2 / 2
+# corresponds to an estimate three standard errors from zero.
+_CLEAR_GAIN = 4.5
+# A vine is dropped from the average unless its weight exceeds this fraction of the best vine's
+# weight.
+_NEGLIGIBLE_WEIGHT = 0.02
 
 
 @dataclass(frozen=True)
 class _Draft:
-    """A vine under construction. The data as its edges leave them are found only if it grows.
+    """A partly built vine in the forward selection.
+
+    The residuals after the last edge are computed lazily, because only a vine that is extended
+    needs them.
 
     Attributes
     ----------
     given, columns
-        The response and the columns as they were before the last edge.
+        The residuals of the response and of the columns before the last edge was added.
     u : ndarray or None
-        That edge's covariate, given the earlier ones.
+        The normal scores of the last edge's covariate, conditioned on the earlier covariates, or
+        None if the vine is empty.
     """
 
     given: Response
@@ -41,61 +52,65 @@ class _Draft:
 
     @cached_property
     def response(self) -> Response:
-        """The response's residual."""
+        """The response's normal scores, conditioned on all covariates in the vine."""
         if self.u is None:
             return self.given
         return self.given.at(self.vine.edges[-1].fit.pair.h(self.given.v, self.u))
 
     @cached_property
     def unexplained(self) -> Floats:
-        """Each column's linear residual on the columns in the vine."""
+        """The residuals of each column after linear regression on the columns in the vine."""
         if self.u is None:
             return self.columns
         return without_column(self.columns, self.vine.edges[-1].column, self.given.weights)
 
     @cached_property
     def open_columns(self) -> list[int]:
-        """The columns that do not repeat those in the vine."""
+        """The indices of the columns that are not linear combinations of the vine's columns."""
         is_open = has_variance(self.unexplained, self.given.weights)
         return [column for column in range(len(is_open)) if is_open[column]]
 
 
 @dataclass(frozen=True)
 class VineSearch:
-    """A response, and the covariates and rules from which its vines are grown."""
+    """Forward selection of D-vines for one response, among the covariates that ``fitter`` holds."""
 
     response: Response
     fitter: EdgeFitter
     _curve_gains: dict[int, float] = field(default_factory=dict, init=False)
 
     def forward(self, n_vines: int) -> VineAverage:
-        """Grow vines from the most promising first covariates, and weigh them."""
-        # One vine is all Gaussian: it steadies the average where samples are small.
+        """Grow up to ``n_vines`` vines from the best first covariates, and return their average."""
+        # One vine uses only Gaussian pairs, which stabilises the average in small samples.
         families = self.fitter.families
         if n_vines > 1 and len(families) > 1 and "gaussian" in families:
             vines = self._vines(n_vines - 1) + self._gaussian()._vines(1)
         else:
             vines = self._vines(n_vines)
-        distinct = {_outline(vine): vine for vine in vines if vine.edges}
+        distinct = {_structure(vine): vine for vine in vines if vine.edges}
         vines = list(distinct.values()) or [DVine()]
         vines.sort(key=lambda vine: -vine.gain(self.fitter.penalty))
         gains = np.array([vine.gain(self.fitter.penalty) for vine in vines])
-        # Akaike weights would pick one vine. A difference between two wrong models has a standard
-        # error that grows with the root of the signal, so that is the unit here.
+        # Plain Akaike weights would put nearly all the weight on one vine. The standard error of
+        # the difference in gain between two misspecified models grows like the square root of the
+        # gain, so the differences are divided by sqrt(1 + best gain).
         weights = np.exp((gains - gains[0]) / (math.sqrt(1 + max(gains[0], 0))))
-        weights = weights[weights > _NEGLIGIBLE]
+        weights = weights[weights > _NEGLIGIBLE_WEIGHT]
         weights /= weights.sum()
         return VineAverage(tuple(vines[: len(weights)]), tuple(weights.tolist()))
 
     def missed(self, vine: DVine) -> list[int]:
-        """Return the columns left out of a vine although a Gaussian pair would clearly gain."""
+        """Return the columns that ``vine`` omits although the response clearly depends on them.
+
+        The dependence is measured by the log-likelihood of a Gaussian pair added to the vine.
+        """
         draft = _Draft(self.response, self.fitter.scores)
         for edge in vine.edges:
             draft = self._add(draft, edge.column)
         missed = []
         for column in draft.open_columns:
             longer = self._gaussian()._add(draft, column).vine
-            if longer.edges[-1].fit.log_likelihood > _CLEAR:
+            if longer.edges[-1].fit.log_likelihood > _CLEAR_GAIN:
                 missed.append(column)
         return missed
 
@@ -123,17 +138,19 @@ class VineSearch:
         return None
 
     def _try(self, draft: _Draft, column: int) -> _Draft | None:
-        """Add a column if it improves the criterion."""
+        """Return the draft extended by ``column``, or None if AIC or BIC improves too little."""
         longer = self._add(draft, column)
         fit = longer.vine.edges[-1].fit
-        # Picking the best of several families is a fitted choice too, and pays as half a parameter.
+        # Selecting the best of several families also fits the data, so the selection is penalised
+        # as half a parameter.
         hurdle = self.fitter.penalty / 2 if len(self.fitter.families) > 1 else 0.0
         if fit.pair.name == "tll" and draft.response.is_exact:
-            # tll also mends the response's shape, for which the covariate deserves no credit.
-            blind = thinned_tll(
+            # tll also gains by fitting the response's marginal shape. That gain, measured with a
+            # constant covariate, must not count as evidence for this column.
+            null_fit = thinned_tll(
                 draft.response, np.zeros_like(draft.response.v), self.fitter.penalty
             )
-            hurdle += max(blind.gain(self.fitter.penalty), 0)
+            hurdle += max(null_fit.gain(self.fitter.penalty), 0)
         return longer if fit.gain(self.fitter.penalty) > hurdle else None
 
     def _add(self, draft: _Draft, column: int) -> _Draft:
@@ -142,7 +159,10 @@ class VineSearch:
         return _Draft(draft.response, draft.unexplained, DVine((*edges, edge)), earlier, u)
 
     def _ranked(self, draft: _Draft) -> list[int]:
-        """Order the open columns by score tests, which cost far less than fitting each."""
+        """Return the candidate columns, best first, ranked by score tests of their effect.
+
+        A score test is much cheaper than fitting a pair copula to each column.
+        """
         columns = draft.open_columns
         weights = self.response.weights
         if len(columns) < 2:
@@ -170,8 +190,8 @@ class VineSearch:
             gain = sum(max(fit.log_likelihood - penalty * fit.n_parameters, 0) for fit in fits)
             return gain * len(weights) / len(rows)
 
-        # The gain of a curve changes little from step to step, so mostly only the likeliest
-        # columns are measured again.
+        # A column's nonlinear gain changes little between selection steps, so most steps recompute
+        # the gain only for the top-ranked columns.
         def expected_gain(column: int) -> float:
             return line_gains[column] + self._curve_gains.get(column, math.inf)
 
@@ -184,5 +204,5 @@ class VineSearch:
         return sorted(columns, key=expected_gain, reverse=True)
 
 
-def _outline(vine: DVine) -> tuple[tuple[int, str], ...]:
+def _structure(vine: DVine) -> tuple[tuple[int, str], ...]:
     return tuple((edge.column, edge.fit.pair.name) for edge in vine.edges)

@@ -19,12 +19,17 @@ GROUPS = {
 }
 
 _ORDER = (*GROUPS["auto"], *NAMES)
+# In a sample with more rows than this limit, the families are compared on binned data.
 _MOST_ROWS = 1000
+# The width, in normal scores, of a cell of the grid on which a large sample is binned.
 _CELL_WIDTH = 0.25
 
 
 def resolve_families(setting: str, choice: str | Sequence[str]) -> tuple[str, ...]:
-    """Return the family names that a user's name, group or list stands for, in one fixed order."""
+    """Expand a family name, a group name or a list of names into family names in a fixed order.
+
+    ``setting`` is the name of the user's argument, for use in error messages.
+    """
     chosen = list(choice) if isinstance(choice, list | tuple) else [str(choice)]
     if not chosen:
         raise InputError(f"{setting} is empty: name at least one copula family, or use 'auto'.")
@@ -36,7 +41,7 @@ def resolve_families(setting: str, choice: str | Sequence[str]) -> tuple[str, ..
 
 
 def one_sided(names: Sequence[str]) -> bool:
-    """Tell whether these families can all follow only one and the same sign of dependence."""
+    """Return whether the families all model only positive, or all only negative, dependence."""
     return "tll" not in names and {_direction(name) for name in names} in ({1}, {-1})
 
 
@@ -54,7 +59,8 @@ def select_pair(names: Sequence[str], response: Response, u: Floats, penalty: fl
 def _best_parametric(names: list[str], response: Response, u: Floats, penalty: float) -> Fit:
     if len(names) == 1:
         return fit_family(names[0], response, u)
-    # Large samples compare the families on a summary, and only the winner sees every row.
+    # To save time in a large sample, the families are compared on binned data, and only the best
+    # family is refitted to all rows.
     if len(u) > _MOST_ROWS:
         binned_response, binned_u = _summarise(response, u)
         best = _best_of(names, binned_response, binned_u, penalty)
@@ -63,7 +69,10 @@ def _best_parametric(names: list[str], response: Response, u: Floats, penalty: f
 
 
 def _best_of(names: list[str], response: Response, u: Floats, penalty: float) -> Fit:
-    """Compare the families that can follow the data's sign of dependence, or else all."""
+    """Return the best fit among the families that can model the observed sign of dependence.
+
+    If no family in ``names`` can model that sign, all the families are compared.
+    """
     direction = np.sign(fit_family("gaussian", response, u).pair.tau)
     plausible = [name for name in names if _direction(name) * direction >= 0]
     fits = [fit_family(name, response, u) for name in plausible or names]
@@ -71,16 +80,20 @@ def _best_of(names: list[str], response: Response, u: Floats, penalty: float) ->
 
 
 def _direction(name: str) -> int:
-    """Return the one sign of dependence that a family can have, or 0 if it can have both."""
+    """Return +1 or -1 if the family models only that sign of dependence, or 0 if it models both."""
     base, angle = split_name(name)
     return 0 if base in SYMMETRIC else SIGNS[angle][0] * SIGNS[angle][1]
 
 
 def _summarise(response: Response, u: Floats) -> tuple[Response, Floats]:
-    """Replace the rows in each cell of a grid by one weighted row at their centre."""
+    """Bin the rows on a grid of (v, u), and return one weighted row per non-empty cell.
+
+    Each new row has the total weight and the weighted mean scores of the rows in its cell.
+    """
     row = np.clip(response.v / _CELL_WIDTH + 32, 0, 63).astype(np.intp)
     column = np.clip(u / _CELL_WIDTH + 32, 0, 63).astype(np.intp)
-    cell = 2 * (64 * row + column) + (response.sides > 0)  # Odd for rows above their bound.
+    # Rows known only to lie above their bound get separate cells, which have odd numbers.
+    cell = 2 * (64 * row + column) + (response.sides > 0)
     weights = np.bincount(cell, response.weights).astype(float)
     used = np.flatnonzero(weights)
     mean_v = np.bincount(cell, response.weights * response.v)[used] / weights[used]

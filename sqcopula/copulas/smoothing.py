@@ -11,13 +11,17 @@ _OFFSETS = np.arange(NODES) - np.arange(NODES)[:, None]
 _DISTANCES = _OFFSETS / np.array([1.0, 1.7, 3.0, 5.0, 9.0, 16.0])[:, None, None]
 _MOMENTS = np.stack([np.exp(-(_DISTANCES**2) / 2) * _DISTANCES**k for k in range(3)])
 
-# Information, in typical rows, for "no correction": it tames the ends, where data are sparse.
+# The weight of a prior that shrinks the smoothed curve toward zero, as a number of average rows.
+# The prior stabilises the ends of the curve, where data are sparse.
 _PRIOR_ROWS = 5.0
 
 
 @dataclass(frozen=True)
 class Smooth:
-    """A curve on the nodes, its approximate log-likelihood and its effective parameters."""
+    """A smoothed curve, with its approximate log-likelihood gain and effective parameter count.
+
+    ``curve`` has one value for each node of the binned covariate.
+    """
 
     curve: Floats
     log_likelihood: float
@@ -27,22 +31,23 @@ class Smooth:
 def smooth(
     bins: Bins, score: Floats, information: Floats, weights: Floats, penalty: float
 ) -> Smooth:
-    """Estimate how a parameter varies along the bins, by one step of local scoring.
+    """Estimate a parameter as a smooth function of a covariate, by one step of local scoring.
 
-    The estimates at several bandwidths, and a flat zero, are averaged with Akaike weights. The
-    effective number of parameters is the trace of the smoother, plus the freedom that the weights
-    take from the data (Stein's formula).
+    Local-linear estimates at several bandwidths, and the constant zero, are averaged with Akaike
+    weights. The effective number of parameters is the weighted mean trace of the smoothers, plus a
+    term from Stein's formula that accounts for estimating the Akaike weights from the data.
 
     Parameters
     ----------
     bins : Bins
-        The covariate.
+        The binned covariate.
     score, information : ndarray
-        Each row's first and negative second derivative of the log-likelihood at zero.
+        The first and the negative second derivative of each row's log-likelihood with respect to
+        the parameter, evaluated where the parameter is zero.
     weights : ndarray
         Row weights.
     penalty : float
-        The price of one parameter, in units of log-likelihood.
+        The log-likelihood penalty per parameter: 1 for AIC, log(n) / 2 for BIC.
     """
     node_scores = bins.gather(weights * score)
     node_information = bins.gather(weights * information)

@@ -1,12 +1,13 @@
 """The nonparametric family: transformation local likelihood (``tll``).
 
-On the normal scale, v given u is ``location(u) + scale(u) * residual``, and the residual's density
-is a local correction of the normal one. Each of the three layers has its own bandwidth and falls
-back to the Gaussian copula where the data do not ask for more. For a binary response only the
-location can be seen, and a censored one has no shape layer.
+On the normal scale, the model is ``v = location(u) + scale(u) * residual``. The shape of the
+residual's density is a local correction of the normal density. Location, scale and shape each have
+their own bandwidth, and the model reduces to the Gaussian copula if the data support nothing more
+complex. A binary response identifies only the location, and a censored response is fitted without
+the shape.
 
-pyvinecopulib's ``tll`` models the joint density of two continuous variables. This one maximises
-the conditional likelihood, so it also suits tied covariates and a binary response.
+pyvinecopulib's ``tll`` models the joint density of two continuous variables. This module maximises
+the conditional likelihood instead, which also suits tied covariates and a binary response.
 """
 
 import math
@@ -23,13 +24,19 @@ from sqcopula.core.bins import NODES, Bins
 from sqcopula.core.rows import spaced
 from sqcopula.core.types import Floats
 
+# The number of local-scoring iterations for the location and scale curves.
 _SWEEPS = 4
+# The maximum number of rows to which `thinned_tll` fits the curves.
 _MOST_ROWS = 100_000
 
 
 @dataclass(frozen=True)
 class LocalPair:
-    """A fitted ``tll`` pair copula. Beyond its nodes only the linear trend goes on."""
+    """A fitted ``tll`` pair copula, in which v has a location and a scale that vary with u.
+
+    The curves ``location`` and ``log_scale`` are tabulated at ``nodes`` and are constant beyond the
+    end nodes. The linear trend ``slope * u`` is added to the location for every u.
+    """
 
     nodes: Floats
     slope: float
@@ -61,7 +68,7 @@ class LocalPair:
 
 
 def fit_tll(response: Response, u: Floats, penalty: float) -> Fit:
-    """Fit the nonparametric family, smoothing as much as the penalty per parameter asks."""
+    """Fit the nonparametric family ``tll``; a larger ``penalty`` per parameter smooths more."""
     if response.censored is not None:
         return _fit_censored(response, u, penalty)
     if response.above is not None:
@@ -70,7 +77,11 @@ def fit_tll(response: Response, u: Floats, penalty: float) -> Fit:
 
 
 def thinned_tll(response: Response, u: Floats, penalty: float) -> Fit:
-    """Like `fit_tll`, on evenly spaced rows if there are more than a smooth curve needs."""
+    """Fit ``tll`` to at most `_MOST_ROWS` evenly spaced rows, which bounds the running time.
+
+    If rows are skipped, the log-likelihood is extrapolated to the full sample, after a correction
+    for overfitting.
+    """
     if len(u) <= _MOST_ROWS:
         return fit_tll(response, u, penalty)
     rows = spaced(len(u), _MOST_ROWS)
@@ -80,7 +91,10 @@ def thinned_tll(response: Response, u: Floats, penalty: float) -> Fit:
 
 
 def scale_score(residual: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """Return each row's score and information for the log scale, robust to heavy tails."""
+    """Return each row's likelihood score and information for the log scale of the residuals.
+
+    The score uses absolute rather than squared residuals, for robustness to heavy tails.
+    """
     size = np.abs(residual) + 1e-9
     excess = size / np.average(size, weights=weights) - 1
     information = 1 / max(float(np.average(excess**2, weights=weights)), 0.25)

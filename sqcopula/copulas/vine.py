@@ -12,16 +12,16 @@ from sqcopula.core.types import Floats
 
 @dataclass(frozen=True)
 class Edge:
-    """One covariate's place in a vine.
+    """The pair copulas that connect one covariate to the rest of a D-vine.
 
     Attributes
     ----------
     column : int
-        The covariate.
+        The covariate's column index.
     links : tuple of pair copulas
-        Its copulas with the covariates before it, the nearest first.
+        The copulas between this covariate and each earlier covariate, the most recent first.
     fit : Fit
-        Its copula with the response, given those covariates.
+        The copula between this covariate and the response, given the earlier covariates.
     """
 
     column: int
@@ -29,28 +29,34 @@ class Edge:
     fit: Fit
 
     def link(self, position: int, new: Floats, old: Floats) -> ParametricPair:
-        """Give `extend` the copula that was fitted at this position, whatever the values."""
+        """Return the fitted copula ``links[position]``.
+
+        This method serves as the ``link`` callback of `extend`, and ignores ``new`` and ``old``.
+        """
         return self.links[position]
 
 
 def extend(
     earlier: tuple[Floats, ...], u: Floats, link: Callable[[int, Floats, Floats], ParametricPair]
 ) -> tuple[Floats, tuple[Floats, ...], tuple[ParametricPair, ...]]:
-    """Add a covariate at the far end of a D-vine.
+    """Append a covariate to a D-vine, and condition the covariate on the earlier covariates.
 
     Parameters
     ----------
     earlier : tuple of ndarray
-        The covariates so far, the newest first, each conditioned on all newer ones.
+        The normal scores of the vine's covariates, the newest first. Each covariate is conditioned
+        on all newer covariates.
     u : ndarray
-        The new covariate.
+        The normal scores of the new covariate.
     link : callable
-        Gives the copula for a position in ``earlier`` and the two variables that meet there.
+        ``link(position, new, old)`` returns the copula between the new covariate and
+        ``earlier[position]``, whose conditional scores are passed as ``new`` and ``old``.
 
     Returns
     -------
     tuple
-        The new covariate given all others, the next ``earlier``, and the copulas used.
+        The new covariate's scores conditioned on all earlier covariates, the value of ``earlier``
+        for the next call, and the copulas that ``link`` returned.
     """
     updated = [u]
     links = []
@@ -64,7 +70,7 @@ def extend(
 
 @dataclass(frozen=True)
 class DVine:
-    """The distribution of a response's normal score given those of the covariates."""
+    """A D-vine model of the response's normal score, given the covariates' normal scores."""
 
     edges: tuple[Edge, ...] = ()
 
@@ -75,7 +81,10 @@ class DVine:
             yield u[:, None]
 
     def h(self, v: Floats, scores: Floats) -> Floats:
-        """Return the normal score of P(V <= v | covariates); v has one row per row of scores."""
+        """Return the normal score of P(V <= v | covariates).
+
+        ``scores`` holds the covariates' normal scores, and ``v`` has the same number of rows.
+        """
         for edge, u in zip(self.edges, self._conditioned(scores), strict=True):
             v = edge.fit.pair.h(v, u)
         return v
@@ -88,43 +97,57 @@ class DVine:
         return p
 
     def at_independence(self) -> list[tuple[int, str]]:
-        """Return the column and family of each pair that has one sign, and met the other."""
-        stuck = [edge for edge in self.edges if edge.fit.is_at_independence]
-        return [(edge.column, edge.fit.pair.name) for edge in stuck]
+        """Return (column, family) for each covariate whose copula was fitted at independence.
+
+        Only families that model a single sign of dependence are reported. The estimate of such a
+        family ends at independence when the data have the opposite sign.
+        """
+        at_boundary = [edge for edge in self.edges if edge.fit.is_at_independence]
+        return [(edge.column, edge.fit.pair.name) for edge in at_boundary]
 
     def gain(self, penalty: float) -> float:
-        """Return the penalised conditional log-likelihood over independence."""
+        """Return the penalised conditional log-likelihood, relative to independence."""
         return sum(edge.fit.gain(penalty) for edge in self.edges)
 
 
 @dataclass(frozen=True)
 class VineAverage:
-    """Weighted D-vines for the same response, the best first. Averages are of normal scores."""
+    """A weighted average, on the normal scale, of several D-vines for the same response.
+
+    ``vines`` is ordered from the best fit to the worst.
+    """
 
     vines: tuple[DVine, ...]
     weights: tuple[float, ...]
 
     @classmethod
     def of_one(cls, vine: DVine) -> "VineAverage":
-        """Give one vine all the weight."""
+        """Return an average that consists of a single vine with weight 1."""
         return cls((vine,), (1.0,))
 
     def threshold(self, v: Floats, scores: Floats) -> Floats:
-        """Return the average of the vines' `DVine.h`: the model of a binary response."""
+        """Return the weighted average of the vines' normal scores of P(V <= v | covariates).
+
+        In the occurrence part, v is the bound for a zero, so the result is the probit of P(Y = 0).
+        """
         return self._average(DVine.h, v, scores)
 
     def quantile(self, p: Floats, scores: Floats) -> Floats:
-        """Return the average of the vines' quantiles, which like them never falls as p rises."""
+        """Return the weighted average of the vines' conditional quantiles at the level p.
+
+        The level and the result are normal scores. The result is non-decreasing in p.
+        """
         return self._average(DVine.h_inverse, p, scores)
 
     def level(self, v: Floats, scores: Floats) -> Floats:
-        """Return the p at which `quantile` equals v."""
+        """Invert `quantile`: return the level p, as a normal score, at which the quantile is v."""
         if len(self.vines) == 1:
             return self.vines[0].h(v, scores)
-        # The vines' own answers bracket that of their average.
-        answers = np.clip([vine.h(v, scores) for vine in self.vines], -8, 8)
-        low = answers.min(axis=0)
-        high = answers.max(axis=0)
+        # The level of the average lies between the lowest and the highest level of the individual
+        # vines, so those two levels are the starting interval for bisection.
+        levels = np.clip([vine.h(v, scores) for vine in self.vines], -8, 8)
+        low = levels.min(axis=0)
+        high = levels.max(axis=0)
         while (high - low).max() > 1e-7:
             middle = (low + high) / 2
             short = self.quantile(middle, scores) <= v

@@ -1,8 +1,10 @@
-"""The parametric families, unrotated and on the uniform scale. ``h(v, u)`` is P(V <= v | U = u).
+"""The parametric copula families, unrotated and on the uniform scale.
 
-Clayton, Frank, Gumbel and Joe are called most, so each is written out in a file of its own, with
-``BOUNDS``, ``tau`` and ``h_inverse``, and with ``coordinate``, ``h`` and ``log_density`` for numba.
-All others come from pyvinecopulib.
+Throughout, ``h(v, u)`` is the conditional distribution function P(V <= v | U = u).
+
+Clayton, Frank, Gumbel and Joe are evaluated most often, so each has its own module. Each module
+defines ``BOUNDS``, ``tau`` and ``h_inverse``, and the numba functions ``coordinate``, ``h`` and
+``log_density``. `Family` evaluates all other families with pyvinecopulib.
 """
 
 from collections.abc import Callable
@@ -20,7 +22,8 @@ if TYPE_CHECKING:
 
 Parameters = tuple[float, ...]
 
-#: Ranges of the one-parameter families: pyvinecopulib's, less the points where formulas break down.
+#: The parameter range of each one-parameter family. The ranges are pyvinecopulib's, narrowed to
+#: exclude end points at which the formulas are numerically unstable.
 BOUNDS = {"gaussian": GAUSSIAN_BOUNDS}
 BOUNDS |= {name: module.BOUNDS for name, module in WRITTEN_OUT.items()}
 TWO_PARAMETER = ("student", "bb1", "bb6", "bb7", "bb8")
@@ -29,14 +32,14 @@ SYMMETRIC = ("gaussian", "frank", "student")
 
 @dataclass(frozen=True)
 class Family:
-    """A member of a family, evaluated by pyvinecopulib."""
+    """A copula family with fixed parameters, evaluated by pyvinecopulib."""
 
     name: str
     parameters: Parameters
 
     @cached_property
     def bicop(self) -> "Bicop":
-        """The pyvinecopulib model."""
+        """The equivalent pyvinecopulib copula, built on first use."""
         return library_copula(self.name, parameters=np.array(self.parameters, float)[:, None])
 
     @property
@@ -61,6 +64,8 @@ class Family:
 
 
 class _WrittenOut(Family):
+    """A Clayton, Frank, Gumbel or Joe copula, evaluated by this package's own formulas."""
+
     @property
     def tau(self) -> float:
         return WRITTEN_OUT[self.name].tau(*self.parameters)
@@ -88,7 +93,10 @@ def family(name: str, *parameters: float) -> Family:
 
 
 def library_copula(name: str, **options: Any) -> "Bicop":
-    """Return pyvinecopulib's model of a family, importing that slow module only on demand."""
+    """Return a pyvinecopulib copula of the named family.
+
+    pyvinecopulib is slow to import, so the import is deferred until this call.
+    """
     from pyvinecopulib.core import Bicop
     from pyvinecopulib.families import BicopFamily
 
@@ -96,7 +104,7 @@ def library_copula(name: str, **options: Any) -> "Bicop":
 
 
 def _pointwise(function: Callable[[Floats], Floats], v: Floats, u: Floats) -> Floats:
-    """Apply a function that takes one row (u, v) for each point."""
+    """Broadcast u and v, and apply a ``function`` that expects an array with the columns (u, v)."""
     pairs = np.empty((*np.broadcast(v, u).shape, 2))
     pairs[..., 0] = u
     pairs[..., 1] = v

@@ -11,43 +11,48 @@ from sqcopula.core.compiled import helper, inlined
 from sqcopula.core.types import Floats
 
 BOUNDS = -35.0, 35.0
-_LEAST = 1e-6  # Independence is only a limit.
+# The formulas divide by zero at theta = 0 (independence), so this value replaces any theta that is
+# closer to zero.
+_MIN_THETA = 1e-6
 
 
 def tau(theta: float) -> float:
     """Return Kendall's tau."""
-    if abs(theta) < 1e-3:  # Debye's formula cancels here.
+    # Near theta = 0 the exact formula loses precision by cancellation, so its first-order expansion
+    # is used.
+    if abs(theta) < 1e-3:
         return theta / 9
     return 1 - 4 / theta + 4 / theta**2 * quad(lambda t: 1 / exprel(t), 0, theta)[0]
 
 
 @helper
 def coordinate(p: float) -> float:
-    """Return p itself. Below, a and b are the coordinates of u and v."""
+    """Return p unchanged, because Frank's `h` and `log_density` take plain uniform values."""
     return p
 
 
 @inlined
 def log_density(theta: float, a: float, b: float) -> float:
-    """Return log c(u, v)."""
-    theta = theta if abs(theta) > _LEAST else _LEAST
+    """Return the log density of the copula at (u, v), given a = u and b = v."""
+    theta = theta if abs(theta) > _MIN_THETA else _MIN_THETA
     x = math.exp(-theta * a)
     y = math.exp(-theta * b)
     z = math.exp(-theta)
-    # The textbook denominator cancels; these two terms share a sign and add up to it.
+    # The usual form of the denominator loses precision by cancellation. The equivalent form here
+    # adds two terms of the same sign, x * (1 - y) and y - z.
     return math.log(theta * (1 - z) * x * y / (x * (1 - y) + (y - z)) ** 2)
 
 
 @inlined
 def h(theta: float, a: float, b: float) -> float:
-    """Return P(V <= v | U = u)."""
-    theta = theta if abs(theta) > _LEAST else _LEAST
+    """Return P(V <= v | U = u), given a = u and b = v."""
+    theta = theta if abs(theta) > _MIN_THETA else _MIN_THETA
     odds = expm1(theta * (b - 1)) / expm1(-theta * b)
     return 1 / (1 + math.exp(theta * (a - b)) * odds)
 
 
 def h_inverse(theta: float, p: Floats, u: Floats) -> Floats:
-    """Return the v at which h equals p."""
-    theta = theta if abs(theta) > _LEAST else _LEAST
+    """Return the conditional quantile v at which P(V <= v | U = u) equals p."""
+    theta = theta if abs(theta) > _MIN_THETA else _MIN_THETA
     rest = (1 - p) * np.exp(-theta * u)
     return np.log((p + rest) / (p * math.exp(-theta) + rest)) / theta

@@ -18,13 +18,13 @@ def tau(theta: float) -> float:
 
 @helper
 def coordinate(p: float) -> float:
-    """Return -log p. Below, a and b are the coordinates of u and v."""
+    """Return -log p, the transformed uniform value that `h` and `log_density` take."""
     return -math.log(p)
 
 
 @inlined
 def log_density(theta: float, a: float, b: float) -> float:
-    """Return log c(u, v)."""
+    """Return the log density of the copula at (u, v), given a = -log u and b = -log v."""
     joint = _joint(theta, a, b)
     power = (theta - 1) * math.log(a * b / joint**2)
     return a + b - joint + power + math.log(1 + (theta - 1) / joint)
@@ -32,14 +32,15 @@ def log_density(theta: float, a: float, b: float) -> float:
 
 @inlined
 def h(theta: float, a: float, b: float) -> float:
-    """Return P(V <= v | U = u)."""
+    """Return P(V <= v | U = u), given a = -log u and b = -log v."""
     joint = _joint(theta, a, b)
     return math.exp(a - joint + (theta - 1) * math.log(a / joint))
 
 
 def h_inverse(theta: float, p: Floats, u: Floats) -> Floats:
-    """Return the v at which h equals p."""
-    # -log h is convex in t = log(log C / log u), so Newton's method from above cannot fail.
+    """Return the conditional quantile v at which P(V <= v | U = u) equals p."""
+    # The equation -log h = -log p is solved for t = log(log C(u, v) / log u). The left side is
+    # increasing and convex in t, so Newton's method converges from a start above the root.
     a = -np.log(u)
     target = -np.log(p)
     t = np.minimum(np.log1p(target / a), target / max(theta - 1, 1e-12))
@@ -50,6 +51,9 @@ def h_inverse(theta: float, p: Floats, u: Floats) -> Floats:
 
 @inlined
 def _joint(theta: float, a: float, b: float) -> float:
-    """Return -log C(u, v). The larger term is taken out, so that no power underflows."""
+    """Return -log C(u, v) = (a^theta + b^theta)^(1 / theta), for a = -log u and b = -log v.
+
+    The larger of a and b is factored out to prevent underflow.
+    """
     larger = max(a, b)
     return larger * (1 + (min(a, b) / larger) ** theta) ** (1 / theta)

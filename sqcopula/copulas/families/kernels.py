@@ -1,4 +1,4 @@
-"""Compiled loops over rows for the one-parameter families: evaluation and maximum likelihood."""
+"""Compiled evaluation and maximum likelihood fitting of the one-parameter copula families."""
 
 import math
 from types import ModuleType
@@ -22,7 +22,8 @@ _COORDINATE, _H, _LOG_DENSITY = range(3)
 _SOURCES = (clayton, frank, gumbel, joe, numerics, optimise)
 
 GAUSSIAN_BOUNDS: tuple[float, float] = -0.9999, 0.9999
-#: Beyond this normal score (a probability of 4e-11) Clayton's powers overflow.
+#: Normal scores are clipped to this absolute value (a tail probability of 4e-11), because the
+#: powers in Clayton's formulas overflow for more extreme scores.
 LIMIT = 6.5
 
 _maximise = spliced(optimise.maximise)
@@ -30,7 +31,11 @@ _maximise = spliced(optimise.maximise)
 
 @inlined
 def _formula(what: int, kind: int, theta: float, a: float, b: float) -> float:
-    """Call one of a family's formulas. numba has no classes, so this alone branches by family."""
+    """Evaluate the formula ``what`` (coordinate, h or log density) of the family ``kind``.
+
+    Compiled code cannot dispatch on Python classes, so this function selects the family's module by
+    its integer code.
+    """
     if kind == _CLAYTON:
         if what == _COORDINATE:
             return clayton.coordinate(a)
@@ -52,13 +57,19 @@ def _formula(what: int, kind: int, theta: float, a: float, b: float) -> float:
 
 @helper
 def _coordinate(kind: int, p: float) -> float:
-    """Return the form of a uniform value that the family needs, whatever its parameter."""
+    """Transform a uniform value p to the input scale of the family's formulas, such as -log p.
+
+    The transformation does not depend on the copula's parameter.
+    """
     return _formula(_COORDINATE, kind, 0.0, p, 0.0)
 
 
 @kernel(INTEGER, FLOAT, VIEW, VIEW, INTEGER, uses=_SOURCES)
 def evaluate(kind: int, theta: float, v: Floats, u: Floats, density: int) -> Floats:
-    """Return h, or the log density, of a family other than the Gaussian at uniform values."""
+    """Return P(V <= v | U = u), or the log density if ``density`` is nonzero, at uniform values.
+
+    ``kind`` is the code in `KINDS` of the Clayton, Frank, Gumbel or Joe family.
+    """
     values = np.empty(len(v))
     for i in range(len(v)):
         a = _coordinate(kind, u[i])
@@ -69,23 +80,32 @@ def evaluate(kind: int, theta: float, v: Floats, u: Floats, density: int) -> Flo
 
 @helper
 def _log_survival(z: float) -> float:
+    """Return log P(Z > z) for a standard normal variable Z."""
     if z < 35:
         return math.log(math.erfc(z / math.sqrt(2)) / 2)
-    return -z * z / 2 - math.log(math.sqrt(2 * math.pi) * (z + 1 / z))  # Mills' ratio.
+    # erfc underflows far in the tail, so an asymptotic approximation of Mills' ratio is used.
+    return -z * z / 2 - math.log(math.sqrt(2 * math.pi) * (z + 1 / z))
 
 
 @helper
 def _parameter(kind: int, t: float) -> float:
-    """Map from the scale on which the likelihood is closest to a parabola."""
+    """Convert the optimiser's variable t to the copula parameter, tanh(t) or sinh(t).
+
+    The optimiser works with t because the log-likelihood is nearly quadratic in t.
+    """
     return math.tanh(t) if kind in (_GAUSSIAN, _STUDENT) else math.sinh(t)
 
 
 @helper
 def _log_likelihood(t: float, kind: int, nu: float, rows: Floats) -> float:
-    """Return the l(theta) of `copulas.likelihood`. A row holds u, v, its side and its weight."""
+    """Return the weighted log pseudo-likelihood at the copula parameter ``_parameter(kind, t)``.
+
+    The columns of ``rows`` are u and v, on the input scale of the family's formulas, the side of
+    the bound (as in `Response.sides`) and the weight. `copulas.likelihood` gives the formula.
+    """
     theta = _parameter(kind, t)
     total = 0.0
-    stretch = math.cosh(t)  # For a correlation, 1 / sqrt(1 - rho ** 2).
+    stretch = math.cosh(t)  # For a correlation rho = tanh(t), cosh(t) is 1 / sqrt(1 - rho^2).
     for i in range(len(rows)):
         a = rows[i, 0]
         b = rows[i, 1]
@@ -99,8 +119,8 @@ def _log_likelihood(t: float, kind: int, nu: float, rows: Floats) -> float:
             term = math.log(stretch) - (nu / 2 + 1) * math.log(1 + distance / nu)
         elif side:
             below = _formula(_H, kind, theta, a, b)
-            chance = abs(1 - below) if side > 0 else abs(below)
-            term = math.log(max(chance, 1e-15))
+            probability = abs(1 - below) if side > 0 else abs(below)
+            term = math.log(max(probability, 1e-15))
         else:
             term = _formula(_LOG_DENSITY, kind, theta, a, b)
         total += weight * term
@@ -121,29 +141,33 @@ def maximise_pseudo_likelihood(
     start: float,
     nu: float,
 ) -> tuple[float, float]:
-    """Return the best parameter within bounds, and its log-likelihood over independence.
+    """Return the best parameter in [low, high], and its log-likelihood relative to independence.
 
-    v and u are normal scores, and ``sides`` is as in `Response`. A rotation turns the data instead
-    of the copula, by the two signs. The search begins at ``start``, on its own scale.
+    v and u are normal scores, and ``sides`` is as in `Response.sides`. A rotated family is fitted
+    by multiplying the scores by ``v_sign`` and ``u_sign``. The search begins at ``start``, which is
+    atanh(theta) for the Gaussian and Student families and asinh(theta) for the other families.
 
-    Student's family is for exact rows at a given ``nu``. It takes t quantiles for scores, and
-    leaves out the terms of the log-likelihood that are free of rho.
+    The Student family requires exactly observed rows and fixed degrees of freedom ``nu``. For that
+    family, v and u are t quantiles, and the log-likelihood omits the terms that do not depend on
+    the correlation.
     """
     rows = np.empty((len(v), 4))
-    baseline = 0.0  # The log-likelihood under independence.
+    baseline = 0.0  # `baseline` accumulates the log-likelihood under independence.
     b = 0.0
-    log_chance = 0.0
+    log_probability = 0.0
     for i in range(len(v)):
-        is_new = i == 0 or v[i] != v[i - 1]  # In a first pair, all bounds are the same.
+        # In a vine's first pair, all rows of a binary response have the same bound v, so the
+        # previous row's results are reused until v changes.
+        is_new = i == 0 or v[i] != v[i - 1]
         if is_new:
-            b = _place(kind, v_sign * v[i])
+            b = _score_coordinate(kind, v_sign * v[i])
         if sides[i] and (is_new or sides[i] != sides[i - 1]):
-            log_chance = _log_survival(sides[i] * v[i])
-        rows[i, 0] = _place(kind, u_sign * u[i])
+            log_probability = _log_survival(sides[i] * v[i])
+        rows[i, 0] = _score_coordinate(kind, u_sign * u[i])
         rows[i, 1] = b
         rows[i, 2] = v_sign * sides[i]
         rows[i, 3] = weights[i]
-        baseline += weights[i] * abs(sides[i]) * log_chance
+        baseline += weights[i] * abs(sides[i]) * log_probability
     if kind in (_GAUSSIAN, _STUDENT):
         first = math.atanh(low)
         last = math.atanh(high)
@@ -157,8 +181,8 @@ def maximise_pseudo_likelihood(
 
 
 @helper
-def _place(kind: int, z: float) -> float:
-    """Return the coordinate of a normal score."""
+def _score_coordinate(kind: int, z: float) -> float:
+    """Transform a normal score z to the input scale of the family's formulas."""
     if kind in (_GAUSSIAN, _STUDENT):
         return z
     within_limit = min(max(z, -LIMIT), LIMIT)

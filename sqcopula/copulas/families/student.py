@@ -1,4 +1,4 @@
-"""Fitting the Student copula, several times as fast as the general route through the library."""
+"""Maximum likelihood for the Student t copula, several times as fast as pyvinecopulib's fit."""
 
 import math
 from functools import cache
@@ -15,18 +15,22 @@ from sqcopula.copulas.families.kernels import (
 from sqcopula.core.types import Booleans, Floats
 from sqcopula.solvers.optimise import maximise
 
-_FEWEST = 2.001  # Degrees of freedom, as in pyvinecopulib.
-_MOST = 50.0
+# The bounds on the degrees of freedom nu, which follow pyvinecopulib's bounds.
+_MIN_NU = 2.001
+_MAX_NU = 50.0
 
 
 def student_estimate(
     v: Floats, u: Floats, weights: Floats, above: Booleans | None, limit: float = LIMIT
 ) -> tuple[float, float, float]:
-    """Return rho, nu and the log-likelihood. The costly t quantiles are found once for each nu.
+    """Return the estimated correlation rho and degrees of freedom nu, and the log-likelihood.
 
-    The normal scores v and u are clipped at plus and minus ``limit``.
+    The likelihood is profiled over nu, so the expensive t quantiles are computed once for each nu.
+    The normal scores v and u are clipped to [-limit, limit]. ``above`` is None for a continuous
+    response; for a binary response, ``above`` marks the rows that lie above the bound v.
     """
-    # Both variables are ranks, so they share most of their values, and each tail mirrors the other.
+    # v and u come from ranks, so they share most of their values, and the t distribution is
+    # symmetric. The t quantiles are therefore computed only for the distinct absolute scores.
     scores = np.stack([v, u])
     sizes, index = np.unique(np.abs(scores).round(12), return_inverse=True)
     tails = ndtr(-np.minimum(sizes, limit))
@@ -36,7 +40,7 @@ def student_estimate(
 
     @cache
     def profile(log_nu: float) -> tuple[float, float]:
-        nonlocal rho  # Each search starts where the last one ended.
+        nonlocal rho  # Each search for rho starts from the estimate at the previous nu.
         nu = math.exp(log_nu)
         a, b = stdtrit(nu, tails)[index] * signs
         start = math.atanh(rho)
@@ -47,13 +51,16 @@ def student_estimate(
         return rho, log_likelihood
 
     log_nu, log_likelihood = maximise(
-        lambda t: profile(t)[1], math.log(_FEWEST), math.log(_MOST), start=1.5
+        lambda t: profile(t)[1], math.log(_MIN_NU), math.log(_MAX_NU), start=1.5
     )
-    return profile(log_nu)[0], min(math.exp(log_nu), _MOST), log_likelihood
+    return profile(log_nu)[0], min(math.exp(log_nu), _MAX_NU), log_likelihood
 
 
 def _exact(a: Floats, b: Floats, nu: float, weights: Floats, start: float) -> tuple[float, float]:
-    """Return the best rho and the log-likelihood, given the t quantiles of v and u."""
+    """Return the estimate of rho at fixed nu, and the log-likelihood, for a continuous response.
+
+    a and b are the t quantiles of the response and of the covariate.
+    """
     low, high = GAUSSIAN_BOUNDS
     rho, log_likelihood = maximise_pseudo_likelihood(
         kind=KINDS["student"],
@@ -76,12 +83,16 @@ def _exact(a: Floats, b: Floats, nu: float, weights: Floats, start: float) -> tu
 def _binary(
     a: Floats, b: Floats, nu: float, weights: Floats, start: float, above: Booleans
 ) -> tuple[float, float]:
-    """Like `_exact`, where only the side of a is seen."""
+    """Return the estimate of rho at fixed nu, and the log-likelihood, for a binary response.
+
+    a and b are the t quantiles of the response's bound and of the covariate. ``above`` marks the
+    rows whose latent response lies above the bound.
+    """
     factor = np.where(above, -1, 1) * np.sqrt((nu + 1) / (nu + b**2))
 
     def log_likelihood(t: float) -> float:  # t is the inverse hyperbolic tangent of rho.
-        chances = stdtr(nu + 1, factor * (a * math.cosh(t) - b * math.sinh(t)))
-        return float(weights @ np.log(chances))
+        probabilities = stdtr(nu + 1, factor * (a * math.cosh(t) - b * math.sinh(t)))
+        return float(weights @ np.log(probabilities))
 
     low, high = map(math.atanh, GAUSSIAN_BOUNDS)
     best, maximum = maximise(log_likelihood, low, high, start)
