@@ -1,1 +1,1 @@
-"""From a user's table to findings, effects, checks, figures and a report."""
+"""The analysis of a user's data: its findings, effects, checks of fit, figures and report."""

@@ -1,4 +1,4 @@
-"""Covariates whose effects do not mean what they seem to say."""
+"""Warnings about covariates whose estimated effects are easy to misinterpret."""
 
 import re
 import warnings
@@ -18,15 +18,25 @@ from sqcopula.inference.regressors import FEW_VALUES
 from sqcopula.reading.columns import CATEGORY, NUMBER
 from sqcopula.rendering.tables import listed
 
+# The search for covariates that determine each other uses at most this many random rows.
 _MOST_ROWS = 3000
-_FEW_ROWS = 5  # For each level: a column with fewer is more like an ID than a category.
+# A category with many levels is treated as an ID if it averages fewer rows per level than this.
+_FEW_ROWS = 5
 _ID_NAME = re.compile(r"(?i:(^|[\W_])id)$|[a-z]I[dD]$")
-_OVERLAP = 8  # Rows that two indicators would share by chance, before none is telling.
+# A link between discrete columns must be supported by more than this many rows, to rule out a
+# coincidence. For example, two indicators that are never both 1 count as linked only if independent
+# indicators would both be 1 in more than this many rows, on average.
+_OVERLAP = 8
+# This is the family-wise significance level of the tests of between-group and within-group slopes.
 _FALSE_ALARMS = 0.01
 
 
 def doubtful_covariates(sample: Dataset) -> set[str]:
-    """Warn of each kind, and return the covariates whose effects must not be headlines."""
+    """Warn of covariates whose effects may mislead, and return those to omit from the findings.
+
+    The returned names are the covariates that look like IDs or that determine each other. A
+    covariate whose slope between groups differs from its slope within groups gets only a warning.
+    """
     ids = [str(name) for name, column in sample.X.items() if _is_id(column)]
     X = sample.X.drop(columns=ids)
     some_rows = np.random.default_rng(0).permutation(len(X))[:_MOST_ROWS]
@@ -37,9 +47,10 @@ def doubtful_covariates(sample: Dataset) -> set[str]:
         for name in ids
     ]
     notes += [
-        f"{listed(names)} are tied to each other, so one cannot change while the rest stay. Their "
-        "effects and curves describe rows that cannot exist. Logarithms and products can improve "
-        "predictions; for effects, give each number in one form and each category as one column."
+        f"{listed(names)} are tied to each other: one cannot change while the others stay fixed. "
+        "Their effects and curves describe rows that cannot exist. Logarithms and products can "
+        "improve predictions; for effects, give each number in one form and each category as one "
+        "column."
         for names in linked
     ]
     if sample.groups is not None and len(X.columns):
@@ -47,7 +58,7 @@ def doubtful_covariates(sample: Dataset) -> set[str]:
             f"The outcome goes with {name} differently between the groups of "
             f"{sample.columns.group} than within them. Its effect mixes the two, and may only show "
             "that it follows its group's level."
-            for name in _following_groups(X, sample)
+            for name in _confounded_by_group(X, sample)
         ]
     for note in notes:
         warnings.warn(note, FitWarning, stacklevel=2)
@@ -55,6 +66,7 @@ def doubtful_covariates(sample: Dataset) -> set[str]:
 
 
 def _is_id(column: pd.Series) -> bool:
+    """Return whether a column has many values, and either an ID's name or few rows per category."""
     distinct = column.nunique()
     if distinct <= FEW_VALUES:
         return False
@@ -64,7 +76,11 @@ def _is_id(column: pd.Series) -> bool:
 
 
 def _linked(X: pd.DataFrame) -> Iterator[list[str]]:
-    """Yield each set of columns that determine each other, wholly or in part."""
+    """Yield the names of each set of columns that determine each other, wholly or in part.
+
+    Columns are linked if one is a function of another, if they are mutually exclusive indicators,
+    or if one is the sum or the product of two others.
+    """
     X = X.loc[:, X.nunique() > 1]
     if X.shape[1] < 2:
         return
@@ -74,7 +90,8 @@ def _linked(X: pd.DataFrame) -> Iterator[list[str]]:
         [_functions_of(x, codes, role) for x, role in zip(codes.T, roles, strict=True)]
     )
 
-    # Flags that are never on together are the levels of one category. On is 1, or the rarer value.
+    # Binary columns that are never "on" in the same row are indicators of one categorical variable.
+    # The coding is unknown, so "on" is tried first as the higher value and then as the rarer value.
     flags = np.flatnonzero(codes.max(axis=0) == 1)
     commoner = codes[:, flags].mean(axis=0) > 0.5
     for on in (codes[:, flags], codes[:, flags] != commoner):
@@ -83,7 +100,7 @@ def _linked(X: pd.DataFrame) -> Iterator[list[str]]:
         would_overlap = np.outer(counts, counts) > _OVERLAP * len(X)
         links[np.ix_(flags, flags)] |= (together == 0) & would_overlap
 
-    # A number may be the product or the sum of two others.
+    # Link a numeric column to two other columns if it equals their product or their sum.
     numbers = np.flatnonzero(roles == NUMBER)
     values = X.iloc[:, numbers].to_numpy(float)
     for i, j in combinations(range(len(numbers)), 2):
@@ -101,28 +118,42 @@ def _linked(X: pd.DataFrame) -> Iterator[list[str]]:
 
 
 def _functions_of(x: np.ndarray, codes: np.ndarray, role: str) -> Booleans:
-    """Tell which columns have one value for each value of x, along a simple curve if x has many."""
+    """Return a mask of the columns of ``codes`` that are functions of x.
+
+    Both x and ``codes`` hold integer codes of sorted values. If x is a number or a date with many
+    values, nearly every column has one value for each x. The function must then also be monotone,
+    or change direction only once.
+    """
     order = x.argsort(kind="stable")
     moves = np.diff(codes[order], axis=0)
     same_x = np.diff(x[order]) == 0
     single_valued = ~moves[same_x].any(axis=0)
     if role == CATEGORY or x.max() < FEW_VALUES:
-        # A column that is nearly constant is so within each level by chance.
+        # Ignore nearly constant columns, which can be constant within each level of x by accident.
         varied = np.array([len(x) - np.bincount(column).max() > _OVERLAP for column in codes.T])
         return single_valued & varied
-    simple = list(map(_is_simple, moves.T))
+    simple = list(map(_is_monotone_or_turns_once, moves.T))
     return single_valued & np.array(simple)
 
 
-def _is_simple(moves: np.ndarray) -> bool:
-    """Tell whether a curve only rises or falls or, if it has many steps, turns once."""
+def _is_monotone_or_turns_once(moves: np.ndarray) -> bool:
+    """Return whether the sequence whose successive differences are ``moves`` has a simple shape.
+
+    The sequence must be monotone. If it has more than ``FEW_VALUES`` nonzero steps, it may also
+    change direction once, as a square does.
+    """
     signs = np.sign(moves[moves != 0])
     allowed_turns = 1 if len(signs) > FEW_VALUES else 0
     return bool(np.count_nonzero(np.diff(signs)) <= allowed_turns)
 
 
-def _following_groups(X: pd.DataFrame, sample: Dataset) -> list[str]:
-    """Test whether a covariate's group mean adds to its own value (Mundlak 1978), on ranks."""
+def _confounded_by_group(X: pd.DataFrame, sample: Dataset) -> list[str]:
+    """Return the covariates whose slope between groups differs from their slope within groups.
+
+    This is Mundlak's (1978) test. The outcome's normal scores are regressed on the covariates (as
+    ranks or indicators) and on their group means. A covariate is returned if the coefficient of its
+    group mean is significant, with cluster-robust standard errors and Bonferroni's correction.
+    """
     terms = {}
     for name, column in X.items():
         if role_of(column) == CATEGORY:
@@ -131,7 +162,8 @@ def _following_groups(X: pd.DataFrame, sample: Dataset) -> list[str]:
             terms[name] = column.rank(pct=True).to_frame()
     rows = pd.concat(terms, axis=1)
     means = rows.groupby(pd.factorize(np.asarray(sample.groups))[0]).transform("mean")
-    means = means.loc[:, (rows - means).abs().max() > 1e-9]  # The others never vary in a group.
+    # A term that is constant within every group equals its group mean, so it cannot be tested.
+    means = means.loc[:, (rows - means).abs().max() > 1e-9]
     design: Floats = np.column_stack([means, rows, np.ones(len(X))])
     scores = ndtri(pd.Series(sample.y).rank().to_numpy() / (len(X) + 1))
     units = sample.units
@@ -140,7 +172,7 @@ def _following_groups(X: pd.DataFrame, sample: Dataset) -> list[str]:
     inverse = np.linalg.pinv((design.T * sample.weights) @ design) @ (design.T * sample.weights)
     slopes = inverse @ scores
     influences = inverse[: means.shape[1]] * (scores - design @ slopes)
-    errors = np.array([np.linalg.norm(np.bincount(units, on_slope)) for on_slope in influences])
+    errors = np.array([np.linalg.norm(np.bincount(units, influence)) for influence in influences])
     limit = -stdtrit(units.max() - means.shape[1], _FALSE_ALARMS / 2 / len(errors))
     differs = np.abs(slopes[: len(errors)]) > limit * errors
     return list(dict.fromkeys(means.columns.get_level_values(0)[differs]))

@@ -1,4 +1,4 @@
-"""The figure of observed beside fitted."""
+"""The figure that compares observed with fitted values along each covariate."""
 
 from itertools import product
 
@@ -11,13 +11,19 @@ from sqcopula.analysis.curves import ALL
 from sqcopula.rendering.style import dots, legend, line, panels, round_ticks, tilt_labels, wrap
 from sqcopula.rendering.tables import percent
 
+#: The figure of checks shows at most this many covariates.
 MOST_CHECKED = 8
+# A panel shows at most this many bins. Bins with an alarm are chosen first, and then the largest.
 _MOST_BINS = 20
 _TITLES = {"zero_share": "Zeros, %", "mean": "Mean", "above": "Above each quantile, %"}
 
 
 def check_figure(checks: pd.DataFrame, importance: pd.Series) -> Figure:
-    """Draw three panels for each covariate: first those with a miss, then the most important."""
+    """Draw observed and fitted values in a row of three panels for each covariate.
+
+    The panels show the share of zeros, the mean and the share of outcomes above each quantile.
+    Covariates with a significant lack of fit come first, and then the most important covariates.
+    """
     missed = checks.groupby("covariate")["alarm"].any().drop(ALL)
     ranking = pd.DataFrame({"missed": missed, "importance": importance})
     names = ranking.sort_values(["missed", "importance"], ascending=False).index[:MOST_CHECKED]
@@ -45,7 +51,7 @@ def _observed_and_fitted(ax: Axes, rows: pd.DataFrame, scale: float, tau: float)
     alarm = rows["alarm"].to_numpy()
     observed, fitted, error = scale * rows[["observed", "fitted", "standard_error"]].to_numpy().T
     look = line(0)
-    if isinstance(rows["x"].iloc[0], str):  # No line joins categories.
+    if isinstance(rows["x"].iloc[0], str):  # Categories get separate markers instead of a line.
         look |= {"marker": "_", "ms": 12, "linestyle": "none"}
     ax.plot(x, fitted, **look, lw=1.6, mew=1.8, label="Fitted")
     ends = np.clip([observed - 2 * error, observed + 2 * error], 0, 100 if scale > 1 else np.inf)

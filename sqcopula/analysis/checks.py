@@ -1,6 +1,7 @@
-"""Observed beside fitted, for the whole sample and along each covariate.
+"""Goodness-of-fit checks, which compare observed and fitted values overall and by covariate.
 
-Each row is predicted by a fit that has not seen it. Otherwise a flexible model would always pass.
+The fitted values are cross-validated, because a flexible model would always pass a check on the
+rows to which it was fitted.
 """
 
 from collections.abc import Iterator
@@ -18,27 +19,37 @@ from sqcopula.inference.validation import HeldOut
 from sqcopula.reading.columns import CATEGORY
 from sqcopula.rendering.tables import listed, number, percent
 
-_FALSE_ALARMS = 0.05  # The chance of any, by Bonferroni's rule.
-_NEGLIGIBLE = 0.05  # A gap below this share of the whole sample's value raises no alarm.
+# This is the family-wise significance level of all the checks, under Bonferroni's correction.
+_FALSE_ALARMS = 0.05
+# A check raises an alarm only if |observed - fitted| exceeds this fraction of the measure's value
+# in the whole sample, so that a large sample does not flag differences of no practical importance.
+_NEGLIGIBLE = 0.05
+# A continuous covariate is cut into one bin per _ROWS_PER_BIN rows, but into 2 to _MOST_BINS bins.
 _MOST_BINS = 8
 _ROWS_PER_BIN = 100
-_MOST_TOLD = 3
+# The findings describe the lack of fit for at most this many covariates, and only name the others.
+_MOST_DESCRIBED = 3
 
 
 def check_fit(sample: Dataset, held_out: HeldOut, levels: Floats) -> pd.DataFrame:
-    """Return the rows of ``checks.csv``: one for each bin and measure."""
+    """Return the table ``checks.csv``, which compares observed and fitted values in bins of rows.
+
+    There is a row for each bin of each covariate and each measure: the share of zeros, the mean and
+    the share of outcomes above each quantile. The column ``alarm`` marks the differences that are
+    both significant and not negligible.
+    """
     y = held_out.outcomes
-    chance = held_out.positive_proba
+    positive_proba = held_out.positive_proba
     means = held_out.means
-    assert chance is not None
+    assert positive_proba is not None
     assert means is not None
     assert held_out.chances_above is not None
     observed = np.column_stack([y == 0, y, y[:, None] > held_out.quantiles])
-    fitted = np.column_stack([1 - chance, means, held_out.chances_above])
+    fitted = np.column_stack([1 - positive_proba, means, held_out.chances_above])
     variances = fitted * (1 - fitted)
     variances[:, 1] = variances_of_amounts(y - means, means, sample.weights)
     measures = [("zero_share", np.nan), ("mean", np.nan), *(("above", level) for level in levels)]
-    # A share is judged by the rarer of its two outcomes, so 99% has the same scale as 1%.
+    # The scale of a share p is min(p, 1 - p), so shares of 99% and 1% get the same tolerance.
     overall = np.average(observed, axis=0, weights=sample.weights)
     scales = np.minimum(overall, 1 - overall)
     scales[1] = overall[1]
@@ -62,10 +73,13 @@ def check_fit(sample: Dataset, held_out: HeldOut, levels: Floats) -> pd.DataFram
 
 
 def misses(checks: pd.DataFrame, outcome: str) -> Iterator[str]:
-    """Yield a sentence on each column along which the model misses by more than chance."""
+    """Yield a sentence on the most significant alarm of each covariate, or of the whole sample.
+
+    After ``_MOST_DESCRIBED`` sentences, a last sentence names the other covariates with an alarm.
+    """
     alarms = checks[checks["alarm"]].sort_values("p_value", kind="stable")
     worst = alarms.drop_duplicates("covariate").to_dict("records")
-    for row in worst[:_MOST_TOLD]:
+    for row in worst[:_MOST_DESCRIBED]:
         name = row["covariate"]
         along = f"along {name}. Where {name} is {row['bin']}"
         if name == ALL:
@@ -82,18 +96,22 @@ def misses(checks: pd.DataFrame, outcome: str) -> Iterator[str]:
             f"The model misses by more than chance {along}, {what} is {observed}, and the model "
             f"expects {fitted}. Treat its results there with caution."
         )
-    others = [row["covariate"] for row in worst[_MOST_TOLD:]]
+    others = [row["covariate"] for row in worst[_MOST_DESCRIBED:]]
     if others:
         yield f"The model also misses along {listed(others)}."
 
 
 def shown_check(measure: str, value: float) -> str:
-    """Return a mean or a share as text."""
+    """Format a check's value: as a number if the measure is the mean, or else as a percentage."""
     return number(value) if measure == "mean" else f"{value:.1%}"
 
 
 def _bins(column: pd.Series) -> tuple[Integers, pd.DataFrame]:
-    """Return each row's bin, and each bin's label and middle. Equal values stay together."""
+    """Return the bin number of each row, and a table of each bin's label and median.
+
+    A discrete covariate has a bin for each value. Any other covariate is cut into bins with about
+    equal numbers of rows, and tied values share a bin.
+    """
     codes, values = pd.factorize(column, sort=True)
     if role_of(column) == CATEGORY or len(values) <= FEW_VALUES:
         return codes, pd.DataFrame({"bin": shown_apart(list(values)), "x": list(values)})
@@ -114,10 +132,11 @@ def _compare(
     bins: Integers,
     units: Integers,
 ) -> dict[str, Floats]:
-    """Return each bin's two means, and the standard error and p-value of their difference.
+    """Return each bin's observed and fitted means, and a t-test of their difference.
 
-    The variance is the cluster-robust one or the model's own, whichever is larger. The first is
-    too small where rare, large values happen to be absent, and the second where rows are dependent.
+    The test uses the larger of the cluster-robust variance and the model-based variance. The robust
+    variance is too small if rare, large outcomes happen to be absent from the bin. The model-based
+    variance is too small if the rows are dependent.
     """
     shares = weights / np.bincount(bins, weights)[bins]
     gaps = np.bincount(bins, shares * (observed - fitted))

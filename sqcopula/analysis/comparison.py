@@ -1,4 +1,4 @@
-"""Which model predicts best, and where the models disagree."""
+"""Comparing the models by their held-out losses, and finding where their curves disagree."""
 
 from collections.abc import Iterator, Mapping
 
@@ -11,13 +11,14 @@ from sqcopula.inference.data import Data
 from sqcopula.inference.validation import HeldOut, mean_with_error
 
 BASELINE = "baseline"
-_OFTEN = 0.1  # The share of a curve's points at which two bands must part to be worth a word.
+# Two curves disagree if their confidence bands are disjoint at this share of the points, or more.
+_DISJOINT_SHARE = 0.1
 
 
 def level_scores(
     held_out: Mapping[str, HeldOut], y: Floats, weights: Floats, levels: Floats
 ) -> pd.DataFrame:
-    """Return each model's pinball loss and coverage, by level."""
+    """Return each model's held-out pinball loss and coverage at each quantile level."""
     tables = {}
     for name, result in held_out.items():
         losses = pinball(y[:, None], result.quantiles, levels)
@@ -31,7 +32,11 @@ def level_scores(
 
 
 def compare(held_out: Mapping[str, HeldOut], y: Floats, data: Data, levels: Floats) -> pd.DataFrame:
-    """Return each model's mean loss and its paired gap to the lowest, and its Brier score."""
+    """Return a row for each model, with its mean pinball loss and its Brier score for P(Y > 0).
+
+    ``gap`` is the model's loss minus the lowest loss, and ``gap_se`` is the standard error of that
+    paired difference.
+    """
     losses = {
         name: pinball(y[:, None], result.quantiles, levels).mean(axis=1)
         for name, result in held_out.items()
@@ -51,14 +56,18 @@ def compare(held_out: Mapping[str, HeldOut], y: Floats, data: Data, levels: Floa
 
 
 def disagreements(curves: pd.DataFrame) -> Iterator[tuple[str, list[str]]]:
-    """Yield each peer, and the covariates along which its bands often miss the copula model's."""
+    """Yield each model whose curves disagree with the copula model's, and the covariates involved.
+
+    Two curves disagree if their confidence bands are disjoint at a share ``_DISJOINT_SHARE`` or
+    more of their points.
+    """
     keyed = curves.assign(point=curves.groupby(["model", "tau"], dropna=False).cumcount())
-    ours = keyed[keyed["model"] == "copula"]
-    for model, theirs in keyed[keyed["model"] != "copula"].groupby("model", sort=False):
-        both = theirs.merge(ours, on=["covariate", "tau", "point"], suffixes=("", "_ours"))
-        # An estimate below zero means zero, so it agrees with one.
+    copula_rows = keyed[keyed["model"] == "copula"]
+    for model, other in keyed[keyed["model"] != "copula"].groupby("model", sort=False):
+        both = other.merge(copula_rows, on=["covariate", "tau", "point"], suffixes=("", "_ours"))
+        # Outcomes cannot be negative, so a band below zero is treated as a prediction of zero.
         apart = (both["lower"] > both["upper_ours"]) | (both["upper"].clip(0) < both["lower_ours"])
         shares = apart.groupby([both["covariate"], both["tau"]], dropna=False, sort=False).mean()
-        names = shares.index[shares >= _OFTEN].get_level_values("covariate")
+        names = shares.index[shares >= _DISJOINT_SHARE].get_level_values("covariate")
         if len(names):
             yield model, list(names.unique())

@@ -1,4 +1,4 @@
-"""Where each covariate is drawn, held and compared, and the tables of curves and effects."""
+"""The covariate values at which curves and effects are computed, and the tables of the results."""
 
 import warnings
 from collections.abc import Mapping
@@ -23,7 +23,9 @@ from sqcopula.reading.table import read_again
 from sqcopula.reading.words import label
 from sqcopula.rendering.tables import short
 
+#: In the table of checks, this label replaces a covariate's name for checks of the whole sample.
 ALL = "(all rows)"
+# The curve along a continuous covariate is evaluated at this many points.
 _POINTS = 60
 
 #: A value of a covariate.
@@ -32,18 +34,22 @@ Value: TypeAlias = float | str | pd.Timestamp
 
 @dataclass(frozen=True)
 class Profile:
-    """One covariate's values.
+    """The values of one covariate at which its curves and effects are computed.
 
     Attributes
     ----------
     name : str
     values : list
-        Where curves are drawn: all categories, or the central 98% of numbers and dates.
+        The points of the covariate's curves. They are all the values of a discrete covariate, or
+        else a grid over the central 98% of the data.
     typical : object
-        Where it is held: the commonest category or the median, unless the user says otherwise.
+        The value at which this covariate is held in the other covariates' curves. By default it is
+        the median, or the most frequent category.
     discrete : bool
+        Whether the covariate is categorical, or a number with few distinct values.
     pairs : list of (before, after)
-        What its effects compare: each category with the commonest, or the quartiles.
+        The values that each effect compares. By default, the most frequent category is compared
+        with each other category, and the lower quartile of a number or date with the upper.
     is_asked : bool
         Whether the user chose the pairs.
     """
@@ -57,7 +63,7 @@ class Profile:
 
     @classmethod
     def of(cls, column: pd.Series, weights: Floats) -> "Profile":
-        """Describe a column."""
+        """Return the default profile of a covariate, from its weighted distribution."""
         name = str(column.name)
         totals = pd.Series(weights).groupby(column, observed=True).sum()
         values = totals.index.tolist()
@@ -72,13 +78,16 @@ class Profile:
             return values[min(shares.searchsorted(level), len(values) - 1)]
 
         def central(*tails: float) -> tuple[Value, Value]:
-            """Cut off the first of these tails that leaves two different ends, or else nothing."""
+            """Return the quantiles at t and 1 - t, for the first t in ``tails`` where they differ.
+
+            If the two quantiles are equal for every t, return the minimum and the maximum.
+            """
             for tail in tails:
                 if quantile(tail) != quantile(1 - tail):
                     return quantile(tail), quantile(1 - tail)
             return values[0], values[-1]
 
-        # A flag, or a number that is mostly one value, may have equal quartiles.
+        # The quartiles can be equal if most rows share one value, so wider ranges are tried next.
         pairs = [central(0.25, 0.05, 0.01)] if len(values) > 1 else []
         if len(values) <= FEW_VALUES and role_of(column) == NUMBER:
             return cls(name, values, typical=quantile(0.5), discrete=True, pairs=pairs)
@@ -91,18 +100,18 @@ class Profile:
         return cls(name, grid, typical=quantile(0.5), discrete=False, pairs=pairs)
 
     def contrast(self, pair: tuple[Value, Value]) -> str:
-        """Return a comparison in words, such as '30 to 62' or 'South vs West'."""
+        """Return the label of a pair of values, such as '30 to 62' or 'South vs West'."""
         before, after = shown_apart(list(pair))
         return f"{after} vs {before}" if isinstance(pair[0], str) else f"{before} to {after}"
 
 
 def role_of(column: pd.Series) -> str:
-    """Return what a column that has been read holds."""
+    """Return NUMBER, DATE or CATEGORY, according to the dtype of a parsed column."""
     return {"f": NUMBER, "M": DATE}.get(column.dtype.kind, CATEGORY)
 
 
 def shown_apart(values: list[Value]) -> list[str]:
-    """Return values as text, with the fewest digits that tell them apart."""
+    """Format values with the fewest significant digits, at least three, that keep them distinct."""
     for digits in range(3, 17):
         texts = [short(v, digits) if isinstance(v, float) else label(v) for v in values]
         if len(set(texts)) == len(set(values)):
@@ -113,7 +122,11 @@ def shown_apart(values: list[Value]) -> list[str]:
 def profiles_of(
     sample: Dataset, at: Mapping[str, Any], contrast: Mapping[str, Any], options: FileOptions
 ) -> list[Profile]:
-    """Return a profile for each covariate, held and compared where the user says."""
+    """Return a `Profile` for each covariate.
+
+    The user's ``at`` overrides the values at which covariates are held, and ``contrast`` overrides
+    the pairs of values that their effects compare.
+    """
     profiles = {str(name): Profile.of(column, sample.weights) for name, column in sample.X.items()}
     for name, given in at.items():
         require_choice("--at", name, profiles)
@@ -128,7 +141,7 @@ def profiles_of(
         profiles[name] = replace(profiles[name], pairs=list(dict.fromkeys(pairs)), is_asked=True)
     if len(profiles) == 1 and at:
         warnings.warn(
-            "--at changes nothing: the only covariate is the one that is drawn.",
+            "--at changes nothing: with only one covariate, no covariate is held fixed.",
             FitWarning,
             stacklevel=2,
         )
@@ -136,20 +149,27 @@ def profiles_of(
 
 
 def evaluation_points(profiles: list[Profile]) -> pd.DataFrame:
-    """Return the rows at which to predict: one profile after another."""
+    """Return the rows of covariates at which the curves are predicted.
+
+    Each covariate in turn runs through its profile's values, while the other covariates are held at
+    their typical values.
+    """
     typical = {profile.name: profile.typical for profile in profiles}
     return pd.DataFrame([typical | {p.name: value} for p in profiles for value in p.values])
 
 
 def contrasts_of(profiles: list[Profile]) -> list[Contrast]:
-    """Return every comparison, in the order of the covariates."""
+    """Return a `Contrast` for each pair of values in each profile, in the covariates' order."""
     return [Contrast(j, *pair) for j, profile in enumerate(profiles) for pair in profile.pairs]
 
 
 def curve_table(
     model: str, profiles: list[Profile], levels: Floats, columns: Mapping[str, Floats]
 ) -> pd.DataFrame:
-    """Return a model's rows of curves, given arrays of shape (points, measures)."""
+    """Return a model's curves as a long table, with a row for each point and measure.
+
+    ``columns`` maps each column's name to an array of shape (points, measures).
+    """
     points = [(model, p.name, value) for p in profiles for value in p.values]
     rows = pd.DataFrame(points, columns=["model", "covariate", "x"], dtype=object)
     return _long(rows, levels, columns)
@@ -162,7 +182,10 @@ def effect_table(
     levels: Floats,
     columns: Mapping[str, np.ndarray],
 ) -> pd.DataFrame:
-    """Return a model's rows of effects, given arrays of shape (subgroups, contrasts, measures)."""
+    """Return a model's effects as a long table, with a row per contrast, subgroup and measure.
+
+    ``columns`` maps each column's name to an array of shape (subgroups, contrasts, measures).
+    """
     pairs = [(model, p.name, p.contrast(pair)) for p in profiles for pair in p.pairs]
     rows = pd.DataFrame(pairs, columns=["model", "covariate", "contrast"], dtype=object)
     if subgroups.column is not None:
@@ -173,6 +196,7 @@ def effect_table(
 
 
 def _long(rows: pd.DataFrame, levels: Floats, columns: Mapping[str, Floats]) -> pd.DataFrame:
+    """Repeat ``rows`` for each measure, and add that measure's labels and values as columns."""
     labels = measure_labels(levels).to_dict("records")
     return pd.concat(
         rows.assign(**labels[k], **{name: values[:, k] for name, values in columns.items()})
@@ -181,7 +205,11 @@ def _long(rows: pd.DataFrame, levels: Floats, columns: Mapping[str, Floats]) -> 
 
 
 def _pair(sample: Dataset, name: str, given: Any, options: FileOptions) -> tuple[Value, Value]:
-    """Return the two values of a contrast. It may come cut at every comma, as in 1,000-1,999."""
+    """Parse the two values that the user gave for a contrast of the covariate ``name``.
+
+    The command line splits FROM,TO at every comma, including a comma inside a category such as
+    '1,000-1,999'. The pieces are then rejoined so that they form two known categories.
+    """
     column = sample.X[name]
     pieces = list(given) if np.ndim(given) == 1 else [given]
     if len(pieces) > 2 and role_of(column) == CATEGORY:
@@ -199,6 +227,7 @@ def _pair(sample: Dataset, name: str, given: Any, options: FileOptions) -> tuple
 
 
 def _value(option: str, sample: Dataset, name: str, given: Any, options: FileOptions) -> Value:
+    """Parse a value given to --at or --contrast, and warn if it lies outside the data's range."""
     column = sample.X[name]
     role = role_of(column)
     if role == CATEGORY:

@@ -1,4 +1,4 @@
-"""The sentences about effects with which a report opens."""
+"""The sentences that summarise the covariates' effects at the top of a report."""
 
 from collections.abc import Iterator
 
@@ -10,8 +10,11 @@ from sqcopula.analysis.findings import rounded, some_of
 from sqcopula.analysis.sample import Dataset
 from sqcopula.rendering.tables import listed, percent
 
+# At most this many effects get a sentence, in addition to the contrasts that the user chose.
 _MOST_EFFECTS = 3
+# With more subgroups than this, a sentence gives only the lowest and the highest subgroup effect.
 _MOST_SUBGROUPS = 6
+# A contrast is not ranked among the largest effects if either category has fewer rows than this.
 _FEWEST_ROWS = 10
 
 
@@ -24,10 +27,12 @@ def largest_effects(
     *,
     has_mean: bool,
 ) -> Iterator[str]:
-    """Yield a sentence on each contrast that the user chose or that has a large, clear effect.
+    """Yield a sentence for each contrast that the user chose, and for the largest clear effects.
 
-    A last sentence names the other covariates. Effects are on the mean or, where that may not
-    exist, on the highest quantile.
+    An effect is clear unless its interval and the interval of the effect on P(Y > 0) both contain
+    zero. The sentences give effects on the mean, or on the highest quantile if ``has_mean`` is
+    false. The last sentence names the remaining covariates. The covariates in ``doubtful`` get only
+    a sentence of caution.
     """
     if doubtful:
         names = some_of([name for name in sample.X if name in doubtful])
@@ -41,8 +46,10 @@ def largest_effects(
     probabilities = _of_measure(effects, "positive_proba")
 
     is_clear = _excludes_zero(sizes) | _excludes_zero(probabilities)
-    is_clear &= np.array([_has_rows(sample.X[name], contrast) for name, contrast in sizes.index])
-    ranked = _by_falling_size(sizes[is_clear])
+    is_clear &= np.array(
+        [_has_enough_rows(sample.X[name], contrast) for name, contrast in sizes.index]
+    )
+    ranked = _by_decreasing_size(sizes[is_clear])
     leaders = ranked[~ranked.get_level_values("covariate").duplicated()]
     asked = [profile.name for profile in profiles if profile.is_asked]
     chosen = [key for key in sizes.index if key[0] in asked]
@@ -82,26 +89,32 @@ def largest_effects(
 
 
 def _of_measure(effects: pd.DataFrame, measure: str) -> pd.DataFrame:
-    """Return the copula model's effects on a measure, by contrast. Quantiles are the highest."""
+    """Return the copula model's effects on ``measure``, indexed by covariate and contrast.
+
+    If the measure is "quantile", only the effects at the highest level are returned.
+    """
     is_lower_quantile = effects["tau"] < effects["tau"].max()
     is_wanted = (effects["model"] == "copula") & (effects["measure"] == measure)
     return effects[is_wanted & ~is_lower_quantile].set_index(["covariate", "contrast"])
 
 
 def _excludes_zero(effects: pd.DataFrame) -> pd.Series:
-    """Tell which intervals exclude zero. An effect without an interval counts as one of them."""
+    """Return a mask of the effects whose interval excludes zero, or that have no interval."""
     return (effects["lower"] > 0) | (effects["upper"] < 0) | effects["lower"].isna()
 
 
-def _by_falling_size(effects: pd.DataFrame) -> pd.Index:
-    """Order contrasts by the distance of their intervals from zero, and then by their estimates."""
+def _by_decreasing_size(effects: pd.DataFrame) -> pd.Index:
+    """Return the index of ``effects``, sorted by decreasing distance of the interval from zero.
+
+    Ties are broken by the absolute value of the estimate.
+    """
     distances = np.maximum(effects["lower"], -effects["upper"]).clip(lower=0)
     sizes = pd.DataFrame({"distance": distances, "estimate": effects["estimate"].abs()})
     return sizes.sort_values(list(sizes), ascending=False, kind="stable").index
 
 
-def _has_rows(column: pd.Series, contrast: str) -> bool:
-    """Tell whether a contrast's categories have enough rows for a headline."""
+def _has_enough_rows(column: pd.Series, contrast: str) -> bool:
+    """Return False if the contrast involves a category with fewer than ``_FEWEST_ROWS`` rows."""
     if " vs " not in contrast:
         return True
     counts = column.value_counts()
@@ -122,7 +135,10 @@ def _by_subgroup(effects: pd.DataFrame) -> str:
 
 
 def _amount(effect: pd.Series, *, in_points: bool = False) -> str:
-    """Return an effect with its sign, and its interval if it has one."""
+    """Format an effect with its sign and any interval, such as '+2.10 (+1.30 to +2.90)'.
+
+    With ``in_points``, the effect is a change in probability, and is given in percentage points.
+    """
 
     def signed(column: str) -> str:
         text = f"{100 * effect[column]:.1f}" if in_points else rounded(effect[column])

@@ -1,4 +1,4 @@
-"""One model's curves and effects, with intervals from one set of refits."""
+"""A model's curves and effects, with confidence intervals that share one set of refits."""
 
 import numpy as np
 import pandas as pd
@@ -33,7 +33,10 @@ def curves_and_effects(
     n_jobs: int,
     progress: bool | str,
 ) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
-    """Return a model's table of curves, and its table of effects for each partition of the rows."""
+    """Return a model's table of curves, and a table of its effects for each of ``partitions``.
+
+    A partition divides the rows into the subgroups over which effects are averaged.
+    """
     points = evaluation_points(profiles)
     contrasts = contrasts_of(profiles)
     with one_thread():
@@ -62,16 +65,18 @@ def curves_and_effects(
             progress=progress,
         )
         shapes = [curves.shape, *(partition.estimates.shape for partition in effects)]
-        of_curves, *of_effects = refits.split(shapes)
-        margins = of_curves.margin(CONFIDENCE)
+        curve_refits, *effect_refits = refits.split(shapes)
+        margins = curve_refits.margin(CONFIDENCE)
         intervals = [
-            partition.columns(its_refits, CONFIDENCE)
-            for partition, its_refits in zip(effects, of_effects, strict=True)
+            partition.columns(partition_refits, CONFIDENCE)
+            for partition, partition_refits in zip(effects, effect_refits, strict=True)
         ]
     else:
         margins = np.full(curves.shape, np.nan)
         intervals = [partition.columns(None, CONFIDENCE) for partition in effects]
-        for columns in intervals:  # Without refits, not even a corrected effect has an interval.
+        # n_resamples=0 turns off all intervals, even those of bias-corrected effects, which could
+        # be computed without refits.
+        for columns in intervals:
             for column in ("lower", "upper", "standard_error"):
                 columns[column] = np.full_like(columns[column], np.nan)
     lowest, highest = fitted.limits(curves, levels)

@@ -1,4 +1,4 @@
-"""The plain sentences with which a report opens, computed from its results."""
+"""The sentences that summarise the results of an analysis at the top of its report."""
 
 import math
 from collections.abc import Iterator
@@ -17,11 +17,15 @@ _PHRASES = {
     "linear": "linear quantile regression",
     BASELINE: "a guess that uses no covariates",
 }
+# A quantile level is reported as uninformative if it predicts zero for at least this share of rows.
 _MOSTLY_ZERO = 0.75
 
 
 def best_model(comparison: pd.DataFrame) -> str:
-    """Say which model has the lowest held-out loss, and whether its lead is more than noise."""
+    """Return sentences that name the model with the lowest held-out loss, and assess its lead.
+
+    A lead counts as more than noise if it exceeds two paired standard errors.
+    """
     ranked = comparison.sort_values("pinball_loss", kind="stable").set_index("model", drop=False)
     best = ranked.iloc[0]
     second = ranked.iloc[1]
@@ -61,7 +65,7 @@ def best_model(comparison: pd.DataFrame) -> str:
 
 
 def expectation(sample: Dataset, mean: float) -> str:
-    """Say how often the outcome is zero, and what the copula model expects it to be."""
+    """Return sentences that give the share of zeros, the model's ``mean`` and the observed mean."""
     zero = np.average(sample.y == 0, weights=sample.weights)
     recorded = np.average(sample.y, weights=sample.weights)
     share = f"{sample.columns.outcome} is zero in {zero:.0%} of the {len(sample.y):,} rows"
@@ -76,18 +80,24 @@ def expectation(sample: Dataset, mean: float) -> str:
 def empty_levels(
     quantiles: Floats, proba: Floats, weights: Floats, levels: Floats
 ) -> Iterator[str]:
-    """Yield a sentence if some levels are zero almost everywhere, with levels that are not."""
+    """Yield a sentence if the predicted quantile at some level is zero for most rows.
+
+    The sentence suggests higher levels, at which most rows have a positive quantile. ``proba`` is
+    each row's predicted P(Y > 0).
+    """
     shares = np.average(quantiles == 0, axis=0, weights=weights)
     empty = shares >= _MOSTLY_ZERO
     if not empty.any():
         return
-    room = max(float(np.quantile(proba, 0.25, weights=weights, method="inverted_cdf")), 1e-6)
+    lower_quartile = max(
+        float(np.quantile(proba, 0.25, weights=weights, method="inverted_cdf")), 1e-6
+    )
     tails = [
         step * 10.0**power
-        for power in range(math.ceil(math.log10(room)), -9, -1)
+        for power in range(math.ceil(math.log10(lower_quartile)), -9, -1)
         for step in (0.5, 0.2, 0.1)
     ]
-    better = " ".join([f"{1 - tail:.10g}" for tail in tails if tail < room][:3])
+    better = " ".join([f"{1 - tail:.10g}" for tail in tails if tail < lower_quartile][:3])
     names = some_of([percent(level) for level in levels[empty]])
     share = math.floor(100 * shares[empty].min())
     if empty.sum() > 1:
@@ -98,12 +108,12 @@ def empty_levels(
 
 
 def rounded(value: float) -> str:
-    """Return a number to three significant digits."""
+    """Format a number with three significant digits."""
     return number(float(f"{value:.3g}"))
 
 
 def some_of(names: list[str]) -> str:
-    """Return names as in a sentence. Of more than six, give five and a count."""
+    """Join names as in 'a, b and c'. A list of more than six is cut to five and 'N more'."""
     if len(names) > 6:
         return f"{', '.join(names[:5])} and {len(names) - 5} more"
     return listed(names)

@@ -1,4 +1,4 @@
-"""A fitted model with all that it takes to read another file, and its form on disk."""
+"""Saving and loading the model of an analysis, together with its rules for reading new files."""
 
 import json
 import pickle
@@ -28,14 +28,15 @@ _LIBRARIES = ("numpy", "scipy", "scikit-learn", "pandas")
 
 @dataclass(frozen=True)
 class KeptModel:
-    """The copula model of an analysis, ready for new rows.
+    """The fitted copula model of an analysis, which can read and predict new rows.
 
     Attributes
     ----------
     estimator : TwoPartCopulaRegressor
     levels : list of float
+        The quantile levels to predict.
     layout : Layout
-        How each column was read.
+        How the analysis read each column. New rows are read in the same way.
     """
 
     estimator: TwoPartCopulaRegressor
@@ -48,21 +49,22 @@ class KeptModel:
         Parameters
         ----------
         data : str, Path or DataFrame
-            It needs the covariates, and no outcome.
+            The rows to predict. They need the covariates, but not the outcome.
         file_options : FileOptions, optional
-            What else must be said of this file. Its columns are read as the analysis read them.
+            Further options for reading the file. By default, each column is read by the same rules
+            as in the analysis.
 
         Returns
         -------
         DataFrame
-            Every row and column of the data, and then the columns of ``predictions.csv``.
+            Every row and column of ``data``, followed by the predictions as in ``predictions.csv``.
         """
         table = self.layout.read(data, file_options)
         with one_thread():
             return self.layout.predict(table, self.estimator, self.levels)
 
     def files(self) -> dict[str, str | bytes]:
-        """Return ``model.json`` and ``model.pkl``."""
+        """Return the contents of ``model.json`` and ``model.pkl``, keyed by file name."""
         content = pickle.dumps(self.estimator)
         about = {"format_version": FORMAT_VERSION, "sqcopula": __version__, "levels": self.levels}
         about |= {"versions": _versions(), "checksum": checksum(content), **asdict(self.layout)}
@@ -73,7 +75,7 @@ class KeptModel:
 
 
 def load_model(folder: str | Path) -> KeptModel:
-    """Load the model that `analyze` kept in its output folder.
+    """Load the model that `analyze` saved in its output folder.
 
     The folder holds a pickle, which can run any code. Load only folders that you trust.
 
@@ -118,22 +120,27 @@ def _versions() -> dict[str, str]:
     return {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
 
 
-def _in_words(versions: dict[str, str]) -> str:
+def _format_versions(versions: dict[str, str]) -> str:
     return ", ".join(f"{name} {number}" for name, number in versions.items())
 
 
 def _unpickled(content: bytes, about: dict[str, Any], folder: str | Path) -> TwoPartCopulaRegressor:
-    """Load a pickle whose checksum is right. If that fails, the libraries are the cause."""
+    """Unpickle the estimator, or raise an `InputError` that lists the libraries' versions.
+
+    The caller has verified the checksum, so a failure is attributed to a difference between the
+    versions that saved the model and the installed versions.
+    """
     try:
         return pickle.loads(content)
     except InputError:
         raise
-    except Exception as error:  # Unpickling can raise anything.
+    except Exception as error:  # Unpickling can raise an exception of any type.
         made_with = {"sqcopula": about["sqcopula"]} | about.get("versions", {})
-        then = _in_words(made_with)
-        now = _in_words({"sqcopula": __version__} | _versions())
+        saved_versions = _format_versions(made_with)
+        installed_versions = _format_versions({"sqcopula": __version__} | _versions())
         raise InputError(
             f"The model in {folder} is whole, but needs other versions of the libraries "
-            f"({describe(error)}). It was made with {then}; here are {now}. Install the versions "
-            "that made it, above all of pandas, or run sqcopula analyze again."
+            f"({describe(error)}). It was saved with {saved_versions}. This environment has "
+            f"{installed_versions}. Install the versions with which the model was saved, "
+            "especially of pandas, or run sqcopula analyze again."
         ) from None

@@ -1,4 +1,4 @@
-"""From a table to findings, effects, curves and predictions, in one call."""
+"""The function `analyze`, which runs every step from reading the data to writing the report."""
 
 import inspect
 import re
@@ -43,7 +43,9 @@ from sqcopula.rendering.latex import to_latex
 from sqcopula.rendering.manifest import page_files
 
 _MOST_LEVELS = 19
-_SMALL = 15_000  # Rows in all fits together, below which workers take longer to start than to help.
+# An analysis runs in one process if rows * (refits + folds) is below this number, because starting
+# the worker processes would take more time than they save.
+_SMALL = 15_000
 
 
 def analyze(
@@ -71,15 +73,15 @@ def analyze(
     progress: bool = False,
     command: str | None = None,
 ) -> Analysis:
-    """Fit the copula model, ZILQR and linear quantile regression, and say what they find.
+    """Fit the copula model, ZILQR and linear quantile regression, and report the results.
 
     Parameters
     ----------
     data : str, Path or DataFrame
-        A table, or a text, Excel, ods, Parquet, Stata, SPSS or SAS file, which may be packed.
+        A table, or a text, Excel, ods, Parquet, Stata, SPSS or SAS file, which may be compressed.
         Incomplete rows are left out and counted.
     outcome : str
-        The column to model: zero or positive.
+        The name of the column to model. Its values must be zero or positive.
     covariates : sequence of str
         Columns of numbers, dates or categories.
     categorical : sequence of str
@@ -87,38 +89,41 @@ def analyze(
     weights : str, optional
         A column of sampling weights.
     cluster : str, optional
-        A column of labels; resampling and cross-validation then keep clusters whole.
+        A column of cluster labels. Resampling and cross-validation keep a cluster's rows together.
     censored : str, optional
-        A column that flags outcomes which are only lower limits.
+        A column that flags right-censored outcomes, whose recorded values are lower limits.
     group : str, optional
-        A column of IDs, within which the copula model learns from each row's history.
+        A column of IDs, such as patient numbers. In the copula model, rows with the same ID share
+        a random effect, so a group's observed outcomes inform the predictions for that group.
     at : mapping, optional
-        The values at which curves hold some covariates, instead of their median or commonest.
+        Maps a covariate to the value at which it is held in the curves of the other covariates.
+        The default is a covariate's median, or its most frequent category.
     contrast : mapping, optional
-        For some covariates, the pair (from, to) that their effect compares, or a list of pairs.
+        Maps a covariate to the values (from, to) that its effect compares, or to a list of pairs.
     by : str, optional
-        A categorical covariate, or one with at most 12 values. Each effect is then also given
-        within each of its values, from the same fit.
+        A categorical covariate, or one with at most 12 values. Each effect is also reported
+        for the subgroup of rows with each value of this covariate, without a separate fit.
     predict : str, Path or DataFrame, optional
-        Rows to predict, which need no outcome.
+        New rows to predict. They need the covariates, but not the outcome.
     levels : sequence of float, default=(0.5, 0.7, 0.9)
         Quantile levels.
     occurrence, magnitude : str or list of str, default="auto"
-        As in `TwoPartCopulaRegressor`.
+        The copula families of the two parts, as in `TwoPartCopulaRegressor`.
     n_resamples : int, default=40
-        Refits to halves of the rows; 0 gives no intervals. More make the limits steadier.
+        The number of refits to random halves of the rows, from which intervals are computed. With
+        more refits the intervals depend less on the seed. With 0 there are no intervals.
     seed : int, default=1
-        With the data, it alone decides the result.
+        The seed of the folds and the refits. The same data, options and seed give the same result.
     n_jobs : int, default=-1
-        Worker processes; -1 starts one for each core.
+        The number of worker processes; -1 starts one for each core.
     output_dir : str or Path, optional
         Where to write ``report.html``, the tables, the figures and the fitted model.
     file_options : FileOptions, optional
-        What settles an ambiguous file.
+        How to read a file whose format is ambiguous, for example its decimal mark or date order.
     progress : bool, default=False
         Show progress bars.
     command : str, optional
-        What the report says has made it. By default, this call.
+        The command that the report quotes as its origin. The default is the text of this call.
 
     Returns
     -------
@@ -191,6 +196,7 @@ def analyze(
 def _write(
     folder: Path, result: Analysis, report_data: ReportData, source: str, command: str, n_jobs: int
 ) -> None:
+    """Write the report, the tables, the figures and the saved model into ``folder``."""
     from sqcopula.analysis.report import build_page  # matplotlib is slow to load.
 
     files = report_data.model.files()
@@ -232,7 +238,7 @@ def _fit_and_check(
     n_jobs: int,
     progress: bool,
 ) -> tuple[Analysis, ReportData]:
-    """Fit, resample and cross-validate each model."""
+    """Fit, resample and cross-validate each model, and assemble the tables and findings."""
     doubtful = doubtful_covariates(sample)
     outcome = sample.columns.outcome
     data = {
@@ -248,7 +254,7 @@ def _fit_and_check(
     held_out = {}
     for name, model in models.items():
         bar: bool | str = f"{tables.MODELS[name]:26}" if progress else False
-        curves, its_effects = curves_and_effects(
+        curves, model_effects = curves_and_effects(
             name,
             fitted[name],
             data[name],
@@ -261,22 +267,23 @@ def _fit_and_check(
             progress=bar,
         )
         curve_tables.append(curves)
-        effect_tables.append(its_effects)
+        effect_tables.append(model_effects)
         held_out[name] = cross_validate(
             model, data[name], folds, levels, n_jobs, importance=name == "copula"
         )
     curves = pd.concat(curve_tables, ignore_index=True)
     effects, *by_subgroup = (
-        pd.concat(of_models, ignore_index=True) for of_models in zip(*effect_tables, strict=True)
+        pd.concat(model_tables, ignore_index=True)
+        for model_tables in zip(*effect_tables, strict=True)
     )
     subgroup_effects = by_subgroup[0] if by_subgroup else None
 
-    ours = held_out["copula"]
+    copula_cv = held_out["copula"]
     weights = sample.weights
-    assert ours.positive_proba is not None
-    everything = held_out | {BASELINE: baseline(ours.outcomes, weights, folds, levels)}
-    comparison = compare(everything, ours.outcomes, sample, levels)
-    checks = check_fit(sample, ours, levels)
+    assert copula_cv.positive_proba is not None
+    with_baseline = held_out | {BASELINE: baseline(copula_cv.outcomes, weights, folds, levels)}
+    comparison = compare(with_baseline, copula_cv.outcomes, sample, levels)
+    checks = check_fit(sample, copula_cv, levels)
     copula = fitted["copula"].model
     sentences = (
         *misses(checks, outcome),
@@ -285,7 +292,7 @@ def _fit_and_check(
         *largest_effects(
             effects, subgroup_effects, sample, profiles, doubtful, has_mean=copula.has_mean_
         ),
-        *findings.empty_levels(ours.quantiles, ours.positive_proba, weights, levels),
+        *findings.empty_levels(copula_cv.quantiles, copula_cv.positive_proba, weights, levels),
     )
     is_mean = curves["measure"] == "mean"
     curves = curves.drop(columns="measure")
@@ -293,7 +300,7 @@ def _fit_and_check(
         curves=curves[~is_mean].reset_index(drop=True),
         means=curves[is_mean].drop(columns="tau").reset_index(drop=True),
         checks=checks,
-        scores=level_scores(held_out, ours.outcomes, weights, levels),
+        scores=level_scores(held_out, copula_cv.outcomes, weights, levels),
         models={name: fit.model for name, fit in fitted.items()},
         rows=len(sample.y),
         zero_share=float(np.mean(sample.y == 0)),
@@ -303,26 +310,29 @@ def _fit_and_check(
         effects=effects,
         subgroup_effects=subgroup_effects,
         comparison=comparison,
-        importance=pd.Series(ours.importance, list(sample.X), name="importance"),
+        importance=pd.Series(copula_cv.importance, list(sample.X), name="importance"),
         _tables=(
             tables.column_table(sample),
             tables.check_table(checks[checks["covariate"] == ALL], "Observed and fitted"),
             tables.comparison_table(comparison, tables.model_names(sample)),
         ),
     )
-    kept = KeptModel(copula, levels.tolist(), layout)
+    saved_model = KeptModel(copula, levels.tolist(), layout)
     table = tables.effect_table(effects, f"Effects on {outcome}", doubtful)
     subgroup_table = None
     if subgroup_effects is not None:
         title = f"Effects on {outcome}, by {sample.columns.by}"
         subgroup_table = tables.effect_table(subgroup_effects, title, doubtful)
     return result, ReportData(
-        sample, profiles, held_out, kept, table, n_resamples, seed, subgroup_table
+        sample, profiles, held_out, saved_model, table, n_resamples, seed, subgroup_table
     )
 
 
 def _notes(caught: list[warnings.WarningMessage]) -> list[str]:
-    """Return each warning once. Those that differ only in a count of rows are one."""
+    """Return the distinct warning messages.
+
+    Of messages that differ only in a count such as '3 of 100 rows', only the first is returned.
+    """
     notes: dict[str, str] = {}
     for warning in caught:
         text = str(warning.message)

@@ -18,20 +18,22 @@ from sqcopula.rendering.style import dots, legend, line, panels, round_ticks, ti
 from sqcopula.rendering.tables import percent
 
 _STYLE = {model: index for index, model in enumerate(MODELS)}
+# An axis labels at most this many effects, covariates or categories.
 _MOST_LABELS = 30
+# The histogram below a covariate's curves has about this many bins at most.
 _BINS = 40
 
 
 def effect_figure(effects: pd.DataFrame, importance: pd.Series) -> Figure:
     """Draw the copula model's effects as a forest plot, the most important covariate first."""
-    ours = effects[effects["model"] == "copula"].sort_values(
+    copula_effects = effects[effects["model"] == "copula"].sort_values(
         "tau", na_position="first", kind="stable"
     )
-    lines = ours.filter(["covariate", "contrast", "subgroup"]).drop_duplicates()
+    lines = copula_effects.filter(["covariate", "contrast", "subgroup"]).drop_duplicates()
     order = np.argsort(-importance[lines["covariate"]].to_numpy(), kind="stable")
     unshown = len(lines) - _MOST_LABELS
     lines = lines.iloc[order[:_MOST_LABELS]]
-    measures = list(ours.groupby(["measure", "tau"], dropna=False, sort=False))
+    measures = list(copula_effects.groupby(["measure", "tau"], dropna=False, sort=False))
     figure, axes = panels(len(measures), 3, (3.2, 0.7 + 0.24 * len(lines)), sharey=True)
     y = np.arange(len(lines))
     look = dots(0)
@@ -57,7 +59,7 @@ def effect_figure(effects: pd.DataFrame, importance: pd.Series) -> Figure:
 
 
 def importance_figure(importance: pd.Series) -> Figure:
-    """Draw a bar for each covariate."""
+    """Draw the permutation importances of the most important covariates as a bar chart."""
     largest = importance.nlargest(_MOST_LABELS)
     figure, (ax,) = panels(1, 1, (5, 0.2 + 0.26 * len(largest)))
     ax.barh(range(len(largest)), 100 * largest, 0.6, color="0.55")
@@ -70,7 +72,11 @@ def importance_figure(importance: pd.Series) -> Figure:
 def covariate_figure(
     curves: pd.DataFrame, means: pd.DataFrame, profile: Profile, sample: Dataset, note: str
 ) -> Figure:
-    """Draw the paper's panels for one covariate: P(Y > 0) and each quantile; then the mean."""
+    """Draw each model's curves along a covariate, with ``note`` below the figure.
+
+    As in the paper, there is a panel for P(Y > 0) and a panel for each quantile. The last panel
+    shows the mean.
+    """
     rows = curves[curves["covariate"] == profile.name]
     parts = {"Chance of a positive outcome": rows[rows["tau"].isna()]}
     parts |= {f"{percent(level)} quantile": part for level, part in rows.groupby("tau")}
@@ -89,19 +95,20 @@ def covariate_figure(
         ax.set(
             xlabel=wrap(profile.name, 36, 2), ylabel=wrap(outcome, 30, 2) if number else "P(Y > 0)"
         )
-        _where_data_lie(ax, profile, sample.X[profile.name], 1 if number == 0 else np.inf)
+        _add_histogram(ax, profile, sample.X[profile.name], 1 if number == 0 else np.inf)
     legend(figure)
     figure.supxlabel(wrap(note, int(14 * figure.get_figwidth()), 4), fontsize=8.5, color="0.3")
     return figure
 
 
 def calibration_figure(held_out: Mapping[str, HeldOut], sample: Dataset) -> Figure:
-    """Draw the share of positive outcomes against its prediction, in ten groups of rows."""
+    """Plot the observed share of positive outcomes against the predicted P(Y > 0), by decile."""
     figure, (ax,) = panels(1, 1, (5, 3.6))
     for model, result in held_out.items():
         proba = result.positive_proba
         if proba is not None:
-            # Equal predictions stay together, since the file's order may follow the outcome.
+            # Rows with equal predictions share a bin. Splitting them by position would bias the
+            # observed shares if the file is sorted by the outcome.
             groups = np.searchsorted(np.quantile(proba, np.arange(1, 10) / 10), proba)
             sums = pd.DataFrame({"n": 1, "x": proba, "y": sample.y > 0}).mul(sample.weights, axis=0)
             total = sums.groupby(groups).sum()
@@ -115,7 +122,7 @@ def calibration_figure(held_out: Mapping[str, HeldOut], sample: Dataset) -> Figu
 
 
 def residual_figure(held_out: Mapping[str, HeldOut], sample: Dataset) -> Figure:
-    """Draw a normal quantile plot of each model's residuals."""
+    """Draw a normal Q-Q plot of each model's held-out quantile residuals."""
     figure, axes = panels(len(held_out), 3, (3.1, 2.6), sharex=True, sharey=True)
     points = min(len(sample.y), 500)
     shares = (np.arange(points) + 0.5) / points
@@ -137,6 +144,7 @@ def _effect_label(covariate: str, contrast: str, subgroup: str | None = None) ->
 
 
 def _band(ax: Axes, model: str, curve: pd.DataFrame, name: str) -> None:
+    """Draw a model's curve along a continuous covariate, with its confidence band."""
     x = curve["x"].infer_objects()
     look = line(_STYLE[model])
     ax.fill_between(x, curve["lower"], curve["upper"], color=look["color"], alpha=0.17, lw=0)
@@ -144,6 +152,7 @@ def _band(ax: Axes, model: str, curve: pd.DataFrame, name: str) -> None:
 
 
 def _intervals(ax: Axes, model: str, curve: pd.DataFrame, name: str) -> None:
+    """Draw a model's estimate at each value of a discrete covariate, with its interval."""
     x = np.arange(len(curve)) + 0.2 * (_STYLE[model] - 1)
     look = dots(_STYLE[model])
     ax.vlines(x, curve["lower"], curve["upper"], color=look["color"], lw=1.4)
@@ -151,7 +160,11 @@ def _intervals(ax: Axes, model: str, curve: pd.DataFrame, name: str) -> None:
 
 
 def _bin_edges(x: Floats, low: float, high: float) -> Floats:
-    """Return equal bins. Of rounded values, each bin can hold equally many."""
+    """Return the edges of equally wide histogram bins that cover ``low`` to ``high``.
+
+    If x is rounded to a grid, the width is a multiple of the grid's step, so that every bin covers
+    the same number of possible values.
+    """
     distinct = np.unique(x)
     step = np.diff(distinct).min()
     steps = (distinct - distinct[0]) / step
@@ -161,8 +174,11 @@ def _bin_edges(x: Floats, low: float, high: float) -> Floats:
     return np.arange(low - step / 2, high + width, width)
 
 
-def _where_data_lie(ax: Axes, profile: Profile, column: pd.Series, ceiling: float) -> None:
-    """Add a strip of grey bars below the curves."""
+def _add_histogram(ax: Axes, profile: Profile, column: pd.Series, ceiling: float) -> None:
+    """Add a grey histogram of the covariate below the curves, and set up the x-axis.
+
+    Ticks on the y-axis above ``ceiling`` are removed.
+    """
     if profile.discrete:
         values = profile.values
         counts = column.value_counts().reindex(values).to_numpy()
@@ -194,7 +210,7 @@ def _where_data_lie(ax: Axes, profile: Profile, column: pd.Series, ceiling: floa
     ticks = [t for t in ax.get_yticks() if low <= t <= min(high, ceiling + 1e-9)]
     edges = np.column_stack([centres - width / 2, centres + width / 2]).ravel()
     heights = np.column_stack([0.09 * counts / max(counts.max(), 1), 0 * counts]).ravel()
-    # One shape is quicker than bars.
+    # matplotlib draws a single filled polygon faster than a rectangle for each bar.
     ax.fill_between(
         edges,
         heights,

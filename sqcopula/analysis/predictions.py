@@ -1,4 +1,4 @@
-"""Predictions for the rows of another file."""
+"""Reading a file of new rows by the rules of an earlier analysis, and predicting those rows."""
 
 import warnings
 from collections.abc import Sequence
@@ -16,22 +16,27 @@ from sqcopula.reading.options import FileOptions
 from sqcopula.reading.raw import Request
 from sqcopula.reading.table import Source, TypedTable, named_errors, read_again
 
+# A row is not predicted if one of its covariates exceeds this bound in absolute value.
 _LARGEST = 1e100
 
 
 @dataclass(frozen=True)
 class Layout:
-    """How a sample's columns were read, as plain data.
+    """A record of how an analysis read its columns, by which new files are read in the same way.
+
+    The record is plain data, so that it can be saved as JSON.
 
     Attributes
     ----------
     rules : dict
-        Those of each covariate and of the group, with the categories and IDs that the sample has.
+        The parsing rules of each covariate and of the group column. They include the categories
+        and IDs that occur in the sample.
     ranges : dict
-        The lowest and the highest value of each number and date.
+        The minimum and the maximum of each covariate that is a number or a date.
     group : str or None
+        The name of the column of group IDs.
     options : FileOptions
-        Those of the analysis.
+        The options with which the analysis read its file.
     """
 
     rules: dict[str, Rules]
@@ -41,7 +46,7 @@ class Layout:
 
     @classmethod
     def of(cls, sample: Dataset, options: FileOptions) -> "Layout":
-        """Return that of a sample."""
+        """Return the layout of a sample that was read with ``options``."""
         group = sample.columns.group
         rules = {name: sample.rules[name] for name in (*sample.columns.covariates, group) if name}
         ranges = {}
@@ -56,11 +61,11 @@ class Layout:
 
     @property
     def covariates(self) -> list[str]:
-        """Their names."""
+        """The names of the covariates."""
         return [name for name in self.rules if name != self.group]
 
     def read(self, source: Source, options: FileOptions | None = None) -> TypedTable:
-        """Read another file by these rules, and by any options that are given for that file."""
+        """Read new rows by the stored rules, and by any ``options`` given for the new file."""
         request = Request(self.covariates, everything=True, hints=self.options)
         with named_errors(source):
             table = read_again(source, request, self.rules, options or FileOptions())
@@ -71,13 +76,17 @@ class Layout:
     def predict(
         self, table: TypedTable, model: TwoPartCopulaRegressor, levels: Sequence[float]
     ) -> pd.DataFrame:
-        """Return the file's own cells, the predictions, and any caution about each row."""
+        """Return the columns of the new file as written, followed by the predictions.
+
+        The column ``beyond_data`` names the columns in which a row lies outside the fitted data.
+        The column ``reason`` says why a row could not be predicted.
+        """
         cells = table.raw.as_written
         reasons = self._reasons(table)
         rows = table.values.loc[reasons.index[reasons == ""]]
         X = rows[self.covariates]
         groups = None
-        if self.group in rows:  # A blank is a new group.
+        if self.group in rows:  # A row with a missing ID is treated as belonging to a new group.
             groups = rows[self.group].fillna("").to_numpy(dtype=object)
         elif self.group:
             _note(f"The file to predict has no column {self.group!r}, so no row's history is used.")
@@ -90,17 +99,19 @@ class Layout:
         added["beyond_data"] = self._beyond(rows).reindex(cells.index, fill_value="")
         added["reason"] = reasons
         for column, what in (
-            ("reason", "could not be predicted; the column reason says why"),
-            ("beyond_data", "lie beyond the data; beyond_data says in what"),
+            ("reason", "could not be predicted; the column 'reason' says why"),
+            ("beyond_data", "lie outside the fitted data; 'beyond_data' names the columns"),
         ):
             count = (added[column] != "").sum()
             if count:
                 _note(f"{count:,} of {len(cells):,} new rows {what}.")
-        while clashes := set(added) & set(cells):  # The file's own columns keep their names.
+        # If an added column has the name of a column in the file, the added column is renamed.
+        while clashes := set(added) & set(cells):
             added = added.rename(columns={name: f"predicted_{name}" for name in clashes})
         return pd.concat([cells, added], axis=1).reset_index(drop=True)
 
     def _require_a_known_value(self, name: str, table: TypedTable) -> None:
+        """Raise `InputError` if a covariate is missing, or an unseen category, in every new row."""
         rule = self.rules[name]
         values = table.values[name]
         is_known = values.isin(rule.categories) if rule.kind == CATEGORY else values.notna()
@@ -109,12 +120,12 @@ class Layout:
             seen = ", ".join(map(str, self.ranges.get(name, rule.categories)[:3]))
             raise InputError(
                 f"column {name!r} has no value that the model knows. It starts with "
-                f"{str(first)[:40]!r}, and the analysis had values such as {seen}. Write it as "
-                "it was written there."
+                f"{str(first)[:40]!r}, and the analysis had values such as {seen}. Write the "
+                "column in the same way as in the analysed data."
             )
 
     def _reasons(self, table: TypedTable) -> pd.Series:
-        """Say of each row why it cannot be predicted; the others get a blank."""
+        """Return the reason why each row cannot be predicted, or "" for a row that can."""
         values = table.values[self.covariates]
         reasons = pd.Series("", table.raw.as_written.index, dtype=object)
         for name in reversed(self.covariates):
@@ -127,7 +138,10 @@ class Layout:
         return reasons
 
     def _beyond(self, rows: pd.DataFrame) -> pd.Series:
-        """Return, for each row, the columns in which it has a value that the sample lacks."""
+        """Return, for each row, the names of the columns whose value lies outside the fitted data.
+
+        A value lies outside if it is beyond the sample's range, or is an unseen category or ID.
+        """
         names = pd.Series("", rows.index, dtype=object)
         for name, column in rows.items():
             if name in self.ranges:

@@ -1,4 +1,4 @@
-"""An analysis as a page."""
+"""The HTML report of an analysis."""
 
 import re
 
@@ -16,7 +16,9 @@ from sqcopula.estimators.arguments import DEFAULT, model_name
 from sqcopula.rendering.pages import Page
 from sqcopula.rendering.tables import listed, percent
 
+# The curves of this many of the most important covariates are shown, and the others are collapsed.
 _MOST_UNFOLDED = 3
+# The report omits the table of checks by covariate if there are more checks than this.
 _MOST_CHECKS = 600
 CITATION = (
     "G. Lyu, M. Belalia and A. Hussein, Semiparametric copula-based quantile regression for "
@@ -26,7 +28,11 @@ CITATION = (
 
 
 def build_page(result: Analysis, report_data: ReportData, source: str, command: str) -> Page:
-    """Return the report on an analysis of the file ``source``."""
+    """Return the report of an analysis as a page.
+
+    The report quotes ``source``, the name of the data file, and ``command``, the call or command
+    line that ran the analysis.
+    """
     sample = report_data.sample
     figures = figures_of(result, report_data)
     page = Page(f"What goes with {sample.columns.outcome}", list(result.findings))
@@ -55,6 +61,7 @@ def build_page(result: Analysis, report_data: ReportData, source: str, command: 
 
 
 def _checks(page: Page, result: Analysis, report_data: ReportData, figures: Figures) -> None:
+    """Add the section that compares observed values with the copula model's fitted values."""
     checks = result.checks
     sample = report_data.sample
     assert checks is not None
@@ -83,6 +90,7 @@ def _checks(page: Page, result: Analysis, report_data: ReportData, figures: Figu
 
 
 def _effects(page: Page, result: Analysis, report_data: ReportData, figures: Figures) -> None:
+    """Add the section on the covariates' effects, and a section on any subgroups' effects."""
     if result.effects is None or result.effects.empty:
         return
     page.section(
@@ -119,6 +127,7 @@ def _effects(page: Page, result: Analysis, report_data: ReportData, figures: Fig
 
 
 def _models(page: Page, result: Analysis, report_data: ReportData, figures: Figures) -> None:
+    """Add the section that compares the models by their cross-validated losses."""
     sample = report_data.sample
     assert result.comparison is not None
     names = tables.model_names(sample)
@@ -140,12 +149,12 @@ def _models(page: Page, result: Analysis, report_data: ReportData, figures: Figu
     page.section("Which model", guide)
     page.table(tables.comparison_table(result.comparison, names))
     losses = result.comparison.set_index("model")
-    ours = losses.loc["copula"]
+    copula_loss = losses.loc["copula"]
     for model, covariates in disagreements(result.curves):
         text = (
             f"{names[model]} gives other curves than the copula model along {listed(covariates)}."
         )
-        is_better = losses.loc[model, "gap"] == 0 and ours["gap"] > 2 * ours["gap_se"]
+        is_better = losses.loc[model, "gap"] == 0 and copula_loss["gap"] > 2 * copula_loss["gap_se"]
         if is_better:
             text += " It also predicts better, so treat the copula model's curves with caution."
         page.text(text, warning=is_better)
@@ -155,6 +164,7 @@ def _models(page: Page, result: Analysis, report_data: ReportData, figures: Figu
 
 
 def _curves(page: Page, result: Analysis, report_data: ReportData, figures: Figures) -> None:
+    """Add the section with a figure of curves for each covariate, the most important first."""
     guide = (
         "Each figure moves one covariate. Where bands are wide or the grey bars low, the data say "
         "little."
@@ -170,14 +180,14 @@ def _curves(page: Page, result: Analysis, report_data: ReportData, figures: Figu
         stem = f"{number}_{plain_name}".rstrip("_")
         caption = f"Against {profile.name}."
         note = report_data.curve_note(profile)
-        if len(note) > 200:  # The figure carries the note itself, but cuts a long one short.
+        if len(note) > 200:  # The figure truncates a long note, so the caption gives it in full.
             caption += f" {note}"
         draw = figures[f"along {profile.name}"]
         page.figure(stem, draw, caption, folded=rank[profile.name] > _MOST_UNFOLDED)
 
 
 def _methods(result: Analysis, report_data: ReportData) -> str:
-    """Return a paragraph that a paper could use."""
+    """Return a paragraph that describes the analysis, for the methods section of a paper."""
     columns = report_data.sample.columns
     model = result.models["copula"]
     families = {

@@ -1,4 +1,4 @@
-"""What the figures, the report and predictions need besides an analysis's tables."""
+"""The data that the figures, the report and predictions need beyond an analysis's tables."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from sqcopula.rendering.tables import Table
 
 @dataclass(frozen=True)
 class ReportData:
-    """The rows of an analysis, its held-out predictions and its model."""
+    """An analysis's sample, held-out predictions, saved model, formatted effects and settings."""
 
     sample: Dataset
     profiles: list[Profile]
@@ -23,7 +23,10 @@ class ReportData:
     subgroup_table: Table | None = None
 
     def curve_note(self, profile: Profile) -> str:
-        """Say what the bands of a covariate's curves are, and where the others are held."""
+        """Return the note under a covariate's curves.
+
+        The note explains the confidence bands, and lists the fixed values of the other covariates.
+        """
         note = ""
         if self.refits:
             note += f"Pointwise 95% bands from {self.refits} refits. "

@@ -1,4 +1,4 @@
-"""What an analysis found."""
+"""The class `Analysis`, which holds the results of `analyze`."""
 
 import textwrap
 from collections.abc import Callable
@@ -18,18 +18,21 @@ from sqcopula.rendering.tables import Table
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-#: A function that draws each figure, under its name, or ``along`` and that of its covariate.
+#: Maps a figure's name to the function that draws it. A covariate's figure is named ``along NAME``.
 Figures = dict[str, Callable[[], "Figure"]]
 
 
 @dataclass(frozen=True, repr=False)
 class Analysis:
-    """What `analyze` found. Printed, or in a notebook, it shows its findings and main tables.
+    """The results of `analyze`.
+
+    Printing the object, or displaying it in a notebook, shows the findings and the main tables.
 
     Attributes
     ----------
     curves : DataFrame
-        The content of ``curves.csv``. Rows without a ``tau`` are P(Y > 0).
+        Each model's predictions along each covariate, as in ``curves.csv``. Rows with a ``tau``
+        hold quantiles, and the other rows hold P(Y > 0).
     scores : DataFrame
         Each model's cross-validated ``pinball_loss`` and calibration (``covered``), by level.
     models : dict
@@ -37,28 +40,29 @@ class Analysis:
     rows : int
         The number of rows used.
     zero_share : float
-        The unweighted share of them whose outcome is zero.
+        The unweighted share of the rows used whose outcome is zero.
     left_out : dict
-        The number of other rows, by reason.
+        The number of rows left out for each reason.
     notes : list of str
-        Every warning, such as one about failed resamples.
+        The message of every warning that the analysis raised, for example about failed refits.
     findings : tuple of str
-        The sentences with which the report opens.
+        The sentences that summarise the results at the top of the report.
     effects : DataFrame
-        The content of ``effects.csv``.
+        The average effects of the covariates, as in ``effects.csv``.
     comparison : DataFrame
-        For each model and a ``baseline`` with no covariates: the ``pinball_loss`` over all levels,
-        its ``gap`` to the lowest with the paired ``gap_se``, and the ``brier_score`` of P(Y > 0).
+        A row for each model, and for a ``baseline`` with no covariates. The columns are the
+        ``pinball_loss`` averaged over the levels, its ``gap`` to the lowest loss, the gap's paired
+        standard error ``gap_se``, and the ``brier_score`` of P(Y > 0).
     importance : Series
-        The share by which the copula model's held-out loss rises when a covariate is shuffled.
+        The relative increase in the copula model's held-out loss when each covariate is permuted.
     predictions : DataFrame or None
-        The content of ``predictions.csv``.
+        The predictions for the rows given as ``predict``, as in ``predictions.csv``.
     checks : DataFrame
-        The content of ``checks.csv``: observed beside fitted.
+        Observed and fitted values, overall and in bins of each covariate, as in ``checks.csv``.
     means : DataFrame
-        The content of ``means.csv``: the copula model's mean along each covariate.
+        The copula model's mean along each covariate, as in ``means.csv``.
     subgroup_effects : DataFrame or None
-        With ``by``, the content of ``subgroup_effects.csv``.
+        The effects within each subgroup if ``by`` was given, as in ``subgroup_effects.csv``.
     """
 
     curves: pd.DataFrame
@@ -86,7 +90,7 @@ class Analysis:
         ----------
         data : str, Path or DataFrame
         file_options : FileOptions, optional
-            As in `KeptModel.predict`.
+            Further options for reading the file, as in `KeptModel.predict`.
 
         Returns
         -------
@@ -100,13 +104,13 @@ class Analysis:
         Parameters
         ----------
         what : str, default="effects"
-            The name of a covariate, for its curves; or ``effects``, ``subgroup_effects``,
-            ``importance``, ``checks``, ``calibration`` or ``residuals``.
+            The figure to draw: ``effects``, ``subgroup_effects``, ``importance``, ``checks``,
+            ``calibration`` or ``residuals``. The name of a covariate draws that covariate's curves.
 
         Returns
         -------
         matplotlib.figure.Figure
-            A notebook shows it, and its ``savefig`` writes it.
+            A notebook displays the figure, and the method ``savefig`` writes it to a file.
         """
         from sqcopula.rendering.style import house_style  # matplotlib is slow to load.
 
@@ -122,6 +126,7 @@ class Analysis:
         return self._report_data
 
     def _account(self) -> list[str]:
+        """Return lines of text that count the rows used and left out, and repeat the warnings."""
         account = [f"{self.rows:,} rows used, {self.zero_share:.1%} of them zero."]
         if self._report_data and self._report_data.sample.columns.weights:
             account[0] += " That share is unweighted; all others are weighted."
@@ -149,11 +154,11 @@ class Analysis:
         ]
         blocks = prose + [table.plain() for table in self._tables]
         text = "\n\n".join(block for block in blocks if block)
-        return text.replace("−", "-")  # Windows's code pages have no minus sign.
+        return text.replace("−", "-")  # Windows code pages cannot encode the Unicode minus sign.
 
 
 def figures_of(result: Analysis, data: ReportData) -> Figures:
-    """Return the figures of an analysis, each ready to be drawn."""
+    """Return a function that draws each figure of an analysis, keyed by the figure's name."""
     from sqcopula.analysis import plots  # matplotlib is slow to load.
     from sqcopula.analysis.check_plots import check_figure
 
@@ -164,7 +169,8 @@ def figures_of(result: Analysis, data: ReportData) -> Figures:
         "calibration": partial(plots.calibration_figure, data.held_out, data.sample),
         "residuals": partial(plots.residual_figure, data.held_out, data.sample),
     }
-    if result.effects is None or result.effects.empty:  # Every covariate is constant.
+    # There are no effects to draw if every covariate is constant.
+    if result.effects is None or result.effects.empty:
         del figures["effects"]
     elif result.subgroup_effects is not None:
         figures["subgroup_effects"] = partial(

@@ -1,4 +1,4 @@
-"""The rows and columns that an analysis uses, and an account of those it leaves out."""
+"""Loading and validating the data of an analysis, and counting the rows that are left out."""
 
 import re
 import warnings
@@ -27,7 +27,7 @@ _FEWEST_ROWS = 20
 
 @dataclass(frozen=True)
 class Columns:
-    """The role of each column, under the user's spelling of its name."""
+    """The names of the columns that have each role in an analysis, as the user typed them."""
 
     outcome: str
     covariates: Sequence[str]
@@ -53,7 +53,7 @@ class Columns:
 
     @property
     def roles(self) -> dict[str, str]:
-        """What each column that is read must hold."""
+        """The kind of value that the reader must find in each column, keyed by column name."""
         roles = {self.outcome: OUTCOME}
         roles |= {name: CATEGORY if name in self.categorical else ANY for name in self.covariates}
         if self.weights is not None and self.weights != self.outcome:
@@ -66,19 +66,21 @@ class Columns:
 
 @dataclass(frozen=True, kw_only=True)
 class Dataset(Data):
-    """Complete rows, ready to fit.
+    """The complete rows of the user's data, ready to be fitted.
 
     Attributes
     ----------
     columns : Columns
+        The names of the outcome, the covariates and the other columns that have a role.
     table : DataFrame
-        Every column that was read, for these rows.
+        Every column that was read, restricted to the complete rows.
     rules : dict
-        How each was read.
+        The rules by which each column was parsed, keyed by column name.
     missing : Series
-        How many rows of the file lack each column.
+        For each column, the number of rows of the file in which its value is missing.
     left_out : dict
-        The number of other rows, by their first reason.
+        The number of rows left out for each reason. A row counts under the first reason that
+        applies to it.
     """
 
     X: pd.DataFrame
@@ -90,9 +92,12 @@ class Dataset(Data):
 
 
 def load_sample(data: str | Path | pd.DataFrame, columns: Columns, options: FileOptions) -> Dataset:
-    """Read a file or a DataFrame. Every error starts with the file's name."""
+    """Read a file or a DataFrame, and return its complete rows.
+
+    The message of any `InputError` starts with the file's name, or with "The data" for a DataFrame.
+    """
     with named_errors(data):
-        _check_words(options, columns)
+        _warn_of_unknown_columns(options, columns)
         table = read_table(data, columns.roles, options)
         left_out = {}
         for reason, rows in table.raw.left_out.items():
@@ -101,11 +106,15 @@ def load_sample(data: str | Path | pd.DataFrame, columns: Columns, options: File
         return _complete(table.values, table.rules, columns, options, left_out)
 
 
-def _check_words(options: FileOptions, columns: Columns) -> None:
+def _warn_of_unknown_columns(options: FileOptions, columns: Columns) -> None:
+    """Warn if --missing, --zero or --keep is given COLUMN=WORD for a column that is not read."""
     for option in ("missing", "zero", "keep"):
         for word in map(str, np.atleast_1d(getattr(options, option))):
             if split_word(word, columns.roles)[0] is None and re.match(r"\w[^=]*=.", word):
-                _note(f"--{option} {word} names no column that is read, so it is taken as a word.")
+                _note(
+                    f"--{option} {word} names no column that is read, so the whole text is treated "
+                    "as a value to look for. If you meant COLUMN=WORD, check the column's name."
+                )
 
 
 def _complete(
@@ -115,6 +124,7 @@ def _complete(
     options: FileOptions,
     left_out: dict[str, int],
 ) -> Dataset:
+    """Drop the rows that have a missing value or a zero weight, and validate the remaining rows."""
     _check_signs(table, columns)
     blank = table[columns.outcome].isna()
     if options.blank_as_zero and blank.any():
@@ -130,8 +140,10 @@ def _complete(
         if count:
             left_out[reason] = count
         keep &= ~rows
-    _compare_zeros(table[columns.outcome][weights != 0], keep)
-    table = pd.DataFrame({name: _without_unused(column) for name, column in table[keep].items()})
+    _warn_if_zero_share_moves(table[columns.outcome][weights != 0], keep)
+    table = pd.DataFrame(
+        {name: _without_unused_categories(column) for name, column in table[keep].items()}
+    )
 
     y = table[columns.outcome].to_numpy()
     if len(y) < _FEWEST_ROWS:
@@ -154,12 +166,16 @@ def _complete(
     )
     require_few_categories_in(sample.X)
     _check_outcome(sample)
-    _point_out_codes(table, columns)
+    _warn_of_missing_codes(table, columns)
     return sample
 
 
-def _compare_zeros(outcome: pd.Series, keep: pd.Series) -> None:
-    """Say if leaving rows out moves the share of zeros by a point, and by more than chance."""
+def _warn_if_zero_share_moves(outcome: pd.Series, keep: pd.Series) -> None:
+    """Warn if dropping the rows outside the mask ``keep`` changes the share of zero outcomes.
+
+    The share must change by more than one percentage point, and the shares among the retained and
+    the dropped rows must differ by more than three standard errors.
+    """
     zero = outcome.dropna() == 0
     kept = zero[keep[zero.index]]
     lost = zero[~keep[zero.index]]
@@ -173,12 +189,13 @@ def _compare_zeros(outcome: pd.Series, keep: pd.Series) -> None:
             )
 
 
-def _without_unused(column: pd.Series) -> pd.Series:
+def _without_unused_categories(column: pd.Series) -> pd.Series:
     unordered = isinstance(column.dtype, pd.CategoricalDtype) and not column.cat.ordered
     return column.cat.remove_unused_categories() if unordered else column
 
 
 def _check_signs(table: pd.DataFrame, columns: Columns) -> None:
+    """Raise `InputError` if an outcome or a weight is negative."""
     for name in filter(None, (columns.outcome, columns.weights)):
         negative = table[name] < 0
         if negative.any():
@@ -196,6 +213,7 @@ def _check_signs(table: pd.DataFrame, columns: Columns) -> None:
 
 
 def _check_outcome(sample: Dataset) -> None:
+    """Reject too few positive outcomes and any censored zero, and warn if no outcome is zero."""
     y = sample.y
     name = sample.columns.outcome
     units = len(np.unique(sample.units[y > 0]))
@@ -213,8 +231,8 @@ def _check_outcome(sample: Dataset) -> None:
         if len(censored_zeros):
             raise InputError(
                 f"column {sample.columns.censored!r} marks {len(censored_zeros):,} zeros as "
-                f"censored, the first in row {censored_zeros[0]}. Only a positive value can be a "
-                "limit: check it."
+                f"censored, the first in row {censored_zeros[0]}. Only a positive outcome can be "
+                "censored: check the flags of those rows."
             )
     if y.all():
         hint = ""
@@ -223,7 +241,8 @@ def _check_outcome(sample: Dataset) -> None:
         _note(f"{name} has no zeros in the rows used, so only the amounts are modelled.{hint}")
 
 
-def _point_out_codes(table: pd.DataFrame, columns: Columns) -> None:
+def _warn_of_missing_codes(table: pd.DataFrame, columns: Columns) -> None:
+    """Warn of numbers, such as 999 or -9, that look like codes for a missing value."""
     for name in (columns.outcome, *columns.covariates):
         if table[name].dtype.kind != "f":
             continue
@@ -236,6 +255,7 @@ def _point_out_codes(table: pd.DataFrame, columns: Columns) -> None:
 
 
 def _rows(rows: list[int]) -> str:
+    """Return the start of a sentence about some row numbers, such as 'Rows 3, 7 were'."""
     listed = ", ".join(map(str, sorted(rows)[:8]))
     if len(rows) > 8:
         listed += f" and {len(rows) - 8:,} more"

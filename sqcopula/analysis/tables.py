@@ -1,4 +1,4 @@
-"""The tables of an analysis."""
+"""The formatted tables of an analysis, for the terminal and the report."""
 
 import textwrap
 from collections.abc import Collection, Mapping
@@ -15,11 +15,12 @@ from sqcopula.reading.columns import CATEGORY
 from sqcopula.rendering.tables import Table, listed, number, percent, short, ungrouped
 
 MODELS = {"copula": "Two-part copula", "zilqr": "ZILQR", "linear": "Linear quantile regression"}
+# The table of columns lists at most this many categories of a column.
 _MOST_NAMED = 6
 
 
 def model_names(sample: Dataset) -> dict[str, str]:
-    """Return each model's name, marked if it cannot use something that was asked for."""
+    """Return each model's display name, which says if the model ignores censoring or groups."""
     asked = {"censoring": sample.columns.censored, "groups": sample.columns.group}
     ignored = " and ".join(what for what, column in asked.items() if column)
     names = MODELS | {BASELINE: "No covariates"}
@@ -30,7 +31,10 @@ def model_names(sample: Dataset) -> dict[str, str]:
 
 
 def column_table(sample: Dataset) -> Table:
-    """Return each column as it was read, so that a misreading would show."""
+    """Return a table of each column's type, range, median and number of missing values.
+
+    The table lets the user notice a column that was parsed wrongly.
+    """
     columns = sample.columns
     rows = []
     uses = {
@@ -72,7 +76,7 @@ def column_table(sample: Dataset) -> Table:
 
 
 def row_table(sample: Dataset, facts: Mapping[str, object]) -> Table:
-    """Return the account of the rows, and the settings."""
+    """Return a table of the numbers of rows used and left out, and of the settings in ``facts``."""
     rows = {"Rows used": f"{len(sample.y):,}"}
     if sample.columns.weights:
         rows["Share of zeros, unweighted"] = f"{np.mean(sample.y == 0):.1%}"
@@ -89,15 +93,19 @@ def row_table(sample: Dataset, facts: Mapping[str, object]) -> Table:
 
 def effect_table(effects: pd.DataFrame, title: str, doubtful: Collection[str] = ()) -> Table:
     """Return the copula model's effects, with a row for each contrast in each subgroup."""
-    ours = effects[effects["model"] == "copula"].sort_values(
+    copula_effects = effects[effects["model"] == "copula"].sort_values(
         "tau", na_position="first", kind="stable"
     )
-    keys = list(ours.filter(["covariate", "contrast", "subgroup"]))
+    keys = list(copula_effects.filter(["covariate", "contrast", "subgroup"]))
     corrected = corrected_effects(effects)
-    is_exception = ours["measure"].isin(corrected) & ~ours["corrected"] & ours["estimate"].notna()
+    is_exception = (
+        copula_effects["measure"].isin(corrected)
+        & ~copula_effects["corrected"]
+        & copula_effects["estimate"].notna()
+    )
     headings: list[str] = []
     cells: dict[tuple[str, ...], list[str]] = {}
-    for row in ours.assign(is_exception=is_exception).to_dict("records"):
+    for row in copula_effects.assign(is_exception=is_exception).to_dict("records"):
         heading = effect_heading(row["measure"], row["tau"])
         if heading not in headings:
             headings.append(heading)
@@ -115,9 +123,9 @@ def effect_table(effects: pd.DataFrame, title: str, doubtful: Collection[str] = 
         note += f" Effects on {listed(corrected.values())} are corrected by the model's residuals."
     if is_exception.any():
         note += " ‡ marks an effect that could not be corrected."
-    if ours["lower"].notna().any():
+    if copula_effects["lower"].notna().any():
         note += " Brackets hold 95% intervals."
-    if ours["estimate"].isna().any():
+    if copula_effects["estimate"].isna().any():
         note += " A dash marks a subgroup that lacks one of the contrast's values."
     if doubtful:
         note += " † marks an ID, or a covariate that is tied to another."
@@ -128,20 +136,23 @@ def effect_table(effects: pd.DataFrame, title: str, doubtful: Collection[str] = 
 
 
 def corrected_effects(effects: pd.DataFrame) -> dict[str, str]:
-    """Return the measures whose effects were corrected, each with its name in a sentence."""
+    """Return the measures whose effects got the one-step bias correction.
+
+    The result maps each measure's key to its name in prose, such as "mean" to "the mean".
+    """
     corrected = set(effects.loc[effects["corrected"], "measure"])
     names = {"mean": "the mean", "positive_proba": "P(Y > 0)"}
     return {measure: name for measure, name in names.items() if measure in corrected}
 
 
 def effect_heading(measure: str, tau: float) -> str:
-    """Return what an effect is on."""
+    """Return the heading for the effects on a measure, such as 'Mean' or '90% quantile'."""
     names = {"positive_proba": "P(Y > 0), in points", "mean": "Mean"}
     return names.get(measure) or f"{percent(tau)} quantile"
 
 
 def comparison_table(comparison: pd.DataFrame, names: Mapping[str, str]) -> Table:
-    """Return the models' held-out errors, the best first."""
+    """Return a table of the models' cross-validated losses, sorted by increasing pinball loss."""
     rows = [
         [
             names[row["model"]],
@@ -161,7 +172,7 @@ def comparison_table(comparison: pd.DataFrame, names: Mapping[str, str]) -> Tabl
 
 
 def score_table(scores: pd.DataFrame, names: Mapping[str, str]) -> Table:
-    """Return the loss and the coverage at each level."""
+    """Return a table of each model's held-out pinball loss and coverage at each quantile level."""
     rows = [
         [
             names[model] if i == 0 else "",
@@ -181,7 +192,7 @@ def score_table(scores: pd.DataFrame, names: Mapping[str, str]) -> Table:
 
 
 def check_table(checks: pd.DataFrame, title: str) -> Table:
-    """Return observed and fitted values, a row for each bin and measure."""
+    """Return a table of observed and fitted values, with a row for each bin and measure."""
     names = {"zero_share": "Share of zeros", "mean": "Mean"}
     rows = []
     for (covariate, label), part in checks.groupby(["covariate", "bin"], sort=False):
@@ -202,7 +213,7 @@ def check_table(checks: pd.DataFrame, title: str) -> Table:
 
 
 def copula_table(summary: pd.DataFrame) -> Table:
-    """Return each part's steps, in order."""
+    """Return a table of the pair copulas and later steps in each part of the fitted model."""
     rows = [
         [
             row["part"],
