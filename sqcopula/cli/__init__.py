@@ -1,1 +1,1 @@
-"""The ``sqcopula`` command: parse, call, print."""
+"""The ``sqcopula`` command, which parses its arguments, calls the library and prints results."""

@@ -1,4 +1,4 @@
-"""The commands that analyse a user's file, and predict another."""
+"""The commands ``analyze`` and ``predict``, which work on a user's data files."""
 
 from argparse import Namespace
 from collections import defaultdict
@@ -15,7 +15,7 @@ from sqcopula.rendering.files import to_csv, writable_folder, write_files
 
 
 def analyze(options: Namespace) -> int:
-    """Analyse a file and write its report."""
+    """Analyse a data file, write the report, print the findings and return the exit code."""
     contrast = defaultdict(list)
     for text in options.contrast:
         name, values = _setting("--contrast", text, options.covariates)
@@ -49,12 +49,12 @@ def analyze(options: Namespace) -> int:
 
 
 def predict(options: Namespace) -> int:
-    """Predict the rows of a file with a kept model."""
+    """Predict the rows of a file with a saved model, and write the predictions as a CSV file."""
     output = Path(options.output).expanduser()
     if output.is_dir() or output.suffix.lower() not in ("", ".csv", ".txt"):
         raise InputError(f"--output {output} is not allowed: name a CSV file.")
     if output.resolve() == Path(options.file).expanduser().resolve():
-        raise InputError(f"--output {output} is the file to predict: name another.")
+        raise InputError(f"--output {output} is the file to predict: name another file.")
     model = load_model(options.folder)
     text = to_csv(model.predict(options.file, file_options=_file_options(options)))
     folder = writable_folder("--output", output.parent)
@@ -71,10 +71,10 @@ def _file_options(options: Namespace) -> FileOptions:
 
 
 def _setting(option: str, text: str, covariates: list[str]) -> tuple[str, str]:
-    """Split NAME=VALUE, either of which may have an equals sign of its own."""
+    """Split NAME=VALUE into a covariate's name and a value, either of which may contain "="."""
     name, value = split_word(text, covariates)
     if name is not None:
         return name, value
     if "=" not in text:
         raise InputError(f"{option} {text} is not allowed: write NAME=VALUE.")
-    return text.partition("=")[0], ""  # The analysis will refuse the unknown name.
+    return text.partition("=")[0], ""  # analyze rejects this name, which is not a covariate.

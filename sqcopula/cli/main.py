@@ -1,4 +1,4 @@
-"""The command line: its options, and errors without tracebacks."""
+"""The entry point of the command line, which parses options and prints errors as short messages."""
 
 import argparse
 import os
@@ -28,21 +28,22 @@ settings (KEY=VALUE, in Hydra's syntax):
   levels, delta, grid.lower, grid.upper, grid.points, grid.weights
   replications, seed, n_jobs, timeout, output_dir
   table_columns  a swept setting to spread over the tables' columns; relative_to, an estimator
-  printed        a file of scores to set beside ours; printed_scale, ...
+  printed        a file of published scores to compare with; printed_scale, ...
   backend        local, dask, slurm; backend.address, backend.queue, backend.jobs, ...
 
 examples:
 """
-_WORDS: dict[str, Any] = {"nargs": "+", "default": [], "action": "extend"}
+# These argparse settings define an option that takes one or more values and may be repeated.
+_LIST: dict[str, Any] = {"nargs": "+", "default": [], "action": "extend"}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command.
+    """Run the ``sqcopula`` command, and return its exit code.
 
     Parameters
     ----------
     arguments : sequence of str, optional
-        By default, those of the process.
+        The command-line arguments. The default is ``sys.argv[1:]``.
 
     Returns
     -------
@@ -54,7 +55,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options, rest = parser.parse_known_args(arguments)
     if rest and (not hasattr(options, "settings") or any(a.startswith("-") for a in rest)):
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
-    if rest:  # argparse stops collecting settings at the first flag.
+    # argparse stops collecting KEY=VALUE settings at the first flag, so later settings are in rest.
+    if rest:
         options.settings += rest
     options.line = shlex.join(["sqcopula", *(sys.argv[1:] if arguments is None else arguments)])
     try:
@@ -79,11 +81,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _dispatch(options: argparse.Namespace) -> int:
-    """Import only what the command needs."""
+    """Import only the module that implements the chosen command, and run the command."""
     is_analysis = options.command in ("analyze", "predict")
-    home = "sqcopula.cli.analyze" if is_analysis else "sqcopula.cli.study"
-    load(home)
-    command = getattr(sys.modules[home], options.command)
+    module_name = "sqcopula.cli.analyze" if is_analysis else "sqcopula.cli.study"
+    load(module_name)
+    command = getattr(sys.modules[module_name], options.command)
     return command(options)
 
 
@@ -126,7 +128,8 @@ def _parser() -> argparse.ArgumentParser:
         study.add_argument("settings", nargs="*", metavar="KEY=VALUE", help="see below")
         study.add_argument("--config-dir", "-cd", metavar="DIR", help="plug-ins and studies")
         study.add_argument("--cfg", "-c", choices=["job"], help="print the settings; run nothing")
-        study.add_argument("--resolve", action="store_true", help=argparse.SUPPRESS)  # Always so.
+        # Hydra's flag --resolve is accepted but ignored, since --cfg always prints resolved values.
+        study.add_argument("--resolve", action="store_true", help=argparse.SUPPRESS)
         study.add_argument("--retry-failed", action="store_true", help="rerun the fits that failed")
         study.add_argument("--fresh", action="store_true", help="reuse no stored fit")
 
@@ -136,13 +139,17 @@ def _parser() -> argparse.ArgumentParser:
 
     compare = command("compare", "exit with 1 if the numbers of two runs differ")
     compare.add_argument("old", metavar="OLD", help="a study's folder, or its summary.csv")
-    compare.add_argument("new", metavar="NEW", help="with two folders, contrasts count too")
+    compare.add_argument(
+        "new",
+        metavar="NEW",
+        help="the run to check; if both are folders, contrasts are compared too",
+    )
     compare.add_argument("--tolerance", type=float, help="relative change allowed (default: 1e-4)")
     compare.add_argument(
-        "--monte-carlo", action="store_true", help="pass differences that chance explains"
+        "--monte-carlo", action="store_true", help="allow differences within Monte Carlo error"
     )
     compare.add_argument(
-        "--allow-new", action="store_true", help="pass rows and measures that only NEW has"
+        "--allow-new", action="store_true", help="allow rows and measures that only NEW has"
     )
     compare.add_argument(
         "--ignore",
@@ -152,7 +159,7 @@ def _parser() -> argparse.ArgumentParser:
         help="leave out a measure, such as a run time; may be repeated",
     )
     compare.add_argument(
-        "--paper", action="store_true", help="also fail if NEW misses the match with print"
+        "--paper", action="store_true", help="also fail if NEW does not match the paper's tables"
     )
 
     _analyze_options(
@@ -169,7 +176,7 @@ def _parser() -> argparse.ArgumentParser:
         "The folder holds a pickle, which can run any code: use only folders that you trust.",
     )
     predict.add_argument("folder", metavar="FOLDER", help="the --output of sqcopula analyze")
-    predict.add_argument("file", metavar="FILE", help="it needs the covariates, and no outcome")
+    predict.add_argument("file", metavar="FILE", help="new rows, which need only the covariates")
     predict.add_argument("--output", required=True, metavar="FILE", help="the CSV file to write")
     _file_options(predict)
     return parser
@@ -180,12 +187,12 @@ def _analyze_options(parser: argparse.ArgumentParser) -> None:
         "file", metavar="FILE", help="text, Excel, ods, Parquet, Stata, SPSS or SAS"
     )
     add = parser.add_argument_group("columns").add_argument
-    add("--outcome", required=True, metavar="Y", help="zero or positive")
+    add("--outcome", required=True, metavar="Y", help="the column to model (zero or positive)")
     add("--covariates", required=True, nargs="+", metavar="X", help="numbers, dates or categories")
-    add("--categorical", **_WORDS, metavar="X", help="treat these as categories")
+    add("--categorical", **_LIST, metavar="X", help="covariates to treat as categories")
     add("--weights", metavar="W", help="sampling weights")
     add("--cluster", metavar="ID", help="resample and cross-validate whole clusters")
-    add("--censored", metavar="COLUMN", help="flags outcomes that are only lower limits")
+    add("--censored", metavar="COLUMN", help="flags the outcomes that are right-censored")
     add("--group", metavar="ID", help="learn from the history of each patient, policy, ...")
 
     add = parser.add_argument_group("analysis").add_argument
@@ -200,8 +207,8 @@ def _analyze_options(parser: argparse.ArgumentParser) -> None:
     for part in ("occurrence", "magnitude"):
         about = f"copula families for the {part} part (default: auto)"
         add(f"--{part}", nargs="+", default=["auto"], metavar="FAMILY", help=about)
-    add("--at", **_WORDS, metavar="NAME=VALUE", help="hold covariates here in the curves")
-    add("--contrast", **_WORDS, metavar="NAME=FROM,TO", help="the values that an effect compares")
+    add("--at", **_LIST, metavar="NAME=VALUE", help="a covariate's fixed value in the curves")
+    add("--contrast", **_LIST, metavar="NAME=FROM,TO", help="the values that an effect compares")
     add("--by", metavar="COLUMN", help="also give the effects within each value of this covariate")
     add("--predict", metavar="FILE", help="write predictions.csv for the rows of this file")
     add("--bootstrap", type=int, metavar="B", help="refits for intervals (default: 40; 0: none)")
@@ -229,9 +236,9 @@ def _file_options(parser: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="such as cp1250")
     add("--sheet", metavar="NAME", help="the worksheet of a workbook")
     add("--date-order", choices=["dmy", "mdy"], help="how to read 01/02/2024")
-    add("--missing", **_WORDS, metavar="[COLUMN=]WORD", help="more ways to write 'missing'")
-    add("--zero", **_WORDS, metavar="[COLUMN=]WORD", help="more ways to write 0, such as T")
-    add("--keep", **_WORDS, metavar="[COLUMN=]WORD", help="words such as NA that are not missing")
+    add("--missing", **_LIST, metavar="[COLUMN=]WORD", help="more ways to write 'missing'")
+    add("--zero", **_LIST, metavar="[COLUMN=]WORD", help="more ways to write 0, such as T")
+    add("--keep", **_LIST, metavar="[COLUMN=]WORD", help="words such as NA that are not missing")
     add(
         "--first-year",
         type=int,

@@ -1,4 +1,4 @@
-"""The commands that run, compare and report on studies."""
+"""The commands that run, compare and report on simulation studies."""
 
 import textwrap
 from argparse import Namespace
@@ -27,20 +27,21 @@ from sqcopula.study.results.view import View, failure_counts
 from sqcopula.study.runner import run_study
 from sqcopula.study.running.replay import replay
 
+# The command simulate prints a table to the terminal only if the table has at most this many rows.
 _MOST_LINES = 60
 
 
 def tables(options: Namespace) -> int:
-    """Run the paper's study."""
-    asked = _plan(options)
+    """Run the paper's simulation study, write its tables and print the main findings."""
+    study_plan = _plan(options)
     if options.cfg:
-        return _show(asked)
-    folder = Path(asked.output_dir or "results").expanduser()
-    results = _run(asked, folder, options, paper_layout=True)
+        return _show(study_plan)
+    folder = Path(study_plan.output_dir or "results").expanduser()
+    results = _run(study_plan, folder, options, paper_layout=True)
     summary = results.summary
     if (summary["protocol"] == "published").any():
         _print_verdict(summary)
-    for paragraph in findings(View.of(results, asked.layout)):
+    for paragraph in findings(View.of(results, study_plan.layout)):
         print(textwrap.fill(paragraph, 100))
     print(f"Wrote {folder / 'summary.csv'} and {folder / 'tables'}")
     match = closeness(summary) or closeness(summary, summary["protocol"].iloc[0])
@@ -50,18 +51,18 @@ def tables(options: Namespace) -> int:
 
 
 def simulate(options: Namespace) -> int:
-    """Run one cell or a sweep, or replay one replication."""
-    asked = _plan(options)
+    """Run a simulation for one combination of settings or a sweep, or replay one replication."""
+    study_plan = _plan(options)
     if options.cfg:
-        return _show(asked)
-    folder = Path(asked.output_dir or "outputs/simulate").expanduser()
+        return _show(study_plan)
+    folder = Path(study_plan.output_dir or "outputs/simulate").expanduser()
     if options.replay is not None:
-        if len(asked.cells) > 1:
+        if len(study_plan.cells) > 1:
             raise InputError("--replay takes one cell: give each setting one value.")
-        print(f"Wrote {replay(asked.cells[0], options.replay, folder)}")
+        print(f"Wrote {replay(study_plan.cells[0], options.replay, folder)}")
         return 0
-    results = _run(asked, folder, options, paper_layout=False)
-    view = View.of(results, asked.layout)
+    results = _run(study_plan, folder, options, paper_layout=False)
+    view = View.of(results, study_plan.layout)
     for table in own_tables(view).values():
         if len(table.rows) <= _MOST_LINES:
             print(table.with_note(settings_note(results.cells)).plain())
@@ -74,7 +75,7 @@ def simulate(options: Namespace) -> int:
 
 
 def report(options: Namespace) -> int:
-    """Write a study's page and figures."""
+    """Write the HTML report and the figures of a finished study."""
     from sqcopula.study.results.report import write_report  # matplotlib is slow to load.
 
     print(f"Wrote {write_report(Path(options.folder), options.cell)}")
@@ -82,7 +83,10 @@ def report(options: Namespace) -> int:
 
 
 def compare(options: Namespace) -> int:
-    """Compare two runs, and on request the new one with print."""
+    """Compare the results of two runs, and return 1 if they differ.
+
+    With ``--paper``, also return 1 if the new run does not match the paper's published tables.
+    """
     tolerance = TOLERANCE if options.tolerance is None else options.tolerance
     if tolerance:
         require_between("--tolerance", tolerance, 0)
@@ -102,31 +106,33 @@ def _plan(options: Namespace) -> Plan:
     return plan(options.settings, paper=paper, multirun=multirun, config_dir=options.config_dir)
 
 
-def _show(asked: Plan) -> int:
-    print(asked.yaml(), end="")
+def _show(study_plan: Plan) -> int:
+    print(study_plan.yaml(), end="")
     return 0
 
 
-def _run(asked: Plan, folder: Path, options: Namespace, *, paper_layout: bool) -> Results:
+def _run(study_plan: Plan, folder: Path, options: Namespace, *, paper_layout: bool) -> Results:
+    """Run a study, print its counts of failures and warnings, and return its results."""
     run_study(
-        asked.cells,
+        study_plan.cells,
         output_dir=folder,
-        n_jobs=asked.n_jobs,
-        backend=asked.backend,
-        timeout=asked.timeout,
+        n_jobs=study_plan.n_jobs,
+        backend=study_plan.backend,
+        timeout=study_plan.timeout,
         retry_failed=options.retry_failed,
         fresh=options.fresh,
         paper_layout=paper_layout,
-        printed=asked.printed,
-        printed_scale=asked.printed_scale,
-        printed_replications=asked.printed_replications,
-        table_columns=asked.layout.table_columns,
-        relative_to=asked.layout.relative_to,
+        printed=study_plan.printed,
+        printed_scale=study_plan.printed_scale,
+        printed_replications=study_plan.printed_replications,
+        table_columns=study_plan.layout.table_columns,
+        relative_to=study_plan.layout.relative_to,
         progress=True,
         command=options.line,
     )
     results = read_results(folder)
-    by_failures = results.summary.sort_values("failures")  # A fit may fail at one level alone.
+    # The number of failures can differ between quantile levels, so the largest number is reported.
+    by_failures = results.summary.sort_values("failures")
     fits = by_failures.drop_duplicates(["fingerprint", "estimator"], keep="last")
     cells = fits.drop_duplicates("fingerprint")
     failed = f"Failed fits: {fits['failures'].sum():,}."
@@ -145,32 +151,36 @@ def _run(asked: Plan, folder: Path, options: Namespace, *, paper_layout: bool) -
         commonest = by_cause.groupby("kind", group_keys=False).nlargest(5)
         for (kind, name, cause), count in commonest.items():
             print(f"  {count:,} x {kind}, {name}: {cause}")
-        print(f"  See {folder / 'problems.csv'}; rerun one with simulate --replay INDEX.")
-    if asked.printed:
-        print(f"Against {asked.printed}: {agreement_sentence(read_comparison(folder))}")
+        print(f"  See {folder / 'problems.csv'}; rerun a replication with simulate --replay INDEX.")
+    if study_plan.printed:
+        print(f"Against {study_plan.printed}: {agreement_sentence(read_comparison(folder))}")
         print(f"Wrote {folder / 'comparison.csv'}")
     return results
 
 
 def _exit_code(results: Results) -> int:
-    """Return 1, and say why, if every fit of an estimator or every value of a measure failed."""
+    """Return 1 if every fit of an estimator or every value of a measure failed, or else 0.
+
+    The name of each estimator or measure that failed throughout is printed.
+    """
     summary = results.summary
     counts = summary.groupby("estimator", sort=False)[["failures", "replications"]].sum()
-    lost = counts.index[counts["failures"] == counts["replications"]]
-    for name in lost:
+    failed_estimators = counts.index[counts["failures"] == counts["replications"]]
+    for name in failed_estimators:
         causes = results.problems.query("estimator == @name and kind == 'failure'")["cause"]
         print(f"Every fit of {name} failed, with {causes.iloc[0]}")
-    lost_measures = [
+    failed_measures = [
         column.removesuffix(FAILURES)
         for column in count_columns(summary)
         if (summary[column] + summary["failures"] == summary["replications"]).all()
     ]
-    for name in lost_measures:
+    for name in failed_measures:
         print(f"Every value of the measure {name} failed.")
-    return 1 if len(lost) or lost_measures else 0
+    return 1 if len(failed_estimators) or failed_measures else 0
 
 
 def _print_verdict(summary: pd.DataFrame) -> bool:
+    """Print each criterion for matching the paper's tables, and return whether all are met."""
     lines = list(verdict(summary))
     print("The published protocol (a reconstruction) against print:")
     for text, met in lines:
