@@ -1,7 +1,10 @@
-"""What does each step of the default model buy? Loss without it, over loss with it.
+"""Measure how much each step of the default model reduces the loss.
 
-On real data the loss is the five-fold pinball loss. On designs with a known truth it is the IMSE.
-Give a folder as the argument to add the data sets in it, as for accuracy.py.
+The result is the loss without the step divided by the loss with all steps. On real data the loss is
+the five-fold cross-validated pinball loss. On simulation designs it is the integrated mean squared
+error (IMSE) of the quantiles.
+
+The optional argument is a folder with further data sets, as for accuracy.py.
 """
 
 import sys
@@ -26,25 +29,29 @@ REMOVED = [None, *(step.__name__ for step in DEFAULT_STEPS)]
 
 
 def predict(removed: str | None, X: pd.DataFrame, y: np.ndarray, new: pd.DataFrame) -> np.ndarray:
-    """Return the quantiles of the default model without one step."""
-    # Not in the class's body: workers are not sent the globals that only a class body names.
-    kept = tuple(step for step in DEFAULT_STEPS if step.__name__ != removed)
+    """Fit the default model without the step named ``removed``, and predict quantiles at ``new``.
+
+    If ``removed`` is None, the model has all its steps.
+    """
+    # The steps are selected outside the class body, because joblib does not send its workers a
+    # global variable that is used only in a class body.
+    remaining_steps = tuple(step for step in DEFAULT_STEPS if step.__name__ != removed)
 
     class Without(TwoPartCopulaRegressor):
-        steps_after_copula = kept
+        steps_after_copula = remaining_steps
 
     return Without().fit(X, y).predict(new, quantiles=LEVELS)
 
 
 def on_data(data: pd.DataFrame) -> list[float]:
-    """Return the loss with all steps, and without each."""
+    """Return the held-out loss of the full model, followed by the loss without each step."""
     X = data.iloc[:, 1:]
     y = data.iloc[:, 0].to_numpy(dtype=float)
     return [held_out_loss(partial(predict, removed), X, y) for removed in REMOVED]
 
 
 def on_design(name: str, n: int) -> list[float]:
-    """Return the squared error at new rows, with all steps and without each."""
+    """Return the IMSE of the full model on a design, followed by the IMSE without each step."""
     design = Experiment(load_cells(f"dgp={name}")[0]).design
     errors = []
     for seed in range(SAMPLES):
@@ -54,7 +61,8 @@ def on_design(name: str, n: int) -> list[float]:
         truth = design.quantile(new, np.array(LEVELS))
         X = pd.DataFrame(X)
         new = pd.DataFrame(new)
-        with warnings.catch_warnings(action="ignore"):  # Some new rows lie beyond the data.
+        # Some new rows lie outside the range of the fitted data, so warnings are expected.
+        with warnings.catch_warnings(action="ignore"):
             errors.append([np.mean((predict(each, X, y, new) - truth) ** 2) for each in REMOVED])
     return np.mean(errors, axis=0).tolist()
 

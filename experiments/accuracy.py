@@ -1,7 +1,9 @@
-"""Five-fold pinball loss on real data, beside linear models, forests and boosting.
+"""Compare the default model with linear models, forests and boosting on real data sets.
 
-Give a folder as the argument to add those of the files in accuracy_sets.FILES that it holds.
-The peers' losses are kept in outputs/accuracy; delete that folder after changing a peer.
+The score is the five-fold cross-validated pinball loss. The optional argument is a folder: any file
+in it that accuracy_sets.FILES lists is added to the data sets.
+
+The competitors' losses are cached in outputs/accuracy. Delete that folder after editing peers.py.
 """
 
 import sys
@@ -18,18 +20,20 @@ from sqcopula import TwoPartCopulaRegressor
 
 
 def default(X: pd.DataFrame, y: np.ndarray, new: pd.DataFrame) -> np.ndarray:
-    """Return the default model's quantiles."""
+    """Fit the default model to X and y, and return its quantiles for the rows ``new``."""
     return TwoPartCopulaRegressor().fit(X, y).predict(new, quantiles=LEVELS)
 
 
 def losses(data: pd.DataFrame) -> dict[str, float]:
-    """Return the number of rows, and each model's loss."""
+    """Return a data set's number of rows, and each model's cross-validated loss on the data set."""
     X = data.iloc[:, 1:]
     y = data.iloc[:, 0].to_numpy(dtype=float)
     numbers = pd.get_dummies(X, drop_first=True).astype(float)
-    kept = Memory("outputs/accuracy", verbose=0).cache(held_out_loss)
-    theirs = {peer: kept(partial(peers.predict, peer), numbers, y) for peer in peers.PEERS}
-    return {"rows": len(y), "copula": held_out_loss(default, X, y)} | theirs
+    cached_loss = Memory("outputs/accuracy", verbose=0).cache(held_out_loss)
+    peer_losses = {
+        peer: cached_loss(partial(peers.predict, peer), numbers, y) for peer in peers.PEERS
+    }
+    return {"rows": len(y), "copula": held_out_loss(default, X, y)} | peer_losses
 
 
 if __name__ == "__main__":

@@ -1,4 +1,7 @@
-"""The real data sets of the accuracy experiment: the outcome, then the covariates."""
+"""The real data sets of the accuracy experiment.
+
+Each entry maps a data set's name to its columns: first the outcome, and then the covariates.
+"""
 
 BENCHMARK = {
     "Ecdat/MedExp": (

@@ -1,4 +1,4 @@
-"""How often the check of `analyze` raises an alarm, on sound models and on a wrong one."""
+"""Measure how often the fit check of `analyze` raises an alarm, for adequate and wrong models."""
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ WRONG = 'two spreads, magnitude="gaussian"'
 
 
 def raises_alarm(name: str, n: int, index: int) -> bool:
-    """Analyse one sample."""
+    """Analyse sample number ``index`` of a design, and return whether any check raises an alarm."""
     options: dict = {"n_resamples": 0, "n_jobs": 1}
     if name == WRONG:
         rng = np.random.default_rng([n, index])

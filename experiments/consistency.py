@@ -1,4 +1,8 @@
-"""Is the estimator consistent? Its error at one x as n grows, below, at and above the jump."""
+"""Check that the paper's estimator is consistent, by measuring its error at a fixed x as n grows.
+
+The quantile function jumps away from zero at the level P(Y = 0 | x). The error is measured at
+levels below, at and above that jump.
+"""
 
 import numpy as np
 import pandas as pd
@@ -11,12 +15,16 @@ RHO = 0.5
 
 
 def rate(errors: pd.Series) -> float:
-    """Return the slope of log error on log n; minus infinity if the error reaches zero."""
+    """Return the slope of log(error) against log(n), or minus infinity if any error is zero."""
     return np.polyfit(np.log(errors.index), np.log(errors), 1)[0] if errors.all() else -np.inf
 
 
 def errors_at(u: float) -> pd.DataFrame:
-    """Return MSE x 1000 by n at the u-quantile of X, its rate, and the last n's share of bias."""
+    """Return 1000 times the mean squared error at the u-quantile of X, with a column for each n.
+
+    The column ``rate`` is the slope of log(MSE) against log(n). The column ``bias_share`` is the
+    squared bias divided by the MSE, at the largest n.
+    """
     x = (1 - (1 - u) ** (1 / 16)) ** (1 / 5)
     jump = float(norm.cdf((norm.ppf(P0) - RHO * norm.ppf(u)) / np.sqrt(1 - RHO**2)))
     levels = {jump - 0.1: "0.1 below the jump", jump: "at the jump", 0.9: "above, at 0.9"}

@@ -1,4 +1,8 @@
-"""Which departure matters? Undo each difference between the two protocols on its own."""
+"""Measure how much each difference between the two protocols matters for matching the paper.
+
+The protocol ``published`` reconstructs the paper's tables, and ``described`` follows its text. Each
+run starts from ``published``, and resets one setting to its value under ``described``.
+"""
 
 from dataclasses import asdict
 
@@ -8,7 +12,11 @@ from sqcopula.study import Protocol, against_print, load_cells, run_study
 
 
 def distances(*overrides: str) -> pd.Series:
-    """Return the count of scores beyond three standard errors of print, and the median gap."""
+    """Run the paper's study with ``overrides``, and measure its distance from the paper's tables.
+
+    For each kind of design and each estimator, return the number of scores that are more than three
+    standard errors from the paper's, and the median absolute relative difference in IMSE.
+    """
     cells = load_cells("protocol=published", *overrides, paper=True)
     rows = against_print(run_study(cells, output_dir="outputs/departures", progress=True))
     group = rows["p0"].isna().map({False: "copula_", True: "ll_"}) + rows["estimator"]

@@ -1,6 +1,7 @@
-"""What is a policy's history worth? The Wisconsin property fund, fitted to the years before each.
+"""Measure how much a policy's earlier claims improve predictions, in the Wisconsin property fund.
 
-The argument is the folder that holds lgpif.csv.
+Each year is predicted by a model that is fitted to the preceding years. The argument is the folder
+that holds lgpif.csv.
 """
 
 import sys
@@ -17,7 +18,11 @@ COVARIATES = ["LnCoverage", "lnDeduct", "entity_type"]
 
 
 def losses(past: pd.DataFrame, year: pd.DataFrame) -> dict[str, float]:
-    """Return the pinball loss in a year, without groups and with them."""
+    """Fit to the rows ``past``, and return the pinball loss on the rows ``year``.
+
+    The loss ``plain`` ignores the policy numbers, and the loss ``groups`` uses them as groups.
+    ``cut`` is the relative reduction from the first loss to the second.
+    """
     loss = {}
     for name, ids in (("plain", lambda rows: None), ("groups", lambda rows: rows["PolicyNum"])):
         model = TwoPartCopulaRegressor().fit(past[COVARIATES], past["y"], groups=ids(past))

@@ -1,4 +1,4 @@
-"""The paper's two figures, on the public analogue that scripts/build_hospitals.py makes."""
+"""Draw the paper's two hospital figures from the public data of scripts/build_hospitals.py."""
 
 import shutil
 import sys

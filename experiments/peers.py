@@ -1,4 +1,4 @@
-"""The eight peers of the accuracy experiment."""
+"""The eight estimators with which the accuracy experiment compares the default model."""
 
 from typing import Any
 
@@ -26,20 +26,23 @@ PEERS = [
 
 
 def predict(peer: str, X: pd.DataFrame, y: np.ndarray, new: pd.DataFrame) -> np.ndarray:
-    """Fit a peer to numeric covariates, and return its quantiles for the new rows."""
-    known = X.to_numpy(dtype=float)
-    unknown = new.to_numpy(dtype=float)
+    """Fit the estimator named ``peer`` to X and y, and return its quantiles for the rows ``new``.
+
+    All covariates must be numeric.
+    """
+    X_train = X.to_numpy(dtype=float)
+    X_new = new.to_numpy(dtype=float)
     if peer == "catboost":
-        return _catboost(known, y, unknown)
+        return _catboost(X_train, y, X_new)
     if peer in ("boosting", "lightgbm"):
-        models = (_booster(peer, level).fit(known, y) for level in LEVELS)
-        return np.column_stack([model.predict(unknown) for model in models])
+        models = (_booster(peer, level).fit(X_train, y) for level in LEVELS)
+        return np.column_stack([model.predict(X_new) for model in models])
     model: Any = ZeroInflatedQuantileRegressor() if peer == "zilqr" else LinearQuantileRegressor()
     if peer.startswith("forest"):
         leaf = int(peer.removeprefix("forest_"))
         options = {"min_samples_leaf": leaf, "max_samples_leaf": 200, "random_state": 0}
         model = RandomForestQuantileRegressor(200, **options)
-    return model.fit(known, y).predict(unknown, quantiles=LEVELS)
+    return model.fit(X_train, y).predict(X_new, quantiles=LEVELS)
 
 
 def _booster(peer: str, level: float) -> Any:
@@ -52,7 +55,11 @@ def _booster(peer: str, level: float) -> Any:
 
 
 def _catboost(X: np.ndarray, y: np.ndarray, new: np.ndarray) -> np.ndarray:
-    """Stop early on a fifth of the rows, then refit to all rows with that many trees."""
+    """Fit CatBoost, and return its quantiles for the rows ``new``.
+
+    Early stopping on a held-out fifth of the rows chooses the number of trees. The model is then
+    refitted to all rows.
+    """
     options = {
         "loss_function": f"MultiQuantile:alpha={','.join(map(str, LEVELS))}",
         "learning_rate": 0.08,

@@ -1,4 +1,4 @@
-"""Five-fold pinball loss on the real data sets, for the accuracy and ablation experiments."""
+"""The real data sets and the cross-validated loss of the accuracy and ablation experiments."""
 
 import warnings
 from collections.abc import Callable, Iterator
@@ -15,12 +15,15 @@ from sqcopula.estimators.base import pinball
 LEVELS = [0.5, 0.7, 0.9]
 MOST_ROWS = 6000
 
-#: From the training covariates and outcomes, and the test covariates, to quantiles at LEVELS.
+#: A function of (X_train, y_train, X_test) that returns the test rows' quantiles at LEVELS.
 Predictor = Callable[[pd.DataFrame, np.ndarray, pd.DataFrame], np.ndarray]
 
 
 def data_sets(folders: list[str]) -> Iterator[tuple[str, str, pd.DataFrame]]:
-    """Yield each data set's group, name and complete rows, with the outcome first."""
+    """Yield (collection, name, table) for each data set, including any found in ``folders``.
+
+    The table has at most ``MOST_ROWS`` complete rows, and its first column is the outcome.
+    """
 
     def rows(table: pd.DataFrame, columns: str) -> pd.DataFrame:
         table = table[columns.split()].dropna()
@@ -36,9 +39,10 @@ def data_sets(folders: list[str]) -> Iterator[tuple[str, str, pd.DataFrame]]:
 
 
 def held_out_loss(predict: Predictor, X: pd.DataFrame, y: np.ndarray) -> float:
-    """Return the mean loss, with predictions floored at zero."""
+    """Return the five-fold cross-validated pinball loss, with negative predictions set to zero."""
     quantiles = np.empty((len(y), len(LEVELS)))
     for train, test in KFold(5, shuffle=True, random_state=0).split(X):
-        with warnings.catch_warnings(action="ignore"):  # ZILQR meets separation in some folds.
+        # In some folds, ZILQR's logistic regression warns that the data are perfectly separated.
+        with warnings.catch_warnings(action="ignore"):
             quantiles[test] = predict(X.iloc[train], y[train], X.iloc[test])
     return float(pinball(y[:, None], quantiles.clip(0), np.array(LEVELS)).mean())

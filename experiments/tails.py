@@ -1,4 +1,8 @@
-"""How often the default's 99% and 99.9% quantiles are exceeded, over how often they should be."""
+"""Check the calibration of the default model's 99% and 99.9% quantiles.
+
+The result is the true probability of exceeding a predicted quantile, divided by the nominal
+probability. A calibrated quantile has a ratio of 1.
+"""
 
 import warnings
 
@@ -19,12 +23,17 @@ SAMPLES = {2000: 100, 20_000: 30}
 
 
 def exceedance(name: str, n: int, seed: int) -> np.ndarray:
-    """Return the ratios for one sample: half zeros, and sizes that are scaled by exp(x / 2)."""
+    """Fit one simulated sample, and return the true exceedance rate over the nominal, by level.
+
+    The outcome is zero with probability 1/2. Otherwise it is exp(x / 2) times a draw from the
+    distribution ``SIZES[name]``, where x is standard normal.
+    """
     rng = np.random.default_rng([n, seed])
     x = rng.normal(size=(n, 1))
     new = rng.normal(size=(3000, 1))
     y = (rng.random(n) < 0.5) * np.exp(x[:, 0] / 2) * SIZES[name].rvs(n, random_state=rng)
-    with warnings.catch_warnings(action="ignore"):  # A heavy tail now and then looks wild.
+    # The largest draws from a heavy tail occasionally trigger the warning about outliers.
+    with warnings.catch_warnings(action="ignore"):
         quantiles = TwoPartCopulaRegressor().fit(x, y).predict(new, quantiles=LEVELS)
     return 0.5 * SIZES[name].sf(quantiles / np.exp(new / 2)).mean(axis=0) / (1 - LEVELS)
 

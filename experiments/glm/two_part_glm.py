@@ -1,4 +1,4 @@
-"""The usual two-part model from statsmodels, as a peer for effects on the mean."""
+"""The standard two-part GLM, fitted by statsmodels, as a competitor for effects on the mean."""
 
 import numpy as np
 import statsmodels.api as sm
@@ -12,45 +12,52 @@ from sqcopula.study.results.measures import mean_effect_scores, true_effects
 
 
 class TwoPartGLM:
-    """A logit for a positive outcome, and a gamma regression with a log link for its size."""
+    """A logistic regression for P(Y > 0), and a log-link gamma regression for the positive Y."""
 
     def fit(self, X: Floats, y: Floats) -> None:
-        """Fit both parts."""
+        """Fit the logistic regression to all rows, and the gamma regression to rows with y > 0."""
         self.logit = sm.GLM(y > 0, _design(X), sm.families.Binomial()).fit()
         gamma = sm.families.Gamma(sm.families.links.Log())
         self.gamma = sm.GLM(y[y > 0], _design(X[y > 0]), gamma).fit()
 
     def predict(self, X: Floats, quantiles: Floats) -> Floats:
-        """Return the quantiles of the fitted distribution."""
-        chance, amount = self._parts(_design(X))
+        """Return the fitted quantiles, with a row for each row of X and a column for each level."""
+        positive_proba, amount = self._parts(_design(X))
         shape = 1 / self.gamma.scale
 
         def amounts(levels: Floats) -> Floats:
             return amount[:, None] * gammaincinv(shape, levels) / shape
 
-        return two_part_quantile(np.asarray(quantiles), 1 - chance[:, None], 0.0, amounts)
+        return two_part_quantile(np.asarray(quantiles), 1 - positive_proba[:, None], 0.0, amounts)
 
     def effect(self, X: Floats) -> tuple[float, float]:
-        """Return the first column's average effect on the mean, and its delta-method error."""
+        """Return the average effect on the mean, and its standard error by the delta method.
+
+        The effect is the change in the predicted mean when the first column of X goes from 0 to 1,
+        averaged over the rows of X.
+        """
         effect = 0.0
-        by_logit = np.zeros(X.shape[1] + 1)
-        by_gamma = np.zeros(X.shape[1] + 1)
+        logit_gradient = np.zeros(X.shape[1] + 1)
+        gamma_gradient = np.zeros(X.shape[1] + 1)
         for value, sign in ((0, -1), (1, 1)):
             design = _design(with_value(X, 0, value))
-            chance, amount = self._parts(design)
-            effect += sign * np.mean(chance * amount)
-            by_logit += sign * (chance * (1 - chance) * amount) @ design / len(X)
-            by_gamma += sign * (chance * amount) @ design / len(X)
-        variance = by_logit @ self.logit.cov_params() @ by_logit
-        variance += by_gamma @ self.gamma.cov_params() @ by_gamma
+            positive_proba, amount = self._parts(design)
+            effect += sign * np.mean(positive_proba * amount)
+            logit_gradient += (
+                sign * (positive_proba * (1 - positive_proba) * amount) @ design / len(X)
+            )
+            gamma_gradient += sign * (positive_proba * amount) @ design / len(X)
+        variance = logit_gradient @ self.logit.cov_params() @ logit_gradient
+        variance += gamma_gradient @ self.gamma.cov_params() @ gamma_gradient
         return effect, np.sqrt(variance)
 
     def _parts(self, design: Floats) -> tuple[Floats, Floats]:
+        """Return P(Y > 0) and E(Y | Y > 0) for each row of the design matrix."""
         return expit(design @ self.logit.params), np.exp(design @ self.gamma.params)
 
 
 def mean_effect(fit: Replication) -> dict[str, float]:
-    """Return the bias of the effect on the mean, and the coverage and width of its interval."""
+    """Return the bias of the effect on the mean, and its 95% interval's coverage and width."""
     estimate, error = fit.models[0].effect(fit.sample.X)
     margin = ndtri(0.975) * error
     truth = true_effects(fit, 0, (0, 1))[1]
