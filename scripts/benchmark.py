@@ -1,7 +1,8 @@
-"""Measure speed and memory beside peers; print ratios as Markdown.
+"""Measure sqcopula's speed and memory against other software, and print Markdown tables.
 
-The two sides of each ratio take turns, so that a drifting machine slows both alike. Run it on an
-idle machine. With --data it takes about 15 minutes on two cores.
+The two sides of each comparison run alternately, so that a change in the machine's speed affects
+both equally. Run the benchmark on an idle machine. With --data it takes about 15 minutes on two
+cores.
 """
 
 import argparse
@@ -30,7 +31,7 @@ ANALYSES = {
 
 @dataclass(frozen=True)
 class Cost:
-    """Seconds, and the peak memory of the largest process in MB."""
+    """The time of a run in seconds, and the peak memory of its largest process in MB."""
 
     seconds: float
     memory: int = 0
@@ -38,7 +39,11 @@ class Cost:
 
 @dataclass(frozen=True)
 class Race:
-    """Two ways to do one thing, or one way alone. A long race has fewer rounds."""
+    """A benchmark case, which compares the cost of ``ours`` with the cost of ``theirs``.
+
+    If ``theirs`` is None, ``ours`` is timed alone. A ``long`` case is repeated --long-rounds times
+    instead of --rounds times.
+    """
 
     name: str
     ours: Callable[[], Cost]
@@ -47,7 +52,11 @@ class Race:
 
 
 def command(line: str, *, copies: int = 1, first: bool = False) -> Cost:
-    """Return the wall-clock cost of a command in an empty folder; a first run compiles as well."""
+    """Run ``sqcopula LINE`` in an empty folder, and return its wall-clock time and peak memory.
+
+    ``copies`` processes run the command at once. With ``first``, numba's cache starts empty, so the
+    time includes compilation.
+    """
     environment = dict(os.environ)
     with tempfile.TemporaryDirectory() as scratch:
         environment |= {"NUMBA_CACHE_DIR": scratch} if first else {}
@@ -67,7 +76,7 @@ def command(line: str, *, copies: int = 1, first: bool = False) -> Cost:
 
 
 def probe(*arguments: object) -> Cost:
-    """Return the CPU cost that probes.py measures in a process of its own."""
+    """Run a function of probes.py in a single-threaded subprocess, and return the measured cost."""
     environment = os.environ | ONE_THREAD
     words = [sys.executable, str(HERE / "probes.py"), *map(str, arguments)]
     seconds, memory = subprocess.check_output(words, env=environment).split()
@@ -75,7 +84,7 @@ def probe(*arguments: object) -> Cost:
 
 
 def peers(_: Path | None) -> Iterator[Race]:
-    """One replication of GC, both estimators, and a default fit, against the peers."""
+    """Compare a replication of design GC, and a fit of the default model, with other software."""
     has_r = (
         shutil.which("Rscript")
         and not subprocess.run(
@@ -106,13 +115,13 @@ def peers(_: Path | None) -> Iterator[Race]:
 
 
 def times(data: Path | None) -> Iterator[Race]:
-    """Whole commands and large fits, which have no peer."""
+    """Time whole commands and large fits, which have no counterpart in other software."""
     lines = {"simulate replications=2": "simulate replications=2", "tables": "tables"}
     lines["analyze health_spending.csv"] = f"analyze {EXAMPLE} {EXAMPLE_OPTIONS}"
     for name, options in ANALYSES.items():
         if data and (data / name).is_file():
             lines[f"analyze {name}"] = f"analyze {(data / name).resolve()} {options}"
-    command("simulate replications=2 n_jobs=1")  # So that compilation does not count.
+    command("simulate replications=2 n_jobs=1")  # This run keeps compilation out of the timings.
     for name, line in lines.items():
         yield Race(f"`{name}`", partial(command, line), None, "=" not in name)
     for shape in ((5000, 100), (1_000_000, 5)):
@@ -121,7 +130,7 @@ def times(data: Path | None) -> Iterator[Race]:
 
 
 def growth(_: Path | None) -> Iterator[Race]:
-    """Ten times the work against the work; two workers against two processes; compilation."""
+    """Measure the cost of ten times the work, of parallel workers and of first-run compilation."""
     large, small = (partial(probe, "fit", n, 5) for n in (10**6, 10**5))
     yield Race("Ten times the rows", large, small, True)
     many, few = (f"simulate n_jobs=2 replications={count}" for count in (20_000, 2000))
@@ -130,7 +139,8 @@ def growth(_: Path | None) -> Iterator[Race]:
         f"simulate -m n_jobs=2 n=100 replications=20 seed=range({count})" for count in (200, 20)
     )
     yield Race("Ten times the cells", partial(command, many), partial(command, few), True)
-    whole = partial(command, "tables n_jobs=2 replications=1200")  # Over a minute.
+    # With 1,200 replications, the run lasts more than a minute.
+    whole = partial(command, "tables n_jobs=2 replications=1200")
     halves = partial(command, "tables n_jobs=1 replications=600", copies=2)
     yield Race("Two workers: two processes", whole, halves, True)
     small = partial(command, "simulate replications=2")
@@ -138,7 +148,7 @@ def growth(_: Path | None) -> Iterator[Race]:
 
 
 def row(race: Race, rounds: int) -> str:
-    """Run a race, and return its line of the table."""
+    """Run a benchmark case ``rounds`` times, and return its row of the Markdown table."""
     if race.theirs is None:
         costs = [race.ours() for _ in range(rounds)]
         median = statistics.median(cost.seconds for cost in costs)
@@ -160,8 +170,10 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")
     parser.add_argument("--data", type=Path, help="a folder with lgpif.csv and meps_2004.csv")
-    parser.add_argument("--rounds", type=int, default=3, help="of the short races (default: 3)")
-    parser.add_argument("--long-rounds", type=int, default=2, help="of the others (default: 2)")
+    parser.add_argument("--rounds", type=int, default=3, help="runs of a short case (default: 3)")
+    parser.add_argument(
+        "--long-rounds", type=int, default=2, help="runs of a long case (default: 2)"
+    )
     options = parser.parse_args()
     for name in options.parts or parts:
         print(f"\n{parts[name].__doc__}\n\n| Race | Seconds | Against | Ratio | Spread | MB |")

@@ -1,4 +1,7 @@
-"""Build a public analogue of the paper's hospital data. docs/hospitals.md names the three files."""
+"""Build a data set like the paper's hospital data, from public sources.
+
+docs/hospitals.md describes the three input files.
+"""
 
 import argparse
 from pathlib import Path
@@ -23,7 +26,7 @@ DATES = ["Fiscal Year Begin Date", "Fiscal Year End Date"]
 
 
 def read(path: Path, text: list[str], numbers: list[str]) -> pd.DataFrame:
-    """Read the named columns, or stop with a short message."""
+    """Read the columns ``text`` and ``numbers`` of a CSV file, or exit with an error message."""
     try:
         kinds = dict.fromkeys(text, "str") | dict.fromkeys(numbers, "float")
         return pd.read_csv(path, usecols=list(kinds), dtype=kinds, thousands=",")
@@ -32,12 +35,15 @@ def read(path: Path, text: list[str], numbers: list[str]) -> pd.DataFrame:
 
 
 def zip_codes(column: pd.Series) -> pd.Series:
-    """Drop the ZIP+4 part, and restore leading zeros."""
+    """Return five-digit ZIP codes, without any ZIP+4 suffix and with leading zeros restored."""
     return column.str.strip().str.split("-").str[0].str.zfill(5).str[:5]
 
 
 def service_areas(index_file: Path, crosswalk_file: Path) -> pd.DataFrame:
-    """Return each ZIP code's hospital service area, and that area's population-weighted index."""
+    """Return each ZIP code's hospital service area, and that area's social deprivation index.
+
+    An area's index is the population-weighted mean of the indices of its ZIP codes.
+    """
     crosswalk = read(crosswalk_file, ["zip", "hsa"], [])
     crosswalk = crosswalk.assign(zip=zip_codes(crosswalk["zip"])).drop_duplicates("zip")
     index = read(index_file, ["ZCTA5_FIPS"], ["ZCTA5_population", "SDI_score"]).dropna()
@@ -66,17 +72,16 @@ def build(reports_file: Path, index_file: Path, crosswalk_file: Path) -> pd.Data
         .merge(service_areas(index_file, crosswalk_file), on="zip")
     )
     for burden, cost in COSTS.items():
-        reports[burden] = (
-            reports[cost].fillna(0) / reports[EXPENSE]
-        )  # The source's zero is a blank.
-    kept = (
+        # The cost reports record a cost of zero as an empty cell.
+        reports[burden] = reports[cost].fillna(0) / reports[EXPENSE]
+    is_eligible = (
         reports["state"].isin(STATES.split())
         & reports["facility_type"].isin(["STH", "CAH"])
         & (reports[EXPENSE] > 0)
         & (reports[list(COSTS)] >= 0).all(axis=1)
         & reports["weighted_sdi"].notna()
     )
-    return reports.loc[kept, [*LABELS.values(), "hsa", "weighted_sdi", *COSTS]]
+    return reports.loc[is_eligible, [*LABELS.values(), "hsa", "weighted_sdi", *COSTS]]
 
 
 if __name__ == "__main__":

@@ -1,4 +1,7 @@
-"""One replication of design GC under the described protocol, in pyvinecopulib and statsmodels."""
+"""The paper's estimator and ZILQR, written with pyvinecopulib and statsmodels for the benchmark.
+
+The code fits one sample of design GC, under the protocol ``described``.
+"""
 
 from collections.abc import Callable
 
@@ -11,13 +14,12 @@ from scipy.stats import rankdata
 
 GRID = np.linspace(0, 1, 101)
 LEVELS = np.array([0.5, 0.7, 0.9])
-FITTED_LEVELS = np.linspace(
-    0.025, 0.975, 20
-)  # QuantReg has no process, so levels are interpolated.
+# QuantReg fits one level at a time, so ZILQR's coefficients are interpolated between these levels.
+FITTED_LEVELS = np.linspace(0.025, 0.975, 20)
 
 
 def replication(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """Return both estimators' curves, flattened."""
+    """Fit both estimators to a sample, and return their quantiles on ``GRID`` as one flat array."""
     return np.concatenate([_proposed(x, y).ravel(), _zilqr(x, y).ravel()])
 
 
@@ -63,6 +65,10 @@ def _kernel_cdf(at: np.ndarray, values: np.ndarray) -> np.ndarray:
 
 
 def _three_pieces(zero: np.ndarray, n: int, quantile: Callable[..., np.ndarray]) -> np.ndarray:
+    """Return the paper's quantile estimate: zero, then a linear ramp, then the positive part.
+
+    ``zero`` is P(Y = 0 | x), and ``quantile`` is the quantile function of the positive part.
+    """
     width = n**-0.499
     level = np.minimum(np.maximum(LEVELS - zero, width) / np.maximum(1 - zero, width), 1 - 1e-10)
     return np.clip((LEVELS - zero) / width, 0, 1) * (zero + width < 1) * quantile(level)

@@ -1,4 +1,7 @@
-"""One measurement of the benchmark, in a process of its own: prints CPU seconds and peak memory."""
+"""Take one measurement for benchmark.py, and print its seconds and peak memory.
+
+The arguments are the name of a function in this file, and that function's integer arguments.
+"""
 
 import subprocess
 import sys
@@ -19,7 +22,7 @@ REPLICATIONS = 100
 
 
 def timed(function: Callable[[], Any], calls: int = 3) -> float:
-    """Return the least CPU seconds of several calls."""
+    """Call ``function`` several times, and return the shortest CPU time in seconds."""
     seconds = []
     for _ in range(calls):
         start = time.process_time()
@@ -29,7 +32,10 @@ def timed(function: Callable[[], Any], calls: int = 3) -> float:
 
 
 def _batch(n: int) -> tuple[Callable[[], np.ndarray], list[Any]]:
-    """Return a function that runs a task as the runner does, and that task's samples."""
+    """Return a function that runs ``REPLICATIONS`` replications, and their samples of size n.
+
+    The function draws and fits each sample as the study runner does, and returns the curves.
+    """
     from sqcopula.study import load_cells
     from sqcopula.study.running.experiment import Experiment
     from sqcopula.study.running.replication import run_replication
@@ -49,12 +55,12 @@ def _batch(n: int) -> tuple[Callable[[], np.ndarray], list[Any]]:
 
 
 def ours(n: int) -> float:
-    """Time a replication: the draw, both fits and their predictions."""
+    """Time one replication in sqcopula: a draw, both estimators' fits and their predictions."""
     return timed(_batch(n)[0]) / REPLICATIONS
 
 
 def r(n: int) -> float:
-    """Time the same in R, given the samples, and check that its curves are ours."""
+    """Time both estimators in R on sqcopula's samples, and check that R gives the same curves."""
     run, samples = _batch(n)
     with tempfile.TemporaryDirectory() as folder:
         given = Path(folder, "samples.csv")
@@ -66,18 +72,18 @@ def r(n: int) -> float:
         command = ["Rscript", str(Path(__file__).with_name("peer.R")), str(given), str(estimates)]
         seconds = min(float(subprocess.check_output(command)) for _ in range(3))
         if (gap := np.abs(np.loadtxt(estimates, delimiter=",") - run()).mean()) > 1e-4:
-            raise SystemExit(f"R's curves differ from ours by {gap:.1e} on average.")
+            raise SystemExit(f"R's curves differ from sqcopula's by {gap:.1e} on average.")
     return seconds
 
 
 def bridge(n: int) -> float:
-    """Time a fit and a prediction through R functions that do nothing, on five covariates."""
+    """Time the overhead of calling R, with an R estimator that does no work on five covariates."""
     from sqcopula.study import REstimator
 
     X, y = _sample(n, 5)
     levels = [0.5, 0.7, 0.9]
     script = Path(__file__).with_name("nothing.R")
-    REstimator(script)  # This starts R.
+    REstimator(script)  # Start R now, so that its start-up is not timed.
     start = time.perf_counter()
     for seed in range(REPLICATIONS):
         REstimator(script, seed).fit(X, y).predict(X[:101], quantiles=levels)
@@ -85,7 +91,7 @@ def bridge(n: int) -> float:
 
 
 def python(n: int) -> float:
-    """Time the same in pyvinecopulib and statsmodels."""
+    """Time both estimators on one sample, as peer.py writes them with other Python libraries."""
     import peer
 
     samples = _batch(n)[1][:5]
@@ -100,21 +106,21 @@ def _sample(rows: int, columns: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def fit(rows: int, columns: int) -> float:
-    """Time a default fit, after a small one that loads what it needs."""
+    """Time a fit of the default model, after a small warm-up fit that loads the compiled code."""
     sqcopula.TwoPartCopulaRegressor().fit(*_sample(300, 3))
     X, y = _sample(rows, columns)
     return timed(lambda: sqcopula.TwoPartCopulaRegressor().fit(X, y), 1)
 
 
 def predict(rows: int, columns: int) -> float:
-    """Time three quantiles for each row, from a default fit to 10,000 rows."""
+    """Time the prediction of three quantiles per row by a default model fitted to 10,000 rows."""
     model = sqcopula.TwoPartCopulaRegressor().fit(*_sample(10_000, columns))
     X, _ = _sample(rows, columns)
     return timed(lambda: model.predict(X, quantiles=[0.5, 0.7, 0.9]), 1)
 
 
 def forest(rows: int, columns: int) -> float:
-    """Time a quantile forest of 100 trees with leaves of 40."""
+    """Time the fit of a quantile forest with 100 trees and at least 40 rows in each leaf."""
     from quantile_forest import RandomForestQuantileRegressor
 
     X, y = _sample(rows, columns)
@@ -122,5 +128,5 @@ def forest(rows: int, columns: int) -> float:
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore")  # QuantReg often reaches its iteration limit.
+    warnings.simplefilter("ignore")  # QuantReg often warns that it reached its iteration limit.
     print(globals()[sys.argv[1]](*map(int, sys.argv[2:])), getrusage(RUSAGE_SELF).ru_maxrss)
