@@ -1,4 +1,7 @@
-"""A design and an estimator of your own. The YAML files beside this one give them names."""
+"""An example of a user's own simulation design and estimator.
+
+The YAML files in the folders dgp and estimators give the names by which a study selects them.
+"""
 
 import numpy as np
 from scipy.stats import gamma
@@ -6,7 +9,11 @@ from sklearn.base import BaseEstimator
 
 
 class Rainfall:
-    """Dry days, and gamma amounts whose scale grows with humidity."""
+    """A design for daily rainfall, given the humidity x, which is uniform between 0 and 1.
+
+    A day is dry with probability ``dry`` * (1 - x). Otherwise the rainfall has a gamma distribution
+    with the given ``shape`` and the scale 0.1 + 0.2 x.
+    """
 
     support = (0.0, 1.0)
 
@@ -15,7 +22,7 @@ class Rainfall:
         self.shape = shape
 
     def sample(self, n: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """Draw x and y, using no randomness but ``rng``."""
+        """Draw n pairs (x, y). All randomness comes from ``rng``, so a sample can be reproduced."""
         x = rng.random(n)
         wet = rng.random(n) > self.dry * (1 - x)
         return x, wet * rng.gamma(self.shape, 0.1 + 0.2 * x)
@@ -28,19 +35,19 @@ class Rainfall:
 
 
 class Neighbours(BaseEstimator):
-    """The sample quantile of the k rows nearest in x."""
+    """An estimator that predicts the sample quantile of y among the k nearest neighbours in x."""
 
     def __init__(self, quantile: float = 0.5, k: int = 50) -> None:
         self.quantile = quantile
         self.k = k
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> "Neighbours":
-        """Remember the sample."""
+        """Store the first covariate and the outcomes."""
         self.x_ = X[:, 0]
         self.y_ = y
         return self
 
     def predict(self, X: np.ndarray) -> np.ndarray:
-        """Return one quantile for each row."""
+        """Return the predicted quantile at the level ``self.quantile`` for each row of X."""
         nearest = np.argsort(np.abs(X - self.x_), axis=1)[:, : self.k]
         return np.quantile(self.y_[nearest], self.quantile, axis=1)
