@@ -1,1 +1,1 @@
-"""Measures, the summary, contrasts, tables and the report."""
+"""The results of a simulation study: measures, the summary, contrasts, tables and the report."""

@@ -1,4 +1,4 @@
-"""Scores averaged over the levels, for studies with too many to show one by one."""
+"""Scores averaged over the quantile levels, for studies with too many levels to tabulate."""
 
 from dataclasses import replace
 from typing import Literal
@@ -9,14 +9,19 @@ from sqcopula.study.results.contrasts import COMMON, ONE_CONTRAST
 from sqcopula.study.results.scores import SCORES
 from sqcopula.study.results.summary import Results, all_measure_columns, with_zeros
 
-#: From this count on, figures are curves over the levels, and tables average over them.
+#: With at least this many quantile levels, figures show curves over the levels, and tables show
+#: averages over the levels.
 MANY_LEVELS = 10
-#: What stands for ``tau`` in a row of averages.
+#: The value of the column ``tau`` in a row that is averaged over the quantile levels.
 ALL_LEVELS = "all"
 
 
 def over_levels(results: Results) -> Results | None:
-    """Return a row for each cell and estimator, if a cell has many levels and all have averages."""
+    """Return the results averaged over the quantile levels, with a row per cell and estimator.
+
+    Return None if every cell has fewer than `MANY_LEVELS` levels, or if any cell lacks stored
+    averages.
+    """
     summary = results.summary
     if "fingerprint" not in summary or not set(summary["fingerprint"]) <= set(results.over_levels):
         return None
@@ -24,21 +29,22 @@ def over_levels(results: Results) -> Results | None:
         return None
     measures = all_measure_columns(summary)
     scores = _stored(results, "results")
-    summary = _in_place_of(summary, scores, ["estimator"], ["failures", *SCORES, *measures])
+    summary = _with_averages(summary, scores, ["estimator"], ["failures", *SCORES, *measures])
     contrasts = results.contrasts
     if len(contrasts):
         ratios = _stored(results, "contrasts")
-        contrasts = _in_place_of(
+        contrasts = _with_averages(
             contrasts, ratios, ["numerator", "denominator"], [*ONE_CONTRAST, *COMMON]
         )
     return replace(results, summary=with_zeros(summary), contrasts=contrasts)
 
 
 def by_point(results: Results) -> pd.DataFrame:
-    """Return a row for each cell, named point and estimator, with scores over the levels.
+    """Return the scores at each point that a design names, averaged over the quantile levels.
 
-    ``point`` counts from 1, ``point_label`` has its covariates in words, and ``point_size`` is the
-    mean square of its true quantiles.
+    There is a row for each cell, point and estimator. ``point`` is the point's number, from 1.
+    ``point_label`` states the point's covariates, and ``point_size`` is the mean of the squared
+    true quantiles at the point.
     """
     scores = _stored(results, "by_point")
     if scores.empty:
@@ -66,10 +72,13 @@ def _stored(results: Results, kind: Literal["results", "contrasts", "by_point"])
     return pd.DataFrame(rows)
 
 
-def _in_place_of(
+def _with_averages(
     table: pd.DataFrame, averages: pd.DataFrame, keys: list[str], numbers: list[str]
 ) -> pd.DataFrame:
-    """Keep one row of the table for each cell and key, and give it the averaged numbers."""
+    """Return one row of ``table`` per cell and key, with averages over the levels as its values.
+
+    The columns listed in ``numbers`` are taken from ``averages``, and ``tau`` becomes `ALL_LEVELS`.
+    """
     keys = ["fingerprint", *keys]
     labels = table.drop_duplicates(keys).drop(columns=numbers, errors="ignore")
     rows = labels.merge(averages, on=keys).assign(tau=ALL_LEVELS)

@@ -1,4 +1,8 @@
-"""Tables of our scores beside printed ones. Nothing that computes a result may use this module."""
+"""Tables that compare a study's scores with published ("printed") scores.
+
+Code that computes results must not use this module, so that the published values cannot influence
+the results.
+"""
 
 import math
 
@@ -15,7 +19,7 @@ from sqcopula.study.results.tables import (
 from sqcopula.study.results.view import estimator_labels
 from sqcopula.study.running.store import Row
 
-#: Two numbers that are further apart than this do not agree.
+#: A score agrees with the published value if they differ by at most this many standard errors.
 STANDARD_ERRORS = 3
 
 
@@ -25,19 +29,22 @@ def compared_scores(comparison: pd.DataFrame) -> list[str]:
 
 
 def print_scales(comparison: pd.DataFrame, score: str) -> pd.Series:
-    """Return what each printed value of a score was multiplied by."""
+    """Return the factor, such as 1000, by which each published value of a score was multiplied."""
     scales = comparison.get(f"print_scale_{score}", comparison["print_scale"])
     return scales[comparison[f"printed_{score}"].notna()]
 
 
 def our_columns(comparison: pd.DataFrame) -> pd.DataFrame:
-    """Return a comparison without all that it adds to the summary."""
+    """Return the columns of a comparison that come from the study's summary."""
     first = comparison.columns.get_loc(f"printed_{compared_scores(comparison)[0]}")
     return comparison.iloc[:, :first]
 
 
 def comparison_tables(comparison: pd.DataFrame) -> dict[str, Table]:
-    """Return the number-by-number comparison, and the count of those that agree."""
+    """Return the table of scores beside published values, and the table of agreement counts.
+
+    The counts are omitted if the study has fewer replications than the publication.
+    """
     tables = {}
     if len(comparison):
         tables["comparison"] = comparison_table(comparison)
@@ -47,17 +54,17 @@ def comparison_tables(comparison: pd.DataFrame) -> dict[str, Table]:
 
 
 def comparison_note(comparison: pd.DataFrame) -> str:
-    """Return what a reader must know before trusting a comparison."""
+    """Return a comparison caption's caveats about too few replications and about the protocol."""
     return too_few_note(comparison) + protocol_note(comparison)
 
 
 def comparison_table(comparison: pd.DataFrame) -> Table:
-    """Return each score beside the printed one."""
+    """Return a table of each score, its published value, and their standardised difference."""
     scores = compared_scores(comparison)
     scales = {scale for score in scores for scale in print_scales(comparison, score)}
     names = estimator_labels(comparison)
     keys = [*CELL, *setting_columns(our_columns(comparison)), "tau"]
-    keys = [key for key in keys if _tells_something(comparison, key)]
+    keys = [key for key in keys if _needs_column(comparison, key)]
     rows = []
     for scenario in scenarios(comparison, keys):
         labels = scenario.labels
@@ -79,14 +86,20 @@ def comparison_table(comparison: pd.DataFrame) -> Table:
 
 
 def agreement_sentence(comparison: pd.DataFrame) -> str:
-    """Return how many printed numbers agree with ours, if that may be counted."""
+    """Return a sentence that counts the published values that agree with the study's scores.
+
+    If the study has fewer replications than the publication, return a caveat instead.
+    """
     if note := too_few_note(comparison):
         return note.strip()
     return f"{count_of_matches(comparison)}."
 
 
-def _tells_something(comparison: pd.DataFrame, key: str) -> bool:
-    """Tell whether a label needs a column. The paper's two estimators always show all."""
+def _needs_column(comparison: pd.DataFrame, key: str) -> bool:
+    """Return whether the comparison table needs a column for the setting ``key``.
+
+    If the paper's proposed estimator is among the rows, every setting gets a column.
+    """
     if "proposed" in set(comparison["estimator"]):
         return True
     if key == "protocol":
@@ -95,7 +108,10 @@ def _tells_something(comparison: pd.DataFrame, key: str) -> bool:
 
 
 def _beside(row: Row, score: str) -> list[str]:
-    """Return our value, the printed one and their distance, in the scale and digits of print."""
+    """Format a score, its published value and their difference in standard errors.
+
+    The first two entries use the publication's scale factor and number of decimals.
+    """
     scale = row.get(f"print_scale_{score}", row["print_scale"])
     if pd.isna(row[f"printed_{score}"]):
         return ["", "", ""]
@@ -107,7 +123,11 @@ def _beside(row: Row, score: str) -> list[str]:
 
 
 def too_few_note(comparison: pd.DataFrame) -> str:
-    """Return why matches may not be counted. A smaller run matches more, by being less precise."""
+    """Return a caveat if the study has fewer replications than the publication, or else ''.
+
+    A smaller study has larger standard errors, so a count of agreeing values would overstate the
+    match.
+    """
     if (comparison["replications"] >= comparison["print_replications"]).all():
         return ""
     return (
@@ -130,12 +150,15 @@ def _agreement(comparison: pd.DataFrame) -> Table:
 
 
 def count_within(comparison: pd.DataFrame, score: str) -> int:
-    """Return how many printed values of a score agree with ours."""
+    """Count the published values of ``score`` that agree with the study's values.
+
+    Two values agree if they differ by at most `STANDARD_ERRORS` standard errors.
+    """
     return int((comparison[f"{score}_distance_z"].abs() <= STANDARD_ERRORS).sum())
 
 
 def count_of_matches(comparison: pd.DataFrame) -> str:
-    """Say how many printed numbers agree with ours."""
+    """Return a clause that states how many published values agree with the study's scores."""
     scores = compared_scores(comparison)
     matches = sum(count_within(comparison, score) for score in scores)
     printed = sum(comparison[f"printed_{score}"].count() for score in scores)

@@ -1,7 +1,8 @@
-"""Whether Monte Carlo error explains the change of a score between two runs.
+"""Significance tests of whether Monte Carlo error explains a score's change between two runs.
 
-An outlier adds as much to a standard error as to the mean, and would so excuse itself. Both
-tests therefore bound their standard error by the run that has the smaller spread.
+An outlier increases the standard error as much as the mean, so an ordinary t-test would not detect
+the change that the outlier causes. The paired and unpaired tests therefore cap their standard
+errors, using the run with the smaller spread.
 """
 
 import math
@@ -18,14 +19,14 @@ from sqcopula.study.running.store import Record, Row
 
 #: A change is called detectable if a test finds it with this probability.
 POWER = 0.9
-# A run may miss its rare large errors by chance, so both runs get the larger of their two spreads.
-# But a spread counts as at most this many times the other.
+# A run may happen to miss rare large errors, so the unpaired test uses the larger of the two runs'
+# standard deviations. That standard deviation is capped at this multiple of the smaller one.
 _LARGEST_RATIO = 2
 
 
 @dataclass(frozen=True)
 class Change:
-    """A change with its standard error, and the degrees of freedom of that error."""
+    """The change in a score between two runs, with its standard error and degrees of freedom."""
 
     size: float = math.nan
     error: float = math.nan
@@ -34,32 +35,38 @@ class Change:
 
     @property
     def t(self) -> float:
-        """The change in standard errors."""
+        """The t statistic: the change divided by its standard error."""
         if self.error == 0:
             return math.copysign(math.inf, self.size) if self.size else 0.0
         return self.size / self.error
 
     @property
     def p_value(self) -> float:
-        """The two-sided p-value; NaN if there is no standard error."""
+        """The two-sided p-value of the t-test, or NaN if there is no standard error."""
         return float(2 * stdtr(self.freedom, -abs(self.t)))
 
     def detectable(self, level: float, value: float) -> float:
-        """Return the relative rise from this value that a test at this level would detect."""
+        """Return the relative increase in a score that a t-test detects with probability `POWER`.
+
+        ``level`` is the two-sided significance level, and ``value`` is the score's old value.
+        """
         size = (stdtrit(self.freedom, 1 - level / 2) + ndtri(POWER)) * self.error
         if self.is_logarithmic:
-            return math.expm1(min(size, 700))  # More would overflow.
+            return math.expm1(min(size, 700))  # The cap keeps the exponential from overflowing.
         return size / abs(value) if value else math.nan
 
 
 def count_p_value(old: Row, new: Row, name: str) -> float:
-    """Test a count of failures by Fisher's exact test."""
+    """Return the p-value of Fisher's exact test that two runs have the same failure rate."""
     counts = [[row[name], row["replications"] - row[name]] for row in (old, new)]
     return float(fisher_exact(counts).pvalue)
 
 
 def unpaired_change(old: Row, new: Row, name: str) -> Change:
-    """Return the change of a mean between independent runs, from their summaries alone."""
+    """Return the change in the column ``name`` between two runs that are treated as independent.
+
+    Only the two summary rows are needed, and not the stored replications.
+    """
     rows = (old, new)
     counts = [_count(row, name) for row in rows]
     if not min(counts) > 1:
@@ -67,11 +74,12 @@ def unpaired_change(old: Row, new: Row, name: str) -> Change:
     values = [_unbiased(row, name) for row in rows]
     spreads = [row[f"{name}_se"] * math.sqrt(_count(row, name)) for row in rows]
     is_error = name in ("imse", "ivar", "ratio", old.get("ranked_by")) and min(values) > 0
-    if is_error:  # Its logarithm is nearer normal.
+    if is_error:  # The logarithm of a mean error, or of a ratio, is closer to normally distributed.
         spreads = [spread / row[name] for spread, row in zip(spreads, rows, strict=True)]
         values = [math.log(value) for value in values]
     spread = max(spreads)
-    # The spread of a squared bias grows with the bias itself, and so tells of no outlier.
+    # The standard deviation of a squared bias grows with the bias. A large value therefore does not
+    # indicate an outlier, and is not capped.
     if name != "ibias2" and min(spreads) > 0:
         spread = min(spread, _LARGEST_RATIO * min(spreads))
     error = spread * math.sqrt(1 / counts[0] + 1 / counts[1])
@@ -81,16 +89,17 @@ def unpaired_change(old: Row, new: Row, name: str) -> Change:
 def paired_changes(
     records: tuple[Record, Record], fits: tuple[StoredFits, StoredFits], level: float
 ) -> dict[str, Change]:
-    """Return the change of each score and measure at one level, on the samples of both runs.
+    """Return the paired change in each score and measure between two runs with the same samples.
 
-    With the errors e_r(x) = Q_r(x) - Q(x) of replication r, let D_r be the new error less the old
-    one, S_r their sum, and S the mean of the S_r. Each change is then a mean over replications:
+    At the quantile ``level``, let e_r(x) be the estimate minus the true quantile at the point x in
+    replication r, and let w(x) be the point's weight. D_r is the new e_r minus the old e_r, S_r is
+    their sum, and S is the mean of the S_r. The change in each score is the mean over r of:
 
         IMSE:   sum_x w(x) D_r(x) S_r(x)
         IBIAS2: sum_x w(x) D_r(x) S(x)
         IVAR:   sum_x w(x) D_r(x) (S_r(x) - S(x))
 
-    If the runs differ by chance alone, each of these terms is symmetric about zero.
+    If the runs differ only by Monte Carlo error, each term is distributed symmetrically about zero.
     """
     count = min(len(each.curves) for each in fits)
     weights = np.array(records[0]["weights"])
@@ -117,7 +126,11 @@ def paired_changes(
 
 
 def _change_in_pairs(old: Floats, new: Floats) -> Change:
-    """Compare paired values. In the standard error, no difference exceeds either run's range."""
+    """Return the mean of the paired differences ``new - old``, with its standard error.
+
+    For the standard error only, the differences are capped at the smaller of the two runs' ranges,
+    so that an outlier cannot inflate it.
+    """
     both = ~np.isnan(old + new)
     if not both.any():
         return Change()
@@ -134,7 +147,11 @@ def _mean_change(differences: Floats, cap: float = math.inf) -> Change:
 
 
 def _unbiased(row: Row, name: str) -> float:
-    """Return an estimate whose expectation does not depend on the number of replications."""
+    """Return a row's score, corrected for the bias that depends on the number of replications.
+
+    With R replications, IVAR / (R - 1) is subtracted from IBIAS2 and added to IVAR. Other scores
+    need no correction.
+    """
     if name == "ibias2":
         return row["ibias2"] - row["ivar"] / (_count(row, name) - 1)
     if name == "ivar":
@@ -143,7 +160,7 @@ def _unbiased(row: Row, name: str) -> float:
 
 
 def _count(row: Row, name: str) -> int:
-    """Return the number of replications behind an estimate."""
+    """Return the number of successful replications from which the column ``name`` was computed."""
     if name == "ratio":
         return row["pairs"]
     return row["replications"] - row["failures"] - row.get(f"{name}{FAILURES}", 0)

@@ -1,4 +1,4 @@
-"""Finding the numbers that moved between two runs of a study."""
+"""Comparing two runs of a study, to find the results that changed."""
 
 import math
 from collections import Counter, defaultdict
@@ -28,9 +28,11 @@ from sqcopula.study.results.summary import (
 )
 from sqcopula.study.running.store import Row
 
-#: Rounding can end an optimiser one step earlier, which moves a score by far less than this.
+#: The default relative tolerance when two scores are compared. Rounding can stop an optimiser one
+#: step earlier, but that changes a score by far less than this tolerance.
 TOLERANCE = 1e-4
-#: The level of each of the three tests of chance: unpaired, paired, and of all IMSEs together.
+#: The family-wise significance level of each of the three kinds of test for a change: unpaired,
+#: paired, and pooled over all of an estimator's IMSEs.
 FALSE_ALARM = 0.01
 
 _COUNTS = ("replications", "failures", "pairs", "common_pairs")
@@ -39,16 +41,16 @@ _MOST_LINES = 10
 
 @dataclass(frozen=True)
 class Allowance:
-    """What may differ between two runs.
+    """The differences between two runs that a comparison accepts.
 
     Attributes
     ----------
     tolerance : float
-        The relative change that is put down to rounding.
+        The largest relative change that is attributed to rounding.
     monte_carlo : bool
-        Whether a larger change passes if chance explains it.
+        Whether a larger change is accepted if it is within Monte Carlo error.
     new : bool
-        Whether rows and measures may be added.
+        Whether the new run may have additional rows and measures.
     ignored : collection of str
         The measures that are not compared.
     """
@@ -60,7 +62,11 @@ class Allowance:
 
 
 class Difference(NamedTuple):
-    """A line about one difference, and its relative size, which is infinite if it has none."""
+    """The message that describes one difference between two runs, and the difference's size.
+
+    ``size`` is the absolute relative change. It is infinite where no relative change is defined, as
+    for a missing row.
+    """
 
     text: str
     size: float = math.inf
@@ -68,17 +74,19 @@ class Difference(NamedTuple):
 
 @dataclass
 class Comparison:
-    """What a comparison found.
+    """The result of comparing two runs of a study.
 
     Attributes
     ----------
     differences : list of Difference
     agreement : str
-        What to say if there are none.
+        The message to print if there are no differences.
     pairing : Counter
-        The number of rows under each reason why they are not paired; paired rows are under None.
+        The number of rows for each reason that prevents a paired test. The key None counts the
+        rows that were paired.
     detectable : list of float
-        For each row, the relative rise in its error that the tests of chance would detect.
+        For each row, the smallest relative increase in its error that the significance tests would
+        detect.
     """
 
     differences: list[Difference] = field(default_factory=list)
@@ -87,7 +95,7 @@ class Comparison:
     detectable: list[float] = field(default_factory=list)
 
     def lines(self) -> Iterator[str]:
-        """Yield the largest differences, how the rows were compared, and the verdict."""
+        """Yield the lines to print: the largest differences, pairing counts and the verdict."""
         ordered = sorted(self.differences, key=lambda difference: -difference.size)
         yield from (difference.text for difference in ordered[:_MOST_LINES])
         for reason, count in self.pairing.items():
@@ -113,15 +121,15 @@ class Comparison:
 
 
 def compare_runs(old: Run, new: Run, allowed: Allowance) -> Comparison:
-    """Find each row that is missing, new, repeated, not a number or changed."""
+    """Compare two runs, and list each row that is missing, new, duplicated, NaN or changed."""
     comparison = Comparison()
     differences = comparison.differences
     for run in (old, new):
         if run.unfinished:
             differences.append(
                 Difference(
-                    f"The latest run in {run.store.folder.parent} is unfinished, so its summary "
-                    f"is that of the run before. Run it again: {run.unfinished}"
+                    f"The latest run in {run.store.folder.parent} is unfinished, so the summary "
+                    f"there comes from the previous run. Run it again: {run.unfinished}"
                 )
             )
     old_rows = _with_shares(old.results.summary, new.results.summary)
@@ -135,16 +143,20 @@ def compare_runs(old: Run, new: Run, allowed: Allowance) -> Comparison:
         _contrasts(run, allowed) if has_contrasts else pd.DataFrame() for run in (old, new)
     )
 
-    # What is compared: every column or, allowing for chance, the estimates without their errors.
+    # If Monte Carlo error is allowed, only the estimates and failure counts are compared. Otherwise
+    # the standard errors, intervals and numbers of replications must agree too.
     scores = [*MEASURES, *measures, "failures", *counts]
     ratios = ["ratio"]
     if not allowed.monte_carlo:
         scores += [f"{name}_se" for name in (*MEASURES, *measures)] + ["replications"]
         ratios = list(ONE_CONTRAST)
-        if not allowed.new:  # A further estimator's failures change the common samples.
+        # The failures of an added estimator would change the samples on which all estimators
+        # succeeded, so the contrasts on those samples are compared only if no rows may be added.
+        if not allowed.new:
             ratios += [name for name in COMMON if name in old_contrasts and name in new_contrasts]
     comparisons = len(old_rows) * len(scores) + len(old_contrasts) * len(ratios)
-    level = FALSE_ALARM / comparisons if allowed.monte_carlo else None  # Bonferroni's.
+    # The Bonferroni correction divides the significance level by the number of comparisons.
+    level = FALSE_ALARM / comparisons if allowed.monte_carlo else None
     pairs = Pairs(old, new)
 
     def moved_scores(before: Row, after: Row) -> list[Difference]:
@@ -180,7 +192,11 @@ def compare_runs(old: Run, new: Run, allowed: Allowance) -> Comparison:
 def _shared_measures(
     old: pd.DataFrame, new: pd.DataFrame, allowed: Allowance, differences: list[Difference]
 ) -> list[str]:
-    """Return the measures to compare, and add a difference for each that one run lacks."""
+    """Return the measures that both runs have and that are not ignored.
+
+    A measure that only one run has is appended to ``differences``, unless it is an allowed addition
+    in the new run.
+    """
     old_measures = measure_columns(old)
     new_measures = measure_columns(new)
     for name in allowed.ignored:
@@ -201,7 +217,7 @@ def _shared_measures(
 
 
 def _with_shares(summary: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
-    """Add the share 0 for each name that only the other run's measure gave."""
+    """Add a column with the share 0 for each category that a measure returned only in ``other``."""
     own = share_columns(summary)
     names = [name for key, names in share_columns(other).items() if key in own for name in names]
     absent = [name + end for name in names if name not in summary for end in ("", "_se")]
@@ -209,15 +225,17 @@ def _with_shares(summary: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_counts(summary: pd.DataFrame, counts: list[str]) -> pd.DataFrame:
-    """Add the counts of failures that a summary leaves out because they are all 0."""
+    """Add a column of zeros for each failure count in ``counts`` that the summary lacks."""
     return summary.assign(**{name: 0 for name in counts if name not in summary})
 
 
 def _keys(old: pd.DataFrame, new: pd.DataFrame, allowed: Allowance) -> list[str]:
-    """Return the columns by which the scenarios of two summaries are matched."""
+    """Return the columns that identify a scenario in both summaries, for matching their rows."""
     settings = dict.fromkeys(setting_columns(old) + setting_columns(new))
     shared = [name for name in settings if name in old and name in new]
-    if allowed.monte_carlo:  # These tell rows apart only where the old run has several.
+    # If Monte Carlo error is allowed, the runs may differ in seed and number of replications. Rows
+    # are then matched on those columns only if the columns vary within the old run.
+    if allowed.monte_carlo:
         swept = setting_columns(old)
         shared = [name for name in shared if name not in ("seed", "replications") or name in swept]
     return [*CELL, *shared, "tau"]
@@ -230,7 +248,10 @@ def _by_row(
     moved: Callable[[Row, Row], list[Difference]],
     allowed: Allowance,
 ) -> tuple[list[Difference], list[tuple[Row, Row]]]:
-    """Return a difference for each row that differs, and each old row with its new one."""
+    """Match the rows of two tables on ``keys``, and compare each matched pair with ``moved``.
+
+    Return the differences, and the list of matched (old, new) rows.
+    """
     before = _by_name(old, keys)
     after = _by_name(new, keys)
     differences = []
@@ -244,7 +265,8 @@ def _by_row(
         elif len(before[name]) > 1 or (len(after[name]) > 1 and not allowed.new):
             differences.append(Difference(f"{name}: appears more than once"))
         else:
-            # If the new run sweeps a further setting, one of its values must give the old row.
+            # If the new run varies an additional setting, several new rows match the old row. The
+            # new row with the fewest changes is compared.
             (old_row,) = before[name]
             candidates = [(row, moved(old_row, row)) for row in after[name]]
             new_row, changes = min(candidates, key=lambda candidate: len(candidate[1]))
@@ -255,7 +277,10 @@ def _by_row(
 
 
 def _row_difference(name: str, changes: list[Difference]) -> Difference:
-    """State a row's first change, which is of its main score if that moved, and name the others."""
+    """Merge a row's changes into one message, which quotes the first and names the other columns.
+
+    The main score is compared first, so its change is quoted if there is one.
+    """
     first, *others = changes
     text = f"{name}: {first.text}"
     names = [change.text.partition(" ")[0] for change in others]
@@ -265,9 +290,11 @@ def _row_difference(name: str, changes: list[Difference]) -> Difference:
 
 
 def _drifts(matched: list[tuple[Row, Row]]) -> list[Difference]:
-    """Name each estimator whose IMSE has moved one way, perhaps too little to show in one row.
+    """Return a difference for each estimator whose IMSE shifted significantly over all rows.
 
-    Rows with the same design, n and p0 may share their samples, so they count as one.
+    Pooling the rows' t statistics detects a shift that is too small to detect in any single row.
+    Rows with the same design, n and p0 may share their samples, so their statistics are averaged
+    and count as one observation.
     """
     distances: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     for old, new in matched:
@@ -284,7 +311,7 @@ def _drifts(matched: list[tuple[Row, Row]]) -> list[Difference]:
 
 
 def _detectable(old: Row, new: Row, paired: dict[str, Change], level: float) -> list[float]:
-    """Return the rise in a row's error that each test would detect."""
+    """Return the relative increases in a row's error that the unpaired and paired tests detect."""
     error = old.get("ranked_by", "imse")
     if error not in old or error not in new:
         return []
@@ -302,7 +329,10 @@ def _by_name(table: pd.DataFrame, keys: list[str]) -> dict[str, list[Row]]:
 
 
 def _contrasts(run: Run, allowed: Allowance) -> pd.DataFrame:
-    """Return the contrasts, each named by its two estimators, whichever was listed first."""
+    """Return a run's contrasts, with a column ``contrast`` that names the two estimators.
+
+    The names are sorted, so that a contrast matches its inverse in another run.
+    """
     rows = run.results.contrasts.to_dict("records")
     return pd.DataFrame(
         row | {"contrast": ",".join(sorted([row["numerator"], row["denominator"]]))}
@@ -319,12 +349,17 @@ def _moved(
     level: float | None,
     paired: dict[str, Change],
 ) -> list[Difference]:
-    """Describe each change beyond rounding and, given a significance level, beyond chance."""
+    """Return a difference for each column in ``names`` whose change exceeds the tolerance.
+
+    If a significance ``level`` is given, the change must also be significant at that level.
+    """
     changes = []
     for name in names:
         if _agrees(old, new, name, tolerance):
             continue
-        if level is not None and _is_chance(old, new, name, level, paired.get(name, Change())):
+        if level is not None and _is_monte_carlo_error(
+            old, new, name, level, paired.get(name, Change())
+        ):
             continue
         text = f"{name} {old[name]:.6g} -> {new[name]:.6g}"
         rise = (new[name] - old[name]) / abs(old[name]) if old[name] else math.nan
@@ -336,7 +371,7 @@ def _moved(
     return changes
 
 
-def _is_chance(old: Row, new: Row, name: str, level: float, paired: Change) -> bool:
+def _is_monte_carlo_error(old: Row, new: Row, name: str, level: float, paired: Change) -> bool:
     if paired.p_value < level:
         return False
     if _is_count(old, name):
@@ -352,10 +387,12 @@ def _agrees(old: Row, new: Row, name: str, tolerance: float) -> bool:
     if _is_count(old, name):
         return old[name] == new[name]
     if math.isnan(old[name]) and math.isnan(new[name]):
-        # Only a design with no truth may lack a score; not every estimator has every measure.
+        # A measure may be NaN in both runs, because it may not apply to the estimator. IMSE and its
+        # parts may be NaN only if the design has no true quantiles.
         return name not in SCORES or old.get("ranked_by", "imse") != "imse"
     size = abs(old[name])
-    if name in SCORES:  # A part of IMSE may be near zero, where only its share of the whole counts.
+    # A part of IMSE can be near zero, so its change is taken relative to at least 0.1% of the IMSE.
+    if name in SCORES:
         size = max(size, 1e-3 * abs(old["imse"]))
     elif name.endswith("ratio_se"):
         size = max(size, 1e-3 * abs(old["ratio"]))

@@ -1,4 +1,7 @@
-"""Ratios of IMSE, or of a measure in its place. The estimators' errors are paired by sample."""
+"""Contrasts: ratios of two estimators' mean errors, with the errors paired by sample.
+
+The mean error is the IMSE or, if the design has no true quantiles, the study's first measure.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -13,12 +16,16 @@ from sqcopula.study.running.store import Row
 
 ONE_CONTRAST = ["ratio", "ratio_se", "lower", "upper", "pairs"]
 COLUMNS = ["tau", "numerator", "denominator", *ONE_CONTRAST]
-#: The same on the samples on which all estimators succeeded. Only a study with failures has these.
+#: These columns repeat a contrast on the samples on which all estimators succeeded. Only a study
+#: with failures has them.
 COMMON = [f"common_{name}" for name in ONE_CONTRAST]
 
 
 def in_order(names: Sequence[str], reference: str | None = None) -> list[str]:
-    """Return estimators with the reference last. By default that is ZILQR, as in the paper."""
+    """Sort estimator names so that the reference estimator comes last.
+
+    The default reference is ZILQR, as in the paper.
+    """
     return sorted(names, key=lambda name: (name == reference, name == "zilqr"))
 
 
@@ -28,7 +35,12 @@ def pairs(names: Sequence[str]) -> list[tuple[str, str]]:
 
 
 def contrasts_at_level(errors: Mapping[str, Floats]) -> list[Row]:
-    """Compare each pair, given each estimator's integrated squared errors; NaN is a failure."""
+    """Return the ratio of mean errors for each pair of estimators, at one quantile level.
+
+    ``errors`` has each estimator's error in each replication, with NaN for a failure. The
+    ``common_`` entries use only the samples on which all estimators succeeded, ignoring any
+    estimator with fewer than two successes.
+    """
     failed = np.isnan(list(errors.values()))
     has_score = (~failed).sum(axis=1) > 1
     not_common = np.where(failed[has_score].any(axis=0), np.nan, 0)
@@ -41,7 +53,11 @@ def contrasts_at_level(errors: Mapping[str, Floats]) -> list[Row]:
 
 
 def on_common_samples(contrasts: pd.DataFrame) -> pd.DataFrame:
-    """Return the contrasts that can be ranked, under the plain names of their columns."""
+    """Replace each contrast with its version on the samples on which all estimators succeeded.
+
+    Each ``common_`` column overwrites the column without that prefix. The ratios of a scenario then
+    come from the same samples, and can be ranked.
+    """
     return contrasts.assign(
         **{name.removeprefix("common_"): contrasts[name] for name in COMMON if name in contrasts}
     )
@@ -56,7 +72,7 @@ def with_denominator(contrasts: pd.DataFrame, reference: str | None) -> pd.DataF
 
 
 def inverted(contrast: Row) -> Row:
-    """Return a contrast with its two estimators exchanged. The inverse of 0 is missing."""
+    """Return a contrast with its numerator and denominator swapped. The inverse of 0 is NaN."""
     other = contrast | {"numerator": contrast["denominator"], "denominator": contrast["numerator"]}
     for prefix in ("", "common_"):
         if f"{prefix}ratio" in contrast:
@@ -69,9 +85,10 @@ def inverted(contrast: Row) -> Row:
 
 
 def ratio_of_means(one: Floats, other: Floats) -> dict[str, float]:
-    """Compare two estimators' errors on the replications where neither failed.
+    """Return mean(one) / mean(other), over the replications in which neither error is NaN.
 
-    The standard error is the delta method's, and the 95% interval is Student's on the log scale.
+    The standard error comes from the delta method, and the 95% interval is a Student's t interval
+    on the log scale. ``pairs`` is the number of replications used.
     """
     both = ~np.isnan(one + other)
     one = one[both]
@@ -81,7 +98,7 @@ def ratio_of_means(one: Floats, other: Floats) -> dict[str, float]:
         return {"pairs": count}
     ratio = float(one.mean() / other.mean())
     error = float((one - ratio * other).std(ddof=1) / (other.mean() * math.sqrt(count)))
-    log_reach = stdtrit(count - 1, 0.975) * error / ratio if ratio else 0.0
-    reach = math.exp(min(log_reach, 700))  # More would overflow.
-    limits = {"lower": ratio / reach, "upper": ratio * reach}
+    log_half_width = stdtrit(count - 1, 0.975) * error / ratio if ratio else 0.0
+    factor = math.exp(min(log_half_width, 700))  # The cap keeps the exponential from overflowing.
+    limits = {"lower": ratio / factor, "upper": ratio * factor}
     return {"ratio": ratio, "ratio_se": error, **limits, "pairs": count}

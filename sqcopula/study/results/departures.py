@@ -1,4 +1,4 @@
-"""The settings in which a cell departs from the shipped configs, and so from the paper."""
+"""The settings in which a cell differs from the built-in configs, and hence from the paper."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -9,13 +9,17 @@ from sqcopula.study.settings.cell import Cell, Settings, flatten
 from sqcopula.study.settings.components import Component, cell_setting
 from sqcopula.study.settings.shipped import shipped
 
-# Every table has these in its title, its columns or its count of replications.
+# Every table already shows these settings, so a caption never lists them as non-default.
 _LABELS = ("dgp.name", "dgp.p0", "n", "levels", "replications", "protocol.name", "estimators.names")
-_LETTERED_FAMILIES = ("gaussian", "clayton", "frank", "parametric")  # The column Fit shows them.
+# A table's column "Fit" shows these copula families, so a caption does not list them either.
+_LETTERED_FAMILIES = ("gaussian", "clayton", "frank", "parametric")
 
 
 def departures(settings: Settings) -> Settings:
-    """Return the settings that are not those of our files. A plug-in's arguments all count."""
+    """Return the settings that differ from the built-in configs, except those that tables show.
+
+    A plug-in has no built-in config, so all of its arguments are returned.
+    """
     settings = with_later_keys(settings)
     defaults = _defaults(settings)
     changed = {}
@@ -30,18 +34,21 @@ def departures(settings: Settings) -> Settings:
 
 
 def with_later_keys(settings: Settings) -> Settings:
-    """Add the default of each key that the release which stored these settings did not have."""
+    """Fill in the default of each setting that was added after ``settings`` were stored."""
     return _general_defaults() | settings
 
 
 def with_cell_values(settings: Settings, values: Mapping[str, object]) -> Settings:
-    """Put its value in the place of each ``${cell:NAME}`` that a caption would show."""
+    """Replace each ``${cell:NAME}`` among the non-default settings with ``values[NAME]``.
+
+    Captions list the non-default settings, and should show the value instead of the placeholder.
+    """
     names = {key: cell_setting(value) for key, value in departures(settings).items()}
     return settings | {key: values[name] for key, name in names.items() if name and name in values}
 
 
 def departures_note(cells: Sequence[Settings]) -> str:
-    """Return a sentence with the values of every setting that departs in one of these cells."""
+    """Return a sentence for captions that lists each non-default setting of any of the cells."""
     keys = dict.fromkeys(key for cell in cells for key in departures(cell))
     statements = [statement for key in keys for statement in _statements(key, cells)]
     if not statements:
@@ -50,7 +57,7 @@ def departures_note(cells: Sequence[Settings]) -> str:
 
 
 def shown(value: object) -> object:
-    """Return a setting as one cell of a table."""
+    """Format a setting's value for a table: a list or dict as compact text, and None as 'null'."""
     if isinstance(value, list | dict):
         return json.dumps(value, separators=(",", ":"), ensure_ascii=False).replace('"', "")
     if value is None:
@@ -59,7 +66,7 @@ def shown(value: object) -> object:
 
 
 def _statements(key: str, cells: Sequence[Settings]) -> list[str]:
-    """State a setting's values, for each design or protocol that has its own."""
+    """Return 'key = values' for each design or protocol in which a setting is not the default."""
     group = key.partition(".")[0]
     by_name: dict[str | None, list[Settings]] = {}
     for cell in cells:
@@ -79,13 +86,14 @@ def _defaults(settings: Settings) -> Settings:
     defaults |= shipped("dgp", settings["dgp.name"])
     for key, target in settings.items():
         group, _, rest = key.partition(".")
-        # Folders of formats 1 and 2 hold no arguments of the paper's estimators, and no target.
+        # Formats 1 and 2 stored neither a target nor arguments for the paper's estimators, so an
+        # estimator without a target gets no defaults.
         if group in ("estimators", "measures") and rest.endswith("._target_") and target:
-            ours = flatten(shipped(group, rest.removesuffix("._target_")))
-            if ours.get(key) == target:
-                defaults |= ours
-            elif key in ours:
-                defaults[key] = ours[key]
+            built_in = flatten(shipped(group, rest.removesuffix("._target_")))
+            if built_in.get(key) == target:
+                defaults |= built_in
+            elif key in built_in:
+                defaults[key] = built_in[key]
     return defaults
 
 

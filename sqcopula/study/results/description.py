@@ -1,4 +1,4 @@
-"""A study described from its settings: aims, designs, estimands, methods and measures."""
+"""The report's description of a study: its aim, designs, estimands, methods and measures."""
 
 import re
 from pathlib import Path
@@ -73,7 +73,10 @@ for _part in ("occurrence", "magnitude"):
 
 
 def describe_study(summary: pd.DataFrame, cells: list[Settings]) -> list[tuple[str, str]]:
-    """Return terms and their meanings. Without stored cells, the shipped designs are assumed."""
+    """Return the (term, explanation) pairs with which the report describes a study.
+
+    A design whose settings are not in ``cells`` is described from its built-in config.
+    """
     names = estimator_labels(summary)
     designs = labels_of(summary, "dgp", {})
     fits = f"{listed(summary['replications'])} samples of n = {listed(summary['n'])} rows"
@@ -82,13 +85,23 @@ def describe_study(summary: pd.DataFrame, cells: list[Settings]) -> list[tuple[s
     terms = [("Aim", f"{aim} of an outcome with many zeros, from {fits} in each cell.")]
     for name, label in designs.items():
         alike = [cell for cell in cells if cell["dgp.name"] == name] or [shipped("dgp", name)]
-        terms.append((f"Design {label}", _given(cells, "dgp", name) or _sentence(_design(alike))))
+        terms.append(
+            (
+                f"Design {label}",
+                _configured_description(cells, "dgp", name) or _sentence(_design(alike)),
+            )
+        )
     estimand = (
         f"The {levels} quantiles (τ) of the outcome given x. A scenario is one cell at one τ."
     )
     terms.append(("Estimands", estimand))
     for name, label in names.items():
-        terms.append((f"Method {label}", _given(cells, "estimators", name) or _method(cells, name)))
+        terms.append(
+            (
+                f"Method {label}",
+                _configured_description(cells, "estimators", name) or _method(cells, name),
+            )
+        )
     if "proposed" in names or (summary["protocol"] != "described").any():
         for name in summary["protocol"].unique():
             terms.append((f"Protocol {name}", _sentence(_PROTOCOLS.get(name, "see its settings"))))
@@ -100,17 +113,17 @@ def describe_study(summary: pd.DataFrame, cells: list[Settings]) -> list[tuple[s
         terms.append(("Measure IMSE", imse))
     for name in [*numeric_measures(summary), *share_columns(summary)]:
         usual = _sentence(_MEASURES.get(name, "a plug-in's measure"))
-        terms.append((f"Measure {name}", _given(cells, "measures", name) or usual))
+        terms.append((f"Measure {name}", _configured_description(cells, "measures", name) or usual))
     return [*terms, ("Monte Carlo error", "How much a figure would change with new samples.")]
 
 
 def settings_note(cells: list[Settings]) -> str:
-    """Return what every table of a study must say of its settings."""
+    """Return the note for every table's caption, on non-default settings and on data files."""
     return f"{departures_note(cells)} {_file_note(cells)}".strip()
 
 
 def _file_note(cells: list[Settings]) -> str:
-    """Return a caution, if some samples are rows of a file."""
+    """Return a note that Monte Carlo errors are conditional on the design's data file, if any."""
     paths = [Path(c["dgp.path"]).name for c in cells if c.get("dgp._target_") == FILE_DESIGN]
     if not paths:
         return ""
@@ -120,8 +133,8 @@ def _file_note(cells: list[Settings]) -> str:
     )
 
 
-def _given(cells: list[Settings], group: str, name: str) -> str:
-    """Return the description in a YAML file."""
+def _configured_description(cells: list[Settings], group: str, name: str) -> str:
+    """Return the ``description`` that the config gives a design, estimator or measure, if any."""
     key = "dgp.description" if group == "dgp" else f"{group}.{name}.description"
     cells = [cell for cell in cells if group != "dgp" or cell["dgp.name"] == name]
     return _first_value(cells, key)
@@ -144,7 +157,7 @@ def _method(cells: list[Settings], name: str) -> str:
 
 
 def _design(cells: list[Settings]) -> str:
-    """Describe the design of some cells, with all the values that its arguments take in them."""
+    """Describe the design that the cells share, listing every value that each argument takes."""
     target = str(cells[0].get("dgp._target_", "a design whose settings this folder does not hold"))
     template = _DESIGNS.get(target.rpartition(".")[2])
     if template is None or not target.startswith("sqcopula."):
@@ -157,7 +170,7 @@ def _design(cells: list[Settings]) -> str:
 
 
 def design_term(cell: Settings, name: str) -> str:
-    """Return one setting of a cell's design in words."""
+    """Format one argument of a cell's design, such as a copula family or a margin, as text."""
     value = cell.get(f"dgp.{name}")
     if name in ("occurrence", "magnitude"):
         return str(value).capitalize()

@@ -28,13 +28,13 @@ MOST_LINES = 45
 
 
 def forest_lines(rows: pd.DataFrame, view: View) -> list[str]:
-    """Return the name of the line on which `forest` draws each ratio."""
+    """Return, for each ratio in ``rows``, the label of its line in the forest plot."""
     keys = varied(rows, factors(view.summary)[:-1]) or ["dgp"]
     return [describe_row(row, keys) for row in rows.to_dict("records")]
 
 
 def forest(rows: pd.DataFrame, view: View) -> Figure:
-    """Plot ratios of errors with their intervals: a line for each cell, a panel for each level."""
+    """Draw a forest plot of error ratios, with a line for each cell and a panel for each level."""
     positions, lines = pd.factorize(pd.Series(forest_lines(rows, view)))
     lines = lines[:MOST_LINES]
     rows = rows.assign(line=positions)[positions < MOST_LINES]
@@ -52,14 +52,14 @@ def forest(rows: pd.DataFrame, view: View) -> Figure:
         ax.set_yticks(range(len(lines)), [wrap(text, 44, 1) for text in lines], size=8.5)
         ax.tick_params(labelbottom=True)
     log_axis(axes[0].xaxis)
-    yardstick = rows["yardstick"].iloc[0]
-    figure.supxlabel(wrap(f"{view.error} relative to that of {yardstick}", 56, 2))
+    reference = rows["yardstick"].iloc[0]
+    figure.supxlabel(wrap(f"{view.error} relative to that of {reference}", 56, 2))
     legend(figure)
     return figure
 
 
 def print_comparison(comparison: pd.DataFrame, view: View) -> Figure:
-    """Plot how many standard errors each score lies from print, a panel for each protocol."""
+    """Plot each score's distance from its published value in standard errors, by protocol."""
     scores = compared_scores(comparison)
     headings = [SCORE_HEADINGS.get(score, score) for score in scores]
     scales = {scale for score in scores for scale in print_scales(comparison, score)}
@@ -82,7 +82,8 @@ def print_comparison(comparison: pd.DataFrame, view: View) -> Figure:
         ax.set_xlabel(
             wrap(f"Printed {listed(headings).replace(' and ', ' or ')}{times(scale)}", 50)
         )
-    # Linear within the band, and logarithmic beyond it.
+    # The axis is linear within the band of agreement, and logarithmic outside the band so that
+    # large distances fit.
     axes[0].set_yscale("symlog", linthresh=STANDARD_ERRORS)
     limits = axes[0].get_ylim()
     ticks = [-1000, -100, -30, -10, -3, 0, 3, 10, 30, 100, 1000]
@@ -97,7 +98,11 @@ def print_comparison(comparison: pd.DataFrame, view: View) -> Figure:
 
 
 def nested_loop(rows: pd.DataFrame, view: View) -> Figure:
-    """Plot the error for every scenario in a row, above steps that show each one's settings."""
+    """Draw a nested loop plot of each estimator's error in every scenario.
+
+    The scenarios lie side by side on the horizontal axis. Step lines below the errors show the
+    settings of each scenario.
+    """
     keys = varied(rows, factors(rows)) or ["tau"]
     ranks = rows[keys].apply(_ranks)
     steps, scenario = np.unique(ranks.to_numpy(), axis=0, return_inverse=True)
@@ -122,7 +127,10 @@ def nested_loop(rows: pd.DataFrame, view: View) -> Figure:
 
 
 def cell_curves(record: Record, view: View) -> Figure:
-    """Plot each estimator's mean and spread against x or, for several covariates, the truth."""
+    """Plot each estimator's mean estimate and central 90% range, with a panel for each level.
+
+    The horizontal axis is the covariate x or, if there are several covariates, the true quantile.
+    """
     levels = record["settings"]["levels"]
     has_one_number = isinstance(record["x"][0], float | int)
     figure, axes = panels(len(levels), 3, (3.3, 3.1), sharey=has_one_number)
@@ -159,7 +167,10 @@ def cell_curves(record: Record, view: View) -> Figure:
 
 
 def point_curves(record: Record, points: list[int], view: View) -> Figure:
-    """Plot the true quantile curve at each of some points, and each estimator's mean and spread."""
+    """Plot the true and estimated quantiles against the level, with a panel for each point.
+
+    Each estimator is shown by its mean estimate and the central 90% range of its estimates.
+    """
     results = pd.DataFrame(record["results"])
     truth = results.drop_duplicates("tau")
     labels = point_labels(record)
@@ -185,7 +196,7 @@ def point_curves(record: Record, points: list[int], view: View) -> Figure:
 
 
 def by_estimator(rows: pd.DataFrame, view: View) -> Iterator[tuple[str, int, pd.DataFrame]]:
-    """Yield the name, style and rows of each estimator that has some."""
+    """Yield the label, plot style and rows of each estimator that appears in ``rows``."""
     for name, style in view.styles.items():
         part = rows[rows["estimator"] == name]
         if len(part):
@@ -193,7 +204,7 @@ def by_estimator(rows: pd.DataFrame, view: View) -> Iterator[tuple[str, int, pd.
 
 
 def _ranks(column: pd.Series) -> Integers:
-    """Rank the values: numbers by size, and others as they come."""
+    """Rank a column's distinct values: numbers by size, and other values by first appearance."""
     return pd.factorize(column, sort=column.dtype.kind in "if", use_na_sentinel=False)[0]
 
 

@@ -1,7 +1,7 @@
-"""Who wins, where and by how much, in sentences.
+"""The report's findings: sentences on which estimator has the lowest error, and by how much.
 
-Estimators are compared on the samples on which all of them succeeded. Otherwise one that gives up
-on the hard samples would look best.
+Estimators are compared on the samples on which all of them succeeded. Otherwise an estimator that
+fails on the difficult samples would look best.
 """
 
 import math
@@ -20,21 +20,24 @@ from sqcopula.study.results.tables import describe_row, factors, varied
 from sqcopula.study.results.view import View
 
 _MOST_DESIGNS = 12
-_AIM = 0.05  # For the relative Monte Carlo error.
+# The report states how many replications would bring the Monte Carlo standard error to this
+# fraction of the score.
+_TARGET_RELATIVE_ERROR = 0.05
 
 
 def ratios(view: View) -> pd.DataFrame:
-    """Return each row's error over the yardstick's, with the paired interval if there is one.
+    """Return the ratio of each estimator's error to the reference estimator's, in each scenario.
 
-    Errors that differ only by rounding are a ``tie``, with the ratio 1. The ratio is NaN where
-    there is none.
+    The column ``yardstick`` names the reference estimator, and ``lower`` and ``upper`` give the
+    paired 95% interval where available. Errors that differ only by rounding are marked as a
+    ``tie``, with the ratio 1. A ratio that cannot be computed is NaN.
     """
     summary = view.summary
     scored = set(summary.loc[summary["imse"].notna(), "estimator"]) or view.styles
-    yardstick = [name for name in view.styles if name in scored][-1]
+    reference = [name for name in view.styles if name in scored][-1]
     keys = factors(summary)
-    base = summary.loc[summary["estimator"] == yardstick, [*keys, "imse", "failures"]]
-    rows = summary[summary["estimator"] != yardstick].assign(yardstick=yardstick)
+    base = summary.loc[summary["estimator"] == reference, [*keys, "imse", "failures"]]
+    rows = summary[summary["estimator"] != reference].assign(yardstick=reference)
     rows = rows.merge(base.drop_duplicates(keys), on=keys, suffixes=("", "_base"))
     if view.contrasts.empty:
         same_samples = rows["failures"] + rows["failures_base"] == 0
@@ -46,7 +49,8 @@ def ratios(view: View) -> pd.DataFrame:
         on = ["fingerprint", "tau", "estimator", "yardstick"]
         rows = rows.merge(paired[[*on, "ratio", "lower", "upper"]], on=on)
     rows.loc[(rows["imse_base"] == 0) & (rows["imse"] > 0), "ratio"] = np.inf
-    # At a level where both are exact, rounding is relative to the cell's other errors.
+    # If both estimators are exact at a level, their ratio is only rounding noise. They tie if both
+    # errors are within machine precision of zero, relative to the cell's largest error.
     errors = rows[["imse", "imse_base"]].abs().max(axis=1, skipna=False)
     largest = errors.groupby([rows[key] for key in keys[:-1]], dropna=False).transform("max")
     both_exact = errors <= np.finfo(float).eps * largest
@@ -56,12 +60,16 @@ def ratios(view: View) -> pd.DataFrame:
 
 
 def by_protocol(rows: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
-    """Return each protocol's rows. The one that judges the method comes first."""
+    """Group the rows by protocol, with ``described`` first because the method is judged by it."""
     return sorted(rows.groupby("protocol", sort=False), key=lambda pair: pair[0] != "described")
 
 
 def findings(view: View) -> Iterator[str]:
-    """Yield a paragraph for each protocol and comparison, and for each measure."""
+    """Yield the paragraphs that summarise a study's results at the top of the report.
+
+    Each protocol has paragraphs that compare the estimators' errors and measures. Notes on the
+    Monte Carlo error and on failures follow.
+    """
     summary = view.summary
     for protocol, rows in by_protocol(summary):
         paragraphs: list[str] = []
@@ -85,21 +93,29 @@ def findings(view: View) -> Iterator[str]:
 
 
 def precision(view: View) -> str:
-    """Say how large the Monte Carlo error typically is, and what would bring it to 5%."""
+    """Return a sentence on the median relative Monte Carlo error of the study's scores.
+
+    The sentence also states how many replications would bring that error to 5%.
+    """
     rows = view.brief.summary.query("imse > 0 and imse_se >= 0")
     if rows.empty:
         return ""
     relative = rows["imse_se"] / rows["imse"]
-    # The error falls with the root of the number of replications.
-    needed = max(math.ceil((rows["replications"] * (relative / _AIM) ** 2).median()), 2)
+    # The Monte Carlo error is proportional to 1 / sqrt(replications).
+    needed = max(
+        math.ceil((rows["replications"] * (relative / _TARGET_RELATIVE_ERROR) ** 2).median()), 2
+    )
     return (
         f"The median Monte Carlo error of {view.error} is {short(100 * relative.median(), 2)}% of "
-        f"its value; about {needed:,} replications would make it {_AIM:.0%}."
+        f"its value; about {needed:,} replications would make it {_TARGET_RELATIVE_ERROR:.0%}."
     )
 
 
 def _comparisons(view: View, protocol: str) -> Iterator[str]:
-    """Compare the estimators' errors: with many levels, first averaged and then level by level."""
+    """Yield the paragraphs that compare the estimators' errors under one protocol.
+
+    With many quantile levels, the errors are compared first on average and then level by level.
+    """
     readings = {"": view}
     if view.averaged:
         readings = {
@@ -131,12 +147,12 @@ def _measures(view: View, protocol: str) -> Iterator[str]:
 
 
 def _naming_keys(summary: pd.DataFrame) -> list[str]:
-    """Return the labels by which a sentence names a scenario."""
+    """Return the columns that name a scenario in a sentence: the design and all that vary."""
     return list(dict.fromkeys(["dgp", *varied(summary, factors(summary)[1:])]))
 
 
 def _spans(rows: pd.DataFrame, column: str, keys: list[str]) -> str:
-    """Say for each estimator where a column is lowest and highest."""
+    """Return a phrase on the scenarios where a column is lowest and highest for each estimator."""
     spans = []
     for estimator, part in rows.groupby("estimator", sort=False):
         low = part.loc[part[column].idxmin()]
@@ -144,7 +160,7 @@ def _spans(rows: pd.DataFrame, column: str, keys: list[str]) -> str:
         if low[column] == high[column]:
             spans.append(f"is {number(low[column])} for {estimator}")
             continue
-        # A measure of the whole fit is the same at every level.
+        # The level is not named for a measure that is the same at every level, such as run time.
         by_cell = part.groupby([key for key in factors(part) if key != "tau"], dropna=False)
         has_level = by_cell[column].nunique().max() > 1
         named = [key for key in varied(part, keys) if key != "tau" or has_level]
@@ -156,11 +172,14 @@ def _spans(rows: pd.DataFrame, column: str, keys: list[str]) -> str:
 
 
 def _winners(rows: pd.DataFrame, pairs: pd.DataFrame, opening: str) -> str:
-    """Count the scenarios in which each has the lowest error. In a tie, fewer failures win."""
+    """Return a sentence that counts the scenarios in which each estimator has the lowest error.
+
+    Among estimators with tied errors, the estimator with the fewest failures wins.
+    """
     keys = factors(rows)
-    yardstick = pairs.drop_duplicates(keys).assign(estimator=pairs["yardstick"], ratio=1.0)
+    reference = pairs.drop_duplicates(keys).assign(estimator=pairs["yardstick"], ratio=1.0)
     failed = rows[[*keys, "estimator", "failures"]].drop_duplicates([*keys, "estimator"])
-    ranked = pd.concat([pairs, yardstick])[[*keys, "estimator", "ratio"]].merge(failed)
+    ranked = pd.concat([pairs, reference])[[*keys, "estimator", "ratio"]].merge(failed)
     wins: Counter[str] = Counter()
     for _, scenario in ranked.groupby(keys, dropna=False, sort=False):
         best = scenario[scenario["ratio"] <= (1 + TOLERANCE) * scenario["ratio"].min()]

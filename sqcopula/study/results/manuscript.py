@@ -1,4 +1,7 @@
-"""A study's own tables, with a scale and digits that suit their values."""
+"""The general result tables of a study, with a scale and precision chosen to suit the values.
+
+The tables in the paper's fixed layout are in the subpackage ``paper``.
+"""
 
 import math
 
@@ -21,7 +24,7 @@ from sqcopula.study.running.store import Row
 
 
 def own_tables(view: View) -> dict[str, Table]:
-    """Return the tables of errors, of further measures and of named points, by file name."""
+    """Return a study's tables of errors, of other measures and of errors by point, by file name."""
     brief = view.brief
     tables = _spread_errors(brief) if view.layout.table_columns else {"table": error_table(brief)}
     tables |= measure_tables(brief)
@@ -31,10 +34,13 @@ def own_tables(view: View) -> dict[str, Table]:
 
 
 def error_table(view: View, summary: pd.DataFrame | None = None, title: str = "") -> Table:
-    """Return each estimator's error and its ratio to the yardstick's, for some or all rows."""
+    """Return a table of each estimator's error, and its ratio to the reference estimator's error.
+
+    ``summary`` is the subset of the view's rows to show. By default, all rows are shown.
+    """
     if summary is None:
         summary = view.summary
-    *others, yardstick = [name for name in view.styles if name in set(summary["estimator"])]
+    *others, reference = [name for name in view.styles if name in set(summary["estimator"])]
     scores = {"imse": view.error}
     if summary["ibias2"].notna().any():
         scores = SCORE_HEADINGS | scores
@@ -47,7 +53,7 @@ def error_table(view: View, summary: pd.DataFrame | None = None, title: str = ""
         if has_failures:
             texts.append(str(row["failures"]))
         if others:
-            texts += _ratio(row, scenario.get(yardstick), paired)
+            texts += _ratio(row, scenario.get(reference), paired)
         return texts
 
     columns = [("", heading) for heading in scores.values()]
@@ -55,7 +61,7 @@ def error_table(view: View, summary: pd.DataFrame | None = None, title: str = ""
     if has_failures:
         columns.append(("", "Failures"))
     if others:
-        columns += [(f"Relative to {yardstick}", text) for text in ("Ratio", "95% interval")]
+        columns += [(f"Relative to {reference}", text) for text in ("Ratio", "95% interval")]
     note += ratios_note(has_intervals=bool(others), has_failures=has_failures)
     if not title:
         title = "Integrated errors" if view.error == "IMSE" else "Errors"
@@ -63,7 +69,10 @@ def error_table(view: View, summary: pd.DataFrame | None = None, title: str = ""
 
 
 def _spread_errors(view: View) -> dict[str, Table]:
-    """Return the errors, and their ratios to the reference's, with a setting over the columns."""
+    """Return pivot tables of the errors, and of their ratios to the reference estimator's error.
+
+    The tables have a column for each value of the setting that ``table_columns`` names.
+    """
     summary = view.summary
     key = str(view.layout.table_columns)
     scale = _scale(summary["imse"])
@@ -95,7 +104,7 @@ def _spread_errors(view: View) -> dict[str, Table]:
 
 
 def _point_table(rows: pd.DataFrame) -> Table:
-    """Return the scores at each point. The caption says which points they are."""
+    """Return a table of the scores at each named point, with the points defined in the caption."""
     scale = _scale(rows["imse"])
     note = _scale_note(rows, scale)
     note += " The shares are of the mean square of the true quantiles at that point."
@@ -128,7 +137,10 @@ def _scale_note(summary: pd.DataFrame, scale: float) -> str:
 
 
 def _scale(errors: pd.Series) -> float:
-    """Return a power of a thousand to multiply by, if all errors are small or all are large."""
+    """Return the power of 1000 by which a table multiplies the errors to make them readable.
+
+    The factor is 1 unless the nonzero errors are all below 0.1, or all at least 100,000, in size.
+    """
     sizes = errors[errors.abs() > 0].abs()
     if sizes.empty or (sizes.max() >= 0.1 and sizes.min() < 1e5):
         return 1
@@ -136,10 +148,10 @@ def _scale(errors: pd.Series) -> float:
     return 10.0 ** (-3 * math.floor(math.log10(typical) / 3))
 
 
-def _ratio(row: Row, yardstick: Row | None, paired: dict[ContrastKey, Row]) -> list[str]:
-    if yardstick is None or row is yardstick:
+def _ratio(row: Row, reference: Row | None, paired: dict[ContrastKey, Row]) -> list[str]:
+    if reference is None or row is reference:
         return ["", ""]
-    ratio = ratio_of(row, yardstick, paired)
+    ratio = ratio_of(row, reference, paired)
     value = "–" if math.isnan(ratio.value) else number(ratio.value)
     interval = "–" if math.isnan(ratio.lower) else f"{number(ratio.lower)}–{number(ratio.upper)}"
     return [value, interval]

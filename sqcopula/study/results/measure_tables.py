@@ -1,4 +1,4 @@
-"""The tables of a study's measures: means of numbers, and shares of names."""
+"""Tables of a study's measures: means of numeric measures, and shares of categorical measures."""
 
 import pandas as pd
 
@@ -19,11 +19,15 @@ from sqcopula.study.results.tables import (
 from sqcopula.study.results.view import View
 from sqcopula.study.running.store import Row
 
-_MOST_GRIDS = 4  # A caption describes no more sets of points than this.
+# A caption describes at most this many of the sets of points at which coverage was measured.
+_MOST_GRIDS = 4
 
 
 def measure_tables(view: View) -> dict[str, Table]:
-    """Return the tables by file name. A value that does not depend on the level stands once."""
+    """Return the tables of a study's measures, by file name.
+
+    A measure that does not depend on the quantile level is shown once per cell, not at every level.
+    """
     summary = view.summary
     measures = numeric_measures(summary)
     of_fit = [name for name in measures if is_level_free(summary, [name])]
@@ -41,7 +45,8 @@ def measure_tables(view: View) -> dict[str, Table]:
 
 def _mean_table(view: View, summary: pd.DataFrame, measures: list[str]) -> Table:
     counts = [name for name in count_columns(summary) if name.removesuffix(FAILURES) in measures]
-    # For a design with no truth, a view adds the first measure's failures to those of the fits.
+    # If a design has no true quantiles, ``failures`` includes the first measure's failures. The
+    # column is therefore shown as failed fits only if the error is the IMSE.
     has_failed_fits = view.error == "IMSE" and summary["failures"].any()
     note = "Means over the replications; Monte Carlo standard errors in brackets."
     if counts or summary["failures"].any():
@@ -78,14 +83,17 @@ def _mean_table(view: View, summary: pd.DataFrame, measures: list[str]) -> Table
 
 
 def _mean(row: Row, name: str) -> str:
-    """Return a mean with its standard error; nothing if the measure does not apply."""
+    """Format a measure's mean and standard error, or return '' if the measure does not apply.
+
+    A mean that is missing because the measure failed is shown as 'failed'.
+    """
     if pd.isna(row[name]):
         return "failed" if row.get(name + FAILURES) else ""
     return with_errors([(row[name], row[f"{name}_se"])])[0]
 
 
 def _share_table(summary: pd.DataFrame) -> Table:
-    """Return a line for each name that a measure gave, the commonest first."""
+    """Return a table of how often each categorical measure took each value, most frequent first."""
     shares = share_columns(summary)
     if is_level_free(summary, [name for names in shares.values() for name in names]):
         summary = once_for_all_levels(summary)

@@ -1,4 +1,4 @@
-"""From a measure's stored values to the columns of the summary, each of which is a mean."""
+"""Converting a measure's stored values to terms whose means are the summary's columns."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -13,20 +13,24 @@ from sqcopula.study.results.summary import FAILURES
 
 @dataclass
 class Measured:
-    """One estimator's measures in one cell. Each array has the shape (replications, levels).
+    """The values of all measures for one estimator in one cell.
+
+    Each array has the shape (replications, levels).
 
     Attributes
     ----------
     reserved : collection of str
-        The names that no column may have.
+        The names that a measure's column may not have.
     values : dict
-        What each replication gave: numbers with NaN, or names with None, where it gave nothing.
+        The values that the measures returned, by column. A missing number is NaN, and a missing
+        category is None.
     terms : dict
-        For each column of the summary, the numbers whose mean it is.
+        For each column of the summary, the terms whose mean over the replications is reported.
     failed : dict
-        For each column, where the fit succeeded but the measure raised an error or was undefined.
+        For each column, a mask that is true where the fit succeeded but the measure raised an
+        error or was undefined.
     first : str or None
-        The first column of the first measure, if that gave any value.
+        The first column of the first measure, or None if that measure returned no value.
     idle : list of str
         The measures that do not apply to this estimator.
     """
@@ -42,7 +46,12 @@ class Measured:
     def add(
         self, measure: str, named: dict[str, Any], has_error: Booleans, is_fitted: Booleans
     ) -> None:
-        """Add the stacked values of one measure."""
+        """Add the results of one measure.
+
+        ``named`` maps each name that the measure returned to an array with a row per replication.
+        The masks ``has_error`` and ``is_fitted`` mark where the measure raised an error, and where
+        the fit succeeded.
+        """
         for name, stacked in named.items():
             column = self._column(measure, name)
             if stacked.dtype.kind == "U":
@@ -55,7 +64,8 @@ class Measured:
                 self.values[column] = stacked
                 terms = {column: stacked}
             self.terms |= terms
-            # At a level where it is never defined, a measure does not apply.
+            # A measure that is missing in every replication at a level does not apply to that
+            # level, so those missing values are not counted as failures.
             is_missing = pd.isna(self.values[column])
             is_undefined = is_missing & ~is_missing.all(axis=0) & is_fitted
             self.failed |= dict.fromkeys(terms, has_error | is_undefined)
@@ -68,7 +78,11 @@ class Measured:
         self._count += 1
 
     def _column(self, measure: str, name: str) -> str:
-        """Return the column for one of a measure's values: its name, unless that is taken."""
+        """Return the summary column for the value that a measure returned under ``name``.
+
+        The column is ``name`` itself, or ``MEASURE_NAME_mean`` if ``name`` would clash with another
+        column.
+        """
         earlier = [*self.values, *self.terms]
         counts = [f"{other}{FAILURES}" for other in earlier]
         is_taken = name in (*earlier, *counts, *self.reserved) or f"{name}{FAILURES}" in earlier
@@ -78,13 +92,16 @@ class Measured:
 
 
 def _shares(column: str, names: Any) -> dict[str, Floats]:
-    """Return an indicator of each name that occurs, whose mean is that name's share."""
+    """Return a 0/1 indicator for each category in ``names``, whose mean is the category's share."""
     occurring = sorted(set(names.ravel().tolist()) - {""})
     return {f"{column}={name}": np.where(names == "", np.nan, names == name) for name in occurring}
 
 
 def _performance(column: str, estimates: Floats, truth: Floats) -> dict[str, Floats]:
-    """Return terms whose means are an estimate's mean, bias, standard deviation and RMSE."""
+    """Return terms whose means are a parameter estimate's mean, bias, standard deviation and RMSE.
+
+    The bias and the RMSE are omitted if the true value is unknown.
+    """
     frame = pd.DataFrame(estimates)
     counts = frame.count().to_numpy()
     squares = (estimates - frame.mean().to_numpy()) ** 2 * counts / np.maximum(counts - 1, 1)
@@ -100,9 +117,10 @@ def _performance(column: str, estimates: Floats, truth: Floats) -> dict[str, Flo
 
 
 def _root(squares: Floats) -> Floats:
-    """Return r + (s - r^2) / (2 r) for each square s, where r is the root of their mean.
+    """Return terms whose mean is r, the square root of the mean of ``squares``.
 
-    The mean of these terms is r, and their standard error is that of r by the delta method.
+    The term for a square s is r + (s - r^2) / (2 r). The standard error of the terms' mean is then
+    the delta-method standard error of r.
     """
     root = np.sqrt(pd.DataFrame(squares).mean().to_numpy())
     return root + (squares - root**2) / (2 * np.where(root > 0, root, 1))

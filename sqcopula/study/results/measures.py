@@ -1,4 +1,4 @@
-"""The measures that come with the package. Each is a function of a `Replication`."""
+"""The built-in performance measures of a study. Each is a function of a `Replication`."""
 
 from typing import Any
 
@@ -19,22 +19,25 @@ from sqcopula.study.designs import CopulaDesign
 from sqcopula.study.running.replication import Estimate, Replication
 from sqcopula.study.running.sampling import CovariateRows
 
+# With ``above_jump``, `bands` checks the coverage near the level P(Y = 0 | x) at this many points.
 _JUMP_POINTS = 5
 
 
 def bias(fit: Replication) -> Floats:
-    """Return the estimate less the truth, relative to the truth, both averaged over the points.
+    """Return the relative error of the estimated quantiles at each level.
 
-    It is undefined at a level where the truth is zero throughout.
+    The error is sum_x w(x) (estimate(x) - truth(x)) / sum_x w(x) |truth(x)|, where w(x) is the
+    weight of the point x. The result is NaN at a level where every true quantile is zero.
     """
     size = fit.weights @ np.abs(fit.truth)
     return fit.weights @ (fit.estimates - fit.truth) / np.where(size > 0, size, np.nan)
 
 
 def parameters(fit: Replication) -> dict[str, Estimate] | None:
-    """Return each part's estimated Kendall's tau, beside the true one if the design has it.
+    """Return the estimated and true Kendall's tau of the occurrence and magnitude copulas.
 
-    It applies to a copula estimator with one covariate. With more, a part has no single tau.
+    The true value is NaN unless the design is a `CopulaDesign`. The measure applies only to a
+    copula estimator with one covariate, because with several covariates a part has no single tau.
     """
     pairs = _first_pairs(fit)
     if pairs is None or np.shape(fit.sample.X)[1] > 1:
@@ -47,7 +50,10 @@ def parameters(fit: Replication) -> dict[str, Estimate] | None:
 
 
 def families(fit: Replication) -> dict[str, str] | None:
-    """Return the family that a copula estimator chose in each part, for its first covariate."""
+    """Return the copula family that was fitted to the first covariate in each part of the model.
+
+    The parts are occurrence and magnitude. The measure applies only to a copula estimator.
+    """
     pairs = _first_pairs(fit)
     if pairs is None:
         return None
@@ -55,20 +61,22 @@ def families(fit: Replication) -> dict[str, str] | None:
 
 
 def seconds(fit: Replication) -> float:
-    """Return the time that it took to fit, and to predict at the points."""
+    """Return the time in seconds to fit the estimator and to predict at the points."""
     return fit.seconds
 
 
 def pinball(fit: Replication, *, rows: int = 1000) -> Floats:
-    """Return the pinball loss on new rows from the design."""
+    """Return the mean pinball loss at each level, on ``rows`` new observations from the design."""
     new = fit.new_data(rows)
     return pinball_loss(new.y[:, None], fit.predict(new.X, **new.extras), fit.levels).mean(axis=0)
 
 
 def calibration(fit: Replication, *, rows: int = 1000) -> Floats:
-    """Return the share of new outcomes up to the estimate, which should equal the level.
+    """Return the share of new outcomes at or below the estimated quantile, at each level.
 
-    An outcome that equals its estimate, as zeros do, counts only as far as the level needs it.
+    For a calibrated estimator, the share equals the level. Outcomes can tie with their estimate, as
+    zeros do. The ties are counted only to the extent that brings the share closest to the level,
+    separately for the rows with a zero estimate and for the other rows.
     """
     new = fit.new_data(rows)
     estimates = fit.predict(new.X, **new.extras)
@@ -88,11 +96,14 @@ def bands(
     confidence: float = 0.95,
     above_jump: float | None = None,
 ) -> dict[str, Any]:
-    """Return the coverage and the width of pointwise bands, averaged over the points.
+    """Return the coverage and width of pointwise confidence bands, averaged over the points.
 
-    Our own estimators use `bootstrap_bands`, and add the coverage of the simultaneous band. Others
-    are refitted to halves in the same way. With ``above_jump``, two-part models add the coverage
-    at that distance above P(Y = 0 | x), and that of P(Y > 0 | x), at five points.
+    The bands of sqcopula's estimators come from `bootstrap_bands`, and the result includes the
+    coverage of the simultaneous band. Any other estimator is refitted to random halves of the
+    sample in the same way.
+
+    With ``above_jump``, a two-part model reports two more coverages, each averaged over five
+    points: for the quantile at the level P(Y = 0 | x) + ``above_jump``, and for P(Y > 0 | x).
     """
     model = fit.models[0]
     count = len(fit.levels)
@@ -143,11 +154,12 @@ def effect(
     resamples: int = REFITS,
     confidence: float = 0.95,
 ) -> dict[str, Any] | None:
-    """Return the coverage and the width of the interval for an average quantile effect.
+    """Return the coverage and width of the confidence interval for an average quantile effect.
 
-    The covariate goes between two ``values``, by default its quartiles over the points. A model
-    with a mean adds the bias, the coverage and the width for the effect on that. It applies to
-    sqcopula's regressors alone.
+    The effect is the change when ``covariate`` moves from the first of ``values`` to the second.
+    The default values are the covariate's lower and upper quartiles over the points. If the model
+    predicts means, the result includes the bias, coverage and width for the effect on the mean. The
+    measure applies only to sqcopula's regressors.
     """
     model = fit.models[0]
     sample = fit.sample
@@ -183,7 +195,8 @@ def true_effects(
 ) -> tuple[Floats, float]:
     """Return a covariate's true average effect on the quantiles, and on the mean."""
     rows = fit.new_data(4000).X
-    # The mean is the integral of the quantiles, here over the normal scores of their levels.
+    # The mean is the integral of Q(Φ(z)) φ(z) dz, where Q is the quantile function, and Φ and φ are
+    # the standard normal CDF and density. The integral is approximated on this grid of z.
     scores = np.linspace(-5, 5, 101)
     levels = np.append(fit.levels, ndtr(scores))
     before = fit.true_quantiles(with_value(rows, covariate, values[0]), levels)
@@ -195,7 +208,7 @@ def true_effects(
 def mean_effect_scores(
     estimate: float, lower: float, upper: float, truth: float
 ) -> dict[str, float]:
-    """Return the measures of one estimate and interval of an effect on the mean."""
+    """Return the bias, interval coverage and interval width of an estimated effect on the mean."""
     return {
         "mean_effect_bias": estimate - truth,
         "mean_effect_coverage": lower <= truth <= upper,
@@ -204,7 +217,10 @@ def mean_effect_scores(
 
 
 def _first_pairs(fit: Replication) -> pd.DataFrame | None:
-    """Return the first row of each part in a copula estimator's summary."""
+    """Return the summary row of the first pair copula in each part of the fitted model.
+
+    The result is None if the model is not a copula estimator.
+    """
     model = final_step(fit.models[0])
     if not isinstance(model, TwoPartCopulaRegressor):
         return None

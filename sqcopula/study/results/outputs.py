@@ -1,4 +1,4 @@
-"""The files that a run leaves beside its stored cells."""
+"""Writing the output files of a run: the summary, the tables and the provenance record."""
 
 import io
 from collections.abc import Iterator
@@ -36,7 +36,10 @@ def write_outputs(
     printed: PrintedTable | None,
     provenance: Provenance,
 ) -> pd.DataFrame:
-    """Write the summary and the tables of these cells, and move those of another run aside."""
+    """Write the summary and tables of the cells with these fingerprints, and return the summary.
+
+    If the folder holds different results from an earlier run, the earlier files are moved aside.
+    """
 
     def records() -> Iterator[Record]:
         for fingerprint in fingerprints:
@@ -47,16 +50,17 @@ def write_outputs(
 
     results = summarise(records())
     files = provenance.files() | _files(results, paper_layout, printed, provenance.layout)
-    with locked(store.folder):  # So that the files all come from one run.
+    with locked(store.folder):  # The lock keeps concurrent runs from mixing their files.
         present = [name for name in files if (folder / name).exists()]
-        earlier_files = [*_stamped(folder), *recorded_files(folder)]
-        changed = not all(_says_the_same(folder / name, files[name]) for name in present)
+        earlier_files = [*_earlier_result_files(folder), *recorded_files(folder)]
+        changed = not all(_has_same_content(folder / name, files[name]) for name in present)
         aside = []
         if changed or set(earlier_files) - {*files, VERSIONS} or "summary.csv" not in present:
             aside = [*present, *earlier_files, *page_files(folder), COMMAND, VERSIONS]
             present = []
         files = {name: content for name, content in files.items() if name not in present}
-        # Unchanged results keep the command and the versions that first made them.
+        # If the results are unchanged, the recorded command and versions stay those of the run that
+        # first produced the results.
         if not present or not (folder / VERSIONS).exists():
             files[VERSIONS] = provenance.versions()
         if not present:
@@ -80,7 +84,8 @@ def _files(
             comparison
         )
         tables |= numbered_tables(results.cells, summary, comparison, results.contrasts)
-        # The paper's scale, digits and replications are the same in every row.
+        # The ``print_`` columns are dropped, because the paper's scale, precision and number of
+        # replications are the same in every row.
         frames["comparison"] = comparison.loc[:, ~comparison.columns.str.startswith("print_")]
     if printed:
         printed = printed.for_summary(summary)
@@ -98,8 +103,8 @@ def _files(
     return files
 
 
-def _stamped(folder: Path) -> list[str]:
-    """Return the results of an earlier run, which their first line gives away."""
+def _earlier_result_files(folder: Path) -> list[str]:
+    """Return the result files that an earlier run wrote, recognised by their first line."""
     frames = [folder / f"{name}.csv" for name in ("summary", "contrasts", "problems", "comparison")]
     texts = [
         path
@@ -115,8 +120,12 @@ def _stamped(folder: Path) -> list[str]:
     ]
 
 
-def _says_the_same(path: Path, content: str | bytes) -> bool:
-    """Tell whether a file has this content, but for last digits, which depend on the processor."""
+def _has_same_content(path: Path, content: str | bytes) -> bool:
+    """Return whether a file already holds ``content``.
+
+    Line endings are ignored. Numbers in a CSV file may differ by rounding, because their last
+    digits depend on the processor.
+    """
     if not path.is_file():
         return False
     stored = path.read_bytes().replace(b"\r\n", b"\n")
@@ -133,7 +142,7 @@ def _says_the_same(path: Path, content: str | bytes) -> bool:
         near = np.isclose(old[numbers], new[numbers], rtol=ROUNDING, atol=0, equal_nan=True)
     except (ValueError, KeyError, TypeError):
         return False
-    # A difference from print can be near zero, where only its absolute change matters.
+    # A distance from a published value can be near zero, so it also gets an absolute tolerance.
     absolutely_near = np.isclose(old[numbers], new[numbers], rtol=0, atol=1e-4)
     distances = numbers.str.contains("distance") & absolutely_near
     return same_text and bool((near | distances).all())

@@ -12,19 +12,20 @@ from sqcopula.study.running.store import Record, Row
 
 
 class Pairs:
-    """The paired changes of two runs' rows, where their stored fits allow that."""
+    """Computes and caches paired changes between two runs, from the runs' stored replications."""
 
     def __init__(self, old: Run, new: Run) -> None:
         self._runs = (old, new)
-        self._fits = lru_cache(8)(self._read)  # A cell's rows follow one another.
+        # A small cache is enough, because the rows of a cell are compared consecutively.
+        self._fits = lru_cache(8)(self._read)
         self._found: dict[tuple[object, ...], tuple[str | None, dict[str, Change]]] = {}
 
     def obstacle(self, old: Row, new: Row) -> str | None:
-        """Return why two rows cannot be compared in pairs, or None if they can."""
+        """Return the reason why two summary rows cannot be paired, or None if they can be."""
         return self._pair(old, new)[0]
 
     def changes(self, old: Row, new: Row) -> dict[str, Change]:
-        """Return the paired change of each column; none if there is an obstacle."""
+        """Return the paired change in each column, or an empty dict if pairing is impossible."""
         return self._pair(old, new)[1]
 
     def _pair(self, old: Row, new: Row) -> tuple[str | None, dict[str, Change]]:
@@ -65,8 +66,12 @@ class Pairs:
 
 
 def _sampling(record: Record) -> dict[str, object]:
-    """Return the settings that decide a cell's samples. A plug-in's have checksums besides."""
+    """Return the settings that determine a cell's samples.
+
+    The samples of a plug-in design also depend on its code, so the caller compares their checksums
+    as well.
+    """
     settings = record["settings"]
     keys = [key for key in settings if key.startswith("dgp.")] + ["n", "protocol.pairing"]
-    idle = ("dgp.label", "dgp.description", "dgp.path")
-    return {key: settings[key] for key in keys if key not in idle}
+    irrelevant = ("dgp.label", "dgp.description", "dgp.path")
+    return {key: settings[key] for key in keys if key not in irrelevant}

@@ -1,4 +1,8 @@
-"""A printed table, and our rows beside it. Nothing that computes a result may use this module."""
+"""A table of published ("printed") results, and its comparison with a study's summary.
+
+Code that computes results must not use this module, so that the published values cannot influence
+the results.
+"""
 
 import math
 import warnings
@@ -26,19 +30,21 @@ from sqcopula.study.results.view import estimator_labels, labels_of
 
 @dataclass(frozen=True)
 class PrintedTable:
-    """The numbers of a publication, as text, since their digits give their rounding.
+    """A table of published results, kept as text because the digits show each value's rounding.
 
     Attributes
     ----------
     path : Path
+        The file from which the table was read.
     rows : DataFrame of str
-        Indexed by the line in the file.
+        The table's entries, indexed by their line number in the file.
     scale : float or mapping
-        What the values were multiplied by, such as 1000: for all columns, or for some by name.
+        The factor by which the publication multiplied its values, such as 1000. A mapping gives
+        the factor by column name.
     replications : int or None
-        How many they come from. None stands for as many as ours.
+        The number of replications in the published study. None means as many as in this study.
     decimal_mark : str or None
-        None if the file leaves it unclear.
+        The file's decimal mark, or None if it is ambiguous.
     """
 
     path: Path
@@ -54,7 +60,7 @@ class PrintedTable:
         scale: float | Mapping[str, float] = 1,
         replications: int | None = None,
     ) -> "PrintedTable":
-        """Read a table with a header. Rows that start with # are comments."""
+        """Read a published table from a file with a header. Rows that start with # are comments."""
         factors = scale.values() if isinstance(scale, Mapping) else [scale]
         for factor in factors:
             require_between("printed_scale", factor, 0)
@@ -67,9 +73,10 @@ class PrintedTable:
         return cls(path, rows, scale, replications, decimal_mark)
 
     def for_summary(self, summary: pd.DataFrame) -> "PrintedTable":
-        """Return the table with its columns, and those of its scale, named as in a summary.
+        """Return a copy whose column names and ``scale`` keys are spelt as in ``summary``.
 
-        A column of remarks, which has text and no numbers, is left out with a warning.
+        An unknown column that has text but no numbers is taken for remarks, and is dropped with a
+        warning.
         """
         with named_errors(f"printed={self.path}"):
             rows = with_known_names(self.rows, summary)
@@ -84,7 +91,11 @@ class PrintedTable:
         return replace(self, rows=rows, scale=scale)
 
     def check(self, summary: pd.DataFrame, *, measures_to_come: bool = False) -> None:
-        """Raise `InputError` unless each row and each column has its counterpart in a summary."""
+        """Raise `InputError` unless each published row and column has a counterpart in ``summary``.
+
+        With ``measures_to_come``, unknown columns are accepted, because they may belong to measures
+        that have not been computed yet.
+        """
         scores = [*MEASURES, *measure_columns(summary)]
         known = [*_keys(summary), *scores, *[f"{score}_se" for score in scores]]
         unknown = [name for name in self.rows if name not in known]
@@ -107,17 +118,18 @@ class PrintedTable:
             lines = self.rows.index[is_match]
             if len(lines) > 1:
                 raise InputError(
-                    f"{self.path}: lines {lines[0]} and {lines[1]} are for the same row of ours. "
-                    f"Remove one, or correct its keys ({', '.join(_keys(summary))})."
+                    f"{self.path}: lines {lines[0]} and {lines[1]} are for the same row of the "
+                    f"summary. Remove one, or correct its keys ({', '.join(_keys(summary))})."
                 )
         for name in self.rows.columns.difference(_keys(summary)):
             self.values(name)
 
     def beside(self, summary: pd.DataFrame) -> pd.DataFrame:
-        """Return the rows of a summary that are printed, with the printed values and distances.
+        """Return the summary rows that have a published counterpart, with the published values.
 
-        For each score, ``SCORE_distance_z`` is ours less print, over the root of the sum of three
-        variances: ours, that of the printed run, and that of its rounding.
+        For each score, ``SCORE_distance_z`` is (value - published value) / sqrt(a + b + c). Here a
+        and b are the Monte Carlo variances of this study and of the published study, and c is the
+        variance due to the rounding of the published value.
         """
         matches = self._matches(summary)
         is_printed = matches.any(axis=0)
@@ -129,30 +141,37 @@ class PrintedTable:
             rows[f"printed_{name}"] = printed[name]["value"]
         if "imse" in scores:
             rows["distance"] = rows["imse"] / rows["printed_imse"] - 1
-        their_replications = self.replications or rows["replications"]
-        our_replications = rows["replications"] - rows["failures"]
+        printed_replications = self.replications or rows["replications"]
+        successes = rows["replications"] - rows["failures"]
         for name in scores:
-            ours = rows[f"{name}_se"] ** 2
-            theirs = ours * our_replications / their_replications
+            variance = rows[f"{name}_se"] ** 2
+            printed_variance = variance * successes / printed_replications
             stated = printed[name]["error"]
             if f"{name}_se" in self.rows:
                 stated = stated.fillna(self.values(f"{name}_se").loc[lines].reset_index()["value"])
-            theirs = (stated**2).fillna(theirs)
+            printed_variance = (stated**2).fillna(printed_variance)
             rounding = printed[name]["last_digit"] ** 2 / 12
             difference = rows[name] - rows[f"printed_{name}"]
-            rows[f"{name}_distance_z"] = difference / np.sqrt(ours + theirs + rounding)
+            rows[f"{name}_distance_z"] = difference / np.sqrt(
+                variance + printed_variance + rounding
+            )
         for name in scores:
             rows[f"print_digit_{name}"] = printed[name]["last_digit"]
             rows[f"print_scale_{name}"] = printed[name]["scale"]
         self._warn_of_one_scale(scores)
         scale = self._scale(scores[0])
-        return rows.assign(print_scale=scale, print_replications=their_replications)
+        return rows.assign(print_scale=scale, print_replications=printed_replications)
 
     def values(self, name: str) -> pd.DataFrame:
-        """Return a column's unscaled ``value``, ``error`` and ``last_digit``, and its ``scale``."""
+        """Parse a published column, and divide its numbers by the publication's scale factor.
+
+        The result has the columns ``value``, ``error`` (the standard error), ``last_digit`` (the
+        place value of the last printed digit) and ``scale`` (the factor).
+        """
         with named_errors(self.path):
             cells = read_column(self.rows[name], self.decimal_mark)
-        is_percent = cells.pop("is_percent")  # Such a cell is read as a share, and has no scale.
+        # A percentage has already been converted to a proportion, so it is not scaled again.
+        is_percent = cells.pop("is_percent")
         factor = np.where(is_percent, 1, self._scale(name))
         return cells.div(factor, axis=0).assign(scale=np.where(is_percent, 100, factor))
 
@@ -174,7 +193,7 @@ class PrintedTable:
             )
 
     def _matches(self, summary: pd.DataFrame) -> Booleans:
-        """Tell for each printed row which rows of the summary have its keys."""
+        """Return a mask of shape (published rows, summary rows), true where all keys are equal."""
         matches = np.ones((len(self.rows), len(summary)), bool)
         for key in self.rows.columns.intersection(_keys(summary)):
             for text in self.rows[key].unique():
@@ -182,7 +201,10 @@ class PrintedTable:
         return matches
 
     def _has_value(self, summary: pd.DataFrame, key: str, text: str) -> Booleans:
-        """Tell which rows have this value. A design or an estimator may go by its label."""
+        """Return a mask of the summary rows whose column ``key`` equals the published ``text``.
+
+        The text may also be the display label of a design or an estimator.
+        """
         column = summary[key]
         if is_blank(text) and text not in set(column):
             return column.isna().to_numpy()
@@ -193,8 +215,8 @@ class PrintedTable:
             is_same |= column.map(labels_of(summary, "dgp", {})).str.casefold() == text.casefold()
         number = number_in(text, self.decimal_mark)
         if number is not None:
-            ours = pd.to_numeric(column, errors="coerce")
-            is_same |= ours.map(lambda value: math.isclose(value, number))
+            numbers = pd.to_numeric(column, errors="coerce")
+            is_same |= numbers.map(lambda value: math.isclose(value, number))
         return is_same.to_numpy(bool)
 
     def _mismatch(self, line: int, summary: pd.DataFrame, is_match: Booleans) -> str:
@@ -211,8 +233,8 @@ class PrintedTable:
             )
         for key in keys:
             if not self._has_value(summary, key, row[key]).any():
-                ours = [str(value) for value in summary[key].dropna().unique()]
-                return f"{where} matches none of our rows: none has that {key}. {suggest('', ours)}"
+                used = [str(value) for value in summary[key].dropna().unique()]
+                return f"{where} matches none of our rows: none has that {key}. {suggest('', used)}"
         return f"{where} matches none of our rows. Add that cell to the study, or remove the line."
 
 

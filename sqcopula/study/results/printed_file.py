@@ -1,4 +1,4 @@
-"""Reading a printed table from a file: its cells, and the numbers with their rounding."""
+"""Reading a table of published results from a file, including the precision of each number."""
 
 import re
 import unicodedata
@@ -22,21 +22,24 @@ from sqcopula.study.results.summary import REQUIRED
 
 _MOST_CELLS = 500_000
 _ALIASES = {"τ": "tau", "level": "tau", "design": "dgp"}
-_ROW_NAMES = ("", "Unnamed: 0")  # As R and pandas head that column.
+_ROW_NAMES = ("", "Unnamed: 0")  # R and pandas give these headers to a column of row names.
 _WITH_ERROR = re.compile(
     r"(?P<value>[^(±]+?) ?(?:\((?P<bracket>[^()]+)\)|(?:±|\+/-) ?(?P<after>.+))"
 )
 
 
 class PrintedCells(NamedTuple):
-    """The text under the header, by row of the file, and the file's decimal mark if it is clear."""
+    """The entries of a published table as text, and the file's decimal mark (None if ambiguous)."""
 
     rows: pd.DataFrame
     decimal_mark: str | None
 
 
 def read_cells(path: Path) -> PrintedCells:
-    """Read any file that `analyze` can. Rows that start with # are comments."""
+    """Read a published table as text, from any file format that `analyze` accepts.
+
+    Rows that start with # are comments.
+    """
     request = Request([], everything=True, likely=[*REQUIRED, *_ALIASES])
     raw = read_raw(path, request, FileOptions())
     if raw.cells.size > _MOST_CELLS:
@@ -58,7 +61,11 @@ def read_cells(path: Path) -> PrintedCells:
 
 
 def with_known_names(rows: pd.DataFrame, known: Iterable[str]) -> pd.DataFrame:
-    """Give each column the known name that it has in other letters, such as IBIAS² or Bias."""
+    """Rename each column to the name in ``known`` that it matches, ignoring case and typography.
+
+    For example, IBIAS² becomes ibias2 and Bias becomes bias. Aliases such as τ for tau are renamed
+    too.
+    """
     known = list(known)
     by_key = {_key(name): name for name in known} | _ALIASES
     rows = rows.rename(columns=lambda name: name if name in known else by_key.get(_key(name), name))
@@ -69,12 +76,15 @@ def with_known_names(rows: pd.DataFrame, known: Iterable[str]) -> pd.DataFrame:
 
 
 def is_blank(text: str) -> bool:
-    """Tell whether a cell stands for a value that was not printed."""
+    """Return whether a table entry marks a missing value, as a blank or a dash does."""
     return text.casefold() in (*MISSING, "-", "–", "—")
 
 
 def number_in(text: str, decimal_mark: str | None) -> float | None:
-    """Return a cell's number, with a percentage as a share; None if it is none, or is unclear."""
+    """Parse a table entry as a number, converting a percentage to a proportion.
+
+    Return None if the text is not a number, or if its value depends on an unknown decimal mark.
+    """
     reading = read_number(text)
     if reading is None or (decimal_mark is None and len(set(reading.values.values())) > 1):
         return None
@@ -82,10 +92,11 @@ def number_in(text: str, decimal_mark: str | None) -> float | None:
 
 
 def read_column(texts: pd.Series, decimal_mark: str | None) -> pd.DataFrame:
-    """Return each cell's ``value``, its standard ``error`` if it has one, and its ``last_digit``.
+    """Parse a column of published numbers, each of which may be followed by a standard error.
 
-    A spreadsheet saves 1.00 as 1, so all plain numbers of a column have its finest last digit.
-    ``is_percent`` marks the cells with a per cent sign.
+    The result has the columns ``value``, ``error``, ``last_digit`` (the place value of the last
+    printed digit) and ``is_percent``. A spreadsheet saves 1.00 as 1, so every number without an
+    exponent gets the smallest ``last_digit`` in the column. Percentages are treated separately.
     """
     by_line = {}
     is_percent = texts.str.contains("%")
@@ -120,14 +131,19 @@ def _last_digit(text: str, decimal_mark: str) -> float:
 
 
 def _text(cell: object) -> str:
-    """Return a cell as text. A stored number has the digits that a spreadsheet would show."""
+    """Return a table entry as text. A float gets the digits that a spreadsheet would display."""
     if isinstance(cell, float | np.floating) and np.isfinite(cell):
         return format(Decimal(f"{cell:.{6 if isinstance(cell, np.float32) else 15}g}"), "f")
     return "" if pd.isna(cell) else tidy(cell)
 
 
 def _decimal_mark(texts: Iterable[str], *, commas: bool) -> str | None:
-    """Return the mark that the cells prove or, failing that, the only one that they have."""
+    """Infer the decimal mark from a table's entries, or return None if it is ambiguous.
+
+    An entry that is a valid number under only one mark decides. Otherwise the mark is a point if no
+    number has a comma. It is a comma if no number has a point, unless commas also separate the
+    file's fields (``commas``).
+    """
     words = [word for text in set(texts) for word in re.split(r"[()±]", text) if word.strip()]
     readings = {word: reading for word in words if (reading := read_number(word.strip()))}
     proven = {reading.mark for reading in readings.values()} - {None}

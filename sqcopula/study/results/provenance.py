@@ -1,7 +1,8 @@
-"""The record of what made a study's results, from which the study can be run again.
+"""The provenance record of a study: the settings, code and versions needed to run it again.
 
-The folder ``provenance`` is a config folder. It has a study file with each cell's resolved
-settings, and copies of the plug-ins' source and YAML files. Of a data file it has only a digest.
+The folder ``provenance`` is a config folder. It holds a study file with each cell's resolved
+settings, and copies of the plug-ins' source and YAML files. Data files are not copied: only their
+hashes are recorded.
 """
 
 import hashlib
@@ -36,7 +37,7 @@ _HEADER = """\
 
 
 class Provenance:
-    """Collects the record of one run. Source files are read when the run starts."""
+    """Collects the provenance record of one run. Source files are read when the run starts."""
 
     def __init__(
         self, cells: Sequence[Cell], timeout: float | None, command: str, layout: TableLayout
@@ -48,9 +49,11 @@ class Provenance:
         self._timeout = timeout
 
     def files(self) -> dict[str, str | bytes]:
-        """Return the record's files, but for that of the versions."""
+        """Return the content of each provenance file except ``versions.json``, by path."""
         copies = self.copies.files()
-        copies.pop(STUDY.removeprefix(f"{FOLDER}/"), None)  # A rerun from a record writes it anew.
+        # A rerun from a provenance folder has the recorded study file among its inputs. That copy
+        # is dropped, because the file is generated again below.
+        copies.pop(STUDY.removeprefix(f"{FOLDER}/"), None)
         files: dict[str, str | bytes] = {f"{FOLDER}/{name}": copies[name] for name in copies}
         if copies or self.copies.data:
             digests = {name: _digest(content) for name, content in copies.items()}
@@ -64,12 +67,12 @@ class Provenance:
         return files | {STUDY: header + _to_yaml(layout | {"sweeps": configs})}
 
     def versions(self) -> str:
-        """Return the versions of Python, the package, its libraries, and those of the plug-ins."""
+        """Return JSON with the versions of Python, sqcopula and the libraries that the run uses."""
         python = {"Python": platform.python_version()}
         return _json({"versions": python | versions() | self.copies.versions()})
 
     def _config(self, cell: Cell) -> dict[str, Any]:
-        """Return a cell's config, in which each R script is named by its copy."""
+        """Return a cell's config, with each R script's path replaced by the path of its copy."""
         config = cell.config()
         for estimator in cell.estimators:
             if estimator.target == R_ESTIMATOR and estimator.file:
@@ -78,14 +81,14 @@ class Provenance:
 
 
 def recorded_files(folder: Path) -> list[str]:
-    """Return the files of the record that a study's folder has."""
+    """Return the relative paths of the provenance files that exist in a study's folder."""
     copies = [f"{FOLDER}/{name}" for name in _read_json(folder / INPUTS).get("copied", {})]
     names = [STUDY, INPUTS, VERSIONS, *[name for name in copies if ".." not in Path(name).parts]]
     return [name for name in names if (folder / name).is_file()]
 
 
 def read_settings(folder: Path) -> list[Settings]:
-    """Return the recorded settings of each cell; none if the folder has no record."""
+    """Return each cell's settings from the provenance record, or an empty list without a record."""
     with suppress(OSError, yaml.YAMLError, KeyError, TypeError):
         study = yaml.safe_load((folder / STUDY).read_bytes())
         return [settings_of(config) for config in study["sweeps"]]
@@ -93,7 +96,10 @@ def read_settings(folder: Path) -> list[Settings]:
 
 
 def read_layout(folder: Path) -> TableLayout:
-    """Return the recorded layout of the tables, which precedes the cells' settings."""
+    """Return the table layout from the provenance record, or the default layout without a record.
+
+    The layout precedes the cells' settings in the study file, so only the file's start is parsed.
+    """
     with suppress(OSError, yaml.YAMLError, TypeError):
         opening = (folder / STUDY).read_text("utf-8").partition("\nsweeps:")[0]
         return TableLayout(**yaml.safe_load(opening))
@@ -101,12 +107,12 @@ def read_layout(folder: Path) -> TableLayout:
 
 
 def read_versions(folder: Path) -> dict[str, str]:
-    """Return the recorded versions."""
+    """Return the versions of Python and of the libraries from the provenance record."""
     return _read_json(folder / VERSIONS).get("versions", {})
 
 
 def read_inputs(folder: Path) -> dict[str, str]:
-    """Return the recorded digest of each source, YAML and data file."""
+    """Return the hash of each source, YAML and data file from the provenance record."""
     inputs = _read_json(folder / INPUTS)
     return inputs.get("copied", {}) | inputs.get("data", {})
 
@@ -127,7 +133,7 @@ def _read_json(path: Path) -> dict[str, Any]:
 
 
 class _Dumper(yaml.SafeDumper):
-    """Quotes text such as 1e3, which Hydra would read as a number."""
+    """A YAML dumper that quotes strings such as '1e3', which Hydra would read as numbers."""
 
 
 _Dumper.add_implicit_resolver(
@@ -141,7 +147,10 @@ def _to_yaml(study: dict[str, Any]) -> str:
 
 
 def _literal(node: object) -> object:
-    """Return settings as plain data, in which Hydra will interpolate only ``${cell:NAME}``."""
+    """Convert settings to plain Python types, and escape ``${`` so that Hydra reads it literally.
+
+    A reference ``${cell:NAME}`` is not escaped, because each cell must still resolve it.
+    """
     if isinstance(node, np.ndarray | np.generic):
         node = node.tolist()
     if isinstance(node, Mapping):

@@ -1,4 +1,4 @@
-"""Scoring a cell's stored fits."""
+"""Scoring the stored fits of a cell, which is one combination of a study's settings."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -20,26 +20,31 @@ from sqcopula.study.settings.cell import Settings
 from sqcopula.study.settings.components import SECONDS
 from sqcopula.study.settings.versions import versions
 
-_ESTIMATES = ""  # In a stored record, their name among those of the measures.
+# A record's ``keys`` map each measure's name to the location of its stored values. The location of
+# the estimated quantiles is under this empty name.
+_ESTIMATES = ""
 
 
 @dataclass(frozen=True)
 class StoredFits:
-    """One estimator's replications of one cell. NaN marks what failed.
+    """The stored replications of one estimator in one cell. Failed fits are NaN.
 
     Attributes
     ----------
     curves : ndarray of shape (replications, points, levels)
+        The estimated quantiles.
     seconds : ndarray of shape (replications,)
+        The time to fit and to predict.
     samples : ndarray of shape (replications,)
-        A checksum of each sample from a plug-in's design, and otherwise 0.
+        A checksum of each sample if the design is a plug-in, and otherwise 0.
     measured : Measured
+        The values of the measures.
     ignores_level : bool
-        Whether most fits of a plug-in gave the same estimates at different levels.
+        Whether most fits of a plug-in gave the same estimates at different quantile levels.
     failures : dict
         The cause of each failed fit, by replication.
     problems : list of (replication, kind, cause)
-        Those, and all warnings and failed measures.
+        All failed fits, warnings and failed measures.
     files : set of str
         The files that the plug-ins read.
     """
@@ -55,14 +60,18 @@ class StoredFits:
 
     @classmethod
     def of(cls, record: Record, estimator: str, store: Store) -> "StoredFits":
-        """Read the fits behind one estimator's rows of a finished cell."""
+        """Read one estimator's stored fits, given the record of a finished cell."""
         return cls.read(store, record["keys"][estimator], record["settings"], truth_of(record))
 
     @classmethod
     def read(
         cls, store: Store, locations: Mapping[str, str], settings: Settings, truth: Floats
     ) -> "StoredFits":
-        """Read one entry of a record's ``keys``."""
+        """Read one estimator's fits and measures from the store.
+
+        ``locations`` is the estimator's entry in a record's ``keys``: it gives the location in the
+        store of the estimates and of each measure. A missing replication raises `InputError`.
+        """
         shape = settings["replications"], *truth.shape
         indices = range(shape[0])
         stored = {name: store.load(location) for name, location in locations.items()}
@@ -110,11 +119,11 @@ class StoredFits:
 
     @property
     def failed(self) -> Booleans:
-        """Whether each replication has no estimate at each level."""
+        """A mask of shape (replications, levels) that is true where the estimate is missing."""
         return np.isnan(self.curves[:, 0])
 
     def all_problems(self, levels: Sequence[float]) -> list[tuple[int, str, str]]:
-        """Return `problems`, and each estimate or measure that is undefined at a level."""
+        """Return `problems`, plus an entry for each undefined estimate or measure at each level."""
         is_listed = np.zeros((len(self.curves), 1), bool)
         is_listed[list(self.failures)] = True
         problems = self.problems + [
@@ -136,7 +145,7 @@ class StoredFits:
 
 
 def cell_record(experiment: Experiment, locations: Locations, store: Store) -> Record:
-    """Return all that tables and figures need of a cell whose fits are stored."""
+    """Score a cell's stored fits, and return the record from which tables and figures are made."""
     cell = experiment.cell
     truth = experiment.truth
     weights = experiment.weights
@@ -153,7 +162,7 @@ def cell_record(experiment: Experiment, locations: Locations, store: Store) -> R
     errors = {}
     files: set[str] = set()
     ranked_by = "imse" if experiment.has_truth else None
-    for name in keys:  # One at a time, which bounds the memory.
+    for name in keys:  # Loading one estimator's fits at a time limits the use of memory.
         fits = StoredFits.read(store, keys[name], settings, truth)
         files |= fits.files
         idle = [each for each in idle if each in fits.measured.idle]
@@ -209,7 +218,7 @@ def cell_record(experiment: Experiment, locations: Locations, store: Store) -> R
 
 
 def rows_to_come(experiments: Sequence[Experiment]) -> pd.DataFrame:
-    """Return the summary that these cells will have, with no scores in it."""
+    """Return the rows that the summary of these experiments will have, with empty scores."""
     records = []
     for experiment in experiments:
         cell = experiment.cell
@@ -231,7 +240,11 @@ def rows_to_come(experiments: Sequence[Experiment]) -> pd.DataFrame:
 
 
 def _points(points: CovariateRows) -> Record:
-    """Return the points as ``x``, a list of values or of rows, and any names of their columns."""
+    """Return the record's entries for the points at which the quantiles are estimated.
+
+    ``x`` is a list of values for one covariate, or a list of rows for several. If the points are a
+    DataFrame, ``columns`` holds the covariates' names.
+    """
     if not isinstance(points, pd.DataFrame):
         return Record(x=points[:, 0].tolist() if points.shape[1] == 1 else points.tolist())
     as_text = {name: str for name, kind in points.dtypes.items() if kind.kind not in "biuf"}
@@ -240,7 +253,7 @@ def _points(points: CovariateRows) -> Record:
 
 
 def _scores(fits: StoredFits, k: int, truth: Floats, weights: Floats) -> Row:
-    """Score one estimator at its k-th level."""
+    """Return one estimator's scores and mean measures at the quantile level with index ``k``."""
     warned = {index for index, kind, _ in fits.problems if kind == "warning"}
     failed = fits.failed[:, k]
     row: Row = {"failures": int(failed.sum()), "warnings": len(warned)}
@@ -258,7 +271,10 @@ def _scores(fits: StoredFits, k: int, truth: Floats, weights: Floats) -> Row:
 
 
 def _scores_over_levels(fits: StoredFits, truth: Floats, weights: Floats) -> Row:
-    """Score one estimator with the levels as further points, where it failed at none of them."""
+    """Return one estimator's scores and measures, averaged over the quantile levels.
+
+    All levels have equal weight. A replication that failed at any level is left out.
+    """
     failed = fits.failed.any(axis=1)
     row: Row = {"failures": int(failed.sum())}
     estimates = fits.curves[~failed].reshape(-1, truth.size)
@@ -267,13 +283,17 @@ def _scores_over_levels(fits: StoredFits, truth: Floats, weights: Floats) -> Row
         row |= score(estimates, truth.ravel(), np.repeat(weights / levels, levels))
     measures = {}
     for name, values in fits.measured.terms.items():
-        measures[name] = pd.DataFrame(values[~failed]).mean(axis=1).to_numpy()  # Where defined.
+        # The mean of pandas skips the levels at which the measure is NaN.
+        measures[name] = pd.DataFrame(values[~failed]).mean(axis=1).to_numpy()
     failed_measures = {name: each.sum(axis=1) > 0 for name, each in fits.measured.failed.items()}
     return row | _means(measures, failed_measures)
 
 
 def _scores_by_point(fits: StoredFits, truth: Floats) -> Iterator[Row]:
-    """Score one estimator's quantile curve at each point, and give the truth's mean square."""
+    """Yield one estimator's scores at each point, averaged over the quantile levels.
+
+    ``point_size`` is the mean of the squared true quantiles at the point.
+    """
     failed = fits.failed.any(axis=1)
     weights = np.full(truth.shape[1], 1 / truth.shape[1])
     for point, curve in enumerate(truth):
@@ -285,7 +305,10 @@ def _scores_by_point(fits: StoredFits, truth: Floats) -> Iterator[Row]:
 
 
 def _means(measures: Mapping[str, Floats], failed: Mapping[str, Booleans]) -> dict[str, float]:
-    """Return each measure's mean where it is defined, its standard error, and its failures."""
+    """Return each measure's mean over the replications, its standard error and its failure count.
+
+    NaN values are left out of the mean. Only a measure that failed has a failure count.
+    """
     means = {}
     for name, is_failed in failed.items():
         values = measures.get(name, np.empty(0))

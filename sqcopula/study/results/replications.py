@@ -1,4 +1,4 @@
-"""A study's results, replication by replication."""
+"""Reading the results and estimates of a study's individual replications."""
 
 import math
 from collections.abc import Iterator
@@ -37,10 +37,10 @@ def read_replications(folder: str | Path) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        One row for each cell, estimator, level and replication of the summary, with its labels,
-        ``replication``, ``ise`` (the integrated squared error), ``seconds`` (to fit and predict
-        all levels) and each other measure. A failed fit has its cause in ``failure``, and no
-        numbers.
+        One row for each cell, estimator, level and replication. The columns are the cell's
+        settings, ``replication``, ``ise`` (the integrated squared error), ``seconds`` (the time to
+        fit and to predict all levels) and each other measure. For a failed fit, ``failure`` holds
+        the cause and the numbers are NaN.
     """
     summary, store = _opened(folder)
     parts = []
@@ -71,15 +71,16 @@ def read_estimates(folder: str | Path, **where: Any) -> pd.DataFrame:
     folder : str or Path
         The study's ``output_dir``, or one of the runs in its ``earlier`` folder.
     **where
-        Read only a part. Each name is ``replication``, ``point`` or a column of the summary, and
-        has one value or several, as in ``estimator="zilqr", n=[100, 400], replication=range(10)``.
+        Filters on the rows. Each keyword is ``replication``, ``point`` or a column of the summary,
+        and takes one or more values, as in
+        ``estimator="zilqr", n=[100, 400], replication=range(10)``.
 
     Returns
     -------
     DataFrame
-        One row for each cell, estimator, replication, point and level, with the cell's labels, the
-        point's covariates, ``estimate`` and ``truth``. The estimate is NaN where the fit failed,
-        and the truth where the design has none.
+        One row for each cell, estimator, replication, point and level, with the cell's settings,
+        the point's covariates, ``estimate`` and ``truth``. ``estimate`` is NaN where the fit
+        failed, and ``truth`` is NaN if the design has no true quantiles.
     """
     summary, store = _opened(folder)
     chosen = summary
@@ -97,8 +98,8 @@ def read_estimates(folder: str | Path, **where: Any) -> pd.DataFrame:
         size += math.prod(map(len, axes))
         if size > _MOST_ROWS:
             raise InputError(
-                f"That is over {_MOST_ROWS:,} rows. Ask for a part, as in estimator=, n=, tau= or "
-                "replication=range(100)."
+                f"The estimates would fill over {_MOST_ROWS:,} rows. Select fewer with a filter, "
+                "as in estimator=, n=, tau= or replication=range(100)."
             )
         index, point, level = np.reshape(np.meshgrid(*axes, indexing="ij"), (3, -1))
         columns = {
@@ -127,7 +128,11 @@ def _opened(folder: str | Path) -> tuple[pd.DataFrame, Store]:
 def _stored_fits(
     chosen: pd.DataFrame, summary: pd.DataFrame, store: Store
 ) -> Iterator[tuple[pd.DataFrame, pd.Series, Record, str, StoredFits]]:
-    """Yield labels, levels, the cell, an estimator and its fits, for some rows of the summary."""
+    """Yield the stored fits of each cell and estimator in ``chosen``, a subset of the summary.
+
+    Each item is (the cell's settings, the quantile levels, the cell's record, the estimator's name,
+    the fits).
+    """
     labels = list(dict.fromkeys([*CELL, *setting_columns(summary), "seed", "fingerprint"]))
     for fingerprint, rows in chosen.groupby("fingerprint", sort=False):
         record = next(records_behind(summary[summary["fingerprint"] == fingerprint], store), None)
@@ -141,7 +146,10 @@ def _stored_fits(
 
 
 def _among(values: ArrayLike, wanted: ArrayLike) -> Booleans:
-    """Tell which values are wanted. Numbers may have lost their last digit in a CSV file."""
+    """Return a mask of the ``values`` that are in ``wanted``.
+
+    Floats are compared with a tolerance, because they may have lost their last digit in a CSV file.
+    """
     values = np.asarray(values)
     wanted = np.atleast_1d(wanted)
     if values.dtype.kind == "f" and wanted.dtype.kind in "fi":

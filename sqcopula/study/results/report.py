@@ -1,4 +1,4 @@
-"""A study's HTML page, from whatever its folder holds."""
+"""The HTML report of a study, built from the results in the study's folder."""
 
 import re
 from functools import partial
@@ -46,12 +46,18 @@ from sqcopula.study.results.view import View
 from sqcopula.study.running.store import Record, Store
 from sqcopula.study.settings.cell import Settings
 
-_MOST_FIGURES = 12  # Of one kind.
-_SPACED_POINTS = 6  # Where a design names none.
+_MOST_FIGURES = 12  # The report shows at most this many figures of each kind.
+# If a design has too many points to plot and does not name them, the report draws the quantile
+# curves at this number of evenly spaced points.
+_SPACED_POINTS = 6
 
 
 def write_report(folder: Path, cell: str | None = None) -> Path:
-    """Write ``report.html`` and ``figures``; ``cell`` is the fingerprint of one to draw."""
+    """Write ``report.html`` and the folder ``figures``, and return the path of the report.
+
+    ``cell`` is the fingerprint of the cell whose curves are drawn. By default, the report draws the
+    cell with the largest n for each protocol and design.
+    """
     store = Store(folder)
     page = Page("Simulation study")
     running = store.unfinished() if store.folder.parent == folder else None
@@ -67,7 +73,7 @@ def write_report(folder: Path, cell: str | None = None) -> Path:
             warning=True,
         )
     elif running:
-        raise InputError(f"The study in {folder} is unfinished, with no whole cell. Resume it.")
+        raise InputError(f"The study in {folder} is unfinished, with no complete cell. Resume it.")
     else:
         raise InputError(f"{folder} holds no study. Give the output_dir of tables or simulate.")
     writable_folder("DIR", folder)
@@ -130,7 +136,10 @@ def _ratios(page: Page, view: View) -> None:
 
 
 def _sweeps(page: Page, view: View) -> None:
-    """Draw the error and each measure against each swept setting, and against many levels."""
+    """Add figures of the error and of each measure against each numeric setting that varies.
+
+    If the study has many quantile levels, figures against the level are added too.
+    """
     views = {}
     if view.averaged or not _has_many_levels(view):
         views = dict.fromkeys(sweeps.swept_keys(view), view.brief)
@@ -249,14 +258,19 @@ def _curves(
 
 
 def _cell_figures(page: Page, record: Record, view: View, name: str, number: int) -> None:
-    """Draw a cell's curves over x if its levels are few, and over τ if not or it names points."""
+    """Add the figures of one cell's estimated and true quantiles to the page.
+
+    A cell with few levels is plotted against x. A cell with many levels, or whose design names its
+    points, is plotted against the level τ.
+    """
     has_many_levels = len(record["settings"]["levels"]) >= MANY_LEVELS
     has_named_points = bool(record.get("over_levels", {}).get("by_point"))
     if has_named_points or has_many_levels:
         points = list(range(len(record["x"])))
         caption = f"Quantile curves at each point: {name}."
         if not has_named_points and len(points) > figures.MOST_PANELS:
-            # The middles of equal runs, since the ends of a grid are seldom typical.
+            # The grid is split into equal blocks, and each block's middle point is drawn, because
+            # the ends of a grid are seldom typical.
             runs = np.array_split(points, _SPACED_POINTS)
             caption = f"Quantile curves at {len(runs)} of the {len(points)} points: {name}."
             points = [int(run[len(run) // 2]) for run in runs]

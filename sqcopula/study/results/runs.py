@@ -1,4 +1,4 @@
-"""A finished run as `compare` reads it, and the inputs in which two runs differ."""
+"""Loading a finished run for `compare`, and listing the inputs in which two runs differ."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -16,21 +16,21 @@ _NOT_SET = "(not set)"
 
 @dataclass(frozen=True)
 class Run:
-    """A run's results, with all that its folder knows of how they were made.
+    """The results of one run of a study, with the recorded settings, versions and input files.
 
     Attributes
     ----------
     results : Results
     path : Path
-        The folder or the summary that was named.
+        The folder or summary file that the user gave.
     cells : list of dict
         The settings of each cell.
     versions, inputs : dict
-        The version of each library, and the digest of each file of the plug-ins.
+        The version of each library, and the hash of each file of the plug-ins.
     records : dict
-        The stored cells, by fingerprint.
+        The stored record of each cell, by fingerprint.
     unfinished : str or None
-        The command of a later run in this folder that has not ended.
+        The command of a later run in the same folder, if that run has not finished.
     """
 
     results: Results
@@ -43,12 +43,13 @@ class Run:
 
     @classmethod
     def read(cls, path: Path) -> "Run":
-        """Read a study's folder, or a summary and what lies beside it."""
+        """Read a run from a study's folder, or from a summary file and the folder that holds it."""
         results = read_results(path)
         folder = path if path.is_dir() else path.parent
         store = Store(folder)
         records = {each["fingerprint"]: each for each in records_behind(results.summary, store)}
-        if path != folder and path.name != "summary.csv":  # The record is of another summary.
+        # The folder's provenance record describes summary.csv, and not a file with another name.
+        if path != folder and path.name != "summary.csv":
             return cls(results, path, results.cells, records=records)
         stored_versions = next((record["versions"] for record in records.values()), {})
         return cls(
@@ -58,13 +59,14 @@ class Run:
             versions=provenance.read_versions(folder) or stored_versions,
             inputs=provenance.read_inputs(folder),
             records=records,
-            # A run that was moved to ``earlier`` shares its cells with the latest, but has ended.
+            # A run that was moved to the folder ``earlier`` is finished. It shares its store with
+            # the latest run, so the store's mark of an unfinished run does not apply to it.
             unfinished=store.unfinished() if store.folder.parent == folder else None,
         )
 
     @property
     def store(self) -> Store:
-        """The stored fits."""
+        """The store that holds the run's fits and cell records."""
         return Store(self.path if self.path.is_dir() else self.path.parent)
 
 
@@ -83,13 +85,18 @@ def changed_inputs(old: Run, new: Run) -> Iterator[str]:
 
 
 def _changed_settings(old: list[Settings], new: list[Settings]) -> Iterator[str]:
-    """Compare the values that each key takes, within each design or protocol that both have."""
+    """Yield a line for each setting whose set of values differs between two runs.
+
+    A setting of a design or protocol is compared separately for each design or protocol that both
+    runs have.
+    """
     old = [with_later_keys(cell) for cell in old]
     new = [with_later_keys(cell) for cell in new]
     for key in dict.fromkeys(key for cell in (*old, *new) for key in cell):
         before = _values_by_owner(old, key)
         after = _values_by_owner(new, key)
-        owners: dict[str, list[str]] = {}  # The designs or protocols that have each change.
+        # Designs or protocols with the same change are grouped, so that they share one line.
+        owners: dict[str, list[str]] = {}
         for owner, values in before.items():
             if owner in after and set(values) != set(after[owner]):
                 owners.setdefault(f"{listed(values)} -> {listed(after[owner])}", []).append(owner)
@@ -99,7 +106,10 @@ def _changed_settings(old: list[Settings], new: list[Settings]) -> Iterator[str]
 
 
 def _values_by_owner(cells: list[Settings], key: str) -> dict[str, list[str]]:
-    """Return the values of a key for each design or protocol, or else under an empty name."""
+    """Return the values of the setting ``key``, grouped by the name of its design or protocol.
+
+    A setting that belongs to neither has all its values under the empty string.
+    """
     group, _, rest = key.partition(".")
     values: dict[str, list[str]] = {}
     for cell in cells:
@@ -107,7 +117,9 @@ def _values_by_owner(cells: list[Settings], key: str) -> dict[str, list[str]]:
             applies = any(key.startswith(prefix) for prefix in _component_prefixes(cell))
             applies |= group == "measures" and rest.endswith("._target_")
         else:
-            applies = key in cell or bool(rest)  # Earlier releases did not record the timeout.
+            # A missing top-level setting is skipped, because earlier releases did not record the
+            # timeout.
+            applies = key in cell or bool(rest)
         if applies:
             owner = cell.get(f"{group}.name", "") if rest != "name" else ""
             text = str(shown(cell.get(key, _NOT_SET)))
@@ -116,6 +128,6 @@ def _values_by_owner(cells: list[Settings], key: str) -> dict[str, list[str]]:
 
 
 def _component_prefixes(cell: Settings) -> list[str]:
-    """Return how the keys of each of a cell's designs, estimators and measures start."""
+    """Return the key prefix, such as ``dgp.``, of a cell's design, estimators and measures."""
     targets = [key for key in cell if key.endswith("._target_") and cell[key]]
     return [key.removesuffix("_target_") for key in targets]

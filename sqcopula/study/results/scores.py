@@ -9,9 +9,10 @@ SCORES = [*MEASURES, *(f"{measure}_se" for measure in MEASURES)]
 
 
 def score(estimates: Floats, truth: Floats, weights: Floats) -> dict[str, float]:
-    """Score one estimator at one level, as in Section 3.2 of the paper.
+    """Return one estimator's IMSE, IBIAS2 and IVAR at one level, as in Section 3.2 of the paper.
 
-    With the estimates Q_r(x) of replications r = 1, ..., R, their mean M(x) and the truth Q(x)::
+    Let Q_r(x) be the estimate at the point x in replication r, M(x) the mean of the estimates, Q(x)
+    the true quantile and w(x) the weight of the point. Then::
 
         IBIAS2 = sum_x w(x) (M(x) - Q(x)) ** 2
         IVAR   = sum_x w(x) mean_r (Q_r(x) - M(x)) ** 2
@@ -27,7 +28,8 @@ def score(estimates: Floats, truth: Floats, weights: Floats) -> dict[str, float]
     Returns
     -------
     dict
-        Each measure, and under its name with ``_se`` its jackknife standard error.
+        The scores ``imse``, ``ibias2`` and ``ivar``, and their jackknife standard errors under
+        the same names with the suffix ``_se``.
     """
     count = len(estimates)
     mean = estimates.mean(axis=0)
@@ -37,7 +39,8 @@ def score(estimates: Floats, truth: Floats, weights: Floats) -> dict[str, float]
     products = (deviations * (bias * weights)).sum(axis=1)
     ibias2 = float((weights * bias**2).sum())
     ivar = float(squares.mean())
-    # How each measure moves when one replication is left out, up to a constant.
+    # The jackknife needs the change in each score when one replication is left out. An additive
+    # constant is omitted, because only the variance of the changes is used.
     bias_moves = squares / (count - 1) ** 2 - 2 * products / (count - 1)
     variance_moves = -squares * count / (count - 1) ** 2
     moves = (bias_moves + variance_moves, bias_moves, variance_moves)
@@ -46,7 +49,7 @@ def score(estimates: Floats, truth: Floats, weights: Floats) -> dict[str, float]
 
 
 def outline(estimates: Floats) -> dict[str, list[float]]:
-    """Return the mean curve, and the curves between which 90% of the estimates lie."""
+    """Return the mean, 5th percentile and 95th percentile of the estimates at each point."""
     ordered = np.sort(estimates.T)
     outside = round(0.05 * (len(estimates) - 1))
     low = ordered[:, outside]

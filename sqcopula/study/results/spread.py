@@ -1,4 +1,4 @@
-"""Tables in which the values of one setting are spread over the columns."""
+"""Pivot tables, which have a column for each value of one setting."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -20,7 +20,7 @@ from sqcopula.study.results.tables import (
 from sqcopula.study.results.view import families_of
 from sqcopula.study.running.store import Row
 
-#: In rows that are repeated for each measure, the column that names the measure.
+#: In a summary whose rows are repeated for each measure, this column holds the measure's name.
 MEASURE = "Measure"
 
 _COLUMNS = {"levels": "tau"} | SHORT_NAMES
@@ -28,7 +28,7 @@ _PARTS = ("fit.occurrence", "fit.magnitude")
 
 
 def spread_key(setting: object, summary: pd.DataFrame) -> str:
-    """Return the column of a summary that ``table_columns`` names."""
+    """Validate the value of ``table_columns``, and return the name of its column in the summary."""
     require_choice("table_columns", setting, [*factors(summary), *_PARTS, *_COLUMNS])
     return _COLUMNS.get(str(setting), str(setting))
 
@@ -36,9 +36,10 @@ def spread_key(setting: object, summary: pd.DataFrame) -> str:
 def spread(
     summary: pd.DataFrame, setting: str, text: Callable[[Row], str], title: str, note: str
 ) -> Table:
-    """Return a table with a column for each estimator and value of a setting.
+    """Return a pivot table with a column for each estimator and each value of ``setting``.
 
-    An estimator whose entries are the same for all values has a single column.
+    ``text`` formats a row of the summary as an entry of the table. An estimator whose entries are
+    the same for all values of the setting has a single column.
     """
     labels = summary.drop(columns=MEASURE, errors="ignore")
     key = spread_key(setting, labels)
@@ -48,7 +49,7 @@ def spread(
         summary = summary.assign(**{_PARTS[0]: families.str[0], _PARTS[1]: families.str[-1]})
         keys = [name for name in keys if name != "fit"] + varied(summary, list(_PARTS))
         keys.sort(key=lambda name: name == "tau")
-    # A label with one value belongs in the title.
+    # A setting that is the same in every row is stated in the title, and gets no column.
     constant = [name for name in keys if name != key and name not in varied(summary, keys)]
     said += [f"{key_heading(name)} = {label(name, summary[name].iloc[0])}" for name in constant]
     keys = [name for name in keys if name != key and name not in constant]
@@ -67,7 +68,7 @@ def spread(
     for estimator, by_line in entries.items():
         texts = [by_line.get(line, {}) for line in lines]
         if not any(entry for by_value in texts for entry in by_value.values()):
-            continue  # No measure applies to it.
+            continue  # No measure applies to this estimator, so its columns would be empty.
         is_compared = any(len(by_value) > 1 for by_value in texts)
         if is_compared and all(len(set(by_value.values())) <= 1 for by_value in texts):
             columns.append(("", estimator))

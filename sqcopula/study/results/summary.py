@@ -1,4 +1,4 @@
-"""``summary.csv``: one row for each cell, level and estimator."""
+"""Building and reading ``summary.csv``, which has a row for each cell, level and estimator."""
 
 import re
 from collections import defaultdict
@@ -24,16 +24,26 @@ from sqcopula.study.settings.cell import Settings
 
 CELL = ["protocol", "dgp", "fit", "n", "p0"]
 REQUIRED = [*CELL, "tau", "estimator", "replications", "failures", *SCORES]
-_FURTHER = ["warnings", "seed", "held_parameter", "as_printed", "fingerprint", "format_version"]
-# Columns that only a study with labels, or with a design that has no truth, needs.
+_METADATA_COLUMNS = [
+    "warnings",
+    "seed",
+    "held_parameter",
+    "as_printed",
+    "fingerprint",
+    "format_version",
+]
+# These columns appear only if a design has no true quantiles, or if a design or an estimator has a
+# display label.
 _OPTIONAL = ["ranked_by", "dgp_label", "estimator_label"]
-_OF_A_POINT = ["point_label", "point_size"]  # Only in the scores by point.
-#: The end of the column that counts a measure's failures. Only a measure that failed has one.
+# These columns appear only in the table of scores at each point.
+_POINT_COLUMNS = ["point_label", "point_size"]
+#: The suffix of the column that counts a measure's failures. The column exists only if the measure
+#: failed at least once.
 FAILURES = "_failures"
-#: Names that a measure cannot have.
+#: A measure's column cannot have any of these names, because the result tables already use them.
 RESERVED = {
     *REQUIRED,
-    *_FURTHER,
+    *_METADATA_COLUMNS,
     *_OPTIONAL,
     "replication",
     "ise",
@@ -42,24 +52,25 @@ RESERVED = {
     "levels",
 }
 
-#: Processors differ by far less than this, and no Monte Carlo error is as small.
+#: Two scores count as equal within this relative tolerance. The tolerance is far above the rounding
+#: differences between processors, and below any Monte Carlo error.
 ROUNDING = 1e-6
 
-# Settings whose column has a shorter name.
+# These settings appear in the summary under a shorter column name.
 SHORT_NAMES = {"protocol.name": "protocol", "dgp.name": "dgp", "dgp.p0": "p0"}
 _NUMBER = re.compile(r"((?<![\w'.])-?\d+(?:[.,]\d+)*(?:e[+-]?\d+)?(?!\w)|…)")
-_COUNTED = ["estimator", "kind", "cause", "count", "first_replication"]
-_TEXT = ["protocol", "dgp", "fit", "estimator", "numerator", "denominator", "fingerprint"]
-_TEXT += _OPTIONAL
+_PROBLEM_COLUMNS = ["estimator", "kind", "cause", "count", "first_replication"]
+_TEXT_COLUMNS = ["protocol", "dgp", "fit", "estimator", "numerator", "denominator", "fingerprint"]
+_TEXT_COLUMNS += _OPTIONAL
 
 
 @dataclass(frozen=True)
 class Results:
-    """The content of ``summary.csv``, ``contrasts.csv`` and ``problems.csv``.
+    """The contents of a study's ``summary.csv``, ``contrasts.csv`` and ``problems.csv``.
 
-    As far as the folder holds them, ``cells`` has the settings of each cell, and ``over_levels``
-    its scores averaged over the levels, under its fingerprint. ``scored_at`` describes each cell's
-    points.
+    Three more fields cover the cells whose records are stored. ``cells`` has each cell's settings.
+    ``over_levels`` maps a cell's fingerprint to its scores averaged over the quantile levels.
+    ``scored_at`` describes the points at which each cell was scored.
     """
 
     summary: pd.DataFrame
@@ -71,12 +82,12 @@ class Results:
 
     @property
     def has_contrasts(self) -> bool:
-        """Whether its format has contrasts, which the first did not."""
+        """Whether the results are in format 2 or later. Format 1 did not store contrasts."""
         return "format_version" in self.summary and self.summary["format_version"].min() > 1
 
 
 def summarise(records: Iterable[Record]) -> Results:
-    """Return the tables of finished cells, whose records may come one at a time."""
+    """Build the result tables from the records of finished cells, reading each record once."""
     settings = {}
     scores = []
     scored_at = []
@@ -111,11 +122,11 @@ def summarise(records: Iterable[Record]) -> Results:
     ]
     ranked_by = ["ranked_by"] if "ranked_by" in optional else []
     measures = sorted(dict.fromkeys(measures), key=lambda name: _place(name, measures))
-    summary = labelled(scores, [*REQUIRED, *measures, *_FURTHER, *optional, *varied])
+    summary = labelled(scores, [*REQUIRED, *measures, *_METADATA_COLUMNS, *optional, *varied])
     return Results(
         with_zeros(summary),
         labelled(ratios, [*labels, *contrasts.COLUMNS, *common, *ranked_by, "fingerprint"]),
-        labelled(problems, [*labels, *_COUNTED]),
+        labelled(problems, [*labels, *_PROBLEM_COLUMNS]),
         cells,
         over_levels,
         scored_at,
@@ -123,18 +134,26 @@ def summarise(records: Iterable[Record]) -> Results:
 
 
 def _place(name: str, names: list[str]) -> int:
-    """Return where a column belongs: a count of failures follows its measure's standard error."""
+    """Return the sort key of a measure's column, which is its position in ``names``.
+
+    A failure count gets the position of its measure's standard error, so that the count follows the
+    standard error.
+    """
     error = f"{name.removesuffix(FAILURES)}_se"
     return names.index(error if name.endswith(FAILURES) and error in names else name)
 
 
 def measure_columns(summary: pd.DataFrame) -> list[str]:
-    """Return the measures that a summary has besides the squared error."""
+    """Return the columns of a summary that hold a measure's mean, excluding IMSE and its parts."""
     return [name for name in summary if f"{name}_se" in summary and name not in SCORES]
 
 
 def share_columns(summary: pd.DataFrame) -> dict[str, list[str]]:
-    """Return the columns ``MEASURE=NAME`` of each measure that gives names. They add up to 1."""
+    """Return the columns ``MEASURE=NAME`` of each categorical measure, such as a copula family.
+
+    Each column holds the share of the replications in which the measure returned NAME, so the
+    columns of one measure sum to 1.
+    """
     groups: dict[str, list[str]] = {}
     for name in measure_columns(summary):
         if "=" in name:
@@ -147,7 +166,7 @@ def share_columns(summary: pd.DataFrame) -> dict[str, list[str]]:
 
 
 def numeric_measures(summary: pd.DataFrame) -> list[str]:
-    """Return the measures that are not the shares of names."""
+    """Return the columns of the numeric measures, excluding the shares of categorical measures."""
     shares = {name for names in share_columns(summary).values() for name in names}
     return [name for name in measure_columns(summary) if name not in shares]
 
@@ -160,13 +179,17 @@ def count_columns(summary: pd.DataFrame) -> list[str]:
 
 
 def all_measure_columns(summary: pd.DataFrame) -> list[str]:
-    """Return the columns of the measures, of their standard errors and of their failures."""
+    """Return the columns that hold the measures' means, standard errors and failure counts."""
     means = [name + end for name in measure_columns(summary) for end in ("", "_se")]
     return means + count_columns(summary)
 
 
 def with_zeros(summary: pd.DataFrame) -> pd.DataFrame:
-    """Fill in 0 for a count of failures, or the share of a name, that only other rows have."""
+    """Replace missing failure counts, and missing shares of a categorical measure, with 0.
+
+    A count or share is missing when the failure or category occurred only in other rows. Shares
+    stay missing in a row to which the measure does not apply.
+    """
     summary = summary.copy()
     for names in share_columns(summary).values():
         columns = [name + end for name in names for end in ("", "_se")]
@@ -177,8 +200,14 @@ def with_zeros(summary: pd.DataFrame) -> pd.DataFrame:
 
 
 def setting_columns(summary: pd.DataFrame) -> list[str]:
-    """Return the columns that tell a summary's cells apart, beyond those in `CELL`."""
-    known = [*REQUIRED, *_FURTHER, *_OPTIONAL, *_OF_A_POINT, *all_measure_columns(summary)]
+    """Return the columns of the settings that vary between cells, excluding the `CELL` columns."""
+    known = [
+        *REQUIRED,
+        *_METADATA_COLUMNS,
+        *_OPTIONAL,
+        *_POINT_COLUMNS,
+        *all_measure_columns(summary),
+    ]
     extra = [name for name in summary if name not in known]
     for name in ("replications", "seed"):
         if name in summary and summary[name].nunique() > 1:
@@ -187,7 +216,7 @@ def setting_columns(summary: pd.DataFrame) -> list[str]:
 
 
 def read_results(path: Path) -> Results:
-    """Read a study's tables, given its folder or its summary, in any format."""
+    """Read a study's result tables from its folder or summary file, in any released format."""
     summary = read_summary(path)
     folder = path if path.is_dir() else path.parent
     if "as_printed" not in summary:
@@ -199,19 +228,22 @@ def read_results(path: Path) -> Results:
         cells.append(with_cell_values(record["settings"], record.get("cell_values", {})))
         over_levels |= _over_levels(record)
         scored_at += _scored_at(record)
-        # Earlier releases called more rows the paper's.
+        # Earlier releases set ``as_printed`` by a looser rule, so the flag is recomputed.
         rows = summary["fingerprint"] == record["fingerprint"]
         summary.loc[rows, "as_printed"] = [row["as_printed"] for row in _scores(record)]
-    ratios = _read_ours(folder / "contrasts.csv")
-    problems = _read_ours(folder / "problems.csv")
+    ratios = _read_result_table(folder / "contrasts.csv")
+    problems = _read_result_table(folder / "problems.csv")
     if len(problems) and "format_version" in summary and summary["format_version"].max() < 4:
         summary = compat("folders").with_measure_failures(summary, Store(folder))
     return Results(summary, ratios, problems, cells, over_levels, scored_at)
 
 
 def read_comparison(folder: Path) -> pd.DataFrame:
-    """Read the comparison with the table that ``printed`` named; it is empty if none did."""
-    comparison = _read_ours(folder / "comparison.csv")
+    """Read ``comparison.csv``, which compares a study with the user's table of published values.
+
+    The result is empty if the study was run without the setting ``printed``.
+    """
+    comparison = _read_result_table(folder / "comparison.csv")
     return comparison if "print_scale" in comparison else pd.DataFrame()
 
 
@@ -248,7 +280,11 @@ def read_summary(path: str | Path) -> pd.DataFrame:
 
 
 def records_behind(summary: pd.DataFrame, store: Store) -> Iterator[Record]:
-    """Yield the stored cell behind each fingerprint: that version of it which has these scores."""
+    """Yield the stored record of each cell in a summary.
+
+    A cell that was refitted has several stored versions. The version whose scores match the summary
+    is yielded, and a cell with no matching version is skipped.
+    """
     names = ["imse", *measure_columns(summary)]
     if "fingerprint" not in summary:
         return
@@ -258,7 +294,8 @@ def records_behind(summary: pd.DataFrame, store: Store) -> Iterator[Record]:
             stored = np.array([[row.get(name, np.nan) for name in names] for row in results], float)
             if len(stored) != len(rows):
                 continue
-            # A name that never occurs in a row is not stored, and has the share 0 in the summary.
+            # A category that a measure never returned is absent from the record, but has the share
+            # 0 in the summary. Such a 0 must match the record's NaN.
             expected = np.where(np.isnan(stored) & (rows[names] == 0), np.nan, rows[names])
             if np.allclose(stored, expected, rtol=ROUNDING, atol=0, equal_nan=True):
                 yield record
@@ -266,19 +303,19 @@ def records_behind(summary: pd.DataFrame, store: Store) -> Iterator[Record]:
 
 
 def points_of(record: Record) -> pd.DataFrame:
-    """Return the points at which a cell was scored."""
+    """Return the covariate values at which a cell was scored, with one row per point."""
     if "columns" in record:
         return pd.DataFrame(record["x"], columns=record["columns"])
     return as_frame(as_rows(record["x"]))
 
 
 def truth_of(record: Record) -> Floats:
-    """Return a cell's reference curve, of shape (points, levels)."""
+    """Return the reference quantiles against which a cell was scored, of shape (points, levels)."""
     return np.transpose(list({row["tau"]: row["truth"] for row in record["results"]}.values()))
 
 
 def point_labels(record: Record) -> list[str]:
-    """Return each point of a cell in words, such as 'age = 50, health = fair'."""
+    """Return a label for each point at which a cell was scored, as in 'age = 50, health = fair'."""
     labels = []
     for point in points_of(record).to_dict("records"):
         texts = {key: short(x, 4) if isinstance(x, float) else x for key, x in point.items()}
@@ -286,22 +323,26 @@ def point_labels(record: Record) -> list[str]:
     return labels
 
 
-def _read_ours(file: Path) -> pd.DataFrame:
+def _read_result_table(file: Path) -> pd.DataFrame:
+    """Read a CSV table that sqcopula wrote, or return an empty table for any other file."""
     if file.is_file() and file.read_bytes().startswith(b"protocol,dgp,fit,"):
         return _read_csv(file)
     return pd.DataFrame()
 
 
 def _read_csv(file: Path) -> pd.DataFrame:
-    # Only a blank is missing: null and NA can be settings, or names.
+    # Only blanks and NaN are read as missing, because "null" and "NA" can be settings or names.
     table = pd.read_csv(
-        file, dtype=dict.fromkeys(_TEXT, str), keep_default_na=False, na_values=["", "nan", "NaN"]
+        file,
+        dtype=dict.fromkeys(_TEXT_COLUMNS, str),
+        keep_default_na=False,
+        na_values=["", "nan", "NaN"],
     )
     return as_typed(table)
 
 
 def _over_levels(record: Record) -> dict[str, Averages]:
-    if "over_levels" not in record:  # Releases before 0.4 did not keep them.
+    if "over_levels" not in record:  # Releases before 0.4 did not store averages over the levels.
         return {}
     averages = record["over_levels"]
     if averages["by_point"]:
@@ -310,7 +351,11 @@ def _over_levels(record: Record) -> dict[str, Averages]:
 
 
 def _scored_at(record: Record) -> list[str]:
-    """Describe the points of a finished cell, and say how many lie beyond a sample of X."""
+    """Describe the points at which a cell was scored, in a list of at most one phrase.
+
+    If the record has a sample of X (``rug``), the phrase also counts the points that lie outside
+    the sample's range.
+    """
     if "x" not in record:
         return []
     x = record["x"]
@@ -347,7 +392,10 @@ def _scores(record: Record) -> list[Row]:
 
 
 def merged_warnings(causes: Iterable[str]) -> dict[str, str]:
-    """Map warnings that differ only in their numbers to one text, with … for those numbers."""
+    """Map each warning to a text that it shares with the warnings that differ only in numbers.
+
+    In the shared text, … replaces each number that differs between the warnings.
+    """
     alike = defaultdict(list)
     for cause in dict.fromkeys(causes):
         pieces = _NUMBER.split(cause)
@@ -366,13 +414,17 @@ def _problems(record: Record) -> list[Row]:
         text = merged[cause] if kind == "warning" else cause
         replications[estimator, kind, text].add(replication)
     return [
-        dict(zip(_COUNTED, (*what, len(indices), min(indices)), strict=True))
+        dict(zip(_PROBLEM_COLUMNS, (*what, len(indices), min(indices)), strict=True))
         for what, indices in replications.items()
     ]
 
 
 def _varied(table: pd.DataFrame) -> list[str]:
-    """Return the settings that differ, unless a label such as GC already tells the difference."""
+    """Return the settings that vary between cells and need their own column in the summary.
+
+    A setting needs no column if the name of the design, protocol or fit (such as GC) already
+    determines its value.
+    """
     varied = []
     for name in table.columns.drop([*CELL, "replications", "seed"]):
         if table[name].nunique(dropna=False) == 1:
@@ -380,7 +432,8 @@ def _varied(table: pd.DataFrame) -> list[str]:
         group = name.partition(".")[0]
         labels = {"dgp": ["dgp"], "protocol": ["protocol"], "fit": ["dgp", "fit"]}.get(group, [])
         groups = table.groupby(labels or (lambda _: "all"), sort=False)
-        # An argument that one design of a name has and another lacks is a difference too.
+        # Two designs with the same name also differ if only one of them has the argument, so a
+        # missing value counts as a distinct value for a design's settings.
         differs = groups[name].nunique(dropna=group != "dgp").max() > 1
         if differs and not name.endswith(".description"):
             varied.append(name)

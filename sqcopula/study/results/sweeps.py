@@ -1,4 +1,4 @@
-"""Figures of a score against a setting that was swept, or against the level."""
+"""Figures of a score against the quantile level, or against a setting that the study varies."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -24,22 +24,24 @@ from sqcopula.study.results.tables import (
 )
 from sqcopula.study.results.view import View
 
-_Z = 1.96  # For 95% intervals.
+_Z = 1.96  # A 95% normal interval extends this many standard errors to each side.
 
 
 @dataclass(frozen=True)
 class Score:
-    """What a figure has on its vertical axis.
+    """The quantity on a figure's vertical axis, with its values and intervals.
 
     Attributes
     ----------
     name : str
+        The label of the axis.
     rows : DataFrame
-        The labels of each scenario and estimator, with ``value``, ``lower`` and ``upper``.
+        A row for each scenario and estimator, with its settings, ``value``, ``lower`` and
+        ``upper``.
     keys : list of str
-        The labels that tell its scenarios apart.
+        The columns of ``rows`` that identify a scenario.
     kind : {"error", "ratio", "measure"}
-        Errors and their ratios go on a log scale.
+        Errors and ratios of errors are plotted on a log scale.
     """
 
     name: str
@@ -50,7 +52,10 @@ class Score:
 
 @dataclass(frozen=True)
 class Sweep:
-    """The content of one figure: the rows of each panel under its title, with ``x`` added."""
+    """The data for one figure of a score against the setting ``key``.
+
+    ``panels`` maps each panel's title to its rows, in which ``x`` is the setting's numeric value.
+    """
 
     score: Score
     key: str
@@ -59,7 +64,7 @@ class Sweep:
 
 
 def error_score(view: View) -> Score:
-    """Return the error, with intervals that are symmetric on the log scale."""
+    """Return each estimator's error for plotting, with 95% intervals symmetric on the log scale."""
     rows = view.summary
     reach = np.exp(_Z * rows["imse_se"] / rows["imse"].where(rows["imse"] > 0))
     rows = rows.assign(value=rows["imse"], lower=rows["imse"] / reach, upper=rows["imse"] * reach)
@@ -67,14 +72,17 @@ def error_score(view: View) -> Score:
 
 
 def ratio_score(view: View) -> Score:
-    """Return the error over the yardstick's."""
+    """Return each estimator's error divided by the reference estimator's error, for plotting."""
     rows = ratios(view).rename(columns={"ratio": "value"})
     name = f"{view.error} relative to that of {rows['yardstick'].iloc[0]}"
     return Score(name, rows, factors(view.summary), "ratio")
 
 
 def measure_scores(view: View) -> Iterator[Score]:
-    """Yield each further measure. One that is the same at all levels has one row for them."""
+    """Yield a `Score` for each numeric measure, except the measure that serves as the error.
+
+    A measure that does not depend on the quantile level has one row for each cell and estimator.
+    """
     for name in numeric_measures(view.summary):
         if name == view.error:
             continue
@@ -89,14 +97,20 @@ def measure_scores(view: View) -> Iterator[Score]:
 
 
 def swept_keys(view: View) -> list[str]:
-    """Return the numeric settings that vary, the longest sweep first. A seed is only a name."""
+    """Return the numeric settings that vary between cells, those with the most values first.
+
+    The seed is excluded, because its numeric value has no meaning.
+    """
     keys = [key for key in factors(view.summary) if key not in ("dgp", "fit", "seed", "tau")]
     counts = {key: _numbers(view.summary[key]).nunique() for key in keys}
     return sorted([key for key in keys if counts[key] > 1], key=lambda key: -counts[key])
 
 
 def sweeps(score: Score, key: str) -> Iterator[Sweep]:
-    """Yield a score against a key: a figure for each protocol and design, or several if need be."""
+    """Yield the figures of a score against the setting ``key``, for each protocol and design.
+
+    A figure with more than `MOST_PANELS` panels is split into several figures.
+    """
     if key not in score.keys:
         return
     rows = score.rows.assign(x=_numbers(score.rows[key]))
@@ -109,7 +123,7 @@ def sweeps(score: Score, key: str) -> Iterator[Sweep]:
 
 
 def draw(sweep: Sweep, view: View) -> Figure:
-    """Plot a line for each estimator, with 95% Monte Carlo intervals."""
+    """Plot a score against a setting, with a line and 95% Monte Carlo intervals per estimator."""
     score = sweep.score
     values = pd.concat(sweep.panels.values())["value"]
     is_log = score.kind != "measure"
@@ -170,12 +184,12 @@ def _sweeps_of_design(score: Score, key: str, rows: pd.DataFrame, where: str) ->
 
 
 def _numbers(column: pd.Series) -> pd.Series:
-    """Return a setting's values as numbers, with NaN for text and for true or false."""
+    """Convert a setting's values to numbers. Text, booleans and infinite values become NaN."""
     return pd.to_numeric(column.astype(str), errors="coerce").replace([-np.inf, np.inf], np.nan)
 
 
 def _is_geometric(values: Floats) -> bool:
-    """Tell whether sorted values lie at least as evenly on a log scale as on a linear one."""
+    """Return whether sorted values are at least as evenly spaced on a log as on a linear scale."""
     if values[0] <= 0:
         return False
     steps = np.diff(values)

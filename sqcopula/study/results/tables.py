@@ -1,4 +1,4 @@
-"""What all tables of scores share: their labels, lines, ratios and captions."""
+"""Helpers that all tables of scores share: row labels, scenarios, ratios and caption notes."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -14,16 +14,18 @@ from sqcopula.study.results.summary import CELL, setting_columns
 from sqcopula.study.running.store import Row
 
 HEADINGS = {"protocol": "Protocol", "dgp": "DGP", "fit": "Fit", "p0": "p₀", "tau": "τ"}
-OWN_HEADINGS = HEADINGS | {"dgp": "Design", "point": "Point"}  # Outside the paper's tables.
+# Tables that do not follow the paper's layout use these column headings.
+OWN_HEADINGS = HEADINGS | {"dgp": "Design", "point": "Point"}
 SCORE_HEADINGS = {"imse": "IMSE", "ibias2": "IBIAS²", "ivar": "IVAR"}
 
 
-#: A contrast's cell, level, numerator and denominator.
+#: A contrast is identified by its cell's fingerprint, its quantile level, and the names of the
+#: estimators in its numerator and denominator.
 ContrastKey = tuple[str | None, float | str, str, str]
 
 
 class Ratio(NamedTuple):
-    """A ratio of errors and its 95% interval. Each is NaN if it is not known."""
+    """The ratio of two estimators' errors and its 95% interval, with NaN for unknown values."""
 
     value: float = math.nan
     lower: float = math.nan
@@ -32,7 +34,11 @@ class Ratio(NamedTuple):
 
 @dataclass(frozen=True)
 class Scenario:
-    """One cell at one level: its labels with and without repeats, and each estimator's row."""
+    """The results of one cell at one quantile level, as a table needs them.
+
+    ``all_labels`` holds the formatted settings. ``labels`` is the same list, with blanks for the
+    leading labels that repeat the previous scenario. ``results`` has each estimator's summary row.
+    """
 
     all_labels: list[str]
     labels: list[str]
@@ -40,7 +46,11 @@ class Scenario:
 
 
 def protocol_note(summary: pd.DataFrame) -> str:
-    """Return what a reader must know before trusting these rows."""
+    """Return the caveats about the protocol that a caption of these summary rows needs.
+
+    The caveats apply if the protocol is the ``published`` reconstruction, or if the proposed
+    estimator is given the true magnitude parameter.
+    """
     note = ""
     if (summary["protocol"] == "published").any():
         note += " The published protocol is a reconstruction that departs from the paper's text."
@@ -55,12 +65,12 @@ def protocol_note(summary: pd.DataFrame) -> str:
 
 
 def key_heading(key: str) -> str:
-    """Return the heading of a column that labels the rows."""
+    """Return the column heading for a setting, such as 'Design' for ``dgp``."""
     return OWN_HEADINGS.get(key, key)
 
 
 def label(key: str, value: float | str) -> str:
-    """Return a setting as a table shows it."""
+    """Format the value of the setting ``key`` for a table."""
     if pd.isna(value):
         return "–"
     if key == "tau" and value != ALL_LEVELS:
@@ -88,7 +98,11 @@ def describe_row(row: Row, keys: list[str]) -> str:
 
 
 def label_keys(summary: pd.DataFrame) -> tuple[list[str], list[str]]:
-    """Return the labels that need a column, and those that the title can state."""
+    """Return the settings that need a column in a table, and the phrases for the table's title.
+
+    A protocol or sample size that is the same in every row goes in the title. Settings that do not
+    apply are omitted.
+    """
     unsaid = [name for name in ("protocol", "n") if summary[name].nunique() == 1]
     said = [f"{name} = {summary[name].iloc[0]}" for name in unsaid if summary[name].iloc[0]]
     if (summary["fit"] == summary["dgp"]).all():
@@ -104,7 +118,7 @@ def label_keys(summary: pd.DataFrame) -> tuple[list[str], list[str]]:
 
 
 def factors(summary: pd.DataFrame) -> list[str]:
-    """Return the columns that tell scenarios apart."""
+    """Return the columns that identify a scenario: the cell's settings, and ``tau`` last."""
     return [*CELL, *setting_columns(summary), "tau"]
 
 
@@ -115,7 +129,11 @@ def by_estimator_table(
     columns: list[tuple[str, str]],
     cells: Callable[[Row, dict[str, Row]], list[str]],
 ) -> Table:
-    """Return a line for each scenario and estimator, which ends in ``cells(row, scenario)``."""
+    """Return a table with a row for each scenario and estimator.
+
+    Each row starts with its labels. ``cells(row, results)`` supplies the entries under ``columns``,
+    given the estimator's summary row and the rows of all estimators in the scenario.
+    """
     keys, said = label_keys(summary)
     if summary["dgp"].nunique() == 1:
         keys.remove("dgp")
@@ -133,18 +151,24 @@ def by_estimator_table(
 
 
 def is_level_free(summary: pd.DataFrame, names: list[str]) -> bool:
-    """Tell whether there are several levels, and these columns are the same at all of them."""
+    """Return whether the columns ``names`` are constant across the quantile levels of each cell.
+
+    The result is False if every cell has only one level.
+    """
     by_cell = summary.groupby([*factors(summary)[:-1], "estimator"], dropna=False)
     return by_cell.size().max() > 1 and by_cell[names].nunique(dropna=False).max(axis=None) == 1
 
 
 def once_for_all_levels(summary: pd.DataFrame) -> pd.DataFrame:
-    """Keep one row for each cell and estimator, with no level."""
+    """Return one summary row for each cell and estimator, with ``tau`` set to NaN."""
     return summary.drop_duplicates([*factors(summary)[:-1], "estimator"]).assign(tau=math.nan)
 
 
 def without_repeats(rows: list[list[str]], labels: int) -> list[list[str]]:
-    """Leave out each of the first labels while it and all before it repeat, as the paper does."""
+    """Blank the leading labels of each row that repeat the row above, as the paper's tables do.
+
+    ``labels`` is the number of columns, from the left, that hold labels.
+    """
     shown = []
     for row, above in zip(rows, [[], *rows], strict=False):
         repeats = sum(row[: i + 1] == above[: i + 1] for i in range(labels))
@@ -153,12 +177,12 @@ def without_repeats(rows: list[list[str]], labels: int) -> list[list[str]]:
 
 
 def varied(rows: pd.DataFrame, keys: list[str]) -> list[str]:
-    """Return those keys that take several values in these rows."""
+    """Return the columns among ``keys`` that take more than one value in ``rows``."""
     return [key for key in keys if rows[key].nunique(dropna=False) > 1]
 
 
 def scenarios(summary: pd.DataFrame, keys: list[str]) -> Iterator[Scenario]:
-    """Yield the lines of a table whose labels are these keys."""
+    """Group a summary's rows by cell and level, and yield each group labelled by ``keys``."""
     by_scenario: dict[tuple[tuple[str, ...], str | None], dict[str, Row]] = {}
     for row in summary.to_dict("records"):
         labels = tuple(label(key, row[key]) for key in keys)
@@ -169,13 +193,17 @@ def scenarios(summary: pd.DataFrame, keys: list[str]) -> Iterator[Scenario]:
 
 
 def paired_ratios(contrasts: pd.DataFrame | None) -> dict[ContrastKey, Row]:
-    """Return each contrast under its cell, level, numerator and denominator."""
+    """Return the contrasts on the samples on which all estimators succeeded, by `ContrastKey`."""
     rows = [] if contrasts is None else on_common_samples(contrasts).to_dict("records")
     return {(r["fingerprint"], r["tau"], r["numerator"], r["denominator"]): r for r in rows}
 
 
 def ratio_of(one: Row | None, other: Row | None, paired: dict[ContrastKey, Row]) -> Ratio:
-    """Return the ratio of two rows' errors, on the samples on which every estimator succeeded."""
+    """Return the ratio of two summary rows' errors, on the samples where all estimators succeeded.
+
+    If ``paired`` lacks the contrast and neither estimator had failures, the result is the ratio of
+    the two IMSEs, without an interval.
+    """
     if one is None or other is None:
         return Ratio()
     pair = paired.get((one.get("fingerprint"), one["tau"], one["estimator"], other["estimator"]))
@@ -188,12 +216,12 @@ def ratio_of(one: Row | None, other: Row | None, paired: dict[ContrastKey, Row])
 
 
 def replications_of(summary: pd.DataFrame) -> str:
-    """Return the number of replications, as a caption states it."""
+    """Return the number of replications as a phrase for a caption, such as '500 replications'."""
     return f"{' or '.join(map(str, summary['replications'].unique()))} replications"
 
 
 def ratios_note(*, has_intervals: bool, has_failures: bool) -> str:
-    """Return what a caption must say of a table's ratios."""
+    """Return the caption's sentences on the ratios' intervals and on the handling of failures."""
     note = " Intervals are Monte Carlo intervals, paired by sample." if has_intervals else ""
     if has_failures:
         note += " Scores leave out an estimator's own failures, and ratios those of all."

@@ -1,4 +1,4 @@
-"""A study's results as its reader sees them: under their labels, and with one error to rank by."""
+"""A study's results prepared for display, with labels and one error for ranking estimators."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -16,12 +16,12 @@ NAMES = {"proposed": "Proposed", "zilqr": "ZILQR"}
 
 @dataclass(frozen=True)
 class TableLayout:
-    """How a study's tables are arranged. No number depends on it.
+    """The arrangement of a study's tables, which does not affect any score.
 
     Attributes
     ----------
     table_columns : str or None
-        A setting whose values are spread over the columns.
+        A setting that gets one column for each of its values.
     relative_to : str or None
         The estimator in the denominator of the ratios.
     """
@@ -32,27 +32,28 @@ class TableLayout:
 
 @dataclass(frozen=True)
 class View:
-    """What the findings, the figures and a study's own tables are made from.
+    """A study's results in the form that the report's findings, figures and tables use.
 
     Attributes
     ----------
     summary, contrasts, problems : DataFrame
-        Designs and estimators go by their labels, and the yardstick comes last. ``protocol`` is
-        blank and ``fit`` equals ``dgp`` where they do not apply. Where a design has no truth,
-        ``imse`` and ``imse_se`` hold the first measure, and ``failures`` includes its failures.
+        The result tables, with display labels for designs and estimators, and with the reference
+        estimator last. ``protocol`` is blank and ``fit`` equals ``dgp`` where they do not apply.
+        If a design has no true quantiles, ``imse`` and ``imse_se`` hold the study's first measure,
+        and ``failures`` includes that measure's failures.
     error : str
-        The name of what ``imse`` holds.
+        The name of the quantity in the column ``imse``.
     failure_note : str
-        What failed and what follows from that; empty if nothing failed.
+        A note on the failures and their effect on the scores. It is empty if nothing failed.
     labels : dict
-        What each estimator is called.
+        The display label of each estimator, by name.
     by_point : DataFrame
         The scores at each point that a design names.
     layout : TableLayout
     scored_at : list of str
-        The points of the cells, in words.
+        Descriptions of the points at which the cells were scored.
     averaged : View or None
-        With many levels, the same study with its scores averaged over them.
+        The view with scores averaged over the quantile levels, if the study has many levels.
     """
 
     summary: pd.DataFrame
@@ -68,17 +69,17 @@ class View:
 
     @property
     def brief(self) -> "View":
-        """What a table has room for: the averages if there are many levels, and else all."""
+        """The view to tabulate: `averaged` if the study has many levels, and else this view."""
         return self.averaged or self
 
     @property
     def styles(self) -> dict[str, int]:
-        """The number of each estimator's colour, by its label."""
+        """The index of each estimator's plot style, by the estimator's display label."""
         return {label: number for number, label in enumerate(self.labels.values())}
 
     @classmethod
     def of(cls, results: Results, layout: TableLayout | None = None) -> "View":
-        """Return the view of these results."""
+        """Prepare a study's results for display, in the given table layout."""
         layout = layout or TableLayout()
         summary = results.summary.copy()
         ranked_by = summary.get("ranked_by", pd.Series("imse", summary.index))
@@ -130,7 +131,10 @@ class View:
 
 
 def families_of(fit: str) -> list[str]:
-    """Return the occurrence and the magnitude family behind the label of a fit, or the label."""
+    """Return the occurrence and magnitude copula families that a fit label such as 'GC' denotes.
+
+    A label that does not name two families is returned as a list of one item.
+    """
     names = {letter: family for family, letter in LETTERS.items()}
     if len(fit) == 2 and set(fit) <= set(names):
         return [names[letter] for letter in fit]
@@ -138,16 +142,18 @@ def families_of(fit: str) -> list[str]:
 
 
 def _fit_labels(table: pd.DataFrame, designs: pd.Series, spelt_out: bool) -> pd.Series:
-    """Label all fits in one style: by the paper's letters, or else by the families' names."""
+    """Return the fit labels in one style: the paper's letters, or family names if ``spelt_out``."""
     families = table["fit"].map(families_of)
     labels = families.str.join("/") if spelt_out else table["fit"]
-    return labels.where(families.str.len() == 2, designs)  # Otherwise they are the design's own.
+    # A fit whose label does not name two families uses the design's families, and takes its label.
+    return labels.where(families.str.len() == 2, designs)
 
 
 def failure_counts(summary: pd.DataFrame) -> pd.DataFrame:
-    """Return each estimator's replications, failed fits and failures of each measure.
+    """Return each estimator's total numbers of replications, failed fits and failed measures.
 
-    A fit or a measure may fail at some levels alone, so a cell counts with its worst level.
+    A fit or a measure may fail at only some quantile levels, so each cell contributes its largest
+    count over the levels.
     """
     cells = summary.groupby(
         [summary[key] for key in [*CELL, *setting_columns(summary), "estimator"]],
@@ -184,12 +190,16 @@ def _failure_note(summary: pd.DataFrame) -> str:
 
 
 def estimator_labels(summary: pd.DataFrame) -> dict[str, str]:
-    """Return what each estimator is called."""
+    """Return the display label of each estimator, by name."""
     return labels_of(summary, "estimator", NAMES)
 
 
 def labels_of(summary: pd.DataFrame, column: str, usual: Mapping[str, str]) -> dict[str, str]:
-    """Return the label of each name in a column. Names that share a label are added to it."""
+    """Return the display label of each design or estimator name in ``column``.
+
+    A configured label takes precedence over the default in ``usual``, and then over the name
+    itself. If several names share a label, each label becomes 'label (name)'.
+    """
     given = summary.get(f"{column}_label", pd.Series(None, summary.index, dtype=object))
     labels = {
         name: usual.get(name, name) if pd.isna(label) else str(label)

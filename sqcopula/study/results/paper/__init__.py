@@ -1,1 +1,1 @@
-"""The tables of Lyu, Belalia and Hussein: their cells, their layout, and our match with them."""
+"""The tables of Lyu, Belalia and Hussein: their settings, layout and published values."""

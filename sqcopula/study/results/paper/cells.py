@@ -1,10 +1,10 @@
-"""Which rows of scores the paper prints."""
+"""Identifying the rows of a summary whose settings appear in the paper's tables."""
 
 from sqcopula.study.results.departures import departures
 from sqcopula.study.settings.cell import Settings
 
-# The cells of the paper's Tables 2 to 5.
 _SHARES_OF_ZEROS = (0.1, 0.2, 0.4)
+# Each cell of the paper's Tables 2 to 5 is listed as (design, fitted families, n, share of zeros).
 _PAPER_CELLS = [
     *[
         (design, design, n, p0)
@@ -20,7 +20,7 @@ _PAPER_ESTIMATORS = ("proposed", "zilqr")
 
 
 def is_as_printed(settings: Settings, fit: str, estimator: str, level: float) -> bool:
-    """Tell whether a row of scores has the settings of a printed one, under any protocol."""
+    """Return whether a summary row has the settings of a row in the paper, under any protocol."""
     cell = (settings["dgp.name"], fit, settings["n"], settings.get("dgp.p0"))
     if cell not in _PAPER_CELLS or estimator not in _PAPER_ESTIMATORS or level not in _PAPER_LEVELS:
         return False

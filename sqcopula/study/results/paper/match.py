@@ -1,4 +1,8 @@
-"""The match with the paper's numbers. Nothing that computes a result may use this module."""
+"""Comparing a study's scores with the values published in the paper.
+
+Code that computes results must not use this module, so that the published values cannot influence
+the results.
+"""
 
 from collections.abc import Iterator
 from functools import cache
@@ -16,26 +20,31 @@ from sqcopula.study.results.tables import (
 )
 from sqcopula.study.results.view import NAMES
 
-#: The labels of a score in the paper.
+#: These columns identify a row of scores in the paper's tables.
 KEYS = ["dgp", "fit", "n", "p0", "tau", "estimator"]
 
-# What `verdict` asks of the match. Seeds 1 to 5 all pass; docs/reproduction.md has their counts.
-_MEDIAN_GAP = 0.055
+# `verdict` checks the targets below, in which a gap is |IMSE / published IMSE - 1|. Seeds 1 to 5
+# all meet the targets, and docs/reproduction.md has their counts.
+_MEDIAN_GAP = 0.055  # An estimator's median gap in the copula designs may not exceed this value.
+# In the copula designs, at least the share _SHARE_NEAR of the gaps must be within _NEAR_GAP.
 _NEAR_GAP = 0.25
 _SHARE_NEAR = 0.98
-_FEWEST_WITHIN = {"imse": 206, "ibias2": 204, "ivar": 208}  # Of 210 each.
+# Of the 210 published values of each score, at least this many must be within three standard
+# errors of the study's values.
+_FEWEST_WITHIN = {"imse": 206, "ibias2": 204, "ivar": 208}
+# In the designs LL1 and LL2, no gap |IMSE / published IMSE - 1| may exceed the estimator's limit.
 _WORST_LL_GAP = {"proposed": 0.12, "zilqr": 0.06}
 
 
 @cache
 def paper_table() -> PrintedTable:
-    """Return the four result tables of Lyu, Belalia and Hussein."""
+    """Return the published values of Tables 2 to 5 of Lyu, Belalia and Hussein, as one table."""
     path = Path(__file__).parents[2] / "paper" / "printed.csv"
     return PrintedTable.read(path, scale=1000, replications=500)
 
 
 def printed_values() -> pd.DataFrame:
-    """Return the paper's scores, unscaled, one row per estimator."""
+    """Return the paper's scores without its factor of 1000, in a row per scenario and estimator."""
     table = paper_table()
     rows = table.rows[KEYS].copy()
     for key in ("n", "p0", "tau"):
@@ -46,21 +55,22 @@ def printed_values() -> pd.DataFrame:
 
 
 def against_print(summary: pd.DataFrame) -> pd.DataFrame:
-    """Set scores beside the printed ones with the same design, fit, n, p0, level and estimator.
+    """Join a study's scores to the paper's, on design, fit, n, p0, level and estimator.
 
     Parameters
     ----------
     summary : DataFrame
-        As from `read_summary`.
+        A study's summary, as `read_summary` returns it.
 
     Returns
     -------
     DataFrame
         The rows that have a printed counterpart, with ``printed_imse``, ``printed_ibias2``,
-        ``printed_ivar`` and ``distance``, which is ``imse / printed_imse - 1``. In
-        ``imse_distance_z`` and its like, the difference is in its own standard errors: ours, one
-        of the same kind for the paper's 500 replications, and that of rounding to two decimals.
-        Rows whose settings are not the paper's are left out, whatever their protocol.
+        ``printed_ivar`` and ``distance``, which is ``imse / printed_imse - 1``. Each column
+        ``SCORE_distance_z`` is the score minus its printed value, divided by the standard error of
+        that difference. The standard error combines the study's Monte Carlo error, the same error
+        rescaled to the paper's 500 replications, and the paper's rounding to two decimals. Rows
+        whose settings are not the paper's are left out, whatever their protocol.
     """
     if "as_printed" in summary:
         as_printed = summary["as_printed"]
@@ -70,7 +80,10 @@ def against_print(summary: pd.DataFrame) -> pd.DataFrame:
 
 
 def closeness(summary: pd.DataFrame, protocol: str = "published") -> str | None:
-    """Return a sentence on how close a protocol comes to print, if it has any such rows."""
+    """Return a sentence on how closely the scores under a protocol match the paper's values.
+
+    Return None if no score under the protocol has a counterpart in the paper.
+    """
     rows = against_print(summary[summary["protocol"] == protocol]).dropna(subset="imse")
     if rows.empty:
         return None
@@ -88,7 +101,10 @@ def closeness(summary: pd.DataFrame, protocol: str = "published") -> str | None:
 
 
 def verdict(summary: pd.DataFrame) -> Iterator[tuple[str, bool]]:
-    """Yield a line on each part of the ``published`` match, and whether it meets its target."""
+    """Check that the scores under the ``published`` protocol reproduce the paper's values.
+
+    Yield a message for each criterion, with a flag that is true if the criterion is met.
+    """
     published = summary[summary["protocol"] == "published"]
     compared = against_print(published)
     if note := too_few_note(compared):

@@ -1,4 +1,4 @@
-"""Tables in the paper's layout and scale: our scores alone, and with the printed ones beside."""
+"""Tables of a study's scores in the paper's layout, with or without the published values."""
 
 import math
 import re
@@ -28,13 +28,17 @@ from sqcopula.study.results.view import NAMES, estimator_labels
 from sqcopula.study.running.store import Row
 from sqcopula.study.settings.cell import Settings
 
-_TABLE_NUMBERS = {100: 2, 200: 3, 400: 4}  # In the paper, by sample size.
+# The paper has one table for each sample size n. This dict maps n to the table's number.
+_TABLE_NUMBERS = {100: 2, 200: 3, 400: 4}
 
 
 def paper_tables(
     summary: pd.DataFrame, contrasts: pd.DataFrame | None = None, relative_to: str | None = None
 ) -> dict[str, Table]:
-    """Return, for each protocol, a table for each sample size and one of misspecified fits."""
+    """Return the tables of scores in the paper's layout, by file name.
+
+    Each protocol has a table for each sample size, and a table of the misspecified fits.
+    """
     tables = {}
     for protocol, rows in summary.groupby("protocol", sort=False):
         stem = re.sub(r"\W", "_", str(protocol))
@@ -44,7 +48,11 @@ def paper_tables(
 
 
 def by_paper_table(rows: pd.DataFrame) -> Iterator[tuple[str, int | None, str, pd.DataFrame]]:
-    """Divide rows as the paper does; yield a name, any number there, a title and the rows."""
+    """Split summary rows into the paper's tables, and yield (name, number, title, rows) for each.
+
+    ``number`` is the table's number in the paper, or None if any row's settings differ from the
+    paper's.
+    """
     correct = (rows["fit"] == rows["dgp"]) & rows["p0"].notna()
     parts = [
         (f"n{n}", _TABLE_NUMBERS.get(n), "correct families", part)
@@ -62,12 +70,12 @@ def by_paper_table(rows: pd.DataFrame) -> Iterator[tuple[str, int | None, str, p
 def score_table(
     summary: pd.DataFrame, title: str, contrasts: pd.DataFrame | None, relative_to: str | None
 ) -> Table:
-    """Return the estimators' scores side by side, and each one's ratio to the last."""
+    """Return a table of each estimator's scores, and its IMSE ratio to the reference estimator."""
     keys, said = label_keys(summary)
     names = estimator_labels(summary)
     limits = paired_ratios(contrasts)
     estimators = in_order(list(names), relative_to)
-    *others, yardstick = estimators
+    *others, reference = estimators
     has_failures = summary["failures"].any()
     headings = list(SCORE_HEADINGS.values())
     if has_failures:
@@ -80,7 +88,7 @@ def score_table(
     for name in estimators:
         columns += [(names[name], heading) for heading in headings]
     for name in others:
-        columns += [(f"{names[name]} / {names[yardstick]}", heading) for heading in ratios]
+        columns += [(f"{names[name]} / {names[reference]}", heading) for heading in ratios]
     rows = []
     for scenario in scenarios(summary, keys):
         cells = list(scenario.labels)
@@ -89,10 +97,8 @@ def score_table(
             if has_failures:
                 cells.append(str(row["failures"]) if row else "")
         for row in map(scenario.results.get, others):
-            reference = scenario.results.get(yardstick)
-            texts = (
-                _ratio_texts(ratio_of(row, reference, limits)) if row and reference else ["", ""]
-            )
+            baseline = scenario.results.get(reference)
+            texts = _ratio_texts(ratio_of(row, baseline, limits)) if row and baseline else ["", ""]
             cells += texts[: len(ratios)]
         rows.append(cells)
 
@@ -108,7 +114,11 @@ def numbered_tables(
     comparison: pd.DataFrame,
     contrasts: pd.DataFrame | None = None,
 ) -> dict[str, Table]:
-    """Return Tables 1 to 5, given the cells' settings, their scores and `against_print`."""
+    """Return the study's versions of the paper's Tables 1 to 5, by file name.
+
+    ``cells`` has each cell's settings, and ``comparison`` is the result of `against_print`. Tables
+    2 to 5 show each score beside the published value.
+    """
     by_cell = summary.groupby([*CELL, *setting_columns(summary)], dropna=False)
     title = "The designs"
     if by_cell["as_printed"].any().all():
@@ -121,7 +131,10 @@ def numbered_tables(
 
 
 def design_table(cells: Iterable[Settings], title: str) -> Table:
-    """Return the paper's Table 1, for those of these cells' designs that are of its two kinds."""
+    """Return a table of the cells' designs, in the layout of the paper's Table 1.
+
+    Only the paper's two kinds of design are listed: `CopulaDesign` and `WavyLinearDesign`.
+    """
     copulas = []
     linears = []
     for cell in cells:
@@ -207,7 +220,7 @@ def _ratio_texts(ratio: Ratio) -> list[str]:
 def _ratio_beside_print(
     proposed: Row | None, zilqr: Row | None, paired: dict[ContrastKey, Row]
 ) -> str:
-    ours = ratio_of(proposed, zilqr, paired).value
-    if proposed is None or zilqr is None or math.isnan(ours):
+    ratio = ratio_of(proposed, zilqr, paired).value
+    if proposed is None or zilqr is None or math.isnan(ratio):
         return "–"
-    return f"{ours:.1%} ({proposed['printed_imse'] / zilqr['printed_imse']:.1%})"
+    return f"{ratio:.1%} ({proposed['printed_imse'] / zilqr['printed_imse']:.1%})"
