@@ -1,1 +1,5 @@
-"""From a cell to its stored results. docs/contributing.md has a map; start with replication.py."""
+"""The code that runs the replications of a study's cells and stores their results.
+
+A cell is one combination of a study's settings. docs/contributing.md shows how the modules fit
+together. Read replication.py first.
+"""

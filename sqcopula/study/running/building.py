@@ -1,4 +1,4 @@
-"""Building every cell's experiment, before any of them runs."""
+"""Building the `Experiment` of every cell before any replication runs, to find bad settings."""
 
 import warnings
 from collections.abc import Sequence
@@ -11,8 +11,10 @@ from sqcopula.study.settings.cell import Cell
 
 
 def build_experiments(cells: Sequence[Cell], executor: Executor) -> list[Experiment]:
-    """Build and check every cell, and pass on each warning once."""
-    fingerprints = [cell.fingerprint() for cell in cells]  # Here, where a notebook's classes are.
+    """Build and check the experiment of every cell, and issue each distinct warning once."""
+    # Fingerprints are computed in the main process, because they cover the code of plug-in classes
+    # that a notebook may have defined in this process.
+    fingerprints = [cell.fingerprint() for cell in cells]
     experiments = []
     notes = []
     for folders, alike in groupby(cells, key=lambda cell: cell.folders):

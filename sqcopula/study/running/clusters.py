@@ -1,4 +1,4 @@
-"""Dask clusters: on this machine, or in the jobs of a queue such as Slurm's."""
+"""Starting and using Dask clusters, on this machine or through a job queue such as Slurm."""
 
 import logging
 import signal
@@ -19,22 +19,26 @@ if TYPE_CHECKING:
     from distributed import Client, LocalCluster, as_completed
 
 _T = TypeVar("_T")
-# Even without a dashboard the scheduler serves its logs over HTTP, by default to the network.
+# These options bind the scheduler's HTTP server to localhost. By default Dask serves its logs to
+# the whole network, even when the dashboard is off.
 _PRIVATE_HTTP = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-_PAUSE = 0.1  # Seconds between two looks at the cluster.
+_POLL_SECONDS = 0.1  # The cluster is polled for finished calls at this interval.
 
 
 def map_on_cluster(
     calls: Sequence[Callable[[], _T]], client: "Client", timeout: float
 ) -> Iterator[tuple[int, _T]]:
-    """Yield each call's position and result, as they come. Dask reruns those of a lost worker."""
+    """Run calls on a Dask cluster, and yield each call's index and result in order of completion.
+
+    If a worker is lost, Dask reruns its calls on another worker.
+    """
     from distributed import KilledWorker, as_completed
 
     positions = {client.submit(call, pure=False): i for i, call in enumerate(calls)}
     finished = as_completed(positions)
     while positions:
         _wait(finished, client, timeout)
-        # Failures come last, so that all that has finished is stored first.
+        # Successful calls are yielded first, so that they are stored before a failed call raises.
         for future in sorted(finished.next_batch(), key=lambda done: done.status != "finished"):
             try:
                 yield positions.pop(future), future.result()
@@ -48,7 +52,10 @@ def map_on_cluster(
 
 
 def _wait(finished: "as_completed", client: "Client", timeout: float) -> None:
-    """Wait for a result. Without a worker that can go on, Dask would do so for ever."""
+    """Wait until a call finishes, or raise if no worker is available for ``timeout`` seconds.
+
+    Without this limit, Dask would wait for ever once all workers have ended or paused.
+    """
     deadline = None
     while not finished.has_ready():
         workers = client.scheduler_info().get("workers", {}).values()
@@ -62,20 +69,24 @@ def _wait(finished: "as_completed", client: "Client", timeout: float) -> None:
                 "All workers have ended or paused, perhaps at backend.walltime or for lack of "
                 "memory; their logs say why."
             )
-        time.sleep(_PAUSE)
+        time.sleep(_POLL_SECONDS)
 
 
 def _can_work(worker: Mapping[str, Any]) -> bool:
-    """Tell whether a worker takes tasks or, if it is short of memory, still has one to finish."""
+    """Return whether a Dask worker can still produce a result.
+
+    Dask pauses a worker that is short of memory, but a paused worker finishes its current task.
+    """
     return worker["status"] != "paused" or bool(worker["metrics"]["task_counts"].get("executing"))
 
 
 @contextmanager
 def local_cluster(workers: int) -> Iterator["LocalCluster"]:
-    """Start workers on this machine."""
+    """Run a Dask cluster of single-threaded workers on this machine for the ``with`` block."""
     from distributed import LocalCluster
 
-    # Dask's new processes would run a script that has no ``__main__`` guard again.
+    # Dask's workers import the main module, which would rerun a user's script that has no
+    # ``__main__`` guard. An empty module takes its place while the cluster runs.
     main = sys.modules["__main__"]
     sys.modules["__main__"] = ModuleType("__main__")
     with ExitStack() as stack:
@@ -94,7 +105,10 @@ def local_cluster(workers: int) -> Iterator["LocalCluster"]:
 
 @contextmanager
 def queued_cluster(settings: Mapping[str, Any], jobs: int) -> Iterator["JobQueueCluster"]:
-    """Submit the jobs, and cancel them when the block ends or the process is told to."""
+    """Submit batch jobs that run Dask workers, and yield their cluster.
+
+    The jobs are cancelled when the ``with`` block ends, including on Ctrl-C, SIGTERM or SIGHUP.
+    """
     arguments = {key: value for key, value in settings.items() if value is not None}
     target = arguments.pop("_target_", "dask_jobqueue.SLURMCluster")
     with ExitStack() as stack:
@@ -117,7 +131,11 @@ def queued_cluster(settings: Mapping[str, Any], jobs: int) -> Iterator["JobQueue
 
 
 def _scheduler_options(cluster_class: Any, arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """Merge our options, the site's and the user's. dask-jobqueue would use only one of them."""
+    """Merge the scheduler options of the site's Dask configuration with the user's options.
+
+    dask-jobqueue itself would use only one of the two sets. The scheduler's HTTP server is bound to
+    localhost unless either set gives a dashboard address.
+    """
     import dask
 
     job_class = arguments.get("job_cls") or cluster_class.job_cls
@@ -131,7 +149,10 @@ def _scheduler_options(cluster_class: Any, arguments: Mapping[str, Any]) -> dict
 
 
 def _import_keeping_ctrl_c(target: str) -> Any:
-    """Import a cluster's class. dask-jobqueue would make Ctrl-C exit silently, with the code 0."""
+    """Import a cluster class, and then restore the previous handler of Ctrl-C.
+
+    Importing dask-jobqueue installs a handler with which Ctrl-C exits silently with status 0.
+    """
     handler = signal.getsignal(signal.SIGINT)
     try:
         return locate(target)
@@ -141,10 +162,11 @@ def _import_keeping_ctrl_c(target: str) -> Any:
 
 
 def _close(cluster: "JobQueueCluster") -> None:
-    with suppress(AssertionError):  # Once all is cancelled, Dask objects to jobs that never began.
+    # Dask fails an assertion if some jobs never started, but only after it has cancelled all jobs.
+    with suppress(AssertionError):
         cluster.close()
 
 
 async def _submit(cluster: "JobQueueCluster", jobs: int) -> None:
     cluster.scale(jobs=jobs)
-    await cluster  # Otherwise a job that the queue refuses would only be logged.
+    await cluster  # Awaiting raises if the queue rejects a job, which Dask would only log.

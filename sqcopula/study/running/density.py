@@ -1,4 +1,4 @@
-"""Points and weights with which a sum gives the mean over the distribution of X."""
+"""Quadrature points and weights for averaging errors over the distribution of the covariate X."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,28 +14,40 @@ from sqcopula.study.designs import CopulaDesign, Design
 from sqcopula.study.designs.margins import DesignMargin
 from sqcopula.study.settings.cell import Cell
 
-_LARGEST_SCORE = 4.0  # Beyond this normal score, each tail holds 3e-5 of X.
-_MASS_ERROR = 0.01  # A grid that misses the mass of X by this share does not resolve its density.
+# Points that are spaced by normal score stay within plus or minus this score. Each omitted tail of
+# X has a probability of 3e-5.
+_LARGEST_SCORE = 4.0
+# A grid is too coarse for the density of X if the trapezoidal integral of the density over the grid
+# has this relative error or more.
+_MASS_ERROR = 0.01
+# A grid that reaches an end of the support of X is rejected if more than this probability lies
+# within half a grid step of that end.
 _END_MASS = 0.001
 
 
 def by_density(cell: Cell, design: Design, grid: Floats) -> tuple[Floats, Floats]:
-    """Return the grid with the density of X as its weights, if the grid resolves that density.
+    """Return points and weights with which a weighted mean approximates the expectation over X.
 
-    No even grid resolves a pole or a narrow peak. The points are then spaced evenly in the normal
-    score z of X, and their weights are the normal density of z.
+    If ``grid`` is fine enough for the density of X, the points are the grid and the weights are the
+    density. An evenly spaced grid cannot integrate a density with a pole or a narrow peak. In that
+    case the range of the normal score z = Phi^-1(F(x)) is cut into equal intervals, where F is the
+    CDF of X and Phi is the standard normal CDF. Each point is then the x at the midpoint of an
+    interval, and its weight is the normal probability of that interval.
     """
     if not hasattr(design, "density"):
         raise InputError(f"dgp={cell.dgp.name} has no 'density': add it to the class.")
     margin: DesignMargin | _Tabulated
     try:
-        with np.errstate(all="ignore"):  # A pole gives an infinite density.
+        with np.errstate(all="ignore"):  # The density may be infinite at a grid point.
             density = np.ones(len(grid)) * design.density(grid)
             if isinstance(design, CopulaDesign):
                 margin = design.x_margin
                 is_resolved = _resolves_margin(design, grid, density)
-                # The default range stands for all of X, even where that is unbounded.
-                ends = np.array([_or(cell.grid.lower, -np.inf), _or(cell.grid.upper, np.inf)])
+                # Unless the user sets grid.lower or grid.upper, the average covers the whole
+                # distribution of X, even if X is unbounded.
+                ends = np.array(
+                    [_or_default(cell.grid.lower, -np.inf), _or_default(cell.grid.upper, np.inf)]
+                )
             else:
                 margin = _Tabulated.of(design.density, grid[0], grid[-1])
                 is_resolved = _has_mass(grid, density, margin.mass)
@@ -54,7 +66,11 @@ def by_density(cell: Cell, design: Design, grid: Floats) -> tuple[Floats, Floats
 
 
 def _resolves_margin(design: CopulaDesign, grid: Floats, density: Floats) -> bool:
-    """Tell whether a grid serves a copula design, whose truth is singular at the ends of X."""
+    """Return whether an evenly spaced grid can average over the covariate of a copula design.
+
+    The grid must integrate the density of X accurately. It must also give little weight to an end
+    of the support of X, because the true quantile curve is singular there.
+    """
 
     def cdf(x: Floats) -> Floats:
         return ndtr(design.x_margin.to_normal(x))
@@ -68,16 +84,21 @@ def _resolves_margin(design: CopulaDesign, grid: Floats, density: Floats) -> boo
 
 
 def _has_mass(grid: Floats, density: Floats, mass: float) -> bool:
+    """Return whether the trapezoidal integral of ``density`` over ``grid`` is close to ``mass``."""
     return bool(abs(float(np.trapezoid(density, grid)) - mass) < _MASS_ERROR * mass)
 
 
-def _or(value: float | None, default: float) -> float:
+def _or_default(value: float | None, default: float) -> float:
     return default if value is None else value
 
 
 @dataclass(frozen=True)
 class _Tabulated:
-    """The distribution of X within a range, by quadrature of a design's density."""
+    """The distribution of X within a range, tabulated by integrating a design's density.
+
+    ``shares`` is the CDF at the nodes ``x``, conditional on the range, and ``mass`` is the
+    probability of the range.
+    """
 
     x: Floats
     shares: Floats
@@ -85,7 +106,7 @@ class _Tabulated:
 
     @classmethod
     def of(cls, density: Callable[[Floats], Floats], lower: float, upper: float) -> "_Tabulated":
-        # The nodes crowd towards both ends, where a pole would be.
+        # The nodes are densest near both ends of the range, where the density may be infinite.
         x = np.unique(lower + (upper - lower) * expit(np.sinh(np.linspace(-6, 4, 20_001))))[1:-1]
         cumulative = cumulative_trapezoid(np.ones(len(x)) * density(x), x, initial=0)
         if not 0 < cumulative[-1] < np.inf:

@@ -1,4 +1,4 @@
-"""Setting up a cell's estimators, so that all are fitted and asked in one way."""
+"""A wrapper that gives all of a study's estimators one interface for fitting and predicting."""
 
 import inspect
 import warnings
@@ -18,34 +18,44 @@ from sqcopula.study.settings.components import Component, cell_setting
 
 
 class QuantileModel(Protocol):
-    """What a study needs from a model. scikit-learn's quantile regressors have this form."""
+    """The interface that a study requires of a model, as in scikit-learn's quantile regressors."""
 
     def fit(self, X: CovariateRows, y: Floats, /, **extras: Any) -> object:
-        """Fit to a sample. Only those of a design's ``extras`` that it names are given."""
+        """Fit the model to a sample.
+
+        The model is given one of the design's ``extras`` only if ``fit`` has a parameter of that
+        name.
+        """
 
     def predict(self, X: CovariateRows, /, **options: Any) -> ArrayLike:
-        """Return a column for each of the ``quantiles``, if it takes them, or else one level."""
+        """Return the estimated quantiles at the rows of ``X``.
+
+        If the method has a parameter ``quantiles``, it returns a column for each of those levels.
+        Otherwise it returns the quantile at the single level that the model was built for.
+        """
 
 
 class Estimator:
-    """One of a cell's estimators, which builds a new model for each sample.
+    """A wrapper for one of a cell's estimators, which builds and fits a new model for each sample.
 
     Parameters
     ----------
     component : Component
     levels : tuple of float
-        One model serves them all if its ``predict`` takes ``quantiles``. Otherwise each has one.
+        The quantile levels. If the model's ``predict`` takes ``quantiles``, one model serves all
+        levels. Otherwise a separate model is fitted for each level.
     from_cell : mapping
-        The value of each ``${cell:NAME}``.
+        The value that replaces each ``${cell:NAME}`` among the component's arguments.
     allow_negative : bool
-        Whether to give a constructor that argument, because the design has negative outcomes.
+        Whether the design has negative outcomes. If so, a constructor that takes
+        ``allow_negative`` is given True, unless the component sets that argument itself.
     names : list or None
-        The names of the covariates, if the design has some and its samples are matrices.
+        The names of the covariates, if the design names them but the samples are held as matrices.
 
     Attributes
     ----------
     settings : dict
-        All that decides its estimates for a given sample.
+        All the settings that determine the estimates for a given sample.
     """
 
     def __init__(
@@ -63,7 +73,7 @@ class Estimator:
 
         target = component.load()
         self._arguments = dict(component.arguments)
-        self._from_cell = {}  # Hydra must not interpret these values.
+        self._from_cell = {}  # These arguments reach the constructor without passing through Hydra.
         for key, value in component.arguments.items():
             if setting := cell_setting(value):
                 require_choice(f"estimators.{self.name}.{key}: cell", setting, from_cell)
@@ -90,7 +100,7 @@ class Estimator:
         }
 
     def fit(self, sample: Sample) -> list[QuantileModel]:
-        """Return the fitted model, or one for each level."""
+        """Fit new models to a sample: one model for all levels, or one model for each level."""
         levels = self.levels[:1] if self._at_once else self.levels
         models = [self._build(level, sample.seed) for level in levels]
         for model in models:
@@ -99,7 +109,7 @@ class Estimator:
                 if name not in extras and name not in self._ignored:
                     note = f"{self.name} cannot use the design's {name!r}, and ignores it."
                     warnings.warn(note, FitWarning, stacklevel=2)
-            # Copies, so that it cannot spoil the others' sample.
+            # The model gets copies, so that it cannot modify the sample that other models share.
             copies = {name: np.array(values) for name, values in extras.items()}
             model.fit(self.named(sample.X).copy(), sample.y.copy(), **copies)
         return models
@@ -107,17 +117,17 @@ class Estimator:
     def predict(
         self, models: list[QuantileModel], X: CovariateRows, extras: Mapping[str, Any]
     ) -> ArrayLike:
-        """Return what the models give for quantiles of shape (rows, levels)."""
+        """Return the fitted models' quantiles at the rows of ``X``, with a column per level."""
         extras = self.usable(models[0], extras)
         return predict_levels(models, self.named(X), self.levels, extras, at_once=self._at_once)
 
     def usable(self, model: QuantileModel, extras: Mapping[str, Any]) -> dict[str, Any]:
-        """Return those of a design's further arguments that the model is given."""
+        """Return the ``extras`` that ``model.fit`` accepts, except any in ``ignore_extras``."""
         wanted = [name for name in extras if name not in self._ignored]
         return {name: extras[name] for name in wanted if takes(model.fit, name)}
 
     def named(self, X: CovariateRows) -> CovariateRows:
-        """Return covariates in the form in which the models get them."""
+        """Label the columns of ``X`` with the covariates' names, if those names were given."""
         if self._names is None:
             return X
         return pd.DataFrame(np.asarray(X, float), columns=self._names)
@@ -135,11 +145,14 @@ class Estimator:
         return model
 
     def _arguments_for(self, seed: int) -> dict[str, Any]:
-        """Return the constructor's arguments. Our own estimators need no seed."""
+        """Return the arguments for the model's constructor.
+
+        The built-in estimators need no seed. The subclass for plug-ins adds ``seed``.
+        """
         return dict(self._arguments)
 
     def _try_model(self) -> bool:
-        """Build a model, and tell whether it predicts all levels at once."""
+        """Build a trial model to check its interface, and return whether it predicts all levels."""
         try:
             model = self._build(self.levels[0], 0)
         except (AttributeError, TypeError, ValueError) as error:
@@ -149,7 +162,7 @@ class Estimator:
         if not has_methods or not (at_once or self._level_key):
             raise InputError(
                 f"estimators.{self.name} needs fit and predict, and a way to set the level: add "
-                "level_parameter, the name of its constructor's argument for that."
+                "level_parameter, the name of the constructor's argument for the quantile level."
             )
         return at_once
 
@@ -162,7 +175,7 @@ def predict_levels(
     *,
     at_once: bool,
 ) -> ArrayLike:
-    """Ask one model for all levels, or each model for its own."""
+    """Predict all levels with the first model if ``at_once``, or else one level with each model."""
     extras = {name: extras[name] for name in extras if takes(models[0].predict, name)}
     if at_once:
         return models[0].predict(X.copy(), quantiles=list(levels), **extras)
@@ -170,10 +183,10 @@ def predict_levels(
 
 
 def predicts_at_once(model: QuantileModel) -> bool:
-    """Tell whether a model's ``predict`` takes several levels."""
+    """Return whether a model's ``predict`` accepts several levels through ``quantiles``."""
     return takes(getattr(final_step(model), "predict", None), "quantiles")
 
 
 def takes(function: object, parameter: str) -> bool:
-    """Tell whether a function has a parameter of this name."""
+    """Return whether ``function`` is callable and has a parameter named ``parameter``."""
     return callable(function) and parameter in inspect.signature(function).parameters

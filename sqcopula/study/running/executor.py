@@ -1,4 +1,4 @@
-"""Where tasks run: on this machine, on a Dask cluster, or in the jobs of a queue."""
+"""Running a study's tasks on this machine, on a Dask cluster, or through a batch job queue."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack
@@ -29,29 +29,32 @@ from sqcopula.study.settings.cell import Cell
 if TYPE_CHECKING:
     from distributed import Client
 
-# The paper's estimators fit this many rows in about the time that workers need to start.
-_FEW_ROWS = 600_000
-_LEAST_COST = 400  # In rows: a smaller sample costs no less.
+# The paper's estimators run without workers if all samples together have fewer rows than this,
+# because fitting this many rows takes about as long as starting the workers.
+_MIN_ROWS_FOR_WORKERS = 600_000
+# In the estimate of a study's cost, each sample counts as at least this many rows, because a
+# smaller sample is no faster to fit.
+_MIN_ROWS_PER_SAMPLE = 400
 _T = TypeVar("_T")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Backend:
-    """Where the replications run. No number depends on it.
+    """The choice of where a study's replications run. The results do not depend on this choice.
 
     Parameters
     ----------
     name : {"local", "dask", "slurm"}
-        Processes on this machine, a Dask cluster, or Dask workers in the jobs of a queue.
+        Processes on this machine, a Dask cluster, or Dask workers submitted as batch jobs.
     address : str or None
         For ``dask``, a scheduler's address. None starts a cluster on this machine.
     timeout : float
-        Seconds to wait for the scheduler, and whenever there is no worker.
+        The number of seconds to wait for the scheduler, and for a worker whenever none is left.
     jobs : int
-        For ``slurm``, how many to submit.
+        For ``slurm``, the number of batch jobs to submit.
     cluster : mapping
-        For ``slurm``, the arguments of ``dask_jobqueue.SLURMCluster``, or of the class that its
-        ``_target_`` names.
+        For ``slurm``, the arguments of ``dask_jobqueue.SLURMCluster``, or of another cluster class
+        whose import path is given under the key ``_target_``.
     """
 
     name: str = "local"
@@ -70,30 +73,33 @@ class Backend:
             raise InputError("backend.jobs and a queue's settings need backend=slurm.")
 
     def workers(self, n_jobs: int, processes: object = None) -> AbstractContextManager[Parallel]:
-        """Start workers for calls of your own. A study does not need this method.
+        """Start a pool of workers for your own function calls. A study does not need this method.
 
         Parameters
         ----------
         n_jobs : int
             The number of workers on this machine; -1 starts one for each core.
         processes : None
-            Accepted for version 0.3, whose runner passed its subprocesses here.
+            Ignored. It is accepted because version 0.3 passed its subprocesses here.
 
         Returns
         -------
         context manager
-            It gives a ``joblib.Parallel`` that yields results in the order in which they finish.
+            Entering it gives a ``joblib.Parallel`` that yields results in order of completion.
         """
         return compat("backends").workers(self, n_jobs)
 
 
 class Executor(ExitStack):
-    """Runs a study's tasks. Workers start with the first task, and end with the ``with`` block.
+    """A context manager that runs a study's tasks.
+
+    Workers start when the first task is submitted, and stop at the end of the ``with`` block.
 
     Attributes
     ----------
     isolation : Isolation or None
-        Set if fits run in clean processes: for plug-ins, and for a timeout.
+        The settings of the subprocesses in which fits run if the study has plug-ins or a timeout.
+        None if the fits need no subprocess.
     """
 
     def __init__(
@@ -114,24 +120,27 @@ class Executor(ExitStack):
         return self
 
     def call(self, folders: list[str], function: Callable[..., _T], *arguments: object) -> _T:
-        """Call a function where plug-ins may be imported from these folders."""
+        """Call a function in a subprocess if the run is isolated, and otherwise in this process.
+
+        The subprocess imports plug-ins from ``folders``.
+        """
         if self.isolation:
             return call_isolated(self.isolation, folders, function, *arguments)
         with one_thread():
             return function(*arguments)
 
     def map(self, tasks: Sequence[Task]) -> Iterator[tuple[Task, dict[Quantity, Outcomes]]]:
-        """Yield each task with its results, as they come."""
+        """Run the tasks, and yield each task with its outcomes, in order of completion."""
         if not tasks:
             return
-        load_kernels()  # Here, or else every worker would compile them.
+        load_kernels()  # Compile the Numba kernels once now, or every worker would compile them.
         if self.isolation:
             calls = [partial(run_isolated, task, self.isolation, self._timeout) for task in tasks]
         else:
             calls = [partial(_run_here, task) for task in tasks]
         if self._backend.name != "local":
             finished = map_on_cluster(calls, self.client, self._backend.timeout)
-        elif self.isolation:  # These workers only wait for their clean processes.
+        elif self.isolation:  # Threads suffice, because each worker only waits for a subprocess.
             finished = map_calls(calls, self._n_jobs, threads=True)
         else:
             finished = map_calls(calls, self._n_jobs if _needs_workers(tasks) else 1)
@@ -144,7 +153,7 @@ class Executor(ExitStack):
 
     @cached_property
     def client(self) -> "Client":
-        """A Dask client whose cluster has a worker."""
+        """The Dask client, connected on first use to a cluster that has at least one worker."""
         backend = self._backend
         try:
             from distributed import Client
@@ -164,11 +173,12 @@ class Executor(ExitStack):
             if backend.name == "slurm":
                 raise InputError(
                     f"The queue gave no worker within backend.timeout={backend.timeout:g} seconds. "
-                    "Raise that, ask for less, or read the jobs' logs in backend.log_directory."
+                    "Raise backend.timeout, request fewer resources for each job, or read the "
+                    "jobs' logs in backend.log_directory."
                 ) from None
             raise InputError(
                 f"backend.address={backend.address} has no scheduler with a worker ({error}). "
-                "Start them, or raise backend.timeout."
+                "Start a scheduler and a worker there, or raise backend.timeout."
             ) from None
         if self.isolation:
             self.callback(client.run, end_processes, self.isolation, on_error="ignore")
@@ -181,9 +191,16 @@ def _run_here(task: Task) -> dict[Quantity, Outcomes]:
 
 
 def _needs_workers(tasks: Sequence[Task]) -> bool:
-    """Tell whether tasks without clean processes gain by workers, and can be sent to them."""
+    """Return whether to run the tasks in worker processes rather than in this process.
+
+    Tasks with plug-ins stay in this process, because this function is called for them only if a
+    plug-in cannot be sent to another process. Tasks of the paper's estimators also stay if they
+    would finish in less time than the workers take to start.
+    """
     cells = [task.experiment.cell for task in tasks]
     if any(cell.has_plug_ins for cell in cells):
         return False
-    rows = sum(len(task.indices) * max(task.experiment.cell.n, _LEAST_COST) for task in tasks)
-    return rows >= _FEW_ROWS or not all(cell.is_quick for cell in cells)
+    rows = sum(
+        len(task.indices) * max(task.experiment.cell.n, _MIN_ROWS_PER_SAMPLE) for task in tasks
+    )
+    return rows >= _MIN_ROWS_FOR_WORKERS or not all(cell.is_quick for cell in cells)

@@ -1,4 +1,4 @@
-"""A cell, built: its design, estimators and measures, its points and its reference curve."""
+"""The `Experiment` class, which holds the objects that are built from one cell's settings."""
 
 import inspect
 from collections.abc import Callable, Mapping
@@ -27,44 +27,50 @@ from sqcopula.study.settings.cell import Cell, digest
 from sqcopula.study.settings.components import Component
 from sqcopula.study.settings.versions import versions
 
+#: Results are shown for each evaluation point only if there are at most this many points.
 FEW_POINTS = 24
-_RUG = 200
-_BUILT = ("design", "estimators", "measures")
+_RUG_SIZE = 200  # A figure's rug plot shows at most this many covariate values.
+# These attributes of an `Experiment` may hold plug-ins, so each process builds its own copies.
+_NOT_PICKLED = ("design", "estimators", "measures")
 
 
 class Experiment:
-    """All that a cell's replications share. A bad setting shows here, before any work.
+    """The design, estimators, measures and true quantiles that a cell's replications share.
 
-    Only the attributes below travel between processes. Each process that needs the design, the
-    estimators or the measures builds its own, so the command never has to import a plug-in.
+    The constructor raises InputError for an invalid setting, before any replication runs.
+
+    Pickling keeps the attributes below, but not the design, the estimators or the measures. Each
+    process builds those three when it needs them, so the main process never has to import a
+    plug-in.
 
     Attributes
     ----------
     cell : Cell
     fingerprint : str
-        The cell's, when the run began.
+        The cell's fingerprint at the start of the run.
     points : ndarray of shape (points, covariates), or DataFrame
-        Where errors are averaged. The samples' X has the same form.
+        The evaluation points: the covariate values over which errors are averaged. Each sample's
+        X has the same type and columns.
     has_named_points : bool
-        Whether the design names them, and they are few enough to be shown one by one.
+        Whether the design supplies the points, and they are few enough to be shown one by one.
     weights : ndarray of shape (points,)
-        They add up to 1.
+        The weight of each point. The weights add up to 1.
     truth : ndarray of shape (points, levels)
-        The reference curve there; NaN if the design has no ``quantile``.
+        The reference quantiles at the points, or NaN if the design has no ``quantile``.
     names : list or None
-        The columns' names, if the design draws a DataFrame and the points are a matrix.
+        The names of the covariates, if the design draws a DataFrame and the points are a matrix.
     takes_vector : bool
         Whether the design takes its one covariate as a vector.
     fit_label : str
-        The fitted families, such as FC.
+        A short label for the fitted copula families, such as FC for Frank and Clayton.
     design_digest, estimator_digests
-        Of the settings that decide the samples, and of those that decide each estimator's fit.
+        Digests of the settings that determine the samples, and of each estimator's settings.
     cell_values : dict
         The value of each ``${cell:NAME}``, for captions.
     rug : list of float
-        Some of the first sample's x, to show where the data lie.
+        Covariate values from the first sample, for a rug plot that shows where the data lie.
     mismatch : str or None
-        A warning, if a large draw contradicts the design's ``quantile``.
+        A warning, if a large sample from the design contradicts the design's ``quantile``.
     """
 
     fingerprint = ""
@@ -91,13 +97,13 @@ class Experiment:
         self.estimator_digests = {
             name: digest(each.settings) for name, each in self.estimators.items()
         }
-        self.cell_values = {name: _plain(value) for name, value in self._from_cell.items()}
+        self.cell_values = {name: _json_value(value) for name, value in self._from_cell.items()}
         self.rug = self._rug()
         self.load()
 
     @cached_property
     def design(self) -> Design:
-        """The design."""
+        """The design that generates the samples, built on first use."""
         component = self.cell.dgp
         design = self._build_design()
         if isinstance(design, partial):
@@ -108,7 +114,7 @@ class Experiment:
 
     @cached_property
     def estimators(self) -> dict[str, Estimator]:
-        """The estimators, by name."""
+        """The cell's estimators by name, built on first use."""
         from_cell = self._from_cell
         return {each.name: self._build_estimator(each, from_cell) for each in self.cell.estimators}
 
@@ -120,54 +126,60 @@ class Experiment:
 
     @cached_property
     def measures(self) -> dict[str, Callable[[Any], Any]]:
-        """The measures, by name."""
+        """The cell's measure functions by name, built on first use."""
         return {measure.name: self._build_measure(measure) for measure in self.cell.measures}
 
     def load(self) -> None:
-        """Build the design, the estimators and the measures now, rather than within a fit."""
-        for name in _BUILT:
+        """Build the design, estimators and measures now, rather than during the first fit."""
+        for name in _NOT_PICKLED:
             getattr(self, name)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name not in _BUILT}
+        return {name: value for name, value in vars(self).items() if name not in _NOT_PICKLED}
 
     @property
     def has_truth(self) -> bool:
-        """Whether there is a reference curve."""
+        """Whether the design has true quantiles, against which estimates can be scored."""
         return not np.isnan(self.truth[0, 0])
 
     def basis(self) -> dict[str, Any]:
-        """Return what all its stored fits rest on, each under the words that name a change."""
+        """Return the versions that must be unchanged for stored fits to be reused.
+
+        Each key is a phrase for the message "KEY has changed", which explains a refit to the user.
+        """
         return {"sqcopula or one of its libraries": versions()}
 
     def draw_sample(self, index: int) -> Sample:
-        """Return a replication's sample, which all estimators share."""
+        """Draw the sample of replication ``index``, which is the same for all estimators."""
         rng = self.random_stream(index)
         sample = self.as_sample(self.design.sample(self.cell.n, rng), self.cell.n)
         y = self.cell.protocol.paired(self.design, sample.y)
         return Sample(sample.X, y, sample.extras, int(rng.integers(2**31)), self.names)
 
     def draw_new_rows(self, index: int, rows: int, rng: np.random.Generator) -> Sample:
-        """Return rows on which to try a replication's predictions."""
+        """Draw a test sample on which to evaluate the predictions of replication ``index``."""
         if hasattr(self.design, "future"):
             return self.as_sample(self.design.future(self.cell.n, self.random_stream(index)), None)
         return self.as_sample(self.design.sample(rows, rng), rows)
 
     def as_sample(self, drawn: object, rows: int | None) -> Sample:
-        """Return what the design drew, with covariates in the form of the points."""
+        """Check a design's draw, and return it as a `Sample` whose X has the type of `points`."""
         sample = Sample.checked(drawn, rows)
         if isinstance(self.points, np.ndarray) and isinstance(sample.X, pd.DataFrame):
             return replace(sample, X=sample.X.to_numpy(float), names=self.names)
         return sample
 
     def reference(self, X: CovariateRows, levels: Levels) -> Floats:
-        """Return the true quantiles of some rows, or what the protocol puts in their place."""
+        """Return the quantiles against which estimates at the rows of ``X`` are scored.
+
+        These are the design's true quantiles, unless the cell's protocol substitutes another curve.
+        """
         width = ramp_width(self.cell.n, self.cell.delta)
         curve = self.cell.protocol.reference_curve(self.design, width)
         return quantiles_of(curve, X, levels, as_vector=self.takes_vector)
 
     def random_stream(self, *key: int) -> np.random.Generator:
-        """Return the generator that depends on the seed, the design, n and this key alone."""
+        """Return a generator that depends only on the study's seed, the design, n and ``key``."""
         seeds = np.random.SeedSequence(self.cell.seed, spawn_key=(self._stream, *key))
         return np.random.Generator(np.random.PCG64(seeds))
 
@@ -198,7 +210,7 @@ class Experiment:
         return measure
 
     def _example_covariates(self) -> CovariateRows:
-        """Return some X as the design draws it, which shows the form of its covariates."""
+        """Draw covariates with a fixed seed, to learn the type and shape that the design gives."""
         return self.design.sample(self.cell.n, np.random.default_rng(0))[0]
 
     def _reference_at_points(self) -> Floats:
@@ -215,11 +227,16 @@ class Experiment:
         if self.points.shape[1] > 1:
             return []
         try:
-            return np.asarray(self.draw_sample(0).X, float)[:_RUG, 0].tolist()
-        except Exception:  # A category has no rug, and a failed draw is counted later.
+            return np.asarray(self.draw_sample(0).X, float)[:_RUG_SIZE, 0].tolist()
+        except Exception:
+            # A categorical covariate has no rug plot. If the draw itself fails, the replication
+            # records that failure later.
             return []
 
 
-def _plain(value: object) -> object:
-    """Return a value that JSON can hold. The margins, which it cannot, are named instead."""
+def _json_value(value: object) -> object:
+    """Return a setting in a form that JSON can store.
+
+    A dataclass, such as the settings of the margins, is replaced by a short description.
+    """
     return "the protocol's" if is_dataclass(value) else value

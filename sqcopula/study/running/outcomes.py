@@ -1,4 +1,4 @@
-"""The outcomes of fits and measures: their values, or their failures."""
+"""Records of what each fit or measure produced: its values or its failure, and its warnings."""
 
 import traceback
 import warnings
@@ -13,29 +13,32 @@ import numpy as np
 
 from sqcopula.errors import InputError, describe
 
-#: An estimator's name with that of a measure, or with None for the estimates themselves.
+#: A stored quantity is identified by (estimator name, measure name). A measure name of None stands
+#: for the estimated quantiles themselves.
 Quantity = tuple[str, str | None]
-#: Where each quantity is stored, within the folder of fits.
+#: This mapping gives the folder in which each quantity is stored, relative to ``cells/fits``.
 Locations = dict[Quantity, str]
 
-#: In place of a file's digest, it says that a plug-in writes that file itself.
+#: This marker replaces the digest of a file that a plug-in writes, since that file is not an input.
 WRITTEN = "written"
 UNDEFINED = "returned NaN or infinite quantiles"
-# These come from a mistake in the code far more often than from a hard sample.
+# These exceptions far more often indicate a bug than a sample that is difficult to fit.
 _PROGRAMMING_ERRORS = (NameError, AttributeError, TypeError, ImportError, SyntaxError)
 _SYSTEM_ERRORS = (MemoryError, OSError)
+# The run warns once an estimator or a measure has failed this many times without any success.
 _FAILURES_TO_WARN = 10
+# The run stops after this many failures without a success, if the commonest is a programming error.
 _FAILURES_TO_STOP = 20
 
 
 class FailureKind(StrEnum):
-    """Why a fit or a measure failed."""
+    """The category of a failed fit or measure, which decides whether a later run retries it."""
 
     ERROR = "error"
     PROGRAMMING_ERROR = "programming error"
     TIMEOUT = "timeout"
     CRASH = "crash"
-    SYSTEM = "system"  # Such as a lack of memory, a full disk or a missing file.
+    SYSTEM = "system"  # System errors include a lack of memory, a full disk and a missing file.
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,7 @@ class Failure:
     ----------
     kind : FailureKind
     cause : str
-        One line for the user. No code depends on its words.
+        A one-line description for the user. No code parses this text.
     timeout : float or None
         For a timeout, the limit in seconds.
     """
@@ -57,7 +60,7 @@ class Failure:
 
     @classmethod
     def of(cls, error: BaseException) -> "Failure":
-        """Return the failure that an exception stands for."""
+        """Classify an exception, and return it as a `Failure`."""
         if isinstance(error, ChildProcessError):
             return cls(FailureKind.CRASH, f"Crash: {error}")
         if isinstance(error, _SYSTEM_ERRORS) or isinstance(error.__cause__, _SYSTEM_ERRORS):
@@ -70,30 +73,31 @@ class Failure:
 
     @classmethod
     def after(cls, timeout: float) -> "Failure":
-        """Return the failure of a call that was stopped after this many seconds."""
+        """Return the `Failure` of a call that was stopped after ``timeout`` seconds."""
         cause = f"Timeout: no result within timeout={timeout:g} seconds"
         return cls(FailureKind.TIMEOUT, cause, timeout)
 
     def is_reusable(self, timeout: float | None) -> bool:
-        """Tell whether a run with this timeout would fail in the same way."""
+        """Return whether a rerun with this ``timeout`` would fail in the same way."""
         if self.kind == FailureKind.TIMEOUT:
             return self.timeout == timeout
-        # The cause of a crash may lie outside the fit too, as when the system kills a process.
+        # Crashes and system errors are retried, because their cause may lie outside the fit, as
+        # when the operating system kills a process.
         return self.kind not in (FailureKind.CRASH, FailureKind.SYSTEM)
 
 
 @dataclass
 class Outcome:
-    """What one fit, or one measure of a fit, gave.
+    """The result of one fit, or of one measure evaluated on a fit.
 
     Attributes
     ----------
     values : dict
-        Its named values; none if it failed.
+        The computed values, by name. The dict is empty after a failure.
     failure : Failure or None
     warnings : list of str
     files : set
-        The name and the digest of each of the user's files that it rests on.
+        The name and the digest of each of the user's files that the result depends on.
     """
 
     values: dict[str, Any] = field(default_factory=dict)
@@ -104,16 +108,16 @@ class Outcome:
 
 @dataclass
 class Outcomes:
-    """One estimator's estimates, or one measure of them, for some replications.
+    """The results of one estimator, or of one measure of its fits, over several replications.
 
     Attributes
     ----------
     values : dict
-        For each replication, its named values; none if it failed.
+        For each replication index, the computed values by name, or an empty dict after a failure.
     failures : dict
-        The failure, by replication.
+        The `Failure` of each failed replication, by index.
     warnings : dict
-        The causes, by replication.
+        The warning messages of each replication, by index.
     files : set
         The name and the digest of each of the user's files that the plug-ins read.
     """
@@ -124,7 +128,7 @@ class Outcomes:
     files: set[tuple[str, str]] = field(default_factory=set)
 
     def add(self, index: int, outcome: Outcome) -> None:
-        """Add a replication. It takes the place of a failure, but never of a success."""
+        """Record a replication's outcome, unless a success is already recorded for that index."""
         if index in self.values and index not in self.failures:
             return
         self.values[index] = outcome.values
@@ -137,9 +141,9 @@ class Outcomes:
         self.files |= outcome.files
 
     def stacked(self, indices: Iterable[int]) -> dict[str, Any]:
-        """Return each named value with a row for each of these replications.
+        """Stack each named value into an array with one row for each replication in ``indices``.
 
-        Where a replication lacks it, a number is NaN and a name is empty.
+        If a replication lacks the value, its row is NaN for numbers and empty for strings.
         """
         rows = [self.values[index] for index in indices]
         examples = {name: value for values in rows for name, value in values.items()}
@@ -155,7 +159,11 @@ class Outcomes:
         return arrays
 
     def numbers_among_names(self) -> list[tuple[int, str]]:
-        """Return the replication and the key of each number where other replications give names."""
+        """Find the values that are numbers in one replication but strings in another replication.
+
+        Each item of the result is the replication index and the key of a numeric value. A value
+        that is entirely NaN is not listed.
+        """
         named = {key for row in self.values.values() for key in row if is_text(row[key])}
         return [
             (index, key)
@@ -166,7 +174,7 @@ class Outcomes:
 
 
 def is_text(value: object) -> bool:
-    """Tell whether a stored value is an array of names."""
+    """Return whether a stored value is an array of strings."""
     return isinstance(value, np.ndarray) and value.dtype.kind == "U"
 
 
@@ -175,7 +183,7 @@ def _as_text(value: Any) -> Any:
 
 
 class EarlyFailures:
-    """Notices at once that every fit of an estimator, or every value of a measure, fails."""
+    """Detects early in a run that an estimator or a measure fails in every replication."""
 
     def __init__(self) -> None:
         self._failures: dict[str, Counter[Failure]] = defaultdict(Counter)
@@ -183,11 +191,14 @@ class EarlyFailures:
         self._warned: set[str] = set()
 
     def add(self, finished: Mapping[Quantity, Outcomes]) -> None:
-        """Count a task's outcomes. Warn if the first all fail, and stop at a programming error."""
+        """Count a finished task's failures, and warn of an estimator or measure that always fails.
+
+        If the failures persist and the commonest is a programming error, raise InputError instead.
+        """
         for (estimator, measure), outcomes in finished.items():
             subject = f"fits of {estimator}"
             failures = outcomes.failures
-            if measure is not None:  # Where the fit failed, the measure was not tried.
+            if measure is not None:  # A failed fit does not count as a failure of its measures.
                 subject = f"values of the measure {measure}"
                 untried = finished[estimator, None].failures
                 failures = {index: failures[index] for index in failures if index not in untried}
@@ -204,8 +215,8 @@ class EarlyFailures:
         message = f"The first {counts.total()} {subject} have all failed, with {cause}."
         if commonest.kind == FailureKind.PROGRAMMING_ERROR and counts.total() >= _FAILURES_TO_STOP:
             raise InputError(
-                f"{message} Mend that; simulate --replay 0 shows the whole traceback. To give up "
-                "on a hard sample, raise a ValueError instead."
+                f"{message} Fix that error; simulate --replay 0 shows the whole traceback. If your "
+                "code cannot handle a sample, make it raise a ValueError instead."
             )
         if subject not in self._warned:
             self._warned.add(subject)

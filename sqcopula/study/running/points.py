@@ -1,4 +1,4 @@
-"""The points over which a cell's errors are averaged, and their weights."""
+"""The evaluation points (covariate values) over which errors are averaged, and their weights."""
 
 import warnings
 from collections.abc import Callable
@@ -16,9 +16,11 @@ from sqcopula.study.settings.cell import Cell, Grid
 
 
 def weighted_points(cell: Cell, design: Design, X: CovariateRows) -> tuple[CovariateRows, Floats]:
-    """Take the design's own points, or space them over its support, or draw them from it.
+    """Return a cell's evaluation points and their weights, which add up to 1.
 
-    The points have the form of the sample X, and the weights add up to 1.
+    The points are the design's ``evaluation_points``, if it has that method. Otherwise they are a
+    grid over the ``support`` of a single covariate, or else a random draw from the design. The
+    points have the same type and columns as the example covariates ``X``.
     """
     is_spaced = is_on_line(design, X) and not hasattr(design, "evaluation_points")
     if hasattr(design, "evaluation_points"):
@@ -34,7 +36,8 @@ def weighted_points(cell: Cell, design: Design, X: CovariateRows) -> tuple[Covar
         x, weights = by_density(cell, design, points[:, 0])
         points = x[:, None]
     elif cell.grid.weights == "density" and hasattr(design, "evaluation_points"):
-        # Points that are drawn from the design need no weights, but these are not drawn.
+        # Points that the design supplies keep equal weights, so the user is warned. Randomly drawn
+        # points need no warning, because they already follow the density of X.
         note = f"grid.weights=density changes nothing for dgp={cell.dgp.name}: it names its points."
         warnings.warn(note, stacklevel=2)
     return points, weights / weights.sum()
@@ -49,7 +52,8 @@ def _given_points(
         )
     try:
         points = as_rows(evaluation_points())
-        if isinstance(X, pd.DataFrame):  # With all levels of each category, as in the samples.
+        # The points get the samples' columns, and each categorical column gets all its categories.
+        if isinstance(X, pd.DataFrame):
             points = pd.DataFrame(points, columns=None if hasattr(points, "columns") else X.columns)
             points = points[X.columns].astype(dict(X.select_dtypes("category").dtypes))
         if not len(points) or points.shape[1:] != X.shape[1:] or np.any(pd.isna(points)):
@@ -58,7 +62,8 @@ def _given_points(
         raise InputError(
             f"dgp={cell.dgp.name} gives no evaluation_points ({describe(error)}). Check them."
         ) from error
-    replace(cell, grid=Grid(points=max(len(points), 2)))  # The grid's limits of size hold here too.
+    # Building a cell with this many grid points raises an error if there are too many points.
+    replace(cell, grid=Grid(points=max(len(points), 2)))
     return points
 
 
@@ -84,7 +89,7 @@ def _drawn_points(cell: Cell, design: Design) -> CovariateRows:
                 f"dgp={cell.dgp.name} has several covariates or no support. Leave grid.{key} out."
             )
     rows = max(grid.points, 10)
-    try:  # One fixed seed, so that all sizes and seeds are scored on the same rows.
+    try:  # The seed is fixed, so that cells with any n and any seed are scored at the same points.
         return Sample.checked(design.sample(rows, np.random.default_rng(0)), rows).X[: grid.points]
     except Exception as error:
         raise InputError(

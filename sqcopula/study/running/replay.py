@@ -1,4 +1,4 @@
-"""Running one replication alone, to debug it."""
+"""Rerunning a single replication for debugging, as ``simulate --replay`` does."""
 
 from pathlib import Path
 from typing import Any
@@ -18,20 +18,25 @@ from sqcopula.study.settings.cell import Cell
 
 
 def replay(cell: Cell, index: int, output_dir: Path) -> Path:
-    """Write a replication's sample, then its estimates; a plug-in's exception is not caught."""
+    """Rerun one replication, write its sample and estimates as CSV files, and return their folder.
+
+    Exceptions from a plug-in propagate, so that the user sees the traceback. The sample is written
+    first, so it is available even if a fit fails.
+    """
     require_integer("--replay", index, 0, cell.replications - 1)
     with globals_restored(), one_thread():
         experiment = experiment_for(cell)
         folder = writable_folder("output_dir", output_dir / f"replication_{index}")
         write_files(folder, {}, aside=["sample.csv", "estimates.csv"], quietly=True)
         sample = experiment.draw_sample(index)
-        rows = _beside(sample.X, experiment.names, {"y": sample.y, **sample.extras})
+        rows = _with_covariates(sample.X, experiment.names, {"y": sample.y, **sample.extras})
         write_files(folder, {"sample.csv": to_csv(rows)})
         write_files(folder, {"estimates.csv": to_csv(_estimates(experiment, index))})
     return folder
 
 
 def _estimates(experiment: Experiment, index: int) -> pd.DataFrame:
+    """Return the true quantiles, estimates and measures, with a row for each point and level."""
     replicator = replicator_for(Task(experiment, [index], {}, experiment.cell.code()))
     count = len(experiment.points)
     levels = experiment.cell.levels
@@ -41,14 +46,20 @@ def _estimates(experiment: Experiment, index: int) -> pd.DataFrame:
         columns[name] = replication.estimates.ravel()
         for measure in experiment.measures:
             for key, values in replicator.measure(measure, replication).items():
-                by_level = values[:, 0] if values.ndim == 2 else values  # Without a true value.
+                # An `Estimate` has two columns. The second holds the true value, and is left out.
+                by_level = values[:, 0] if values.ndim == 2 else values
                 columns[f"{name}_{key}"] = np.tile(by_level, count)
     points = as_frame(experiment.points).iloc[np.arange(count).repeat(len(levels))]
-    return _beside(points, experiment.names, columns)
+    return _with_covariates(points, experiment.names, columns)
 
 
-def _beside(X: CovariateRows, names: list[Any] | None, columns: dict[str, Any]) -> pd.DataFrame:
-    """Return covariates and further columns. A covariate whose name is taken gets ``x_``."""
+def _with_covariates(
+    X: CovariateRows, names: list[Any] | None, columns: dict[str, Any]
+) -> pd.DataFrame:
+    """Return a table of the covariates ``X``, followed by ``columns``.
+
+    A covariate that has the same name as one of ``columns`` gets the prefix ``x_``.
+    """
     table = as_frame(X).reset_index(drop=True)
     if names:
         table.columns = names

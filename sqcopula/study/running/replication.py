@@ -1,4 +1,4 @@
-"""One replication: fit an estimator to a sample, and predict where the truth is known."""
+"""One replication: fitting an estimator to a sample, predicting, and evaluating measures."""
 
 import time
 from collections.abc import Mapping
@@ -31,7 +31,7 @@ _NO_TRUTH = "The design has no true quantile: use measures=[pinball]."
 def run_replication(
     experiment: Experiment, estimator: str, index: int, sample: Sample
 ) -> "Replication":
-    """Fit one estimator to the sample that has this index."""
+    """Fit the named estimator to a sample, and predict its quantiles at the evaluation points."""
     method = experiment.estimators[estimator]
     start = time.perf_counter()
     models = method.fit(sample)
@@ -50,8 +50,9 @@ def run_replication(
 
 
 def take_measure(experiment: Experiment, name: str, fitted: "Replication") -> dict[str, Any]:
-    """Return a measure's named values, each as an array with an entry for each level."""
-    shown = Replication(  # With copies, so that one measure cannot spoil what the next is shown.
+    """Evaluate the named measure on a fit, and return its values by name, with one per level."""
+    # The arrays are copied, so that a measure which modifies them cannot affect the next measure.
+    shown = Replication(
         sample=fitted.sample.take(np.arange(len(fitted.sample.y))),
         design=experiment.design,
         levels=np.array(experiment.cell.levels),
@@ -74,14 +75,18 @@ def take_measure(experiment: Experiment, name: str, fitted: "Replication") -> di
 
 
 class Estimate(NamedTuple):
-    """A measure's estimate of a parameter, and its true value, which is NaN if it is unknown."""
+    """A measure's estimate of a parameter, with the parameter's true value (NaN if unknown)."""
 
     value: float
     truth: float
 
 
 def _by_level(value: Any, failed: Booleans) -> Any:
-    """Return a measure's value for each level, with NaN or an empty name where the fit failed."""
+    """Broadcast a measure's value to an array with one entry for each quantile level.
+
+    At the levels where the fit ``failed``, a number becomes NaN and a string becomes empty. An
+    `Estimate` gives two columns: the estimate and the true value.
+    """
     if isinstance(value, Estimate):
         return np.column_stack([_by_level(number, failed) for number in value])
     if np.shape(value) not in ((), failed.shape):
@@ -95,10 +100,13 @@ def _by_level(value: Any, failed: Booleans) -> Any:
 class Replication:
     """One estimator, fitted to one sample.
 
-    A measure is a function of this. It returns a number, a number for each level, a name, or a dict
-    of those. It returns NaN where it is undefined, and None for an estimator to which it does not
-    apply. The summary gives the mean of a number and the share of each name, with standard errors.
-    To test a measure, build a replication by keyword, with only what that measure reads.
+    A measure is a function that takes a `Replication`. The measure returns a number, a number for
+    each level, a string, or a dict of such values. It returns NaN if its value is undefined, and
+    None if it does not apply to the estimator. The study's summary reports the mean of each number
+    and the relative frequency of each string, with standard errors.
+
+    To test a measure, build a `Replication` with keyword arguments, and give only the attributes
+    that the measure reads.
 
     Attributes
     ----------
@@ -107,21 +115,22 @@ class Replication:
     design : Design
     levels : ndarray of shape (levels,)
     points : ndarray of shape (points, covariates), or DataFrame
-        Where errors are averaged.
+        The evaluation points: the covariate values over which errors are averaged.
     weights : ndarray of shape (points,)
         The weight of each point; they add up to 1.
     truth, estimates : ndarray of shape (points, levels)
-        The true and the estimated quantiles there.
+        The true and the estimated quantiles at `points`.
     models : list
-        The fitted model, or one for each level if it cannot predict all.
+        One fitted model if that model predicts all levels, and otherwise a model for each level.
     rng : numpy.random.Generator
-        For the measure's own randomness. Every estimator gets the same stream.
+        The generator for any random numbers that the measure needs. Within a replication, it
+        gives the same numbers for every estimator.
     method, experiment, trial
-        The runner's estimator and cell. Leave them out.
+        Internal objects that the runner sets. Omit them when you build a `Replication` yourself.
     index : int
         The replication's number, from 0.
     seconds : float
-        The time to fit and to predict.
+        The time taken to fit the models and to predict at `points`.
 
     Examples
     --------
@@ -144,13 +153,13 @@ class Replication:
     experiment: Experiment | None = None
     index: int = 0
     seconds: float = 0.0
-    # Versions 0.2 and 0.3 required these.
+    # The next three arguments are accepted only because versions 0.2 and 0.3 required them.
     _trial: InitVar[Any] = None
     _index: InitVar[Any] = None
     trial: Any = None
 
     def predict(self, X: CovariateRows, **extras: ArrayLike) -> Floats:
-        """Return the estimated quantiles for any rows, of shape (rows, levels)."""
+        """Return the estimated quantiles at the rows of ``X``, with the shape (rows, levels)."""
         if self.method:
             quantiles = self.method.predict(self.models, as_rows(X), extras)
         else:
@@ -161,7 +170,7 @@ class Replication:
         return np.asarray(quantiles, dtype=float).reshape(len(X), len(self.levels))
 
     def true_quantiles(self, X: CovariateRows, levels: Floats) -> Floats:
-        """Return the design's quantiles for rows of shape (rows, covariates), at any levels."""
+        """Return the design's true quantiles at the rows of ``X``, for any quantile ``levels``."""
         if not hasattr(self.design, "quantile"):
             raise InputError(_NO_TRUTH)
         if self.experiment:
@@ -169,14 +178,22 @@ class Replication:
         return quantiles_of(self.design.quantile, X, levels, as_vector=is_on_line(self.design, X))
 
     def new_data(self, rows: int) -> Sample:
-        """Draw rows that the fit has not seen; a design with ``future`` decides how many."""
+        """Draw a test sample of ``rows`` rows that the estimator was not fitted to.
+
+        In a study, a design that has a ``future`` method supplies the test sample and decides its
+        size.
+        """
         if self.experiment:
             return self.experiment.draw_new_rows(self.index, rows, self.rng)
         return Sample.checked(self.design.sample(rows, self.rng), rows)
 
 
 class _NoTruth(np.lib.mixins.NDArrayOperatorsMixin):
-    """Stands for the truth of a design that has none. NaN would pass unseen in a comparison."""
+    """A placeholder for `Replication.truth` when the design has no true quantiles.
+
+    Any use of the placeholder raises InputError. An array of NaN would not do, because a comparison
+    with NaN silently gives False.
+    """
 
     def _refuse(self, *arguments: object, **options: object) -> Any:
         raise InputError(_NO_TRUTH)

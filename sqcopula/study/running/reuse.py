@@ -1,15 +1,18 @@
-"""Where each result is stored, and which are missing, so that a rerun equals a run from nothing.
+"""Deciding where each result is stored, and which replications remain to be computed.
 
-Three things identify a study's work:
+A stored result is reused only if a run from scratch would give the same result. Three identifiers
+organise a study's work:
 
-- The *stream* (`Cell.stream`) decides the random numbers. It covers the design's settings and n, so
-  that all estimators get the same samples.
-- A *location*, ``KEY/ID``, holds one estimator's fits, or one measure of them. The key covers the
-  settings that decide those numbers and no others, so cells share what they can. Each location
-  records its *basis*, the versions and digests of the code that filled it. When the basis changes,
-  a new location is started under the same key, and the old one is kept.
-- The *fingerprint* (`Cell.fingerprint`) names a finished cell, and covers all its settings. It has
-  no part in reuse: the cell's record lists the locations that it was scored from.
+- The *stream* (`Cell.stream`) determines the random numbers. It depends only on the design's
+  settings and n, so that all estimators get the same samples.
+- A *location*, ``KEY/ID``, is a folder that holds one estimator's fits, or one measure of those
+  fits. The key is a digest of only the settings that affect those results, so cells that differ in
+  other settings share the location. Each location records its *basis*: the versions and digests of
+  the code that computed its results. When the basis changes, a new location is created under the
+  same key, and the old location is kept.
+- The *fingerprint* (`Cell.fingerprint`) is a digest of all a cell's settings, and names the record
+  of the finished cell. Reuse does not depend on the fingerprint: the record lists the locations
+  from which the cell's scores were computed.
 """
 
 import math
@@ -24,14 +27,19 @@ from sqcopula.study.running.store import Store
 from sqcopula.study.running.task import Task
 from sqcopula.study.settings.cell import Cell, digest
 
-# The size of a task.
-_MOST_ROWS = 100_000
+# A task's samples have at most this many rows in total, unless a single sample is larger.
+_MAX_ROWS_PER_TASK = 100_000
+# A task has at most this many replications if its cell is known to be fast (`Cell.is_quick`).
 _MOST_QUICK_REPLICATIONS = 250
+# A task of any other cell has at most this many replications.
 _MOST_OTHER_REPLICATIONS = 20
 
 
 def locations_of(experiment: Experiment, store: Store) -> Locations:
-    """Return the location in which each of an experiment's quantities is, or is to be, stored."""
+    """Return the storage location of each estimator's fits, and of each measure of those fits.
+
+    A location that does not exist yet is created.
+    """
     cell = experiment.cell
     truth = zlib.crc32(experiment.truth.tobytes())
     points = zlib.crc32(as_bytes(experiment.points))
@@ -54,8 +62,13 @@ def locations_of(experiment: Experiment, store: Store) -> Locations:
 def missing_tasks(
     experiments: dict[Experiment, Locations], store: Store, is_final: Callable[[Failure], bool]
 ) -> list[Task]:
-    """Return tasks for all that is not stored. ``is_final`` tells which stored failures stand."""
-    planned: Counter[str] = Counter()  # Cells that share a location need its first replications.
+    """Return the tasks that compute all the replications that the store lacks.
+
+    A stored failure is computed again, unless ``is_final`` returns True for that failure.
+    """
+    # Cells may share a location. To compute no replication twice, this counts the leading
+    # replications of each location that earlier cells have already covered.
+    planned: Counter[str] = Counter()
     tasks = []
     for experiment, locations in experiments.items():
         cell = experiment.cell
@@ -81,8 +94,8 @@ def missing_tasks(
 
 
 def _task_size(cell: Cell, replications: int) -> int:
-    """Return how many replications to run at a time: few, unless they are known to be quick."""
+    """Return the number of replications per task, which is small unless the cell is fast to fit."""
     size = _MOST_QUICK_REPLICATIONS
     if not cell.is_quick:
         size = min(_MOST_OTHER_REPLICATIONS, math.ceil(replications / 4))
-    return max(min(size, _MOST_ROWS // cell.n), 1)
+    return max(min(size, _MAX_ROWS_PER_TASK // cell.n), 1)

@@ -1,4 +1,4 @@
-"""A sample, and the forms that covariates and curves take."""
+"""The `Sample` class, and conversions and checks of covariates and quantile curves."""
 
 import zlib
 from collections.abc import Mapping, Sequence
@@ -15,27 +15,29 @@ from sqcopula.inputs.columns import take_rows
 from sqcopula.study.designs import Design
 from sqcopula.study.paper.protocol import Curve
 
-#: A matrix of shape (rows, covariates), or a DataFrame.
+#: Covariates are held as a matrix of shape (rows, covariates), or as a DataFrame.
 CovariateRows: TypeAlias = Floats | pd.DataFrame
 Levels: TypeAlias = Sequence[float] | Floats
 
-_LARGEST = 1e60  # The standard errors take fourth powers.
+# An estimate or a measure above this absolute value counts as undefined. The Monte Carlo standard
+# errors use fourth powers of these values, which must not overflow.
+_MAX_MAGNITUDE = 1e60
 
 
 @dataclass(frozen=True)
 class Sample:
-    """One draw from a design.
+    """One data set, drawn from a simulation design.
 
     Attributes
     ----------
     X : ndarray of shape (rows, covariates), or DataFrame
     y : ndarray
     extras : dict
-        Further arguments for ``fit``.
+        Further arguments for an estimator's ``fit``, each an array with one value per row.
     seed : int
-        For the estimators.
+        The random seed for the estimators that are fitted to this sample.
     names : list or None
-        The columns' names, if the design drew a DataFrame and X is a matrix.
+        The names of the covariates, if the design drew a DataFrame and X is a matrix.
     """
 
     X: CovariateRows
@@ -46,7 +48,10 @@ class Sample:
 
     @classmethod
     def checked(cls, drawn: object, n: int | None) -> "Sample":
-        """Return what a design drew, which must have n rows if that is given."""
+        """Check the shapes of a design's ``(X, y)`` or ``(X, y, extras)``, and return a `Sample`.
+
+        The sample must have ``n`` rows, unless ``n`` is None.
+        """
         if not isinstance(drawn, tuple | list) or len(drawn) not in (2, 3):
             raise ValueError("the design must return X and y")
         X = as_rows(drawn[0])
@@ -63,18 +68,18 @@ class Sample:
         return cls(X, y, extras)
 
     def take(self, rows: Selection) -> "Sample":
-        """Return a copy of some rows."""
+        """Return a new sample that holds the selected rows."""
         extras = {name: np.asarray(values)[rows] for name, values in self.extras.items()}
         return Sample(as_rows(take_rows(self.X, rows)), self.y[rows], extras, self.seed, self.names)
 
     def checksum(self) -> int:
-        """Return a number that changes with any of its values."""
+        """Return a CRC-32 checksum of the values of ``X``, ``y`` and ``extras``."""
         extras = [np.asarray(values).tolist() for values in self.extras.values()]
         return zlib.crc32(as_bytes(self.X) + self.y.tobytes() + repr(extras).encode())
 
 
 def as_rows(X: ArrayLike | pd.DataFrame) -> CovariateRows:
-    """Return covariates as a DataFrame that is numbered from 0, or else as a matrix."""
+    """Return a DataFrame with its index reset, or any other covariates as a 2-D float array."""
     if isinstance(X, pd.DataFrame):
         return X.reset_index(drop=True)
     X = np.asarray(X, dtype=float)
@@ -82,7 +87,10 @@ def as_rows(X: ArrayLike | pd.DataFrame) -> CovariateRows:
 
 
 def as_frame(X: CovariateRows) -> pd.DataFrame:
-    """Return rows with named columns: a matrix has x, or x0, x1 and so on."""
+    """Return covariates as a DataFrame.
+
+    The columns of a matrix are named x0, x1 and so on, or x if there is only one column.
+    """
     if isinstance(X, pd.DataFrame):
         return X
     if X.shape[1] == 1:
@@ -91,19 +99,23 @@ def as_frame(X: CovariateRows) -> pd.DataFrame:
 
 
 def as_bytes(X: CovariateRows) -> bytes:
-    """Return bytes that change with any value of some rows."""
+    """Return the values of an array, or the row hashes of a DataFrame, as bytes for a checksum."""
     if isinstance(X, pd.DataFrame):
         X = pd.util.hash_pandas_object(X, index=False).to_numpy()
     return X.tobytes()
 
 
 def is_on_line(design: Design, X: CovariateRows) -> bool:
-    """Tell whether a design has one numeric covariate, and says over which range."""
+    """Return whether ``X`` is a single numeric covariate and the design has a ``support``."""
     return hasattr(design, "support") and isinstance(X, np.ndarray) and X.shape[1] == 1
 
 
 def quantiles_of(curve: Curve, X: CovariateRows, levels: Levels, *, as_vector: bool) -> Floats:
-    """Call a design's ``quantile`` in the way that it expects, and check what it returns."""
+    """Evaluate a design's quantile function ``curve`` at the rows of ``X``, and check the result.
+
+    With ``as_vector``, the single covariate is passed as a 1-D array. The result has the shape
+    (rows, levels). A wrong shape or an undefined quantile raises ValueError.
+    """
     x = X[:, 0] if as_vector else X
     quantiles = as_curves(curve(x.copy(), np.array(levels)), len(x), levels)
     if np.isnan(quantiles).any():
@@ -112,7 +124,10 @@ def quantiles_of(curve: Curve, X: CovariateRows, levels: Levels, *, as_vector: b
 
 
 def as_curves(returned: ArrayLike, rows: int, levels: Levels) -> Floats:
-    """Return quantiles of shape (rows, levels), with NaN throughout a level that is undefined."""
+    """Convert the quantiles from a model or a design to an array of shape (rows, levels).
+
+    If any quantile at a level is NaN, infinite or too large, that level's whole column becomes NaN.
+    """
     curves = np.array(returned, dtype=float)
     shape = (rows, len(levels))
     if curves.shape != shape and (*curves.shape, 1) != shape:
@@ -121,7 +136,7 @@ def as_curves(returned: ArrayLike, rows: int, levels: Levels) -> Floats:
 
 
 def nan_where_undefined(values: Floats) -> Floats:
-    """Set to NaN, in place, each column that holds a value too wild to average."""
-    if not is_modest(values, _LARGEST):
-        values[:, ~(np.abs(values) <= _LARGEST).all(axis=0)] = np.nan
+    """Set to NaN, in place, each column that has a NaN or a value too large to average safely."""
+    if not is_modest(values, _MAX_MAGNITUDE):
+        values[:, ~(np.abs(values) <= _MAX_MAGNITUDE).all(axis=0)] = np.nan
     return values

@@ -1,4 +1,7 @@
-"""Finished work on disk, with checksums and without pickles. docs/studies.md has the format."""
+"""Storing a study's fits and finished cells on disk, with checksums and without pickles.
+
+docs/stored-results.md describes the format.
+"""
 
 import hashlib
 import io
@@ -24,23 +27,24 @@ from sqcopula.study.settings.cell import Settings, digest
 
 FORMAT_VERSION = 4
 
-#: The versions and digests on which some results rest, each under what it describes.
+#: A basis holds the versions and digests that must be unchanged for stored results to be reused.
+#: Each key is a phrase that describes its value, such as "the design's code".
 ReuseBasis = dict[str, Any]
-#: One row of a table of results, by column.
+#: A row of a table of results maps each column name to a value.
 Row = dict[str, Any]
 
 
 class Averages(TypedDict, total=False):
-    """A cell's scores and contrasts, averaged over its levels.
+    """A cell's scores, and its contrasts between estimators, averaged over the quantile levels.
 
     Attributes
     ----------
     results, contrasts : list of dict
-        A row for each estimator, and for each pair of them.
+        ``results`` has a row for each estimator, and ``contrasts`` for each pair of estimators.
     by_point : list of dict
-        A row for each estimator and named point.
+        A row for each estimator and each evaluation point that the design supplies.
     points : list of str
-        Those points in words. They are added on reading.
+        A label for each of those points. The labels are added when the results are read.
     """
 
     results: list[Row]
@@ -50,7 +54,9 @@ class Averages(TypedDict, total=False):
 
 
 class Record(TypedDict, total=False):
-    """All that tables and figures need of a finished cell. Earlier formats lack some keys.
+    """The stored summary of a finished cell, from which the tables and figures are made.
+
+    A record that was written in an earlier format lacks some keys.
 
     Attributes
     ----------
@@ -58,21 +64,23 @@ class Record(TypedDict, total=False):
     cell_values : dict
         The value of each ``${cell:NAME}``.
     fingerprint, fit : str
-        As in ``summary.csv``.
+        The cell's ID and the label of its fitted copula families, as in ``summary.csv``.
     ranked_by : str
-        ``imse``, or the measure that takes its place.
+        The score that ranks the estimators: ``imse``, or a measure if there are no true quantiles.
     x, columns, weights : list
-        The points, as values or rows; any names of their columns; and their weights.
+        The evaluation points (numbers, or rows of covariates), the names of the covariates if
+        they have names, and the weights of the points.
     rug, mismatch
-        As in `Experiment`.
+        The attributes of `Experiment` that have these names.
     cautions : list of str
-        Warnings about its estimators, for the report.
+        Warnings about the cell's estimators, for the report.
     files : list of str
-        The files that its plug-ins read.
+        The files that the cell's plug-ins read.
     keys : dict
         For each estimator, the folder of its estimates and of each measure.
     results, contrasts : list of dict
-        A row for each level and estimator, with its curves; and for each level and pair.
+        ``results`` has a row of scores and curves for each level and estimator. ``contrasts`` has
+        a row for each level and pair of estimators.
     over_levels : Averages
     problems : list of (replication, estimator, kind, cause)
     """
@@ -98,26 +106,29 @@ class Record(TypedDict, total=False):
 
 
 class Store:
-    """The ``cells`` folder of a study. Any number of runs may share it.
+    """The ``cells`` folder of a study, which holds its fits and the records of finished cells.
 
-    With ``fresh``, `location_for` offers nothing that an earlier run has stored.
+    Any number of runs may share the folder. With ``fresh=True``, `location_for` ignores the
+    locations of earlier runs, so that no stored fit is reused.
     """
 
     def __init__(self, output_dir: Path, *, fresh: bool = False) -> None:
-        # Results that a later run moved aside still have their cells in the study's folder.
+        # A later run moves old summaries into a subfolder of EARLIER, but does not move ``cells``.
+        # If output_dir is such a subfolder, ``cells`` is in the folder two levels above it.
         above = output_dir.resolve().parent
         moved = above.name == EARLIER and not (output_dir / "cells").exists()
         self.folder = (above.parent if moved else output_dir) / "cells"
         self._fresh = fresh
-        self._chosen: dict[tuple[str, str], str] = {}  # This run's location for a key and a basis.
+        # This maps (key, digest of the basis) to the location that the current run uses.
+        self._chosen: dict[tuple[str, str], str] = {}
         self._say_once = cache(say)
 
     def read_cell(self, fingerprint: str) -> Record | None:
-        """Return a finished cell as it last was, or None if it is absent or damaged."""
+        """Return the latest record of a finished cell, or None if it is absent or damaged."""
         return self._read_record(self.folder / f"{fingerprint}.json", fingerprint)
 
     def read_versions(self, fingerprint: str) -> Iterator[Record]:
-        """Yield a finished cell as it last was, and as it was before any fits were made again."""
+        """Yield a cell's latest record, and then the records that reruns replaced, newest first."""
         replaced = sorted(self.folder.glob(f"replaced/{fingerprint}-*.json"), reverse=True)
         paths = [self.folder / f"{fingerprint}.json", *replaced]
         return filter(None, (self._read_record(path, fingerprint) for path in paths))
@@ -139,12 +150,16 @@ class Store:
         return document["content"]
 
     def read_cells(self) -> list[Record]:
-        """Return all finished cells."""
+        """Return the latest record of every finished cell."""
         records = (self.read_cell(path.stem) for path in sorted(self.folder.glob("*.json")))
         return [record for record in records if record]
 
     def write_cell(self, record: Record) -> None:
-        """Store a finished cell. If that replaces other content, keep it for earlier summaries."""
+        """Write the record of a finished cell.
+
+        If a different record of the cell exists, it is kept in ``replaced``, because earlier
+        summaries still refer to it.
+        """
         fingerprint = record["fingerprint"]
         body = json.dumps(record)
         head = f'"format_version": {FORMAT_VERSION}, "checksum": "{_checksum(fingerprint, body)}"'
@@ -156,7 +171,11 @@ class Store:
         write_files(self.folder, files | {path.name: content})
 
     def location_for(self, key: str, basis: ReuseBasis, estimator: str) -> str:
-        """Return the newest location of results with this key and basis, or else start one."""
+        """Return the newest folder of fits with this ``key`` and ``basis``, or create a new folder.
+
+        ``key`` is a digest of the settings, and ``basis`` holds the versions of the code. If fits
+        exist only for another basis, a message tells the user why ``estimator`` is fitted again.
+        """
         if (key, digest(basis)) not in self._chosen:
             stored = [] if self._fresh else self._locations(key)
             same = [location for _, location, other in stored if other == basis]
@@ -169,7 +188,10 @@ class Store:
         return self._chosen[key, digest(basis)]
 
     def retire(self, location: str, estimator: str, reason: str) -> None:
-        """Put an empty location in the place of one whose results do not hold. It is kept."""
+        """Stop using a location whose results are stale, and create an empty location for its key.
+
+        The stale results stay on disk. A message gives the user the ``reason`` for refitting.
+        """
         key = location.partition("/")[0]
         for _, name, basis in self._locations(key):
             if name == location and self._chosen[key, digest(basis)] == location:
@@ -177,7 +199,7 @@ class Store:
                 self._chosen[key, digest(basis)] = self._start(key, basis)
 
     def save(self, location: str, results: Outcomes) -> None:
-        """Add replications to those in a location."""
+        """Write the outcomes of some replications to a new file in the folder ``location``."""
         arrays = results.stacked(results.values)
         header = {
             "format_version": FORMAT_VERSION,
@@ -194,13 +216,16 @@ class Store:
         write_files(self.folder, {f"fits/{location}/{_unique_name()}.npz": buffer.getvalue()})
 
     def load(self, location: str) -> Outcomes:
-        """Return all the replications in a location. A damaged file is set aside."""
+        """Return the outcomes of all the replications that are stored in the folder ``location``.
+
+        A damaged file is skipped with a warning, and renamed to end in ``.damaged``.
+        """
         results = Outcomes()
         for path in sorted((self.folder / "fits" / location).glob("[0-9]*-*.npz")):
             try:
                 for index, outcome in _read_outcomes(path, location).items():
                     results.add(index, outcome)
-            except FileNotFoundError:  # Another run has set it aside.
+            except FileNotFoundError:  # A concurrent run has renamed the file as damaged.
                 continue
             except InputError:
                 raise
@@ -210,24 +235,25 @@ class Store:
         return results
 
     def unfinished(self) -> str | None:
-        """Return the command of a run that has started and not ended."""
+        """Return the command line of a run that started but has not finished, or else None."""
         try:
             return (self.folder / "unfinished.txt").read_text("utf-8", "replace").strip()
         except FileNotFoundError:
             return None
 
     def mark_unfinished(self, command: str | None) -> None:
-        """Record that a run has started or, with None, that it has ended."""
+        """Record the command line of a run that has started, or clear the record if given None."""
         if command is None:
             (self.folder / "unfinished.txt").unlink(missing_ok=True)
         else:
             write_files(self.folder, {"unfinished.txt": command})
 
     def _locations(self, key: str) -> list[tuple[int, str, ReuseBasis]]:
-        """Return the time, name and basis of each location under a key; the newest is last."""
+        """Return the creation time, name and basis of each location under a key, oldest first."""
         found = []
         for path in (self.folder / "fits" / key).glob("*/basis.json"):
-            with suppress(OSError, ValueError, KeyError):  # Then its results are not reused.
+            # A location whose basis.json is unreadable is skipped, so its results are not reused.
+            with suppress(OSError, ValueError, KeyError):
                 document = json.loads(path.read_bytes())
                 location = f"{key}/{path.parent.name}"
                 found.append((document["time"], location, document["basis"]))
@@ -235,7 +261,7 @@ class Store:
 
     def _start(self, key: str, basis: ReuseBasis) -> str:
         location = f"{key}/{uuid.uuid4().hex[:12]}"
-        # Later than all others, even on a clock that is coarse or was set back.
+        # The new location must sort as the newest, even if the clock is coarse or was set back.
         now = max([time.time_ns(), *[made + 1 for made, _, _ in self._locations(key)]])
         document = json.dumps({"time": now, "basis": basis})
         write_files(self.folder, {f"fits/{location}/basis.json": document})
@@ -246,7 +272,8 @@ class Store:
 
 
 def _read_outcomes(path: Path, location: str) -> dict[int, Outcome]:
-    with np.load(io.BytesIO(path.read_bytes())) as file:  # Zip has checksums.
+    # An .npz file needs no checksum of its own, because the zip format has checksums.
+    with np.load(io.BytesIO(path.read_bytes())) as file:
         header = json.loads(file["header"].tobytes())
         _require_known(path, header["format_version"])
         if header["key"] != location:
@@ -269,12 +296,15 @@ def _read_outcomes(path: Path, location: str) -> dict[int, Outcome]:
 
 
 def _unique_name() -> str:
-    """Return a name that sorts by time. Some clocks tick too seldom to tell two files apart."""
+    """Return a unique file name that sorts by creation time.
+
+    The random suffix keeps two names distinct when a coarse clock gives both the same time.
+    """
     return f"{time.time_ns()}-{uuid.uuid4().hex[:12]}"
 
 
 def _checksum(name: str, body: str) -> str:
-    # The name is covered too, so a file copied over another cell's does not pass for it.
+    # The checksum includes the cell's name, so a record copied to another cell's file is rejected.
     return hashlib.sha256(f"{name}\n{body}".encode()).hexdigest()
 
 

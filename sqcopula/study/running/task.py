@@ -22,23 +22,25 @@ from sqcopula.study.running.outcomes import (
 )
 from sqcopula.study.running.replication import Replication, run_replication, take_measure
 
-#: Given a replication's index and an estimator, it makes the fit; given also a measure, it takes
-#: that measure of the fit that it made last.
+#: A function of a replication's index, an estimator's name and a measure's name. If the measure is
+#: None, the function fits the estimator. Otherwise it evaluates the measure on the latest fit.
 Compute = Callable[[int, str, str | None], Outcome]
 
 
 @dataclass(frozen=True)
 class Task:
-    """Some replications of one experiment.
+    """A batch of replications of one experiment, which is the unit of work for a worker.
 
     Attributes
     ----------
     experiment : Experiment
     indices : list of int
+        The indices of the replications to run.
     locations : dict
-        The quantities to compute, and where each is stored.
+        The storage location of each (estimator, measure) pair to compute. A measure of None stands
+        for the estimates themselves.
     code : list
-        The command's versions, which a worker must share.
+        The versions of the code and libraries in the main process. A worker's versions must match.
     """
 
     experiment: Experiment
@@ -48,16 +50,20 @@ class Task:
 
     @property
     def estimators(self) -> list[str]:
-        """The estimators to fit."""
+        """The names of the estimators that this task fits."""
         return [estimator for estimator, measure in self.locations if measure is None]
 
     def measures(self, estimator: str) -> list[str]:
-        """Return the measures to take of an estimator's fits."""
+        """Return the names of the measures that this task evaluates on an estimator's fits."""
         return [measure for name, measure in self.locations if name == estimator and measure]
 
 
 def run_task(task: Task, compute: Compute) -> dict[Quantity, Outcomes]:
-    """Return the outcomes of all fits and measures. ``compute`` runs here, or in a subprocess."""
+    """Fit each estimator in each of a task's replications, and evaluate the measures on each fit.
+
+    ``compute`` performs one fit or measure, in this process or in a subprocess. If a fit fails, its
+    measures are skipped and are recorded with the fit's failure.
+    """
     outcomes = {quantity: Outcomes() for quantity in task.locations}
     for estimator in task.estimators:
         measures = task.measures(estimator)
@@ -73,23 +79,25 @@ def run_task(task: Task, compute: Compute) -> dict[Quantity, Outcomes]:
 
 
 class Replicator:
-    """Makes a task's fits and takes its measures, and records what each raises or warns of."""
+    """Runs a task's fits and measures, and records their exceptions and warnings as outcomes."""
 
     def __init__(self, task: Task) -> None:
         self.experiment = task.experiment
         if task.experiment.cell.code() != task.code:
             raise InputError(
                 "A worker has other code or package versions than this command had at its start. "
-                "Give all the same environment, restart any workers, and run the command again."
+                "Install the same versions on every machine, restart any workers, and run the "
+                "command again."
             )
-        with warnings.catch_warnings(action="ignore"):  # The command has given those on settings.
+        # Any warnings about the settings were already shown when the experiment was first built.
+        with warnings.catch_warnings(action="ignore"):
             self.experiment.load()
         load_kernels()
         self._sample = cache(self.experiment.draw_sample)
         self._draw_ahead(task.indices)
 
     def compute(self, index: int, estimator: str, measure: str | None) -> Outcome:
-        """Make a fit or, given a measure, take that measure of the last fit."""
+        """Fit an estimator or, if ``measure`` is given, evaluate that measure on the latest fit."""
         with warnings.catch_warnings(record=True, action="always") as caught:
             try:
                 if measure:
@@ -104,20 +112,23 @@ class Replicator:
         return outcome
 
     def fit(self, index: int, estimator: str) -> Replication:
-        """Fit an estimator to the sample that has this index."""
+        """Fit the named estimator to the sample of replication ``index``."""
         return run_replication(self.experiment, estimator, index, self._sample(index))
 
     def measure(self, name: str, fit: Replication) -> dict[str, Floats]:
-        """Return the values of a measure."""
+        """Evaluate the named measure on a fitted replication."""
         return take_measure(self.experiment, name, fit)
 
     def _values(self, fit: Replication) -> dict[str, Any]:
-        """Return what is stored of a fit."""
+        """Return the values to store for a fit, or raise ValueError if every level is undefined."""
         if np.isnan(fit.estimates[0]).all():
             raise ValueError(UNDEFINED)
         return {"curves": fit.estimates, "seconds": fit.seconds, "sample": 0}
 
     def _draw_ahead(self, indices: list[int]) -> None:
-        """Draw all samples in a row, which saves 8% of the time of the paper's study."""
+        """Draw and cache all the task's samples before the first fit.
+
+        Drawing the samples consecutively saves 8% of the running time of the paper's study.
+        """
         for index in indices:
             self._sample(index)
