@@ -1,9 +1,11 @@
-"""All that exists only for users' code: their designs, estimators, measures, scripts and files.
+"""Support for plug-ins: users' own designs, estimators, measures, R scripts and data files.
 
-The paper's study uses none of it. The runner enters it at four points:
+The paper's study does not need this package. The runner calls it at four points:
 
-- `experiment_for` builds a cell that has plug-ins, with seeds and checks of its design.
+- `experiment_for` builds a cell that has plug-ins, seeds the plug-ins and checks the design.
 - `isolation` runs tasks in subprocesses, which can be stopped.
-- `recheck` makes a few stored fits again before they are reused.
-- `inputs` holds the user's files to one version for a whole run.
+- `recheck` recomputes a few stored fits, to verify the stored results before they are reused.
+- `inputs` stops a run if one of the user's files changes during the run.
+
+docs/plug-ins.md explains how to write a plug-in.
 """

@@ -1,4 +1,4 @@
-"""The far side of a clean process: it calls what it is sent, and sends back each result."""
+"""The main loop of a plug-in subprocess, which runs the calls that `isolation.py` sends to it."""
 
 import os
 import pickle
@@ -17,12 +17,17 @@ from sqcopula.errors import InputError, describe
 
 
 def serve() -> None:
-    """Answer requests until standard input closes."""
+    """Read pickled function calls from standard input, and write each result to standard output.
+
+    The process ends when standard input closes.
+    """
     requests, replies = _take_standard_streams()
     make_streams_tolerant()
     inbox: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
-    load("sqcopula.study.running.building")  # Before a user's file can hide a module that we need.
+    # The runner is imported before the user's folders are added to sys.path, so that a user's file
+    # cannot shadow a module that the runner needs.
+    load("sqcopula.study.running.building")
     from sqcopula.study.plugins import notebook
 
     def reply(kind: str, item: object = None) -> None:
@@ -32,7 +37,9 @@ def serve() -> None:
 
     folders, path, by_value = pickle.loads(inbox.get())
     sys.path[:] = dict.fromkeys([*folders, *sys.path, *path])
-    sys.dont_write_bytecode = True  # It would hide an edit that keeps a file's size and second.
+    # Python validates cached bytecode by the source's size and its modification time in seconds,
+    # so the cache could hide a quick edit to a plug-in.
+    sys.dont_write_bytecode = True
     while True:
         request = inbox.get()
         try:
@@ -47,37 +54,47 @@ def serve() -> None:
 
 
 def end_with_descendants(pid: int) -> None:
-    """Kill a process that leads its session, and all that it has started."""
+    """Kill the process ``pid``, which must be a session leader, and all its descendants."""
     descendants = []
     with suppress(psutil.Error):
         leader = psutil.Process(pid)
         if pid != os.getpid():
-            leader.suspend()  # Or it would go on when a program that it waits for is killed.
+            # Unless it is suspended, the process would resume when a child it waits for is killed.
+            leader.suspend()
         descendants = leader.children(recursive=True)
     for process in descendants:
         with suppress(psutil.Error):
             process.kill()
     with suppress(OSError):
-        if hasattr(os, "killpg"):  # This also reaches those whose own parent has ended.
+        if hasattr(os, "killpg"):  # Killing the process group also kills orphaned descendants.
             os.killpg(pid, signal.SIGKILL)
         else:
             os.kill(pid, signal.SIGTERM)
 
 
 def _take_standard_streams() -> tuple[IO[bytes], IO[bytes]]:
-    """Keep both pipes from the plug-ins: they read nothing, and print to standard error."""
+    """Reserve the pipes to the parent process, and return them as (requests, replies).
+
+    Standard input is then redirected to the null device and standard output to standard error, so
+    that a plug-in which reads or prints cannot corrupt the messages.
+    """
     requests = os.dup(0)
     replies = os.dup(1)
     null = os.open(os.devnull, os.O_RDWR)
     os.dup2(null, 0)
     os.dup2(2, 1)
-    if hasattr(os, "register_at_fork"):  # A plug-in's forked child would hide a crash.
+    # The parent detects a crash when the reply pipe closes, so a process that a plug-in forks must
+    # not keep that pipe open.
+    if hasattr(os, "register_at_fork"):
         os.register_at_fork(after_in_child=lambda: os.dup2(null, replies, inheritable=False))
     return os.fdopen(requests, "rb"), os.fdopen(replies, "wb")
 
 
 def _listen(requests: IO[bytes], inbox: SimpleQueue[bytes]) -> None:
-    """Pass on requests. When the command is gone, even if it was killed, end everything here."""
+    """Put each request into ``inbox``, and kill this process and its descendants at end of input.
+
+    The request pipe closes whenever the parent process ends, even if the parent is killed.
+    """
     with suppress(EOFError, pickle.UnpicklingError):
         while True:
             inbox.put(pickle.load(requests))

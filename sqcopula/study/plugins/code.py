@@ -1,6 +1,7 @@
-"""Digests of the code of plug-ins. They read files, and import nothing.
+"""Finding the source files of plug-ins and computing their digests, without importing them.
 
-No digest can know all that a plug-in depends on, so `recheck.py` checks more.
+A digest cannot cover everything that a plug-in depends on, so `recheck.py` also recomputes a few
+stored fits.
 """
 
 import ast
@@ -14,28 +15,38 @@ from pathlib import Path
 
 from sqcopula.study.settings.versions import source_digest
 
+# Files under these folders belong to Python, sqcopula or the system, and never count as a plug-in's
+# inputs.
 _NOT_WATCHED = [Path(sysconfig.get_path("stdlib")), Path(__file__).parents[2]]
 _NOT_WATCHED += [folder.resolve() for folder in _NOT_WATCHED]
 _NOT_WATCHED += map(Path, ("/dev", "/proc", "/sys"))
 
 
 def is_library_file(path: Path) -> bool:
-    """Tell whether a file belongs to an installed library, Python, this package or the system."""
+    """Return whether a file belongs to an installed library, Python, sqcopula or the system."""
     is_installed = "site-packages" in path.parts or "dist-packages" in path.parts
     return is_installed or any(path.is_relative_to(folder) for folder in _NOT_WATCHED)
 
 
 def find_module(name: str, folder: str | None) -> ModuleSpec | None:
-    """Return where a new process would find a top-level module, looking in the folder first."""
+    """Return the spec with which a new process would import a top-level module, or None.
+
+    The config folder ``folder`` is searched before the usual import path.
+    """
     in_folder = PathFinder.find_spec(name, [folder]) if folder else None
-    if in_folder and in_folder.origin:  # A bare folder of that name does not hide a library.
+    # A subfolder without __init__.py has no origin, and must not shadow a library of the same name.
+    if in_folder and in_folder.origin:
         return in_folder
     specs = (finder.find_spec(name, None) for finder in sys.meta_path)
     return next(filter(None, specs), in_folder)
 
 
 def module_digest(name: str, folder: str | None) -> str:
-    """Return a library's version, or a digest of a user's module and of theirs that it imports."""
+    """Return a string that changes when the code of a top-level module changes.
+
+    For a user's module, the string is a digest of its source and of the user's other modules that
+    it imports. For an installed library, the string is the library's version.
+    """
     sources = imported_sources(name, folder)
     if sources[name]:
         return source_digest(file for files in sources.values() for file in files)
@@ -43,14 +54,18 @@ def module_digest(name: str, folder: str | None) -> str:
 
 
 def library_version(name: str) -> str:
-    """Return the version of the installed library of this name; empty if there is none."""
+    """Return the version of an installed library, or an empty string if it is not installed."""
     with suppress(metadata.PackageNotFoundError):
         return metadata.version(name)
     return ""
 
 
 def imported_sources(name: str, folder: str | None) -> dict[str, list[Path]]:
-    """Return the files of a top-level module, and of all that it imports. A library has none."""
+    """Return the source files of a top-level module and of the modules it imports, recursively.
+
+    The result maps each top-level module to its files. An installed library has an empty list, and
+    its imports are not followed.
+    """
     sources: dict[str, list[Path]] = {}
     waiting = {name}
     while waiting:
@@ -63,10 +78,10 @@ def imported_sources(name: str, folder: str | None) -> dict[str, list[Path]]:
 
 def import_root(name: str, folder: str | None) -> Path:
     """Return the folder from which an existing top-level module or package is imported."""
-    return _places(name, folder)[0].parent
+    return _module_paths(name, folder)[0].parent
 
 
-def _places(name: str, folder: str | None) -> list[Path]:
+def _module_paths(name: str, folder: str | None) -> list[Path]:
     """Return the file of a top-level module, or the folders of a package."""
     spec = find_module(name, folder)
     if spec is None:
@@ -75,8 +90,8 @@ def _places(name: str, folder: str | None) -> list[Path]:
 
 
 def _user_files(name: str, folder: str | None) -> list[Path]:
-    """Return the source of a module or package; none if it is installed or part of Python."""
-    places = _places(name, folder)
+    """Return the source files of a user's module or package, or an empty list for a library."""
+    places = _module_paths(name, folder)
     places = [place for place in places if not is_library_file(place)]
     files = (file for place in places for file in [place, *place.rglob("*.py")])
     return [file for file in files if file.is_file()]
@@ -85,7 +100,8 @@ def _user_files(name: str, folder: str | None) -> list[Path]:
 @cache
 def _imports(source: bytes) -> set[str]:
     names = []
-    with suppress(SyntaxError, ValueError):  # Importing it will say so.
+    # A file that cannot be parsed is skipped here, because importing the file reports the error.
+    with suppress(SyntaxError, ValueError):
         for node in ast.walk(ast.parse(source)):
             if isinstance(node, ast.Import):
                 names += [alias.name for alias in node.names]

@@ -1,4 +1,4 @@
-"""Copies of the plug-ins' source and YAML files, laid out as a config folder."""
+"""Copying the plug-ins' source and YAML files into a config folder, so a study can be rerun."""
 
 import os
 import sys
@@ -18,20 +18,21 @@ _GROUPS = ("dgp", "estimators", "fit", "measures", "protocol", "study")
 
 
 class Copies:
-    """Collects the files of a run's plug-ins. Of a data file it takes only a digest.
+    """Collects copies of the source and YAML files of a run's plug-ins, and digests of data files.
 
     Attributes
     ----------
     data : dict
-        The digest of each data file, under the path at which a rerun looks for it.
+        The digest of each data file, keyed by the path at which a rerun looks for the file.
     notes : list of str
-        What a rerun must know.
+        Notes for a user who reruns the study, about plug-ins that cannot be imported from a copy.
     """
 
     def __init__(self, cells: Sequence[Cell]) -> None:
         self.data: dict[str, str] = {}
         self.notes: list[str] = []
-        self._contents: dict[str, bytes] = {}  # Of the Python and YAML files, by their new names.
+        # This maps the relative path of each copied Python or YAML file to the file's content.
+        self._contents: dict[str, bytes] = {}
         self._r_files: dict[Path, bytes] = {}
         self._folders = sorted({Path(name).resolve() for cell in cells for name in cell.folders})
         self._libraries: set[str] = set()
@@ -44,7 +45,7 @@ class Copies:
                     self._copy(file, folder)
 
     def add_files_read(self, cell: Cell, names: Iterable[str]) -> None:
-        """Add the files that a cell's plug-ins opened while they ran."""
+        """Copy the source files that a cell's plug-ins opened, and record digests of data files."""
         for name in names:
             path = path_of(cell, name)
             if path in self._seen or not path.is_file():
@@ -52,18 +53,22 @@ class Copies:
             if path.suffix.lower() == ".r":
                 self._r_files[path] = path.read_bytes()
             elif path.suffix == ".py":
-                self._copy(path, self._folder_of(path) or _above_packages(path))
+                self._copy(path, self._folder_of(path) or _import_root_of(path))
             else:
                 self.data[Path(name).as_posix()] = file_digest(path)
             self._seen.add(path)
 
     def files(self) -> dict[str, bytes]:
-        """Return the content of each copy, under its name."""
+        """Return the content of each copied file, keyed by the relative path of the copy."""
         r_files = {self.r_name(path): content for path, content in self._r_files.items()}
         return self._contents | r_files
 
     def r_name(self, path: Path) -> str:
-        """Return the name of an R file's copy. R files keep their places relative to each other."""
+        """Return the relative path of an R file's copy.
+
+        The copies keep the R files' positions relative to each other. If any R file lies outside
+        the config folders, all the copies go under ``R/``.
+        """
         path = path.resolve()
         if all(map(self._folder_of, self._r_files)):
             return path.relative_to(self._folder_of(path) or "").as_posix()
@@ -96,7 +101,10 @@ class Copies:
                 self._add_unimportable(target)
 
     def _add_unimportable(self, target: str) -> None:
-        """Copy the script that defines a class. A notebook has no file that could be copied."""
+        """Copy the script that defines an unimportable plug-in, and add a note for the rerun.
+
+        A plug-in that a notebook defines has no source file, so it gets only the note.
+        """
         script = getattr(sys.modules[target.partition(".")[0]], "__file__", None)
         if script and Path(script).is_file():
             self._copy(Path(script), Path(script).parent)
@@ -109,10 +117,10 @@ class Copies:
         self._contents[path.relative_to(root).as_posix()] = path.read_bytes()
 
     def _folder_of(self, path: Path) -> Path | None:
-        """Return the config folder that holds a file, if one does."""
+        """Return the config folder that contains ``path``, or None if there is no such folder."""
         return next((folder for folder in self._folders if path.is_relative_to(folder)), None)
 
 
-def _above_packages(path: Path) -> Path:
-    """Return the folder from which a module's file is imported."""
+def _import_root_of(path: Path) -> Path:
+    """Return the nearest folder above a Python file that is not itself a package."""
     return next(folder for folder in path.parents if not (folder / "__init__.py").exists())

@@ -1,4 +1,4 @@
-"""Trying a design before a study relies on it."""
+"""Checks that a user's design draws valid, reproducible samples that match its true quantiles."""
 
 import time
 import zlib
@@ -18,26 +18,36 @@ from sqcopula.study.running.experiment import Experiment
 from sqcopula.study.running.sampling import CovariateRows, Sample, quantiles_of
 from sqcopula.study.settings.cell import Cell
 
-_TRIES = 5
-_SAMPLES = 40
-_ROWS = 500
-_STANDARD_ERRORS = 5.0  # Chance passes this in under one design of 10,000.
+_TRIES = 5  # A design is rejected if it fails to draw a sample with each of this many seeds.
+# A design's true quantiles are checked against this many samples, of this many rows each.
+_CHECK_SAMPLES = 40
+_ROWS_PER_SAMPLE = 500
+# The check warns if the proportion of outcomes below a true quantile is this many standard errors
+# from the quantile's level. A correct design gets that warning with a probability below 1e-4.
+_STANDARD_ERRORS = 5.0
+# The quantiles are also checked at low and high values of each covariate, up to this many.
 _MOST_COVARIATES = 10
-_MOST_SECONDS = 10.0  # A slow quantile is checked on fewer samples.
+# After this many seconds, a slow quantile function is not evaluated on any further samples.
+_MOST_SECONDS = 10.0
 
 
 def draw(design: Design, n: int, seed: int) -> tuple[Any, ...]:
-    """Return what a design draws from a fixed seed, outside any replication."""
+    """Draw n rows from a design for a check, seeding its ``rng`` and the global generators."""
     seed_globals(seed)
     return design.sample(n, np.random.default_rng(seed))
 
 
 def try_design(design: Design, name: str, n: int) -> CovariateRows:
-    """Refuse a design that cannot draw, or that no seed reaches; return an X as it drew it."""
+    """Check that a design draws valid samples, and return the covariates of one sample.
+
+    Raise InputError if every attempt to draw fails, if the same seed gives different samples, or if
+    different seeds give the same sample.
+    """
     checksums = {}
     X = None
     cause = ""
-    for seed in range(_TRIES):  # A design may fail now and then; the study counts that.
+    # An occasional failed draw is allowed, since the study records it as a failed replication.
+    for seed in range(_TRIES):
         try:
             drawn = draw(design, n, seed)
             checksums[seed] = Sample.checked(drawn, n).checksum()
@@ -55,13 +65,17 @@ def try_design(design: Design, name: str, n: int) -> CovariateRows:
     if not repeats or (len(checksums) > 1 and len(set(checksums.values())) == 1):
         raise InputError(
             f"dgp={name} ignores rng, so its samples cannot be both repeated and independent. "
-            "Draw everything from the rng that sample is given."
+            "Draw all random numbers from the rng argument of its sample method."
         )
     return X
 
 
 def check_design(experiment: Experiment) -> tuple[int, str | None]:
-    """Return a checksum of one large draw, and a warning if it contradicts the true quantiles."""
+    """Draw many samples from a design, and check the design's true quantiles against them.
+
+    Return a checksum of the samples, and a warning message if the samples contradict the quantiles
+    (otherwise None).
+    """
     cell = experiment.cell
     design = experiment.design
     samples = large_draw(design, cell.n, experiment.as_sample)
@@ -79,10 +93,10 @@ def check_design(experiment: Experiment) -> tuple[int, str | None]:
 
 
 def require_fixed_truth(design: Design, cell: Cell, truth: Callable[[], Floats]) -> None:
-    """Refuse a design whose true quantiles depend on the sample that it drew last."""
+    """Raise InputError if a design's true quantiles depend on the sample that it drew last."""
 
     def truth_after(seed: int) -> Floats:
-        with suppress(Exception):  # The study counts a design's failures.
+        with suppress(Exception):  # Failed draws are reported by the replications, not here.
             draw(design, cell.n, seed)
         seed_globals(0)
         return truth()
@@ -91,7 +105,9 @@ def require_fixed_truth(design: Design, cell: Cell, truth: Callable[[], Floats])
     for seed in range(1, 2 * _TRIES):
         if not np.array_equal(truth_after(seed), first):
             if not np.array_equal(truth_after(0), first):
-                return  # It is simulated, and differs from call to call whatever was drawn.
+                # The true quantiles vary even after the same sample, so they are simulated, and
+                # their variation does not show a dependence on the sample.
+                return
             raise InputError(
                 f"dgp={cell.dgp.name}: its truth changes with the sample, but all replications "
                 "are scored against one curve. Draw the parameters in the constructor and sweep "
@@ -100,11 +116,14 @@ def require_fixed_truth(design: Design, cell: Cell, truth: Callable[[], Floats])
 
 
 def large_draw(design: Design, n: int, as_sample: Callable[[Any, int], Sample]) -> list[Sample]:
-    """Return many samples, of n rows if the design cannot draw the usual size."""
+    """Draw the samples against which a design's true quantiles are checked.
+
+    Each sample has `_ROWS_PER_SAMPLE` rows, or ``n`` rows if the design cannot draw that size.
+    """
     samples = []
-    for rows in (_ROWS, n):
-        for seed in range(_SAMPLES):
-            with suppress(Exception):  # The study counts a design's failures.
+    for rows in (_ROWS_PER_SAMPLE, n):
+        for seed in range(_CHECK_SAMPLES):
+            with suppress(Exception):  # Failed draws are reported by the replications, not here.
                 samples.append(as_sample(draw(design, rows, seed), rows))
         if samples:
             break
@@ -114,11 +133,12 @@ def large_draw(design: Design, n: int, as_sample: Callable[[Any, int], Sample]) 
 def quantile_mismatch(
     cell: Cell, quantile: Callable[[CovariateRows], Floats], samples: list[Sample]
 ) -> str | None:
-    """Return a warning if the quantiles do not split the samples as their levels say.
+    """Return a warning message if the samples contradict a design's true quantiles, or else None.
 
-    At a true quantile Q of level tau, P(Y < Q) <= tau <= P(Y <= Q) for every x. So that also holds
-    in any set of rows that is chosen by x. The spread between the samples gives a standard error
-    that allows for dependent rows.
+    The true quantile Q(x) of level tau satisfies P(Y < Q(x) | x) <= tau <= P(Y <= Q(x) | x) for
+    every x. The inequalities therefore hold within any subset of rows that is selected by x, and
+    they are tested on several such subsets. The standard errors use the variation between samples,
+    so they allow for dependent rows within a sample.
     """
     if not samples:
         return None
@@ -157,7 +177,11 @@ def quantile_mismatch(
 
 
 def _as_numbers(tables: list[CovariateRows]) -> Floats:
-    """Stack the samples' covariates. In a DataFrame, each value stands for its rank."""
+    """Stack the samples' covariates into an array of shape (samples, rows, covariates).
+
+    The values of a DataFrame are replaced by their ranks within each column, so that text and
+    categories become numbers.
+    """
     if not isinstance(tables[0], pd.DataFrame):
         return np.array(tables)
     ranks = [pd.factorize(column, sort=True)[0] for _, column in pd.concat(tables).items()]
@@ -165,7 +189,11 @@ def _as_numbers(tables: list[CovariateRows]) -> Floats:
 
 
 def _row_sets(X: Floats, curve: Floats) -> Iterator[tuple[str, Booleans]]:
-    """Yield all rows, and the ends of each covariate: errors of opposite sign may cancel."""
+    """Yield a description and a mask for each subset of rows on which the quantiles are checked.
+
+    The subsets are all rows, and the lowest and highest thirds by each covariate and by the
+    quantile ``curve``. The thirds reveal errors of opposite sign that cancel over all rows.
+    """
     yield "In a large draw", np.ones(curve.shape, bool)
     columns = {f"covariate {j}": X[:, :, j] for j in range(min(X.shape[2], _MOST_COVARIATES))}
     for name, values in (columns | {"the quantile": curve}).items():
@@ -175,12 +203,17 @@ def _row_sets(X: Floats, curve: Floats) -> Iterator[tuple[str, Booleans]]:
 
 
 def _share(hits: Booleans, rows: Booleans, level: float) -> tuple[float, float]:
-    """Return the share of hits among some rows, and the larger of two standard errors for it."""
+    """Return the proportion of the selected ``rows`` that are ``hits``, and its standard error.
+
+    Both masks have the shape (samples, rows). The standard error is the larger of the binomial
+    standard error at ``level`` and a cluster-robust one, with each sample as a cluster.
+    """
     counts = (hits & rows).sum(axis=1)
     sizes = rows.sum(axis=1)
     total = max(sizes.sum(), 1)
     share = counts.sum() / total if sizes.any() else level
     between_samples = np.sum((counts - share * sizes) ** 2) / total**2
-    # The binomial variance, with one more hit for levels so extreme that few are expected.
+    # The term 1 / total adds about one expected hit, so that the binomial variance is not too small
+    # at an extreme level, where few hits are expected.
     binomial = (level * (1 - level) + 1 / total) / total
     return share, float(np.sqrt(max(between_samples, binomial)))

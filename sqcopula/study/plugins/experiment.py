@@ -1,7 +1,8 @@
 """Building and running a cell that has plug-ins.
 
-Unlike our own code, a plug-in may draw from the global generators, read files and be mistaken. Each
-class here wraps its base class with the seeds, the watching and the checks that this calls for.
+Unlike the built-in components, a plug-in may use the global random generators, read files or
+contain errors. Each class here extends a class of `sqcopula.study.running`: it seeds the
+generators, records the files that are read, and checks for common mistakes.
 """
 
 import warnings
@@ -31,19 +32,24 @@ from sqcopula.study.running.task import Replicator, Task
 from sqcopula.study.settings.cell import Cell, digest
 from sqcopula.study.settings.components import Component
 
-#: The result of `check_design` for each design that a run has checked.
+#: This cache maps a digest of a design's settings to the result of `check_design` for that design.
 DesignChecks = dict[str, tuple[int, str | None]]
 
 
 def experiment_for(cell: Cell, checks: DesignChecks | None = None) -> Experiment:
-    """Build a cell. Given the checks made so far, also check a plug-in's design."""
+    """Build the `Experiment` of a cell, as a `PlugInExperiment` if the cell has plug-ins.
+
+    If the cache ``checks`` is given, a plug-in design is also checked, unless the cache already
+    holds its result.
+    """
     if not cell.has_plug_ins:
         return Experiment(cell)
     experiment = PlugInExperiment(cell)
-    if cell.dgp.is_plug_in and checks is not None:  # The package's tests check its own designs.
+    # The built-in designs need no check here, because the package's tests cover them.
+    if cell.dgp.is_plug_in and checks is not None:
         design = digest([cell.dgp.name, cell.dgp.target, cell.dgp.arguments, cell.levels])
         if design not in checks:
-            # The replications count the warnings.
+            # The design's warnings are ignored here, because the replications record them later.
             with _running(cell.dgp), warnings.catch_warnings(action="ignore"):
                 checks[design] = check_design(experiment)
         experiment.draw_checksum, experiment.mismatch = checks[design]
@@ -51,7 +57,7 @@ def experiment_for(cell: Cell, checks: DesignChecks | None = None) -> Experiment
 
 
 def replicator_for(task: Task) -> Replicator:
-    """Return what makes a task's fits."""
+    """Return the `Replicator` for a task, which is a `PlugInReplicator` if there are plug-ins."""
     if isinstance(task.experiment, PlugInExperiment):
         return PlugInReplicator(task)
     return Replicator(task)
@@ -63,19 +69,26 @@ class PlugInExperiment(Experiment):
     Attributes
     ----------
     draw_checksum : int
-        Of one large draw from a plug-in's design.
+        A checksum of the samples that `check_design` drew from a plug-in design. Stored fits are
+        reused only while this checksum is unchanged.
     """
 
     draw_checksum = 0
 
     def __init__(self, cell: Cell) -> None:
         self.cell = cell
-        _ = self.design  # Building it sets the options under which it is then tried.
+        # The design is built first, because it may set process-wide options (such as np.seterr)
+        # that must apply when the base class draws trial samples.
+        _ = self.design
         with _running(cell.dgp):
             super().__init__(cell)
 
     def basis(self) -> dict[str, Any]:
-        """Add the code of a plug-in's design, and checksums of what it gives."""
+        """Return the versions and digests that must be unchanged for stored fits to be reused.
+
+        For a plug-in design, these include its code and checksums of its samples and true
+        quantiles.
+        """
         basis = super().basis()
         design = self.cell.dgp
         if design.is_plug_in:
@@ -85,28 +98,29 @@ class PlugInExperiment(Experiment):
         return basis
 
     def draw_sample(self, index: int) -> Sample:
-        """Return a replication's sample, and note the files that the design reads for it."""
+        """Draw a replication's sample, and record the files that the design reads."""
         with _running(self.cell.dgp):
             return super().draw_sample(index)
 
     def draw_new_rows(self, index: int, rows: int, rng: np.random.Generator) -> Sample:
-        """Return rows on which to try a replication's predictions."""
+        """Draw a test sample for a replication, and record the files that the design reads."""
         with _running(self.cell.dgp):
             return super().draw_new_rows(index, rows, rng)
 
     def reference(self, X: CovariateRows, levels: Levels) -> Floats:
-        """Return the true quantiles of some rows."""
+        """Return the true quantiles at the rows of ``X``, and record the files the design reads."""
         with _running(self.cell.dgp):
             return super().reference(X, levels)
 
     def random_stream(self, *key: int) -> np.random.Generator:
-        """Return a replication's generator, and seed the global ones from the same numbers."""
+        """Return a replication's generator, and seed the global generators from the same seed."""
         rng = super().random_stream(*key)
         seed_globals(int(rng.bit_generator.seed_seq.generate_state(1)[0]))
         return rng
 
     def _build_design(self) -> Design:
-        # Every process must build the same design, even if importing it draws numbers.
+        # Every process must build the same design. The global generators are seeded before the
+        # import and again after it, because only the first import may consume random numbers.
         component = self.cell.dgp
         with _running(component, is_building=True):
             seed_globals(0)
@@ -117,7 +131,8 @@ class PlugInExperiment(Experiment):
     def _build_estimator(self, component: Component, from_cell: Mapping[str, Any]) -> Estimator:
         if not component.is_plug_in:
             return super()._build_estimator(component, from_cell)
-        # A user's own class may index a matrix. R's and scikit-learn's may name columns.
+        # A user's own class gets a plain matrix, which it may index by position. Estimators from R
+        # and scikit-learn get a DataFrame, because they may select columns by name.
         takes_names = all(target.startswith("sklearn.") for target in component.plug_ins)
         names = self.names if takes_names else None
         with _running(component, is_building=True):
@@ -132,11 +147,11 @@ class PlugInExperiment(Experiment):
         if isinstance(drawn, pd.DataFrame) and compat("designs").wants_arrays(self.design, drawn):
             self.names = list(drawn)
             drawn = drawn.to_numpy(float)
-        seed_globals(0)  # For the points, which are drawn next.
+        seed_globals(0)  # The evaluation points are drawn next, and must be reproducible.
         return drawn
 
     def _reference_at_points(self) -> Floats:
-        seed_globals(0)  # The truth may be simulated.
+        seed_globals(0)  # A design may compute its true quantiles by simulation.
         return super()._reference_at_points()
 
 
@@ -153,7 +168,10 @@ class PlugInEstimator(Estimator):
 
 
 class PlugInReplicator(Replicator):
-    """Seeds each fit, checks it for a common mistake, and records the files that it rests on."""
+    """A `Replicator` that seeds each fit and records the files that the plug-ins read.
+
+    It also detects a common mistake: an estimator that ignores the quantile level.
+    """
 
     def __init__(self, task: Task) -> None:
         super().__init__(task)
@@ -163,7 +181,7 @@ class PlugInReplicator(Replicator):
         self._draw = cache(self._draw_with_warnings)
 
     def compute(self, index: int, estimator: str, measure: str | None) -> Outcome:
-        """Make a fit or take a measure, and add the files that its plug-ins have read."""
+        """Run a fit or a measure, and add the files that the plug-ins have read to the outcome."""
         components = [self.experiment.cell.dgp, self._estimators[estimator]]
         outcome = super().compute(index, estimator, measure)
         if measure:
@@ -172,9 +190,10 @@ class PlugInReplicator(Replicator):
         return outcome
 
     def fit(self, index: int, estimator: str) -> Replication:
-        """Fit an estimator, with the global generators seeded by the sample."""
+        """Fit an estimator, after seeding the global generators with the sample's seed."""
         sample, cautions = self._draw(index)
-        for caution in cautions:  # For every estimator, whichever was first to need the sample.
+        # The sample is drawn once and cached, so its warnings are repeated for every estimator.
+        for caution in cautions:
             warnings.warn(caution.message, stacklevel=2)
         component = self._estimators[estimator]
         seed_globals(sample.seed)
@@ -182,7 +201,11 @@ class PlugInReplicator(Replicator):
             return super().fit(index, estimator)
 
     def measure(self, name: str, fit: Replication) -> dict[str, Floats]:
-        """Return the values of a measure. One of ours runs only the estimator's code."""
+        """Evaluate the named measure on a fitted replication.
+
+        A built-in measure may call the estimator's code, so it runs with the estimator's options,
+        and any files that are read count as the estimator's inputs.
+        """
         assert fit.method is not None
         component = self._measures[name]
         if not component.is_plug_in:
@@ -202,16 +225,22 @@ class PlugInReplicator(Replicator):
         return values
 
     def _draw_ahead(self, indices: list[int]) -> None:
-        """Draw nothing yet, since a plug-in's draw may fail or hang."""
+        """Draw no samples in advance.
+
+        A plug-in design may fail or hang, so each sample is drawn within its first fit, where
+        failures are recorded and the timeout applies.
+        """
 
     def _draw_with_warnings(self, index: int) -> tuple[Sample, list[warnings.WarningMessage]]:
         with warnings.catch_warnings(record=True, action="always") as caught:
             return self._sample(index), caught
 
     def _ignores_the_level(self, fit: Replication) -> bool:
-        """Tell whether estimates are equal at levels where the sample's quantiles differ.
+        """Return whether an estimator seems to ignore the quantile level.
 
-        A study with one level fits its first sample at a second level for this.
+        The result is True if the estimates are equal at all levels and not all zero, although the
+        sample quantiles of y differ. If the study has only one level, the estimator is fitted again
+        at a second level for the comparison.
         """
         assert fit.method is not None
         levels = list(fit.method.levels)
@@ -232,7 +261,7 @@ class PlugInReplicator(Replicator):
 def _running(
     component: Component, *, is_building: bool = False, is_new_work: bool = True
 ) -> Iterator[None]:
-    """Run a plug-in's code with its own process-wide options, and note the files that it reads."""
+    """Run a plug-in's code with its own process-wide options, and record the files it reads."""
     with ExitStack() as stack:
         if component.is_plug_in:
             stack.enter_context(watching(component, is_new_work=is_new_work))

@@ -1,4 +1,4 @@
-"""The user's files that a run rests on. A run has one version of each."""
+"""Stopping a run if one of the user's files changes, so that no score mixes two versions."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -13,22 +13,22 @@ from sqcopula.study.settings.components import Component
 
 
 class Inputs:
-    """The digest of each file, from when the run first met it."""
+    """The digest of each of the user's files at the time when the run first saw the file."""
 
     def __init__(self, cells: Sequence[Cell]) -> None:
         self._digests: dict[Path, str] = {}
-        self._outputs: set[Path] = set()  # Files that a plug-in writes itself.
+        self._outputs: set[Path] = set()  # Plug-ins write these files, so they may change.
         for component in plug_ins_of(cells):
             sources = [file for files in sources_of(component).values() for file in files]
             for path in filter(None, [component.file, *sources]):
                 self.digest(path)
 
     def digest(self, path: Path) -> str:
-        """Return the digest that a file has for this run."""
+        """Return the digest that this run first recorded for a file, recording it now if needed."""
         return self._digests.setdefault(path.resolve(), file_digest(path))
 
     def add(self, cell: Cell, files: Iterable[tuple[str, str]]) -> None:
-        """Add the files that a cell's plug-ins have read, and stop if any has changed."""
+        """Record the files that a cell's plug-ins read, and raise if any input file has changed."""
         read = [(path_of(cell, name), digest) for name, digest in files]
         self._outputs |= {path for path, digest in read if digest == WRITTEN}
         for path, digest in read:
@@ -37,7 +37,7 @@ class Inputs:
         self.check()
 
     def check(self) -> None:
-        """Stop the run if any of its files has changed."""
+        """Raise InputError if any recorded input file has changed since the run first saw it."""
         for path in self._digests:
             self._require(path, file_digest(path))
 
@@ -50,19 +50,25 @@ class Inputs:
 
 
 def path_of(cell: Cell, name: str) -> Path:
-    """Return the file that a cell's plug-ins know by this name."""
+    """Resolve a file name against a cell's config folders.
+
+    A cell without a config folder uses the working directory.
+    """
     paths = [Path(folder, name).resolve() for folder in cell.folders or ["."]]
     return next((path for path in paths if path.exists()), paths[0])
 
 
 def plug_ins_of(cells: Sequence[Cell]) -> Iterator[Component]:
-    """Yield one component for each class, function or file that the cells' plug-ins name."""
+    """Yield the cells' plug-in components, with only one component for each target or file."""
     plug_ins = (each for cell in cells for each in cell.components if each.is_plug_in)
     yield from {(each.folder, each.file, *each.plug_ins): each for each in plug_ins}.values()
 
 
 def sources_of(component: Component) -> dict[str, list[Path]]:
-    """Return the files of each module that a plug-in imports; a library has none."""
+    """Return the source files of a plug-in's modules and of the modules that they import.
+
+    The result maps each top-level module to its files. An installed library has an empty list.
+    """
     sources: dict[str, list[Path]] = {}
     for module in component.modules:
         if not is_unimportable(module, component.folder):

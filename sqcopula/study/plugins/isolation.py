@@ -1,8 +1,9 @@
-"""Clean processes for plug-ins, so that one which hangs or crashes costs only its own fit.
+"""Running plug-ins in subprocesses, so that a hang or a crash loses only the current fit.
 
-A process is started afresh, never forked, and serves one run. So it has the user's files as they
-now are, and inherits no threads or locks. The pools of loky and pebble would not do: a Dask worker
-is a daemon, which ``multiprocessing`` forbids to have children.
+Each subprocess is a new interpreter, never a fork, and serves only one run. It therefore imports
+the current version of the user's files, and inherits no threads or locks. The process pools of loky
+and pebble cannot be used, because a Dask worker is a daemon process, and ``multiprocessing``
+forbids a daemon to start children.
 """
 
 import os
@@ -28,29 +29,31 @@ from sqcopula.study.running.outcomes import Failure, Outcome, Outcomes, Quantity
 from sqcopula.study.running.task import Replicator, Task, run_task
 from sqcopula.study.settings.cell import Cell
 
-# Threaded sums and the order of sets would change the last digits.
+# Subprocesses use one thread and a fixed hash seed, because multithreaded sums and the iteration
+# order of sets would change the last digits of the results.
 _ENVIRONMENT = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "PYTHONHASHSEED"], "1"
 )
 _T = TypeVar("_T")
 _LOCK = threading.Lock()
-_RUNNING: dict[str, list["_Process"]] = {}  # By run. Each Dask worker has its own.
-_ENDED: set[str] = set()
-_replicator: Replicator  # In a subprocess, that of its current task.
+# This maps a run's ID to the subprocesses that this process (or Dask worker) started for the run.
+_RUNNING: dict[str, list["_Process"]] = {}
+_ENDED: set[str] = set()  # Runs with these IDs have ended, and may start no more subprocesses.
+_replicator: Replicator  # Within a subprocess, this is the replicator of the current task.
 
 
 @dataclass(frozen=True)
 class Isolation:
-    """What a clean process must know of a run. It can be sent to a worker.
+    """The information needed to start a run's subprocesses. It can be pickled for a Dask worker.
 
     Attributes
     ----------
     run : str
         The run's ID.
     path, cwd
-        The command's import path and working directory.
+        The ``sys.path`` and the working directory of the main process.
     by_value : dict
-        The plug-ins that cannot be imported, packed.
+        The pickle of each plug-in that a subprocess cannot import, keyed by its import path.
     """
 
     run: str
@@ -60,7 +63,12 @@ class Isolation:
 
 
 def isolation_for(cells: Iterable[Cell], *, required: bool) -> Isolation | None:
-    """Ask for clean processes if a cell has plug-ins that can go there, or if they are required."""
+    """Return the settings for a run's subprocesses, or None if the run uses no subprocesses.
+
+    Subprocesses are used if a cell has plug-ins or if ``required`` is true. If a plug-in can be
+    neither imported nor pickled, the function warns and returns None, or raises InputError if
+    subprocesses are required.
+    """
     components = [part for cell in cells for part in cell.components if part.is_plug_in]
     if not (components or required):
         return None
@@ -72,12 +80,12 @@ def isolation_for(cells: Iterable[Cell], *, required: bool) -> Isolation | None:
         try:
             by_value[target] = notebook.pack(target)
         except AttributeError:
-            continue  # It does not exist, which building it will say.
+            continue  # The target does not exist. Building the component reports that error.
         except Exception as error:
             cause = f"{target} cannot be sent to another process ({describe(error)})"
             if required:
                 raise InputError(f"{cause}. Move it to a module of its own.") from None
-            warnings.warn(f"{cause}, so the study runs in this one.", stacklevel=3)
+            warnings.warn(f"{cause}, so the study runs in this process.", stacklevel=3)
             return None
     return Isolation(uuid.uuid4().hex, list(map(str, sys.path)), str(Path.cwd()), by_value)
 
@@ -85,7 +93,7 @@ def isolation_for(cells: Iterable[Cell], *, required: bool) -> Isolation | None:
 def call_isolated(
     isolation: Isolation, folders: list[str], function: Callable[..., _T], *arguments: object
 ) -> _T:
-    """Call a function in a subprocess that imports from these folders."""
+    """Call a function in a subprocess that imports plug-ins from ``folders``."""
     process = _acquire(isolation, folders)
     result = process.call(function, *arguments)
     process.busy = False
@@ -95,14 +103,18 @@ def call_isolated(
 def run_isolated(
     task: Task, isolation: Isolation, timeout: float | None
 ) -> dict[Quantity, Outcomes]:
-    """Run a task in a subprocess. If that hangs or crashes, a new one goes on."""
+    """Run a task in a subprocess, and return its outcomes.
+
+    A timeout or a crash is recorded as the failure of the current fit or measure, and a new
+    subprocess continues the task.
+    """
     process = _start_task(task, isolation)
 
     def compute(index: int, estimator: str, measure: str | None) -> Outcome:
         nonlocal process
         if process.is_ended:
             process = _start_task(task, isolation)
-            # The fitted model was lost with the last process.
+            # The fitted model was lost with the previous subprocess, so a measure needs a refit.
             if measure and (fit := compute(index, estimator, None)).failure:
                 return Outcome(failure=fit.failure)
         try:
@@ -118,7 +130,10 @@ def run_isolated(
 
 
 def _start_task(task: Task, isolation: Isolation) -> "_Process":
-    """Return a subprocess that has built the task's experiment. That counts against no fit."""
+    """Return a subprocess that has built the task's experiment.
+
+    Building is a separate call, so its duration does not count towards the timeout of any fit.
+    """
     process = _acquire(isolation, task.experiment.cell.folders)
     process.call(_prepare, task)
     return process
@@ -134,7 +149,7 @@ def _compute(index: int, estimator: str, measure: str | None) -> Outcome:
 
 
 def end_processes(isolation: Isolation) -> None:
-    """End the processes that this machine has started for a run."""
+    """Kill the subprocesses that this process started for a run, and prevent any new ones."""
     with _LOCK:
         _ENDED.add(isolation.run)
         for process in _RUNNING.pop(isolation.run, []):
@@ -143,7 +158,8 @@ def end_processes(isolation: Isolation) -> None:
 
 def _acquire(isolation: Isolation, folders: list[str]) -> "_Process":
     with _LOCK:
-        if isolation.run in _ENDED:  # A task that was under way would otherwise go on.
+        # Without this check, a task still in progress would start a new subprocess and continue.
+        if isolation.run in _ENDED:
             raise ChildProcessError("The run has ended.")
         processes = _RUNNING.setdefault(isolation.run, [])
         processes[:] = [process for process in processes if process.is_alive]
@@ -158,7 +174,7 @@ def _acquire(isolation: Isolation, folders: list[str]) -> "_Process":
 
 
 class _Process:
-    """A Python process that runs `child.serve`, with pickles on its standard input and output."""
+    """A Python subprocess that runs `child.serve`, and exchanges pickles over two pipes."""
 
     def __init__(self, folders: list[str], cwd: str) -> None:
         self.folders = folders
@@ -171,7 +187,9 @@ class _Process:
             stdout=subprocess.PIPE,
             cwd=cwd if Path(cwd).is_dir() else None,
             env=os.environ | _ENVIRONMENT,
-            start_new_session=True,  # Ctrl-C is the command's, and the session can be ended whole.
+            # In a session of its own, the subprocess does not receive the terminal's Ctrl-C, and it
+            # can be killed together with its descendants.
+            start_new_session=True,
         )
         self._requests = cast(IO[bytes], self._process.stdin)
         self._replies = cast(IO[bytes], self._process.stdout)
@@ -183,14 +201,14 @@ class _Process:
     def call(
         self, function: Callable[..., _T], *arguments: object, timeout: float | None = None
     ) -> _T:
-        """Return what a function returns in this process, which is ended if it does not.
+        """Call a function in the subprocess and return its result. Any error ends the subprocess.
 
         Raises
         ------
         TimeoutError
             If the call takes longer than the timeout.
         ChildProcessError
-            If the process crashes.
+            If the subprocess crashes.
         """
         try:
             self.send((function, arguments))
@@ -221,7 +239,8 @@ class _Process:
             alarm.cancel()
         if timeout:
             alarm.join()
-            if self.is_ended:  # A reply that came while the process was being ended is too late.
+            # Once the timer has killed the subprocess, the call is a timeout even if a reply came.
+            if self.is_ended:
                 raise TimeoutError
         if reply is None:
             code = self._process.wait()

@@ -1,4 +1,4 @@
-"""Plug-ins that a new process cannot import, such as those of a notebook. They travel by value."""
+"""Pickling by value the plug-ins that a subprocess cannot import, such as a notebook's classes."""
 
 import hashlib
 import io
@@ -13,31 +13,39 @@ from sqcopula.study.plugins.code import find_module
 
 
 def is_unimportable(target: str, folder: str | None) -> bool:
-    """Tell whether an import path leads somewhere in this process alone."""
+    """Return whether the module of ``target`` exists only in this process, as ``__main__`` does."""
     module = target.partition(".")[0]
     return module == "__main__" or (module in sys.modules and not find_module(module, folder))
 
 
 def pack(target: str) -> bytes:
-    """Return the class or function, with the globals that it uses."""
+    """Pickle the class or function at the import path ``target``, with the globals that it uses."""
     return _pickled(target, cloudpickle.Pickler)
 
 
 def unpack(target: str, packed: bytes) -> None:
-    """Make the import path lead to what `pack` returned."""
-    module, name = _holder(target)
+    """Unpickle the result of `pack`, and make it importable under the path ``target``."""
+    module, name = _split_target(target)
     setattr(sys.modules.setdefault(module, ModuleType(module)), name, pickle.loads(packed))
 
 
 def digest(target: str) -> str:
-    """Return a digest of what `pack` holds, which stays if a cell is run again unchanged."""
-    with suppress(Exception):  # What cannot be pickled is left to the check before reuse.
+    """Return a digest of the class or function ``target`` and of the globals that it uses.
+
+    The digest stays the same when an unchanged notebook cell is run again. It is empty if the
+    target cannot be pickled.
+    """
+    # Without a digest, a change to the plug-in can still be detected by the refits of `recheck.py`.
+    with suppress(Exception):
         return hashlib.sha256(_pickled(target, _Anonymous)).hexdigest()[:16]
     return ""
 
 
 class _Anonymous(cloudpickle.Pickler):
-    """Leaves out file names, line numbers, and the random ID that cloudpickle gives a class."""
+    """A pickler for digests, whose output is the same each time the same code is defined.
+
+    It omits file names, line numbers, and the random ID that cloudpickle gives each class.
+    """
 
     def reducer_override(self, value: object) -> object:
         if isinstance(value, CodeType):
@@ -50,7 +58,7 @@ class _Anonymous(cloudpickle.Pickler):
 
 
 def _pickled(target: str, pickler: type) -> bytes:
-    module, name = _holder(target)
+    module, name = _split_target(target)
     buffer = io.BytesIO()
     cloudpickle.register_pickle_by_value(sys.modules[module])
     try:
@@ -60,7 +68,7 @@ def _pickled(target: str, pickler: type) -> bytes:
     return buffer.getvalue()
 
 
-def _holder(target: str) -> tuple[str, str]:
-    """Return the innermost loaded module on an import path, and the name that follows it."""
+def _split_target(target: str) -> tuple[str, str]:
+    """Split an import path into its innermost loaded module and the next name on the path."""
     module, _, name = target.rpartition(".")
-    return (module, name) if module in sys.modules or not module else _holder(module)
+    return (module, name) if module in sys.modules or not module else _split_target(module)

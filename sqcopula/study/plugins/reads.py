@@ -1,6 +1,7 @@
-"""Noting the files that a plug-in reads, each with its digest at the time.
+"""Recording the files that a plug-in reads, with a digest of each file at the time of reading.
 
-Python reports every file that it opens to an audit hook, and the bridge to R does the same for R.
+Python reports every file that it opens to an audit hook. The R session raises the same audit event
+for each file that an R script opens.
 """
 
 import hashlib
@@ -20,28 +21,42 @@ from sqcopula.study.plugins.code import is_library_file
 from sqcopula.study.running.outcomes import WRITTEN
 from sqcopula.study.settings.components import Component
 
-_CLOCK_TICK = 0.02  # Seconds by which a file's time may lag behind the clock.
-_ANY_MODULE = ""  # Python plug-ins may share a helper that reads a file once, so they share files.
+_CLOCK_TICK = 0.02  # A file's modification time may lag behind the clock by this many seconds.
+# Files under this key of `_read` count as inputs of every Python plug-in, because several plug-ins
+# may share a helper module that reads a file only once.
+_ANY_MODULE = ""
 
-_watched: list[Component] = []  # The innermost is last.
-_start = 0.0  # When the current replication, or building, began.
-_read: dict[str, set[tuple[Path, str]]] = defaultdict(set)  # By owner, which may keep what it read.
-_inputs: set[Path] = set()  # All of those files.
-_written: set[Path] = set()  # The plug-ins' own logs and scratch files.
-_updatable: list[tuple[Path, str]] = []  # Opened to read and write, and perhaps only read.
+# This stack holds the components of the open `watching` blocks, with the innermost block last.
+_watched: list[Component] = []
+_start = 0.0  # This is the time at which a plug-in last began to be built, to draw or to fit.
+# This maps each plug-in's `owner_of` key to the (path, digest) of the files that it has read. The
+# entries last for the whole run, because a plug-in may cache a file's content between fits.
+_read: dict[str, set[tuple[Path, str]]] = defaultdict(set)
+_inputs: set[Path] = set()  # This holds the path of every file that any plug-in has read.
+_written: set[Path] = set()  # Plug-ins wrote these files (logs, for example), which are not inputs.
+# These files were opened for both reading and writing. Each counts as written only if its digest
+# has changed when the outermost `watching` block ends.
+_updatable: list[tuple[Path, str]] = []
 _hook = threading.local()
 
 
 @contextmanager
 def watching(component: Component, *, is_new_work: bool = True) -> Iterator[None]:
-    """Attribute the files that are read within the block to this component."""
+    """Record the files that are opened within the ``with`` block as inputs of ``component``.
+
+    A file that is first read after being modified during the current work counts as an output
+    instead. With ``is_new_work=False``, the block continues the previous work, as a measure
+    continues a fit.
+    """
     global _start
     _install_hook()
     if is_new_work and not _watched:
         _start = time.time()
     _watched.append(component)
     try:
-        if file := component.file:  # Compiled code may read it, which no hook would see.
+        # The component's script or data file is always recorded, because compiled code may read
+        # the file without raising an audit event.
+        if file := component.file:
             sys.audit("open", file, None, os.O_RDONLY)
         yield
     finally:
@@ -55,7 +70,7 @@ def watching(component: Component, *, is_new_work: bool = True) -> Iterator[None
 def files_read(components: Iterable[Component]) -> set[tuple[str, str]]:
     """Return the name and the digest of each file that these plug-ins have read in this process.
 
-    A file within the config folder is named by its path from there, so that the folder may move.
+    A file within the config folder is named by its relative path, so that the folder can be moved.
     """
     files = set()
     for component in components:
@@ -70,18 +85,21 @@ def files_read(components: Iterable[Component]) -> set[tuple[str, str]]:
 
 
 def forget_files() -> None:
-    """Start a new run in a process that has served another."""
+    """Clear the record of opened files, so that a new run inherits none from an earlier run."""
     for found in (_read, _inputs, _written):
         found.clear()
 
 
 def owner_of(component: Component) -> str:
-    """Return a name for the modules or the script of a plug-in. Components may share it."""
+    """Return a key that identifies a plug-in's source: its folder, its modules and its file.
+
+    Components that come from the same source have the same key.
+    """
     return repr([component.folder, component.modules, component.file])
 
 
 def file_digest(path: Path) -> str:
-    """Return a digest of a file as it now is; empty if it cannot be read."""
+    """Return a digest of a file's current content, or an empty string if the file is unreadable."""
     try:
         status = path.stat()
         return _digest(path, status.st_mtime_ns, status.st_size) if path.is_file() else ""
@@ -95,8 +113,8 @@ def _digest(path: Path, modified: int, size: int) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()[:16]
 
 
-def _note(name: str, flags: int, component: Component) -> None:
-    if name.endswith(".pyc"):  # Python may open a module's cached form alone.
+def _record_open(name: str, flags: int, component: Component) -> None:
+    if name.endswith(".pyc"):  # An import may open only the bytecode, so record the source file.
         with suppress(ValueError):
             name = source_from_cache(name)
     path = Path(name).resolve()
@@ -106,7 +124,8 @@ def _note(name: str, flags: int, component: Component) -> None:
         _written.add(path)
         return
     digest = file_digest(path)
-    # A file that is new since the work began is the output of some program that a plug-in ran.
+    # A file that was modified since the current work began, and is not a known input, is taken to
+    # be the output of a program that the plug-in ran. It is not recorded.
     if not digest or (
         path not in _inputs and _start - _CLOCK_TICK < _modified(path) <= time.time()
     ):
@@ -128,15 +147,18 @@ def _modified(path: Path) -> float:
 @cache
 def _install_hook() -> None:
     def on_event(event: str, arguments: tuple[Any, ...]) -> None:
-        if event == "os.rename":  # As when a file is written under a temporary name first.
+        # A rename counts as writing the destination, since programs often write a temporary file
+        # and then rename it.
+        if event == "os.rename":
             event = "open"
             arguments = (arguments[1], None, os.O_WRONLY)
         if event != "open" or not _watched or isinstance(arguments[0], int):
             return
-        if not getattr(_hook, "is_busy", False):  # Taking a digest opens the file again.
+        # Computing a digest opens the file again, so the flag keeps this hook from recursing.
+        if not getattr(_hook, "is_busy", False):
             _hook.is_busy = True
             try:
-                _note(os.fsdecode(arguments[0]), arguments[2], _watched[-1])
+                _record_open(os.fsdecode(arguments[0]), arguments[2], _watched[-1])
             finally:
                 _hook.is_busy = False
 

@@ -1,7 +1,8 @@
 """Checking a plug-in's stored results before they are reused.
 
-No digest covers all that a plug-in depends on. So a few of its fits are made again and must give
-the same, and the files that it read must be unchanged.
+A digest of a plug-in's code cannot cover everything that the plug-in depends on. So a few stored
+fits are recomputed and must give the same results, and the files that the plug-in read must be
+unchanged.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -25,9 +26,12 @@ from sqcopula.study.running.store import Store
 from sqcopula.study.running.task import Task
 from sqcopula.study.settings.components import SECONDS
 
-_REDONE = 3
-_ROUNDING = 1e-9
-_UNKNOWN = "It reads a file or module that has changed, or draws numbers that no seed reaches"
+_FITS_TO_REDO = 3  # At most this many stored fits of each estimator are recomputed as a check.
+# A recomputed number counts as equal to the stored number within this relative difference.
+_RELATIVE_TOLERANCE = 1e-9
+_LIKELY_CAUSES = (
+    "A plug-in reads a file or module that has changed, or draws unseeded random numbers"
+)
 
 
 def retire_stale_results(
@@ -37,7 +41,11 @@ def retire_stale_results(
     inputs: Inputs,
     is_final: Callable[[Failure], bool],
 ) -> int:
-    """Give up the plug-ins' stored results that do not hold; return the number of fits redone."""
+    """Exclude stale results of plug-ins from reuse, and return the number of fits recomputed.
+
+    Stored results are stale if a recomputed fit or measure differs from the stored value, or if a
+    file that a plug-in read has changed.
+    """
     tasks = []
     seen: set[str] = set()
     for experiment, locations in _plug_in_locations(experiments, store):
@@ -48,9 +56,9 @@ def retire_stale_results(
         inputs.add(task.experiment.cell, (file for each in redone.values() for file in each.files))
         for (estimator, measure), location in task.locations.items():
             if what := _difference(store.load(location), redone[estimator, measure], measure):
-                store.retire(location, estimator, f"when redone, {what}. {_UNKNOWN}")
+                store.retire(location, estimator, f"when redone, {what}. {_LIKELY_CAUSES}")
                 if measure is None:
-                    break  # Its measures go with it.
+                    break  # New fits get new locations for their measures, so skip the measures.
     for experiment, locations in _plug_in_locations(experiments, store):
         for (estimator, _), location in locations.items():
             for name, digest in sorted(store.load(location).files):
@@ -62,7 +70,10 @@ def retire_stale_results(
 def _plug_in_locations(
     experiments: Sequence[Experiment], store: Store
 ) -> Iterator[tuple[Experiment, Locations]]:
-    """Yield the locations of each estimator that shares its process with a plug-in."""
+    """Yield the experiment and the storage locations of each estimator in a cell with plug-ins.
+
+    Built-in estimators are included, because a plug-in in the same process can affect their fits.
+    """
     for experiment in experiments:
         if not experiment.cell.has_plug_ins:
             continue
@@ -78,7 +89,11 @@ def _tasks_to_redo(
     store: Store,
     is_final: Callable[[Failure], bool],
 ) -> list[Task]:
-    """Choose among one estimator's stored fits: a failure, the first, the last and the middle."""
+    """Return a task that recomputes a few stored fits of one estimator, or no task if none exist.
+
+    The candidates are, in order, the first failed replication and the first, last and middle
+    successful replications. Timeouts, and failures that the run retries anyway, are excluded.
+    """
     indices = set(range(experiment.cell.replications))
     failed = set()
     checked = {}
@@ -94,20 +109,25 @@ def _tasks_to_redo(
                 indices.discard(index)
     if not indices:
         return []
-    sound = sorted(indices - failed or indices)
-    choices = [*sorted(indices & failed)[:1], sound[0], sound[-1], sound[len(sound) // 2]]
-    chosen = list(dict.fromkeys(choices))[:_REDONE]
+    succeeded = sorted(indices - failed or indices)
+    choices = [
+        *sorted(indices & failed)[:1],
+        succeeded[0],
+        succeeded[-1],
+        succeeded[len(succeeded) // 2],
+    ]
+    chosen = list(dict.fromkeys(choices))[:_FITS_TO_REDO]
     return [Task(experiment, chosen, checked, experiment.cell.code())]
 
 
 def _difference(stored: Outcomes, redone: Outcomes, measure: str | None) -> str | None:
-    """Say what differs between redone fits and the stored ones."""
+    """Describe the first difference between recomputed and stored outcomes, or return None."""
     for index, now in redone.values.items():
         before = stored.values[index]
         if index in redone.failures and not redone.failures[index].is_reusable(timeout=None):
-            continue  # That says nothing of the numbers.
+            continue  # A timeout, crash or system error does not show that stored values are stale.
         if (index in stored.failures) != (index in redone.failures):
-            return "other replications fail"
+            return "different replications fail"
         if measure is None and before.get("sample") != now.get("sample"):
             return "a sample differs"
         if measure is None and not _is_same(before, now, "curves"):
@@ -120,7 +140,7 @@ def _difference(stored: Outcomes, redone: Outcomes, measure: str | None) -> str 
 def _is_same(before: dict[str, Any], now: dict[str, Any], name: str) -> bool:
     old = before.get(name, np.nan)
     new = now.get(name, np.nan)
-    if is_text(old) or is_text(new):  # A name that a replication lacks is stored as empty.
+    if is_text(old) or is_text(new):  # A missing string value is stored as an empty string.
         old, new = (value if is_text(value) else "" for value in (old, new))
         return bool(np.all(old == new))
-    return np.allclose(old, new, rtol=_ROUNDING, atol=0, equal_nan=True)
+    return np.allclose(old, new, rtol=_RELATIVE_TOLERANCE, atol=0, equal_nan=True)

@@ -1,4 +1,4 @@
-"""Seeding what a plug-in draws from when it is not handed a generator."""
+"""Seeding the global random generators and the seed arguments that a plug-in may use."""
 
 import inspect
 import random
@@ -16,7 +16,7 @@ _SEED_NAMES = ("random_state", "seed", "random_seed", "rng")
 
 
 def seed_globals(seed: int) -> None:
-    """Seed the global generators of Python and NumPy, and that of PyTorch if it is in use."""
+    """Seed the global generators of Python and NumPy, and of PyTorch if it has been imported."""
     random.seed(seed)
     np.random.seed(seed)  # noqa: NPY002
     if "torch" in sys.modules:
@@ -25,7 +25,7 @@ def seed_globals(seed: int) -> None:
 
 @contextmanager
 def globals_restored() -> Iterator[None]:
-    """Leave the global generators of Python and NumPy as they were."""
+    """Restore the global random states of Python and NumPy when the ``with`` block ends."""
     python = random.getstate()
     numpy = np.random.get_state()  # noqa: NPY002
     try:
@@ -36,7 +36,11 @@ def globals_restored() -> Iterator[None]:
 
 
 def with_seed(target: str, arguments: Mapping[str, Any], seed: int) -> dict[str, Any]:
-    """Return a constructor's arguments with its seed set, unless it is, and so for nested ones."""
+    """Return the arguments for the constructor ``target``, with its seed argument set to ``seed``.
+
+    A seed that the user has set is kept. Nested objects that have a ``_target_`` are seeded in the
+    same way.
+    """
 
     def nested(node: object) -> object:
         if isinstance(node, list):
@@ -54,7 +58,7 @@ def with_seed(target: str, arguments: Mapping[str, Any], seed: int) -> dict[str,
 
 
 def seed_parameters(model: object, seed: int) -> None:
-    """Set each ``random_state`` that a scikit-learn model still lacks."""
+    """Set each ``random_state`` that is None in a scikit-learn model or in its nested models."""
     if not (hasattr(model, "get_params") and hasattr(model, "set_params")):
         return
     for name, value in model.get_params().items():
@@ -64,7 +68,7 @@ def seed_parameters(model: object, seed: int) -> None:
 
 @lru_cache(64)
 def _seed_names(constructor: Callable[..., object]) -> list[str]:
-    """Return the parameters that take a seed and have no default value for it."""
+    """Return the names of a constructor's seed parameters that default to None or are required."""
     try:
         parameters = inspect.signature(constructor).parameters
     except (TypeError, ValueError):  # Compiled classes may have no signature.

@@ -1,4 +1,4 @@
-"""Keeping a plug-in's process-wide options, such as ``np.seterr``, from other code."""
+"""Keeping a plug-in's process-wide options, such as ``np.seterr``, from affecting other code."""
 
 import os
 from collections.abc import Iterator
@@ -37,15 +37,19 @@ class _Options(NamedTuple):
             os.chdir(self.working_directory)
 
 
-_outer: list[_Options] = []  # Those of the enclosing blocks; the first are the process's own.
+# This stack holds the options to restore when each open `own_options` block ends. The first entry
+# holds the options that the process had before any plug-in ran.
+_outer: list[_Options] = []
+# This maps each plug-in's `owner_of` key to the options that the plug-in set while it was built.
 _by_owner: dict[str, _Options] = {}
 
 
 @contextmanager
 def own_options(component: Component, *, is_building: bool = False) -> Iterator[None]:
-    """Run a block with the options that a plug-in set when it was built, and then undo them.
+    """Run a block with the process-wide options that a plug-in set when it was built.
 
-    What a plug-in sets during a fit lasts for that fit alone, so no fit depends on an earlier one.
+    The previous options are restored when the block ends. An option that the plug-in sets during a
+    fit therefore lasts for that fit alone, and no fit depends on an earlier fit.
     """
     owner = owner_of(component)
     _outer.append(_Options.current())

@@ -20,19 +20,21 @@ _SESSIONS: dict[Path, Session] = {}
 class REstimator:
     """An estimator that is written in R.
 
-    Each process starts R once for a script. R's errors and warnings become Python's, in R's words.
+    Each Python process starts one R process for each script. R's errors and warnings are raised as
+    Python exceptions and warnings, with R's own messages.
 
     Parameters
     ----------
     script : str or Path
-        A file that defines ``fit(X, y)`` and ``quantiles(model, X, levels)``, which returns a
-        matrix of rows by levels. ``X`` is a data frame, with factors for categories. Unnamed
-        columns are called ``x1``, ``x2`` and so on. In a study the path is relative to the config
-        folder.
+        An R file that defines ``fit(X, y)`` and ``quantiles(model, X, levels)``. ``quantiles``
+        returns a matrix with a row for each row of ``X`` and a column for each level. ``X`` is a
+        data frame, in which categorical columns are factors. Unnamed columns are called ``x1``,
+        ``x2`` and so on. In a study the path is relative to the config folder.
     random_state : int, optional
-        R's seed. A study sets it for each replication.
+        The seed for R's random numbers. A study sets the seed for each replication.
     **arguments
-        Further arguments of ``fit``: numbers, text, flags, and lists or mappings of them.
+        Further arguments of the script's ``fit``: numbers, strings, booleans, and lists or
+        mappings of such values.
     """
 
     def __init__(
@@ -44,11 +46,11 @@ class REstimator:
         known = _session(script).parameters[2:]
         for name in arguments:
             if name not in known and "..." not in known:
-                hint = suggest(name, known) if known else "Add it there, or leave it out."
+                hint = suggest(name, known) if known else "Add it to fit, or leave it out."
                 raise InputError(f"fit in {Path(script).name} has no argument {name!r}. {hint}")
 
     def fit(self, X: Any, y: ArrayLike) -> Self:
-        """Call the script's ``fit``, and keep its result in R.
+        """Call the script's ``fit`` function. The fitted model stays in the R process.
 
         Parameters
         ----------
@@ -70,13 +72,13 @@ class REstimator:
         return self
 
     def predict(self, X: Any, *, quantiles: ArrayLike = (0.5,)) -> Floats:
-        """Call the script's ``quantiles``.
+        """Return the quantiles that the script's ``quantiles`` function estimates at ``X``.
 
         Parameters
         ----------
         X : DataFrame or array-like of shape (rows, covariates)
         quantiles : sequence of float
-            The levels.
+            The quantile levels.
 
         Returns
         -------
@@ -99,7 +101,11 @@ class REstimator:
         return self._session.ask(action=action, model=self._model, seed=seed, X=columns, **request)
 
     def _columns(self, X: Any) -> Iterator[tuple[str, Floats | pd.Series]]:
-        """Yield the named columns. Text becomes a factor, whose levels start as in the fit."""
+        """Yield the name and the values of each column of ``X``, to be sent to R.
+
+        A text column becomes a factor. Its levels are the values seen during the fit, followed by
+        any new values, so that the factor codes agree between fitting and prediction.
+        """
         if not isinstance(X, pd.DataFrame):
             yield from zip(self._names, np.asarray(X, float).T, strict=True)
             return
@@ -112,7 +118,7 @@ class REstimator:
 
 
 def _session(script: str | Path) -> Session:
-    """Return the R process that has the script as it now is."""
+    """Return the cached R session for a script, or a new session if R ended or a file changed."""
     path = Path(script).expanduser().resolve()
     if not path.is_file():
         raise InputError(f"script={script} is not a file. Give its path within the config folder.")

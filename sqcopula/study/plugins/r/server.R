@@ -1,11 +1,12 @@
-# The R side of session.py, which describes the format. It answers requests until its input closes.
-# It sees base R alone, so that nothing which the user's script defines can get in its way.
+# This script answers the requests of session.py until standard input closes. The docstring of
+# session.py describes the format of the messages. The code runs in an environment whose parent is
+# base R, so that the user's script cannot mask any function that the code calls.
 local(envir = new.env(parent = baseenv()), {
   marker <- commandArgs(trailingOnly = TRUE)[1]
   models <- new.env()
   if (!l10n_info()[["UTF-8"]]) suppressWarnings(Sys.setlocale("LC_CTYPE", "C.UTF-8"))
 
-  # Note the files that the script opens, so that a study sees an edit to one of them.
+  # Record the files that the user's script opens, so that a study detects a change to any of them.
   open_file <- file
   opened <- list()
   note_file <- function(path, mode) {
@@ -52,7 +53,8 @@ local(envir = new.env(parent = baseenv()), {
 
   actions <- list(
     load = function(request) {
-      # At a character that it cannot convert, source() would only warn, and run the lines before.
+      # The encoding is checked first, because at an invalid character source() only warns, and
+      # runs the script up to that line.
       unreadable <- which(is.na(iconv(readLines(request$script, warn = FALSE), "UTF-8", "")))
       if (length(unreadable)) stop("line ", unreadable[1], " is not UTF-8; save the file as UTF-8")
       source(request$script, encoding = "UTF-8")
@@ -81,7 +83,9 @@ local(envir = new.env(parent = baseenv()), {
   )
 
   repeat {
-    input <- open_file("stdin", "r")  # Opened anew, since a script may close all connections.
+    # Standard input is reopened for each request, because the user's script may close all
+    # connections.
+    input <- open_file("stdin", "r")
     request <- read_value(input)
     close(input)
     tryCatch(
@@ -93,7 +97,8 @@ local(envir = new.env(parent = baseenv()), {
         tryInvokeRestart("muffleWarning")
       }, packageStartupMessage = function(condition) tryInvokeRestart("muffleMessage")),
       error = function(condition) {
-        text <- conditionMessage(condition)  # R has no class for a lack of memory.
+        # R has no condition class for running out of memory, so the message text is matched.
+        text <- conditionMessage(condition)
         reply_text(if (grepl("cannot allocate|memory (exhausted|limit)", text)) "memory" else "error", text)
       }
     )

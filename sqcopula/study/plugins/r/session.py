@@ -1,8 +1,9 @@
-"""One R process that has loaded a script, and the values that are sent to it.
+"""An R subprocess that has loaded a user's script, and the format of the messages sent to it.
 
-A value is a line with a letter for its type and then numbers: doubles in hexadecimal, which is
-exact, and text as its code points. So nothing that is sent can be taken for code. A container is
-followed by the lines of its parts. R's replies are the lines that hold a random marker.
+Each value is sent as one line: a letter for its type, followed by numbers. Doubles are written in
+hexadecimal, which is exact, and text is written as Unicode code points, so R can never interpret a
+value as code. The line of a list or a mapping is followed by the lines of its elements. R starts
+each reply with a random marker, which separates replies from anything that the script prints.
 """
 
 import os
@@ -28,22 +29,22 @@ from sqcopula.errors import InputError
 
 
 class RError(ValueError):
-    """R stopped with this message."""
+    """An error that R raised, with R's message."""
 
 
 class RWarning(UserWarning):
-    """R warned with this message."""
+    """A warning that R issued, with R's message."""
 
 
 class Session:
-    """An R process, whose working directory is the script's folder.
+    """An R subprocess that has loaded one script, and runs in the script's folder.
 
     Attributes
     ----------
     parameters : list of str
-        Those of the script's ``fit``.
+        The parameter names of the script's ``fit`` function.
     unused : list of str
-        The models that R may forget.
+        The IDs of the fitted models that Python no longer uses. R deletes them at the next fit.
     """
 
     def __init__(self, script: Path) -> None:
@@ -77,27 +78,33 @@ class Session:
 
     @property
     def is_current(self) -> bool:
-        """Whether R still runs, and the files that it loaded are as they were."""
-        unchanged = all(_stamp(path) == stamp for path, stamp in self._loaded.items())
+        """Whether R is still running, and the files read while loading the script are unchanged."""
+        unchanged = all(_mtime_and_size(path) == stamp for path, stamp in self._loaded.items())
         return unchanged and self._process.poll() is None
 
     def ask(self, **request: object) -> dict[str, Any]:
-        """Return R's replies by kind, and pass on its warnings, its error and what it prints."""
+        """Send a request to R, and return a dict of R's replies, keyed by the kind of reply.
+
+        R's warnings and errors are raised in Python, and R's printed output goes to standard error.
+        """
         lines = "".join(_lines(request))
         with self._lock:
             try:
-                with suppress(BrokenPipeError):  # Reading will then say how R ended.
+                # If R has exited, reading the replies below raises an error with R's exit status.
+                with suppress(BrokenPipeError):
                     cast(IO[str], self._process.stdin).write(lines)
                     cast(IO[str], self._process.stdin).flush()
                 replies = list(self._replies())
-            except BaseException:  # Its next reply would answer the wrong request.
+            except BaseException:
+                # R is stopped, or its unread reply would be taken as the reply to the next request.
                 self.end()
                 raise
         for kind, content in replies:
-            if kind in ("read", "written"):  # As Python reports the files that it opens itself.
+            # Each file that R opened raises Python's audit event, so that `reads.py` records it.
+            if kind in ("read", "written"):
                 sys.audit("open", content, None, os.O_RDONLY if kind == "read" else os.O_WRONLY)
             if kind == "read" and request["action"] == "load":
-                self._loaded[content] = _stamp(content)
+                self._loaded[content] = _mtime_and_size(content)
             elif kind == "written":
                 self._loaded.pop(content, None)
         for kind, content in replies:
@@ -110,7 +117,7 @@ class Session:
         return dict(replies)
 
     def end(self) -> None:
-        """Stop R."""
+        """Kill the R process and close its pipes."""
         self._process.kill()
         self._process.wait()
         for pipe in (self._process.stdin, self._process.stdout):
@@ -136,7 +143,7 @@ class Session:
 
 
 def r_versions(scripts: Iterable[bytes]) -> dict[str, str]:
-    """Return the version of R, and of each installed package that these scripts name."""
+    """Return the versions of R and of the installed R packages that the ``scripts`` refer to."""
     code = b"\n".join(scripts).decode(errors="replace")
     packages = re.findall(r"""(?:library|require)\(["']?([\w.]+)|([\w.]+)::""", code)
     program = (
@@ -149,7 +156,7 @@ def r_versions(scripts: Iterable[bytes]) -> dict[str, str]:
     return dict(sorted(versions.items()))
 
 
-def _stamp(path: str) -> tuple[int, int] | None:
+def _mtime_and_size(path: str) -> tuple[int, int] | None:
     try:
         status = Path(path).stat()
     except OSError:
@@ -158,6 +165,7 @@ def _stamp(path: str) -> tuple[int, int] | None:
 
 
 def _lines(value: Any) -> Iterator[str]:
+    """Yield the lines that encode a value for R, in the format of this module's docstring."""
     if value is None:
         yield "0\n"
     elif isinstance(value, str):
@@ -168,7 +176,7 @@ def _lines(value: Any) -> Iterator[str]:
         for _, part in value.items():
             yield from _lines(part)
     elif isinstance(value, list | tuple):
-        kinds = (str, bool, Real)  # A list of one kind is a vector.
+        kinds = (str, bool, Real)  # A list whose elements share one of these types is an R vector.
         is_vector = any(all(isinstance(part, kind) for part in value) for kind in kinds)
         yield _line("v" if is_vector else "l", [len(value)])
         for part in value:
