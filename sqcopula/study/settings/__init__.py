@@ -1,1 +1,4 @@
-"""From Hydra's overrides to typed cells. Hydra and OmegaConf are used here alone."""
+"""A study's settings, from Hydra's overrides to validated cells.
+
+No other part of sqcopula imports Hydra or OmegaConf.
+"""

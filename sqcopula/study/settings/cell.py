@@ -1,4 +1,4 @@
-"""The settings of one cell of a study, checked when they are made."""
+"""The settings of one cell of a study, which are validated on construction."""
 
 import hashlib
 import json
@@ -21,14 +21,16 @@ from sqcopula.study.settings.versions import versions
 
 MOST_ROWS = 5_000_000
 MOST_LEVELS = 9_999
-MOST_VALUES = 100_000_000  # One cell's estimates, which are in memory together.
+# This bounds replications * points * levels * estimators, the number of estimates that one cell
+# holds in memory at once.
+MOST_VALUES = 100_000_000
 
-#: A cell's settings under their config keys, such as ``grid.points``.
+#: A cell's settings as a flat dict with dotted config keys, such as ``grid.points``.
 Settings = dict[str, Any]
 
 
 class _NotSet(int):
-    """A default number, which can be told from the same number that a user has given."""
+    """An integer default, whose type distinguishes it from the same number given by a user."""
 
 
 _POINTS = _NotSet(101)
@@ -36,18 +38,18 @@ _POINTS = _NotSet(101)
 
 @dataclass(frozen=True, kw_only=True)
 class Grid:
-    """The points over which errors are averaged.
+    """The covariate values over which a cell's errors are averaged.
 
     Parameters
     ----------
     lower, upper : float or None
-        The ends. None stands for those of the design's support.
+        The endpoints of the grid. None selects the corresponding endpoint of the design's support.
     points : int, default=101
-        The number of equally spaced points, or of rows drawn from a design that has several
-        covariates or no support. If you give this or an end, the grid takes the place of a
-        protocol's own points.
+        The number of equally spaced points. If the design has several covariates or no support,
+        this many rows are drawn from the design instead. Setting ``points``, ``lower`` or ``upper``
+        overrides ``protocol.points=coarse``.
     weights : {"uniform", "density"}
-        Equal weights, or the density of X.
+        Whether the points are weighted equally, or by the density of X.
     """
 
     lower: float | None = None
@@ -65,34 +67,40 @@ class Grid:
         require_choice("grid.weights", self.weights, ("uniform", "density"))
 
     def given(self) -> dict[str, float | None]:
-        """Return the ends and the number of points, with None for each that was not given."""
+        """Return ``lower``, ``upper`` and ``points``, with None for any that was not set."""
         points = None if isinstance(self.points, _NotSet) else self.points
         return {"lower": self.lower, "upper": self.upper, "points": points}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Cell:
-    """Every setting that decides the numbers of one cell.
+    """One cell of a study: a design, with one value of every setting that affects the results.
 
     Parameters
     ----------
     dgp : Component
-        The design.
+        The design, or data-generating process, which draws the samples.
     n : int
-        Rows in each sample.
+        The number of rows in each sample.
     fit : Families
+        The copula families that the estimator ``proposed`` fits.
     protocol : Protocol
+        The choices about how the study is carried out, where the paper allows several readings.
     estimators : tuple of Component
-        All see the same samples.
+        The estimators to compare. All estimators are fitted to the same samples.
     measures : tuple of Component
-        What to measure besides the squared error; see `Replication`.
+        The measures to compute besides the squared error; see `Replication`.
     levels : tuple of float
-        Quantile levels. A whole number K stands for the K levels k / (K + 1).
+        The quantile levels. An integer K selects the levels k / (K + 1), for k = 1, ..., K.
     delta : float
-        The ramp above the jump has the width ``n ** -delta``.
+        The exponent in ``n ** -delta``, the width of the ramp that smooths the quantile
+        function's jump away from zero.
     grid : Grid
+        The covariate values over which errors are averaged.
     replications : int
+        The number of samples to draw.
     seed : int
+        The seed from which the random stream of each replication is derived.
     """
 
     dgp: Component
@@ -112,18 +120,19 @@ class Cell:
         require_integer("replications", self.replications, 2)
         require_integer("seed", self.seed, 0)
         require_between("delta", self.delta, 0)
-        levels = np.unique(check_levels(_spelt_out(self.levels), "levels"))
+        levels = np.unique(check_levels(_expand_level_count(self.levels), "levels"))
         object.__setattr__(self, "levels", tuple(levels.tolist()))
         object.__setattr__(self, "estimators", tuple(map(_with_target, self.estimators)))
         names = [estimator.name for estimator in self.estimators]
         if not names or len(set(names)) < len(names):
             raise InputError(f"estimators={names} is not allowed: name one or more, each once.")
         if len({measure.name for measure in self.measures}) < len(self.measures):
-            raise InputError("measures has a name twice: give each its own.")
+            raise InputError("measures has a name twice: give each measure a different name.")
         if self.replications * self.grid.points * len(levels) * len(names) > MOST_VALUES:
             raise InputError(
-                f"replications={self.replications} is too many: times grid.points, levels and "
-                f"estimators it may reach {MOST_VALUES:,}. Lower one, or sweep over seeds."
+                f"replications={self.replications} is too many: replications * grid.points * "
+                f"levels * estimators must not exceed {MOST_VALUES:,}. Reduce one of these, or "
+                "sweep over seeds."
             )
 
     @property
@@ -133,28 +142,30 @@ class Cell:
 
     @cached_property
     def has_plug_ins(self) -> bool:
-        """Whether it runs code from outside this package."""
+        """Whether any component runs code from outside this package, or reads a user's file."""
         return any(component.is_plug_in for component in self.components)
 
     @property
     def is_quick(self) -> bool:
-        """Whether it has only the paper's estimators, whose cost is known and small."""
+        """Whether the cell is known to be fast: the paper's estimators, no measure, no plug-in."""
         targets = [str(estimator.target) for estimator in self.estimators]
-        are_the_paper_s = all(target.startswith("sqcopula.study.paper.") for target in targets)
-        return are_the_paper_s and not self.measures and not self.has_plug_ins
+        only_paper_estimators = all(
+            target.startswith("sqcopula.study.paper.") for target in targets
+        )
+        return only_paper_estimators and not self.measures and not self.has_plug_ins
 
     @property
     def folders(self) -> list[str]:
-        """The folders from which it imports."""
+        """The folders from which the cell's components import their plug-ins."""
         return sorted({component.folder for component in self.components if component.folder})
 
     def code(self) -> list[Any]:
-        """Return the versions that every process of a run must share."""
+        """Return the versions of the code and libraries, which must agree across all workers."""
         modules = sorted({module for each in self.components for module in each.modules})
         return [versions(), *map(library_version, modules)]
 
     def config(self) -> dict[str, Any]:
-        """Return every setting, nested as in a resolved config."""
+        """Return the cell's settings as a nested dict, in the layout of a resolved config."""
 
         def node(component: Component) -> dict[str, Any]:
             return {"_target_": component.target, **component.arguments, **component.texts}
@@ -167,23 +178,27 @@ class Cell:
         }
 
     def settings(self) -> Settings:
-        """Return every setting under its config key."""
+        """Return the cell's settings as a flat dict with dotted keys, such as ``grid.points``."""
         return settings_of(self.config())
 
     def fingerprint(self) -> str:
-        """Return a name that changes with any setting, and with the code of any plug-in."""
+        """Return a hash that identifies the cell by its settings and its plug-ins' code or data."""
         plug_ins = [component.digest() for component in self.components]
         return digest([self.settings(), plug_ins])[:20]
 
     def stream(self) -> int:
-        """Return a number that depends on the data-generating settings alone."""
+        """Return the key of the cell's random stream: a hash of n and the design's settings.
+
+        Cells that differ only in other settings, such as the estimators, draw the same samples.
+        """
         arguments = dict(self.dgp.arguments)
-        if self.dgp.file:  # However the way to it is written.
+        # Only the data file's name is hashed, so that the samples do not depend on its folder.
+        if self.dgp.file:
             arguments["path"] = self.dgp.file.name
         return int(digest([self.dgp.name, arguments, self.n])[:16], 16)
 
 
-def _spelt_out(levels: ArrayLike) -> ArrayLike:
+def _expand_level_count(levels: ArrayLike) -> ArrayLike:
     if not isinstance(levels, Integral):
         return levels
     require_integer("levels", levels, 2, MOST_LEVELS)
@@ -193,23 +208,24 @@ def _spelt_out(levels: ArrayLike) -> ArrayLike:
 def _with_target(estimator: Component) -> Component:
     if estimator.target is not None:
         return estimator
-    ours = shipped_estimator(estimator.name)
-    if estimator.arguments or not ours:
+    built_in = shipped_estimator(estimator.name)
+    if estimator.arguments or not built_in:
         raise InputError(f"estimators.{estimator.name} needs a _target_: the class to import.")
-    return replace(ours, **estimator.texts)
+    return replace(built_in, **estimator.texts)
 
 
 def settings_of(config: Mapping[str, Any]) -> Settings:
-    """Return a cell's config under full keys, with the order of its estimators as one more."""
+    """Flatten a cell's config, and record the order of its estimators as ``estimators.names``."""
     estimators = config["estimators"]
     return flatten({**config, "estimators": {"names": list(estimators), **estimators}})
 
 
 def flatten(tree: Mapping[str, Any], prefix: str = "") -> Settings:
-    """Return nested settings under their full keys."""
+    """Return nested settings as a flat dict with dotted keys, such as ``grid.points``."""
     flat: dict[str, Any] = {}
     for key, value in tree.items():
-        is_margin = key in ("x_margin", "y_margin")  # Its name and parameters are one setting.
+        # A margin is not flattened, because its distribution and parameters form one setting.
+        is_margin = key in ("x_margin", "y_margin")
         if isinstance(value, Mapping) and not is_margin:
             flat |= flatten(value, f"{prefix}{key}.")
         else:
@@ -218,7 +234,7 @@ def flatten(tree: Mapping[str, Any], prefix: str = "") -> Settings:
 
 
 def _plain(value: object) -> object:
-    """Return a value as JSON would give it back."""
+    """Return a value after a round trip through JSON, so tuples and arrays become lists."""
     return json.loads(json.dumps(value, default=lambda number: number.tolist()))
 
 
@@ -231,7 +247,7 @@ def digest(content: object) -> str:
         if isinstance(value, list | tuple):
             return [canonical(inner) for inner in value]
         if isinstance(value, Real) and not isinstance(value, bool) and float(value).is_integer():
-            return math.floor(value)  # So that 2 and 2.0 draw the same samples.
+            return math.floor(value)  # 2 and 2.0 must hash alike, to give the same samples.
         return _plain(value)
 
     return hashlib.sha256(json.dumps(canonical(content), sort_keys=True).encode()).hexdigest()

@@ -1,4 +1,4 @@
-"""Designs, estimators and measures, named by import path."""
+"""The `Component` class, which specifies a design, an estimator or a measure by import path."""
 
 import hashlib
 import inspect
@@ -22,7 +22,8 @@ TEXTS = ("label", "description")
 FILE_DESIGN = "sqcopula.study.FileDesign"
 SECONDS = "sqcopula.study.results.measures.seconds"
 R_ESTIMATOR = "sqcopula.study.REstimator"
-# Our classes that read a user's file, and so count as plug-ins, with the argument that names it.
+# These built-in classes read a user's file, and so count as plug-ins. Each class maps to the name
+# of the argument that holds the file's path.
 _FILE_ARGUMENTS = {FILE_DESIGN: "path", R_ESTIMATOR: "script"}
 _YES_OR_NO = ("yes", "no", "y", "n", "on", "off", "true", "false")
 
@@ -34,18 +35,18 @@ class Component:
     Parameters
     ----------
     name : str
-        Its name in results.
+        The name that identifies the component in the results.
     target : str or None
-        The import path of a class or function. None stands for the estimator of this name in
+        The import path of a class or function. None selects the estimator called ``name`` in
         ``configs/estimators``, such as ``proposed``.
     arguments : mapping
         Keyword arguments for the target: numbers, text, and lists or mappings of them. As in
         ``hydra.utils.instantiate``, a mapping with a ``_target_`` is built first, and ``_args_``,
-        ``_partial_`` and ``_convert_`` apply. ``_convert_`` is ``all`` unless it is given.
+        ``_partial_`` and ``_convert_`` apply. ``_convert_`` defaults to ``all``.
     folder : str or None
-        A folder to import the target from, and to look for its script or data file in.
+        A folder that is searched for the target's module, and for its script or data file.
     label, description : str or None
-        What tables and figures call it, and what the report says of it.
+        The component's display name in tables and figures, and its description in the report.
     """
 
     name: str
@@ -57,40 +58,46 @@ class Component:
 
     @cached_property
     def plug_ins(self) -> list[str]:
-        """The import paths from outside this package that it names, at any depth."""
+        """The import paths outside sqcopula, among the target and any nested ``_target_``."""
         targets = _targets({"_target_": self.target, **self.arguments})
         return sorted({target for target in targets if target.partition(".")[0] != "sqcopula"})
 
     @cached_property
     def modules(self) -> list[str]:
-        """The top-level modules of its `plug_ins`."""
+        """The names of the top-level modules of the import paths in `plug_ins`."""
         return sorted({target.partition(".")[0] for target in self.plug_ins})
 
     @cached_property
     def is_plug_in(self) -> bool:
-        """Whether it runs code from outside this package, or reads a user's file."""
+        """Whether the component runs code from outside this package, or reads a user's file."""
         return bool(self.plug_ins) or self.target in _FILE_ARGUMENTS
 
     @cached_property
     def texts(self) -> dict[str, Any]:
-        """Its label and description, where it has them."""
+        """The component's ``label`` and ``description`` as a dict, omitting any that is None."""
         return {key: getattr(self, key) for key in TEXTS if getattr(self, key) is not None}
 
     @property
     def file(self) -> Path | None:
-        """Its script or data file: in the folder, or else in the working directory."""
+        """The path of the component's R script or data file, or None if it has neither.
+
+        A relative path is looked up in ``folder`` first, and then in the working directory.
+        """
         name = self.arguments.get(_FILE_ARGUMENTS.get(str(self.target), ""))
         if name is None:
             return None
         return find_file(str(name), Path(self.folder or "."))
 
     def taken_texts(self) -> dict[str, Any]:
-        """Return those of `texts` for which the target has an argument of its own."""
+        """Return the ``label`` and ``description`` that the target accepts as keyword arguments."""
         parameters = inspect.signature(self.load()).parameters if self.texts else {}
         return {key: text for key, text in self.texts.items() if key in parameters}
 
     def load(self) -> Callable[..., Any]:
-        """Import the target, and those within its arguments."""
+        """Import and return the target, after importing any targets nested in the arguments.
+
+        A boolean argument that is given as a string, such as "no", raises an InputError.
+        """
         for path in self.plug_ins:
             self._import(path)
         target = self._import(str(self.target))
@@ -103,17 +110,21 @@ class Component:
         return target
 
     def build(self, **arguments: Any) -> Any:
-        """Call the target with these arguments."""
+        """Call the target with the given keyword arguments, and return the object it builds."""
         return self.call(arguments, {})
 
     def call(self, arguments: Mapping[str, Any], objects: Mapping[str, Any]) -> Any:
-        """Like `build`, with further arguments that Hydra is not to interpret."""
+        """Call the target with two sets of keyword arguments, and return the object it builds.
+
+        Hydra interprets ``arguments``, as in `build`. The ``objects`` are passed on unchanged.
+        """
         self._enter_folder()
         arguments = {**arguments, **self.taken_texts()}
         if self.file:
             arguments[_FILE_ARGUMENTS[str(self.target)]] = str(self.file)
         try:
-            if _is_plain(arguments):  # Hydra would take longer than a small fit.
+            # Plain arguments bypass Hydra's instantiate, which takes longer than a small fit.
+            if _is_plain(arguments):
                 copies = {key: _copy(value) for key, value in arguments.items()}
                 return locate(str(self.target))(**copies, **objects)
             config = {"_convert_": "all", **arguments, "_target_": self.target}
@@ -129,7 +140,7 @@ class Component:
             ) from cause
 
     def digest(self) -> str:
-        """Return a digest of the code of its plug-ins, or of its file."""
+        """Return a hash of the component's script or data file, or else of its plug-ins' code."""
         if self.file and self.file.is_file():
             with self.file.open("rb") as file:
                 return hashlib.file_digest(file, "sha256").hexdigest()[:16]
@@ -164,7 +175,7 @@ class Component:
 
 
 def shipped_estimator(name: str) -> Component | None:
-    """Return the estimator that one of our own files defines under this name."""
+    """Return the estimator in the shipped ``estimators/NAME.yaml``, or None if there is none."""
     arguments = dict(shipped("estimators", name).get(f"estimators.{name}", {}))
     target = arguments.pop("_target_", None)
     if target is None:
@@ -173,7 +184,7 @@ def shipped_estimator(name: str) -> Component | None:
 
 
 def cell_setting(argument: object) -> str | None:
-    """Return NAME if an argument is ``${cell:NAME}``, which each cell fills in for itself."""
+    """Return NAME if the argument is the placeholder ``${cell:NAME}``, and otherwise None."""
     reference = isinstance(argument, str) and re.fullmatch(r"\$\{cell:(\w+)\}", argument)
     return reference[1] if reference else None
 
@@ -189,7 +200,7 @@ def _targets(node: object) -> Iterator[str]:
 
 
 def _is_plain(node: object) -> bool:
-    """Tell whether Hydra would pass these arguments on as they are."""
+    """Tell whether ``node`` is plain data, which Hydra would pass to the target unchanged."""
     if isinstance(node, dict):
         return all(str(key)[:1] != "_" and _is_plain(inner) for key, inner in node.items())
     if isinstance(node, list):
@@ -206,18 +217,18 @@ def _copy(argument: object) -> object:
 def _is_flag(target: Callable[..., object], key: str) -> bool:
     try:
         parameter = inspect.signature(target).parameters[key]
-    except (KeyError, TypeError, ValueError):  # Compiled classes may have no signature.
+    except (KeyError, TypeError, ValueError):  # A compiled class may have no signature.
         return False
     return isinstance(parameter.default, bool) or parameter.annotation in (bool, "bool")
 
 
 def _cause(error: BaseException) -> BaseException:
-    """Return the error that Hydra wrapped."""
+    """Return the original exception inside any chain of Hydra errors and ImportErrors."""
     wrapped = type(error).__module__.startswith("hydra") or isinstance(error, ImportError)
     return _cause(error.__cause__) if wrapped and error.__cause__ else error
 
 
 def find_file(name: str, folder: Path) -> Path:
-    """Return a file of the config folder, or else of the working directory."""
+    """Resolve ``name`` in ``folder`` if it exists there, and otherwise in the working directory."""
     path = Path(name).expanduser()
     return folder / path if (folder / path).exists() else path

@@ -1,4 +1,4 @@
-"""Composing one resolved config for each point of a sweep."""
+"""Composition of YAML files and overrides into one resolved config for each cell of a sweep."""
 
 import inspect
 import math
@@ -39,22 +39,27 @@ from sqcopula.study.settings.overrides import (
 from sqcopula.study.settings.shipped import CONFIGS
 from sqcopula.study.settings.unused import our_design, refuse_unused, unused_keys
 
-#: Settings that say how to run or what to show, and change no result.
+#: These settings control how a study is run or presented, and are not part of any cell.
 RUNNING = ("backend", "n_jobs", "output_dir", "timeout", *PRESENTATION)
 _LISTS = ("estimators", "measures")
+# dgp=glob(*) skips this design, because it cannot run without a data file from the user.
 _NEEDS_A_PATH = CONFIGS / "dgp" / "file.yaml"
-_PRIMARY = "sqcopula_config"  # So that a config.yaml of the user's cannot stand in for ours.
-# Hydra's own groups, which we never read, would take half the time of composing.
+# The shipped config.yaml is registered under this name, so a user's config.yaml cannot shadow it.
+_PRIMARY = "sqcopula_config"
+# Hydra's own config groups are dropped: they are never read, and would double the time to compose.
 _HYDRA_GROUPS = "output launcher sweeper help hydra_help hydra_logging job_logging env"
 _WITHOUT_HYDRA = [f"~hydra/{group}" for group in _HYDRA_GROUPS.split()]
 
 Config = dict[str, Any]
-#: An override with one of its values.
+#: An override, paired with the value that it takes in one cell of a sweep.
 Choice = tuple[Override, Any]
 
 
 class Composer:
-    """Hydra's loader, over the user's folder and then ours."""
+    """A builder of resolved configs from overrides and YAML files.
+
+    A file in the user's ``config_dir`` takes precedence over the shipped file of the same name.
+    """
 
     def __init__(self, config_dir: str | Path | None) -> None:
         self.folder = Path(config_dir or ".").expanduser().resolve()
@@ -67,18 +72,24 @@ class Composer:
             warnings.warn(f"{user_folder / 'config.yaml'} {note}", stacklevel=2)
         self._primary = OmegaConf.load(CONFIGS / "config.yaml")
         ConfigStore.instance().store(_PRIMARY, self._primary)
-        # Such a value depends on the design as well, so it stays as it is until that is built.
+        # ${cell:NAME} resolves to itself, because its value is unknown until the design is built.
         OmegaConf.register_new_resolver("cell", lambda name: f"${{cell:{name}}}", replace=True)
         register_hydra_resolvers()
         self._loader = config_loader(CONFIGS, user_folder)
         self._composed: dict[tuple[str, ...], Any] = {}
-        self._keys: set[str] = set()  # Every key that some config has had.
+        # The keys of all configs composed so far are collected, to detect unknown overrides.
+        self._keys: set[str] = set()
 
     def compose(
         self, texts: Sequence[str], *, paper: bool = False, multirun: bool = True
     ) -> list[Config]:
-        """Expand overrides, laid over the study that ``study=`` names or on request the paper's."""
-        with _readable():
+        """Return one resolved config for each cell that the overrides in ``texts`` define.
+
+        The overrides apply to each sweep of the study file that ``study=`` names. With
+        ``paper=True``, that file defaults to the paper's study. With ``multirun=False``, an
+        override in ``texts`` that has several values is rejected.
+        """
+        with _as_input_error():
             given = self._expanded([parse(text) for text in texts])
             studies = ["paper"] if paper else []
             for override in given:
@@ -97,7 +108,8 @@ class Composer:
         unused = [
             unused_keys(config, str(draft)) for config, draft in zip(configs, drafts, strict=True)
         ]
-        # A study file is not at fault if the command has taken away what used its sweep.
+        # A study file's own sweeps are checked for unused keys only if the command chooses no
+        # config group, since the command may have replaced the design or estimator that used a key.
         swept = []
         if not any(self._is_group(override) for override in given):
             swept = [override for line in lines for override in line if len(override.values) > 1]
@@ -105,12 +117,12 @@ class Composer:
         return configs
 
     def _files(self, group: str) -> dict[str, Path]:
-        """Return the files of a group by name, the user's in place of ours."""
+        """Return a config group's YAML files by name. A user's file replaces a shipped file."""
         files = [file for home in self._folders for file in sorted((home / group).glob("*.yaml"))]
         return {file.stem: file for file in files}
 
     def _is_group(self, override: Override) -> bool:
-        """Tell whether an override chooses files, rather than setting a value."""
+        """Tell whether an override selects YAML files, as ``dgp=gc`` does, instead of a value."""
         return bool(self._files(override.key)) and not isinstance(override.values[0], dict)
 
     def _study(self, name: str) -> list[list[Override]]:
@@ -153,6 +165,7 @@ class Composer:
             yield self._with_values(self._from_files(replaced + files), others)
 
     def _from_files(self, choices: list[Choice]) -> Config:
+        """Return the unresolved config that Hydra composes from the selected YAML files."""
         chosen: dict[str, list[str]] = {}
         for override, value in choices:
             names = self._names(override, value)
@@ -167,23 +180,24 @@ class Composer:
             sign = "+" if group in added and not (CONFIGS / group).is_dir() else ""
             is_list = group in _LISTS or not names
             texts.append(f"{sign}{group}=[{quoted}]" if is_list else f"{sign}{group}={quoted}")
-        if tuple(texts) not in self._composed:  # Composing is slow, so once for each set of files.
+        # Composing is slow, so the result is cached for each selection of files.
+        if tuple(texts) not in self._composed:
             for group, names in chosen.items():
                 _check_files(group, {name: self._files(group)[name] for name in names})
             whole = self._loader.load_configuration(_PRIMARY, texts + _WITHOUT_HYDRA, RunMode.RUN)
-            ours = OmegaConf.masked_copy(whole, [str(key) for key in whole if key != "hydra"])
-            self._composed[tuple(texts)] = OmegaConf.to_container(ours)
+            own = OmegaConf.masked_copy(whole, [str(key) for key in whole if key != "hydra"])
+            self._composed[tuple(texts)] = OmegaConf.to_container(own)
         return self._composed[tuple(texts)]
 
     def _names(self, override: Override, value: object) -> list[str]:
-        """Return the names of the files that a value chooses."""
+        """Return the names of the YAML files that one value of a group's override selects."""
         if override.deletes or value is None:
             return []
         files = self._files(override.key)
         names = []
         given = value if override.key in _LISTS and isinstance(value, list) else [value]
         for name in given:
-            # The tables say GC and the file is gc.yaml; accept both.
+            # Tables print a name as GC while its file is gc.yaml, so both spellings are accepted.
             names.append(str(name) if str(name) in files else str(name).lower())
             require_choice(override.key, names[-1], sorted(files))
         return names
@@ -192,7 +206,11 @@ class Composer:
         return next(list(entry[group]) for entry in self._primary.defaults if group in entry)
 
     def _with_values(self, composed: Config, choices: list[Choice]) -> DictConfig:
-        """Set each value whose key is there. So a key applies to the cells that have it."""
+        """Return the composed config with the overrides of single values applied.
+
+        An override is skipped if this config neither has nor accepts its key, unless the override
+        adds the key. In a sweep over designs, a key thus applies only to the designs that have it.
+        """
         keys = set(_keys(composed))
         self._keys |= keys
         overridden = {key for override, value in choices for key in _keys({override.key: value})}
@@ -204,7 +222,7 @@ class Composer:
                 keys -= {each for each in keys if each.startswith(f"{key}.")}
             elif override.adds or override.is_whole or _accepts(config, key, keys):
                 replaced = OmegaConf.select(config, key, throw_on_resolution_failure=False)
-                value = _like(replaced, override, value)
+                value = _match_type(replaced, override, value)
                 OmegaConf.update(config, key, value, merge=OmegaConf.is_dict(replaced))
                 keys |= set(_keys({key: value}))
         self._keys |= keys
@@ -215,7 +233,9 @@ class Composer:
             for override in line:
                 if override.key in self._keys or self._is_group(override):
                     continue
-                if line is not given:  # The command may have replaced the design that had it.
+                # The command may have replaced the design that has this key, so the study file's
+                # sweep is composed on its own to collect its keys.
+                if line is not given:
                     list(self._drafts(in_force(line)))
                 if override.key not in self._keys:
                     hint = suggest(override.key, sorted(self._keys))
@@ -228,8 +248,8 @@ def to_yaml(config: Config) -> str:
 
 
 @contextmanager
-def _readable() -> Iterator[None]:
-    """Turn the libraries' errors about settings into one line."""
+def _as_input_error() -> Iterator[None]:
+    """Re-raise an error from Hydra, OmegaConf or the YAML parser as a one-line InputError."""
     try:
         yield
     except (HydraException, OmegaConfBaseException, YAMLError, UnicodeError) as error:
@@ -271,7 +291,11 @@ def _check_files(group: str, files: dict[str, Path]) -> None:
 
 
 def _accepts(config: DictConfig, key: str, keys: set[str]) -> bool:
-    """Tell whether a key is in the config, is a label, or is an argument of one of our designs."""
+    """Tell whether an override may set ``key`` without a leading ``+``.
+
+    The key must already be in the config, be a component's label or description, or be an argument
+    of the selected built-in design.
+    """
     parent, _, last = key.rpartition(".")
     if key in keys or (last in TEXTS and f"{parent}._target_" in keys):
         return True
@@ -279,8 +303,12 @@ def _accepts(config: DictConfig, key: str, keys: set[str]) -> bool:
     return design is not None and last in inspect.signature(design).parameters
 
 
-def _like(replaced: object, override: Override, value: object) -> object:
-    """Read yes, no, on and off as a flag, and 1e3 as a whole number, where they replace one."""
+def _match_type(replaced: object, override: Override, value: object) -> object:
+    """Convert an override's value to the type of the value that it replaces, in two cases.
+
+    The words yes, no, on and off become a bool if they replace a bool. A whole number with an
+    exponent, such as 1e3, becomes an int if it replaces an int.
+    """
     if isinstance(replaced, bool) and str(value).lower() in ("yes", "no", "on", "off"):
         return str(value).lower() in ("yes", "on")
     has_exponent = type(replaced) is int and re.search(r"=.*\d[eE]", override.text)
@@ -293,7 +321,7 @@ def _delete(config: DictConfig, override: Override, expected: object) -> None:
     parent, _, last = override.key.rpartition(".")
     node = OmegaConf.select(config, parent)
     if node is None or (OmegaConf.is_dict(node) and last not in node):
-        return  # It went with the arguments of another class.
+        return  # The key is already gone, as when an override changes the estimator's class.
     if expected is not None and node[last] != expected:
         raise InputError(f"{override.text} does not apply: the value is {node[last]}.")
     del node[int(last) if OmegaConf.is_list(node) else last]

@@ -1,4 +1,4 @@
-"""All that is taken from Hydra's private modules, which an upgrade may move."""
+"""Every use of Hydra's private modules, kept in one file because an upgrade may move them."""
 
 from datetime import datetime
 from functools import cache
@@ -16,7 +16,7 @@ INTERPOLATIONS = "${KEY}, ${oc.env:NAME}, ${now:FORMAT} or ${hydra:runtime.cwd}"
 
 
 def register_hydra_resolvers() -> None:
-    """Provide the date and the working directory, which Hydra provides only within its own apps."""
+    """Register ``${now:FORMAT}`` and ``${hydra:runtime.cwd}`` for use outside a Hydra app."""
 
     def hydra(key: str) -> str:
         if key != "runtime.cwd":
@@ -24,24 +24,29 @@ def register_hydra_resolvers() -> None:
         return str(Path.cwd())
 
     if not HydraConfig.initialized():
-        now = datetime.now()  # Once, so that all cells of a sweep get the same time.
+        # The clock is read once, so that all cells of a sweep get the same time.
+        now = datetime.now()
         OmegaConf.register_new_resolver("hydra", hydra, replace=True)
         OmegaConf.register_new_resolver("now", lambda form: now.strftime(form), replace=True)
 
 
 def locate(target: str) -> Any:
-    """Import a class or function. Hydra's public ``get_object`` would also log any error."""
-    return _locate_ours(target) if target.startswith("sqcopula.") else _locate(target)
+    """Import a class or function by its dotted path.
+
+    Hydra's public ``get_object`` is avoided because it logs each error as well as raising it.
+    """
+    return _locate_cached(target) if target.startswith("sqcopula.") else _locate(target)
 
 
-_locate_ours = cache(_locate)  # A user's class may be defined again; ours stay.
+# Only sqcopula's own targets are cached, because a user may redefine a class during a session.
+_locate_cached = cache(_locate)
 
 
 def config_loader(shipped: Path, user: Path | None) -> ConfigLoaderImpl:
-    """Return a loader that searches the user's folder and then ours.
+    """Return a config loader that searches the folder ``user`` before the folder ``shipped``.
 
-    The public compose API is global, so it fails inside a running Hydra app, and it searches the
-    primary folder before the user's.
+    Hydra's public compose API is unsuitable. It uses global state, so it fails inside a running
+    Hydra app, and it would search the shipped folder first.
     """
     search = create_config_search_path(f"file://{shipped}")
     if user is not None:

@@ -1,4 +1,4 @@
-"""Reading overrides in Hydra's grammar, from the shell and from study files."""
+"""The parser for overrides in Hydra's grammar, from the command line and from study files."""
 
 import math
 import os
@@ -20,9 +20,11 @@ from omegaconf import OmegaConf
 from sqcopula.errors import InputError
 
 MOST_CELLS = 10_000
-#: The settings of the tables, which a study file may also give beside its sweeps.
+#: These settings affect only the tables. A study file may give them as keys beside ``sweeps``.
 PRESENTATION = ("printed", "printed_scale", "printed_replications", "table_columns", "relative_to")
+# These keys take a single path, in which a comma is an ordinary character.
 _ONE_PATH = ("output_dir", "printed")
+# These keys take a path, or several paths that are separated by commas.
 _SWEPT_PATH = re.compile(r"dgp\.path|backend\.log_directory|estimators\.[^.]+\.script")
 _BASE_60_OR_8 = re.compile(r"[-+]?([1-9]\d*(:[0-5]?\d)+(\.\d*)?|0+[1-7][0-7]+)")
 
@@ -34,16 +36,17 @@ class Override:
     Attributes
     ----------
     text : str
-        As it was written.
+        The override as the user wrote it, such as ``n=100,400``.
     key : str
+        The dotted name of the setting, without any leading ``+`` or ``~``.
     values : list or Glob
-        A glob is matched later, against the options of its group.
+        The values to sweep over. A glob is matched later, against the files of the config group.
     adds, deletes : bool
-        Whether it starts with ``+`` or ``++``, or with ``~``.
+        Whether the override starts with ``+`` or ``++`` (adds), or with ``~`` (deletes).
     is_whole : bool
-        Whether its mapping takes the place of a group's file, instead of being merged into it.
+        Whether the value replaces the config group's file, instead of being merged into that file.
     in_study : bool
-        Whether it comes from a study file, and so yields to the command.
+        Whether the override comes from a study file, so that the command line takes precedence.
     """
 
     text: str
@@ -56,23 +59,24 @@ class Override:
 
     @property
     def precedence(self) -> tuple[bool, int, str, bool]:
-        """The order in which overrides apply, whatever the order in which they were written.
+        """The sort key that fixes the order of applying overrides, however they were written.
 
-        The command's follow the study's, and a key follows the mapping that holds it.
+        A study file's overrides apply before the command line's. Within each source, a parent key
+        such as ``dgp`` applies before a nested key such as ``dgp.p0``.
         """
         return not self.in_study, self.key.count("."), self.key, self.extends_list
 
     @property
     def extends_list(self) -> bool:
-        """Whether it adds estimators or measures to those that are chosen already."""
+        """Whether the override appends to the list of estimators or the list of measures."""
         return self.text.startswith(("+estimators=", "+measures="))
 
 
 def parse(text: str) -> Override:
-    """Read one override."""
+    """Parse one override, such as ``n=100,400``, into its key and its values."""
     key, equals, rest = text.partition("=")
     name = key.lstrip("+")
-    # A path is taken as typed, since Hydra's grammar refuses brackets and drops backslashes.
+    # Paths bypass Hydra's grammar, which rejects brackets and drops backslashes.
     if name in _ONE_PATH and rest != "null" and not _is_quoted(rest):
         return Override(text, name, [_with_time(rest)])
     if _SWEPT_PATH.fullmatch(name) and not _uses_hydra_syntax(rest):
@@ -88,7 +92,7 @@ def parse(text: str) -> Override:
             raise InputError(f"{text} {cause}") from None
         raise InputError(
             f"{text} is not a setting: write key=value, or key=a,b. Text with brackets or other "
-            """signs needs quotes that get past the shell, as in "key='a (b)'"."""
+            """symbols needs quotes inside the shell's quotes, as in "key='a (b)'"."""
         ) from None
     if parsed.package is not None:
         raise InputError(f"{text} is not allowed: leave out @{parsed.package}.")
@@ -97,7 +101,10 @@ def parse(text: str) -> Override:
 
 
 def in_force(overrides: list[Override]) -> list[Override]:
-    """Return the last override of each key, with those that only add to what it holds."""
+    """Return the overrides that take effect: for each key, the last override wins.
+
+    Overrides that merge a mapping or append to a list are kept too, since they replace nothing.
+    """
     last: dict[tuple[str, str | None], Override] = {}
     for override in overrides:
         is_mapping = isinstance(override.values[0], dict) and not override.is_whole
@@ -107,7 +114,10 @@ def in_force(overrides: list[Override]) -> list[Override]:
 
 
 def refuse_misread_numbers(path: Path) -> None:
-    """Refuse what YAML 1.1 reads as a number in base 60 or 8, such as 12:00:00 or 010."""
+    """Reject a file in which YAML 1.1 would read a value as a base-60 or an octal number.
+
+    Without quotes, 12:00:00 would become 43200, and 010 would become 8.
+    """
     for token in yaml.scan(path.read_bytes()):
         is_bare = isinstance(token, yaml.ScalarToken) and token.plain
         if is_bare and _BASE_60_OR_8.fullmatch(token.value):
@@ -118,7 +128,7 @@ def refuse_misread_numbers(path: Path) -> None:
 
 
 def read_study(path: Path) -> list[list[Override]]:
-    """Return the sweeps of a study file."""
+    """Read a study file, and return a list of overrides for each of its sweeps."""
     study: Any = OmegaConf.to_container(OmegaConf.load(path))
     sweeps = study.pop("sweeps", None) if isinstance(study, dict) else None
     if not sweeps or not isinstance(sweeps, list):
@@ -131,7 +141,10 @@ def read_study(path: Path) -> list[list[Override]]:
 
 
 def _overrides(sweep: object) -> list[Override]:
-    """Read one entry of a study file: a line or a list of overrides, or one cell's config."""
+    """Parse one entry of a study file's ``sweeps`` into overrides.
+
+    The entry is a line of overrides, a list of overrides, or a mapping with one cell's config.
+    """
     if isinstance(sweep, dict):
         return [Override(key, key, [value], is_whole=True) for key, value in sweep.items()]
     texts = sweep if isinstance(sweep, list) else _words(str(sweep))
@@ -151,7 +164,7 @@ def _values(override: Parsed) -> Any:
 
 
 def _words(line: str) -> list[str]:
-    """Split at spaces, except within brackets and quotes."""
+    """Split a line of overrides at whitespace, except within brackets and quotes."""
     words = [""]
     depth = 0
     quote = ""
@@ -172,12 +185,15 @@ def _words(line: str) -> list[str]:
 
 
 def _with_time(value: str) -> str:
-    """Fill in Hydra's ``${now:FORMAT}``, here so that all cells of a sweep get the same time."""
+    """Replace ``${now:FORMAT}`` by the current time.
+
+    This happens during parsing, so that all cells of a sweep get the same time.
+    """
     return re.sub(r"\$\{now:([^}]*)\}", lambda match: datetime.now().strftime(match[1]), value)
 
 
 def _quoted_words(value: str) -> str:
-    """Put quotes around each word with letters beyond ASCII, which Hydra's grammar refuses."""
+    """Quote each word that has non-ASCII characters, which Hydra's grammar rejects unquoted."""
 
     def quoted(word: re.Match[str]) -> str:
         if word[0].isascii() or _is_quoted(word[0]):
@@ -188,13 +204,18 @@ def _quoted_words(value: str) -> str:
 
 
 def _uses_hydra_syntax(value: str) -> bool:
-    """Tell whether the value of a path has Hydra's quotes, escapes or functions, or is null."""
+    """Tell whether a path setting needs Hydra's parser, instead of being taken literally.
+
+    The parser is needed if the value is empty or null, or has Hydra's quotes, escapes or functions.
+    The name of an existing file is always taken literally.
+    """
     pattern = r"""^(null)?$|(^|,)['"]|^\w+\(.*\)$|\\[ ,()]|\$\{[^}]*,"""
     return bool(re.search(pattern, value)) and not _is_file(value)
 
 
 def _is_file(name: str) -> bool:
-    return os.path.isfile(os.path.expanduser(name))  # noqa: PTH111, PTH113 (These never raise.)
+    # Unlike their pathlib equivalents, these functions do not raise on an invalid path.
+    return os.path.isfile(os.path.expanduser(name))  # noqa: PTH111, PTH113
 
 
 def _is_quoted(text: str) -> bool:
@@ -213,16 +234,23 @@ def _parser() -> OverridesParser:
     return OverridesParser(functions)
 
 
-def _range(  # Hydra checks the arguments against annotations in this older spelling.
+# Hydra checks a function's arguments against its annotations, and needs Union and Optional there.
+def _range(
     start: Union[int, float],  # noqa: UP007
     stop: Optional[Union[int, float]] = None,  # noqa: UP007, UP045
     step: Union[int, float] = 1,  # noqa: UP007
 ) -> ChoiceSweep:
-    """Count in decimals. Hydra's own range gathers rounding errors, and can include its stop."""
+    """Return the sweep for ``range(start, stop, step)``, computed in decimal arithmetic.
+
+    Hydra's own ``range`` accumulates floating-point errors, and can therefore include ``stop``.
+    """
     ends = (0, start, step) if stop is None else (start, stop, step)
     first, last, size = (Decimal(str(end)) for end in ends)
     count = math.ceil((last - first) / size) if size else 0
     if not 0 < count <= MOST_CELLS:
-        raise InputError(f"gives {max(count, 0):,} values, not 1 to {MOST_CELLS:,}. Check it.")
+        raise InputError(
+            f"gives {max(count, 0):,} values, not 1 to {MOST_CELLS:,}. Check its start, stop and "
+            "step."
+        )
     kind = int if all(isinstance(end, int) for end in ends) else float
     return ChoiceSweep(list=[kind(first + i * size) for i in range(count)])

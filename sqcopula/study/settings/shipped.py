@@ -1,4 +1,4 @@
-"""The configs that come with the package."""
+"""Access to the YAML config files that are shipped with the package."""
 
 from functools import cache
 from pathlib import Path
@@ -7,13 +7,17 @@ from typing import Any
 import yaml
 
 _PACKAGE = Path(__file__).parents[2]
-# A wheel holds the configs inside the package; a checkout holds them beside it.
+# The configs folder is inside the package in a wheel, and beside the package in a source checkout.
 CONFIGS = next(p for p in (_PACKAGE / "configs", _PACKAGE.parent / "configs") if p.is_dir())
 
 
 @cache
 def shipped(group: str, name: str) -> dict[str, Any]:
-    """Return the settings of one of our files under their full keys; none if there is no such."""
+    """Return the settings of the shipped file ``group/name.yaml``, as ``{"group.key": value}``.
+
+    Settings that the file inherits through ``defaults`` are included. The result is empty if the
+    file does not exist.
+    """
     files = {file.stem: file for file in CONFIGS.glob(f"{group}/*.yaml")}
     if name.lower() not in files:
         return {}

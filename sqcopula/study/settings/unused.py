@@ -1,4 +1,4 @@
-"""Finding the overrides that nothing in a study reads."""
+"""Detection of overrides that have no effect on any cell of a study."""
 
 import re
 import warnings
@@ -15,10 +15,11 @@ _REASON = "no design, estimator or measure of this study uses it"
 
 
 def unused_keys(config: dict[str, Any], unresolved: str) -> set[str]:
-    """Return the keys of one cell that take no effect, given its config before interpolation.
+    """Return the config keys that have no effect in one cell.
 
-    The arguments of a design, an estimator or a measure reach it. The other settings count only
-    if one of those, or the protocol, refers to them.
+    ``config`` is the cell's resolved config, and ``unresolved`` is its text before interpolation.
+    Most arguments of a design, an estimator or a measure count as used. A shared setting, such as
+    ``p0`` or ``delta``, counts as used only if an interpolation or the protocol refers to it.
     """
     interpolations = " ".join(re.findall(r"\$\{([^}]*)", unresolved))
     references = {name.lstrip(".") for name in re.findall(r"(?:cell:)?[\w.]+", interpolations)}
@@ -38,13 +39,17 @@ def unused_keys(config: dict[str, Any], unresolved: str) -> set[str]:
     estimators = config.get("estimators")
     if isinstance(estimators, dict):
         for name, node in estimators.items():
-            if isinstance(node, dict):  # The cell's levels take the place of this argument.
+            # The cell's levels replace the estimator's own argument for the quantile level.
+            if isinstance(node, dict):
                 unused.add(f"estimators.{name}.{node.get('level_parameter', 'quantile')}")
     return unused
 
 
 def refuse_unused(overrides: Sequence[Override], unused: Sequence[set[str]]) -> None:
-    """Refuse a sweep over a key that no cell uses; warn of a single value."""
+    """Raise if an override sweeps a key that no cell uses, and warn if it sets a single value.
+
+    ``unused`` holds the result of `unused_keys` for each cell.
+    """
     for override in overrides:
         if override.deletes or not all(override.key in keys for keys in unused):
             continue
@@ -54,10 +59,13 @@ def refuse_unused(overrides: Sequence[Override], unused: Sequence[set[str]]) -> 
 
 
 def our_design(target: object) -> type | None:
-    """Return a design's class, unless it is a plug-in, which the command does not import."""
+    """Return the class of a built-in design, or None if ``target`` does not name one.
+
+    A plug-in's class is not looked up, because the command's own process does not import plug-ins.
+    """
     if not isinstance(target, str) or not target.startswith("sqcopula."):
         return None
     try:
         return locate(target)
-    except ImportError:  # Building it will say so.
+    except ImportError:  # The error is reported later, when the design is built.
         return None
