@@ -1,4 +1,4 @@
-"""Data-generating processes and their true quantile curves, a file for each kind."""
+"""The designs: data-generating processes for simulation studies, with their true quantiles."""
 
 from sqcopula.study.designs.copula import CopulaDesign
 from sqcopula.study.designs.logistic import LinearDesign, WavyLinearDesign

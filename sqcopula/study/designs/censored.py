@@ -1,4 +1,4 @@
-"""Costs that are recorded only up to a limit."""
+"""A design whose outcomes are right-censored at random limits."""
 
 import math
 from typing import Any
@@ -11,22 +11,25 @@ from sqcopula.core.types import Floats
 from sqcopula.errors import require_between
 from sqcopula.model.ramp import lognormal_quantile
 
+# Given x, the log amount is normal with the mean _SLOPE * x and the standard deviation _SPREAD.
 _SLOPE = 0.5
 _SPREAD = 0.7
-_LIMIT_SPREAD = 0.5
+_LIMIT_SPREAD = 0.5  # The log censoring limit has this standard deviation, given x.
 
 
 class CensoredDesign:
-    """Lognormal amounts on a normal x, cut off at limits that depend on x. Not the paper's.
+    """A design with right-censored lognormal amounts. It is not in the paper.
+
+    The covariate x is standard normal. Each row has a lognormal censoring limit that depends on x.
 
     Parameters
     ----------
     share : float
-        The share of the positive rows that are censored.
+        The expected share of the positive rows that are censored.
     limit_slope : float
-        How the log limit rises with x. The log amount has the slope 0.5.
+        The slope of the log censoring limit in x. For comparison, the log amount has the slope 0.5.
     p0 : float
-        The share of zeros at x = 0.
+        The probability of a zero at x = 0.
     """
 
     support = (-1.5, 1.5)
@@ -38,23 +41,24 @@ class CensoredDesign:
         require_between("p0", p0, 0, 1)
         self._logit = math.log((1 - p0) / p0)
         self._limit_slope = limit_slope
-        # The level of the limits that censors this share, by quadrature over the positive rows' x.
+        # The intercept of the log limit is solved for, so that P(censored | Y > 0) equals share.
+        # That probability is an average over a grid of x, weighted by P(Y > 0 | x).
         x = ndtri((np.arange(2000) + 0.5) / 2000)
         gaps = (_SLOPE - limit_slope) * x
         spread = math.hypot(_SPREAD, _LIMIT_SPREAD)
-        chances = self._positive(x)
+        p_positive = self._positive(x)
         self._level = brentq(
-            lambda at: np.average(ndtr((gaps - at) / spread), weights=chances) - share, -99, 99
+            lambda at: np.average(ndtr((gaps - at) / spread), weights=p_positive) - share, -99, 99
         )
 
     def sample(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats, dict[str, Any]]:
-        """Draw x, the recorded y, and the flags ``censored``."""
+        """Draw x and the observed y, with a dict whose ``censored`` marks the censored rows."""
         x, y = self._uncensored(n, rng)
         limit = np.exp(self._level + self._limit_slope * x + _LIMIT_SPREAD * rng.standard_normal(n))
         return x, np.minimum(y, limit), {"censored": y > limit}
 
     def future(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        """Draw new rows, with no limits."""
+        """Draw n new test rows, whose outcomes are not censored."""
         return self._uncensored(n, rng.spawn(1)[0])
 
     def quantile(self, x: Floats, levels: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""The paper's copula designs."""
+"""The paper's copula designs GC, GF and CF, and their variants."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -25,30 +25,34 @@ _MOST_COVARIATES = 100
 
 
 class CopulaDesign:
-    """The paper's Algorithm 1: one copula for the zeros and one for the amounts (GC, GF and CF).
+    """The design of the paper's Algorithm 1, on which GC, GF and CF are based.
+
+    The occurrence copula decides whether Y is zero, and the magnitude copula links the positive
+    amounts to X.
 
     Parameters
     ----------
     occurrence, magnitude : str
-        One-parameter families, as in `TwoPartCopulaRegressor`.
+        The one-parameter family of each copula, named as in `TwoPartCopulaRegressor`.
     occurrence_parameter, magnitude_parameter : float
-        Their parameters, on each family's usual scale.
+        The parameter of each copula, on its family's usual scale.
     occurrence_tau, magnitude_tau : float, optional
-        Kendall's tau, which takes the place of that part's parameter.
+        Kendall's tau of each copula. If given, tau overrides that copula's parameter.
     p0 : float
-        The share of zeros.
+        The probability of a zero, P(Y = 0).
     x_margin, y_margin : pair of float, or dict
         The distributions of X and of the amounts. A pair holds Kumaraswamy shapes. A dict has the
         ``name`` of a continuous distribution of ``scipy.stats``, and its parameters. Where X is
         unbounded, errors are by default averaged between its 0.1% and 99.9% quantiles.
     conditioning : {"all", "positive"}, default="all"
-        The rows in which the magnitude copula and `y_margin` hold. Algorithm 1 draws an amount for
-        all rows, and keeps some. The estimator's model holds exactly with "positive".
+        The rows that the magnitude copula and `y_margin` describe. With "all", as in Algorithm 1,
+        an amount is drawn for every row, and some rows are then set to zero. With "positive", the
+        copula and the margin describe the positive rows, so the estimator's model holds exactly.
     dimension : int, default=1
         The number of covariates, all with the same margin. Both copulas act on the standardised
-        sum of their normal scores.
+        sum of the covariates' normal scores.
     correlation : float, default=0
-        Of the normal scores of any two covariates.
+        The correlation between the normal scores of any two covariates.
     """
 
     support = (0.0, 1.0)
@@ -87,33 +91,43 @@ class CopulaDesign:
             self.support = default_range(self.x_margin)
         self._dimension = dimension
         self._correlation = correlation
-        # The standard deviation of the sum of the covariates' normal scores.
+        # The sum of d normal scores with correlation r has the variance d (1 + (d - 1) r).
         self._spread = math.sqrt(dimension * (1 + (dimension - 1) * correlation))
         self._threshold = np.asarray(ndtri(p0))
         self._table = self._among_positives() if conditioning == "positive" else None
 
     def sample(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        """Draw x and y by Algorithm 1, whose line numbers the comments give.
+        """Draw x and y by the paper's Algorithm 1.
 
-        The paper's uniform variables U, V and t are held as normal scores.
+        The comments cite the algorithm's line numbers. Its uniform variables U, V and t are
+        represented by their normal scores.
         """
-        u, v_given_u, t = rng.standard_normal((3, n))  # 1, 8: (U, V) from C, and t.
-        z = v_given_u >= self.occurrence.h(self._threshold, u)  # 2-4: Z = 1(V >= p0).
-        x = self._covariates(u, rng)  # 5: X = F_X^-1(U).
-        y_positive = self._positive(t, u)  # 6-12: Y+, for every row; only those with Z = 1 count.
-        return x, np.where(z, y_positive, 0.0)  # 13-14: Y, and return.
+        # Lines 1 and 8 draw (U, V) from the occurrence copula, and an independent t.
+        u, v_given_u, t = rng.standard_normal((3, n))
+        # Lines 2-4 set Z = 1(V >= p0), the indicator of a positive outcome.
+        z = v_given_u >= self.occurrence.h(self._threshold, u)
+        # Line 5 sets X = F_X^-1(U), where F_X is the distribution function of X.
+        x = self._covariates(u, rng)
+        # Lines 6-12 give the positive amount Y+, which is computed here for every row.
+        y_positive = self._positive(t, u)
+        # Lines 13-14 return Y = Y+ where Z = 1, and Y = 0 elsewhere.
+        return x, np.where(z, y_positive, 0.0)
 
     def quantile(self, x: Floats, levels: Floats) -> Floats:
-        """Return the true quantiles of Section 2.2, of shape (len(x), len(levels))."""
+        """Return the true quantiles (the paper's Section 2.2), of shape (len(x), len(levels))."""
         positive_quantile = partial(self.positive_quantile, x)
         return two_part_quantile(levels, self.zero_probability(x), 0.0, positive_quantile)
 
     def zero_probability(self, x: Floats) -> Floats:
-        """Return pi_0(x) = C(p0 | F_X(x)), of shape (len(x), 1)."""
+        """Return P(Y = 0 | x), of shape (len(x), 1).
+
+        This is C(p0 | F_X(x)), where C(v | u) is the occurrence copula's conditional distribution
+        function and F_X is the distribution function of X.
+        """
         return ndtr(self.occurrence.h(self._threshold, self._index(x)))
 
     def positive_quantile(self, x: Floats, levels: Floats) -> Floats:
-        """Return the quantiles of Y given Y > 0, at a row of levels for each x."""
+        """Return the quantiles of Y given x and Y > 0. Row i of ``levels`` applies to ``x[i]``."""
         return self._positive(to_normal(levels), self._index(x))
 
     def density(self, x: Floats) -> Floats:
@@ -122,10 +136,12 @@ class CopulaDesign:
 
     @cached_property
     def kendall_taus(self) -> dict[str, float]:
-        """The Kendall's tau that each part of a model should find.
+        """The true Kendall's tau of each part, against which estimated taus are scored.
 
-        For the magnitude, that is the tau of U and V+ among the positive rows. It is
-        4 E[F(U, V+)] - 1, where F is their joint distribution function, by the midpoint rule.
+        The occurrence part's tau is the tau of its copula. The magnitude part's tau is that between
+        the covariate's score U and the amount's score V among the positive rows. It equals
+        4 E[F(U, V)] - 1, where F is their joint distribution function, and is computed by the
+        midpoint rule.
         """
         edges = np.linspace(-6, 6, 1201)
         u = (edges[:-1, None] + edges[1:, None]) / 2
@@ -137,41 +153,57 @@ class CopulaDesign:
         return {"occurrence": self.occurrence.tau, "magnitude": 4 * float(np.sum(mass * joint)) - 1}
 
     def _covariates(self, u: Floats, rng: np.random.Generator) -> Floats:
-        """Draw X given U, the standardised sum of its normal scores."""
+        """Draw X given ``u``, the standardised sum of the covariates' normal scores."""
         if self._dimension == 1:
             return self.x_margin.from_normal(u)
-        # Equally correlated scores are their mean, plus deviations that are independent of it.
+        # The mean of equicorrelated normal scores is independent of the deviations from that mean,
+        # so u fixes the mean and the deviations are drawn separately.
         noise = rng.standard_normal((len(u), self._dimension)) * math.sqrt(1 - self._correlation)
         mean = u[:, None] * self._spread / self._dimension
         return self.x_margin.from_normal(mean + noise - noise.mean(axis=1, keepdims=True))
 
     def _index(self, x: Floats) -> Floats:
-        """Return U for each row, of shape (len(x), 1)."""
+        """Return the standardised sum of each row's normal scores, of shape (len(x), 1)."""
         scores = self.x_margin.to_normal(np.reshape(x, (len(x), self._dimension)))
         return scores.sum(axis=1, keepdims=True) / self._spread
 
     def _positive(self, t: Floats, u: Floats) -> Floats:
-        u_positive = self._u_positive(u)  # 6-7: U+ = F_X(X+).
-        v_positive = self.magnitude.h_inverse(t, u_positive)  # 9-11: V+ = D^-1(t | U+).
-        amounts = self._y.from_normal(v_positive)  # 12: Y+ = F_Y^-1(V+).
-        return np.maximum(amounts, 1e-300)  # An amount that underflows is still no zero.
+        """Return the positive amount Y+ at the conditional level t, given the covariate's rank U.
+
+        Lines 6-12 of the paper's Algorithm 1 compute Y+ = F_Y^-1(D^-1(t | U+)). Here F_Y is the
+        amounts' margin, D is the magnitude copula's conditional distribution function, and U+ is U,
+        or its rank among the positive rows under ``conditioning="positive"``. The arguments ``t``
+        and ``u`` are normal scores.
+        """
+        u_positive = self._u_positive(u)
+        v_positive = self.magnitude.h_inverse(t, u_positive)
+        amounts = self._y.from_normal(v_positive)
+        # An amount that underflows to 0 would be mistaken for a zero outcome.
+        return np.maximum(amounts, 1e-300)
 
     def _u_positive(self, u: Floats) -> Floats:
         return np.interp(u, *self._table) if self._table else u
 
     def _density_among_positives(self, u: Floats) -> Floats:
-        """Return the density of U given Y > 0, up to a constant factor."""
+        """Return the unnormalised density of the covariate's normal score ``u``, given Y > 0."""
         return np.exp(-(u**2) / 2) * ndtr(-self.occurrence.h(self._threshold, u))
 
     def _among_positives(self) -> tuple[Floats, Floats]:
-        """Tabulate the normal score of (u - C(u, p0)) / (1 - p0), by quadrature."""
+        """Tabulate the map from a covariate's normal score to its score among the positive rows.
+
+        On the uniform scale, the map is P(U <= u | Y > 0) = (u - C(u, p0)) / (1 - p0), where C is
+        the occurrence copula. It is computed by the trapezoidal rule.
+        """
         u = np.linspace(-8, 8, 8001)
         mass = cumulative_trapezoid(self._density_among_positives(u), initial=0)
         return u, to_normal(mass / mass[-1])
 
 
 def _pair(setting: str, family: str, parameter: float | None, tau: float | None) -> ParametricPair:
-    """Return the copula that has this Kendall's tau or, if none is given, this parameter."""
+    """Return the family's copula with Kendall's tau ``tau``, or with ``parameter`` if tau is None.
+
+    ``setting`` is the config key to name in error messages.
+    """
     if tau is None:
         return checked_pair(setting, family, parameter)
     require_choice(setting, family, ONE_PARAMETER)

@@ -7,6 +7,7 @@ from sqcopula.core.types import Floats
 from sqcopula.errors import require_choice
 from sqcopula.model.ramp import lognormal_quantile
 
+# Each function gives the mean of the log amount, from two normal covariates and a binary flag.
 _SHAPES = {
     "weak": lambda x, z, flag: 0.5 * x + 0.3 * z + 0.1 * flag,
     "curved": lambda x, z, flag: np.sin(1.5 * x) * 0.7 + 0.3 * z + 0.3 * flag,
@@ -17,20 +18,25 @@ _SHAPES = {
 
 
 class CovariateDesign:
-    """Logistic zeros and lognormal amounts, on two normal covariates and a flag. Not the paper's.
+    """A design with two standard normal covariates and a binary flag. It is not in the paper.
+
+    P(Y > 0 | x) is logistic in the first covariate, and the positive amounts are lognormal.
 
     Parameters
     ----------
     shape : {"weak", "curved", "interaction", "spread", "rare"}
-        The mean of the log amount: linear with a small effect of the flag, a wave in the first
-        covariate, or a slope in it that depends on the flag. With "spread", the flag changes only
-        the spread of the log amount. With "rare", 5% of rows have it, and it doubles the size.
+        How the log amount depends on the covariates. With "weak", its mean is linear, and the flag
+        has a small effect. With "curved", its mean is a sine wave in the first covariate. With
+        "interaction", the first covariate's slope depends on the flag. With "spread", the flag
+        changes only the standard deviation. With "rare", the flag is 1 in 5% of the rows, where it
+        doubles the amount.
     """
 
     def __init__(self, *, shape: str) -> None:
         require_choice("dgp.shape", shape, _SHAPES)
         self._location = _SHAPES[shape]
-        self._spreads = np.array([0.5, 1.0] if shape == "spread" else [0.7, 0.7])  # By the flag.
+        # The log amount has one standard deviation for flag = 0, and one for flag = 1.
+        self._spreads = np.array([0.5, 1.0] if shape == "spread" else [0.7, 0.7])
         self._one_in = 20 if shape == "rare" else 2
 
     def sample(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats]:

@@ -1,4 +1,4 @@
-"""Real data as a design: each sample is some rows of a file, and is scored on the others."""
+"""A design on real data, which fits to random rows of a file and scores on the remaining rows."""
 
 import warnings
 from collections.abc import Sequence
@@ -13,21 +13,24 @@ from sqcopula.core.types import Floats, Integers
 from sqcopula.errors import FitWarning, InputError
 from sqcopula.reading.options import FileOptions
 
+# Each fit's estimates are stored at no more than this many rows of the file.
 _POINTS = 101
-_LAST_READ: dict[str, tuple[Dataset, list[str]]] = {}  # Every task builds the design anew.
+# The most recently read file is cached with its warnings, because every task rebuilds the design.
+_LAST_READ: dict[str, tuple[Dataset, list[str]]] = {}
 
 
 class FileDesign:
-    """Rows of a file, drawn without replacement. It has no true quantile.
+    """A design that draws rows of a data file without replacement, and has no true quantile.
 
     Parameters
     ----------
     path : str or Path
         Any file that `sqcopula.analyze` can read. Incomplete rows are left out, with a warning.
     outcome, covariates, categorical
-        As in `sqcopula.analyze`.
+        The names of the outcome, the covariates and the categorical columns, as in
+        `sqcopula.analyze`.
     **options
-        Those of `sqcopula.FileOptions`.
+        Options for reading the file; see `sqcopula.FileOptions`.
     """
 
     def __init__(
@@ -42,10 +45,10 @@ class FileDesign:
             raise InputError("dgp=file needs dgp.path, dgp.outcome and dgp.covariates=[A,B,...].")
         for key, value in options.items():
             if key in ("missing", "zero", "keep"):
-                options[key] = _words(value)
+                options[key] = _as_strings(value)
             elif key in ("sheet", "encoding", "delimiter") and value is not None:
-                options[key] = str(value)  # Such as the sheet 2024.
-        columns = Columns(str(outcome), _words(covariates), _words(categorical))
+                options[key] = str(value)  # YAML reads a sheet name such as 2024 as a number.
+        columns = Columns(str(outcome), _as_strings(covariates), _as_strings(categorical))
         sample, notes = _read(Path(path).expanduser(), columns, FileOptions(**options))
         for note in notes:
             warnings.warn(f"{Path(path).name}: {note}", FitWarning, stacklevel=2)
@@ -54,15 +57,15 @@ class FileDesign:
         self._y = sample.y
 
     def sample(self, n: int, rng: np.random.Generator) -> tuple[pd.DataFrame, Floats]:
-        """Draw n rows."""
+        """Draw n rows of the file without replacement, and return their X and y."""
         return self._rows(self._shuffled(n, rng)[:n])
 
     def future(self, n: int, rng: np.random.Generator) -> tuple[pd.DataFrame, Floats]:
-        """Return all the rows that `sample` leaves with the same generator."""
+        """Return the held-out rows: all that `sample` omits, given ``rng`` in the same state."""
         return self._rows(self._shuffled(n, rng)[n:])
 
     def evaluation_points(self) -> pd.DataFrame:
-        """Return some rows, at which the estimates are stored."""
+        """Return a fixed random subset of the rows of X, at which the estimates are stored."""
         return self._rows(np.random.default_rng(0).permutation(len(self._y))[:_POINTS])[0]
 
     def _shuffled(self, n: int, rng: np.random.Generator) -> Integers:
@@ -77,8 +80,8 @@ class FileDesign:
         return self._X.iloc[rows].reset_index(drop=True), self._y[rows]
 
 
-def _words(value: object) -> list[str]:
-    """Return a setting as a list of text, although YAML may have read a number or a single word."""
+def _as_strings(value: object) -> list[str]:
+    """Return a setting as a list of strings, even if YAML read it as numbers or a single value."""
     if isinstance(value, list | tuple):
         return [str(word) for word in value]
     return [str(value)]

@@ -1,4 +1,4 @@
-"""Designs with logistic zeros and a non-zero part that is linear in x."""
+"""Designs in which P(Y != 0 | x) is logistic, and the non-zero outcomes are linear in x."""
 
 import math
 from abc import ABC, abstractmethod
@@ -15,7 +15,10 @@ from sqcopula.study.designs.margins import Kumaraswamy
 
 
 class _LogisticDesign(ABC):
-    """Logistic zeros, and a non-zero part that is a function of x and a uniform variable."""
+    """The base class of designs with one covariate x and a logistic model of P(Y != 0 | x).
+
+    A non-zero outcome is ``_size(U, x)``, where U is uniform on (0, 1).
+    """
 
     def __init__(self, logit_intercept: float, logit_slope: float) -> None:
         require_between("dgp.logit_intercept", logit_intercept, -100, 100)
@@ -39,29 +42,35 @@ class _LogisticDesign(ABC):
         return x, np.where(occurs >= self.zero_probability(x)[:, 0], self._size(u, x), 0.0)
 
     def quantile(self, x: Floats, levels: Floats) -> Floats:
-        """Return the two-part formula, with the actual quantile of the non-zero part."""
+        """Return the quantiles by the two-part formula, of shape (len(x), len(levels)).
+
+        With p = P(Y = 0 | x), the value at the level tau is 0 if tau <= p. Otherwise it is the
+        quantile of the non-zero outcomes at the level (tau - p) / (1 - p).
+        """
         positive_quantile = partial(self.positive_quantile, x)
         return two_part_quantile(levels, self.zero_probability(x), 0.0, positive_quantile)
 
     def positive_quantile(self, x: Floats, levels: Floats) -> Floats:
-        """Return the quantiles of the non-zero part, at a row of levels for each x."""
-        # By sorting, since the size need not rise with u.
+        """Return the quantiles of Y given x and Y != 0. Row i of ``levels`` applies to ``x[i]``."""
+        # The outcome need not be increasing in u, so its values on a fine grid of u are sorted.
         u = (np.arange(20_000) + 0.5) / 20_000
         rows = zip(levels, x, strict=True)
         return np.array([np.interp(p, u, np.sort(self._size(u, at))) for p, at in rows])
 
 
 class WavyLinearDesign(_LogisticDesign):
-    """The paper's LL1 and LL2: ``sin(2 pi U) + (wave(2 pi U) + U ** 3) X``, with normal X.
+    """The paper's designs LL1 and LL2.
 
-    The outcome is often negative, so these designs are not semicontinuous.
+    A non-zero outcome is ``sin(2 pi U) + (wave(2 pi U) + U ** 3) X``, where X is standard normal
+    and U is uniform on (0, 1). The outcome is often negative, so these designs are not
+    semicontinuous.
 
     Parameters
     ----------
     wave : {"sin", "cos"}
-        ``sin`` gives LL1 and ``cos`` LL2.
+        The function ``wave`` in the formula above: ``sin`` gives LL1, and ``cos`` gives LL2.
     logit_intercept, logit_slope : float
-        The logistic model of P(Y != 0 | x).
+        The coefficients of the logistic model of P(Y != 0 | x).
     """
 
     support = (-2.0, 2.0)
@@ -86,14 +95,15 @@ class WavyLinearDesign(_LogisticDesign):
 
 
 class LinearDesign(_LogisticDesign):
-    """A design for which ZILQR is the true model: ``Q(U) + U X / 2``, with uniform X.
+    """A design for which zero-inflated linear quantile regression (ZILQR) is the true model.
 
-    Q is the Kumaraswamy(2, 5) quantile function, so errors are on the scale of the copula designs.
+    A positive outcome is ``Q(U) + U X / 2``, where X and U are uniform on (0, 1). Q is the
+    Kumaraswamy(2, 5) quantile function, so that errors have the scale of the copula designs.
 
     Parameters
     ----------
     logit_intercept, logit_slope : float
-        The logistic model of P(Y > 0 | x).
+        The coefficients of the logistic model of P(Y > 0 | x).
     """
 
     support = (0.0, 1.0)
@@ -113,5 +123,5 @@ class LinearDesign(_LogisticDesign):
         return Kumaraswamy(2, 5).from_normal(to_normal(u)) + u * x / 2
 
     def positive_quantile(self, x: Floats, levels: Floats) -> Floats:
-        """Return the quantiles of the positive part, at a row of levels for each x."""
+        """Return the quantiles of Y given x and Y > 0. Row i of ``levels`` applies to ``x[i]``."""
         return self._size(levels, x[:, None])

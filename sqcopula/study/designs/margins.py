@@ -1,4 +1,4 @@
-"""The margins of the copula designs: the paper's, or any continuous one of scipy."""
+"""The margins of the copula designs: Kumaraswamy, or any continuous distribution of SciPy."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,55 +11,59 @@ from sqcopula.copulas.pairs import to_normal
 from sqcopula.core.types import Floats
 from sqcopula.errors import InputError, require_between, require_choice
 
-_TAIL = 0.001  # Where X is unbounded, the default range leaves out this much probability.
+# The default range of X leaves out this much probability in each unbounded tail.
+_TAIL = 0.001
 
 
 @dataclass(frozen=True)
 class Kumaraswamy:
-    """The distribution function ``1 - (1 - x ** a) ** b`` on [0, 1]."""
+    """The Kumaraswamy distribution on [0, 1], whose CDF is ``F(x) = 1 - (1 - x ** a) ** b``."""
 
     a: float
     b: float
     bounds = (0.0, 1.0)
 
     def to_normal(self, x: Floats) -> Floats:
-        """Return the normal scores of values."""
+        """Return the normal scores Phi^-1(F(x)), where F is this distribution's CDF."""
         return -to_normal((1 - np.clip(x, 0, 1) ** self.a) ** self.b)
 
     def from_normal(self, z: Floats) -> Floats:
-        """Return the values that have these normal scores."""
+        """Return the values x whose normal scores are z; this inverts `to_normal`."""
         return (-np.expm1(np.log(ndtr(-z)) / self.b)) ** (1 / self.a)
 
     def density(self, x: Floats) -> Floats:
-        """Return the density."""
+        """Return the density at x, which is clipped away from 0 and 1 to keep the result finite."""
         inside = np.clip(x, 1e-9, 1 - 1e-9)
         return self.a * self.b * inside ** (self.a - 1) * (1 - inside**self.a) ** (self.b - 1)
 
 
 @dataclass(frozen=True)
 class ScipyMargin:
-    """A frozen continuous distribution of ``scipy.stats``."""
+    """A margin that wraps a frozen continuous distribution of ``scipy.stats``."""
 
     distribution: Any
 
     @property
     def bounds(self) -> tuple[float, float]:
-        """The ends of its support, which may be infinite."""
+        """The lower and upper endpoints of the distribution's support, which may be infinite."""
         lower, upper = self.distribution.support()
         return float(lower), float(upper)
 
     def to_normal(self, x: Floats) -> Floats:
-        """Return the normal scores of values. Each tail is computed from its own end."""
+        """Return the normal scores Phi^-1(F(x)), where F is this distribution's CDF.
+
+        Above the median, the survival function is used to avoid a loss of precision.
+        """
         below = self.distribution.cdf(x)
         return np.where(below < 0.5, to_normal(below), -to_normal(self.distribution.sf(x)))
 
     def from_normal(self, z: Floats) -> Floats:
-        """Return the values that have these normal scores."""
+        """Return the values x whose normal scores are z; this inverts `to_normal`."""
         tail = ndtr(-np.abs(z))
         return np.where(z < 0, self.distribution.ppf(tail), self.distribution.isf(tail))
 
     def density(self, x: Floats) -> Floats:
-        """Return the density."""
+        """Return the probability density at x."""
         return self.distribution.pdf(x)
 
 
@@ -67,7 +71,11 @@ DesignMargin = Kumaraswamy | ScipyMargin
 
 
 def checked_margin(setting: str, value: object) -> DesignMargin:
-    """Return the margin for two Kumaraswamy shapes, or for a scipy name with its parameters."""
+    """Validate a margin's config value, and return the distribution that it specifies.
+
+    ``value`` is a pair of Kumaraswamy shapes, or a mapping with the ``name`` and the parameters of
+    a SciPy distribution. ``setting`` is the config key to name in error messages.
+    """
     if isinstance(value, Mapping) and "name" in value:
         return _scipy_margin(setting, dict(value))
     if not isinstance(value, list | tuple) or len(value) != 2:
@@ -81,7 +89,7 @@ def checked_margin(setting: str, value: object) -> DesignMargin:
 
 
 def default_range(margin: DesignMargin) -> tuple[float, float]:
-    """Return the support, with the 0.1% or the 99.9% quantile in place of an infinite end."""
+    """Return the margin's support, with an infinite end replaced by the 0.1% or 99.9% quantile."""
     quantiles = margin.from_normal(to_normal(np.array([_TAIL, 1 - _TAIL])))
     lower, upper = np.where(np.isfinite(margin.bounds), margin.bounds, quantiles).tolist()
     return lower, upper

@@ -1,4 +1,4 @@
-"""Rows that repeat within groups."""
+"""A design for panel data, in which the rows of a group are correlated."""
 
 import math
 from typing import Any
@@ -10,21 +10,25 @@ from sqcopula.core.types import Floats
 from sqcopula.errors import require_between, require_integer
 from sqcopula.model.ramp import lognormal_quantile
 
+# Given x, the log amount is normal with the mean _SLOPE * x and the standard deviation _SPREAD.
 _SLOPE = 0.5
 _SPREAD = 0.7
 
 
 class PanelDesign:
-    """Probit zeros and lognormal amounts, each with a normal effect of the group. Not the paper's.
+    """A design with groups of correlated rows. It is not in the paper.
+
+    P(Y > 0 | x) follows a probit model, and the positive amounts are lognormal. Each of the two
+    parts has a normal random intercept for each group.
 
     Parameters
     ----------
     size : int
-        Rows in a group.
+        The number of rows in each group.
     occurrence_correlation, magnitude_correlation : float
-        Of two rows of a group, on the normal scale, given x.
+        The correlation, in each part, between the normal errors of two rows of the same group.
     p0 : float
-        The share of zeros at x = 0.
+        The probability of a zero at x = 0.
     """
 
     support = (-1.5, 1.5)
@@ -46,19 +50,19 @@ class PanelDesign:
         self._correlations = np.array([[occurrence_correlation], [magnitude_correlation]])
 
     def sample(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats, dict[str, Any]]:
-        """Draw x, y and the IDs ``groups``."""
+        """Draw x and y, and return them with a dict whose ``groups`` gives each row's group."""
         groups = np.arange(n) // self._size
         effects = rng.standard_normal((2, groups[-1] + 1))
         return self._rows(groups, effects, rng)
 
     def future(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats, dict[str, Any]]:
-        """Draw new rows for the groups of the sample."""
+        """Draw test rows for the same groups, with the same random intercepts, as in `sample`."""
         groups = np.arange(n) // self._size
         effects = rng.standard_normal((2, groups[-1] + 1))
         return self._rows(groups, effects, rng.spawn(1)[0])
 
     def quantile(self, x: Floats, levels: Floats) -> Floats:
-        """Return the population's quantiles, of shape (len(x), len(levels))."""
+        """Return the true quantiles, marginal over the groups, of shape (len(x), len(levels))."""
         return lognormal_quantile(levels, ndtr(self._probit + 0.3 * x), _SLOPE * x, _SPREAD)
 
     def density(self, x: Floats) -> Floats:

@@ -1,4 +1,7 @@
-"""Designs for estimating the effect of a treatment, which is the first column. Not the paper's."""
+"""Designs for estimating the effect of a treatment, which is the first column of X.
+
+None of these designs is in the paper.
+"""
 
 from abc import ABC, abstractmethod
 
@@ -9,32 +12,36 @@ from sqcopula.core.types import Floats
 from sqcopula.errors import require_choice, require_integer
 from sqcopula.model.ramp import two_part_quantile
 
-_SHAPE = 2  # Of the gamma amounts.
+_SHAPE = 2  # The positive amounts have a gamma distribution with this shape parameter.
+# The confounded design has this many binary diagnoses, each present with probability _PREVALENCE.
 _DIAGNOSES = 15
 _PREVALENCE = 0.25
-_BASELINE_COLUMNS = 10
+_BASELINE_COLUMNS = 10  # The randomised design has this many covariates with no effect.
 
 
 class _TwoPartDesign(ABC):
-    """An outcome that is zero, or else a positive amount. By default the amount is gamma."""
+    """The base class of designs whose outcome is either zero or a scaled positive amount.
+
+    The unscaled amount is gamma with mean 1, unless a subclass overrides its distribution.
+    """
 
     @abstractmethod
     def _draw_covariates(self, n: int, rng: np.random.Generator) -> Floats: ...
 
     @abstractmethod
     def _parts(self, X: Floats) -> tuple[Floats, Floats]:
-        """Return each row's P(Y > 0 | x), and the scale of its amount."""
+        """Return each row's P(Y > 0 | x), and the scale factor that multiplies its amount."""
 
     def _draw_amounts(self, X: Floats, rng: np.random.Generator) -> Floats:
-        """Draw each row's amount, for a scale of 1."""
+        """Draw each row's positive amount, before it is multiplied by the row's scale factor."""
         return rng.gamma(_SHAPE, 1 / _SHAPE, len(X))
 
     def _amount_quantile(self, X: Floats, levels: Floats) -> Floats:
-        """Return quantiles of the amount for a scale of 1, at a row of levels for each row of X."""
+        """Return the quantiles of the unscaled amount. Row i of ``levels`` applies to ``X[i]``."""
         return gammaincinv(_SHAPE, levels) / _SHAPE
 
     def sample(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        """Draw X and y."""
+        """Draw n rows of X, whose first column is the treatment, and their outcomes y."""
         X = self._draw_covariates(n, rng)
         probability, scale = self._parts(X)
         is_positive = rng.random(n) < probability
@@ -51,14 +58,17 @@ class _TwoPartDesign(ABC):
 
 
 class TreatmentDesign(_TwoPartDesign):
-    """A treatment beside many columns. A logit and a gamma regression are the true model.
+    """A design with a binary treatment and many other covariates.
+
+    The true model is a logistic regression for P(Y > 0 | x), and a gamma regression for the amount.
 
     Parameters
     ----------
     confounded : bool
-        If so, the treatment does nothing, and rows with more of fifteen diagnoses both get it more
-        often and cost more. If not, it is given at random and raises both parts, beside ten normal
-        columns that do nothing.
+        If True, the treatment has no effect, and the covariates are fifteen binary diagnoses. Rows
+        with more diagnoses are treated more often and have higher outcomes. If False, the treatment
+        is randomised and increases both P(Y > 0) and the amount. The covariates are then ten normal
+        columns with no effect.
     """
 
     def __init__(self, *, confounded: bool) -> None:
@@ -83,12 +93,14 @@ class TreatmentDesign(_TwoPartDesign):
 
 
 class NormalConfounderDesign(_TwoPartDesign):
-    """A treatment that does nothing. The sum of some normal covariates drives it and the outcome.
+    """A design in which a treatment with no effect is confounded by normal covariates.
+
+    Both the probability of treatment and the outcome increase with the sum of the covariates.
 
     Parameters
     ----------
     confounders : int
-        The number of those covariates.
+        The number of standard normal covariates.
     """
 
     def __init__(self, *, confounders: int) -> None:
@@ -109,12 +121,14 @@ class NormalConfounderDesign(_TwoPartDesign):
 
 
 class CurvedConfounderDesign(_TwoPartDesign):
-    """A treatment that does nothing. The square of a uniform covariate drives it and the outcome.
+    """A design in which a treatment with no effect is confounded nonlinearly.
+
+    Both the treatment and the outcome increase with the square of one uniform covariate.
 
     Parameters
     ----------
     treatment : {"flag", "dose"}
-        Whether the treatment is 0 or 1, or continuous.
+        Whether the treatment is binary ("flag") or continuous ("dose").
     """
 
     def __init__(self, *, treatment: str) -> None:
@@ -135,9 +149,10 @@ class CurvedConfounderDesign(_TwoPartDesign):
 
 
 class UpperTailDesign(_TwoPartDesign):
-    """A randomised treatment that doubles the excess of a lognormal amount over 1.5 times its mean.
+    """A design in which a randomised treatment increases only the largest amounts.
 
-    The first of three normal covariates sets the scale of the amount.
+    The unscaled amount A is lognormal with mean 1, and treatment changes it to A + max(A - 1.5, 0).
+    The first of three normal covariates determines the scale factor that multiplies the amount.
     """
 
     def _draw_covariates(self, n: int, rng: np.random.Generator) -> Floats:
@@ -155,9 +170,10 @@ class UpperTailDesign(_TwoPartDesign):
 
 
 class SubgroupDesign(_TwoPartDesign):
-    """A randomised treatment that doubles the amount in a third of the rows, and only there.
+    """A design in which a randomised treatment doubles the amount in one subgroup only.
 
-    The second column flags those rows. The first of two normal covariates sets the amount's scale.
+    The second column of X indicates the subgroup, which has a third of the rows. The first of two
+    normal covariates determines the scale factor that multiplies the amount.
     """
 
     def _draw_covariates(self, n: int, rng: np.random.Generator) -> Floats:
@@ -170,6 +186,6 @@ class SubgroupDesign(_TwoPartDesign):
 
 
 def _illness(diagnoses: Floats) -> Floats:
-    """Return the standardised count of diagnoses."""
+    """Return each row's number of diagnoses, standardised to mean 0 and variance 1."""
     mean = _DIAGNOSES * _PREVALENCE
     return (diagnoses.sum(axis=1) - mean) / np.sqrt(mean * (1 - _PREVALENCE))
