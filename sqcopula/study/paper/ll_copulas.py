@@ -1,12 +1,14 @@
-"""The copulas that the ``published`` protocol fits to LL1 and LL2. Not for analysing data.
+"""Copula selection for the designs LL1 and LL2 under the ``published`` protocol, a reconstruction.
 
-The paper does not name these copulas. Its rows are close to those of the selection below, which
-follows the R package VineCopula. With m non-zero rows, the magnitude copula is fitted to
+This module is not meant for analysing data. The paper does not name the copulas for these designs.
+Its printed scores are close to the scores of the selection in this module, which resembles the
+default of the R package VineCopula. With m non-zero rows, the magnitude copula is fitted to
 
-    U = the Gaussian-kernel distribution function of X,    V = min(rank / m, 1 - 1e-12).
+    U = the Gaussian-kernel distribution function of X,    V = min(rank of Y / m, 1 - 1e-12).
 
-The one row at 1 - 1e-12 decides between the families, so the two-parameter likelihoods keep it at
-that precision. The package's likelihoods of one-parameter families clip it at 1 - 4e-11.
+The row with the largest outcome has V = 1 - 1e-12, and that extreme value decides which family fits
+best. The two-parameter likelihoods therefore use V unclipped, whereas the package's likelihoods of
+one-parameter families clip V at 1 - 4e-11.
 """
 
 from collections.abc import Callable
@@ -37,14 +39,17 @@ from sqcopula.model.part import Part, PartSettings
 _LARGEST_V = 1 - 1e-12
 _ANGLES = (0, 180)
 _ONE_PARAMETER = [name for name in ONE_PARAMETER if split_name(name)[1] in _ANGLES]
-_GRID = np.array(list(product((1.2, 1.6, 2.5, 5.0), (0.1, 0.3, 0.6, 0.9))))  # Theta and shape.
-_STEP = 1e-7
+# The fit of a two-parameter family starts from the best of these (theta, shape) pairs.
+_GRID = np.array(list(product((1.2, 1.6, 2.5, 5.0), (0.1, 0.3, 0.6, 0.9))))
+_STEP = 1e-7  # The gradient of the log-likelihood uses finite differences with this step.
 
 
 class Selected(str):
-    """A family's name, in whose place `PaperCopula` selects a copula as described above.
+    """A family name whose type tells `PaperCopula` to select the copula from the data instead.
 
-    Any other estimator reads it as the plain name, and any family that a user gives replaces it.
+    The module's docstring describes the selection. Any other estimator treats the value as an
+    ordinary family name. The protocol uses this type only for a part whose family the user has not
+    set.
     """
 
     def __repr__(self) -> str:
@@ -52,7 +57,10 @@ class Selected(str):
 
 
 def fit_magnitude(rows: Rows, settings: PartSettings, margins: Margins, floor: float) -> Magnitude:
-    """Fit the magnitude part to the non-zero rows, which are sorted by their outcome."""
+    """Fit the magnitude part, selecting its copula from `candidates` by penalised likelihood.
+
+    ``rows`` holds the non-zero rows, sorted by their outcome.
+    """
     if not isinstance(margins, PaperMargins) or len(settings.columns) != 1:
         raise InputError(
             "protocol.ll_copulas=reconstructed needs the paper's margins and one covariate: set "
@@ -73,7 +81,7 @@ def fit_magnitude(rows: Rows, settings: PartSettings, margins: Margins, floor: f
 
 
 def candidates(v: Floats, u: Floats, weights: Floats) -> list[Fit]:
-    """Fit each family to the normal scores of V and U."""
+    """Fit every candidate family to the normal scores of the outcome (v) and the covariate (u)."""
     response = Response(v, weights)
     fits = [fit_family(name, response, u) for name in _ONE_PARAMETER]
     rho, nu, log_likelihood = student_estimate(v, u, weights, None, limit=np.inf)
@@ -84,7 +92,7 @@ def candidates(v: Floats, u: Floats, weights: Floats) -> list[Fit]:
 
 
 def tawn_log_density(u: Floats, v: Floats, psi1: Floats, psi2: Floats, theta: Floats) -> Floats:
-    """Return log c(u, v) of Tawn's copula.
+    """Return the log density, log c(u, v), of Tawn's copula C.
 
     With x = -log u, y = -log v and s = ((psi1 x)^theta + (psi2 y)^theta)^(1 / theta),
 
@@ -103,8 +111,9 @@ def tawn_log_density(u: Floats, v: Floats, psi1: Floats, psi2: Floats, theta: Fl
 
 
 def bb8_log_density(u: Floats, v: Floats, theta: Floats, delta: Floats) -> Floats:
-    """Return log c(u, v) of the BB8 copula, which pyvinecopulib fits several times as slowly.
+    """Return the log density, log c(u, v), of the BB8 copula C.
 
+    The density is implemented here because pyvinecopulib takes several times as long to fit BB8.
     With p = (1 - delta u)^theta, q = (1 - delta v)^theta and r = (1 - delta)^theta,
 
         C(u, v) = (1 - w^(1 / theta)) / delta,    w = (p + q - p q - r) / (1 - r).
@@ -120,23 +129,28 @@ def bb8_log_density(u: Floats, v: Floats, theta: Floats, delta: Floats) -> Float
 
 
 class _Family(NamedTuple):
-    """A family whose free parameters are a theta of at least 1, and a shape between 0 and 1."""
+    """A copula family with two free parameters: theta >= 1, and a shape between 0 and 1."""
 
     name: str
     log_density: Callable[..., Floats]
-    parameters: Callable[[Floats, Floats], tuple[Floats | float, ...]]  # As in pyvinecopulib.
+    # This function maps (theta, shape) to the family's parameters, in pyvinecopulib's order.
+    parameters: Callable[[Floats, Floats], tuple[Floats | float, ...]]
     largest_theta: float
 
 
+# Tawn's copula appears twice: type 1 fixes psi2 = 1, and type 2 fixes psi1 = 1.
 _TWO_PARAMETER = (
     _Family("bb8", bb8_log_density, lambda theta, delta: (theta, delta), 8),
-    _Family("tawn", tawn_log_density, lambda theta, psi: (psi, 1.0, theta), 20),  # Type 1.
-    _Family("tawn", tawn_log_density, lambda theta, psi: (1.0, psi, theta), 20),  # Type 2.
+    _Family("tawn", tawn_log_density, lambda theta, psi: (psi, 1.0, theta), 20),
+    _Family("tawn", tawn_log_density, lambda theta, psi: (1.0, psi, theta), 20),
 )
 
 
 def _fit_two_parameters(family: _Family, angle: int, response: Response, u: Floats) -> Fit:
-    """Maximise the likelihood. It can have several peaks, so start from the best of a grid."""
+    """Fit a two-parameter family, rotated by ``angle`` degrees, by maximum likelihood.
+
+    The likelihood can have several local maxima, so the search starts at the best point of a grid.
+    """
     v_sign, u_sign = SIGNS[angle]
     uniforms = ndtr(u_sign * u), ndtr(v_sign * response.v)
 
@@ -145,7 +159,8 @@ def _fit_two_parameters(family: _Family, angle: int, response: Response, u: Floa
         return -family.log_density(*uniforms, *family.parameters(theta, shape)) @ response.weights
 
     def loss_and_gradient(point: Floats) -> tuple[float, Floats]:
-        # Backward differences, in one call: scipy's own would take most of the study's time.
+        # One vectorised call gives the loss and its backward differences. SciPy's own numerical
+        # gradient would take most of the study's running time.
         loss, *behind = losses(point - _STEP * np.eye(3, 2, k=-1))
         return loss, (loss - np.array(behind)) / _STEP
 

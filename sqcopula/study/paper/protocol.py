@@ -1,6 +1,7 @@
-"""The protocol: the choices that the paper's text leaves open, or that its tables contradict.
+"""The protocol of a study: the choices that the paper's text leaves open or its tables contradict.
 
-docs/reproduction.md gives the evidence for each choice of the ``published`` protocol.
+The ``described`` protocol follows the text. The ``published`` protocol is a reconstruction that is
+consistent with the tables, and docs/reproduction.md gives the evidence for each of its choices.
 """
 
 from collections.abc import Callable
@@ -20,7 +21,7 @@ from sqcopula.study.designs import CopulaDesign, Design, WavyLinearDesign
 from sqcopula.study.paper import published
 from sqcopula.study.paper.ll_copulas import Selected
 
-#: Gives quantiles of shape (len(x), len(levels)).
+#: A function of (x, levels) that returns quantiles, of shape (len(x), len(levels)).
 Curve = Callable[[Any, Floats], Floats]
 
 _CHOICES = {
@@ -38,7 +39,8 @@ _COARSE_POINTS = {CopulaDesign: np.linspace(0, 0.95, 20), WavyLinearDesign: np.l
 LETTERS = {"gaussian": "G", "clayton": "C", "frank": "F"}
 
 _MARGIN_KEYS = ("bandwidth", "ecdf_offset", "clip", "positive_x_margin", "outcome_range")
-_KEYS_BEHIND = {
+# The value of each ${cell:NAME} placeholder is computed from these config keys.
+_KEYS_OF_PLACEHOLDER = {
     "cell:occurrence_family": ["fit.occurrence"],
     "cell:magnitude_family": ["fit.magnitude"],
     "cell:margins": [f"protocol.{key}" for key in _MARGIN_KEYS],
@@ -52,12 +54,13 @@ SHARED_KEYS |= {f"protocol.{key}" for key in (*_CHOICES, *_MARGIN_KEYS)}
 
 @dataclass(frozen=True, kw_only=True)
 class Families:
-    """The families that the proposed estimator fits.
+    """The copula families that the paper's estimator, ``proposed``, fits.
 
     Parameters
     ----------
     occurrence, magnitude : str or None
-        As in `TwoPartCopulaRegressor`. None stands for the design's own.
+        The family of each part, named as in `TwoPartCopulaRegressor`. None selects the family that
+        the design gives in its ``families``, or "auto" if the design has no such attribute.
     """
 
     occurrence: str | None = None
@@ -74,7 +77,11 @@ class Families:
         return self.occurrence or occurrence, self.magnitude or magnitude
 
     def label(self, design: Design, design_name: str) -> str:
-        """Return the paper's label for the fitted families, such as FC, or else their names."""
+        """Return the label of the fitted families in tables.
+
+        The label is the paper's initials where they exist, such as FC for Frank and Clayton.
+        Otherwise it is the design's name, "AIC", or the two families' names.
+        """
         names = [str(family) for family in self.names(design)]
         if set(names) <= set(LETTERS):
             return "".join(LETTERS[name] for name in names)
@@ -87,34 +94,44 @@ class Families:
 
 @dataclass(frozen=True, kw_only=True)
 class Protocol:
-    """How the study is carried out. The defaults are ``described``; see docs/reproduction.md.
+    """The choices about how a study is carried out, where the paper allows several readings.
+
+    The defaults give the ``described`` protocol, which follows the paper's text. The second option
+    of each choice belongs to the ``published`` protocol, a reconstruction that is consistent with
+    the printed tables. See docs/reproduction.md.
 
     Parameters
     ----------
     name : str
-        The label in results.
+        The protocol's label in the results.
     pairing : {"intact", "recycled"}
-        Whether each positive outcome stays with its x, in the copula designs.
+        Whether each positive outcome of a copula design stays paired with its x, or is reassigned
+        to another row as by R's recycling of a short vector.
     magnitude_parameter : {"estimated", "held"}
-        Whether the proposed estimator is told this parameter, in the copula designs.
+        Whether the proposed estimator estimates the magnitude copula's parameter, or is given the
+        true value. This choice applies to the copula designs only.
     zilqr_level : {"rescaled", "unscaled"}
-        The level at which ZILQR fits the positive part.
+        Whether ZILQR fits the positive rows at the level (tau - p) / (1 - p), where p is
+        P(Y = 0 | x), or at the requested level tau itself.
     points : {"fine", "coarse"}
         Whether the paper's designs are scored on the default grid, or on 20 points (41 for LL1
-        and LL2). Any other `Grid` takes the place of either.
+        and LL2). A `Grid` with its own endpoints or number of points overrides this choice.
     reference : {"exact", "ramped"}
-        Whether the reference curve of the paper's designs has the estimator's ramp.
+        Whether the paper's designs are scored against the exact quantile, or against a curve that
+        has the estimator's ramp above the jump.
     ll_reference : {"two_part", "reconstructed"}
-        The curve against which LL1 and LL2 are scored.
+        Whether LL1 and LL2 are scored against the design's two-part formula, or against the curve
+        log(tau) + (cos(2 pi tau) + tau^3) x.
     ll_copulas : {"design", "reconstructed"}
         Whether the proposed estimator fits LL1 and LL2 with the design's own families, or selects
         both copulas in the manner of the R package VineCopula. `Families` takes precedence.
     positive_x_margin : {"kernel", "empirical"}
-        The proposed estimator's margin of X among the positive rows.
+        How the proposed estimator estimates the distribution function of X among the positive rows.
     outcome_range : {"unbounded", "observed"}
-        Whether its quantiles of the positive part stay within the sample's non-zero outcomes.
+        With "observed", the proposed estimator's quantiles of the positive part stay within the
+        range of the sample's non-zero outcomes.
     bandwidth, ecdf_offset, clip
-        As in `PaperMargins`.
+        The settings of the proposed estimator's margins; see `PaperMargins`.
     """
 
     name: str = "described"
@@ -137,7 +154,7 @@ class Protocol:
         self.margins()
 
     def margins(self) -> PaperMargins:
-        """Return the margins of the proposed estimator."""
+        """Return the rules by which the proposed estimator fits its margins under this protocol."""
         return published.ReconstructedMargins(
             bandwidth=self.bandwidth,
             ecdf_offset=self.ecdf_offset,
@@ -147,17 +164,17 @@ class Protocol:
         )
 
     def recycles(self, design: Design) -> bool:
-        """Tell whether this design's outcomes lose their x."""
+        """Tell whether the design's positive outcomes are reassigned by `published.recycle`."""
         return self.pairing == "recycled" and isinstance(design, CopulaDesign)
 
     def paired(self, design: Design, y: Floats) -> Floats:
-        """Return a sample's outcomes in the order in which the estimators get them."""
+        """Return the outcomes that the estimators receive: ``y`` itself, or ``y`` recycled."""
         if self.recycles(design):
             return published.recycle(y)
         return y
 
     def own_points(self, design: Design) -> Floats | None:
-        """Return the values of x that take the place of the default grid, if there are any."""
+        """Return the design's grid of x under ``points=coarse``, or None for the default grid."""
         if self.points == "coarse":
             return _COARSE_POINTS.get(type(design))
         return None
@@ -166,7 +183,7 @@ class Protocol:
         """Return the curve against which estimates are scored: by default, the true quantile."""
         if not isinstance(design, CopulaDesign | WavyLinearDesign):
             return design.quantile
-        # A user's subclass may have another truth, which the ramped formulas would not follow.
+        # Subclasses get no ramp, because the ramped formulas would ignore an overridden quantile().
         is_ramped = self.reference == "ramped" and type(design) in (CopulaDesign, WavyLinearDesign)
         if self.ll_reference == "reconstructed" and isinstance(design, WavyLinearDesign):
             if is_ramped:
@@ -177,7 +194,11 @@ class Protocol:
         return design.quantile
 
     def fit_label(self, design: Design, design_name: str, fit: Families) -> str:
-        """Return the label of the fitted families, which names a part that is selected."""
+        """Return the label of the fitted families in tables.
+
+        If ``ll_copulas=reconstructed`` selects the copula of only one part, the label shows that
+        part as "selected".
+        """
         if self._selects_copulas(design) and (fit.occurrence is None) != (fit.magnitude is None):
             return f"{fit.occurrence or 'selected'}/{fit.magnitude or 'selected'}"
         return fit.label(design, design_name)
@@ -188,7 +209,10 @@ class Protocol:
     def estimator_settings(
         self, design: Design, fit: Families, delta: float, covariates: int
     ) -> dict[str, Any]:
-        """Return the value of each ``${cell:NAME}``; see ``configs/estimators/proposed.yaml``."""
+        """Return the value of each ``${cell:NAME}`` placeholder for one cell, keyed by NAME.
+
+        ``configs/estimators/proposed.yaml`` shows how an estimator uses the placeholders.
+        """
         occurrence, magnitude = fit.names(design)
         if self._selects_copulas(design):
             occurrence = fit.occurrence or Selected(occurrence)
@@ -214,18 +238,18 @@ class Protocol:
 
 
 def keys_in_use(references: set[str], design: type | None, is_ramped: bool) -> set[str]:
-    """Return those of `SHARED_KEYS` that take effect in a cell.
+    """Return the config keys in `SHARED_KEYS` that have an effect in a cell.
 
     Parameters
     ----------
     references : set of str
-        What its estimators refer to, such as ``cell:delta``.
+        The names that the cell's config interpolates, such as ``cell:delta``.
     design : type or None
-        None for a plug-in, which may extend one of the paper's designs.
+        The design's class, or None for a plug-in, which may subclass one of the paper's designs.
     is_ramped : bool
         Whether the protocol asks for a ramp in the reference curve.
     """
-    used = {key for reference in references for key in _KEYS_BEHIND.get(reference, ())}
+    used = {key for reference in references for key in _KEYS_OF_PLACEHOLDER.get(reference, ())}
     if design in (CopulaDesign, None):
         used.add("protocol.pairing")
         if "cell:held_parameter" in references:

@@ -1,6 +1,7 @@
-"""Everything that exists only to reconstruct the printed tables. Not for analysing data.
+"""The parts of the ``published`` protocol, a reconstruction of the paper's printed tables.
 
-docs/reproduction.md explains each departure from the paper's text.
+This module also has the two estimators that both protocols compare. It is not meant for analysing
+data. docs/reproduction.md explains each departure of the reconstruction from the paper's text.
 """
 
 from collections.abc import Callable
@@ -27,9 +28,11 @@ from sqcopula.study.paper import ll_copulas
 
 
 def recycle(y: Floats) -> Floats:
-    """Give non-zero row i the (i mod m)-th of the m non-zero outcomes, as R's ``ifelse`` would.
+    """Reassign the m non-zero outcomes, so that non-zero row i gets outcome number i mod m.
 
-    Line 13 of the paper's Algorithm 1 is ``ifelse(Z = 1, Y+, 0)``, in which Y+ is shorter than Z.
+    Line 13 of the paper's Algorithm 1, ``ifelse(Z = 1, Y+, 0)``, has this effect if it is read as R
+    code. The vector Y+ of positive outcomes is shorter than the indicator Z, so R would recycle Y+.
+    Most outcomes are then no longer paired with their own x.
     """
     rows = np.flatnonzero(y)
     recycled = np.zeros(len(y))
@@ -38,69 +41,86 @@ def recycle(y: Floats) -> Floats:
 
 
 def held_parameter(truth: ParametricPair, family: str) -> float:
-    """Return the true parameter or, for another family, the one nearest in Kendall's tau."""
+    """Return the value at which ``magnitude_parameter=held`` fixes the parameter of ``family``.
+
+    If ``family`` is the true copula's family, the value is the true parameter. Otherwise it is the
+    parameter whose Kendall's tau is nearest to the true copula's tau.
+    """
     if family == truth.name:
         return truth.parameters[0]
     return parameter_for_tau(family, truth.tau)
 
 
 def ll_reference(x: Floats, levels: Floats) -> Floats:
-    """Return the curve against which the printed scores of both LL1 and LL2 are reproduced."""
+    """Return the reconstructed reference curve of LL1 and LL2, at each x and level tau.
+
+    The curve is log(tau) + (cos(2 pi tau) + tau^3) x. It is not the true quantile, but errors
+    measured against this curve are consistent with the printed scores of both designs.
+    """
     return np.log(levels) + (np.cos(2 * np.pi * levels) + levels**3) * x[:, None]
 
 
 def ramped_ll_reference(
     design: WavyLinearDesign, width: float, x: Floats, levels: Floats
 ) -> Floats:
-    """Return that curve, rising from zero along the estimator's ramp."""
+    """Return `ll_reference`, multiplied by the estimator's ramp.
+
+    The ramp increases linearly from 0 at the level P(Y = 0 | x), to 1 at that level plus ``width``.
+    """
     return ramp_height(levels - design.zero_probability(x), width) * ll_reference(x, levels)
 
 
 def ramped_reference(
     design: CopulaDesign | WavyLinearDesign, width: float, x: Floats, levels: Floats
 ) -> Floats:
-    """Return the three pieces of Section 2.3, with the true copulas and margins."""
+    """Return the paper's three-piece formula (Section 2.3), with the design's true distribution.
+
+    The curve is 0 up to the level P(Y = 0 | x). A linear ramp over the next ``width`` of levels
+    then joins it to the true quantile.
+    """
     positive_quantile = partial(design.positive_quantile, x)
     return two_part_quantile(levels, design.zero_probability(x), width, positive_quantile)
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReconstructedMargins(PaperMargins):
-    """The paper's margins, with the two changes that the printed tables suggest.
+    """The paper's margins, with two optional changes for the ``published`` reconstruction.
 
     Parameters
     ----------
     empirical_x : bool
-        X among the positive rows has the empirical distribution function, not a kernel's.
+        Whether the margin of X among the positive rows is the empirical distribution function,
+        instead of a kernel estimate.
     observed_range : bool
-        Quantiles of the non-zero outcomes stay between the smallest and the largest of them.
+        Whether quantiles of the non-zero outcomes are limited to the range observed in the sample.
     """
 
     empirical_x: bool = False
     observed_range: bool = False
 
     def magnitude(self, ranks: RankMargin, x: Floats, weights: Floats) -> Margin:
-        """Return a covariate's margin over the non-zero rows."""
+        """Return a covariate's margin among the non-zero rows: empirical, or a kernel estimate."""
         if self.empirical_x:
             return self.occurrence(ranks)
         return super().magnitude(ranks, x, weights)
 
     def outcome(self, y: Floats, weights: Floats) -> KernelMargin:
-        """Return the margin of the sorted non-zero outcomes."""
+        """Return the kernel margin of the non-zero outcomes ``y``, which must be sorted."""
         margin = super().outcome(y, weights)
         if not self.observed_range:
             return margin
         inside = margin.grid[(y[0] < margin.grid) & (margin.grid < y[-1])]
-        grid = np.concatenate([y[:1], inside, y[-1:]])  # The table is level beyond its ends.
+        # A KernelMargin is constant beyond its grid, so trimming the grid bounds the quantiles.
+        grid = np.concatenate([y[:1], inside, y[-1:]])
         return KernelMargin(grid, margin.to_normal(grid))
 
 
 class PaperCopula(TwoPartCopulaRegressor):
-    """The copula estimator with the three-piece formula as printed.
+    """The paper's copula estimator, which always uses the three-piece formula of Section 2.3.
 
-    On LL1 and LL2, whose outcomes can be negative, that formula does not give quantiles. Those
-    designs' reference curves do the same. A part whose family is `Selected` gets its copula as
-    `ll_copulas` describes.
+    That formula puts the zeros below all other outcomes. It therefore does not give true quantiles
+    on LL1 and LL2, whose outcomes can be negative, and neither do those designs' reference curves.
+    If a part's family is a `Selected`, its copula is selected from the data; see `ll_copulas`.
     """
 
     three_pieces_as_printed = True
@@ -119,23 +139,30 @@ class PaperCopula(TwoPartCopulaRegressor):
 
 
 class PaperZILQR(ZeroInflatedQuantileRegressor):
-    """ZILQR with the three-piece formula as printed."""
+    """ZILQR that always uses the paper's three-piece formula, even if outcomes are negative."""
 
     three_pieces_as_printed = True
 
 
 class UnscaledZILQR(PaperZILQR):
-    """ZILQR with the positive part fitted at the level itself, not at the rescaled one."""
+    """ZILQR as in the ``published`` reconstruction, which does not rescale the quantile level.
+
+    The positive rows are fitted at the requested level tau, instead of at (tau - p) / (1 - p),
+    where p is P(Y = 0 | x).
+    """
 
     def join_parts(
         self, levels: Floats, zero_probability: Floats, line: Callable[[Floats], Floats]
     ) -> Floats:
-        """Let the line of each level rise from zero along the ramp."""
+        """Return each level's regression line, times a ramp from 0 to 1 above P(Y = 0 | x)."""
         return ramp_height(levels - zero_probability, self.ramp_width_) * line(levels)
 
 
 def zilqr(*, level: str, delta: float, allow_negative: bool = False) -> PaperZILQR:
-    """Return the paper's competitor, for ``level`` "rescaled" or "unscaled"."""
+    """Return the paper's competitor, ZILQR, as a `PaperZILQR` or an `UnscaledZILQR`.
+
+    ``level`` is "rescaled" for the first class, and "unscaled" for the second.
+    """
     require_choice("level", level, ("rescaled", "unscaled"))
     kind = PaperZILQR if level == "rescaled" else UnscaledZILQR
     return kind(delta=delta, allow_negative=allow_negative)
