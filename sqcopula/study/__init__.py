@@ -2,5 +2,5 @@
 
 import lazy_loader
 
-# The public names are in __init__.pyi.
+# __init__.pyi lists the public names, and each is imported when it is first used.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

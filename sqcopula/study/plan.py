@@ -1,4 +1,4 @@
-"""From composed configs to the typed cells of a study."""
+"""Conversion of Hydra's overrides into a study's `Cell` objects and its options for running."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
@@ -19,7 +19,7 @@ _Group = TypeVar("_Group", Backend, Cell, Families, Grid, Protocol)
 
 @dataclass(frozen=True)
 class Plan:
-    """The cells that a command line asks for, and how to run them."""
+    """The cells that a command line requests, with the options for running and tabulating them."""
 
     cells: list[Cell]
     backend: Backend
@@ -33,21 +33,24 @@ class Plan:
     layout: TableLayout = field(default_factory=TableLayout)
 
     def yaml(self) -> str:
-        """Return the resolved settings, a YAML document for each cell."""
+        """Return the resolved settings as YAML, with one document for each distinct cell."""
         return "---\n".join(dict.fromkeys(to_yaml(config) for config in self.configs))
 
 
 def load_cells(
     *overrides: str, paper: bool = False, config_dir: str | Path | None = None
 ) -> list[Cell]:
-    """Return the cells that ``sqcopula simulate -m`` would run. It works inside a Hydra app too.
+    """Return the cells that ``sqcopula simulate -m`` would run with the given overrides.
+
+    A cell is one design with one value of every setting. This function also works inside a running
+    Hydra app.
 
     Parameters
     ----------
     *overrides : str
         Hydra's overrides, such as ``"n=100,400"`` or ``"study=mine"``.
     paper : bool, default=False
-        Lay them over the paper's study, as ``sqcopula tables`` does.
+        Whether to apply the overrides to the paper's study, as ``sqcopula tables`` does.
     config_dir : str or Path, optional
         A folder of plug-ins and study files.
 
@@ -70,14 +73,16 @@ def plan(
     multirun: bool = True,
     config_dir: str | Path | None = None,
 ) -> Plan:
-    """Return the cells that some overrides ask for, and how to run them."""
+    """Compose Hydra's overrides into a `Plan`, which holds the cells and the options of the run."""
     composer = Composer(config_dir)
     configs = composer.compose(overrides, paper=paper, multirun=multirun)
     cells = [_cell(config, str(composer.folder)) for config in configs]
     first = configs[0]
     for key in RUNNING:
         if any(config.get(key) != first.get(key) for config in configs):
-            raise InputError(f"{key} differs between the sweeps of the study: give all the same.")
+            raise InputError(
+                f"{key} differs between the sweeps of the study: give every sweep the same value."
+            )
     output_dir = None if first.get("output_dir") is None else str(first["output_dir"])
     backend = _backend(first.get("backend"))
     printed = first.get("printed")
@@ -96,6 +101,8 @@ def plan(
 
 
 def _cell(config: Config, folder: str) -> Cell:
+    """Build a `Cell` from a resolved config. Plug-ins are imported from ``folder``."""
+
     def component(setting: str, name: object, node: object) -> Component:
         if not isinstance(node, dict):
             raise InputError(f"{setting}={node} must be a mapping: indent its keys under a name.")
@@ -107,7 +114,7 @@ def _cell(config: Config, folder: str) -> Cell:
     def components(group: str) -> tuple[Component, ...]:
         nodes = component(group, group, config.get(group) or {})
         if nodes.target is not None:
-            raise InputError(f"{group} has a _target_ with no name: indent its keys under one.")
+            raise InputError(f"{group} has a _target_ with no name: indent its keys under a name.")
         return tuple(
             component(f"{group}.{name}", name, node)
             for name, node in nodes.arguments.items()
@@ -126,25 +133,29 @@ def _cell(config: Config, folder: str) -> Cell:
         "dgp": component("dgp", design["name"], arguments),
         "estimators": components("estimators"),
         "measures": components("measures"),
-        "fit": _typed(Families, "fit.", config.get("fit")),
-        "protocol": _typed(Protocol, "protocol.", config.get("protocol")),
-        "grid": _typed(Grid, "grid.", config.get("grid")),
+        "fit": _build_dataclass(Families, "fit.", config.get("fit")),
+        "protocol": _build_dataclass(Protocol, "protocol.", config.get("protocol")),
+        "grid": _build_dataclass(Grid, "grid.", config.get("grid")),
     }
-    if design["_target_"] == FILE_DESIGN and not settings["measures"]:  # It has no IMSE.
+    # Real data have no true quantile and hence no IMSE, so the default score is the pinball loss.
+    if design["_target_"] == FILE_DESIGN and not settings["measures"]:
         pinball = shipped("measures", "pinball")["measures.pinball"]
         settings["measures"] = (component("measures", "pinball", pinball),)
-    return _typed(Cell, "", settings)
+    return _build_dataclass(Cell, "", settings)
 
 
 def _backend(node: object) -> Backend:
     if isinstance(node, dict) and node.get("name") == "slurm":
-        ours = {key: node[key] for key in ("name", "address", "timeout", "jobs") if key in node}
-        node = ours | {"cluster": {key: node[key] for key in node if key not in ours}}
-    return _typed(Backend, "backend.", node)
+        own = {key: node[key] for key in ("name", "address", "timeout", "jobs") if key in node}
+        node = own | {"cluster": {key: node[key] for key in node if key not in own}}
+    return _build_dataclass(Backend, "backend.", node)
 
 
-def _typed(kind: type[_Group], prefix: str, node: object) -> _Group:
-    """Build a group of settings from its mapping, whose keys in the config have this prefix."""
+def _build_dataclass(kind: type[_Group], prefix: str, node: object) -> _Group:
+    """Build the dataclass ``kind`` from the config mapping ``node``, and reject unknown keys.
+
+    ``prefix``, such as ``"grid."``, completes the names of the keys in error messages.
+    """
     known = [prefix + setting.name for setting in fields(kind)]
     if node is None:
         node = {}
@@ -158,5 +169,5 @@ def _typed(kind: type[_Group], prefix: str, node: object) -> _Group:
 
 
 def _whole(value: Any) -> Any:
-    """Return a number such as 1e3 as an integer, and anything else as it is."""
+    """Convert a whole-valued float, such as 1e3, to an int; return any other value unchanged."""
     return int(value) if isinstance(value, float) and value.is_integer() else value

@@ -1,4 +1,4 @@
-"""Running a study: build the cells, compute what is not stored, score it, and write the tables."""
+"""The study runner, which makes the missing fits, scores each cell and writes the tables."""
 
 import warnings
 from collections import Counter, deque
@@ -51,37 +51,40 @@ def run_study(
     Parameters
     ----------
     cells : iterable of Cell
-        All are checked before any runs. Repeats are run once.
+        The cells to run. Every cell is validated before the first fit, and duplicates are run once.
     output_dir : str or Path
-        The study's folder. Its summary and tables describe the latest run; those that they
-        replace are moved to ``earlier``.
+        The study's folder. Its summary and tables describe the latest run. The files that a run
+        replaces are moved to the subfolder ``earlier``.
     n_jobs : int, default=-1
-        Worker processes; -1 starts one for each core.
+        The number of worker processes; -1 starts one worker for each core.
     backend : Backend, optional
-        Where they run. By default, on this machine.
+        Where the workers run. By default, they run on this machine.
     timeout : float, optional
-        Seconds after which a fit, or a measure of it, is stopped and counted as a failure.
+        The time limit, in seconds, for each fit and for each measure of a fit. A call that exceeds
+        the limit is stopped and counted as a failure.
     retry_failed : bool, default=False
         Rerun the fits that failed, on the same samples.
     fresh : bool, default=False
-        Reuse nothing. The stored fits are kept, beside the new ones.
+        Rerun every fit, even if it is stored. The old fits stay on disk beside the new fits.
     paper_layout : bool, default=False
         Write the paper's four tables for each protocol, instead of one table.
     printed : str or Path, optional
-        A table with some key columns of the summary, and some of its scores or measures. They
-        are set beside ours in ``comparison.csv`` and its table, and take no part in any result.
+        A file of published results, with some key columns of the summary and some of its scores or
+        measures. ``comparison.csv`` and its table compare the printed values with this run's
+        values. The file affects no result.
     printed_scale : float or dict, default=1
-        What the printed values were multiplied by. A dict gives that for some columns, by name.
+        The factor by which the printed values were multiplied, or a dict of factors by column name.
     printed_replications : int, optional
-        How many replications they come from; by default as many as ours.
+        The number of replications behind the printed values; by default, the same as in this run.
     table_columns : str, optional
         A setting, such as ``fit``, whose values are spread over the columns of the tables.
     relative_to : str, optional
-        The estimator in the denominator of the ratios; by default ZILQR, or else the last.
+        The estimator in the denominator of the ratios of IMSE. The default is ZILQR, or the last
+        estimator if the study does not include ZILQR.
     progress : bool, default=False
         Show a progress bar.
     command : str, optional
-        What made these results, to be kept with them.
+        The command that started the run, which is recorded with the results.
 
     Returns
     -------
@@ -107,7 +110,8 @@ def run_study(
         return failure.is_reusable(timeout) and not retry_failed
 
     store = Store(Path(output_dir).expanduser(), fresh=fresh)
-    if store.folder.is_dir():  # From here on, its summary may be out of date.
+    # An earlier run's summary may become outdated, so an existing folder is marked as unfinished.
+    if store.folder.is_dir():
         writable_folder("output_dir", output_dir)
         store.mark_unfinished(command)
     inputs = Inputs(cells)
@@ -139,7 +143,7 @@ def run_study(
     fingerprints = [experiment.fingerprint for experiment in experiments]
     summary = write_outputs(folder, store, fingerprints, paper_layout, printed_table, provenance)
     store.mark_unfinished(None)
-    say(_account(tasks, locations, redone))
+    say(_fit_count_message(tasks, locations, redone))
     return summary
 
 
@@ -151,7 +155,7 @@ def _run_tasks(
     inputs: Inputs,
     progress: bool,
 ) -> Iterator[Experiment]:
-    """Store each task's results as they come, and yield each experiment once it has all of its."""
+    """Run the tasks, store their results, and yield each experiment once its tasks are complete."""
     unfinished = Counter(location for task in tasks for location in task.locations.values())
 
     def is_finished(experiment: Experiment) -> bool:
@@ -174,8 +178,10 @@ def _run_tasks(
     yield from waiting
 
 
-def _account(tasks: list[Task], locations: dict[Experiment, Locations], redone: int) -> str:
-    """Say how many fits were made, and how many reused."""
+def _fit_count_message(
+    tasks: list[Task], locations: dict[Experiment, Locations], redone: int
+) -> str:
+    """Return the closing message, which counts the fits that were made, reused and spot-checked."""
     needed: Counter[str] = Counter()
     for experiment, own_locations in locations.items():
         for estimator in experiment.cell.estimators:
