@@ -1,3 +1,6 @@
+# The replications run on a Dask cluster.
 name: dask
-address: null # A scheduler's address; null starts a cluster on this machine.
-timeout: 60 # Seconds to wait for the scheduler and its first worker.
+# Give the address of a running scheduler, or null to start a cluster on this machine.
+address: null
+# The run waits this many seconds for the scheduler and its first worker.
+timeout: 60

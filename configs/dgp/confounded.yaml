@@ -1,4 +1,5 @@
-# Not in the paper: a treatment that does nothing, and fifteen diagnoses that go with it.
+# The treatment has no effect, but is confounded by fifteen binary diagnoses. This design is not in
+# the paper.
 name: Confounded
 _target_: sqcopula.study.designs.treatment.TreatmentDesign
 confounded: true

@@ -1,4 +1,5 @@
-# Not in the paper: three covariates, lognormal amounts.
+# The amounts are lognormal, and their log mean is a sine wave in the first of three covariates.
+# This design is not in the paper.
 name: Curved
 _target_: sqcopula.study.designs.covariates.CovariateDesign
 shape: curved

@@ -1,11 +1,12 @@
-# Real data: each sample is n rows of a file, and is scored on the other rows.
+# This design uses real data. Each replication fits to n random rows of a file, and is scored on the
+# remaining rows.
 name: File
 _target_: sqcopula.study.FileDesign
 path: null
 outcome: null
 covariates: null
 categorical: []
-# What settles an ambiguous file, as in `sqcopula analyze`.
+# The keys below say how to read the file, like the options of `sqcopula analyze`.
 decimal: null
 delimiter: null
 encoding: null

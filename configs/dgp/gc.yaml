@@ -1,3 +1,5 @@
+# The paper's design GC: a Gaussian copula decides whether Y is zero, and a Clayton copula links the
+# positive amounts to X.
 name: GC
 _target_: sqcopula.study.CopulaDesign
 occurrence: gaussian
@@ -5,8 +7,12 @@ occurrence_parameter: 0.5
 magnitude: clayton
 magnitude_parameter: 0.5
 p0: ${p0}
-x_margin: [5, 16] # Kumaraswamy shapes
+# The margins of X and of the amounts are each a pair of Kumaraswamy shapes, or a distribution of
+# scipy.stats such as {name: gamma, a: 2, scale: 3}.
+x_margin: [5, 16]
 y_margin: [2, 5]
-conditioning: all # or positive, under which the estimator's model holds exactly
-# These may be set too: occurrence_tau and magnitude_tau, in place of the parameters; dimension and
-# correlation, for several covariates. A margin may be, for instance, {name: gamma, a: 2, scale: 3}.
+# The magnitude copula and y_margin describe `all` rows, as in the paper, or only the `positive`
+# rows. With `positive`, the estimator's model holds exactly.
+conditioning: all
+# You may also set occurrence_tau and magnitude_tau, which give Kendall's tau instead of the
+# parameters. For several covariates, set dimension (their number) and correlation.

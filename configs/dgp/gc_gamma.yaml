@@ -1,4 +1,4 @@
-# Not in the paper: GC with a normal covariate and gamma amounts.
+# This variant of GC has a normal covariate and gamma amounts. It is not in the paper.
 name: GC_gamma
 _target_: sqcopula.study.CopulaDesign
 occurrence: gaussian

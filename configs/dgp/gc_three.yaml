@@ -1,4 +1,4 @@
-# Not in the paper: GC with three correlated covariates.
+# This variant of GC has three correlated covariates. It is not in the paper.
 name: GC_three
 _target_: sqcopula.study.CopulaDesign
 occurrence: gaussian

@@ -1,4 +1,4 @@
-# Not in the paper: GC with Kendall's tau of 0.1 in both parts.
+# This variant of GC has Kendall's tau of 0.1 in both copulas. It is not in the paper.
 name: GC_weak
 _target_: sqcopula.study.CopulaDesign
 occurrence: gaussian

@@ -1,4 +1,5 @@
-# Not in the paper: a design for which ZILQR is the true model.
+# Zero-inflated linear quantile regression (ZILQR) is the true model of this design, which is not in
+# the paper.
 name: Linear
 _target_: sqcopula.study.LinearDesign
 logit_intercept: 0.5

@@ -1,4 +1,5 @@
-# Not in the paper: a treatment that does nothing, and normal covariates that go with it.
+# The treatment has no effect, but is confounded by standard normal covariates. This design is not
+# in the paper.
 name: Normal confounders
 _target_: sqcopula.study.designs.treatment.NormalConfounderDesign
 confounders: 8

@@ -1,4 +1,5 @@
-# Not in the paper: rows in groups, with a random effect in each part.
+# Rows come in groups of `size`. Each group has a random intercept in the model of P(Y > 0), and
+# another in the model of the amount. This design is not in the paper.
 name: Panel
 _target_: sqcopula.study.designs.panel.PanelDesign
 size: 5

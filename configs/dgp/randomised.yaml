@@ -1,4 +1,5 @@
-# Not in the paper: a randomised treatment, beside ten columns that do nothing.
+# A randomised treatment increases the outcome, and ten other covariates have no effect. This design
+# is not in the paper.
 name: Randomised
 _target_: sqcopula.study.designs.treatment.TreatmentDesign
 confounded: false

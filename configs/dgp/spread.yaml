@@ -1,4 +1,5 @@
-# Not in the paper: lognormal amounts, with a flag that changes the spread alone.
+# The amounts are lognormal, and a binary covariate changes only the standard deviation of their
+# logarithm. This design is not in the paper.
 name: Spread
 _target_: sqcopula.study.designs.covariates.CovariateDesign
 shape: spread

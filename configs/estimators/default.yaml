@@ -1,3 +1,3 @@
-# The copula estimator as analysts get it, choosing everything from the data.
+# This is the copula estimator with its default settings, which selects its model from the data.
 default:
   _target_: sqcopula.TwoPartCopulaRegressor

@@ -1,11 +1,18 @@
-# The paper's estimator. Each cell fills in ${cell:NAME} from its design and its other settings.
+# This is the paper's copula estimator. Each cell replaces a ${cell:NAME} placeholder with a value
+# that depends on the cell's design and protocol.
 proposed:
   _target_: sqcopula.study.paper.published.PaperCopula
-  occurrence: ${cell:occurrence_family} # fit.occurrence, or else the design's own
+  # The families come from fit.occurrence and fit.magnitude, or else from the design.
+  occurrence: ${cell:occurrence_family}
   magnitude: ${cell:magnitude_family}
-  magnitude_parameter: ${cell:held_parameter} # null unless protocol.magnitude_parameter is held
-  occurrence_order: ${cell:lone_covariate} # A lone covariate is never dropped.
+  # The parameter is null, and is therefore estimated, unless protocol.magnitude_parameter=held.
+  magnitude_parameter: ${cell:held_parameter}
+  # If the design has only one covariate, these two keys keep variable selection from dropping it.
+  occurrence_order: ${cell:lone_covariate}
   magnitude_order: ${cell:lone_covariate}
-  margins: ${cell:margins} # From protocol.bandwidth and the protocol's other keys on margins
+  # The margins follow the protocol's keys bandwidth, ecdf_offset, clip, positive_x_margin and
+  # outcome_range.
+  margins: ${cell:margins}
   delta: ${cell:delta}
-  max_ramp_share: 1 # As in the paper, the estimate is 0 where the ramp does not fit.
+  # As in the paper, the estimate is 0 wherever the ramp's width, n^-delta, reaches P(Y > 0 | x).
+  max_ramp_share: 1

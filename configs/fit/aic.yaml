@@ -1,3 +1,4 @@
-# Chosen by AIC among Gaussian, Student, Clayton, Gumbel, Frank and Joe, with rotations.
+# The estimator `proposed` selects each copula by AIC among the Gaussian, Student, Clayton, Gumbel,
+# Frank and Joe families, with their rotations.
 occurrence: parametric
 magnitude: parametric

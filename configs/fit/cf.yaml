@@ -1,2 +1,3 @@
+# The estimator `proposed` fits a Clayton occurrence copula and a Frank magnitude copula.
 occurrence: clayton
 magnitude: frank

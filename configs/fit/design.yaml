@@ -1,3 +1,3 @@
-# The design's own families.
+# The estimator `proposed` fits the copula families that the design specifies.
 occurrence: null
 magnitude: null

@@ -1,2 +1,3 @@
+# The estimator `proposed` fits a Frank occurrence copula and a Clayton magnitude copula.
 occurrence: frank
 magnitude: clayton

@@ -1,2 +1,3 @@
+# The estimator `proposed` fits a Gaussian occurrence copula and a Clayton magnitude copula.
 occurrence: gaussian
 magnitude: clayton

@@ -1,2 +1,3 @@
+# The estimator `proposed` fits a Gaussian occurrence copula and a Frank magnitude copula.
 occurrence: gaussian
 magnitude: frank

@@ -1,3 +1,4 @@
-# The estimate less the truth, relative to the truth; both are averaged over the points.
+# This measure is the relative bias, mean(estimate - truth) / mean(|truth|), where both means are
+# over the evaluation points.
 bias:
   _target_: sqcopula.study.results.measures.bias

@@ -1,3 +1,4 @@
-# How often each part's copula has each family.
+# This measure is the share of replications in which each copula family is selected, for the
+# occurrence part and for the magnitude part.
 families:
   _target_: sqcopula.study.results.measures.families

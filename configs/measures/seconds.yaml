@@ -1,3 +1,3 @@
-# The time to fit, and to predict at the points.
+# This measure is the time, in seconds, to fit an estimator and predict at the evaluation points.
 seconds:
   _target_: sqcopula.study.results.measures.seconds

@@ -1,4 +1,5 @@
-# A reconstruction that is consistent with the printed tables. See docs/reproduction.md.
+# This protocol is a reconstruction that is consistent with the paper's printed tables. It says
+# nothing about what the authors ran. docs/reproduction.md gives the evidence for each key.
 defaults:
   - described
   - _self_

@@ -1,4 +1,5 @@
-# Do 95% intervals for effects and bands for curves cover, at the default number of refits?
+# This study measures the coverage of 95% confidence intervals for effects, and of 95% confidence
+# bands for quantile curves, at the default number of refits.
 sweeps:
   - dgp=gc dgp.conditioning=positive p0=0.2 grid.weights=density levels=[0.7,0.9] replications=200
     estimators=[default] measures=[effect]
@@ -25,7 +26,7 @@ sweeps:
     measures=[effect] measures.effect.values=[0,1]
   - dgp=subgroup n=1000 levels=[0.9] replications=200 estimators=[default]
     measures=[effect] measures.effect.values=[0,1]
-  # A band is tried at 101 points in each sample, so it needs fewer samples.
+  # A band's coverage is averaged over 101 points in each sample, so fewer replications suffice.
   - dgp=gc dgp.conditioning=positive p0=0.2 grid.weights=density levels=[0.7,0.9] replications=100
     estimators=[default] measures=[bands] measures.bands.above_jump=0.02
   - dgp=linear levels=[0.7,0.9] replications=100 estimators=[zilqr] measures=[bands]

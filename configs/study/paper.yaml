@@ -1,4 +1,5 @@
-# The 35 cells of the paper under both protocols. Each line is one sweep.
+# This study runs the paper's 35 cells under two protocols: `published`, a reconstruction of the
+# printed tables, and `described`, which follows the text. Each line is one sweep.
 sweeps:
   - protocol=published,described dgp=gc,gf,cf n=100,200,400 p0=0.1,0.2,0.4
   - protocol=published,described dgp=gc fit=fc,gf n=400 p0=0.1,0.2,0.4
