@@ -1,1 +1,1 @@
-"""The public estimators."""
+"""The public quantile regressors, and a lognormal reference estimator for simulation studies."""

@@ -1,4 +1,4 @@
-"""Checking the copula estimator's arguments against its columns."""
+"""Validation of `TwoPartCopulaRegressor`'s arguments, and their conversion to model settings."""
 
 from numbers import Integral
 from typing import ClassVar, NamedTuple, Protocol
@@ -16,12 +16,13 @@ from sqcopula.model.part import PartSettings
 from sqcopula.model.ramp import ramp_width
 
 DEFAULT = "default"
-_DELTA = 0.499  # That of Ling et al. (2022).
-_RAMP_SHARE = 0.5
+# For n rows, the ramp has the width n ** -delta. This default for delta follows Ling et al. (2022).
+_DEFAULT_DELTA = 0.499
+_DEFAULT_RAMP_SHARE = 0.5  # By default, the ramp covers at most this share of P(Y > 0 | x).
 
 
 class Arguments(Protocol):
-    """Those arguments of `TwoPartCopulaRegressor` that both parts share."""
+    """The `TwoPartCopulaRegressor` arguments that the occurrence and magnitude parts share."""
 
     steps_after_copula: ClassVar[tuple[Fitter, ...]]
     criterion: str
@@ -34,14 +35,21 @@ class Arguments(Protocol):
 
 
 class Ramp(NamedTuple):
-    """The ramp's width, which is 0 if there is none, and the most of P(Y > 0 | x) it may cover."""
+    """The size of the linear ramp that smooths the quantile function's jump away from zero.
+
+    ``width`` is a range of quantile levels, and is 0 if there is no ramp. ``share`` is the largest
+    fraction of P(Y > 0 | x) that the ramp may cover.
+    """
 
     width: float
     share: float
 
 
 def checked_margins(model: Arguments) -> Margins:
-    """Check the arguments that both parts share, and return the margins."""
+    """Validate ``criterion``, ``n_vines``, ``n_jobs``, ``interactions`` and ``margins``.
+
+    Return the object that estimates the marginal distributions, as chosen by ``margins``.
+    """
     require_choice("criterion", model.criterion, ("aic", "bic"))
     require_integer("n_vines", model.n_vines, 1)
     check_n_jobs(model.n_jobs)
@@ -54,18 +62,25 @@ def checked_margins(model: Arguments) -> Margins:
 
 
 def checked_ramp(model: Arguments, rows: int) -> Ramp:
-    """Return the ramp that the arguments ask for."""
-    share = _RAMP_SHARE if model.max_ramp_share is None else model.max_ramp_share
+    """Validate ``delta`` and ``max_ramp_share``, and return the ramp for this number of rows.
+
+    The ramp has zero width unless either argument is set or the model uses the paper's margins.
+    """
+    share = _DEFAULT_RAMP_SHARE if model.max_ramp_share is None else model.max_ramp_share
     require_between("max_ramp_share", share, 0, 1 + 1e-12)
     if model.delta is not None:
         return Ramp(ramp_width(rows, model.delta), share)
     if model.max_ramp_share is not None or model.margins != "adaptive":
-        return Ramp(ramp_width(rows, _DELTA), share)
+        return Ramp(ramp_width(rows, _DEFAULT_DELTA), share)
     return Ramp(0.0, share)
 
 
 def model_name(model: Arguments, part: str) -> str:
-    """Say whether a part is the default model, or which argument makes it a pure copula."""
+    """Return the label of the occurrence or magnitude part in the model's summary.
+
+    The label is "default" for the default model. Otherwise the part is a pure copula, with no
+    further steps, and the label names the argument that caused this.
+    """
     if resolve_families(part, getattr(model, part)) != GROUPS["auto"]:
         return f"pure copula ({part} is not 'auto')"
     if model.margins != "adaptive":
@@ -76,7 +91,11 @@ def model_name(model: Arguments, part: str) -> str:
 def part_settings(
     model: Arguments, part: str, encoder: Encoder, columns: list[int]
 ) -> PartSettings:
-    """Return the choices for ``occurrence`` or ``magnitude``, given the columns to select from."""
+    """Validate the arguments of one part of the model, and return the settings for fitting it.
+
+    ``part`` is "occurrence" or "magnitude". ``columns`` lists the candidate columns of the encoded
+    matrix. If ``occurrence_order`` or ``magnitude_order`` is set, it replaces that part's list.
+    """
     families = resolve_families(part, getattr(model, part))
     held = getattr(model, f"{part}_parameter")
     order = getattr(model, f"{part}_order")

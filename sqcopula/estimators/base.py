@@ -1,4 +1,4 @@
-"""The interface that the three regressors share: checks, prediction and scoring."""
+"""The base class of the three quantile regressors: input validation, prediction and scoring."""
 
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar, Self, TypeAlias
@@ -29,17 +29,23 @@ from sqcopula.inputs.rows import (
 )
 from sqcopula.inputs.support import Support
 
-#: Of pickles.
+#: The version of the format in which estimators are pickled. Older formats are upgraded on loading.
 FORMAT_VERSION = 5
-_BLOCK = 60_000  # Values evaluated at once, which bounds memory and stays in the cache.
+# Predictions are computed in blocks of about this many values (rows times values per row), which
+# bounds memory use and keeps each block in the CPU cache.
+_VALUES_PER_BLOCK = 60_000
 
 
 class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
-    """Base class. Subclasses see checked numbers, with the rows in a canonical order."""
+    """Base class of the quantile regressors.
 
-    #: A subclass that sets this keeps the three-piece formula of the paper's Section 2.3 whatever
-    #: the data, and gives no cautions about its answers. That formula puts the zeros below all
-    #: other outcomes, even negative ones.
+    This class validates and encodes the input. A subclass receives a numeric matrix whose rows are
+    sorted by the outcome, so the fit does not depend on the order of the user's rows.
+    """
+
+    #: If True, quantiles follow the three-piece formula of the paper's Section 2.3 (zero, a linear
+    #: ramp, then the positive part) for any data, and warnings such as those about extrapolation
+    #: are skipped. The formula ranks the zeros below all other outcomes, even negative outcomes.
     three_pieces_as_printed: ClassVar[bool] = False
 
     quantile: float
@@ -48,10 +54,13 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
 
     @abstractmethod
     def _fit(self, rows: Rows) -> None:
-        """Fit to checked rows."""
+        """Fit the model to rows that have been validated, encoded and sorted by the outcome."""
 
     def _predict(self, X: Floats, levels: Floats) -> Floats:
-        """Return the quantiles, one column per level, unless `predict` is replaced."""
+        """Return the predicted quantiles, with one column per level.
+
+        A subclass implements this method, unless it overrides `predict` itself.
+        """
         raise NotImplementedError
 
     def fit(
@@ -62,12 +71,12 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
         Parameters
         ----------
         X : DataFrame, array-like or sparse matrix of shape (rows, covariates)
-            Covariates. In a DataFrame, text and categorical columns are categories, and dates are
-            a time axis.
+            Covariates. In a DataFrame, text and categorical columns are treated as categories, and
+            dates as a continuous time variable.
         y : array-like of shape (rows,)
             Outcomes: zero or positive, unless ``allow_negative`` is set.
         sample_weight : array-like of shape (rows,), optional
-            Weights, of the constructor's ``weight_kind``.
+            Sampling or frequency weights, as set by the constructor's ``weight_kind``.
 
         Returns
         -------
@@ -128,8 +137,8 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
         self._fitted = False
         if check_levels(self.quantile, "quantile").ndim:
             raise InputError(
-                f"quantile={self.quantile} is not allowed: give one level, and ask predict for "
-                "several with quantiles=."
+                f"quantile={self.quantile} is not allowed: give a single level. To predict "
+                "several levels, call predict(X, quantiles=[...])."
             )
         require_choice("weight_kind", self.weight_kind, ("sampling", "frequency"))
         table = as_table(X)
@@ -183,12 +192,16 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
         return self
 
     def _has_jump(self, rows: Rows) -> bool:
-        """Tell whether the quantiles start with a jump from zero, above which a ramp may lie."""
+        """Return whether the quantile function is modelled as starting at zero and then jumping.
+
+        This holds if the smallest outcome is zero, or if ``three_pieces_as_printed`` is set. A ramp
+        is used only where there is a jump to smooth.
+        """
         return self.three_pieces_as_printed or bool(rows.y[0] == 0)
 
     @property
     def ceiling_(self) -> float:
-        """The largest outcome that the fitted model allows."""
+        """The upper bound of the outcome under the fitted model, or infinity if there is none."""
         return np.inf
 
     def _levels(self, quantiles: ArrayLike | None) -> Floats:
@@ -198,7 +211,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
         return levels
 
     def _before_predicting(self, X: Floats, levels: Floats) -> None:
-        """Warn, once for all rows, of anything that the reader of the predictions should know."""
+        """Let a subclass issue warnings once per `predict` call, before X is split into blocks."""
 
     def _score(
         self,
@@ -208,7 +221,9 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
         censored: ArrayLike | None = None,
     ) -> float:
         outcome = check_outcome(y, len(predictions), self.allow_negative)
-        if censored is not None:  # Such an outcome may lie anywhere above its limit.
+        if censored is not None:
+            # A censored outcome may lie anywhere above its recorded value, so a prediction above
+            # that value incurs no loss.
             flags = check_flags(censored, outcome)
             outcome = np.where(flags, np.maximum(outcome, predictions), outcome)
         losses = pinball(outcome, predictions, self.quantile)
@@ -218,7 +233,9 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
         for name, value in arguments.items():
             if name not in ("censored", "groups", "clusters"):
                 raise TypeError(f"{type(self).__name__} got an unexpected argument {name!r}")
-            if value is not None and name != "clusters":  # An exact solution has nothing to tune.
+            # Clusters are accepted and ignored: they affect only the amount of smoothing, and the
+            # linear models do not smooth.
+            if value is not None and name != "clusters":
                 raise InputError(
                     f"{type(self).__name__} cannot use {name}. Use TwoPartCopulaRegressor, or "
                     "leave it out."
@@ -237,7 +254,8 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
             raise NotFittedError(f"This {type(self).__name__} is not fitted yet: call fit first.")
 
     def _check_columns(self, table: InputTable, *, reset: bool) -> None:
-        # A bare array has only its width to check, and scikit-learn's route is slow for that.
+        # An array has no column names, so comparing the number of columns is enough. Doing so here
+        # is faster than calling scikit-learn's validate_data.
         if isinstance(table, np.ndarray) and not hasattr(self, "feature_names_in_"):
             if reset:
                 self.n_features_in_ = table.shape[1]
@@ -254,7 +272,9 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
             raise InputError(
                 "This model was saved by a later release: upgrade sqcopula to load it."
             )
-        if version < 3:  # Format 3 differs only by a pandas Index in the place of an array.
+        # Format 3 needs no conversion to format 4. The only difference is that it stores a pandas
+        # Index in place of an array.
+        if version < 3:
             state = compat("pickles").upgraded(self, state)
         if version < 5:
             state = compat("pickles").with_row_arguments(state)
@@ -267,12 +287,12 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = True
         tags.target_tags.positive_only = not self.allow_negative
-        # The score is a loss, never the R2 that checks expect.
+        # scikit-learn's estimator checks expect a high R-squared, but score returns minus a loss.
         tags.regressor_tags.poor_score = True
         return tags
 
 
-#: One of the regressors, or a pipeline that ends in one.
+#: A sqcopula regressor, or a scikit-learn pipeline whose last step is a sqcopula regressor.
 Model: TypeAlias = QuantileRegressor | Pipeline
 
 
@@ -284,12 +304,12 @@ def final_step(model: BaseEstimator) -> BaseEstimator:
 
 
 def blocks(rows: int, values_per_row: int) -> list[slice]:
-    """Split the rows into blocks that are quick to evaluate."""
-    size = max(_BLOCK // values_per_row, 1)
+    """Return slices that split the rows into blocks of about ``_VALUES_PER_BLOCK`` values."""
+    size = max(_VALUES_PER_BLOCK // values_per_row, 1)
     return [slice(start, start + size) for start in range(0, rows, size)]
 
 
 def pinball(y: Floats, predictions: Floats, levels: float | Floats) -> Floats:
-    """Return the pinball loss of each prediction."""
+    """Return each prediction's pinball loss, e * (level - 1[e < 0]) with e = y - prediction."""
     errors = y - predictions
     return errors * (levels - (errors < 0))

@@ -28,11 +28,13 @@ from sqcopula.model.occurrence import Occurrence
 from sqcopula.model.part import Part, PartSettings
 from sqcopula.model.two_part import TwoPartModel
 
-_NOTABLE = 0.05  # A share of the outcomes from which a caution is given.
+# Fitting warns if the estimated distribution of the positive outcomes puts more than this
+# probability below zero, as the paper's kernel estimate can.
+_MAX_SHARE_BELOW_ZERO = 0.05
 
 
 class _Block(NamedTuple):
-    """Some of the rows to predict: their place among all, their covariates and their groups."""
+    """A block of consecutive rows to predict, with their slice of X, covariates and group codes."""
 
     rows: slice
     X: Floats
@@ -43,9 +45,10 @@ class TwoPartCopulaRegressor(QuantileRegressor):
     """Copula quantile regression for an outcome with many zeros.
 
     One copula, the *occurrence* part, models whether the outcome is positive. A second, the
-    *magnitude* part, models how large it then is. With several covariates each is a D-vine.
-    A named family gives the paper's model. By default each part averages over families, and a few
-    further steps correct what the copula leaves; see docs/method.md. Quantiles never cross.
+    *magnitude* part, models the size of a positive outcome. With several covariates, each part is
+    a D-vine. Naming a copula family gives the paper's model. By default, each part averages over
+    families, and a few further steps model the copula's residuals; see docs/method.md. Predicted
+    quantiles never cross.
 
     Parameters
     ----------
@@ -53,43 +56,49 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         The family of each part, or a list to choose from: ``gaussian``, ``frank``, ``student``,
         ``tll`` (nonparametric), ``clayton``, ``gumbel``, ``joe``, ``bb1``, ``bb6``, ``bb7`` or
         ``bb8``. The last seven can be rotated, as in ``clayton_90``. ``auto`` is the default
-        model; ``parametric`` chooses among the one-parameter families and ``student``. Any other
-        set of families than that of ``auto`` gives a pure copula, with no further steps.
+        model; ``parametric`` chooses among the one-parameter families and ``student``. Any set of
+        families other than the set of ``auto`` gives a pure copula, with no further steps.
     occurrence_parameter, magnitude_parameter : float, optional
-        Hold a named one-parameter family at this value. Needs a single covariate.
+        Fix the copula parameter at this value instead of estimating it. This requires one named
+        one-parameter family and a single covariate.
     occurrence_order, magnitude_order : list of column names or positions, optional
         Use these covariates and no others, with the vine in this order. By default the vine
-        selects among all, except that a lone covariate under one named family is always kept.
+        selects among all covariates. If there is only one covariate and one named family, that
+        covariate is always kept.
     criterion : {"aic", "bic"}, default="aic"
-        Chooses covariates, families and the smoothness of ``tll``.
+        The information criterion that selects covariates, families and the smoothness of ``tll``.
     n_vines : int, default=1
-        Average up to this many vines in each part. Each is grown from another first covariate,
-        except the last, which has only Gaussian pairs.
+        Average up to this many vines in each part. Each vine starts from a different covariate,
+        except the last vine, which has only Gaussian pair copulas.
     margins : "adaptive", "paper" or PaperMargins, default="adaptive"
-        ``adaptive`` knows atoms, a Pareto tail and points beyond the data. The paper's margins,
-        `PaperMargins`, also turn the default's steps off: both parts are then pure copulas.
+        How the marginal distributions are estimated. ``adaptive`` allows for point masses, fits a
+        Pareto tail and extrapolates beyond the data. The paper's margins, `PaperMargins`, also turn
+        off the default model's further steps, so both parts are then pure copulas.
     delta, max_ramp_share : float, optional
-        With either, or with the paper's margins, quantiles rise from the jump along a straight
-        ramp of width ``n ** -delta`` (by default 0.499), which covers at most this share of
-        P(Y > 0 | x) (by default 0.5). With 1, as in the paper, all quantiles are 0 where the ramp
-        does not fit.
+        If either argument is set, or with the paper's margins, quantiles above the level
+        P(Y = 0 | x) increase from zero along a linear ramp. For n rows, the ramp has the width
+        ``n ** -delta`` (``delta`` defaults to 0.499), and covers at most the fraction
+        ``max_ramp_share`` (default 0.5) of P(Y > 0 | x). With ``max_ramp_share=1``, as in the
+        paper, all quantiles of a row are 0 if its P(Y > 0 | x) does not exceed the ramp's width.
     quantile : float, default=0.5
         The level that `predict` and `score` use by default.
     allow_negative : bool, default=False
         Accept negative outcomes; "positive" then means "not zero".
     interactions : bool, default=True
-        Let an ``auto`` part have products of covariates, and a forest where that pays.
+        Let an ``auto`` part use products of covariates, and a random forest if the forest improves
+        held-out predictions.
     weight_kind : {"sampling", "frequency"}, default="sampling"
-        Whether only the ratios of the weights matter, or they count repeated rows.
+        How ``sample_weight`` is interpreted. Only the ratios of sampling weights matter. A
+        frequency weight is the number of times that its row occurs.
     n_jobs : int, default=1
-        Threads for fitting and predicting; -1 uses every core. No number depends on it.
+        Threads for fitting and predicting; -1 uses every core. Results do not depend on ``n_jobs``.
 
     Attributes
     ----------
     zero_share_ : float
         The weighted share of zeros.
     ramp_width_ : float
-        ``n ** -delta``, or 0 if there is no ramp.
+        The ramp's width ``n ** -delta``, or 0 if there is no ramp.
 
     References
     ----------
@@ -106,7 +115,8 @@ class TwoPartCopulaRegressor(QuantileRegressor):
     (2, 3)
     """
 
-    #: What an ``auto`` part fits after its copula. A subclass may have others.
+    #: The steps that the default model fits, in order, to the residuals of each part's copula.
+    #: A subclass may replace these steps.
     steps_after_copula: ClassVar[tuple[Fitter, ...]] = DEFAULT_STEPS
 
     def __init__(
@@ -161,20 +171,21 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         Parameters
         ----------
         X : DataFrame, array-like or sparse matrix of shape (rows, covariates)
-            Covariates. In a DataFrame, text and categorical columns are categories, and dates are
-            a time axis.
+            Covariates. In a DataFrame, text and categorical columns are treated as categories, and
+            dates as a continuous time variable.
         y : array-like of shape (rows,)
             Outcomes: zero or positive, unless ``allow_negative`` is set.
         sample_weight : array-like of shape (rows,), optional
-            Weights, of the constructor's ``weight_kind``.
+            Sampling or frequency weights, as set by the constructor's ``weight_kind``.
         censored : array-like of bool, optional
-            The rows whose outcome lies above the recorded, positive value. Predictions are of
-            the uncensored outcome.
+            True for each right-censored row, whose true outcome exceeds its recorded, positive
+            value. The model predicts the uncensored outcome.
         groups : array-like of shape (rows,), optional
-            An ID for each row, where rows repeat within patients, policies or the like.
+            A group ID for each row, for repeated observations of patients, policies or the like.
+            The rows of a group share a random effect.
         clusters : array-like of shape (rows,), optional
-            An ID for rows that are not independent, but whose history is not to be learnt. The
-            default model then smooths more, and holds them out together.
+            A cluster ID for each row, for dependent rows that should get no random effect. The
+            default model then smooths more, and holds out whole clusters when it validates a step.
 
         Returns
         -------
@@ -194,8 +205,8 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         quantiles : float or sequence of float, optional
             Levels strictly between 0 and 1. The default is the constructor's ``quantile``.
         groups : array-like of shape (rows,), optional
-            Condition on the history of these groups in `fit`. Without them, or for a new ID, the
-            distribution is the population's.
+            A group ID for each row. Predictions are conditional on that group's rows in `fit`.
+            Without ``groups``, or for a new ID, the population's distribution is used.
 
         Returns
         -------
@@ -232,14 +243,15 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         return 1 - self._by_block(zero_probability, X, groups, width=1)
 
     def predict_cdf(self, X: Any, y: ArrayLike, *, groups: ArrayLike | None = None) -> Floats:
-        """Predict P(Y <= y | x), which inverts `predict` at all levels that lie on no ramp.
+        """Predict P(Y <= y | x), the inverse of `predict` except at levels within a ramp.
 
         Parameters
         ----------
         X, groups
             As in `predict`.
         y : float, or array-like of shape (rows,), (rows, values) or (1, values)
-            One value for all rows, one for each row, or several.
+            The values at which to evaluate the CDF: a single value for all rows, one value per
+            row, or several values per row.
 
         Returns
         -------
@@ -265,7 +277,7 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         return shares if given.ndim == 2 else shares[:, 0]
 
     def predict_mean(self, X: Any, *, groups: ArrayLike | None = None) -> Floats:
-        """Predict E(Y | x), with a warning if the data leave its tail in doubt.
+        """Predict E(Y | x), and warn if censoring or a heavy tail makes the mean unreliable.
 
         Parameters
         ----------
@@ -289,7 +301,8 @@ class TwoPartCopulaRegressor(QuantileRegressor):
     ) -> Floats:
         """Predict the expected shortfall: the mean of the outcomes above each quantile.
 
-        Where an atom lies at the quantile, the part of it above the level counts.
+        At level tau, this is the average of the quantile function over the levels from tau to 1.
+        So a point mass at the quantile contributes only its probability above tau.
 
         Parameters
         ----------
@@ -327,7 +340,7 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         X, groups
             As in `predict`.
         n_draws : int, default=1
-            Draws for each row.
+            The number of draws for each row.
         random_state : int or numpy.random.Generator, optional
             The seed.
 
@@ -360,7 +373,8 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         X, y, sample_weight, groups
             As in `fit`.
         censored : array-like of bool, optional
-            Such a row counts with the least loss that its limit allows.
+            True for each right-censored row. A censored row contributes the smallest loss that is
+            possible for an outcome at or above its recorded value.
 
         Returns
         -------
@@ -374,12 +388,13 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         Returns
         -------
         DataFrame
-            One row per part, vine and covariate, in the order of entry; vine 1 has the most
-            weight. ``family`` is the named family or, in an average, the one with the most weight.
-            ``kendall_tau`` is conditional on the earlier covariates, ``n_parameters`` is
-            effective, and ``aic`` is the change that the row brings. Rows with vine 0 are the
-            further steps, and the correlation within groups. ``model`` is ``default``, or else
-            names the argument that has made the part a pure copula, with no further steps.
+            One row per part, vine and covariate, in the order in which the covariates entered the
+            vine. Vine 1 has the largest weight. ``family`` is the named family or, in an average
+            of families, the family with the largest weight. ``kendall_tau`` is conditional on the
+            earlier covariates. ``n_parameters`` is the effective number of parameters, and ``aic``
+            is the change in AIC due to the row's term. Rows with vine 0 describe the steps after
+            the copula, and the correlation within groups. ``model`` is ``default``, or else names
+            the argument that made the part a pure copula, with no further steps.
         """
         self._require_fit()
         models = {part: model_name(self, part) for part in self._parts}
@@ -391,7 +406,9 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         columns = columns_by_strength(rows.X, rows.y)
         occurrence = part_settings(self, "occurrence", self._encoder, columns)
         magnitude = part_settings(self, "magnitude", self._encoder, columns)
-        if len(columns) > 1:  # Equal outcomes are ordered by the covariates, in this order.
+        if len(columns) > 1:
+            # Rows with equal outcomes are sorted by the covariates. `columns` is ordered by rank
+            # correlation with the outcome, so the user's column order does not affect the fit.
             rows = rows.in_order(columns)
         floor = -np.inf if self.allow_negative else 0.0
         fits: list[Callable[[], Any]] = [
@@ -408,7 +425,8 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         notes = list(independence_notes(self._parts, self._encoder))
         if self._groups is not None and len(self._groups) in (1, len(rows.y)):
             notes.append(
-                "groups has a single ID, or none that repeats: nothing can be learnt of them."
+                "groups has a single ID, or no ID that repeats, so group effects cannot be "
+                "estimated."
             )
         for note in notes:
             warnings.warn(note, FitWarning, stacklevel=4)
@@ -427,7 +445,8 @@ class TwoPartCopulaRegressor(QuantileRegressor):
     def parameters_(self) -> dict[str, dict[str, tuple[float, ...]]]:
         """The fitted copula parameters, by part and by covariate, for the first vine of `summary`.
 
-        They are on each family's usual scale. An average of families, or ``tll``, has none.
+        The parameters are on each family's usual scale. An average of families and the
+        nonparametric ``tll`` have no parameters.
         """
         self._require_fit()
         found = {}
@@ -438,13 +457,13 @@ class TwoPartCopulaRegressor(QuantileRegressor):
 
     @property
     def has_mean_(self) -> bool:
-        """Whether the tail is light enough, with 95% probability, for the mean to exist."""
+        """Whether the outcome's tail is light enough for a finite mean, with 95% probability."""
         tail = self._model.magnitude.margin.tail
         return tail is None or tail.has_mean
 
     @property
     def ceiling_(self) -> float:
-        """The largest outcome that the fitted model allows."""
+        """The upper bound of the outcome under the fitted model, or infinity if there is none."""
         margin = self._model.magnitude.margin
         return float(margin.values[-1]) if isinstance(margin, OutcomeMargin) else np.inf
 
@@ -453,29 +472,32 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         return {"occurrence": self._model.occurrence.part, "magnitude": self._model.magnitude.part}
 
     def _by_block(
-        self, answer: Callable[[_Block], Floats], X: Any, groups: ArrayLike | None, width: int
+        self, compute: Callable[[_Block], Floats], X: Any, groups: ArrayLike | None, width: int
     ) -> Floats:
-        """Join the answers for blocks of rows. Each row takes ``width`` values to work out."""
+        """Apply ``compute`` to blocks of the rows of X, in threads, and concatenate the results.
+
+        ``width`` is the number of values computed per row, which determines the size of a block.
+        """
         matrix = self._matrix(X)
         codes = self._codes(groups, len(matrix))
         calls = []
         for rows in blocks(len(matrix), max(width, 12)):
             block = _Block(rows, matrix[rows], None if codes is None else codes[rows])
-            calls.append(partial(answer, block))
+            calls.append(partial(compute, block))
         return np.concatenate(in_threads(calls, self.n_jobs))
 
     def _codes(self, groups: ArrayLike | None, rows: int) -> Integers | None:
         if groups is None:
             return None
         if self._groups is None:
-            raise InputError("The model was fitted without groups: give them to fit as well.")
+            raise InputError("The model was fitted without groups: pass groups= to fit as well.")
         labels = check_groups(groups, rows, self._groups)
         return positions_among(self._groups, labels)
 
     def _warn_of_margin(self) -> None:
         magnitude = self._model.magnitude
         below_zero = float(ndtr(magnitude.margin.to_normal(np.zeros(1)))[0])
-        if magnitude.floor == 0 and below_zero > _NOTABLE:
+        if magnitude.floor == 0 and below_zero > _MAX_SHARE_BELOW_ZERO:
             note = (
                 f"The paper's kernel margin puts {below_zero:.0%} of the positive outcomes below "
                 "zero. Quantiles, draws and the CDF count them as zeros, but "
@@ -483,9 +505,9 @@ class TwoPartCopulaRegressor(QuantileRegressor):
             )
             warnings.warn(note, FitWarning, stacklevel=5)
 
-    def _warn_of_tail(self, what: str) -> None:
+    def _warn_of_tail(self, subject: str) -> None:
         note = (
-            f"{what} the largest uncensored outcome, {self._model.magnitude.last_exact:.6g}, "
+            f"{subject} the largest uncensored outcome, {self._model.magnitude.last_exact:.6g}, "
             "where only the tail model speaks."
         )
         warnings.warn(note, FitWarning, stacklevel=3)

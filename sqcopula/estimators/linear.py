@@ -13,7 +13,7 @@ from sqcopula.solvers.quantile_process import QuantileProcess
 class LinearQuantileRegressor(QuantileRegressor):
     """Exact, unpenalised linear quantile regression (Koenker and Bassett 1978).
 
-    One fit solves every level, so `predict` can be asked for any.
+    A single fit solves the regression at every quantile level, so `predict` accepts any level.
 
     Parameters
     ----------
@@ -24,16 +24,18 @@ class LinearQuantileRegressor(QuantileRegressor):
     allow_negative : bool, default=False
         Accept negative outcomes.
     weight_kind : {"sampling", "frequency"}, default="sampling"
-        Whether only the ratios of the weights matter, or they count repeated rows.
+        How ``sample_weight`` is interpreted. Only the ratios of sampling weights matter. A
+        frequency weight is the number of times that its row occurs.
 
     Attributes
     ----------
     intercept_ : float
         The intercept at ``quantile``.
     coef_ : ndarray
-        The slopes at ``quantile``, one per term. A term that repeats earlier ones gets 0.
+        The slopes at ``quantile``, one per term. A term that is collinear with earlier terms has
+        the slope 0.
     terms_ : list of str
-        The numeric columns, and an indicator for each category.
+        The names of the terms: the numeric columns, and an indicator for each category.
 
     Examples
     --------
@@ -56,7 +58,7 @@ class LinearQuantileRegressor(QuantileRegressor):
         self.weight_kind = weight_kind
 
     def coefficients(self, quantiles: ArrayLike) -> Floats:
-        """Return the regression coefficients at any levels.
+        """Return the regression coefficients at the given quantile levels.
 
         Parameters
         ----------

@@ -1,4 +1,7 @@
-"""The classical peer for the censored and panel designs, on which it is the true model or near."""
+"""A parametric reference estimator for the simulation designs with censored or panel data.
+
+On those designs, the two-part lognormal model is the true model or close to it.
+"""
 
 import math
 from collections.abc import Callable
@@ -17,15 +20,17 @@ _LOG_WEIGHTS = np.log(_WEIGHTS / _WEIGHTS.sum())
 
 
 class TwoPartLognormal:
-    """Probit zeros and lognormal amounts by maximum likelihood, with limits or random intercepts.
+    """A probit model for P(Y > 0) and a lognormal model for the positive outcomes.
 
-    It shares no code with the copula model. Its fixed quadrature suits groups of a few rows.
+    Both parts are fitted by maximum likelihood, and can have a random intercept per group. Positive
+    outcomes may be right-censored. The fitting shares no code with the copula model. The intercepts
+    are integrated out by Gauss-Hermite quadrature with fixed nodes, which suits small groups.
     """
 
     def fit(
         self, X: Floats, y: Floats, censored: Booleans | None = None, groups: Integers | None = None
     ) -> Self:
-        """Fit both parts. Group IDs must count from 0."""
+        """Fit the probit and lognormal parts. ``groups`` must hold integer IDs that start at 0."""
         design = _design(X)
         positive = y > 0
         flags = np.zeros(len(y), bool) if censored is None else censored
@@ -48,7 +53,7 @@ class TwoPartLognormal:
         return self
 
     def predict(self, X: Floats, quantiles: ArrayLike, groups: Integers | None = None) -> Floats:
-        """Return quantiles, given each group's history if there are groups."""
+        """Predict quantiles. With ``groups``, condition on each group's rows in the fitted data."""
         ids = np.full(len(X), -1) if groups is None else groups
         occurrence, amount = self._parts
         index, spread = occurrence.moments(_design(X), ids)
@@ -58,9 +63,12 @@ class TwoPartLognormal:
 
 
 class _Part:
-    """A regression with a normal random intercept, given its rows' log-likelihood.
+    """A regression with a normal random intercept per group, fitted by maximum likelihood.
 
-    The parameters are the intercept's standard deviation, the log scale, and the coefficients.
+    ``log_likelihood`` maps the linear predictor and the log scale to each row's log-likelihood.
+    ``ids`` holds each row's group, and ``count`` is the number of groups, or 0 for no random
+    intercept. The parameter vector holds the random intercept's standard deviation, the log scale,
+    and then the regression coefficients.
     """
 
     def __init__(

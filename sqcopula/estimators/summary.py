@@ -1,4 +1,4 @@
-"""A fitted model, told in a table and in warnings."""
+"""The summary table of a fitted copula model, and the texts of warnings about the fit."""
 
 from collections.abc import Iterator, Mapping
 
@@ -11,17 +11,23 @@ from sqcopula.model.magnitude import Magnitude
 from sqcopula.model.part import Part
 
 _COLUMNS = "part vine weight covariate family parameters kendall_tau n_parameters aic model"
+# Means get a warning if more than this share of the positive outcomes is estimated to lie above
+# the largest uncensored outcome.
 _NOTABLE_SHARE = 0.01
 
 
 class Summary(pd.DataFrame):
-    """A DataFrame that prints in full."""
+    """A DataFrame that prints all of its rows and columns, with rounded numbers."""
 
     @classmethod
     def of(
         cls, parts: Mapping[str, Part], labels: list[str], models: Mapping[str, str]
     ) -> "Summary":
-        """Return a row for each pair copula that involves the response, and for each step."""
+        """Build the table: a row for each pair copula with the response, and for each later step.
+
+        ``parts`` and ``models`` map each part's name to the fitted part and to its model label.
+        ``labels`` holds the names of the encoded columns.
+        """
         rows = [
             {"part": name, "model": models[name]} | row._asdict()
             for name, part in parts.items()
@@ -35,7 +41,11 @@ class Summary(pd.DataFrame):
 
 
 def independence_notes(parts: Mapping[str, Part], encoder: Encoder) -> Iterator[str]:
-    """Yield a warning where a family that has only one sign of dependence met the other."""
+    """Yield a warning text for each pair copula that was fitted at independence.
+
+    This happens when a family models only positive or only negative dependence, and the data show
+    the opposite sign.
+    """
     for name, part in parts.items():
         for column, family in part.at_independence:
             base, angle = split_name(family)
@@ -48,7 +58,7 @@ def independence_notes(parts: Mapping[str, Part], encoder: Encoder) -> Iterator[
 
 
 def mean_note(magnitude: Magnitude) -> str | None:
-    """Say what a mean rests on, if censoring or a heavy tail leaves that in doubt."""
+    """Return a warning text if censoring or a heavy tail makes means unreliable, or else None."""
     tail = magnitude.margin.tail
     is_censored = magnitude.last_exact < np.inf
     hidden = ""
@@ -64,17 +74,18 @@ def mean_note(magnitude: Magnitude) -> str | None:
         )
     if tail is None or tail.has_mean:
         if is_censored and magnitude.hidden_share > _NOTABLE_SHARE:
-            return f"Means are extrapolated: {hidden}, where only the tail model speaks."
+            return f"Means are extrapolated: {hidden}, where only the tail model is available."
         return None
     if magnitude.margin.is_capped_by_lognormal:
         return (
             f"Means are extrapolated: {hidden}. The data cannot say how heavy the tail is there, "
-            "so it is taken to be no heavier than a lognormal one. Prefer quantiles below that."
+            "so the tail is assumed to be no heavier than a lognormal tail. Prefer quantiles below "
+            "that outcome."
         )
     note = (
         f"The outcome's mean may not exist: its tail has the Pareto shape {tail.shape:.2f}, with a "
-        f"chance of {tail.shares[tail.shapes >= 1].sum():.0%} that it is 1 or more."
+        f"probability of {tail.shares[tail.shapes >= 1].sum():.0%} that the shape is 1 or more."
     )
     if magnitude.mean_reach < np.inf:
-        note += " Means follow the tail only until they add up to the observed total."
+        note += " The tail is capped so that the fitted means add up to the observed total."
     return f"{note} Means are unstable, so prefer quantiles."

@@ -19,22 +19,25 @@ from sqcopula.solvers.logistic import fit_logistic
 class ZeroInflatedQuantileRegressor(LinearQuantileRegressor):
     """Logistic regression for the zeros, then linear quantile regression (Ling et al. 2022).
 
-    Each row's level is rescaled by its own P(Y = 0 | x), and the positive part is solved exactly
-    at that level. `coefficients`, ``intercept_`` and ``coef_`` describe the positive part.
+    For a row with p = P(Y = 0 | x), the quantile level tau is rescaled to (tau - p) / (1 - p).
+    The linear quantile regression of the positive outcomes is solved exactly at the rescaled level.
+    `coefficients`, ``intercept_`` and ``coef_`` describe that regression.
 
     Parameters
     ----------
     quantile : float, default=0.5
         The level that `predict` and `score` use by default.
     delta : float, default=0.499
-        Above the jump, quantiles rise along a straight ramp of width ``n ** -delta``.
+        Above the level P(Y = 0 | x), quantiles increase from zero along a linear ramp of width
+        ``n ** -delta``, where n is the number of rows.
     rearrange : bool, default=False
         Sort each row's quantiles, so that they never cross or fall below zero.
     allow_negative : bool, default=False
-        Accept negative outcomes; "positive" then means "not zero". If there are any, the zeros lie
-        among the other outcomes, and there is no ramp.
+        Accept negative outcomes; "positive" then means "not zero". If some outcomes are negative,
+        the zeros rank between the negative and the positive outcomes, and there is no ramp.
     weight_kind : {"sampling", "frequency"}, default="sampling"
-        Whether only the ratios of the weights matter, or they count repeated rows.
+        How ``sample_weight`` is interpreted. Only the ratios of sampling weights matter. A
+        frequency weight is the number of times that its row occurs.
 
     Attributes
     ----------
@@ -43,7 +46,7 @@ class ZeroInflatedQuantileRegressor(LinearQuantileRegressor):
     intercept_, coef_, terms_
         As in `LinearQuantileRegressor`.
     ramp_width_ : float
-        ``n ** -delta``, or 0 where there is no jump from zero.
+        The ramp's width ``n ** -delta``, or 0 if the smallest outcome is not zero.
 
     Examples
     --------
@@ -89,14 +92,18 @@ class ZeroInflatedQuantileRegressor(LinearQuantileRegressor):
     def join_parts(
         self, levels: Floats, zero_probability: Floats, line: Callable[[Floats], Floats]
     ) -> Floats:
-        """Join the zeros to the positive part. A subclass may do that in another way.
+        """Combine P(Y = 0 | x) and the positive part's quantiles into quantiles of the outcome.
+
+        A subclass may override this method to combine the two parts in another way.
 
         Parameters
         ----------
         levels : ndarray of shape (levels,)
+            The quantile levels of the outcome.
         zero_probability : ndarray of shape (rows, 1)
+            P(Y = 0 | x) for each row.
         line : callable
-            Gives the rows' quantiles of the positive part, at levels of that part.
+            Maps quantile levels of the positive part to each row's quantiles of that part.
 
         Returns
         -------
@@ -140,7 +147,8 @@ class ZeroInflatedQuantileRegressor(LinearQuantileRegressor):
         if lost:
             warnings.warn(
                 f"For {lost:,} of {len(X):,} rows P(Y > 0) is less than the width of ZILQR's ramp, "
-                f"{self.ramp_width_:.2g}, which makes every quantile 0. A larger delta narrows it.",
+                f"{self.ramp_width_:.2g}, which makes every quantile 0. Increase delta to narrow "
+                "the ramp.",
                 FitWarning,
                 stacklevel=3,
             )
