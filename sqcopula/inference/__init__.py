@@ -1,1 +1,1 @@
-"""The bootstrap, effects and cross-validated checks: arrays in, numbers out."""
+"""Confidence bands, average effects and cross-validation, computed from in-memory data."""

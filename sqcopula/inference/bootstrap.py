@@ -1,4 +1,4 @@
-"""Bands for curves, and intervals for average quantile effects."""
+"""Confidence bands for quantile curves, and confidence intervals for average effects."""
 
 import warnings
 from collections.abc import Sequence
@@ -34,17 +34,19 @@ _EFFECT_COLUMNS = [
 
 @dataclass(frozen=True)
 class Band:
-    """An estimate with its uncertainty. All arrays have the same shape.
+    """An estimate with pointwise and simultaneous confidence limits, all of the same shape.
 
     Attributes
     ----------
     estimate : ndarray
-        From the fit to the data.
+        The estimate from the fit to all rows.
     lower, upper : ndarray
-        Pointwise limits. They are equally far from the estimate, but stay within what can occur.
+        Pointwise limits. They are symmetric about the estimate, except where they are clipped to
+        the range of possible values.
     simultaneous_lower, simultaneous_upper : ndarray
-        Limits that hold for all rows of a column at once.
+        Limits that hold for all rows of a column at once, that is, for a whole curve.
     standard_error : ndarray
+        The half-sampling standard error of the estimate.
     """
 
     estimate: Floats
@@ -57,14 +59,14 @@ class Band:
 
 @dataclass(frozen=True)
 class Bands:
-    """What `bootstrap_bands` returns.
+    """The confidence bands that `bootstrap_bands` returns.
 
     Attributes
     ----------
     quantiles : Band
-        Of shape (rows, levels).
+        The band for the quantiles, of shape (rows, levels).
     positive_proba : Band or None
-        For P(Y > 0 | x), of shape (rows,). None for the linear model.
+        The band for P(Y > 0 | x), of shape (rows,), or None for the linear model.
     failures : dict
         The number of failed resamples, by cause.
     """
@@ -93,35 +95,38 @@ def bootstrap_bands(
 ) -> Bands:
     """Compute pointwise and simultaneous bands for quantile curves and for P(Y > 0 | x).
 
-    This is half-sampling: the model is refitted to random halves of the rows. A band lies around
-    the estimate, as far as the spread and the mean shift of the refits say; docs/method.md has the
-    formula. Each refit makes all its choices afresh, so the bands include their uncertainty.
+    The method is half-sampling: the model is refitted to random halves of the rows. A band's width
+    depends on the spread of the refits and on their mean deviation from the estimate;
+    docs/method.md has the formula. Each refit repeats the selection of covariates, families and
+    smoothness, so the bands include the uncertainty of model selection.
 
     Parameters
     ----------
     model : estimator
-        Any of the three regressors, or a Pipeline that ends in one. It is copied, and need not be
-        fitted. If it was fitted with weights, censoring, groups or clusters, give those here too.
-        If its ``weight_kind`` is ``frequency``, the rows that are counted are resampled.
+        A sqcopula regressor, or a Pipeline that ends in one. The model is cloned, and need not be
+        fitted. If it was fitted with weights, censoring, groups or clusters, pass those here too.
+        With ``weight_kind="frequency"``, a row of weight k is resampled as k separate rows, unless
+        there are clusters or groups.
     X, y, sample_weight, censored, groups
-        As in the model's ``fit``. With groups, the curves are the population's.
+        As in the model's ``fit``. With groups, the curves describe the population, not any group.
     at : DataFrame or array-like of shape (rows, covariates)
-        Where to evaluate the curves.
+        The covariate values at which to evaluate the curves.
     quantiles : sequence of float, default=(0.5, 0.7, 0.9)
-        The levels.
+        The quantile levels.
     confidence : float, default=0.95
-        The coverage to aim for.
+        The nominal coverage probability.
     n_resamples : int, default=40
-        The number of refits. More give steadier and slightly narrower bands.
-        Failed ones are counted and warned of, never redrawn.
+        The number of refits. More refits give more stable and slightly narrower bands. Failed
+        refits are counted and reported in a warning, and are not replaced.
     clusters : array-like of shape (rows of X,), optional
-        Labels. Whole clusters are then resampled, instead of rows. The default is ``groups``.
+        A cluster label for each row. Whole clusters are then resampled instead of rows. The
+        default is ``groups``.
     seed : int, default=1
-        With the data, it alone decides the result.
+        The seed of the random halves. The same data and seed always give the same result.
     n_jobs : int, default=-1
         Worker processes; -1 starts one for each core.
     progress : bool or str, default=False
-        Show a progress bar, with this label if it is text.
+        Whether to show a progress bar. A string is used as the bar's label.
 
     Returns
     -------
@@ -187,28 +192,30 @@ def average_quantile_effect(
 ) -> pd.DataFrame:
     """Estimate the average quantile effect of Ling et al. (2022), with an interval.
 
-    It is the change in a quantile when one covariate goes from one value to another, averaged over
-    the sample's values of the other covariates. Effects on the mean and on P(Y > 0) are defined in
-    the same way. `analyze` gives the same numbers for the same rows and seed.
+    The effect is the change in a quantile when one covariate goes from one value to another,
+    averaged over the sample's values of the other covariates. Effects on the mean and on P(Y > 0)
+    are defined in the same way. `analyze` gives the same numbers for the same rows and seed.
 
-    The default model's effects on the mean and on P(Y > 0) are corrected by its residuals, unless
-    outcomes are censored. They can therefore differ from the differences of its predictions, and
-    their intervals need no refits. Every other effect is a difference of predictions, with an
-    interval from half-sampling, as in `bootstrap_bands`. docs/method.md has the formulas.
+    The default model's effects on the mean and on P(Y > 0) are corrected for smoothing bias by a
+    regression of the model's residuals, unless outcomes are censored. A corrected effect need not
+    equal the average difference of the predictions, and its interval needs no refits. Every other
+    effect is an average difference of predictions, with an interval from half-sampling, as in
+    `bootstrap_bands`. docs/method.md has the formulas.
 
     Parameters
     ----------
     covariate : str or int
         The column's name or position.
     values : pair
-        The value before, and the value after.
+        The covariate's two values, (before, after). The effect is the prediction at ``after``
+        minus the prediction at ``before``.
     measures : str or list of str, default="quantile"
-        What the effect is on: ``quantile``, ``mean``, or ``positive_proba`` for P(Y > 0). ZILQR
-        has no mean, and the linear model has only quantiles.
+        The quantities to compare: ``quantile``, ``mean``, or ``positive_proba`` for P(Y > 0). ZILQR
+        does not predict the mean, and the linear model predicts only quantiles.
     by : str or int, optional
-        A categorical covariate, or one with at most 12 values. The effect is then averaged within
-        each of its values, from one fit to all rows. With ``by=covariate``, the treated subgroup
-        has the effect on the treated.
+        The covariate that defines subgroups. It must be categorical or have at most 12 values. The
+        model is fitted once to all rows, and the effect is averaged within each subgroup. With
+        ``by=covariate``, the treated subgroup's result is the average effect on the treated.
     model, X, y, sample_weight, clusters, censored, groups
         As in `bootstrap_bands`.
     quantiles, confidence, n_resamples, seed, n_jobs, progress
@@ -217,10 +224,10 @@ def average_quantile_effect(
     Returns
     -------
     DataFrame
-        One row per level or other measure, with ``tau``, ``estimate``, ``lower``, ``upper``, the
-        number of refits that failed, ``failures``, ``standard_error``, ``measure`` and whether the
-        effect is ``corrected``. With ``by``, each ``subgroup`` has these rows. A subgroup that
-        lacks one of the ``values`` gets NaN, and a warning.
+        One row per quantile level or other measure. The columns are ``tau``, ``estimate``,
+        ``lower``, ``upper``, ``failures`` (the number of failed refits), ``standard_error``,
+        ``measure`` and ``corrected``. With ``by``, the rows are repeated for each ``subgroup``. A
+        subgroup whose data do not cover both ``values`` gets NaN, and a warning.
     """
     levels = np.atleast_1d(check_levels(quantiles, "quantiles"))
     require_between("confidence", confidence, 0, 1)
@@ -265,16 +272,17 @@ def average_quantile_effect(
         table.insert(0, "subgroup", pd.Series(subgroups.labels).repeat(is_wanted.sum()).to_numpy())
     if (table["standard_error"] == 0).all():
         note = (
-            f"No fit let {covariate!r} move these predictions, so the interval has no width and "
-            "says nothing. The two values may be equal, the predictions may be zero, or the model "
-            "may leave the covariate out; occurrence_order and magnitude_order can keep it in."
+            f"Changing {covariate!r} left the predictions unchanged in every fit, so the interval "
+            "has no width and is uninformative. The two values may be equal, the predictions may "
+            "be zero, or the model may omit the covariate. To include the covariate, list it with "
+            "the other covariates in occurrence_order and magnitude_order."
         )
         warnings.warn(note, FitWarning, stacklevel=2)
     return table
 
 
 def _warn_of_dropped(model: Model, **row_arguments: ArrayLike | None) -> None:
-    """Warn if the model was fitted with an argument that the refits are not given."""
+    """Warn if the model was fitted with weights, censoring, groups or clusters not passed here."""
     fitted_with = getattr(final_step(model), "_row_arguments", [])
     dropped = [name for name in fitted_with if row_arguments[name] is None]
     if dropped:
@@ -291,14 +299,18 @@ def _band(
     estimate: Floats, refits: Refits, confidence: float, lowest: Floats, highest: Floats
 ) -> Band:
     pointwise = refits.margin(confidence)
-    whole = refits.simultaneous_margin(confidence)
-    # An estimate that is too low has too small an error as well, and a whole curve has such points.
-    upward = whole * (1 + whole / np.maximum(np.maximum(np.abs(estimate), whole), 1e-300))
+    simultaneous = refits.simultaneous_margin(confidence)
+    # An estimate that is too low also has too small a standard error, and a whole curve is likely
+    # to be too low somewhere. So above the estimate, the simultaneous half-width h is increased to
+    # h * (1 + min(h / |estimate|, 1)).
+    upward = simultaneous * (
+        1 + simultaneous / np.maximum(np.maximum(np.abs(estimate), simultaneous), 1e-300)
+    )
     return Band(
         estimate=estimate,
         lower=np.clip(estimate - pointwise, lowest, highest),
         upper=np.clip(estimate + pointwise, lowest, highest),
-        simultaneous_lower=np.clip(estimate - whole, lowest, highest),
+        simultaneous_lower=np.clip(estimate - simultaneous, lowest, highest),
         simultaneous_upper=np.clip(estimate + upward, lowest, highest),
         standard_error=refits.standard_error,
     )

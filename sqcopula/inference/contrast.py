@@ -1,4 +1,4 @@
-"""The two values of a covariate that an effect compares."""
+"""Contrasts: the two values of a covariate between which an effect is estimated."""
 
 import warnings
 from collections.abc import Hashable
@@ -15,7 +15,7 @@ from sqcopula.inputs.kinds import as_numbers, kind_of
 
 @dataclass(frozen=True)
 class Contrast:
-    """A covariate, by position, and the two values that are compared."""
+    """A covariate's column position, and the covariate's two values that an effect compares."""
 
     column: int
     before: Hashable
@@ -25,10 +25,14 @@ class Contrast:
     def checked(
         cls, table: InputTable, covariate: str | int, values: tuple[Any, Any]
     ) -> "Contrast":
-        """Check a user's choice, and warn if a value lies outside the data."""
+        """Validate the user's ``covariate`` and ``values``, and return them as a contrast.
+
+        A category that never occurs raises `InputError`. A value outside the observed range of any
+        other column gives a warning.
+        """
         if np.shape(values) != (2,):
             raise InputError(
-                f"values={values} is not allowed: give the value before and the one after."
+                f"values={values} is not allowed: give the covariate's two values, (before, after)."
             )
         position = column_position("covariate", covariate, table)
         column = pd.DataFrame(table).iloc[:, position].dropna()
@@ -36,7 +40,7 @@ class Contrast:
         if not is_categorical(column) and kind_of(wanted) != kind_of(column):
             raise InputError(
                 f"values={values} is not allowed: {column.name!r} holds {kind_of(column)}. "
-                "Give values of the same type as that column's."
+                "Give values of the same type as that column."
             )
         contrast = cls(position, *wanted)
         absent = contrast.values_outside(column)
@@ -55,7 +59,7 @@ class Contrast:
         return contrast
 
     def values_outside(self, column: pd.Series) -> list[Hashable]:
-        """Return the contrast's values that lie outside a column's categories, or its range."""
+        """Return the compared values that are absent from a column's categories or its range."""
         wanted = pd.Series([self.before, self.after], dtype=object)
         if is_categorical(column) or column.empty:
             return wanted[~wanted.isin(set(column))].tolist()
@@ -65,7 +69,7 @@ class Contrast:
 
 
 def with_value(table: InputTable, column: int, value: Hashable) -> InputTable:
-    """Return a copy of the covariates in which one column is constant."""
+    """Return a copy of the covariates in which ``column`` is set to ``value`` in every row."""
     if not isinstance(table, pd.DataFrame):
         changed = table.astype(float if table.dtype.kind in "biu" else table.dtype)
         changed[:, column] = value

@@ -1,8 +1,9 @@
-"""The default model's effects on the mean and on P(Y > 0), corrected by its residuals.
+"""Bias correction of the default model's effects on the mean and on P(Y > 0).
 
-A smoothed model shrinks an effect, and leaves some confounding in it. So the residuals are
-regressed on the covariates without a penalty, and the effect is that of the updated predictions.
-This is a one-step, or doubly robust, estimator (Robins, Rotnitzky and Zhao 1994).
+Smoothing shrinks an estimated effect and leaves some confounding in it. To remove this bias, the
+model's residuals are regressed on the covariates without a penalty, the predictions are updated by
+that regression, and the effect is computed from the updated predictions. This is a one-step, or
+doubly robust, estimator (Robins, Rotnitzky and Zhao 1994).
 """
 
 import warnings
@@ -32,12 +33,16 @@ from sqcopula.inputs.columns import MOST_VALUES, InputTable
 from sqcopula.margins.ranks import RankMargin
 
 _PARTS = {"positive_proba": ["occurrence"], "mean": ["occurrence", "magnitude"]}
-_CLEAR_RISE = 3.0  # The standard errors by which a `Rise` must differ from zero to be kept.
-_LEAST_SLOPE = 1e-12  # As a share of the largest outcome. It keeps every row in the regression.
+# The regression gets a term for a jump in the treatment's effect (a `Rise`) only if the term's
+# score test has an absolute z value above this threshold.
+_RISE_Z_THRESHOLD = 3.0
+# This lower bound on the derivative of a prediction with respect to the linear predictor gives
+# every row a positive regression weight. For means, the bound is multiplied by the largest outcome.
+_MIN_SLOPE = 1e-12
 
 
 class Corrected(NamedTuple):
-    """A corrected effect, its standard error, and that error's degrees of freedom."""
+    """A bias-corrected effect, its standard error, and the degrees of freedom for its interval."""
 
     estimate: float
     standard_error: float
@@ -45,7 +50,11 @@ class Corrected(NamedTuple):
 
 
 def corrected_measures(fitted: Fitted, data: Data) -> list[str]:
-    """Return the measures to correct: those that rest on parts of the default model alone."""
+    """Return the measures, among ``positive_proba`` and ``mean``, whose effects are corrected.
+
+    P(Y > 0) is corrected if the occurrence part uses the default model, and the mean if both parts
+    do. Nothing is corrected for censored outcomes or for the linear estimators.
+    """
     model = fitted.model
     is_censored = data.censored is not None and data.censored.any()
     if is_censored or not isinstance(model, TwoPartCopulaRegressor):
@@ -55,7 +64,7 @@ def corrected_measures(fitted: Fitted, data: Data) -> list[str]:
 
 
 class Correction:
-    """Corrects the effects on one measure, which is ``mean`` or ``positive_proba``."""
+    """The one-step bias correction of effects on one measure, ``mean`` or ``positive_proba``."""
 
     def __init__(
         self, measure: str, fitted: Fitted, data: Data, subgroups: Subgroups, strata: Strata
@@ -67,17 +76,19 @@ class Correction:
         self._slope_at = _slope_function(measure, data.y)
         self._X = self._encoded(data.X)
         self._residuals = _residuals(measure, fitted, data)
-        # For each row, the number of positive outcomes that it stands for.
+        # Each row counts as this many positive outcomes: 0 if its outcome is zero, and otherwise 1
+        # or its frequency weight.
         self._positives = self._residuals.copies[self._residuals.units] * (data.y != 0)
         self._splines = self._splines_of(_usable_columns(measure, fitted), data.weights > 0)
         self._common = Regressors([[]], list(self._splines.values()))
         self._common_step = self._step(self._common, np.zeros_like(subgroups.of_row))
 
     def effects(self, contrast: Contrast, before: Floats, after: Floats) -> list[Corrected | None]:
-        """Return each subgroup's effect, or None where no regression can identify it.
+        """Return each subgroup's corrected effect, or None where the effect is not identified.
 
-        ``before`` and ``after`` are the model's predictions for the strata, at the contrast's two
-        values. The list is empty if the contrast changes no column that the model may use.
+        ``before`` and ``after`` are the model's predictions for the strata's representative rows,
+        at the contrast's two values. The list is empty if the contrast changes no column that the
+        model may use.
         """
         X_before = self._encoded(with_value(self._strata.X, contrast.column, contrast.before))
         X_after = self._encoded(with_value(self._strata.X, contrast.column, contrast.after))
@@ -86,7 +97,9 @@ class Correction:
             return []
         subgroup = self._subgroups.of_row
         is_by_treatment = contrast.column == self._subgroups.column
-        if is_by_treatment:  # Setting the treatment moves a row into another subgroup.
+        if is_by_treatment:
+            # Changing a row's treatment would move the row to another subgroup, so the regression
+            # treats all rows as a single subgroup.
             subgroup = np.zeros_like(subgroup)
         plain = self._regressors(columns, subgroup)
         rise = Rise(columns[0], X_before[0, columns[0]], X_after[0, columns[0]])
@@ -108,17 +121,19 @@ class Correction:
     def _regression(
         self, regressors: Regressors, rise: Rise, subgroup: Integers
     ) -> tuple[Regressors, OneStep]:
-        """Take the step, and add the `Rise` to the regressors if the residuals clearly need it.
+        """Regress the residuals, and add ``rise`` as a regressor if its score test is significant.
 
-        A spline alone would smooth over a jump between two values, as at a change of policy.
+        Without that term, a spline would smooth over a jump between the two compared values, such
+        as a jump at a change of policy. Return the final regressors and the fitted regression.
         """
         if regressors.term_count == self._common.term_count and not subgroup.any():
-            regressors = self._common  # The terms are the same, so this saves a regression.
+            # The regression fitted in __init__ has the same terms, so it is reused.
+            regressors = self._common
             step = self._common_step
         else:
             step = self._step(regressors, subgroup)
         terms = (rise(self._X)[:, 0] * (subgroup == k) for k in range(subgroup.max() + 1))
-        if any(abs(step.score_statistic(term)) > _CLEAR_RISE for term in terms):
+        if any(abs(step.score_statistic(term)) > _RISE_Z_THRESHOLD for term in terms):
             regressors = replace(regressors, rise=rise)
             step = self._step(regressors, subgroup)
         return regressors, step
@@ -129,21 +144,29 @@ class Correction:
     def _averages(
         self, step: OneStep, differences: Floats, gradients: Floats
     ) -> Iterator[Corrected | None]:
-        """Update the strata's differences of predictions, and average them in each subgroup."""
+        """Yield each subgroup's corrected effect, or None where the effect is not identified.
+
+        ``differences`` holds each stratum's difference between the model's two predictions, and
+        ``gradients`` holds the derivatives of that difference with respect to the regression
+        coefficients beta. The effect is the subgroup's mean of differences + gradients @ beta.
+        """
         updated = differences + gradients @ step.coefficients
         estimates = self._strata.averages(updated, self._shares)
         for k, gradient in enumerate(self._strata.averages(gradients, self._shares)):
             if not step.identifies(gradient):
                 yield None
                 continue
-            # The rows over which the effect is averaged are a sample too.
+            # The effect is averaged over sampled covariate values, which adds sampling error.
             shares = self._shares * (self._strata.subgroup == k)
             sampling_errors = np.zeros(len(self._X))
             sampling_errors[self._strata.rows] = shares * (updated - estimates[k])
             yield Corrected(estimates[k], *step.error(step.row_weights(gradient), sampling_errors))
 
     def _regressors(self, columns: list[int], subgroup: Integers) -> Regressors:
-        """Return B(x), given the treatment's columns and each row's subgroup."""
+        """Build the regressors: treatment splines per subgroup, and splines of the other columns.
+
+        ``columns`` lists the treatment's encoded columns. ``subgroup`` holds each row's subgroup.
+        """
         is_present = self._residuals.weights > 0
         treatment = [
             list(self._splines_of(columns, is_present & (subgroup == k)).values())
@@ -153,9 +176,11 @@ class Correction:
         return Regressors(treatment, others)
 
     def _with_modifiers(self, regressors: Regressors) -> Regressors:
-        """Let the effect vary with each other covariate, if there are rows enough.
+        """Add interactions between the treatment and each other covariate to the regressors.
 
-        The effect on the treated differs from that on the untreated in just this way.
+        Only these interactions let the correction differ between treated and untreated rows. They
+        are omitted if there are too few positive outcomes per added term, or if the added columns
+        would take too much memory.
         """
         others = {spline.column: spline.ranks for spline in regressors.others}
         flexible = replace(regressors, modifiers=splines(others, positive_rows=0))
@@ -165,30 +190,32 @@ class Correction:
         return flexible
 
     def _splines_of(self, columns: Sequence[int], rows: Booleans) -> dict[int, Spline]:
-        """Fit a spline to some rows of each column that varies among them."""
+        """Build a spline for each of ``columns`` that varies within the selected ``rows``."""
         weights = self._residuals.weights[rows]
         ranks = {j: RankMargin.fit(self._X[rows, j], weights) for j in columns}
         return {spline.column: spline for spline in splines(ranks, self._positives[rows].sum())}
 
     def _encoded(self, X: InputTable) -> Floats:
-        with warnings.catch_warnings(action="ignore", category=FitWarning):  # Predicting warns.
+        # Predicting at these rows has already issued any warning about extrapolation.
+        with warnings.catch_warnings(action="ignore", category=FitWarning):
             return self._fitted.encoded(X)
 
 
 def _slope_function(measure: str, y: Floats) -> Callable[[Floats], Floats]:
     """Return v(m), the derivative of the prediction m with respect to the linear predictor."""
     if measure == "positive_proba":
-        return lambda m: np.maximum(m * (1 - m), _LEAST_SLOPE)
-    if y.min() < 0:  # A mean that can be negative has no logarithm, so least squares is used.
+        return lambda m: np.maximum(m * (1 - m), _MIN_SLOPE)
+    if y.min() < 0:  # A log link cannot model a negative mean, so the identity link is used.
         return np.ones_like
-    least = _LEAST_SLOPE * y.max()
+    least = _MIN_SLOPE * y.max()
     return lambda m: np.maximum(m, least)
 
 
 def _residuals(measure: str, fitted: Fitted, data: Data) -> Residuals:
     X = fitted.prepared(data.X)
     is_mean = measure == "mean"
-    with warnings.catch_warnings(action="ignore", category=FitWarning):  # The effects have warned.
+    # The predictions for the uncorrected effects have already issued any warning about the fit.
+    with warnings.catch_warnings(action="ignore", category=FitWarning):
         probabilities = fitted.model.predict_positive_proba(X)
         predictions = fitted.model.predict_mean(X) if is_mean else probabilities
     residuals = (data.y if is_mean else data.y != 0) - predictions
@@ -203,7 +230,10 @@ def _residuals(measure: str, fitted: Fitted, data: Data) -> Residuals:
 
 
 def _usable_columns(measure: str, fitted: Fitted) -> list[int]:
-    """Return the columns of the matrix, less any that the model's two orders leave out."""
+    """Return the encoded columns that the model may use to predict ``measure``.
+
+    All columns qualify, unless ``occurrence_order`` or ``magnitude_order`` restricts them.
+    """
     model = fitted.model
     every_column = list(range(len(model._encoder.labels)))
     parts = [part_settings(model, part, model._encoder, every_column) for part in _PARTS[measure]]

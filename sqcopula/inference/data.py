@@ -1,4 +1,4 @@
-"""A sample that models are fitted to again and again, whole or in part."""
+"""A validated sample, and the fitting of models to the sample or to subsets of its rows."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -18,14 +18,15 @@ from sqcopula.inputs.rows import check_flags, check_groups, check_outcome, check
 
 @dataclass(frozen=True)
 class Data:
-    """Checked rows.
+    """A validated sample: covariates, outcomes, weights and optional labels for each row.
 
     Attributes
     ----------
     X : DataFrame or ndarray
     y, weights : ndarray
     clusters : ndarray of int or None
-        The units that are independent of each other, if those are not the rows.
+        Each row's cluster number, or None if there are no clusters. Rows in different clusters are
+        independent.
     censored, groups : ndarray or None
         As in `TwoPartCopulaRegressor.fit`.
     """
@@ -47,8 +48,8 @@ class Data:
         censored: ArrayLike | None,
         groups: ArrayLike | None,
     ) -> "Data":
-        """Check what a user gave."""
-        # An array stays as it is, since a pipeline's first step may take text.
+        """Validate the user's covariates, outcomes and per-row arguments, and return the sample."""
+        # A 2-D array is not converted to numbers, because a pipeline's first step may expect text.
         is_plain_array = isinstance(X, np.ndarray) and X.ndim == 2 and not np.ma.isMA(X)
         table = X if is_plain_array else as_table(X)
         rows = len(table)
@@ -63,22 +64,34 @@ class Data:
         )
 
     def is_counted(self, model: Model) -> bool:
-        """Tell whether each weight counts independent rows, for this model."""
+        """Return whether a row of weight k represents k independent observations.
+
+        This holds if the model uses frequency weights and the data have no clusters or groups.
+        """
         is_clustered = self.clusters is not None or self.groups is not None
         return final_step(model).weight_kind == "frequency" and not is_clustered
 
     @property
     def units(self) -> Integers:
-        """A number for each row's independent unit: its cluster, or else its group or itself."""
+        """The index of each row's independent sampling unit.
+
+        The units are the clusters if there are any, otherwise the groups, and otherwise the rows.
+        """
         if self.clusters is None and self.groups is not None:
             return self.numbered(cluster_codes(self.groups, len(self.y), "groups"))
         return self.numbered(self.clusters)
 
     def numbered(self, codes: Integers | None) -> Integers:
-        """Renumber the units, or else the rows, whatever the order of the rows and columns."""
+        """Renumber the units in ``codes``, independently of the order of the rows and columns.
+
+        The rows are sorted by outcome, a hash of the covariates, and weight. Units are numbered by
+        first appearance in that order. If ``codes`` is None, each row is a separate unit.
+        """
         hashes = np.zeros(len(self.y), np.uint64)
         for _, column in pd.DataFrame(self.X).items():
-            if column.dtype.kind in "biu":  # As in a file, whose numbers are all read as floats.
+            # Numbers in a file are read as floats. Hashing integers and booleans as floats too
+            # gives the same numbering whether the data come from a file or from a DataFrame.
+            if column.dtype.kind in "biu":
                 column = column.astype(float)
             hashes += pd.util.hash_pandas_object(column, index=False).to_numpy()
         order = np.lexsort((self.weights, hashes, self.y))
@@ -86,7 +99,7 @@ class Data:
         return in_order[order.argsort()]
 
     def take(self, rows: Selection) -> "Data":
-        """Return some of the rows."""
+        """Return the sample restricted to the selected ``rows``."""
         return Data(
             X=take_rows(self.X, rows),
             y=self.y[rows],
@@ -97,12 +110,15 @@ class Data:
         )
 
     def plain(self) -> "Data":
-        """Return the rows for a model that knows neither censoring nor groups."""
+        """Return the sample without censoring flags or groups, for models that support neither.
+
+        If the sample has groups but no clusters, the groups become the clusters.
+        """
         clusters = self.clusters if self.groups is None else self.units
         return Data(self.X, self.y, self.weights, clusters)
 
     def fit(self, model: Model) -> "Fitted":
-        """Fit a copy of one of our regressors, or of a pipeline that ends in one."""
+        """Fit a clone of a sqcopula regressor, or of a pipeline that ends in one, to the sample."""
         if not isinstance(final_step(model), QuantileRegressor):
             raise InputError(
                 f"model is a {type(final_step(model)).__name__}: give one of sqcopula's "
@@ -123,31 +139,31 @@ class Data:
 
 @dataclass(frozen=True)
 class Fitted:
-    """A fitted regressor, behind any steps of a pipeline."""
+    """A fitted regressor, and the fitted pipeline steps, if any, that transform its covariates."""
 
     model: QuantileRegressor
     steps: tuple[Pipeline, ...] = ()
 
     @property
     def measures(self) -> list[str]:
-        """What the model can predict."""
+        """The measures that the model can predict, among quantile, positive_proba and mean."""
         further = [
             name for name in ("positive_proba", "mean") if hasattr(self.model, f"predict_{name}")
         ]
         return ["quantile", *further]
 
     def prepared(self, X: InputTable) -> InputTable:
-        """Return covariates as the regressor takes them."""
+        """Apply the pipeline's preprocessing steps, if any, to the covariates."""
         for step in self.steps:
             X = step.transform(X)
         return X
 
     def encoded(self, X: InputTable) -> Floats:
-        """Return covariates as the matrix of numbers that the regressor works on."""
+        """Preprocess the covariates, and encode them as the regressor's numeric matrix."""
         return self.model._matrix(self.prepared(X))
 
     def curves(self, X: InputTable, levels: Floats, groups: np.ndarray | None = None) -> Floats:
-        """Return a column for each quantile and then, for a two-part model, one for P(Y > 0)."""
+        """Predict one column per quantile level, followed by P(Y > 0) for a two-part model."""
         X = self.prepared(X)
         given = {} if groups is None else {"groups": groups}
         columns = [self.model.predict(X, quantiles=levels, **given)]
@@ -156,24 +172,29 @@ class Fitted:
         return np.column_stack(columns)
 
     def curves_and_mean(self, X: InputTable, levels: Floats) -> Floats:
-        """Return the columns of `curves` and then, if the model has one, the mean."""
+        """Predict the columns of `curves`, followed by the mean if the model predicts means."""
         if not hasattr(self.model, "predict_mean"):
             return self.curves(X, levels)
         return np.column_stack([self.curves(X, levels), self.model.predict_mean(self.prepared(X))])
 
     def limits(self, curves: Floats, levels: Floats) -> tuple[Floats, Floats]:
-        """Return the least and the most that each value of `curves` could truly be."""
+        """Return the lower and upper bounds to which confidence limits for ``curves`` are clipped.
+
+        A probability lies between 0 and 1. A quantile is at most the model's ``ceiling_``, and is
+        at least 0 unless negative outcomes are allowed.
+        """
         lowest = np.full(curves.shape[1], -np.inf if self.model.allow_negative else 0.0)
         highest = np.full(curves.shape[1], self.model.ceiling_)
         if hasattr(self.model, "predict_positive_proba"):
             lowest[len(levels)] = 0
             highest[len(levels)] = 1
-        # A line can fall below zero, and its band is then left around it.
+        # A linear model can predict a negative quantile. The bounds are relaxed at any estimate
+        # that violates them, so that the band still contains the estimate.
         return np.where(curves < lowest, -np.inf, lowest), np.maximum(highest, curves)
 
 
 def cluster_codes(clusters: ArrayLike, rows: int, setting: str = "clusters") -> Integers:
-    """Return cluster numbers by first appearance."""
+    """Validate cluster labels, and number the clusters from 0 in order of first appearance."""
     labels = np.asarray(clusters, dtype=object)
     if labels.shape != (rows,) or pd.isna(labels).any():
         raise InputError(f"{setting} needs one label for each of the {rows:,} rows, none missing.")

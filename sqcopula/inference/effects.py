@@ -1,4 +1,4 @@
-"""Average effects: what changes when one covariate is set to one value and then to another."""
+"""Average effects: the mean change in a prediction between two values of one covariate."""
 
 import warnings
 from collections.abc import Hashable, Sequence
@@ -18,10 +18,13 @@ from sqcopula.inference.strata import Strata
 from sqcopula.inference.subgroups import Subgroups
 from sqcopula.inputs.columns import InputTable
 
+# An effect is averaged over about this many representative rows at most, across all subgroups.
 _ROWS_FOR_ESTIMATE = 10_000
-_ROWS_FOR_REFIT = 100
-_ROWS_AT_ONCE = 50_000
-_ORDERING_LEVEL = 0.9  # The quantile at this level is positive in most rows.
+_ROWS_FOR_REFIT = 100  # A half-sampling refit averages over at most this many rows per subgroup.
+_ROWS_AT_ONCE = 50_000  # Predictions are computed in batches of about this many rows.
+# To form strata, rows are sorted by their predicted quantile at this level. The level is high so
+# that the quantile is positive in most rows, which avoids ties at zero.
+_ORDERING_LEVEL = 0.9
 _MOST_NAMED = 5
 _LACKING = (
     "In {where}, covariate {name!r} does not cover both of the compared values. Its effect cannot "
@@ -39,10 +42,10 @@ Setting = tuple[int, Hashable]
 
 @dataclass(frozen=True)
 class ModelEffects:
-    """Computes the average differences of a model's predictions, over some representative rows.
+    """Uncorrected effects: differences of predictions, averaged over representative rows.
 
-    Effects have the shape (subgroups, contrasts, measures). The ``labels`` name the measures: the
-    quantiles, then P(Y > 0) if the model has it, and then the mean if it is needed.
+    An array of effects has the shape (subgroups, contrasts, measures). ``labels`` names the
+    measures: the quantiles, then P(Y > 0) if the model predicts it, and then the mean if needed.
     """
 
     contrasts: Sequence[Contrast]
@@ -50,7 +53,10 @@ class ModelEffects:
     strata: Strata
 
     def predictions(self, fitted: Fitted) -> dict[Setting, Floats]:
-        """Return the predictions at each value of each contrast, of shape (strata, measures)."""
+        """Predict for the representative rows, with a covariate set to each compared value.
+
+        The result maps (column, value) to an array of shape (strata, measures).
+        """
         levels = self.labels["tau"].dropna().to_numpy()
         predict = fitted.curves_and_mean if "mean" in set(self.labels["measure"]) else fitted.curves
         ends = [(c.column, value) for c in self.contrasts for value in (c.before, c.after)]
@@ -64,7 +70,10 @@ class ModelEffects:
         return predictions
 
     def averages(self, predictions: dict[Setting, Floats], weights: Floats) -> Floats:
-        """Return the effects, if the rows of the data have these weights."""
+        """Average each contrast's difference of predictions within each subgroup.
+
+        ``weights`` holds one weight for each row of the full sample.
+        """
         shares = self.strata.shares(weights)
         effects = np.empty((self.strata.subgroup.max() + 1, len(self.contrasts), len(self.labels)))
         for j, contrast in enumerate(self.contrasts):
@@ -74,24 +83,26 @@ class ModelEffects:
         return effects
 
     def __call__(self, fitted: Fitted, weights: Floats) -> Floats:
-        """Return the effects of a fit to the rows that have these weights."""
+        """Return a fitted model's effects, averaged with ``weights`` for the sample's rows."""
         return self.averages(self.predictions(fitted), weights)
 
 
 @dataclass(frozen=True)
 class AverageEffects:
-    """Estimated effects. Each array has the shape (subgroups, contrasts, measures).
+    """Estimated average effects, in arrays of shape (subgroups, contrasts, measures).
 
     Attributes
     ----------
     estimates : ndarray
-        NaN for a subgroup that lacks one of the contrast's values.
+        The effects. An effect is NaN if its subgroup does not cover both compared values.
     standard_errors, freedom : ndarray
-        The standard error of each corrected effect, and its degrees of freedom. NaN for the others.
+        The standard error of each bias-corrected effect, and its degrees of freedom. Uncorrected
+        effects have NaN.
     labels : DataFrame
-        The ``measure`` and the ``tau`` of each measure.
+        The name (``measure``) and quantile level (``tau``) of each entry on the last axis.
     coarse : ModelEffects
-        The model's effects over few rows, which are quick to compute in each refit.
+        Computes the uncorrected effects from only a few representative rows, so that each
+        half-sampling refit is fast.
     """
 
     estimates: Floats
@@ -110,14 +121,15 @@ class AverageEffects:
         levels: Floats,
         measures: Sequence[str],
     ) -> "AverageEffects":
-        """Estimate the effects on these measures, and correct those that the model allows."""
+        """Estimate each contrast's effects, with the one-step bias correction where it applies."""
         order = _order_of_predictions(fitted, data)
         most = max(_ROWS_FOR_ESTIMATE // len(subgroups.labels), _ROWS_FOR_REFIT)
         strata = Strata.of(data, subgroups, order, most)
         labels = measure_labels(levels)
         labels = labels[labels["measure"].isin(fitted.measures)]
         without_mean = labels[labels["measure"] != "mean"]
-        if "mean" not in measures:  # It takes far longer to predict than the other measures.
+        # Means take far longer to predict than the other measures, so they are computed on request.
+        if "mean" not in measures:
             labels = without_mean
         model_effects = ModelEffects(contrasts, labels, strata)
         predictions = model_effects.predictions(fitted)
@@ -152,23 +164,30 @@ class AverageEffects:
 
     @property
     def is_corrected(self) -> Booleans:
-        """Which effects are corrected, and so have a standard error that needs no refits."""
+        """A mask of the bias-corrected effects, whose standard errors need no refits."""
         return ~np.isnan(self.standard_errors)
 
     @property
     def needs_refits(self) -> Booleans:
-        """Which effects are the model's own, and so get their intervals from half-sampling."""
+        """A mask of the uncorrected effects, whose intervals come from half-sampling refits."""
         return ~self.is_corrected & ~np.isnan(self.estimates)
 
     def of_refit(self, fitted: Fitted, weights: Floats) -> Floats:
-        """Return the statistic whose half-sampling error serves for the uncorrected effects."""
+        """Return the uncorrected effects of one refit, padded with zeros to the estimates' shape.
+
+        The variation of this statistic over half-samples gives the uncorrected effects' intervals.
+        """
         effects = np.zeros(self.estimates.shape)
         computed = self.coarse(fitted, weights)
         effects[:, :, : computed.shape[2]] = computed
         return effects
 
     def columns(self, refits: Refits | None, confidence: float) -> dict[str, np.ndarray]:
-        """Return each effect with its interval. Uncorrected effects need refits of `of_refit`."""
+        """Return the estimates, confidence limits, standard errors and correction flags, by name.
+
+        ``refits`` holds the half-sampling results for `of_refit`. It may be None if no uncorrected
+        effect needs an interval.
+        """
         errors = self.standard_errors
         margins = stdtrit(self.freedom, (1 + confidence) / 2) * errors
         if refits:
@@ -185,13 +204,19 @@ class AverageEffects:
 
 
 def measure_labels(levels: Floats) -> pd.DataFrame:
-    """Return the ``measure`` and ``tau`` of each column that `Fitted.curves_and_mean` can have."""
+    """Return a table that labels the prediction columns: each quantile, P(Y > 0) and the mean.
+
+    The table's ``measure`` and ``tau`` are in the column order of `Fitted.curves_and_mean`.
+    """
     measures = ["quantile"] * len(levels) + ["positive_proba", "mean"]
     return pd.DataFrame({"measure": measures, "tau": [*levels, np.nan, np.nan]})
 
 
 def _order_of_predictions(fitted: Fitted, data: Data) -> Integers:
-    """Sort the rows by a high quantile, and then by P(Y > 0). Their given order never matters."""
+    """Return the indices that sort the rows by a high predicted quantile, and then by P(Y > 0).
+
+    Remaining ties are broken by the rows' contents, so the input order of the rows has no effect.
+    """
     with warnings.catch_warnings(action="ignore", category=FitWarning):
         predictions = fitted.curves(data.X, np.array([_ORDERING_LEVEL]))
     return np.lexsort((data.numbered(None), *predictions.T[::-1]))
@@ -200,7 +225,10 @@ def _order_of_predictions(fitted: Fitted, data: Data) -> Integers:
 def _warn(
     message: str, flags: Booleans, data: Data, contrasts: Sequence[Contrast], subgroups: Subgroups
 ) -> None:
-    """Warn of the flagged effects, of shape (subgroups, contrasts), once for each covariate."""
+    """Issue ``message`` once for each covariate that has a flagged effect, naming the subgroups.
+
+    ``flags`` has the shape (subgroups, contrasts).
+    """
     names = pd.DataFrame(data.X).columns
     for column in dict.fromkeys(contrast.column for contrast in contrasts):
         is_flagged = flags[:, [contrast.column == column for contrast in contrasts]].any(axis=1)

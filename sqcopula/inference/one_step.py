@@ -1,7 +1,8 @@
 """One Newton step of an unpenalised regression that starts from a model's predictions.
 
-Row i has the outcome y_i, the prediction m_i, the weight a_i and the regressors B_i. The step
-replaces m(x) by m(x) + v(x) B(x) beta, where
+Row i has the outcome y_i, the prediction m_i, the weight a_i and the regressors B_i. Let v_i be
+the derivative of m_i with respect to the linear predictor. The step replaces m(x) by
+m(x) + v(x) B(x) beta, where
 
     beta = H^-1 sum_i a_i B_i (y_i - m_i)    and    H = sum_i a_i v_i B_i B_i'.
 
@@ -15,27 +16,32 @@ import numpy as np
 
 from sqcopula.core.types import Floats, Integers
 
-_NEGLIGIBLE = 1e-10  # An eigenvalue below this share of the largest one is rounding error.
-_ROUNDING = 1e-4  # Vectors that differ by less than this share of their length are equal.
-_RIDGE = 1e-8  # It keeps I - P invertible where a unit has a regressor to itself.
+_NEGLIGIBLE = 1e-10  # An eigenvalue below this fraction of the largest eigenvalue is treated as 0.
+_ROUNDING = 1e-4  # Two vectors count as equal if they differ by less than this relative tolerance.
+# The jackknife inverts I - P, where P is a sampling unit's block of the hat matrix. Adding this
+# ridge keeps I - P invertible when a regressor is non-zero in that unit alone.
+_RIDGE = 1e-8
 
 
 @dataclass(frozen=True)
 class Residuals:
-    """The residuals y - m of a fit, and how its rows were sampled.
+    """A model's residuals, and the weights and sampling structure needed to regress them.
 
     Attributes
     ----------
     values, weights, slopes : ndarray
-        For each row, y - m, a and v.
+        For each row: the outcome y minus the prediction m, the sample weight a, and the derivative
+        v of m with respect to the linear predictor.
     variances : ndarray
-        The variance of each row's outcome, according to a simple model.
+        The variance of each row's outcome under a working model: proportional to m^2 for a mean,
+        and m (1 - m) for a probability.
     amounts : ndarray
-        The expected size of each row's outcome, given that it is not zero.
+        The expected value of each row's outcome, given that the outcome is not zero.
     units : ndarray of int
-        The independent unit of each row: its cluster, its group, or itself.
+        The index of each row's independent sampling unit: its cluster, its group, or the row.
     copies : ndarray
-        How many independent copies each unit stands for. It is 1, except with frequency weights.
+        The number of independent observations that each unit represents. The number is 1, except
+        with frequency weights.
     """
 
     values: Floats
@@ -49,17 +55,17 @@ class Residuals:
 
 @dataclass(frozen=True)
 class OneStep:
-    """The fitted step.
+    """The result of one Newton step of a regression of a model's residuals.
 
     Attributes
     ----------
     residuals : Residuals
     regressors, information, inverse : ndarray
-        B, H, and a generalised inverse of H.
+        The design matrix B, the information matrix H, and a generalised inverse of H.
     coefficients : ndarray
-        beta.
+        The regression coefficients beta.
     jackknife_residuals : ndarray
-        The residual of each row, after a step that leaves out the row's unit.
+        Each row's residual from the same regression fitted without the row's sampling unit.
     """
 
     residuals: Residuals
@@ -71,7 +77,7 @@ class OneStep:
 
     @classmethod
     def fit(cls, regressors: Floats, residuals: Residuals) -> "OneStep":
-        """Take the step. The regressors may be collinear."""
+        """Regress the residuals on ``regressors`` by one Newton step. Collinearity is allowed."""
         information = (regressors.T * (residuals.weights * residuals.slopes)) @ regressors
         root = _inverse_root(information)
         inverse = root @ root.T
@@ -81,33 +87,41 @@ class OneStep:
         return cls(residuals, regressors, information, inverse, coefficients, jackknife)
 
     def identifies(self, gradient: Floats) -> bool:
-        """Tell whether ``gradient @ beta`` is the same for every solution beta."""
+        """Return whether the linear combination ``gradient @ beta`` is estimable.
+
+        With collinear regressors, the coefficients beta are not unique. An estimable combination
+        has the same value for every solution.
+        """
         projection = self.information @ (self.inverse @ gradient)
         return bool(np.linalg.norm(projection - gradient) <= _ROUNDING * np.linalg.norm(gradient))
 
     def row_weights(self, gradient: Floats) -> Floats:
-        """Return w such that ``gradient @ beta`` is the sum of w_i (y_i - m_i)."""
+        """Return the weights w that express ``gradient @ beta`` as sum_i w_i * residual_i."""
         return self.residuals.weights * (self.regressors @ (self.inverse @ gradient))
 
     def score_statistic(self, term: Floats) -> float:
-        """Return the z value of the score test for one further regressor."""
+        """Return the z statistic of the score test for adding the regressor ``term``."""
         rows = self.residuals
         explained = self.row_weights(self.regressors.T @ (rows.weights * rows.slopes * term))
         row_weights = rows.weights * term - explained
         if np.abs(row_weights).sum() <= _ROUNDING * np.abs(explained).sum():
-            return 0.0  # The other regressors already span it.
+            return 0.0  # The new term is a linear combination of the existing regressors.
         error, _ = self.error(row_weights)
         return float(row_weights @ rows.values / error) if error else 0.0
 
     def error(self, row_weights: Floats, other_errors: Floats | float = 0.0) -> tuple[float, float]:
-        """Return the standard error of a weighted sum of the residuals, and its degrees of freedom.
+        """Return the standard error of a weighted sum of residuals, and its degrees of freedom.
 
-        ``other_errors`` has each row's contribution to any further error of the estimate.
+        ``other_errors`` holds each row's contribution to any additional error of the estimate.
 
-        The variance is the largest of three. The jackknife's is too small where rare, large
-        outcomes happen to be absent, and the simple model's where rows are dependent. Both vanish
-        where all outcomes are zero, so the third is the squared change from one more positive
-        outcome. The degrees of freedom are few if a few units dominate (Satterthwaite 1946).
+        The variance is the largest of three estimates:
+
+        1. The jackknife variance, which is too small if rare, large outcomes are not in the sample.
+        2. The working model's variance, which is too small if rows are dependent.
+        3. The squared change that one more positive outcome could cause. This guards against rows
+           whose outcomes are all zero, where the first two estimates vanish.
+
+        The degrees of freedom are small if a few units dominate the variance (Satterthwaite 1946).
         """
         rows = self.residuals
         influence = row_weights * self.jackknife_residuals + other_errors
@@ -115,7 +129,9 @@ class OneStep:
         expected = np.bincount(rows.units, row_weights**2 * rows.variances) / rows.copies
         one_more = np.abs(row_weights * rows.amounts / rows.copies[rows.units]).max()
         variance = max(observed.sum(), expected.sum(), one_more**2)
-        # The square of a normal variable has a variance of 2, so its effective count is halved.
+        # Satterthwaite's degrees of freedom for a variance estimate V are 2 V^2 / Var(V). For the
+        # jackknife, Var(V) is estimated by the sum of the squared terms of V, so the degrees of
+        # freedom are twice the effective number of terms.
         freedom = min(
             2 * _effective_count(observed, rows.copies), _effective_count(expected, rows.copies) - 1
         )
@@ -123,14 +139,15 @@ class OneStep:
 
 
 def variances_of_amounts(residuals: Floats, means: Floats, weights: Floats) -> Floats:
-    """Return each outcome's variance, if all rows have the same coefficient of variation."""
+    """Estimate each outcome's variance, assuming a constant coefficient of variation."""
     return means**2 * (weights @ residuals**2) / (weights @ means**2)
 
 
 def _inverse_root(information: Floats) -> Floats:
     """Return R such that R R' is a generalised inverse of a positive semidefinite matrix."""
     diagonal = information.diagonal()
-    # Scaling keeps a term that matters only in rows with small predictions.
+    # The matrix is scaled to a unit diagonal. Otherwise, a regressor that is non-zero only in rows
+    # with small predictions would have a tiny eigenvalue, and would be dropped as rounding error.
     is_used = diagonal > _NEGLIGIBLE**2 * diagonal.max()
     scales = np.divide(1, np.sqrt(diagonal), out=np.zeros(len(diagonal)), where=is_used)
     eigenvalues, eigenvectors = np.linalg.eigh(information * np.outer(scales, scales))
@@ -139,24 +156,26 @@ def _inverse_root(information: Floats) -> Floats:
 
 
 def _jackknife_residuals(orthonormal: Floats, remaining: Floats, rows: Residuals) -> Floats:
-    """Return (I - P)^-1 e for each unit, where P is the unit's block of the hat matrix.
+    """Return the leave-one-unit-out residuals (I - P)^-1 e, without refitting the regression.
 
-    Here e is ``remaining``. For a unit of one row this is e / (1 - leverage). With Z for the unit's
-    rows of ``orthonormal``, P is the product of (v Z) and (a Z)'.
+    For each sampling unit, e is the unit's part of the regression's residuals, ``remaining``, and P
+    is the unit's block of the hat matrix. For a unit of one row, the result is e / (1 - leverage).
+    P = (v Z) (a Z)', where Z holds the unit's rows of the orthonormalised regressors, v their
+    slopes and a their weights.
     """
     weights = rows.weights / rows.copies[rows.units]
     sizes = np.bincount(rows.units)[rows.units]
     order = np.argsort(rows.units, kind="stable")
     terms = orthonormal.shape[1]
     jackknife = np.empty(len(remaining))
-    for size in np.unique(sizes):  # All units of one size are solved together.
+    for size in np.unique(sizes):  # Units with equally many rows are solved in one batch.
         members = order[sizes[order] == size].reshape(-1, size)
         left = rows.slopes[members, None] * orthonormal[members]
         right = np.swapaxes(weights[members, None] * orthonormal[members], 1, 2)
         e = remaining[members, None]
         if size <= terms:
             solved = np.linalg.solve((1 + _RIDGE) * np.eye(size) - left @ right, e)
-        else:  # Woodbury's identity gives the same from a smaller matrix.
+        else:  # With more rows than terms, Woodbury's identity gives a smaller system to solve.
             solved = e + left @ np.linalg.solve(
                 (1 + _RIDGE) * np.eye(terms) - right @ left, right @ e
             )
@@ -165,7 +184,10 @@ def _jackknife_residuals(orthonormal: Floats, remaining: Floats, rows: Residuals
 
 
 def _effective_count(totals: Floats, copies: Floats) -> float:
-    """Return (sum t)^2 / sum t^2 over all copies, given the total of t over each unit's copies."""
+    """Return Kish's effective number of terms in a sum, (sum t)^2 / sum t^2.
+
+    Unit u contributes ``copies[u]`` equal terms t, which add up to ``totals[u]``.
+    """
     if not totals.any():
         return np.inf
     shares = totals / totals.sum()

@@ -1,4 +1,4 @@
-"""The regressors B(x) with which an effect is corrected."""
+"""The regressors B(x) on which a model's residuals are regressed to correct an effect's bias."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -12,7 +12,8 @@ from sqcopula.margins.ranks import RankMargin
 
 #: A column of numbers with at most this many distinct values is treated as discrete.
 FEW_VALUES = 12
-#: The fewest positive outcomes for each term that the regression could do without.
+#: The regression needs at least this many positive outcomes for each spline or interaction term,
+#: except that every covariate gets at least one term.
 ROWS_PER_TERM = 10
 _MOST_TERMS = 8
 
@@ -21,8 +22,8 @@ _MOST_TERMS = 8
 class Spline:
     """A natural cubic spline in the normal score of one column.
 
-    Each term is 1 at one knot and 0 at the other knots. So two knots give a straight line, and a
-    knot at every value of the column gives an indicator for each value.
+    Each basis function, or term, is 1 at one knot and 0 at the other knots. So two knots give a
+    straight line, and a knot at every value of the column gives an indicator for each value.
     """
 
     column: int
@@ -31,52 +32,62 @@ class Spline:
 
     @classmethod
     def fit(cls, column: int, ranks: RankMargin, terms: int, few_values: int) -> "Spline":
-        """Put a knot at each value of a discrete column, or else ``terms + 1`` at quantiles."""
+        """Build the spline basis for one column.
+
+        A column with at most ``few_values`` distinct values gets a knot at each value. Any other
+        column gets up to ``terms + 1`` knots, at equally spaced quantiles.
+        """
         knots = ranks.scores
         if len(knots) > few_values:
             inner = ranks.masses.cumsum().searchsorted(np.arange(1, terms) / terms)
             knots = np.unique(knots[[0, *inner, -1]])
-        at_knots = np.eye(len(knots))[:, 1:]  # The regression's constant replaces the first term.
+        # The basis functions add up to 1, so the first is dropped as collinear with the intercept.
+        at_knots = np.eye(len(knots))[:, 1:]
         return cls(column, ranks, CubicSpline(knots, at_knots, bc_type="natural"))
 
     @property
     def term_count(self) -> int:
-        """The number of terms."""
+        """The number of basis functions, which is one less than the number of knots."""
         return len(self.basis.x) - 1
 
     def __call__(self, X: Floats) -> Floats:
-        """Return the terms at some rows."""
+        """Evaluate the basis functions at the rows of X, giving the shape (rows, terms)."""
         return self.basis(self.ranks.to_normal(X[:, self.column]))
 
 
 @dataclass(frozen=True)
 class Rise:
-    """A term that rises from 0 to 1 between two values of a column, and is constant elsewhere."""
+    """A regressor that increases linearly from 0 to 1 between two values of a column.
+
+    The regressor is constant outside that interval, so it can model a jump between the two values.
+    """
 
     column: int
     start: float
     end: float
 
     def __call__(self, X: Floats) -> Floats:
-        """Return the term at some rows."""
+        """Evaluate the regressor at the rows of X, giving the shape (rows, 1)."""
         return np.interp(X[:, [self.column]], sorted([self.start, self.end]), [0, 1])
 
 
 @dataclass(frozen=True)
 class Regressors:
-    """A constant and the treatment's terms within each subgroup, and the other covariates' terms.
+    """The terms of the regression that corrects an effect's bias.
 
-    The treatment is the covariate that a contrast changes.
+    The treatment is the covariate whose effect is estimated. Each subgroup has its own intercept
+    and its own treatment terms. All subgroups share the terms of the other covariates.
 
     Attributes
     ----------
     treatment : list of list of Spline
         For each subgroup, the splines of the treatment's columns.
     others : list of Spline
+        The splines of the other covariates.
     modifiers : list of Spline
-        Terms that are multiplied by each term of the treatment.
+        Splines whose terms are multiplied by each treatment term, to form interactions.
     rise : Rise or None
-        A further term of the treatment.
+        An optional treatment term that models a jump between the two compared values.
     """
 
     treatment: list[list[Spline]]
@@ -86,21 +97,21 @@ class Regressors:
 
     @property
     def term_count(self) -> int:
-        """The number of terms that the splines and their products have."""
+        """The number of spline and interaction terms, excluding the intercepts and ``rise``."""
         treatment = sum(
-            spline.term_count for its_splines in self.treatment for spline in its_splines
+            spline.term_count for subgroup_splines in self.treatment for spline in subgroup_splines
         )
         modifiers = sum(spline.term_count for spline in self.modifiers)
         return treatment * (1 + modifiers) + sum(spline.term_count for spline in self.others)
 
     def __call__(self, X: Floats, subgroup: Integers) -> Floats:
-        """Return B(x) for some rows, given the subgroup of each."""
+        """Return the design matrix for the rows of X. ``subgroup`` holds each row's subgroup."""
         indicators = np.eye(len(self.treatment))[subgroup]
         rises = [indicators * self.rise(X)] if self.rise else []
         treatment = [
             indicators[:, [k]] * spline(X)
-            for k, its_splines in enumerate(self.treatment)
-            for spline in its_splines
+            for k, subgroup_splines in enumerate(self.treatment)
+            for spline in subgroup_splines
         ]
         products = [
             term[:, None] * modifier(X)
@@ -113,10 +124,11 @@ class Regressors:
 
 
 def splines(ranks: Mapping[int, RankMargin], positive_rows: float) -> list[Spline]:
-    """Return a spline for each column that varies, with as many terms as the rows can support.
+    """Return a spline for each non-constant column, with as many terms as the sample supports.
 
-    The number of terms grows with the cube root of the rows, so that the bias stays small beside
-    the standard error.
+    With k positive outcomes and p continuous columns, a continuous column gets
+    min(k^(1/3), k / (10 p), 8) terms, but at least one, and fewer if memory requires. Growth with
+    the cube root of k keeps the bias small relative to the standard error.
     """
     continuous = sum(len(margin.values) > FEW_VALUES for margin in ranks.values())
     supported = min(positive_rows ** (1 / 3), positive_rows / ROWS_PER_TERM / max(continuous, 1))

@@ -1,8 +1,9 @@
 """Half-sampling: standard errors from refits to random halves of the rows, or of the clusters.
 
-An estimate from half of a sample differs from that of the whole by about as much as the whole's
-differs from the truth (Shao and Wu 1989). A half is smoothed more, so the halves' mean shift
-shows the smoother's bias. Unlike a bootstrap sample, a half has no copies for it to learn.
+A half-sample estimate differs from the full-sample estimate by about as much as the full-sample
+estimate differs from the truth (Shao and Wu 1989). A model smooths a smaller sample more, so the
+mean deviation of the half-sample estimates indicates the smoothing bias. Unlike a bootstrap sample,
+a half-sample has no duplicated rows that a flexible model could overfit.
 """
 
 import math
@@ -27,17 +28,19 @@ MOST_RESAMPLES = 100_000
 _ROWS_PER_TASK = 10_000
 _SIMULATED_CURVES = 2000
 
-#: A function of a fitted model, and of the weight that each row of the data had in its fit.
+#: A statistic is computed from a fitted model and from the weights of all rows of the sample. A row
+#: that was left out of the fit has the weight 0.
 Statistic = Callable[[Fitted, Floats], Floats]
 
 
 @dataclass(frozen=True)
 class Refits:
-    """How far each refit lies from the estimate.
+    """The deviations of the half-sample estimates from the full-sample estimate.
 
     Attributes
     ----------
     deviations : ndarray of shape (refits, ...)
+        Each successful refit's statistic minus the full-sample statistic.
     freedom : int
         The degrees of freedom of the standard error.
     failures : dict
@@ -50,11 +53,11 @@ class Refits:
 
     @property
     def standard_error(self) -> Floats:
-        """The root mean squared deviation."""
+        """The half-sampling standard error: the root mean square of the refits' deviations."""
         return np.sqrt(np.mean(self.deviations**2, axis=0))
 
     def split(self, shapes: Sequence[tuple[int, ...]]) -> list["Refits"]:
-        """Separate the refits of several statistics that were flattened and joined."""
+        """Split the deviations of concatenated, flat statistics into one `Refits` per shape."""
         ends = np.cumsum([math.prod(shape) for shape in shapes])
         parts = np.split(self.deviations, ends[:-1], axis=1)
         return [
@@ -63,21 +66,27 @@ class Refits:
         ]
 
     def margin(self, confidence: float) -> Floats:
-        """Return half the width of a pointwise interval: for the spread, and for bias.
+        """Return the half-width of a pointwise confidence interval, allowing for spread and bias.
 
-        Near the jump most refits are exactly zero, and the others reach further than t says. The
-        bias is known only as well as a mean of the refits is, so its own error is added.
+        With K refits, deviations d and standard error s, the half-width is
+
+            max(t s, q) + |mean(d)| + s / sqrt(K),
+
+        where t is Student's critical value and q is the ``confidence`` quantile of |d|. The term q
+        matters at levels near P(Y = 0 | x), where most refits are exactly zero and the rest deviate
+        by more than t s. The last two terms are the estimated bias and its standard error.
         """
         student = stdtrit(self.freedom, (1 + confidence) / 2) * self.standard_error
-        reach = np.quantile(np.abs(self.deviations), confidence, axis=0)
+        empirical = np.quantile(np.abs(self.deviations), confidence, axis=0)
         shift = np.abs(self.deviations.mean(axis=0))
         error_of_shift = self.standard_error / np.sqrt(len(self.deviations))
-        return np.maximum(student, reach) + shift + error_of_shift
+        return np.maximum(student, empirical) + shift + error_of_shift
 
     def simultaneous_margin(self, confidence: float) -> Floats:
-        """Return half the width of a band that holds for all rows of a column at once.
+        """Return the half-width of a band that covers a whole curve, which is one column, at once.
 
-        Normal curves with the refits' covariance give the pointwise level that this needs.
+        Gaussian curves are simulated with the refits' covariance. Their largest standardised
+        deviations determine the pointwise confidence level that gives simultaneous coverage.
         """
         error = self.standard_error
         count = len(self.deviations)
@@ -92,7 +101,7 @@ class Refits:
 
 
 def check_resampling(n_resamples: int, seed: int, n_jobs: int) -> None:
-    """Raise `InputError` unless these settings are usable."""
+    """Raise `InputError` if ``n_resamples``, ``seed`` or ``n_jobs`` is invalid."""
     require_integer("n_resamples", n_resamples, 2, MOST_RESAMPLES)
     require_integer("seed", seed, 0)
     check_n_jobs(n_jobs)
@@ -109,7 +118,11 @@ def refit_halves(
     n_jobs: int,
     progress: bool | str,
 ) -> Refits:
-    """Fit a copy of the model to each half; ``estimate`` is the statistic of its fit to all."""
+    """Refit the model to random halves of the data, and return the deviations of ``statistic``.
+
+    ``estimate`` is the value of ``statistic`` for the fit to all rows. Failed refits give a
+    warning. If fewer than half of the refits succeed, or fewer than two, `InputError` is raised.
+    """
     counted = data.is_counted(model)
     refit = _Refit(model, data, statistic, seed, data.units, counted)
     tasks = batches(n_resamples, min(_ROWS_PER_TASK // len(data.y), 5))
@@ -127,7 +140,7 @@ def refit_halves(
         message = f"{failures.total()} of {n_resamples} resamples failed, most with {cause}"
         if n_resamples - failures.total() < max(n_resamples / 2, 2):
             raise InputError(message)
-        warnings.warn(f"{message} Intervals rest on the others.", FitWarning, stacklevel=3)
+        warnings.warn(f"{message} Intervals use the remaining resamples.", FitWarning, stacklevel=3)
     values = np.array([result for result in ordered if not isinstance(result, str)])
     units = data.weights.sum() if counted else refit.units.max() + 1
     freedom = int(min(len(values), max(units - 1, 1)))
@@ -135,16 +148,17 @@ def refit_halves(
 
 
 def random_half(units: Integers, rng: np.random.Generator) -> Booleans:
-    """Tell which rows belong to a random half of the units."""
+    """Draw a random half of the sampling units, and return a mask of the rows in those units."""
     count = units.max() + 1
     return (rng.permutation(count) < count / 2)[units]
 
 
 @dataclass(frozen=True)
 class _Refit:
-    """Draws and fits the half that has a given index.
+    """A task that draws half-samples, refits the model to each and computes the statistic.
 
-    If the weights are ``counted``, each stands for so many unrelated rows, and those are halved.
+    A half-sample is determined by ``seed`` and its index. If ``counted`` is True, a row of weight k
+    represents k independent observations, and each observation is kept with probability 1/2.
     """
 
     model: Model
@@ -155,7 +169,7 @@ class _Refit:
     counted: bool
 
     def __call__(self, indices: range) -> dict[int, Floats | str]:
-        # The fit to the data has already given any warning that is about the data.
+        # The fit to the full sample has already issued any warning about the data.
         with one_thread(), warnings.catch_warnings(action="ignore", category=FitWarning):
             return {index: self._one(index) for index in indices}
 

@@ -1,4 +1,4 @@
-"""A few representative rows, over which predictions are averaged in place of all rows."""
+"""Representative rows, which make it faster to average predictions over a large sample."""
 
 from dataclasses import dataclass
 
@@ -13,14 +13,16 @@ from sqcopula.inputs.columns import InputTable, take_rows
 
 @dataclass(frozen=True)
 class Strata:
-    """Sets of rows with similar predictions, each within one subgroup.
+    """A partition of the rows into strata, each of which is represented by one row.
+
+    The rows of a stratum have similar predictions and belong to the same subgroup.
 
     Attributes
     ----------
     X : DataFrame or ndarray
-        The covariates of each stratum's middle row, which represents the stratum.
+        The covariates of each stratum's representative: its middle row in order of prediction.
     rows : ndarray of int
-        The positions of those rows in the data.
+        The positions of the representative rows in the data.
     subgroup, weights : ndarray
         The subgroup and the total weight of each stratum.
     of_row : ndarray of int
@@ -35,7 +37,10 @@ class Strata:
 
     @classmethod
     def of(cls, data: Data, subgroups: Subgroups, order: Integers, most: int) -> "Strata":
-        """Cut each subgroup's ordered rows into at most ``most`` strata of about equal weight."""
+        """Split each subgroup into at most ``most`` strata of about equal total weight.
+
+        ``order`` sorts the rows by their predictions. A stratum is a run of rows in that order.
+        """
         of_row = np.empty(len(order), np.intp)
         middles: list[int] = []
         for subgroup in range(len(subgroups.labels)):
@@ -53,13 +58,17 @@ class Strata:
         return cls(take_rows(data.X, rows), rows, subgroups.of_row[rows], totals, of_row)
 
     def shares(self, row_weights: Floats) -> Floats:
-        """Return each stratum's share of its subgroup, if the rows have these weights."""
+        """Return each stratum's share of its subgroup's total weight, given each row's weight."""
         totals = np.bincount(self.of_row, row_weights)
-        # A half-sample may lack a small subgroup, which then keeps the whole sample's shares.
+        # A half-sample may contain no row of a small subgroup. The strata of that subgroup then use
+        # their weights in the full sample.
         is_absent = np.bincount(self.subgroup, totals) == 0
         totals = np.where(is_absent[self.subgroup], self.weights, totals)
         return totals / np.bincount(self.subgroup, totals)[self.subgroup]
 
     def averages(self, values: Floats, shares: Floats) -> Floats:
-        """Return each subgroup's average of ``values``, which has a row for each stratum."""
+        """Average ``values``, which has one row per stratum, within each subgroup.
+
+        ``shares`` holds each stratum's weight within its subgroup.
+        """
         return csr_array((shares, (self.subgroup, np.arange(len(shares))))) @ values

@@ -13,7 +13,9 @@ from sqcopula.inference.data import Data
 from sqcopula.inference.regressors import FEW_VALUES
 from sqcopula.inputs.columns import column_position, is_categorical
 
-_MOST_CELLS = 10_000_000  # Rows times subgroups, which bounds the memory of the correction.
+# The number of rows times the number of subgroups may not exceed this limit, which bounds the
+# memory of the regression that corrects effects.
+_MOST_CELLS = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,10 @@ class Subgroups:
 
     @classmethod
     def of(cls, data: Data, by: str | int | None) -> "Subgroups":
-        """Check a user's choice of covariate. Without one, return all rows as a single subgroup."""
+        """Validate ``by``, and split the rows by the values of the covariate that it names.
+
+        If ``by`` is None, all rows form a single subgroup.
+        """
         if by is None:
             return cls(None, [None], np.zeros(len(data.y), np.intp))
         position = column_position("by", by, data.X)
@@ -55,14 +60,16 @@ class Subgroups:
                 f"{_MOST_CELLS:,} for their product. Merge categories, or fit to a sample."
             )
         ordered = pd.factorize(labels, sort=True)[1]
-        # A row without weight counts for nothing, so its subgroup does not matter.
+        # A value that occurs only in rows of zero weight has no subgroup. Those rows affect no
+        # average, so they are assigned to subgroup 0.
         of_row = np.maximum(pd.Index(ordered).get_indexer(column), 0)
         return cls(position, ordered.tolist(), of_row)
 
     def lacking(self, data: Data, contrast: Contrast) -> Booleans:
-        """Tell which subgroups do not have both values of a contrast.
+        """Return a mask of the subgroups whose data do not cover both values of a contrast.
 
-        Subgroups by the contrast's own covariate are compared with each other, so none lacks them.
+        No subgroup is flagged if there is no ``by`` covariate. Nor is any flagged if ``by`` is the
+        contrast's own covariate, because the effect then compares the subgroups with each other.
         """
         if self.column in (None, contrast.column):
             return np.zeros(len(self.labels), bool)
@@ -70,6 +77,8 @@ class Subgroups:
         is_present = (data.weights > 0) & column.notna().to_numpy()
         values = set(column[is_present])
         if len(values) <= FEW_VALUES and {contrast.before, contrast.after} <= values:
-            column = column.astype("category")  # A value between two others must occur too.
+            # For a discrete covariate, each compared value must occur in the subgroup. Lying within
+            # the subgroup's range is not enough.
+            column = column.astype("category")
         members = (is_present & (self.of_row == k) for k in range(len(self.labels)))
         return np.array([bool(contrast.values_outside(column[rows])) for rows in members])

@@ -1,4 +1,4 @@
-"""How well a model predicts rows that it has not seen."""
+"""Cross-validation: held-out predictions, quantile residuals and permutation importance."""
 
 import warnings
 from dataclasses import dataclass, replace
@@ -17,29 +17,37 @@ from sqcopula.inference.data import Data, Fitted
 
 FOLDS = 5
 _EDGES = ndtr(np.linspace(-3.6, 3.6, 145))
-_LADDER = (_EDGES[1:] + _EDGES[:-1]) / 2  # The levels among which an outcome is placed.
-_STEPS = np.concatenate([_EDGES[:1], _LADDER, _EDGES[-1:]])
+# A held-out outcome is compared with its row's predicted quantiles at these levels, to find the
+# outcome's own level in the predicted distribution.
+_GRID_LEVELS = (_EDGES[1:] + _EDGES[:-1]) / 2
+_PADDED_LEVELS = np.concatenate([_EDGES[:1], _GRID_LEVELS, _EDGES[-1:]])
 _RESIDUALS_PER_FOLD = 2000
-_SHUFFLED_VALUES = 300_000  # Rows times covariates in a fold, which bounds the time.
+# To bound the running time, permutation importance uses at most this many values (rows times
+# covariates) of each fold.
+_SHUFFLED_VALUES = 300_000
 
 
 @dataclass(frozen=True)
 class HeldOut:
-    """Cross-validated predictions, floored at zero, and what follows from them.
+    """Cross-validated predictions, floored at zero, and the diagnostics computed from them.
 
     Attributes
     ----------
     quantiles : ndarray of shape (rows, levels)
     positive_proba : ndarray of shape (rows,) or None
     outcomes : ndarray of shape (rows,)
-        As recorded; for a censored row, a draw above its limit from its held-out distribution.
+        The recorded outcomes. A censored outcome is replaced by a draw from the row's held-out
+        distribution, conditional on exceeding the recorded value.
     residuals : ndarray of shape (rows,)
-        Randomised quantile residuals (Dunn and Smyth 1996): standard normal under a true model.
-        In a large sample only some rows have one, and the others NaN.
+        Randomised quantile residuals (Dunn and Smyth 1996), which are standard normal if the model
+        is correct. In a large sample they are computed for a subset, and the other rows have NaN.
     importance : ndarray of shape (covariates,) or None
-        The share by which the mean pinball loss rises when a covariate is shuffled.
-    means, chances_above : ndarray or None
-        Each row's mean, and its chance to lie above each quantile, which atoms make smaller.
+        The relative increase in the mean pinball loss when each covariate is shuffled.
+    means : ndarray of shape (rows,) or None
+        Each row's predicted mean.
+    chances_above : ndarray of shape (rows, levels) or None
+        The predicted probability of exceeding each predicted quantile. This probability is less
+        than 1 - level where the distribution has a point mass at the quantile.
     """
 
     quantiles: Floats
@@ -51,8 +59,12 @@ class HeldOut:
     chances_above: Floats | None = None
 
     def coverage(self, y: Floats, weights: Floats) -> Floats:
-        """Return the share of outcomes up to each quantile; NaN if that is zero in every row."""
-        # A quantile of zero covers all the zeros, whatever its level; only the rest can be checked.
+        """Return, for each level, the weighted share of outcomes at or below their quantile.
+
+        Only rows with a positive predicted quantile count. A level without any such row gets NaN.
+        """
+        # A predicted quantile of zero covers every zero outcome, whatever the level. Coverage can
+        # therefore match the level only in rows whose predicted quantile is positive.
         above = weights @ (self.quantiles > 0)
         covered = weights @ ((self.quantiles > 0) & (y[:, None] <= self.quantiles))
         return np.divide(covered, above, out=np.full_like(above, np.nan), where=above > 0)
@@ -64,14 +76,17 @@ class _Fold:
     predictions: Floats
     outcomes: Floats
     residuals: Floats
-    losses: Floats  # As they are, and then with each covariate shuffled.
-    expectations: Floats  # The mean, and then the chance to lie above each quantile.
+    # The first entry is the total pinball loss. Entry j + 1 is the loss with covariate j shuffled.
+    losses: Floats
+    # Column 0 is the predicted mean. Column k + 1 is the probability of exceeding quantile k.
+    expectations: Floats
 
 
 def assign_folds(data: Data, seed: int) -> Integers:
-    """Return each row's fold. Clusters stay whole, and the folds share the positive ones evenly.
+    """Assign each row to a cross-validation fold, keeping each cluster in a single fold.
 
-    Groups are not kept whole: a held-out row's history is its group's rows in the other folds.
+    The clusters, or rows, that have a positive outcome are spread evenly over the folds. Groups are
+    split across folds, so that a held-out row is predicted given its group's rows in other folds.
     """
     units = data.numbered(data.clusters)
     is_all_zero = np.bincount(units, data.y) == 0
@@ -89,7 +104,11 @@ def cross_validate(
     *,
     importance: bool = False,
 ) -> HeldOut:
-    """Predict each row from the other folds. With ``importance``, also what the checks need."""
+    """Predict each row from a model fitted to the other folds.
+
+    With ``importance``, also compute each covariate's permutation importance, each row's mean, and
+    each row's probability of exceeding its predicted quantiles.
+    """
     calls = [partial(_fold, model, data, folds, k, levels, importance) for k in range(FOLDS)]
     parts = [part for _, part in sorted(map_calls(calls, n_jobs))]
     order = np.concatenate([part.rows for part in parts]).argsort()
@@ -113,21 +132,21 @@ def cross_validate(
 
 
 def baseline(y: Floats, weights: Floats, folds: Integers, levels: Floats) -> HeldOut:
-    """Predict each row by the other folds' quantiles, with no covariates."""
+    """Predict each row from the other folds' empirical distribution, ignoring the covariates."""
     quantiles = np.empty((len(y), len(levels)))
     proba = np.empty(len(y))
     for k in range(FOLDS):
         known = y[folds != k]
-        its_weights = weights[folds != k]
+        known_weights = weights[folds != k]
         quantiles[folds == k] = np.quantile(
-            known, levels, weights=its_weights, method="inverted_cdf"
+            known, levels, weights=known_weights, method="inverted_cdf"
         )
-        proba[folds == k] = np.average(known > 0, weights=its_weights)
+        proba[folds == k] = np.average(known > 0, weights=known_weights)
     return HeldOut(quantiles, proba, y, np.full(len(y), np.nan))
 
 
 def mean_with_error(values: Floats, weights: Floats, units: Integers) -> tuple[float, float]:
-    """Return a weighted mean and its standard error, given the units that are independent."""
+    """Return a weighted mean and its cluster-robust standard error, with ``units`` as clusters."""
     mean = float(np.average(values, weights=weights))
     sums = np.bincount(units, weights * (values - mean)) / weights.sum()
     return mean, float(np.sqrt(sums @ sums * len(sums) / (len(sums) - 1)))
@@ -157,23 +176,29 @@ def _fold(
 
 
 def _place_outcomes(fitted: Fitted, test: Data, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    """Find where outcomes lie among their rows' quantiles, which works even where those cross."""
+    """Return the outcomes with censored values imputed, and the randomised quantile residuals.
+
+    An outcome's level is found by counting the row's predicted quantiles that lie below the
+    outcome, on a fine grid of levels. Counting works even if the quantiles cross.
+    """
     flags = np.zeros(len(test.y), bool) if test.censored is None else test.censored
     outcomes = test.y.copy()
     residuals = np.full(len(test.y), np.nan)
-    shown = spaced(len(flags), _RESIDUALS_PER_FOLD)
-    wanted = np.union1d(shown, np.flatnonzero(flags))
+    with_residual = spaced(len(flags), _RESIDUALS_PER_FOLD)
+    wanted = np.union1d(with_residual, np.flatnonzero(flags))
     for rows in np.array_split(wanted, 1 + len(wanted) // 20_000):
         batch = test.take(rows)
-        ladder = np.maximum(fitted.curves(batch.X, _LADDER, batch.groups)[:, : len(_LADDER)], 0)
-        low = _STEPS[(ladder < batch.y[:, None]).sum(axis=1)]
-        high = _STEPS[(ladder <= batch.y[:, None]).sum(axis=1) + 1]
-        high[flags[rows]] = _STEPS[-1]
+        grid_quantiles = np.maximum(
+            fitted.curves(batch.X, _GRID_LEVELS, batch.groups)[:, : len(_GRID_LEVELS)], 0
+        )
+        low = _PADDED_LEVELS[(grid_quantiles < batch.y[:, None]).sum(axis=1)]
+        high = _PADDED_LEVELS[(grid_quantiles <= batch.y[:, None]).sum(axis=1) + 1]
+        high[flags[rows]] = _PADDED_LEVELS[-1]
         level = low + rng.random(len(rows)) * (high - low)
-        rungs = np.minimum(_LADDER.searchsorted(level), len(_LADDER) - 1)
-        drawn = ladder[np.arange(len(rows)), rungs]
+        grid_positions = np.minimum(_GRID_LEVELS.searchsorted(level), len(_GRID_LEVELS) - 1)
+        drawn = grid_quantiles[np.arange(len(rows)), grid_positions]
         outcomes[rows] = np.where(flags[rows], np.maximum(drawn, batch.y), batch.y)
-        residuals[rows] = np.where(np.isin(rows, shown), ndtri(level), np.nan)
+        residuals[rows] = np.where(np.isin(rows, with_residual), ndtri(level), np.nan)
     return outcomes, residuals
 
 
