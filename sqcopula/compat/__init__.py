@@ -1,1 +1,4 @@
-"""All that exists only for earlier releases. Live code reaches it through `core/migration.py`."""
+"""Backward compatibility with the files, pickles and import paths of earlier releases.
+
+The rest of the package calls this code only through `core/migration.py`.
+"""

@@ -1,4 +1,4 @@
-"""Analysis folders of formats 1 and 2, which recorded less about each column."""
+"""Support for saved analyses of formats 1 and 2, which recorded less about each input column."""
 
 from dataclasses import replace
 from typing import Any
@@ -12,7 +12,11 @@ from sqcopula.reading.words import MISSING
 
 
 def layout(about: dict[str, Any], estimator: TwoPartCopulaRegressor) -> Layout:
-    """Return the rules of format 1, which the analysis's options and its values imply."""
+    """Reconstruct the rules for reading each column, which a format 1 analysis did not save.
+
+    ``about`` is the content of model.json. The rules are inferred from the file options and the
+    column values that are recorded there.
+    """
     options = FileOptions(**about["options"])
     kinds = about["roles"]
     seen = about["seen"]
@@ -40,7 +44,10 @@ def layout(about: dict[str, Any], estimator: TwoPartCopulaRegressor) -> Layout:
 
 
 def with_largest_values(old: Layout) -> Layout:
-    """Add each number's largest size, which follows from its range. Its unit stays unknown."""
+    """Add each numeric column's largest absolute value, which formats 1 and 2 did not save.
+
+    The value is computed from the column's saved range. The column's unit remains unknown.
+    """
     rules = dict(old.rules)
     for name, rule in old.rules.items():
         if rule.kind == NUMBER:

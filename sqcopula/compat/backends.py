@@ -1,4 +1,4 @@
-"""The pool of `Backend.workers`, on which the runner of versions 0.1 to 0.3 was built."""
+"""The joblib pool behind `Backend.workers`, which the runner of versions 0.1 to 0.3 used."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,7 +10,7 @@ from sqcopula.study.running.executor import Backend, Executor
 
 @contextmanager
 def workers(backend: Backend, n_jobs: int) -> Iterator[Parallel]:
-    """Start the workers, and give a pool that yields results in the order in which they finish."""
+    """Start the workers, and yield a joblib pool that returns results in order of completion."""
     if backend.name == "local":
         yield Parallel(n_jobs, "loky", return_as="generator_unordered", batch_size=1)
         return

@@ -1,4 +1,7 @@
-"""Designs that draw a DataFrame of numbers, which releases before 0.3.0 turned into an array."""
+"""Support for simulation designs written for releases before 0.3.0.
+
+Those releases converted a design's numeric DataFrame of covariates to an array.
+"""
 
 import numpy as np
 import pandas as pd
@@ -7,7 +10,11 @@ from sqcopula.study.designs import Design
 
 
 def wants_arrays(design: Design, X: pd.DataFrame) -> bool:
-    """Tell whether a design can be one of those: its ``quantile`` works on such an array."""
+    """Return whether a design that draws the DataFrame X should receive covariates as an array.
+
+    This holds if X is numeric, the design has no ``evaluation_points``, and the design's
+    ``quantile`` method accepts X as an array without raising an exception.
+    """
     if hasattr(design, "evaluation_points") or any(kind.kind not in "biuf" for kind in X.dtypes):
         return False
     array = X.to_numpy(float)

@@ -1,4 +1,4 @@
-"""Study folders of formats 1 to 3."""
+"""Support for reading the output folders of studies that were saved in formats 1 to 3."""
 
 import re
 from contextlib import suppress
@@ -17,29 +17,37 @@ from sqcopula.study.results.summary import (
 from sqcopula.study.running.store import Store
 from sqcopula.study.settings.shipped import shipped
 
-_GENERAL = {"delta": 0.499, "grid.points": 101, "grid.weights": "uniform"}
+_GENERAL_DEFAULTS = {"delta": 0.499, "grid.points": 101, "grid.weights": "uniform"}
 
 
 def as_printed(summary: pd.DataFrame) -> pd.Series:
-    """Stand in for that column, from the settings that varied."""
+    """Reconstruct the ``as_printed`` column, which marks the rows run with the paper's settings.
+
+    Older summaries lack this column. A row is marked if each design, grid or ``delta`` setting in
+    the summary is either missing or at its default value.
+    """
     varied = [key for key in summary if key.startswith(("dgp.", "grid.", "delta"))]
 
     def has_defaults(row: pd.Series) -> bool:
-        defaults = _GENERAL | shipped("dgp", row["dgp"])
+        defaults = _GENERAL_DEFAULTS | shipped("dgp", row["dgp"])
         return all(_text(row[key]) in ("nan", _text(defaults.get(key))) for key in varied)
 
     return pd.Series([has_defaults(row) for _, row in summary.iterrows()], summary.index, bool)
 
 
 def with_measure_failures(summary: pd.DataFrame, store: Store) -> pd.DataFrame:
-    """Count the failures of each measure from the stored fits, as formats 2 and 3 did not."""
+    """Add each measure's number of failures to a summary of format 2 or 3, which lacks them.
+
+    The failures are counted from the stored fits.
+    """
     summary = summary.copy()
     measures = measure_columns(summary)
     for record in records_behind(summary, store):
         is_cell = summary["fingerprint"] == record["fingerprint"]
         for estimator in record.get("keys", {}):
             rows = is_cell & (summary["estimator"] == estimator)
-            with suppress(InputError):  # The fits may have been deleted.
+            # If the stored fits have been deleted, their failures cannot be counted.
+            with suppress(InputError):
                 fits = StoredFits.of(record, estimator, store)
                 for name, failed in fits.measured.failed.items():
                     if name in measures and failed.any():
@@ -48,7 +56,10 @@ def with_measure_failures(summary: pd.DataFrame, store: Store) -> pd.DataFrame:
 
 
 def page_figures(page: str) -> dict[str, str]:
-    """Return the files of a page that names its figures but keeps no checksums."""
+    """Return the figure files of an older HTML report, which lists no checksums for its files.
+
+    The result maps the path of each figure's PNG and PDF file to an empty checksum.
+    """
     stems = re.findall(r'data-figure="(\w+)"', page)
     return {f"figures/{stem}.{kind}": "" for stem in stems for kind in ("png", "pdf")}
 

@@ -1,4 +1,4 @@
-"""Released import paths, which programs, pickles and users' YAML files may still name."""
+"""Support for the import paths of earlier releases, which programs, pickles and YAML files use."""
 
 import sys
 from collections.abc import Sequence
@@ -7,7 +7,8 @@ from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 
-#: Each released module that is gone, and the modules that now hold its names.
+#: Maps each module of an earlier release that no longer exists to the modules, separated by spaces,
+#: that now define its contents.
 MOVED = {
     "analysis.bootstrap": "inference.bootstrap",
     "analysis.cells": "reading.columns",
@@ -80,7 +81,7 @@ MOVED = {
     "study.trial": "study.running.experiment",
 }
 
-#: For each module that still exists, the classes that pickles know under an earlier name.
+#: Maps a module to its renamed classes, as {old name: new name}. Old pickles use the old names.
 RENAMED = {
     "analysis.sample": {"Sample": "Dataset"},
     "copulas.families": dict.fromkeys(["_Clayton", "_Frank", "_Gumbel", "_Joe"], "_WrittenOut"),
@@ -98,7 +99,8 @@ class _Forwarder(MetaPathFinder, Loader):
     def find_spec(self, name: str, path: Sequence[str] | None, *_: object) -> ModuleSpec | None:
         package, _dot, module = name.partition(".")
         if package == "sqcopula" and module in MOVED:
-            return ModuleSpec(name, self, is_package=True)  # Moved modules may lie within it.
+            # The old module is declared a package, so that its old submodules can be imported too.
+            return ModuleSpec(name, self, is_package=True)
         if package != "sqcopula" or module not in RENAMED:
             return None
         spec = PathFinder.find_spec(name, path)
@@ -108,12 +110,13 @@ class _Forwarder(MetaPathFinder, Loader):
 
     def exec_module(self, module: ModuleType) -> None:
         homes = MOVED[module.__name__.removeprefix("sqcopula.")].split()
-        for home in reversed(homes):  # Where two have a name, the first counts.
+        # If several of the new modules define the same name, the module listed first wins.
+        for home in reversed(homes):
             for name, value in vars(import_module(f"sqcopula.{home}")).items():
                 if not name.startswith("__"):
                     setattr(module, name, value)
 
 
 def install() -> None:
-    """Make the released modules importable."""
+    """Install an import hook that makes the module and class names of earlier releases work."""
     sys.meta_path.insert(0, _Forwarder())

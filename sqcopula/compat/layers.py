@@ -1,4 +1,7 @@
-"""The layers of the default model in pickle format 2. Unpickling sets their attributes."""
+"""The layers that adjusted the vine copulas' predictions in the default model of pickle format 2.
+
+These classes have no constructors, because only unpickling creates them and sets their attributes.
+"""
 
 import numpy as np
 from scipy.special import log_expit, ndtr, ndtri, ndtri_exp
@@ -8,7 +11,7 @@ from sqcopula.core.types import Floats
 from sqcopula.margins.outcome import OutcomeMargin
 from sqcopula.solvers.trees import add_leaves
 
-#: A row's quantiles were tabulated at these normal scores.
+#: Format 2 tabulates each row's quantiles at the levels Phi(z), for these normal scores z.
 KNOTS = np.linspace(-4, 4, 17)
 _INNER = slice(5, 12)
 _MEDIAN = 8
@@ -16,7 +19,11 @@ _ANCHOR = 11
 
 
 def along(look_up: curves.LookUp, table: Floats, values: Floats) -> Floats:
-    """Apply `curves.evaluate` or `curves.invert` to each row's own curve."""
+    """Apply `curves.evaluate` or `curves.invert` row by row.
+
+    Row i of ``table`` is a curve tabulated on the normal scores from -4 to 4. Row i of ``values``
+    holds the points to look up on that curve.
+    """
     return look_up(table, 4.0, np.arange(len(table), dtype=float), values)
 
 
@@ -32,21 +39,27 @@ class _Terms:
 
 
 class Logit:
-    """The occurrence part's linear share."""
+    """A logistic regression for P(Y > 0 | x), mixed with the vines with the weight ``share``."""
 
     terms: _Terms
     coefficients: Floats
     share: float
 
     def blend(self, X: Floats, threshold: Floats) -> Floats:
-        """Return the normal score of P(Y = 0 | x), given that of the vines."""
+        """Return the normal score of P(Y = 0 | x), as a weighted average of two predictions.
+
+        ``threshold`` is the vines' prediction. The logistic regression has the weight ``share``.
+        """
         index = self.coefficients[0] + self.terms(X) @ self.coefficients[1:, None]
         linear = np.sign(index) * ndtri_exp(log_expit(-np.abs(index)))
         return threshold + self.share * (np.clip(linear, -6.5, 6.5) - threshold)
 
 
 class Lines:
-    """The magnitude part's linear share."""
+    """Linear quantile regressions for the positive part, mixed with the vines' quantiles.
+
+    ``share`` is the weight of the linear regressions in the mixture.
+    """
 
     terms: _Terms
     coefficients: Floats
@@ -54,7 +67,10 @@ class Lines:
     share: float
 
     def blend(self, X: Floats, table: Floats) -> Floats:
-        """Return each row's quantiles at the knots as normal scores, given those of the vines."""
+        """Mix the linear regressions' quantiles into ``table``, which holds the vines' quantiles.
+
+        ``table`` and the result hold the normal scores of each row's quantiles at `KNOTS`.
+        """
         vines = self.margin.interpolate(table[:, _INNER])
         values = self.margin.values
         slopes = self.coefficients[:, 1:].T
@@ -74,13 +90,13 @@ class Lines:
 
 
 class Extremes:
-    """One pooled tail above each row's 93% quantile."""
+    """An upper tail above each row's 93% quantile, whose shape is shared by all rows."""
 
     margin: OutcomeMargin
     excesses: Floats
 
     def blend(self, table: Floats) -> Floats:
-        """Return the table with its highest quantiles replaced."""
+        """Replace the quantiles in ``table`` above the 93% level by shared-tail quantiles."""
         margin = self.margin
         median = margin.interpolate(table[:, [_MEDIAN]])
         anchor = margin.interpolate(table[:, [_ANCHOR]])
@@ -96,21 +112,24 @@ class _Tree:
 
 
 class Forest:
-    """Trees that correct the probabilities of the layers before them."""
+    """A random forest that corrects the conditional CDF predicted by the preceding layers."""
 
     trees: tuple[_Tree, ...]
     share: float
     evidence: float
 
     def threshold(self, features: Floats, threshold: Floats) -> Floats:
-        """Correct the normal score of P(Y = 0 | x)."""
+        """Apply the forest's correction to ``threshold``, the normal score of P(Y = 0 | x)."""
         zero = ndtr(threshold)
         positive = ndtr(-threshold)
         change = np.clip(self._change(features), -0.99 * zero, 0.99 * positive)
         return np.where(threshold < 0, ndtri(zero + change), -ndtri(positive - change))
 
     def levels(self, features: Floats) -> Floats:
-        """Return the level of the earlier layers' quantile that is each row's at each knot."""
+        """Return the levels, as normal scores, at which to evaluate the uncorrected quantiles.
+
+        The preceding layers' quantile at entry (i, k) is row i's corrected quantile at knot k.
+        """
         shares = ndtr(np.linspace(-4, 4, 33)) + self._change(features)
         table = curves.rising(ndtri(np.clip(shares, 1e-9, 1 - 1e-9)))
         inner = np.broadcast_to(np.clip(KNOTS, -2, 2), (len(table), len(KNOTS)))

@@ -1,4 +1,4 @@
-"""The copula models of pickle formats 1 and 2. They only predict."""
+"""The copula models stored in pickles of formats 1 and 2, which can predict but not be fitted."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -17,7 +17,10 @@ from sqcopula.model.steps.groups import GroupEffect
 
 
 class Part:
-    """A part as it was pickled. Format 1 has only ``margins`` and ``copula``."""
+    """The occurrence or magnitude part of a model, as stored in a pickle of format 1 or 2.
+
+    Format 1 stores only ``margins`` and ``copula``.
+    """
 
     margins: tuple[Margin, ...]
     copula: VineAverage
@@ -30,13 +33,16 @@ class Part:
 
 @dataclass(frozen=True)
 class LayeredCopula:
-    """Its vines, linear share, pooled tail and forest, as one step."""
+    """An adapter that presents an old pickled part as a single step of the current model.
+
+    The step applies the part's vines, linear regression, shared tail and forest, in that order.
+    """
 
     part: Part
     is_binary: bool
 
     def to_residual(self, scores: Floats, covariates: Covariates) -> Floats:
-        """Return the normal scores of the distribution function."""
+        """Map the response's normal scores to the normal scores of its conditional CDF."""
         part = self.part
         if not self.is_binary:
             if part.linear or part.forest:
@@ -50,13 +56,13 @@ class LayeredCopula:
         return threshold
 
     def from_residual(self, residuals: Floats, covariates: Covariates) -> Floats:
-        """Return the scores of quantiles."""
+        """Map quantile levels to the response's conditional quantiles, both as normal scores."""
         if self.part.linear or self.part.forest:
             return along(curves.evaluate, self._table(covariates), residuals)
         return self.part.copula.quantile(residuals, covariates.scores)
 
     def summary(self, labels: Sequence[str]) -> Iterator[SummaryRow]:
-        """Describe the layers."""
+        """Yield the summary rows of the vines, and of any linear regression and forest."""
         linear = self.part.linear
         forest = self.part.forest
         for row in ConditionalCopula(self.part.copula, self.is_binary).summary(labels):

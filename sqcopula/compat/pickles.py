@@ -1,4 +1,4 @@
-"""Upgrading the state of a pickled estimator of an earlier format. It predicts as it did."""
+"""Conversion of estimators pickled in earlier formats, without changing their predictions."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -20,7 +20,7 @@ from sqcopula.model.two_part import TwoPartModel
 
 
 def upgraded(estimator: QuantileRegressor, state: dict[str, Any]) -> dict[str, Any]:
-    """Return the state of format 1 or 2 as that of format 4."""
+    """Convert an estimator's pickled state from format 1 or 2 to format 4."""
     is_copula = isinstance(estimator, TwoPartCopulaRegressor)
     arguments = {"interactions": True, "n_jobs": 1} if is_copula else {}
     state = {"weight_kind": "sampling", **arguments, **state}
@@ -38,7 +38,11 @@ def upgraded(estimator: QuantileRegressor, state: dict[str, Any]) -> dict[str, A
 
 
 def with_row_arguments(state: dict[str, Any]) -> dict[str, Any]:
-    """Add the names of the row arguments that the fit had. Weights and clusters left no trace."""
+    """Add ``_row_arguments``, the names of the per-row arguments given to ``fit``, to a state.
+
+    Only ``censored`` and ``groups`` can be recovered. Formats before 5 do not record whether
+    weights or clusters were given.
+    """
     if not state.get("_fitted"):
         return state
     names = []
@@ -51,7 +55,11 @@ def with_row_arguments(state: dict[str, Any]) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class _Magnitude(Magnitude):
-    """Its distribution function left out, at zero, what a kernel margin put below that."""
+    """The magnitude part of formats 1 and 2, whose CDF is 0 at and below ``floor``.
+
+    In the current class, the CDF at zero includes any probability that a kernel estimate of the
+    outcome's distribution puts below zero.
+    """
 
     def cdf(self, X: Floats, y: Floats, groups: Integers | None = None) -> Floats:
         return super().cdf(X, y, groups) * (y > self.floor)
@@ -59,7 +67,7 @@ class _Magnitude(Magnitude):
 
 @dataclass(frozen=True)
 class _LogKernelMargin(KernelMargin):
-    """Format 1 smoothed the logarithms of the outcomes."""
+    """A kernel estimate of the outcome's distribution on the log scale, as used by format 1."""
 
     def to_normal(self, x: Floats) -> Floats:
         return super().to_normal(np.log(np.maximum(x, 1e-300)))

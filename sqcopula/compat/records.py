@@ -1,4 +1,4 @@
-"""The stored fits and cells of formats 1 to 3."""
+"""Conversion of a study's stored fits and cell records from formats 1 to 3."""
 
 from typing import Any
 
@@ -6,7 +6,10 @@ from sqcopula.study.running.store import Record
 
 
 def with_failure_kinds(header: dict[str, Any]) -> dict[str, Any]:
-    """Return the header of some stored fits, in which a failure was only its message."""
+    """Convert each failure in a header of stored fits from a message to a structured record.
+
+    The failure's kind (timeout, crash or error) is inferred from the start of the message.
+    """
     failures = {}
     for index, cause in header["failures"].items():
         kind = {"Timeout": "timeout", "Crash": "crash"}.get(cause.partition(":")[0], "error")
@@ -15,7 +18,10 @@ def with_failure_kinds(header: dict[str, Any]) -> dict[str, Any]:
 
 
 def upgraded(record: Record) -> Record:
-    """Return a finished cell, whose default number of points was stored as if it were given."""
+    """Convert a finished cell's record, by replacing a ``grid.points`` of 101 with None.
+
+    Formats 1 to 3 stored the default, 101, as if the user had set it. None now means the default.
+    """
     if record["settings"].get("grid.points") == 101:
         record["settings"]["grid.points"] = None
     return record
