@@ -5,7 +5,9 @@ import lazy_loader
 from sqcopula.core import __version__ as __version__
 from sqcopula.core.migration import compat
 
+# Pickles and users' programs may still import modules by the paths of earlier releases.
 compat("imports").install()
 
-# The names in __init__.pyi load on first use, so that `sqcopula --help` need not wait for them.
+# The public names, listed in __init__.pyi, are imported on first use, so that `sqcopula --help`
+# starts quickly.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
