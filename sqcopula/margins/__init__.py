@@ -1,1 +1,1 @@
-"""Marginal distributions, which move variables to and from the normal scale."""
+"""Marginal distributions, which convert variables to normal scores Phi^-1(F(x)) and back."""

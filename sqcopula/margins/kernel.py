@@ -1,4 +1,4 @@
-"""The Gaussian-kernel distribution function of the paper."""
+"""The Gaussian-kernel estimate of a distribution function, which the paper uses for margins."""
 
 import math
 from dataclasses import dataclass
@@ -10,30 +10,38 @@ from sqcopula.core.compiled import FLOAT, VIEW, helper, kernel
 from sqcopula.core.lookup import look_up
 from sqcopula.core.types import Floats
 
-#: The factor c for which ``c * sd * m ** (-1 / 3)`` is the best bandwidth for normal data.
+#: The bandwidth ``c * sd * m ** (-1 / 3)`` with this factor c is optimal for a normal sample of
+#: size m and standard deviation sd.
 NORMAL_REFERENCE = 4 ** (1 / 3)
 
 _NODES_PER_BANDWIDTH = 16
 _REACH = 7 * _NODES_PER_BANDWIDTH
-_MOST_BANDWIDTHS = 50_000  # Bounds the table's length when a few values lie very far out.
+# The bandwidth is widened if the sample's range would span more than this many bandwidths, so that
+# outliers cannot make the grid arbitrarily long.
+_MOST_BANDWIDTHS = 50_000
 _LAGS = np.arange(-_REACH, _REACH + 1)
-# Binning adds a sixth of a squared step to the variance, so the kernel leaves that out.
+# Linear binning adds step ** 2 / 6 to the variance, where step is the grid spacing. The Gaussian
+# kernel's variance is reduced by the same amount to compensate.
 _INCREMENTS = np.diff(ndtr(_LAGS / math.sqrt(_NODES_PER_BANDWIDTH**2 - 1 / 6)), prepend=0)
 
 
 @dataclass(frozen=True)
 class KernelMargin:
-    """A kernel distribution function, tabulated as normal scores so that it inverts exactly.
+    """A kernel distribution function, stored as a table of normal scores.
+
+    Both directions interpolate the same table, so `from_normal` inverts `to_normal` exactly.
 
     Attributes
     ----------
     grid, scores : ndarray
-        The table. It is within 1e-4 of the exact kernel sum, in probability.
+        Equally spaced values, and their normal scores. The tabulated probabilities are within 1e-4
+        of the exact kernel sum.
     """
 
     grid: Floats
     scores: Floats
-    # As in `OutcomeMargin`.
+    # The `OutcomeDistribution` protocol requires these four attributes. A kernel margin has no
+    # Pareto tail and no atoms, so they are constants.
     tail = None
     is_discrete = False
     mean_cutoff = np.inf
@@ -48,38 +56,42 @@ class KernelMargin:
         *,
         clip: float = 1e-10,
     ) -> "KernelMargin":
-        """Smooth a weighted sample.
+        """Estimate the distribution function of a weighted sample.
 
         Parameters
         ----------
         x, weights : ndarray
             The sample, and weights that add up to its effective size m.
         factor : float
-            The bandwidth is ``factor * sd * m ** (-1 / 3)``.
+            The bandwidth is ``factor * sd * m ** (-1 / 3)``, where sd is the standard deviation.
         clip : float
-            How near to 0 and 1 the distribution function may come.
+            The distribution function is clipped to the interval ``[clip, 1 - clip]``.
         """
         grid, shares = _tabulate(x, weights, factor, clip)
-        if not len(shares):  # The sample is constant.
+        if not len(shares):  # `_tabulate` returns no probabilities for a constant sample.
             return cls(grid, np.array([-7.0, 7.0]))
         return cls(grid, ndtri(shares))
 
     def to_normal(self, x: Floats) -> Floats:
-        """Return the normal scores of values."""
+        """Return the normal scores Phi^-1(F(x)) of the values ``x``."""
         return np.interp(x, self.grid, self.scores)
 
     def from_normal(self, z: Floats) -> Floats:
-        """Return the values that have these normal scores."""
+        """Return the values whose normal scores are ``z``."""
         return look_up(lambda at: np.interp(at, self.scores, self.grid), z)
 
     def round_up(self, x: Floats) -> Floats:
-        """Return the values as they are, since all can occur."""
+        """Return ``x`` unchanged, because a continuous distribution needs no rounding."""
         return x
 
 
 @helper
 def _binned(x: Floats, weights: Floats, factor: float) -> tuple[float, float, Floats]:
-    """Return the first node, the step that the bandwidth asks for, and each node's share."""
+    """Distribute a weighted sample over an equally spaced grid, by linear binning.
+
+    Return the first grid point, the grid spacing, and each grid point's share of the total weight.
+    The spacing is a fixed fraction of the bandwidth, or 0 if the sample is constant.
+    """
     low = x[0]
     high = x[0]
     m = 0.0
@@ -107,7 +119,10 @@ def _binned(x: Floats, weights: Floats, factor: float) -> tuple[float, float, Fl
 
 @kernel(VIEW, VIEW, FLOAT, FLOAT)
 def _tabulate(x: Floats, weights: Floats, factor: float, clip: float) -> tuple[Floats, Floats]:
-    """Return nodes and the distribution function there, which is empty for a constant sample."""
+    """Return a grid, and the kernel distribution function at each grid point.
+
+    For a constant sample, the array of probabilities is empty.
+    """
     low, step, masses = _binned(x, weights, factor)
     size = len(masses) + 2 * _REACH if step else 2
     grid = np.empty(size)

@@ -1,4 +1,4 @@
-"""The distribution of the non-zero outcomes: their own quantiles, atoms, and a fitted tail."""
+"""The distribution of the non-zero outcomes: empirical quantiles, atoms and a Pareto tail."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -12,30 +12,37 @@ from sqcopula.core.types import Booleans, Floats, Integers
 from sqcopula.margins.smoothing import smoothed_scores
 from sqcopula.margins.tail import FEWEST, Tail, fit_tail, tail_size
 
-_END = 8.0  # The table's last normal score.
+_LARGEST_SCORE = 8.0  # The quantile table covers normal scores up to this absolute value.
 _TAIL_NODES = 160
-_FAINT = 0.01  # Rows that a sample is expected to have beyond `mean_cutoff`.
-_MOSTLY_TIED = 0.9
+# `mean_cutoff` is the normal score above which the sample is expected to have this many rows.
+_ROWS_ABOVE_CUTOFF = 0.01
+_MOSTLY_TIED = 0.9  # If more than this share of the rows are tied, every value becomes an atom.
 
 
 @dataclass(frozen=True)
 class OutcomeMargin:
-    """A quantile function, tabulated by normal score. It is level across an atom.
+    """The quantile function of the non-zero outcomes, as a table indexed by normal score.
+
+    A repeated outcome is an atom (a point mass), across which the quantile function is constant.
 
     Attributes
     ----------
     scores, values : ndarray
-        The table. Neither falls, and no outcome lies outside its values.
+        Normal scores, and the outcome's quantile at each score. Both arrays are non-decreasing,
+        and the distribution has no probability outside the range of ``values``.
     unit : float
-        All outcomes are multiples of this, unless it is 0.
+        The rounding unit, of which every outcome is a multiple, or 0 if outcomes are not rounded.
     tail : Tail or None
-        None if the largest outcome is a cap, or the sample is tiny.
+        The Pareto upper tail. It is None if the sample is too small, or if the largest outcome is
+        repeated and is therefore treated as an upper limit.
     is_discrete : bool
-        Whether atoms hold much of the mass.
+        Whether much of the probability lies on atoms.
     mean_cutoff : float
-        The score that a sample a hundred times as large would reach. Means look no further.
+        The normal score at which outcomes are winsorised when a mean is computed. A sample 100
+        times as large is expected to have one row above this score.
     is_capped_by_lognormal : bool
-        Whether censoring hides so much of the tail that it is kept below a lognormal one.
+        Whether a lognormal curve bounds the quantiles above the largest exact outcome. The bound
+        applies if the tail is censored and may have no finite mean.
     """
 
     scores: Floats
@@ -43,7 +50,7 @@ class OutcomeMargin:
     unit: float = 0.0
     tail: Tail | None = None
     is_discrete: bool = False
-    mean_cutoff: float = _END
+    mean_cutoff: float = _LARGEST_SCORE
     is_capped_by_lognormal: bool = False
 
     @classmethod
@@ -54,16 +61,16 @@ class OutcomeMargin:
         beyond: float = 0.0,
         tail_rows: int | None = None,
     ) -> "OutcomeMargin":
-        """Tabulate sorted outcomes.
+        """Estimate the quantile function from sorted outcomes.
 
         Parameters
         ----------
         y, weights : ndarray
             The sample, and weights that add up to its effective size.
         beyond : float
-            The weight of further outcomes that are only known to exceed all these.
+            The total weight of censored outcomes that are only known to exceed all of ``y``.
         tail_rows : int, optional
-            How many of the largest outcomes the tail may be fitted to, if not `tail_size`.
+            The largest number of outcomes in the Pareto tail. The default is ``tail_size(len(y))``.
         """
         starts, counts = _runs(y)
         values = y[starts]
@@ -85,7 +92,8 @@ class OutcomeMargin:
         is_capped = bool(beyond and tail and not tail.has_mean and median > 0)
         if is_capped:
             table = _below_lognormal(table, median, y[-1])
-        if y[0] < 0 and not _is_cap(counts[::-1]):  # Otherwise the smallest outcome is a floor.
+        # Negative outcomes get a Pareto lower tail, unless ties mark the minimum as a lower limit.
+        if y[0] < 0 and not _is_cap(counts[::-1]):
             mirrored, _ = _with_tail(
                 table.mirrored(), -unrounded[::-1], weights[::-1], size, beyond=0, total=total
             )
@@ -97,23 +105,25 @@ class OutcomeMargin:
             unit=unit,
             tail=tail,
             is_discrete=bool((masses[is_atom] ** 2).sum() > 0.01),
-            mean_cutoff=-float(ndtri(_FAINT / total)),
+            mean_cutoff=-float(ndtri(_ROWS_ABOVE_CUTOFF / total)),
             is_capped_by_lognormal=is_capped,
         )
 
     def from_normal(self, z: Floats) -> Floats:
-        """Return the outcomes that have these normal scores."""
+        """Return the outcomes whose normal scores are ``z``, rounded to multiples of ``unit``."""
         y = self.interpolate(z)
         if not self.unit:
             return y
         steps = np.floor(y / self.unit + 0.5)
-        per_one = round(1 / self.unit)  # 3 / 10 is the 0.3 that users wrote, and 3 * 0.1 is not.
+        # Dividing by 1 / unit gives exact decimals: in floats, 3 / 10 == 0.3 but 3 * 0.1 != 0.3.
+        per_one = round(1 / self.unit)
         y = steps / per_one if abs(per_one * self.unit - 1) < 1e-12 else steps * self.unit
-        within = np.clip(y, self.values[0], self.values[-1])  # An end may be a last digit off.
+        # Floating-point error can put y just outside the table's range. Only that error is clipped.
+        within = np.clip(y, self.values[0], self.values[-1])
         return np.where(np.abs(y - within) < 1e-6 * self.unit, within, y)
 
     def interpolate(self, z: Floats) -> Floats:
-        """Like `from_normal`, but without rounding to the unit."""
+        """Return the outcomes whose normal scores are ``z``, without rounding them to ``unit``."""
         return look_up(lambda at: np.interp(at, self.scores, self.values), z)
 
     def to_normal(self, y: Floats) -> Floats:
@@ -127,23 +137,31 @@ class OutcomeMargin:
         )
 
     def interpolated_score(self, y: Floats) -> Floats:
-        """Invert `interpolate`; outside the outcomes' range, give the score of its end."""
+        """Return the normal scores of the outcomes ``y``, by inverting `interpolate`.
+
+        An outcome outside the table's range gets the score of the nearest end of the table.
+        """
         return look_up(lambda at: np.interp(at, self.values, self.scores), y)
 
     def round_up(self, y: Floats) -> Floats:
-        """Return the next outcome that can occur, for each positive amount."""
+        """Round each positive amount to a value that the outcome can take, and set the rest to 0.
+
+        An amount below the smallest outcome is raised to that outcome. An amount between two
+        adjacent atoms becomes the lower atom. The result is a multiple of any rounding ``unit``.
+        """
         return np.where(y > 0, self.from_normal(self.interpolated_score(y) - 1e-12), 0.0)
 
     def span(self, y: Floats) -> tuple[Floats, Floats]:
-        """Return the lowest and the highest score that gives each of these outcomes."""
+        """Return the lowest and highest normal score that `from_normal` maps to each outcome."""
         low = -np.interp(self.unit / 2 - y, -self.values[::-1], -self.scores[::-1])
         return low, self.interpolated_score(y + self.unit / 2)
 
     def fitted(self, y: Floats) -> Floats:
-        """Return a score for each of the sorted outcomes.
+        """Return the normal scores of the sorted outcomes ``y``, with ties broken.
 
-        A copula density needs a continuous response, so tied rows are spread over their span. One
-        fixed shuffle does that, and the same sorted rows always get the same scores.
+        A copula density needs a continuous response, so tied rows are spread over their outcome's
+        interval of scores (see `span`). The tied rows are ordered by a fixed shuffle, so the same
+        sorted rows always get the same scores.
         """
         starts, counts = _runs(y)
         lowest_scores, highest_scores = self.span(y[starts])
@@ -152,7 +170,9 @@ class OutcomeMargin:
         places = _place_in_tie(starts, counts)
         if len(starts) < len(y):
             places = places[shuffled_ties(y)]
-        edge = ndtri(1 - 0.05 / (len(y) + 1))  # A row beyond a short tail stays within reach.
+        # An outcome beyond the endpoint of a short fitted tail would get an extreme score and
+        # dominate the copula's likelihood, so the scores are bounded according to the sample size.
+        edge = ndtri(1 - 0.05 / (len(y) + 1))
         return np.clip(_score(low + places * (high - low)), -edge, edge)
 
 
@@ -161,18 +181,22 @@ class _Table(NamedTuple):
     values: Floats
 
     def mirrored(self) -> "_Table":
-        """Return the table of -Y."""
+        """Return the quantile table of the negated outcome, -Y."""
         return _Table(-self.scores[::-1], -self.values[::-1])
 
 
 def _runs(y: Floats) -> tuple[Integers, Integers]:
-    """Return where each distinct value of a sorted sample starts, and how often it occurs."""
+    """Return the first index and the count of each distinct value in a sorted sample."""
     starts = np.flatnonzero(np.append(True, y[1:] != y[:-1]))
     return starts, np.diff(starts, append=len(y))
 
 
 def _empirical(values: Floats, masses: Floats, is_atom: Booleans) -> _Table:
-    """Tabulate a sample. An atom spans its ranks; any other value stands in their middle."""
+    """Return the empirical quantile table of distinct values with the probabilities ``masses``.
+
+    An atom gets two entries, at the distribution function just below and at the atom. Any other
+    value gets one entry, midway between these two probabilities.
+    """
     upper = masses.cumsum()
     shares = np.column_stack([upper - masses, upper])
     shares[~is_atom] = (upper - masses / 2)[~is_atom, None]
@@ -181,16 +205,20 @@ def _empirical(values: Floats, masses: Floats, is_atom: Booleans) -> _Table:
 
 
 def _score(shares: Floats) -> Floats:
-    return np.clip(ndtri(np.clip(shares, 0, 1)), -_END, _END)
+    return np.clip(ndtri(np.clip(shares, 0, 1)), -_LARGEST_SCORE, _LARGEST_SCORE)
 
 
 def _place_in_tie(starts: Integers, counts: Integers) -> Floats:
-    """Spread the rows of each tie evenly between 0 and 1."""
+    """Return (k + 0.5) / m for each row, where the row is number k (from 0) of m tied rows."""
     return (np.arange(counts.sum()) - starts.repeat(counts) + 0.5) / counts.repeat(counts)
 
 
 def _is_cap(counts: Integers) -> bool:
-    """Tell whether the last value is repeated more than chance would have it."""
+    """Return whether the last value is repeated often enough to be treated as a hard limit.
+
+    ``counts`` holds the frequencies of the sorted distinct values. The last value must occur at
+    least three times, or twice if none of the 19 values before it is repeated.
+    """
     return bool(counts[-1] > 2 or (counts[-1] == 2 and (counts[-20:-1] == 1).all()))
 
 
@@ -202,16 +230,22 @@ def _with_tail(
     beyond: float,
     total: float,
 ) -> tuple[_Table, Tail | None]:
-    """Replace the top of the table by a fitted tail."""
+    """Replace the highest quantiles of ``table`` by a Pareto tail, and return table and tail.
+
+    The tail is fitted to at most ``most`` of the outcomes ``y``. ``beyond`` is the weight censored
+    above all of ``y``, and ``total`` is the total weight, including ``beyond``. If no tail can be
+    fitted, the table is unchanged and the tail is None.
+    """
     fitted = fit_tail(y, weights, beyond, most)
     if fitted is None:
         return table, None
     tail, size = fitted
     scores, values = table
-    # Most rows that the tail was fitted to keep their own quantiles, all the more under censoring.
+    # The Pareto tail replaces the empirical quantiles of only the top third of the rows that it was
+    # fitted to. With censoring, it replaces the quantiles of only the `FEWEST` largest rows.
     replaced = FEWEST if beyond else size // 3
     share = (weights[-replaced:].sum() + beyond) / total
-    nodes = np.linspace(-ndtri(share), _END, _TAIL_NODES)
+    nodes = np.linspace(-ndtri(share), _LARGEST_SCORE, _TAIL_NODES)
     joint = np.interp(nodes[0], scores, values)
     start = tail.survivals(np.array([joint]))[0] @ tail.shares
     outer = tail.quantile(max(start, 1e-9) * ndtr(-nodes[1:]) / share)
@@ -221,7 +255,10 @@ def _with_tail(
 
 
 def _below_lognormal(table: _Table, middle: float, last: float) -> _Table:
-    """Keep the table past the last outcome below the lognormal curve through two outcomes."""
+    """Bound the quantiles above the outcome ``last`` by a lognormal quantile function.
+
+    The lognormal curve passes through the table's entries for the outcomes ``middle`` and ``last``.
+    """
     scores, values = table
     middle_score, last_score = np.interp([middle, last], values, scores)
     sigma = np.log(last / middle) / (last_score - middle_score)

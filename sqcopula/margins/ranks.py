@@ -1,4 +1,4 @@
-"""Margins made of ranks."""
+"""Marginal distributions that are estimated from the ranks of a sample."""
 
 from dataclasses import dataclass, replace
 
@@ -11,7 +11,9 @@ from sqcopula.core.rows import shuffled_ties
 from sqcopula.core.types import Floats, Integers
 from sqcopula.margins.smoothing import smoothed_scores
 
-_BEYOND = 1.0  # In normal scores. A wild value counts as no further out than this.
+# Outside the range of the data, a covariate's normal score is extrapolated by at most this amount,
+# so that an outlier cannot dominate a prediction.
+_MOST_EXTRAPOLATION = 1.0
 _QUARTILE = ndtri(0.75)
 _DECILE = ndtri(0.9)
 _CENTILE = ndtri(0.99)
@@ -19,9 +21,11 @@ _CENTILE = ndtri(0.99)
 
 @kernel(VIEW, VIEW, INTEGER_VIEW)
 def _tally(x: Floats, weights: Floats, order: Integers) -> tuple[Floats, Floats, Floats, Integers]:
-    """Return the distinct values, their shares of the weight and mid-ranks, and each row's place.
+    """Return the distinct values of ``x``, their weight shares and mid-ranks, and row indices.
 
-    With equal weights and no ties, a mid-rank is rank / (rows + 1).
+    The indices give each row's position among the distinct values. ``order`` lists the rows by
+    increasing ``x``. The mid-ranks are rescaled to (0, 1): with equal weights and no ties, a
+    mid-rank is rank / (rows + 1).
     """
     rows = len(x)
     count = 0
@@ -46,26 +50,27 @@ def _tally(x: Floats, weights: Floats, order: Integers) -> tuple[Floats, Floats,
 
 
 class _Interpolated:
-    """A table of normal scores, linear between its values and level beyond them."""
+    """A margin that interpolates a table of normal scores, and is constant outside the table."""
 
     values: Floats
     scores: Floats
 
     def to_normal(self, x: Floats) -> Floats:
-        """Return the normal scores of new values."""
+        """Return the normal scores of the values ``x``, by linear interpolation in the table."""
         return look_up(lambda at: np.interp(at, self.values, self.scores), x)
 
 
 @dataclass(frozen=True)
 class RankMargin(_Interpolated):
-    """Normal scores of mid-ranks.
+    """A margin that maps each sample value to the normal score of its mid-rank.
 
     Attributes
     ----------
     values, masses, scores : ndarray
-        The distinct values in order, their shares of the weight, and their scores.
+        The distinct values in increasing order, each value's share of the total weight, and each
+        value's normal score.
     fitted : ndarray
-        The score of each row.
+        The normal score of each row of the sample.
     """
 
     values: Floats
@@ -75,18 +80,19 @@ class RankMargin(_Interpolated):
 
     @classmethod
     def fit(cls, x: Floats, weights: Floats) -> "RankMargin":
-        """Rank a weighted sample."""
+        """Compute the normal scores of the mid-ranks of a weighted sample."""
         values, masses, ranks, position = _tally(x, weights, x.argsort())
         scores = ndtri(ranks)
         if 1 < len(values) < len(x):
-            # Ties shrink the scores. With unit variance restored, the Gaussian copula stays the
-            # least-squares fit of the response's scores, even on a binary covariate.
+            # Ties reduce the variance of the scores, so the scores are standardised again. A
+            # Gaussian copula then still equals the least-squares regression of the response's
+            # scores on the covariate's scores, even if the covariate is binary.
             scores -= masses @ scores
             scores /= np.sqrt(masses @ scores**2)
         return cls(values, masses, scores, scores[position])
 
     def smoothed(self) -> "RankMargin":
-        """Return the margin with less noise in its scores, if no value is repeated."""
+        """Return the margin with its scores smoothed, or unchanged if the sample has ties."""
         if len(self.values) < len(self.fitted):
             return self
         scores = smoothed_scores(self.values, self.scores, 1 / float(self.masses @ self.masses))
@@ -95,15 +101,19 @@ class RankMargin(_Interpolated):
         return replace(self, scores=scores, fitted=scores[self.scores.searchsorted(self.fitted)])
 
     def with_straight_ends(self) -> "RankMargin":
-        """Keep the outer tenth at each end within the line through its quartile and its decile.
+        """Return the margin with the extreme scores of an evenly spread covariate pulled inward.
 
-        Normal scores would put the last days of an even series over three deviations out. A
-        skewed covariate, with one long tail, keeps its scores: they are then like its logarithm.
+        Normal scores would put the last values of an evenly spread covariate, such as a date, more
+        than three standard deviations from the mean. So in the outer 10% at each end, the scores
+        are bounded by the straight line (score against value) through that end's quartile and
+        decile. A covariate with a long tail at either end is left unchanged, because its scores
+        act like a logarithmic transformation.
         """
         scores = self.scores
         for side in (-1, 1):
             outward = side * self.scores
-            if outward.max() < _CENTILE:  # With few values, the scores stay near the line.
+            # A sample with few distinct values has no extreme scores that need to be bounded.
+            if outward.max() < _CENTILE:
                 return self
             marks = side * np.array([_QUARTILE, _DECILE, _CENTILE])
             quartile, decile, centile = np.interp(marks, self.scores, self.values)
@@ -117,17 +127,18 @@ class RankMargin(_Interpolated):
 
 @dataclass(frozen=True)
 class ExtendedMargin(_Interpolated):
-    """Like `RankMargin`, but the scores go on some way beyond the data before they level off."""
+    """A rank margin whose normal scores are extrapolated a limited distance beyond the data."""
 
     values: Floats
     scores: Floats
 
     @classmethod
     def fit(cls, ranks: RankMargin) -> "ExtendedMargin":
-        """Continue the scores at each end along a straight line.
+        """Extrapolate the normal scores of ``ranks`` along a straight line at each end.
 
-        The line has the gentler of two slopes: that of the last 2% of the values, and that of the
-        rest of the outer quarter. The first is noisy, and the second is too steep in a long tail.
+        Two slopes of score against value are computed: one over the outermost 2% of the values, and
+        one over the rest of the outer quarter. The line takes the smaller slope, because the first
+        slope is noisy and the second is too steep in a long tail.
         """
         values = ranks.values
         scores = ranks.scores
@@ -137,9 +148,14 @@ class ExtendedMargin(_Interpolated):
         quarter = max(len(values) // 4, outside + 1)
 
         def run(first: int, last: int) -> float:
-            """Return the distance over which the score rises by `_BEYOND`, at this slope."""
+            """Return the change in value that raises the score by `_MOST_EXTRAPOLATION`.
+
+            The slope is measured between the table's entries ``first`` and ``last``.
+            """
             return (
-                _BEYOND * (values[last] - values[first]) / max(scores[last] - scores[first], 1e-9)
+                _MOST_EXTRAPOLATION
+                * (values[last] - values[first])
+                / max(scores[last] - scores[first], 1e-9)
             )
 
         lowest = values[0] - max(run(0, outside), run(outside, quarter))
@@ -147,35 +163,37 @@ class ExtendedMargin(_Interpolated):
         scores, values = thinned(scores, values)
         return cls(
             np.concatenate([[lowest], values, [highest]]),
-            np.concatenate([[scores[0] - _BEYOND], scores, [scores[-1] + _BEYOND]]),
+            np.concatenate(
+                [[scores[0] - _MOST_EXTRAPOLATION], scores, [scores[-1] + _MOST_EXTRAPOLATION]]
+            ),
         )
 
 
 @dataclass(frozen=True)
 class StepMargin:
-    """The empirical distribution function, kept off 0 and 1 by clipping."""
+    """The empirical distribution function, clipped so that its normal scores are finite."""
 
     values: Floats
     scores: Floats
 
     @classmethod
     def fit(cls, ranks: RankMargin, offset: float, clip: float) -> "StepMargin":
-        """Tabulate count / (rows + offset)."""
+        """Tabulate F(x) = (number of rows <= x) / (rows + offset), clipped to [clip, 1 - clip]."""
         rows = len(ranks.fitted)
         shares = np.zeros(len(ranks.values) + 1)
         shares[1:] = ranks.masses.cumsum() * (rows / (rows + offset))
         return cls(ranks.values, ndtri(np.minimum(np.maximum(shares, clip), 1 - clip)))
 
     def to_normal(self, x: Floats) -> Floats:
-        """Return the normal scores of new values."""
+        """Return the normal scores Phi^-1(F(x)) of the values ``x``, without interpolation."""
         return self.scores[self.values.searchsorted(x, side="right")]
 
 
 def outcome_scores(y: Floats, weights: Floats) -> Floats:
-    """Return normal scores of a sorted outcome, with tied rows spread over the ranks they share.
+    """Return the normal scores of the ranks of the sorted outcomes ``y``, with ties broken.
 
-    A copula density needs a continuous response. Ties are broken by one fixed shuffle, so the same
-    sorted rows always get the same scores.
+    A copula density needs a continuous response, so tied rows get distinct ranks. Ties are broken
+    by a fixed shuffle, so the same sorted rows always get the same scores.
     """
     has_ties = np.count_nonzero(y[1:] == y[:-1]) > 0
     order = shuffled_ties(y) if has_ties else np.arange(len(y))

@@ -1,4 +1,4 @@
-"""The two sets of margins that the copula estimator can use."""
+"""The copula estimator's two ways to estimate margins: `AdaptiveMargins` and `PaperMargins`."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -12,68 +12,73 @@ from sqcopula.margins.tail import Tail
 
 
 class Margin(Protocol):
-    """A map from a covariate to the normal scale."""
+    """A covariate's marginal distribution F, which maps values to normal scores Phi^-1(F(x))."""
 
     def to_normal(self, x: Floats) -> Floats:
-        """Return the normal scores of values."""
+        """Return the normal scores of the covariate values ``x``."""
 
 
 class OutcomeDistribution(Protocol):
-    """F_{Y | Y > 0}, as a map from the non-zero outcomes to the normal scale and back."""
+    """The non-zero outcomes' distribution, which maps outcomes to normal scores and back."""
 
     @property
     def tail(self) -> Tail | None:
-        """The fitted upper tail, if there is one."""
+        """The fitted Pareto upper tail, or None if no tail was fitted."""
 
     @property
     def is_discrete(self) -> bool:
-        """Whether atoms hold much of the mass."""
+        """Whether much of the probability lies on atoms, which are repeated outcome values."""
 
     @property
     def mean_cutoff(self) -> float:
-        """The normal score beyond which means do not follow the tail."""
+        """The normal score at which outcomes are winsorised when a mean is computed."""
 
     @property
     def is_capped_by_lognormal(self) -> bool:
-        """Whether censoring hides so much of the tail that it is kept below a lognormal one."""
+        """Whether a lognormal curve bounds the upper quantiles, because of heavy censoring."""
 
     def to_normal(self, y: Floats, /) -> Floats:
-        """Return the normal scores of outcomes."""
+        """Return the normal scores Phi^-1(F(y)) of the outcomes ``y``."""
 
     def from_normal(self, z: Floats, /) -> Floats:
-        """Return the outcomes that have these normal scores."""
+        """Return the outcomes whose normal scores are ``z``."""
 
     def round_up(self, y: Floats, /) -> Floats:
-        """Return the next outcome that can occur, for each amount."""
+        """Round each amount in ``y`` to a value that the outcome can take."""
 
 
 class AdaptiveMargins:
-    """Interpolated ranks for covariates, which go on a little beyond the data."""
+    """The default way to estimate the margins.
+
+    A covariate's margin interpolates its ranks, and is extrapolated a little beyond the data. The
+    outcome's margin is the empirical distribution with a Pareto tail.
+    """
 
     def occurrence(self, ranks: RankMargin) -> Margin:
-        """Return a covariate's margin over all rows."""
+        """Return a covariate's margin for the occurrence part, given its ranks among all rows."""
         return ExtendedMargin.fit(ranks)
 
     def magnitude(self, ranks: RankMargin, x: Floats, weights: Floats) -> Margin:
-        """Return a covariate's margin over the non-zero rows."""
+        """Return a covariate's margin for the magnitude part, given its ranks in non-zero rows."""
         return ExtendedMargin.fit(ranks)
 
     def outcome(self, y: Floats, weights: Floats) -> OutcomeMargin:
-        """Return the margin of the non-zero outcomes."""
+        """Return the empirical distribution of the sorted non-zero outcomes, with a Pareto tail."""
         return OutcomeMargin.fit(y, weights)
 
     def outcome_scores(self, margin: OutcomeDistribution, y: Floats, weights: Floats) -> Floats:
-        """Return the scores of the sorted outcomes to which the copula is fitted."""
+        """Return the copula's response: the normal scores of the sorted ``y`` under ``margin``."""
         assert isinstance(margin, OutcomeMargin)
         return margin.fitted(y)
 
 
 @dataclass(frozen=True, kw_only=True)
 class PaperMargins:
-    """The margins of the paper. Covariates with heavy ties keep their ranks instead.
+    """The marginal distributions that the paper's estimator uses.
 
     The occurrence part uses the empirical distribution function. The magnitude part uses
-    Gaussian-kernel distribution functions on the original scale.
+    Gaussian-kernel distribution functions on the original scale. In both parts, a covariate with
+    heavy ties uses its interpolated ranks instead.
 
     Parameters
     ----------
@@ -82,7 +87,7 @@ class PaperMargins:
     ecdf_offset : int, default=0
         The empirical distribution function is ``count / (n + ecdf_offset)``.
     clip : float, default=1e-10
-        How near to 0 and 1 a distribution function may come.
+        Each distribution function is clipped to the interval ``[clip, 1 - clip]``.
     """
 
     bandwidth: float = NORMAL_REFERENCE
@@ -95,19 +100,19 @@ class PaperMargins:
         require_between("clip", self.clip, 1e-15, 0.5)
 
     def occurrence(self, ranks: RankMargin) -> Margin:
-        """Return a covariate's margin over all rows."""
+        """Return a covariate's empirical distribution function, estimated from all rows."""
         return StepMargin.fit(ranks, self.ecdf_offset, self.clip)
 
     def magnitude(self, ranks: RankMargin, x: Floats, weights: Floats) -> Margin:
-        """Return a covariate's margin over the non-zero rows."""
+        """Return a covariate's kernel distribution function, estimated from the non-zero rows."""
         return KernelMargin.fit(x, weights, self.bandwidth, clip=self.clip)
 
     def outcome(self, y: Floats, weights: Floats) -> KernelMargin:
-        """Return the margin of the non-zero outcomes."""
+        """Return the kernel distribution function of the non-zero outcomes."""
         return KernelMargin.fit(y, weights, self.bandwidth, clip=self.clip)
 
     def outcome_scores(self, margin: OutcomeDistribution, y: Floats, weights: Floats) -> Floats:
-        """Return the scores of their ranks, to which the copula is fitted."""
+        """Return the copula's response: the normal scores of the ranks of the sorted ``y``."""
         return outcome_scores(y, weights)
 
 

@@ -1,4 +1,4 @@
-"""Taking the noise out of a small sample's normal scores."""
+"""Smoothing of a small sample's normal scores, to reduce their sampling noise."""
 
 import math
 
@@ -7,19 +7,25 @@ from scipy.special import ndtr
 
 from sqcopula.core.types import Floats
 
-_FEWEST = 12  # Values.
-_MOST = 1000
+# Scores are smoothed only if the number of distinct values lies between these two limits.
+_FEWEST_VALUES = 12
+_MOST_VALUES = 1000
 _DEGREE = 2
-_NOISE = 0.5  # The mean squared distance, in standard errors, up to which a gap is all noise.
+# If the mean squared distance of the scores from the fitted curve, in standard errors, is at most
+# this value, the distance is treated as sampling noise and the scores move fully onto the curve.
+_NOISE_CHI_SQUARE = 0.5
 
 
 def smoothed_scores(values: Floats, scores: Floats, rows: float) -> Floats:
-    """Move the scores of distinct, sorted values toward those of a smooth distribution.
+    """Shrink the normal scores of distinct, sorted values toward a smooth distribution's scores.
 
-    Its quantile function is a parabola in the normal score. The move shrinks, in the manner of
-    James and Stein, as the gap grows beyond what sampling explains; so a poor fit changes nothing.
+    The smooth quantile function is a parabola in the normal score, fitted to the values or to their
+    logarithms. Each score moves toward the parabola by the factor ``min(1, 0.5 / chi2) ** 2``, in
+    the manner of James and Stein. Here chi2 is the mean squared distance of the scores from the
+    parabola, in standard errors, so a poor fit leaves the scores almost unchanged. ``rows`` is the
+    effective sample size.
     """
-    if not _FEWEST <= len(values) <= _MOST:
+    if not _FEWEST_VALUES <= len(values) <= _MOST_VALUES:
         return scores
     density = np.exp(-(scores**2)) / (2 * math.pi)
     precision = rows * density / (ndtr(scores) * ndtr(-scores))
@@ -30,7 +36,7 @@ def smoothed_scores(values: Floats, scores: Floats, rows: float) -> Floats:
     scales = [values]
     if values[0] > 0:
         scales.append(np.log(values))
-    for x in scales:  # The scale on which the parabola fits best is used.
+    for x in scales:  # Of the raw and the log scale, the one with the smaller misfit is used.
         standard = (x - x[len(x) // 2]) / (x[-1] - x[0])
         curve = design @ np.linalg.solve(weighted @ design, weighted @ standard)
         if (np.diff(curve) > 0).all():
@@ -39,4 +45,4 @@ def smoothed_scores(values: Floats, scores: Floats, rows: float) -> Floats:
             if chi_square < misfit:
                 moves = gaps
                 misfit = chi_square
-    return scores + moves * min(_NOISE / max(misfit, 1e-12), 1) ** 2
+    return scores + moves * min(_NOISE_CHI_SQUARE / max(misfit, 1e-12), 1) ** 2

@@ -1,4 +1,4 @@
-"""A generalised Pareto tail, which a few wild values do not move."""
+"""Fitting a generalised Pareto distribution to a sample's upper tail, and detecting outliers."""
 
 import math
 from dataclasses import dataclass
@@ -8,22 +8,29 @@ from scipy.special import exprel, pdtrc
 
 from sqcopula.core.types import Booleans, Floats
 
-FEWEST = 8  # Exceedances.
-_PRIOR_MEAN = 0.1  # Of the shape.
+FEWEST = 8  # A Pareto tail is fitted only if at least this many values exceed the threshold.
+# The Pareto shape parameter has a normal prior with this mean and standard deviation.
+_PRIOR_MEAN = 0.1
 _PRIOR_SD = 0.6
-_POOR_FIT = 1.1  # Kolmogorov's distance times the root of the count.
-_IMPLAUSIBLE = 1e-4
+# A fitted tail is rejected if sqrt(n) * D reaches this value, where D is the Kolmogorov distance
+# between the tail and its n exceedances.
+_POOR_FIT = 1.1
+# A value is an outlier only if its probability under the other values' tail is below this limit.
+_OUTLIER_PROBABILITY = 1e-4
 
 
 @dataclass(frozen=True)
 class Tail:
-    """The distribution of excesses over a threshold, as a posterior over its two parameters.
+    """A generalised Pareto distribution of the excesses over a threshold.
+
+    The shape and the scale are held as a discrete posterior distribution over candidate pairs.
 
     Attributes
     ----------
     threshold : float
+        The value at which the tail starts.
     shapes, scales, shares : ndarray
-        Candidates for the parameters, and their posterior weights.
+        The shape, the scale and the posterior probability of each candidate pair.
     """
 
     threshold: float
@@ -33,10 +40,11 @@ class Tail:
 
     @classmethod
     def fit(cls, threshold: float, values: Floats, counts: Floats, beyond: float = 0) -> "Tail":
-        """Fit to sorted values, and to ``beyond`` more rows that are only known to exceed them all.
+        """Fit the tail to sorted ``values`` above the threshold, which have the weights ``counts``.
 
-        Given their ratio, shape and scale have a closed form, so the posterior is over that ratio
-        alone (Zhang and Stephens 2009).
+        ``beyond`` is the weight of further rows that are right-censored at the largest value.
+        Given the ratio shape / scale, both parameters have closed-form estimates, so the posterior
+        is computed on a grid of that ratio alone (Zhang and Stephens 2009).
         """
         excess = values - threshold
         count = counts.sum()
@@ -54,30 +62,41 @@ class Tail:
 
     @property
     def shape(self) -> float:
-        """The posterior mean of the shape. From 1 on, the mean does not exist."""
+        """The posterior mean of the Pareto shape. A tail with a shape of 1 or more has no mean."""
         return float(self.shares @ self.shapes)
 
     @property
     def has_mean(self) -> bool:
-        """Whether the shape is below 1, with a posterior probability of 95%."""
+        """Whether the tail has a finite mean (shape < 1), with a posterior probability >= 95%."""
         return bool(self.shares[self.shapes < 1].sum() >= 0.95)
 
     def quantile(self, survival: Floats) -> Floats:
-        """Return the values that these shares of the excesses exceed: a geometric average."""
+        """Return the values that the tail exceeds with the probabilities ``survival``.
+
+        Each value is the threshold plus the geometric mean of the candidates' excess quantiles,
+        weighted by the candidates' posterior probabilities.
+        """
         depth = -np.log(survival)[:, None]
         used = self.shares > 1e-6
         excess = self.scales[used] * depth * exprel(self.shapes[used] * depth)
         return self.threshold + np.exp(np.log(excess) @ self.shares[used] / self.shares[used].sum())
 
     def survivals(self, values: Floats) -> Floats:
-        """Return the share of the excesses that exceed each value, under each candidate."""
+        """Return P(Y > value | Y > threshold), as an array of shape (values, candidates)."""
         base = 1 + np.outer(values - self.threshold, self.shapes / self.scales)
         return np.exp(np.minimum(-np.log(np.maximum(base, 1e-300)) / self.shapes, 0))
 
 
 def fit_tail(values: Floats, counts: Floats, beyond: float, size: int) -> tuple[Tail, int] | None:
-    """Fit to the ``size`` largest values, or to fewer if that fits badly. Return how many, too."""
-    if beyond > counts[len(counts) - size :].sum() / 2:  # A short stretch would not show the shape.
+    """Fit a Pareto tail to the largest of the sorted values, and return the tail and its size.
+
+    The size is the number of values in the tail. It starts at ``size``, and is halved as long as
+    Kolmogorov's test rejects the fit. ``counts`` and ``beyond`` are weights, as in `Tail.fit`.
+    The result is None if the tail has too few values, or too many ties, to be fitted.
+    """
+    # If much of the tail is censored, its few exact values cannot determine the Pareto shape, so
+    # the upper half of the sample is used instead.
+    if beyond > counts[len(counts) - size :].sum() / 2:
         size = len(values) // 2
     fitted = None
     while FEWEST <= size < len(values):
@@ -86,14 +105,14 @@ def fit_tail(values: Floats, counts: Floats, beyond: float, size: int) -> tuple[
         threshold = (values[-size - 1] + top[0]) / 2
         if top[size // 2] <= threshold:
             break
-        step = size // 500 + 1  # A long tail is summed in blocks.
+        step = size // 500 + 1  # For speed, a long tail is merged into blocks of this many values.
         blocks = np.arange(size % step, size, step)
         top = top[blocks + step // 2]
         masses = np.add.reduceat(masses, blocks)
         tail = Tail.fit(threshold, top, masses, beyond)
         fitted = (tail, size)
-        seen = 1 - (masses.cumsum() - masses / 2) / (masses.sum() + beyond)
-        distance = np.abs(tail.survivals(top) @ tail.shares - seen).max()
+        empirical_survival = 1 - (masses.cumsum() - masses / 2) / (masses.sum() + beyond)
+        distance = np.abs(tail.survivals(top) @ tail.shares - empirical_survival).max()
         effective_count = masses.sum() ** 2 / (masses @ masses) * step
         if distance * math.sqrt(effective_count) < _POOR_FIT:
             break
@@ -102,27 +121,33 @@ def fit_tail(values: Floats, counts: Floats, beyond: float, size: int) -> tuple[
 
 
 def wild_values(values: Floats) -> Booleans:
-    """Tell which of these sorted values lie far beyond the tail of the others; at most a few do."""
-    wild = np.zeros(len(values), bool)
+    """Return a mask of the outliers at the upper end of a sorted sample.
+
+    The outliers start at a value that is over 3 times as far from the median as the value before
+    it, and that is improbable under a Pareto tail fitted without the largest values. At most 1% of
+    the values, or 3 values if that is more, can be outliers.
+    """
+    is_outlier = np.zeros(len(values), bool)
     size = tail_size(len(values))
     suspects = min(max(3, len(values) // 100), size // 3)
     if size < FEWEST or values[-suspects - 1] <= values[-size - 1]:
-        return wild
+        return is_outlier
     threshold = values[-size - 1]
-    calm = values[-size:-suspects]
-    # Only a leap can be wild, and most samples have none.
+    ordinary = values[-size:-suspects]
+    # Outliers must follow a large gap between consecutive values. Most samples have no large gap,
+    # and then no tail needs to be fitted.
     top = values[-suspects - 1 :] - values[len(values) // 2]
-    leaps = np.flatnonzero(top[1:] > 3 * top[:-1])
-    if len(leaps):
-        tail = Tail.fit(threshold, calm, np.ones(len(calm)), suspects)
-        expected = size * tail.survivals(values[-suspects:][leaps])
-        chances = pdtrc(suspects - leaps[:, None] - 1, expected) @ tail.shares
-        implausible = leaps[chances < _IMPLAUSIBLE]
+    gaps = np.flatnonzero(top[1:] > 3 * top[:-1])
+    if len(gaps):
+        tail = Tail.fit(threshold, ordinary, np.ones(len(ordinary)), suspects)
+        expected = size * tail.survivals(values[-suspects:][gaps])
+        probabilities = pdtrc(suspects - gaps[:, None] - 1, expected) @ tail.shares
+        implausible = gaps[probabilities < _OUTLIER_PROBABILITY]
         if len(implausible):
-            wild[implausible[0] - suspects :] = True
-    return wild
+            is_outlier[implausible[0] - suspects :] = True
+    return is_outlier
 
 
 def tail_size(rows: int) -> int:
-    """Return how many of the largest values a tail is fitted to, at most."""
+    """Return the largest number of values to which a tail is fitted, in a sample of this size."""
     return min(round(rows ** (2 / 3)), rows // 3)
