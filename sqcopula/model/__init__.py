@@ -1,5 +1,6 @@
-"""Section 2 of the paper. Start with two_part.py.
+"""The two-part copula model of Section 2 of the paper. Start reading with two_part.py.
 
-G. Lyu, M. Belalia and A. Hussein, "Semiparametric copula-based quantile regression for
-semicontinuous outcomes with application to healthcare data". docs/method.md maps it to this code.
+The paper is G. Lyu, M. Belalia and A. Hussein, "Semiparametric copula-based quantile regression for
+semicontinuous outcomes with application to healthcare data". docs/method.md maps its sections to
+this code.
 """

@@ -1,8 +1,9 @@
-"""A conditional distribution as a chain of rising maps.
+"""A conditional distribution, represented as a chain of increasing transformations called steps.
 
-The response of either part is a normal score. Each step maps it, given the covariates, to a
-residual that is nearer to standard normal, and is fitted to what the step before it left. The
-paper's copula is the first step, and in the paper's estimator the only one.
+The response of the occurrence part and of the magnitude part is a normal score. Given the
+covariates, each step transforms its input to a residual that is closer to standard normal. Each
+step is fitted to the residuals of the step before it. The copula is the first step, and in the
+paper's estimator it is the only step.
 """
 
 import math
@@ -19,20 +20,20 @@ from sqcopula.margins.rules import OutcomeDistribution
 
 @dataclass(frozen=True)
 class Covariates:
-    """Some rows' covariates, as they are and as normal scores, and any codes of their groups."""
+    """The covariates of some rows: their values, their normal scores and any group codes."""
 
     X: Floats
     scores: Floats
     groups: Integers | None = None
 
     def take(self, rows: Integers) -> "Covariates":
-        """Return the rows that have these numbers."""
+        """Return the covariates of the rows with the given indices."""
         groups = None if self.groups is None else self.groups[rows]
         return Covariates(self.X[rows], self.scores[rows], groups)
 
 
 class SummaryRow(NamedTuple):
-    """One line of `TwoPartCopulaRegressor.summary`."""
+    """One row of `TwoPartCopulaRegressor.summary`, which describes a pair copula or a step."""
 
     covariate: str
     family: str
@@ -42,64 +43,67 @@ class SummaryRow(NamedTuple):
     aic: float = math.nan
     vine: int = 0
     weight: float = math.nan
-    values: tuple[float, ...] = ()  # The numbers behind the text of ``parameters``.
+    values: tuple[float, ...] = ()  # These are the unrounded numbers that ``parameters`` shows.
 
 
 class Step(Protocol):
-    """A rising map of normal scores. Arrays of scores have the shape (rows, values)."""
+    """An increasing transformation of normal scores to residuals, which depends on covariates.
+
+    Arrays of scores and of residuals have the shape (rows, values per row).
+    """
 
     def to_residual(self, scores: Floats, covariates: Covariates) -> Floats:
-        """Map forward, for fitting and for the distribution function."""
+        """Transform scores to residuals, as needed for fitting and for evaluating the CDF."""
 
     def from_residual(self, residuals: Floats, covariates: Covariates) -> Floats:
-        """Map back, for quantiles."""
+        """Transform residuals back to scores, as needed for computing quantiles."""
 
     def summary(self, labels: Sequence[str]) -> Iterator[SummaryRow]:
-        """Describe the step, given the names of the covariates."""
+        """Yield the step's rows of the model summary. ``labels`` names the covariates."""
 
 
 @dataclass(frozen=True)
 class Chain:
-    """Steps, one after another. It is a step itself."""
+    """A sequence of steps that are applied in order. A chain also satisfies the `Step` protocol."""
 
     steps: tuple[Step, ...] = ()
 
     def to_residual(self, scores: Floats, covariates: Covariates) -> Floats:
-        """Return the normal score of P(V <= v | x) at the scores v."""
+        """Return Phi^-1(P(V <= v | x)) for v in ``scores``. V is the response's normal score."""
         for step in self.steps:
             scores = step.to_residual(scores, covariates)
         return scores
 
     def from_residual(self, residuals: Floats, covariates: Covariates) -> Floats:
-        """Return the scores of the conditional quantiles whose levels have these normal scores."""
+        """Return the response's conditional quantiles, as scores, at the levels Phi(residuals)."""
         for step in reversed(self.steps):
             residuals = step.from_residual(residuals, covariates)
         return residuals
 
     def summary(self, labels: Sequence[str]) -> Iterator[SummaryRow]:
-        """Describe each step."""
+        """Yield the summary rows of all steps, in order."""
         for step in self.steps:
             yield from step.summary(labels)
 
 
 @dataclass(frozen=True)
 class Training:
-    """A chain under construction, with the rows that it is fitted to.
+    """The state of a fit in progress: the chain of steps fitted so far, and the training rows.
 
     Attributes
     ----------
     chain : Chain
     covariates : Covariates
     response, residual : Response
-        The rows' scores, and what the chain so far leaves of them.
+        The response's normal scores, and its residuals after the steps fitted so far.
     units : ndarray of int or None
-        The cluster or group of each row.
+        The code of each row's cluster or group, or None if there are no clusters or groups.
     margin : OutcomeDistribution or None
-        From scores to outcomes. The occurrence part has none.
+        The outcome's margin, which converts scores to outcomes. It is None in the occurrence part.
     interactions : bool
-        Whether steps may join covariates.
+        Whether the steps may model interactions between covariates.
     sources : list of int
-        Which of the user's covariates each column comes from.
+        For each column, the index of the user's covariate that the column encodes.
     """
 
     chain: Chain
@@ -112,14 +116,17 @@ class Training:
     sources: list[int]
 
     def with_step(self, step: Step, residuals: Floats | None = None) -> "Training":
-        """Append a step. Unless they are given, its residuals are computed."""
+        """Return the training state with ``step`` appended to the chain and the residuals updated.
+
+        By default, the new residuals are computed by applying ``step`` to the current residuals.
+        """
         if residuals is None:
             residuals = step.to_residual(self.residual.v[:, None], self.covariates)[:, 0]
         chain = Chain((*self.chain.steps, step))
         return replace(self, chain=chain, residual=self.residual.at(residuals))
 
     def take(self, rows: Integers) -> "Training":
-        """Keep the rows that have these numbers."""
+        """Return the training state restricted to the rows with the given indices."""
         return replace(
             self,
             covariates=self.covariates.take(rows),
@@ -129,9 +136,10 @@ class Training:
         )
 
     def constant(self, score: float) -> Floats:
-        """Return a column that has this score in every row."""
+        """Return an array of shape (training rows, 1) that is filled with ``score``."""
         return np.full((len(self.response.v), 1), score, dtype=float)
 
 
-#: Fits one step, and returns the training with it; or without it, if it does not pay.
+#: A function that fits one step and returns the updated training state. If the step does not apply
+#: or does not improve the fit, the function returns the state unchanged.
 Fitter = Callable[[Training], Training]

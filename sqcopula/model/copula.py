@@ -1,4 +1,4 @@
-"""The paper's conditional copula, C or D of Section 2.2, as the first step of a chain."""
+"""The first step of a part's chain: the conditional copula, C or D in the paper's Section 2.2."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -11,31 +11,33 @@ from sqcopula.model.chain import Covariates, SummaryRow
 
 @dataclass(frozen=True)
 class ConditionalCopula:
-    """The distribution of V given U = F_X(x): one pair copula, or for several covariates a D-vine.
+    """The copula's conditional distribution of the response V, given the covariates U = F_X(x).
+
+    The copula is bivariate for one covariate, and a D-vine for several covariates.
 
     Attributes
     ----------
     vines : VineAverage
-        One vine, unless the user asks for more.
+        The weighted vines. There is only one vine, unless ``n_vines`` is above 1.
     is_binary : bool
-        Whether only the side of one bound is seen. Several vines then average their chances of
-        that, and otherwise their quantiles.
+        Whether the data show only if V lies above or below a bound, as in the occurrence part.
+        Several vines are then averaged by their probabilities, and otherwise by their quantiles.
     """
 
     vines: VineAverage
     is_binary: bool
 
     def to_residual(self, scores: Floats, covariates: Covariates) -> Floats:
-        """Return the normal score of C(v | u), the h-function."""
+        """Return the normal score of the h-function P(V <= v | U = u), at the response's scores."""
         h = self.vines.threshold if self.is_binary else self.vines.level
         return h(scores, covariates.scores)
 
     def from_residual(self, residuals: Floats, covariates: Covariates) -> Floats:
-        """Return the normal score of D^-1(level | u)."""
+        """Return the normal scores of V's conditional quantiles at the levels Phi(residuals)."""
         return self.vines.quantile(residuals, covariates.scores)
 
     def summary(self, labels: Sequence[str]) -> Iterator[SummaryRow]:
-        """Describe each pair copula that involves the response."""
+        """Yield a summary row for each pair copula that joins the response to a covariate."""
         vines = zip(self.vines.vines, self.vines.weights, strict=True)
         for number, (vine, weight) in enumerate(vines, start=1):
             for edge in vine.edges:
@@ -64,5 +66,8 @@ class ConditionalCopula:
 
 
 def penalty_of(criterion: str, rows: float) -> float:
-    """Return the price of one parameter in log-likelihood."""
+    """Return the log-likelihood penalty per parameter, under the criterion "aic" or "bic".
+
+    The penalty is 1 for AIC, and ``max(log(rows) / 2, 1)`` for BIC.
+    """
     return 1.0 if criterion == "aic" else max(math.log(rows) / 2, 1.0)

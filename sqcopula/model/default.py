@@ -5,5 +5,5 @@ from sqcopula.model.steps.forest import add_forest
 from sqcopula.model.steps.linear import try_linear
 from sqcopula.model.steps.tail import balance_tail
 
-#: The default model: the paper's copula, and then these in order.
+#: After it has fitted the copula, the default model calls these functions in order to add steps.
 DEFAULT_STEPS = (try_linear, add_additive, add_forest, balance_tail)

@@ -1,7 +1,8 @@
-"""How much less the rows say than as many independent ones would: Kish's design effect.
+"""Kish's design effect: the factor by which dependence between rows reduces the sample size.
 
-The default model chooses its smoothness by likelihood, which would otherwise take a site's rows, or
-the copies of a row, for so many confirmations of a pattern.
+The default model chooses its smoothness by likelihood. Without this correction, the likelihood
+would count the rows of a cluster, or the duplicates of a row, as independent evidence, and the
+model would overfit.
 """
 
 import numpy as np
@@ -13,14 +14,23 @@ from sqcopula.inputs.rows import Rows
 
 
 def design_effect(response: Response, rows: Rows, scores: Floats) -> float:
-    """Return the factor, at least 1, by which the rows' weights are to be divided."""
+    """Return the design effect, at least 1, by which the rows' weights are to be divided.
+
+    The design effect measures the dependence within clusters or groups if the rows have any, and
+    otherwise the duplication of non-zero rows. ``scores`` holds the covariates' normal scores.
+    """
     if rows.units is not None and scores.shape[1]:
-        return max(_of_clusters(response, scores, rows.units), 1.0)
-    return max(_of_copies(rows.take(np.flatnonzero(rows.y))), 1.0)
+        return max(_cluster_design_effect(response, scores, rows.units), 1.0)
+    return max(_duplicate_design_effect(rows.take(np.flatnonzero(rows.y))), 1.0)
 
 
-def _of_clusters(response: Response, scores: Floats, units: Integers) -> float:
-    """Return the ratio of the cluster-robust variance of the linear slopes to the naive one."""
+def _cluster_design_effect(response: Response, scores: Floats, units: Integers) -> float:
+    """Return the design effect of clusters, as a ratio of two variance estimates.
+
+    The response is regressed linearly on the covariates' normal scores. The ratio is the
+    cluster-robust variance of the slopes' estimating equations, divided by their variance for
+    independent rows. ``units`` holds each row's cluster.
+    """
     score = response.location_score()[0]
     weights = response.weights
     design = np.column_stack([np.ones(len(score)), scores])
@@ -30,21 +40,23 @@ def _of_clusters(response: Response, scores: Floats, units: Integers) -> float:
     return float(robust / max(np.sum(terms**2), 1e-300))
 
 
-def _of_copies(rows: Rows) -> float:
-    """Return the design effect of rows that were entered more than once.
+def _duplicate_design_effect(rows: Rows) -> float:
+    """Return the design effect of duplicated rows.
 
-    It is (1 + (n - 1) p_xy) / (1 + (n - 1) p_x p_y). Of all pairs of rows, the share p_x have the
-    same covariates, the share p_y have the same outcome, and the share p_xy have both.
+    For n rows, the design effect is (1 + (n - 1) p_xy) / (1 + (n - 1) p_x p_y). Among all pairs of
+    rows, p_x is the share with equal covariates, p_y is the share with equal outcomes, and p_xy is
+    the share in which both are equal.
     """
-    same_y = _chance_of_match(np.unique(rows.y, return_inverse=True)[1])
+    same_y = _match_probability(np.unique(rows.y, return_inverse=True)[1])
     if not same_y:
         return 1.0
-    same_x = _chance_of_match(row_codes(rows.X))
-    same_row = _chance_of_match(row_codes(np.column_stack([rows.X, rows.y])))
+    same_x = _match_probability(row_codes(rows.X))
+    same_row = _match_probability(row_codes(np.column_stack([rows.X, rows.y])))
     others = len(rows.y) - 1
     return (1 + others * same_row) / (1 + others * same_x * same_y)
 
 
-def _chance_of_match(codes: Integers) -> float:
+def _match_probability(codes: Integers) -> float:
+    """Return the probability that two different rows, drawn at random, have the same code."""
     counts = np.bincount(codes)
     return float(counts @ (counts - 1)) / max(len(codes) * (len(codes) - 1), 1)

@@ -1,4 +1,7 @@
-"""How large a positive outcome is: the copula D of Section 2.2."""
+"""The magnitude part, which models the size of a non-zero outcome.
+
+Its copula is called D in Section 2.2 of the paper.
+"""
 
 import warnings
 from dataclasses import dataclass, replace
@@ -18,32 +21,37 @@ from sqcopula.margins.tail import wild_values
 from sqcopula.model.part import Part, PartSettings
 from sqcopula.model.steps.censoring import fit_censored
 
-_REACH = 5.0  # Means integrate over normal scores up to this.
-_LEAST_REACH = 2.0  # They are never winsorised below this score.
-_MOST_ROWS = 5000  # On which fitted and observed totals are compared.
+_LARGEST_SCORE = 5.0  # The quadrature for a mean covers normal scores up to this absolute value.
+# If means are winsorised, the quantile level at which that happens has at least this normal score.
+_LOWEST_WINSORISING_SCORE = 2.0
+_MOST_ROWS = 5000  # The level for winsorising means is calibrated on at most this many rows.
 QUADRATURE_NODES = 101
 _NODES_FOR_ATOMS = 401
-_EXPLAINED = 4.0  # Standard errors by which far rows must share a covariate to be a real group.
+# Suspected outliers are kept as a real subgroup if their mean normal score on some covariate is
+# more than this many standard errors from zero.
+_SUBGROUP_Z = 4.0
 
 
 @dataclass(frozen=True)
 class Magnitude:
-    """The distribution of the non-zero outcomes.
+    """The fitted distribution of the non-zero outcomes, given the covariates.
 
     Attributes
     ----------
     margin : OutcomeDistribution
-        F_{Y | Y > 0}, from outcomes to normal scores and back.
+        The marginal distribution of the non-zero outcomes, which maps them to normal scores.
     part : Part
+        The distribution of the outcome's normal score, given the covariates.
     floor : float
-        0, or minus infinity if outcomes may be negative.
+        The lower bound of the quantiles: 0, or minus infinity if outcomes may be negative.
     last_exact : float
-        Above this outcome only censored ones were seen.
+        The largest uncensored outcome, or infinity if no outcome is censored.
     mean_reach : float
-        Means are winsorised at the level that has this normal score. It is infinite, unless the
-        tail may have no mean.
+        Means are winsorised at the quantile level Phi(mean_reach). The value is infinite, unless
+        the Pareto tail may have no finite mean.
     mean_limit : float
-        Means are those of min(Y, this). It is infinite, unless censoring hides most outcomes.
+        Means are the restricted means of min(Y, mean_limit). The limit is infinite, unless most of
+        the distribution lies above ``last_exact``.
     """
 
     margin: OutcomeDistribution
@@ -55,9 +63,13 @@ class Magnitude:
 
     @classmethod
     def fit(cls, rows: Rows, settings: PartSettings, margins: Margins, floor: float) -> "Magnitude":
-        """Estimate the margins as in Section 2.3 (b), and the copula as in (c)."""
+        """Estimate the margins, the copula and any later steps from the sorted non-zero rows.
+
+        The margins follow Section 2.3 (b) of the paper, and the copula follows (c). Outliers are
+        dropped first, unless ``margins`` is a `PaperMargins`.
+        """
         if not isinstance(margins, PaperMargins):
-            rows = rows.take(np.flatnonzero(~_wild_rows(rows)))
+            rows = rows.take(np.flatnonzero(~_outlier_rows(rows)))
         elif rows.censored is not None:
             raise InputError(
                 "The paper's margins cannot allow for censoring: use margins='adaptive'."
@@ -88,41 +100,56 @@ class Magnitude:
 
     @property
     def hidden_share(self) -> float:
-        """The share of the outcomes that lie above the largest uncensored one."""
+        """The estimated probability that a non-zero outcome exceeds the largest uncensored one."""
         return float(ndtr(-self.margin.to_normal(np.array(self.last_exact))))
 
     def quantile(self, X: Floats, levels: Floats, groups: Integers | None = None) -> Floats:
-        """Return F_Y^-1(D^-1(level | F_X(x))), at levels of shape (rows, levels)."""
+        """Return the conditional quantiles of a non-zero outcome, with the shape (rows, levels).
+
+        In the paper's notation, the quantile is F_Y^-1(D^-1(level | F_X(x))), where F_Y and F_X are
+        the margins and D is the conditional copula.
+        """
         scores = self.part.chain.from_residual(to_normal(levels), self.part.covariates(X, groups))
         return np.maximum(self.margin.from_normal(scores), self.floor)
 
     def cdf(self, X: Floats, y: Floats, groups: Integers | None = None) -> Floats:
-        """Return D(F_Y(y) | F_X(x)), for y of shape (rows, values)."""
+        """Return P(Y <= y | Y != 0, x), for ``y`` of the shape (rows, values).
+
+        In the paper's notation, the probability is D(F_Y(y) | F_X(x)), where F_Y and F_X are the
+        margins and D is the conditional copula.
+        """
         scores = self.margin.to_normal(y)
         inside = np.isfinite(scores)
         covariates = self.part.covariates(X, groups)
         residuals = self.part.chain.to_residual(np.where(inside, scores, 0), covariates)
-        chances = np.where(inside, ndtr(residuals), scores > 0)
-        return np.where(y >= self.floor, chances, 0.0)
+        probabilities = np.where(inside, ndtr(residuals), scores > 0)
+        return np.where(y >= self.floor, probabilities, 0.0)
 
     def mean(self, X: Floats, groups: Integers | None = None) -> Floats:
-        """Return the mean, by quadrature over the normal scores of the levels."""
+        """Return E(Y | Y != 0, x), by integrating the quantile function on the normal scale."""
         nodes, masses = _quadrature(self._nodes)
         return self._amounts(X, np.broadcast_to(nodes, (len(X), len(nodes))), groups) @ masses
 
     def integral(self, X: Floats, start: Floats, clip: np.ufunc, groups: Integers | None) -> Floats:
-        """Integrate ``clip(quantile, 0)`` over the levels from ``start``, a column, up to 1."""
-        first = np.maximum(to_normal(start), -_REACH)
+        """Integrate ``clip(Q(level | x), 0)`` over the levels from ``start`` to 1, for each row.
+
+        Q is the quantile function of the non-zero outcomes, and ``start`` has the shape (rows, 1).
+        ``clip`` is `np.maximum` to integrate the positive values, or `np.minimum` for the negative.
+        """
+        first = np.maximum(to_normal(start), -_LARGEST_SCORE)
         places = (np.arange(self._nodes) + 0.5) / self._nodes
-        nodes = first + places * (np.maximum(first + 2, _REACH) - first)
-        density = np.exp((np.maximum(first, 0) ** 2 - nodes**2) / 2)  # Scaled against underflow.
+        nodes = first + places * (np.maximum(first + 2, _LARGEST_SCORE) - first)
+        # The normal density is rescaled in each row, so that it cannot underflow far in the tail.
+        density = np.exp((np.maximum(first, 0) ** 2 - nodes**2) / 2)
         means = (clip(self._amounts(X, nodes, groups), 0) * density).sum(axis=1)
         return (1 - start[:, 0]) * means / density.sum(axis=1)
 
     def _balanced(self, rows: Rows) -> "Magnitude":
-        """Winsorise the means at the level at which the fitted total reaches the observed one.
+        """Return the model with its means winsorised so that they match the observed mean.
 
-        A mean that may not exist depends wholly on how far one follows the tail.
+        If the Pareto tail may have no finite mean, a computed mean depends mainly on where the
+        integral stops. So ``mean_reach`` is set to the score at which the average fitted mean of
+        ``rows`` reaches their average outcome.
         """
         sample = rows.take(spaced(len(rows.y), _MOST_ROWS))
         nodes, masses = _quadrature(QUADRATURE_NODES)
@@ -130,7 +157,7 @@ class Magnitude:
             sample.X, np.broadcast_to(nodes, (len(sample.y), QUADRATURE_NODES)), None
         )
         typical = np.average(amounts, axis=0, weights=sample.weights)
-        reaches = nodes[nodes >= _LEAST_REACH]
+        reaches = nodes[nodes >= _LOWEST_WINSORISING_SCORE]
         means = np.minimum(typical, typical[-len(reaches) :, None]) @ masses
         reach = np.interp(np.average(rows.y, weights=rows.weights), means, reaches, right=np.inf)
         return replace(self, mean_reach=float(reach))
@@ -140,40 +167,50 @@ class Magnitude:
         return _NODES_FOR_ATOMS if self.margin.is_discrete else QUADRATURE_NODES
 
     def _amounts(self, X: Floats, nodes: Floats, groups: Integers | None) -> Floats:
-        """Return quantiles at rising normal scores, cut off where the tail is pure guesswork."""
+        """Return the winsorised conditional quantiles that are integrated to give a mean.
+
+        ``nodes`` holds the normal scores of the quantile levels, increasing within each row. Three
+        upper limits apply: ``mean_reach`` to the nodes, ``margin.mean_cutoff`` to the outcome's
+        normal score, and ``mean_limit`` to the outcome itself.
+        """
         nodes = np.minimum(nodes, np.maximum(nodes[:, :1], self.mean_reach))
         nodes = np.column_stack([nodes, np.ones(len(X))])
         scores = self.part.chain.from_residual(nodes, self.part.covariates(X, groups))
-        # A row whose bulk lies out there keeps it, so that no mean falls below its median.
+        # The cutoff is raised to at least the row's quantiles at the level Phi(1) and at the first
+        # node. Otherwise a row that lies mostly above the cutoff would get a mean below its median.
         limit = np.maximum(np.maximum(scores[:, -1:], scores[:, :1]), self.margin.mean_cutoff)
         amounts = self.margin.from_normal(np.minimum(scores[:, :-1], limit))
         return np.clip(amounts, self.floor, self.mean_limit)
 
 
 def _quadrature(count: int) -> tuple[Floats, Floats]:
-    nodes = np.linspace(-_REACH, _REACH, count)
+    nodes = np.linspace(-_LARGEST_SCORE, _LARGEST_SCORE, count)
     density = np.exp(-(nodes**2) / 2)
     return nodes, density / density.sum()
 
 
-def _wild_rows(rows: Rows) -> Booleans:
-    """Find the few outcomes that lie far beyond the others' tail, unless a covariate says why."""
-    wild = wild_values(rows.y)
+def _outlier_rows(rows: Rows) -> Booleans:
+    """Return a mask of the rows whose outcomes are outliers, and warn if there are any.
+
+    If several suspected outliers are jointly extreme in one covariate, they are taken to be a real
+    subgroup, and no row is marked.
+    """
+    mask = wild_values(rows.y)
     if rows.y[0] < 0:
-        wild |= wild_values(-rows.y[::-1])[::-1]
-    if not wild.any():
-        return wild
-    scores = np.array([RankMargin.fit(x, rows.weights).fitted[wild] for x in rows.X.T])
-    if wild.sum() > 1 and np.abs(scores.sum(axis=1)).max() > _EXPLAINED * np.sqrt(wild.sum()):
-        return np.zeros_like(wild)
-    shown = ", ".join(f"{value:.6g}" for value in rows.y[wild][:3])
-    if wild.sum() > 3:
+        mask |= wild_values(-rows.y[::-1])[::-1]
+    if not mask.any():
+        return mask
+    scores = np.array([RankMargin.fit(x, rows.weights).fitted[mask] for x in rows.X.T])
+    if mask.sum() > 1 and np.abs(scores.sum(axis=1)).max() > _SUBGROUP_Z * np.sqrt(mask.sum()):
+        return np.zeros_like(mask)
+    shown = ", ".join(f"{value:.6g}" for value in rows.y[mask][:3])
+    if mask.sum() > 3:
         shown += ", ..."
     warnings.warn(
-        f"The outcomes {shown} ({wild.sum()} in all) lie far beyond the tail of the others. They "
-        "count as positive, but their size is not fitted. Check them: if they are real, means and "
-        "the highest quantiles are too low.",
+        f"The outcomes {shown} ({mask.sum()} in all) lie far beyond the tail of the other "
+        "outcomes. They count as non-zero, but the model ignores their size. Check them: if they "
+        "are correct, the predicted means and the highest quantiles are too low.",
         FitWarning,
         stacklevel=6,
     )
-    return wild
+    return mask

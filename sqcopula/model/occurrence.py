@@ -1,4 +1,7 @@
-"""Whether the outcome is positive: the copula C of Section 2.2."""
+"""The occurrence part, which models whether the outcome is zero.
+
+Its copula is called C in Section 2.2 of the paper.
+"""
 
 from dataclasses import dataclass
 
@@ -15,14 +18,21 @@ from sqcopula.model.part import Part, PartSettings
 
 @dataclass(frozen=True)
 class Occurrence:
-    """The outcome is zero exactly when an unseen uniform V lies below the share of zeros, p0."""
+    """The fitted model of the probability that the outcome is zero, given the covariates.
+
+    The outcome is zero exactly when a latent uniform variable V lies below p0 = P(Y = 0).
+    ``zero_share`` is the estimate of p0, and ``part`` is the distribution of V given x.
+    """
 
     zero_share: float
     part: Part
 
     @classmethod
     def fit(cls, rows: Rows, settings: PartSettings, margins: Margins) -> "Occurrence":
-        """Estimate p0 and F_X as in Section 2.3 (a), and the copula as in (c)."""
+        """Estimate the share of zeros, the covariates' margins, the copula and any later steps.
+
+        The share and the margins follow Section 2.3 (a) of the paper, and the copula follows (c).
+        """
         zero_share = float(rows.weights[rows.y == 0].sum() / rows.weights.sum())
         if not zero_share:
             return cls(0.0, Part.independent())
@@ -32,6 +42,6 @@ class Occurrence:
         return cls(zero_share, part.with_steps(settings, response, rows))
 
     def zero_probability(self, X: Floats, groups: Integers | None = None) -> Floats:
-        """Return pi_0(x) = C(p0 | F_X(x)), of shape (rows, 1)."""
+        """Return P(Y = 0 | x), the paper's pi_0(x) = C(p0 | F_X(x)), with the shape (rows, 1)."""
         bound = np.full((len(X), 1), ndtri(self.zero_share))
         return ndtr(self.part.chain.to_residual(bound, self.part.covariates(X, groups)))

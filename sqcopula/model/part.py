@@ -1,4 +1,7 @@
-"""What both parts share: margins for the covariates, and a chain that starts with a copula."""
+"""The code that the occurrence part and the magnitude part of the model have in common.
+
+Each part has a margin for each covariate, and a chain of fitted steps that starts with a copula.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -20,31 +23,35 @@ from sqcopula.model.copula import ConditionalCopula, penalty_of
 from sqcopula.model.dependence import design_effect
 from sqcopula.model.steps.groups import add_groups
 
-_HEAVY_TIE = 0.05  # A column that has one value in this share of its rows has no smooth margin.
-_MOST_ROWS = 100_000  # For the steps after the copula.
+# A covariate with ties gets no smooth margin if one value has more than this share of the weight.
+_HEAVY_TIE = 0.05
+# Without groups, the steps after the copula are fitted to at most this many rows, to bound time.
+_MOST_ROWS = 100_000
 
 
 @dataclass(frozen=True)
 class PartSettings:
-    """The choices for one part.
+    """The settings for fitting either the occurrence part or the magnitude part.
 
     Attributes
     ----------
     columns : list of int
-        The covariates that it may use.
+        The columns of the encoded covariate matrix that the part may use.
     sources : list of int
-        Which of the user's covariates each comes from. A category has a column for each level.
+        For each of ``columns``, the index of the user's covariate that the column encodes. A
+        categorical covariate can have several indicator columns.
     families : tuple of str
+        The names of the candidate copula families.
     held : float or None
-        A parameter to use instead of estimating one.
+        A fixed value for the copula parameter, or None to estimate the parameter.
     in_order : bool
-        Whether the vine has exactly those columns in that order, or selects among them.
+        If True, the vine uses all of ``columns``, in order. If False, it selects among them.
     criterion, n_vines, interactions
-        As in `TwoPartCopulaRegressor`.
+        The arguments of `TwoPartCopulaRegressor` that have the same names.
     averaged : bool
-        Whether each pair is an average of the families, or one of them.
+        If True, each pair copula averages the families. If False, it selects one family.
     steps : tuple
-        What follows the copula. The paper's estimator has nothing.
+        The functions that fit the steps after the copula. The paper's estimator has no steps.
     """
 
     columns: list[int]
@@ -61,16 +68,19 @@ class PartSettings:
 
 @dataclass(frozen=True)
 class Part:
-    """The fitted distribution of a normal score, given the covariates.
+    """One fitted part of the model: the distribution of a normal score, given the covariates.
 
     Attributes
     ----------
     columns : list of int
+        The columns of the encoded covariate matrix that the part uses.
     margins : tuple
-        F_X for each of those columns.
+        The marginal distribution F_X of each of ``columns``.
     chain : Chain
+        The copula, and any steps that follow it.
     at_independence : tuple of (int, str)
-        The columns on which a family with one sign of dependence met the other, and that family.
+        The column and the family of each pair copula that was left at independence, because the
+        family cannot model the sign of the dependence in the data.
     """
 
     columns: list[int]
@@ -80,7 +90,7 @@ class Part:
 
     @classmethod
     def independent(cls) -> "Part":
-        """Return the part in which no covariate matters."""
+        """Return a part whose response is independent of all covariates."""
         copula = ConditionalCopula(VineAverage.of_one(DVine()), is_binary=False)
         return cls(columns=[], margins=(), chain=Chain((copula,)))
 
@@ -92,7 +102,11 @@ class Part:
         rows: Rows,
         margin_of: Callable[[RankMargin, Floats], Margin],
     ) -> "Part":
-        """Fit by pseudo-likelihood on ranks, and keep ``margin_of(ranks, column)`` to predict."""
+        """Return a part that has only a copula, fitted by pseudo-likelihood on ranks.
+
+        ``margin_of(ranks, column)`` returns the margin that converts a covariate's new values to
+        normal scores for prediction. A covariate with heavy ties gets an `ExtendedMargin` instead.
+        """
         if not settings.columns:
             return cls.independent()
         columns = [rows.X[:, j] for j in settings.columns]
@@ -114,7 +128,8 @@ class Part:
             covariates=len(set(settings.sources)),
         )
         missed = []
-        # An average shrinks a lone covariate by its prior, and needs no test.
+        # A single covariate needs no selection if the families are averaged, because the prior
+        # already shrinks its dependence toward independence.
         if settings.in_order or (settings.averaged and len(columns) == 1):
             vines = VineAverage.of_one(fitter.vine(response, range(len(columns))))
         else:
@@ -137,10 +152,14 @@ class Part:
         rows: Rows,
         margin: OutcomeDistribution | None = None,
     ) -> "Part":
-        """Fit the further steps, each to the residuals of the last, and then any group effect."""
+        """Return the part with the steps of ``settings`` and any group effect added to its chain.
+
+        Each step is fitted to the residuals of the step before it, and the group effect comes last.
+        """
         if not settings.steps and rows.groups is None:
             return self
-        if rows.groups is None:  # A history needs all rows.
+        # Grouped data are not subsampled, because a group's effect is estimated from all its rows.
+        if rows.groups is None:
             kept = spaced(len(rows.y), _MOST_ROWS)
             response = response.take(kept)
             rows = rows.take(kept)
@@ -160,19 +179,21 @@ class Part:
         if self.columns:
             for fit_step in settings.steps:
                 training = fit_step(training)
-        if rows.groups is not None:  # This step models the dependence, so it needs no discount.
+        # The group effect models the dependence between rows, so it uses the original weights, not
+        # the weights that were divided by the design effect.
+        if rows.groups is not None:
             training = add_groups(replace(training, residual=response.at(training.residual.v)))
         return replace(self, chain=training.chain)
 
     def covariates(self, X: Floats, groups: Integers | None = None) -> Covariates:
-        """Return what the chain conditions on: the part's columns, and U = F_X(x) for each."""
+        """Return the part's columns of ``X`` and their normal scores, as input for the chain."""
         scores = np.empty((len(X), len(self.columns)), order="F")
         for k, margin in enumerate(self.margins):
             scores[:, k] = margin.to_normal(X[:, self.columns[k]])
         return Covariates(X.take(self.columns, axis=1), scores, groups)
 
     def summary(self, labels: Sequence[str]) -> Iterator[SummaryRow]:
-        """Describe the chain, given the names of all columns."""
+        """Yield the summary rows of the part's steps. ``labels`` names all the encoded columns."""
         return self.chain.summary([labels[j] for j in self.columns])
 
 
@@ -181,4 +202,5 @@ def _has_heavy_ties(ranks: RankMargin) -> bool:
 
 
 def _discounted(response: Response, rows: Rows, scores: Floats) -> Response:
+    """Return the response with its weights divided by the design effect of dependent rows."""
     return replace(response, weights=response.weights / design_effect(response, rows, scores))

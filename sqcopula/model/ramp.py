@@ -1,4 +1,8 @@
-"""The three-piece quantile of Section 2.3, which follows Ling et al. (2022)."""
+"""Quantiles of an outcome that has a point mass at zero.
+
+The estimate in Section 2.3 of the paper follows Ling et al. (2022), and has three pieces: zero, a
+linear ramp, and the quantile function of the positive outcomes.
+"""
 
 from collections.abc import Callable
 
@@ -10,7 +14,7 @@ from sqcopula.errors import require_between
 
 
 def ramp_width(rows: int, delta: float) -> float:
-    """Return the width of the ramp, ``rows ** -delta``."""
+    """Return ``rows ** -delta``, the width of the interval of quantile levels under the ramp."""
     require_between("delta", delta, 0)
     return float(rows**-delta)
 
@@ -21,44 +25,58 @@ def two_part_quantile(
     width: float | Floats,
     positive_quantile: Callable[[Floats], Floats],
 ) -> Floats:
-    """Join the zeros to the positive part: zero up to the jump, a straight ramp, then the curve.
+    """Combine the probability of zero and the positive part's quantiles into overall quantiles.
+
+    With pi_0 = P(Y = 0 | x), the quantile is 0 at levels tau up to pi_0. Above pi_0 + width, it is
+    the positive part's quantile at the level tau_s = (tau - pi_0) / (1 - pi_0). A linear ramp joins
+    these two pieces.
 
     Parameters
     ----------
     levels : ndarray of shape (levels,)
-        Levels of the whole distribution.
+        The quantile levels tau of the whole distribution, including its zeros.
     zero_probability : ndarray of shape (rows, 1)
-        Where each row's jump lies.
+        Each row's pi_0.
     width : float or ndarray of shape (rows, 1)
-        The ramp's width. Where it does not fit below level 1, the estimate is 0. It may be 0.
+        The ramp's width, or 0 for no ramp. If pi_0 + width >= 1, all the row's quantiles are 0.
     positive_quantile : callable
-        Maps levels of the positive part, of shape (rows, levels), to its quantiles.
+        A function that maps levels tau_s, of shape (rows, levels), to the positive quantiles.
 
     Returns
     -------
     ndarray of shape (rows, levels)
     """
     positive = 1 - zero_probability
-    above_jump = levels - (1 - positive)  # Rounded as users see the jump, which so gives 0.
-    height = ramp_height(above_jump, width) * (width < positive)  # 0 on A1, 1 on A3.
+    # Users compute the jump's level as 1 - P(Y > 0). The same floating-point expression is used
+    # here, so that the quantile at that level is exactly 0.
+    above_jump = levels - (1 - positive)
+    # The height is 0 up to the jump (the paper's region A1), and 1 above the ramp (region A3).
+    height = ramp_height(above_jump, width) * (width < positive)
     beyond_ramp = np.maximum(above_jump, width)
-    scaled_levels = np.minimum(beyond_ramp / np.maximum(positive, 1e-300), 1)  # tau_s
+    scaled_levels = np.minimum(beyond_ramp / np.maximum(positive, 1e-300), 1)
     return np.where(height > 0, height * positive_quantile(scaled_levels), 0.0)
 
 
 def ramp_height(above_jump: Floats, width: float | Floats) -> Floats:
-    """Return 0 up to the jump, 1 beyond the ramp, and a straight line between them."""
+    """Return the ramp's relative height, ``above_jump / width`` clipped to [0, 1].
+
+    ``above_jump`` is the quantile level minus the probability of zero.
+    """
     return np.minimum(np.maximum(above_jump, 0) / np.maximum(width, 1e-300), 1)
 
 
 def signed_quantile(
     levels: Floats, zero_probability: Floats, non_zero_quantile: Callable[[Floats], Floats]
 ) -> Floats:
-    """Like `two_part_quantile` with no ramp, for zeros that lie between negatives and positives."""
-    room = np.maximum(1 - zero_probability, 1e-300)
-    below = non_zero_quantile(np.minimum(levels / room, 1))
-    above = non_zero_quantile(np.clip((levels - zero_probability) / room, 0, 1))
-    negative = (levels <= room) & (below < 0)
+    """Return the quantiles of an outcome that can be negative, zero or positive, without a ramp.
+
+    ``non_zero_quantile`` is the quantile function of the non-zero outcomes. The point mass at zero
+    is inserted between its negative and its positive values.
+    """
+    non_zero = np.maximum(1 - zero_probability, 1e-300)
+    below = non_zero_quantile(np.minimum(levels / non_zero, 1))
+    above = non_zero_quantile(np.clip((levels - zero_probability) / non_zero, 0, 1))
+    negative = (levels <= non_zero) & (below < 0)
     positive = (levels > zero_probability) & (above > 0)
     return np.where(negative, below, np.where(positive, above, 0.0))
 
@@ -66,7 +84,11 @@ def signed_quantile(
 def lognormal_quantile(
     levels: Floats, positive: Floats, location: Floats, spread: Floats | float
 ) -> Floats:
-    """Return the quantiles of zeros and lognormal amounts, given each row's chance and log mean."""
+    """Return the quantiles of an outcome that is either zero or lognormal.
+
+    For each row, ``positive`` is P(Y > 0). ``location`` and ``spread`` are the mean and the
+    standard deviation of log Y, given Y > 0.
+    """
 
     def amounts(rescaled: Floats) -> Floats:
         return np.exp(location[:, None] + spread * ndtri(rescaled))

@@ -1,4 +1,4 @@
-"""The two-part model of Section 2.1, and its estimator of Section 2.3."""
+"""The two-part model of the paper's Section 2.1, and the quantile estimator of Section 2.3."""
 
 from dataclasses import dataclass
 
@@ -12,16 +12,19 @@ from sqcopula.model.ramp import signed_quantile, two_part_quantile
 
 @dataclass(frozen=True)
 class TwoPartModel:
-    """An atom at zero, and a distribution of the other outcomes.
+    """A fitted conditional distribution: a point mass at zero, mixed with non-zero outcomes.
 
     Attributes
     ----------
     occurrence : Occurrence
+        The model of the probability of zero.
     magnitude : Magnitude
+        The model of the non-zero outcomes.
     ramp_width : float
-        ``n ** -delta``, or 0 for the true quantiles.
+        The width ``n ** -delta`` of the linear ramp that smooths the quantile function's jump from
+        zero, for n rows. With a width of 0, the quantiles are exactly the fitted distribution's.
     ramp_share : float
-        The ramp covers at most this share of P(Y > 0 | x).
+        A row's ramp is no wider than ``ramp_share * P(Y > 0 | x)``.
     """
 
     occurrence: Occurrence
@@ -30,32 +33,41 @@ class TwoPartModel:
     ramp_share: float
 
     def quantile(self, X: Floats, levels: Floats, groups: Integers | None = None) -> Floats:
-        """Return Q(tau | x) by the three pieces of Section 2.3: zero, a ramp, the positive part."""
-        zero_probability = self.occurrence.zero_probability(X, groups)  # pi_0(x)
+        """Return the conditional quantiles Q(tau | x), with the shape (rows, levels).
 
-        def positive_quantile(scaled_levels: Floats) -> Floats:  # Q_{Y | Y > 0}(tau_s | x)
+        As in Section 2.3 of the paper, the quantile function has three pieces: zero, an optional
+        linear ramp, and the quantiles of the positive outcomes.
+        """
+        zero_probability = self.occurrence.zero_probability(X, groups)
+
+        def positive_quantile(scaled_levels: Floats) -> Floats:
             return self.magnitude.quantile(X, scaled_levels, groups)
 
         if self.ramp_width:
             width = np.minimum(self.ramp_width, self.ramp_share * (1 - zero_probability))
             quantiles = two_part_quantile(levels, zero_probability, width, positive_quantile)
-            return self.magnitude.margin.round_up(quantiles)  # To an amount that can occur.
+            # The ramp can give values that the outcome never takes, such as fractions of a count.
+            return self.magnitude.margin.round_up(quantiles)
         if self.magnitude.floor < 0:
             return signed_quantile(levels, zero_probability, positive_quantile)
         return two_part_quantile(levels, zero_probability, 0.0, positive_quantile)
 
     def cdf(self, X: Floats, y: Floats, groups: Integers | None = None) -> Floats:
-        """Return F(y | x) = pi_0(x) + (1 - pi_0(x)) F_{Y | Y > 0}(y | x), with no ramp."""
+        """Return P(Y <= y | x), which the ramp does not affect.
+
+        For y >= 0, the value is pi_0 + (1 - pi_0) F(y | x), where pi_0 = P(Y = 0 | x) and F is the
+        distribution function of the non-zero outcomes. For y < 0, the first term is dropped.
+        """
         zero = self.occurrence.zero_probability(X, groups)
         return zero * (y >= 0) + (1 - zero) * self.magnitude.cdf(X, y, groups)
 
     def mean(self, X: Floats, groups: Integers | None = None) -> Floats:
-        """Return E(Y | x)."""
+        """Return the conditional mean E(Y | x) = P(Y != 0 | x) E(Y | Y != 0, x) of each row."""
         zero = self.occurrence.zero_probability(X, groups)
         return (1 - zero[:, 0]) * self.magnitude.mean(X, groups)
 
     def tail_mean(self, X: Floats, level: float, groups: Integers | None = None) -> Floats:
-        """Return the mean of the quantiles above a level, which is the expected shortfall."""
+        """Return each row's expected shortfall, the mean of its quantiles from ``level`` to 1."""
         zero = self.occurrence.zero_probability(X, groups)
         non_zero = np.maximum(1 - zero, 1e-300)
         integral = self.magnitude.integral
@@ -65,6 +77,10 @@ class TwoPartModel:
         return non_zero[:, 0] * total / (1 - level)
 
     def draw(self, X: Floats, uniforms: Floats, groups: Integers | None = None) -> Floats:
-        """Return outcomes, given two uniform variables for each: of shape (2, rows, draws)."""
+        """Return random outcomes, computed from ``uniforms`` of the shape (2, rows, draws).
+
+        ``uniforms[0]`` decides whether an outcome is zero, and ``uniforms[1]`` is the quantile
+        level of a non-zero outcome.
+        """
         occurs = uniforms[0] >= self.occurrence.zero_probability(X, groups)
         return np.where(occurs, self.magnitude.quantile(X, uniforms[1], groups), 0.0)

@@ -1,1 +1,1 @@
-"""What may be added to the paper's model, a file for each step."""
+"""The steps that extend the paper's copula model, with one module for each step."""

@@ -1,8 +1,9 @@
-"""A penalised additive model for the residual's location and its log scale.
+"""A step that fits a penalised additive model to the residual's location and log scale.
 
     residual | x ~ Normal(mu(x), sigma(x) ** 2),  mu = B(x) beta,  log sigma = B(x) gamma
 
-Every covariate is in it, whether or not the vine selected it. A binary response shows no scale.
+Here B(x) holds the terms of a `Basis`. The terms cover every covariate, including covariates that
+the vine did not select. A binary response does not identify the scale, so its gamma is 0.
 """
 
 from collections.abc import Iterator, Sequence
@@ -15,19 +16,23 @@ from sqcopula.model.chain import Covariates, SummaryRow, Training
 from sqcopula.model.steps.basis import CATEGORY, INTERCEPT, LINE, Basis, pairs_for_products
 
 _ROUNDS = 4
-_FARTHEST = 5.0  # A residual counts as no larger than this.
-# The largest ridges, each of which counts as so many rows without an effect. Whatever a category
-# or a flag is shrunk by, a treatment that goes with it would take up as bias.
-_FOR_LOCATION = {INTERCEPT: 1.0, CATEGORY: 1.0, LINE: 100.0}
-_FOR_SCALE = {INTERCEPT: 1.0}
+# Residuals are clipped to this absolute value, so that no row dominates the fit.
+_RESIDUAL_CLIP = 5.0
+# These dictionaries give the largest ridge penalty for each kind of term. A penalty of k acts like
+# k extra rows that show no effect. Categorical and binary covariates get a small penalty, because
+# shrinking a confounder's effect would bias the effect of a correlated treatment.
+_LOCATION_PENALTY_LIMITS = {INTERCEPT: 1.0, CATEGORY: 1.0, LINE: 100.0}
+_SCALE_PENALTY_LIMITS = {INTERCEPT: 1.0}
 
 
 @dataclass(frozen=True)
 class AdditiveCorrection:
-    """The fitted step: a column of coefficients for the location, and one for the log scale.
+    """A fitted additive model of the residual's location and log scale, as a step of a chain.
 
-    No new row's log scale leaves the range of the fitted rows'. A rare flag's products with the
-    other covariates would otherwise give it a wild spread.
+    ``coefficients`` has one column for the location and one for the log scale. ``freedom`` is the
+    effective number of parameters. A new row's log scale is clipped to ``log_scale_range``, the
+    range among the training rows. Without the clipping, the interactions of a rare binary covariate
+    could give a new row an extreme scale.
     """
 
     basis: Basis
@@ -36,17 +41,17 @@ class AdditiveCorrection:
     log_scale_range: tuple[float, float] = (-np.inf, np.inf)
 
     def to_residual(self, scores: Floats, covariates: Covariates) -> Floats:
-        """Standardise."""
+        """Standardise the scores by each row's fitted location and scale."""
         location, scale = self._moments(covariates)
         return (scores - location) / scale
 
     def from_residual(self, residuals: Floats, covariates: Covariates) -> Floats:
-        """Undo that."""
+        """Invert `to_residual`, by restoring each row's fitted location and scale."""
         location, scale = self._moments(covariates)
         return location + scale * residuals
 
     def summary(self, labels: Sequence[str]) -> Iterator[SummaryRow]:
-        """Describe the step."""
+        """Yield a summary row with the additive model's effective number of parameters."""
         yield SummaryRow("(all)", "additive", n_parameters=self.freedom)
 
     def _moments(self, covariates: Covariates) -> tuple[Floats, Floats]:
@@ -55,15 +60,18 @@ class AdditiveCorrection:
 
 
 def add_additive(training: Training) -> Training:
-    """Fit the location and the scale in turn."""
+    """Fit an additive model of the residuals' location and scale, and append it to the chain.
+
+    The fit alternates between Newton steps for the location and for the log scale.
+    """
     covariates = training.covariates
     weights = training.residual.weights
-    response = training.residual.at(np.clip(training.residual.v, -_FARTHEST, _FARTHEST))
+    response = training.residual.at(np.clip(training.residual.v, -_RESIDUAL_CLIP, _RESIDUAL_CLIP))
     pairs = pairs_for_products(training.sources) if training.interactions else []
     basis = Basis.of(covariates, pairs)
     design = basis.design(covariates)
-    location = basis.ridge(design, covariates, _FOR_LOCATION)
-    log_scale = basis.ridge(design, covariates, _FOR_SCALE)
+    location = basis.ridge(design, covariates, _LOCATION_PENALTY_LIMITS)
+    log_scale = basis.ridge(design, covariates, _SCALE_PENALTY_LIMITS)
 
     def of_location(mu: Floats) -> tuple[Floats, Floats]:
         sigma = np.exp(log_scale.predictor)
@@ -71,7 +79,8 @@ def add_additive(training: Training) -> Training:
         return weights * score / sigma, weights * information / sigma**2
 
     def of_log_scale(log_sigma: Floats) -> tuple[Floats, Floats]:
-        # New rows have larger residuals than these, by Akaike's (1970) final prediction error.
+        # Training residuals understate the errors of new rows, so they are inflated by the factor
+        # from Akaike's (1970) final prediction error.
         inflation = np.sqrt(1 + 2 * location.freedom / weights.sum())
         residuals = inflation * (response.v - location.predictor) / np.exp(log_sigma)
         score, information = response.at(residuals).scale_score()

@@ -1,4 +1,4 @@
-"""The terms of the additive steps, in blocks that share a penalty."""
+"""The regression terms of the additive step and the tail step, in blocks that share a penalty."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -11,10 +11,15 @@ from sqcopula.core.types import Floats
 from sqcopula.model.chain import Covariates
 from sqcopula.solvers.ridge import Ridge
 
-_BUMPS = np.linspace(-2, 2, 6)  # Their centres, as normal scores; their width is their spacing.
-_MOST_CURVED = 24  # Covariates, which come strongest first.
+# A covariate's smooth curve is a sum of Gaussian basis functions, centred at these normal scores.
+# Each function's standard deviation equals the spacing of the centres.
+_CENTRES = np.linspace(-2, 2, 6)
+# At most this many numeric columns get nonlinear terms. The columns are ordered by their rank
+# correlation with the outcome, so the strongest columns are chosen.
+_MOST_CURVED = 24
 _MOST_IN_PRODUCTS = 12
-_EDGE = 3.0  # In standard deviations. A value counts as no further out, so none can rule the fit.
+# Covariates are clipped at this many standard deviations, so that no outlier dominates the fit.
+_EDGE = 3.0
 _FEW_VALUES = 8
 INTERCEPT, CATEGORY, LINE, CURVE, PRODUCTS = range(5)
 _VANISHING_RIDGE = 1e6
@@ -22,17 +27,21 @@ _VANISHING_RIDGE = 1e6
 
 @dataclass(frozen=True)
 class Basis:
-    """An intercept; a line for each covariate and a curve for each number; and their products.
+    """The terms of an additive regression: intercept, linear terms, curves and interactions.
+
+    Every column that varies has a linear term. A numeric column can also have a smooth curve, or
+    an indicator for each value if it has few values.
 
     Attributes
     ----------
     numbers, indicators : list of int
-        The columns with more than two values, and the others.
+        The columns with more than two distinct values, and the columns with exactly two.
     levels : dict
-        The values of each number that has few, such as an ordered category. Each gets a term.
+        The distinct values of each numeric column that has few, such as an ordered category.
     centres, spreads : ndarray
-        Of each column.
+        The winsorised mean and standard deviation of each column, for standardising the column.
     pairs : list of (int, int)
+        The pairs of columns whose products are the interaction terms.
     """
 
     numbers: list[int]
@@ -44,12 +53,13 @@ class Basis:
 
     @classmethod
     def of(cls, covariates: Covariates, pairs: list[tuple[int, int]]) -> "Basis":
-        """Return the basis for these rows, with the products of these pairs of columns."""
+        """Build the basis from the training covariates, with a product for each of ``pairs``."""
         X = covariates.X
         low = X.min(axis=0)
         high = X.max(axis=0)
         is_number = ((low < X) & (high > X)).any(axis=0)
-        # Winsorised, since one wild value would flatten the line for all the others.
+        # The columns are winsorised, because one outlier would inflate the standard deviation and
+        # make the standardised values of all other rows nearly equal.
         inner = np.clip(X, *np.quantile(X, [0.01, 0.99], axis=0))
         spreads = np.where(np.ptp(inner, axis=0) > 0, inner.std(axis=0), X.std(axis=0))
         numbers = np.flatnonzero(is_number).tolist()
@@ -64,11 +74,15 @@ class Basis:
         )
 
     def design(self, covariates: Covariates) -> Floats:
-        """Return the terms, of shape (rows, terms)."""
+        """Return the design matrix for the covariates, with the shape (rows, terms)."""
         return np.vstack([terms for _, terms in self._blocks(covariates)]).T
 
     def ridge(self, design: Floats, covariates: Covariates, largest: Mapping[int, float]) -> Ridge:
-        """Start a fit to `design`. Blocks may vanish, unless their kind has a largest ridge."""
+        """Return an unfitted ridge regression on ``design``, with one penalty per block of terms.
+
+        ``largest`` maps a kind of block to its largest allowed penalty. The penalty of any other
+        kind of block may grow until the block's coefficients are practically zero.
+        """
         blocks = list(self._blocks(covariates.take(np.arange(1))))
         block_of_term = np.arange(len(blocks)).repeat([len(terms) for _, terms in blocks])
         bounds = np.array([largest.get(kind, _VANISHING_RIDGE) for kind, _ in blocks])
@@ -89,7 +103,7 @@ class Basis:
         for j in self.numbers[:_MOST_CURVED]:
             if j in self.levels:
                 continue
-            distances = (scores[j] - _BUMPS[:, None]) / (_BUMPS[1] - _BUMPS[0])
+            distances = (scores[j] - _CENTRES[:, None]) / (_CENTRES[1] - _CENTRES[0])
             yield CURVE, np.exp(-(distances**2) / 2)
         if self.pairs:
             first, second = np.transpose(self.pairs)
@@ -99,10 +113,12 @@ class Basis:
 
 
 def pairs_for_products(sources: list[int]) -> list[tuple[int, int]]:
-    """Return the pairs of columns to multiply, given the covariate that each comes from.
+    """Return the pairs of columns whose products become interaction terms.
 
-    Each covariate takes one place, with its strongest column. Places that are left go to the other
-    levels of the categories that have few.
+    ``sources`` gives the user's covariate for each column, with the strongest columns first. At
+    most `_MOST_IN_PRODUCTS` columns are used. The strongest column of each covariate is chosen
+    first, and then the other indicators of categorical covariates with few levels. Two columns of
+    the same covariate are never paired.
     """
     levels = Counter(sources)
     strongest = [sources.index(source) for source in levels]

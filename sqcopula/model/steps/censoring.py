@@ -1,8 +1,9 @@
-"""The margin of a censored outcome, whose limits may depend on the covariates.
+"""The margin of a right-censored outcome, whose censoring limits may depend on the covariates.
 
-Kaplan and Meier's estimate takes the rows still at risk to be typical. They are not if limits
-follow the covariates. So each step of their product is corrected by the model's ratio of the whole
-population's hazard to that of the rows at risk. Margin and model are then estimated in turn.
+The Kaplan-Meier estimator assumes that the rows still at risk represent the population. That
+assumption fails if the limits depend on the covariates. So each Kaplan-Meier hazard is multiplied
+by a ratio from the regression model: the population's hazard over the hazard of the rows at risk.
+The margin and the regression model are estimated alternately.
 """
 
 import math
@@ -26,20 +27,22 @@ _EDGES = np.linspace(-3.6, 3.6, 19)
 _MOST_ROWS = 600
 _FEWEST_EXACT = 3
 _MOST_ROUNDS = 40
-_SETTLED = 3e-4
+_TOLERANCE = 3e-4
 
-#: Gives the normal scores of P(V <= v | x) for some rows, at each of some values v.
+#: A function that takes row indices and values v, and returns Phi^-1(P(V <= v | x)) with the shape
+#: (rows, values). V is the outcome's normal score, and x holds a row's covariates.
 ConditionalLevels = Callable[[Integers, Floats], Floats]
 
 
 @dataclass(frozen=True)
 class ProductLimit:
-    """The share of the population that each row stands for, in the order of the outcomes.
+    """A product-limit (Kaplan-Meier) estimate of the outcome's distribution.
 
     Attributes
     ----------
     masses : ndarray
-        Zero for a censored row. What they lack of 1 lies beyond the last exact outcome.
+        The probability assigned to each row, in order of increasing outcome. A censored row has
+        the mass 0. The remainder, ``1 - masses.sum()``, lies above the largest exact outcome.
     """
 
     masses: Floats
@@ -48,7 +51,10 @@ class ProductLimit:
     def fit(
         cls, weights: Floats, censored: Booleans, correction: Floats | float = 1.0
     ) -> "ProductLimit":
-        """Multiply up the corrected hazards. Among equal outcomes, exact rows come first."""
+        """Compute the product-limit estimate, with each row's hazard scaled by ``correction``.
+
+        The rows must be sorted by outcome, with exact rows before censored rows among ties.
+        """
         at_risk = weights[::-1].cumsum()[::-1]
         hazards = np.where(censored, 0.0, np.minimum(weights / at_risk, 1 - 1e-12))
         survival = np.exp((correction * np.log1p(-hazards)).cumsum())
@@ -56,17 +62,22 @@ class ProductLimit:
 
     @property
     def scores(self) -> Floats:
-        """Each row's normal score; for a censored row, that of its limit."""
+        """The normal score of each row's outcome, or of its censoring limit if it is censored."""
         edge = 0.5 / len(self.masses)
         return ndtri(np.clip(self.masses.cumsum() - self.masses / 2, edge, 1 - edge))
 
     def corrected(
         self, weights: Floats, censored: Booleans, levels: ConditionalLevels
     ) -> "ProductLimit":
-        """Return the estimate under a model that was fitted to these scores."""
+        """Return a new estimate whose hazards are corrected for covariate-dependent censoring.
+
+        ``levels`` is the conditional distribution from a regression model that was fitted to
+        `scores`. It gives the ratio of the population's hazard to the hazard of the rows at risk.
+        """
         scores = self.scores
         rows = spaced(len(weights), _MOST_ROWS)
-        top = np.arange(max(len(weights) - _MOST_ROWS // 4, 0), len(weights))  # Where few remain.
+        # The subsample includes all of the largest outcomes, where few rows remain at risk.
+        top = np.arange(max(len(weights) - _MOST_ROWS // 4, 0), len(weights))
         rows = np.union1d(rows, top)
         masses = np.add.reduceat(weights, np.append(0, (rows[1:] + rows[:-1] + 1) // 2))
         survival = ndtr(-np.clip(levels(rows, _EDGES), -7, 7))
@@ -84,15 +95,19 @@ class ProductLimit:
 def fit_censored(
     rows: Rows, weights: Floats, fit_copula: Callable[[Response], Part]
 ) -> tuple[OutcomeMargin, Response, Part]:
-    """Return the margin, the rows' scores under it, and the copula."""
+    """Fit the margin and the copula of a censored outcome.
+
+    Return the outcome's margin, the rows' normal scores under the product-limit estimate, and the
+    part that ``fit_copula`` returns.
+    """
     censored = rows.censored
     assert censored is not None
     exact = np.count_nonzero(~censored)
     if exact < _FEWEST_EXACT:
         what = f"All but {exact} positive rows are" if exact else "Every positive row is"
         raise InputError(
-            f"{what} censored, so their size cannot be learnt. Check that True marks the censored "
-            "rows, and not the exact ones."
+            f"{what} censored, so the distribution of the positive outcomes cannot be estimated. "
+            "Check that True marks the censored rows, and not the exact ones."
         )
     covariates = np.column_stack([RankMargin.fit(x, weights).fitted for x in rows.X.T])
     estimate = _first_estimate(covariates, weights, censored)
@@ -111,7 +126,11 @@ def fit_censored(
 
 
 def _first_estimate(covariates: Floats, weights: Floats, censored: Booleans) -> ProductLimit:
-    """Alternate with a censored normal regression on the covariates' scores, which is quick."""
+    """Return an initial product-limit estimate, corrected by a censored normal regression.
+
+    The regression is quadratic in the covariates' normal scores, and is much faster to fit than a
+    copula. The regression and the product-limit estimate are updated in turn until they converge.
+    """
     design = np.column_stack([np.ones(len(weights)), covariates, covariates**2])
     ridge = np.diag(np.repeat([1e-9, 1, 10], [1, covariates.shape[1], covariates.shape[1]]))
     estimate = ProductLimit.fit(weights, censored)
@@ -127,7 +146,7 @@ def _first_estimate(covariates: Floats, weights: Floats, censored: Booleans) -> 
         levels = partial(_normal_levels, design @ beta, scale)
         before = estimate
         estimate = estimate.corrected(weights, censored, levels)
-        if np.abs((estimate.masses - before.masses).cumsum()).max() < _SETTLED:
+        if np.abs((estimate.masses - before.masses).cumsum()).max() < _TOLERANCE:
             break
     return estimate
 

@@ -1,9 +1,11 @@
-"""A random forest (Breiman 2001) that corrects the probabilities which the chain so far gives.
+"""A random forest (Breiman 2001) that corrects the probabilities given by the earlier steps.
 
-    P(residual <= b | x) = Phi(b) + share * mean over x's leaves of (1(residual <= b) - Phi(b))
+    P(r <= b | x) = Phi(b) + share * (mean of 1(r_i <= b) - Phi(b) over the rows i in x's leaves)
 
-So it can mend a location, a spread or a shape; for a binary response, b is each row's own bound.
-Each tree sees half of the rows. The other half say whether to follow the forest, and how far.
+Here r is the residual of the earlier steps, b is a bound, and share is a shrinkage factor. The
+forest can therefore correct the location, the spread or the shape of the distribution. For a binary
+response, b is each row's own bound. Each tree is grown on at most half of the rows. The held-out
+rows are used to estimate the share, and to decide whether the forest is kept.
 """
 
 from collections.abc import Iterator, Sequence
@@ -22,28 +24,35 @@ from sqcopula.solvers.trees import add_leaves, grow_tree, leaf_means
 
 _REACH = 4.0
 _BOUNDS = np.linspace(-_REACH, _REACH, 33)
-_KNOTS = np.linspace(-2, 2, 9)  # Leaves are too small to tell of levels beyond these scores.
-_NEEDED_EVIDENCE = {12: 1.0, 48: 3.0}  # In standard errors, once so many trees are grown.
-_LEAF = 4
+# The forest corrects the quantiles at the levels with these normal scores. A leaf has too few rows
+# to estimate more extreme quantiles.
+_KNOTS = np.linspace(-2, 2, 9)
+# Each key is a number of trees. Once that number is grown, the forest is dropped unless its
+# held-out z statistic (the shrinkage factor over its standard error) reaches the key's value.
+_NEEDED_EVIDENCE = {12: 1.0, 48: 3.0}
+_FEWEST_LEAF_ROWS = 4
 _MOST_LEAVES = 600
 _FEATURE_SHARE = 0.8
 _MOST_FEATURES = 12
 _FEWEST_UNITS = 40
 _MOST_ROWS = 40_000
 _MOST_PER_TREE = 6000
-_LEAST_KEPT = 0.01  # A probability can shrink to this share of itself, but not vanish.
+# A corrected probability is at least this fraction of the uncorrected one, so it is never zero.
+_LEAST_KEPT = 0.01
 
 
 @dataclass(frozen=True)
 class Forest:
-    """The fitted step.
+    """A fitted random forest, as a step that corrects the distribution of the residuals.
 
     Attributes
     ----------
     trees : tuple of (nodes, values)
-        The nodes as `grow_tree` gives them, and a row of values for each leaf.
-    share, evidence : float
-        How far the trees are followed, and that share over its standard error.
+        Each tree's nodes, as `grow_tree` returns them, and each leaf's probability corrections.
+    share : float
+        The shrinkage factor by which the trees' mean correction is multiplied.
+    evidence : float
+        The z statistic of the shrinkage factor, estimated on held-out rows.
     """
 
     trees: tuple[tuple[Floats, Floats], ...]
@@ -51,19 +60,20 @@ class Forest:
     evidence: float
 
     def to_residual(self, scores: Floats, covariates: Covariates) -> Floats:
-        """Return the normal scores of the corrected probabilities."""
+        """Add the forest's correction to the probabilities Phi(scores), and return their scores."""
         return _corrected(scores, self._change(covariates))
 
     def from_residual(self, residuals: Floats, covariates: Covariates) -> Floats:
-        """Invert that, for a continuous response."""
+        """Invert `to_residual`. The inverse is available only for a continuous response."""
         return _through(curves.evaluate, _quantile_table(self._change(covariates)), residuals)
 
     def summary(self, labels: Sequence[str]) -> Iterator[SummaryRow]:
-        """Describe the step."""
+        """Yield a summary row with the forest's size, shrinkage factor and held-out z statistic."""
         size = f"{len(self.trees)} trees, share {self.share:.2f}, held-out z = {self.evidence:.1f}"
         yield SummaryRow("(interactions)", "forest", size)
 
     def _change(self, covariates: Covariates) -> Floats:
+        """Return the shrunken correction to P(residual <= bound), for each row and bound."""
         features = np.ascontiguousarray(covariates.scores)
         total = np.zeros((len(features), self.trees[0][1].shape[1]))
         for nodes, values in self.trees:
@@ -72,10 +82,11 @@ class Forest:
 
 
 def add_forest(training: Training) -> Training:
-    """Add a forest if held-out rows clearly gain by it.
+    """Append a forest to the chain if it clearly improves the predictions for held-out rows.
 
-    The rows of a cluster or a group are held out together, or else those with equal covariates.
-    Otherwise a tree would be praised for knowing a row's twin.
+    The rows of a cluster or a group are held out together. Without clusters or groups, rows with
+    equal covariates are held out together. Otherwise a tree could be evaluated on near-duplicates
+    of its training rows, which would overstate its accuracy.
     """
     if not training.interactions or training.covariates.X.shape[1] < 2:
         return training
@@ -86,22 +97,23 @@ def add_forest(training: Training) -> Training:
         return training
     residual = sample.residual
     features = np.ascontiguousarray(sample.covariates.scores)
-    misses = _misses(residual)
-    growing = _grow(residual, features, misses, units, len(set(training.sources)))
+    errors = _probability_errors(residual)
+    growing = _grow(residual, features, errors, units, len(set(training.sources)))
     trees: list[tuple[Floats, Floats]] = []
-    total = np.zeros(misses.shape)
+    total = np.zeros(errors.shape)
     count = np.zeros((len(rows), 1))
     for size, needed in _NEEDED_EVIDENCE.items():
-        for nodes, values, seen in islice(growing, size - len(trees)):
-            add_leaves(nodes, values, features, np.flatnonzero(~seen), total)
-            count += ~seen[:, None]
+        for nodes, values, in_bag in islice(growing, size - len(trees)):
+            add_leaves(nodes, values, features, np.flatnonzero(~in_bag), total)
+            count += ~in_bag[:, None]
             trees.append((nodes, values))
         held_out = total / np.maximum(count, 1)
-        share, evidence = _slope(held_out, misses, residual.weights, units)
+        share, evidence = _slope(held_out, errors, residual.weights, units)
         if evidence < needed:
             return training
     forest = Forest(tuple(trees), min(share, 1 - _LEAST_KEPT), evidence)
-    # Later steps get residuals from those trees alone that did not see the row.
+    # Later steps get out-of-bag residuals: each row is corrected only by the trees that were grown
+    # without that row.
     scores = training.residual.v[:, None]
     residuals = scores.copy()
     if len(rows) < len(scores):
@@ -114,8 +126,12 @@ def _renumbered(units: Integers) -> Integers:
     return np.unique(units, return_inverse=True)[1]
 
 
-def _misses(residual: Response) -> Floats:
-    """Return, for each row and bound, whether it lies below, less the predicted chance of that."""
+def _probability_errors(residual: Response) -> Floats:
+    """Return the errors 1(residual <= b) - Phi(b), for each row and each bound b.
+
+    A binary response has one bound per row. For a continuous response, the bounds are `_BOUNDS` and
+    the indicator is smoothed over one grid step. A censored row gets the indicator's expectation.
+    """
     v = np.clip(residual.v, -_REACH, _REACH)[:, None]
     if residual.above is not None:
         return ~residual.above[:, None] - ndtr(v)
@@ -127,43 +143,53 @@ def _misses(residual: Response) -> Floats:
 
 
 def _grow(
-    residual: Response, features: Floats, misses: Floats, units: Integers, covariates: int
+    residual: Response, features: Floats, errors: Floats, units: Integers, covariates: int
 ) -> Iterator[tuple[Floats, Floats, Booleans]]:
-    """Yield trees without end: their nodes, their leaves' values, and the rows that they saw."""
-    if residual.above is None:  # Splits look for differences in location and in spread.
+    """Yield an endless sequence of trees, each grown on a random subsample of the ``units``.
+
+    Each item holds the tree's nodes, the mean of ``errors`` in each leaf, and a mask of the tree's
+    training rows.
+    """
+    # For a continuous response, the trees split on the residual and on its absolute value, to
+    # detect differences in both location and spread.
+    if residual.above is None:
         score = residual.at(np.clip(residual.v, -_REACH, _REACH)).location_score()[0]
         targets = np.column_stack([score, np.abs(score)])
     else:
-        targets = np.column_stack([misses, np.zeros(len(misses))])
+        targets = np.column_stack([errors, np.zeros(len(errors))])
     rng = np.random.default_rng(0)
     weights = residual.weights
     columns = features.T.copy()
     orders = columns.argsort(axis=1)
     share = min(0.5, _MOST_PER_TREE / len(features))
-    leaf = max(_LEAF, round(share * len(features) / _MOST_LEAVES))
+    leaf = max(_FEWEST_LEAF_ROWS, round(share * len(features) / _MOST_LEAVES))
     tried = round(min(_FEATURE_SHARE, _MOST_FEATURES / covariates) * len(columns))
     while True:
         # Trees come in pairs with no row in common, so that every row is held out equally often.
         draw = (rng.permutation(units.max() + 1)[units] + 0.5) / (units.max() + 1)
-        for seen in (draw < share, draw >= 1 - share):
-            rows = np.flatnonzero(seen if seen.any() else ~seen)
+        for in_bag in (draw < share, draw >= 1 - share):
+            rows = np.flatnonzero(in_bag if in_bag.any() else ~in_bag)
             seed = int(rng.integers(2**31))
             nodes, leaves = grow_tree(columns, orders, rows, targets, weights, leaf, tried, seed)
-            yield nodes, leaf_means(leaves, misses, weights), seen
+            yield nodes, leaf_means(leaves, errors, weights), in_bag
 
 
 def _slope(
-    held_out: Floats, misses: Floats, weights: Floats, units: Integers
+    held_out: Floats, errors: Floats, weights: Floats, units: Integers
 ) -> tuple[float, float]:
-    """Regress the misses on their held-out predictions; return the slope, and it over its error."""
-    products = (held_out * misses).sum(axis=1)
+    """Regress ``errors`` on their held-out predictions, and return the slope and its z statistic.
+
+    The regression has no intercept, and the standard error is clustered by ``units``.
+    """
+    products = (held_out * errors).sum(axis=1)
     squares = (held_out**2).sum(axis=1)
     slope = float(weights @ products / (weights @ squares + 1e-12))
-    error = np.linalg.norm(np.bincount(units, weights * (products - slope * squares))) + 1e-12
-    return slope, float(weights @ products / error)
+    score_sd = np.linalg.norm(np.bincount(units, weights * (products - slope * squares))) + 1e-12
+    return slope, float(weights @ products / score_sd)
 
 
 def _corrected(scores: Floats, change: Floats) -> Floats:
+    """Return the normal scores of Phi(scores) plus the forest's correction ``change``."""
     if change.shape[1] > 1:
         return _through(curves.invert, _quantile_table(change), scores)
     below = ndtr(scores)
@@ -173,11 +199,12 @@ def _corrected(scores: Floats, change: Floats) -> Floats:
 
 
 def _quantile_table(change: Floats) -> Floats:
-    """Return each row's corrected quantiles at the knots, and at one more knot on either side."""
+    """Return each row's corrected quantiles at `_KNOTS`, and at one extra knot on either side."""
     corrected = curves.rising(ndtri(np.clip(ndtr(_BOUNDS) + change, 1e-9, 1 - 1e-9)))
     knots = np.broadcast_to(_KNOTS, (len(change), len(_KNOTS)))
     table = curves.invert(corrected, _REACH, np.arange(len(change), dtype=float), knots)
-    step = (table[:, -1:] - table[:, :1]) / (len(_KNOTS) - 1)  # The tails go on at the mean slope.
+    # Beyond the outermost knots, each row's quantile function is extrapolated at its mean slope.
+    step = (table[:, -1:] - table[:, :1]) / (len(_KNOTS) - 1)
     return np.hstack([table[:, :1] - step, table, table[:, -1:] + step])
 
 

@@ -1,7 +1,8 @@
-"""Dependence within groups: a Gaussian copula random effect on a part's residuals.
+"""A step that models dependence within groups, by a Gaussian random effect on a part's residuals.
 
-A row's residual is ``sqrt(rho) * b + sqrt(1 - rho) * e``, where b is its group's effect and both
-are standard normal. So the population's distribution stays as it was fitted, whatever rho is.
+A row's residual is ``sqrt(rho) * b + sqrt(1 - rho) * e``, where b is the effect of the row's group,
+e is the row's own error, and rho is the correlation within a group. Both b and e are standard
+normal, so the residual's marginal distribution is the same for every rho.
 """
 
 import math
@@ -16,20 +17,24 @@ from sqcopula.model.chain import Covariates, SummaryRow, Training
 from sqcopula.solvers.optimise import maximise
 
 _NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(5)
-_MOST_ODDS = 3.0  # asinh of the largest ratio of the two standard deviations: rho = 0.99.
+# The likelihood is maximised over t = asinh(sqrt(rho / (1 - rho))), where rho is the correlation
+# within a group. This upper bound on t corresponds to rho = 0.99.
+_LARGEST_T = 3.0
 
 
 @dataclass(frozen=True)
 class GroupEffect:
-    """The correlation within a group, and what each group's history says of its effect.
+    """A fitted random effect: the within-group correlation, and each group's posterior moments.
 
     Attributes
     ----------
     rho : float
+        The correlation between the residuals of two rows in the same group.
     means, variances : ndarray
-        Of each group's effect, given its rows. The last entry is for a group with no history.
+        The posterior mean and variance of each group's effect, given the group's training rows.
+        The last entry holds the prior, for a group that has no training rows.
     gain : float
-        In log-likelihood, over independent rows.
+        The increase in log-likelihood over the model with independent rows.
     """
 
     rho: float
@@ -39,7 +44,10 @@ class GroupEffect:
 
     @classmethod
     def fit(cls, residual: Response, groups: Integers) -> "GroupEffect":
-        """Maximise the likelihood, in linear time. A group has its rows' mean weight."""
+        """Estimate the within-group correlation by maximum likelihood, in time linear in the rows.
+
+        Each group's log-likelihood is weighted by the mean weight of the group's rows.
+        """
         count = int(groups.max()) + 1
         sizes = np.bincount(groups, minlength=count + 1)
         weights = np.bincount(groups, residual.weights, count + 1) / np.maximum(sizes, 1)
@@ -51,24 +59,24 @@ class GroupEffect:
 
         best = 0.0
         if sizes.max() > 1:
-            best, _ = maximise(log_likelihood, 0, _MOST_ODDS, start=0.5, tolerance=0.01)
+            best, _ = maximise(log_likelihood, 0, _LARGEST_T, start=0.5, tolerance=0.01)
         logs, means, variances = _posterior(residual, groups, math.sinh(best), modes)
         independent = np.bincount(groups, residual.log_likelihoods(), count + 1)
         gain = float(weights @ (logs - independent))
         return cls(math.tanh(best) ** 2, means, variances, gain)
 
     def to_residual(self, scores: Floats, covariates: Covariates) -> Floats:
-        """Standardise, given the history of each row's group."""
+        """Standardise the scores by the predictive mean and standard deviation of their group."""
         location, scale = self._moments(covariates.groups)
         return (scores - location) / scale
 
     def from_residual(self, residuals: Floats, covariates: Covariates) -> Floats:
-        """Undo that."""
+        """Invert `to_residual`, by restoring the predictive location and scale of each group."""
         location, scale = self._moments(covariates.groups)
         return location + scale * residuals
 
     def summary(self, labels: Sequence[str]) -> Iterator[SummaryRow]:
-        """Describe the step."""
+        """Yield a summary row with the within-group correlation and its contribution to AIC."""
         yield SummaryRow(
             covariate="(group)",
             family="gaussian",
@@ -81,13 +89,15 @@ class GroupEffect:
     def _moments(self, groups: Integers | None) -> tuple[Floats | float, Floats | float]:
         if groups is None:
             return 0.0, 1.0
-        groups = np.minimum(groups, len(self.means) - 1)[:, None]  # Like -1, these have no rows.
+        # A group without training rows in this part may have the code -1, or a code past the end of
+        # `means`. Both select the last entry, which holds the prior.
+        groups = np.minimum(groups, len(self.means) - 1)[:, None]
         variance = 1 - self.rho + self.rho * self.variances[groups]
         return math.sqrt(self.rho) * self.means[groups], np.sqrt(variance)
 
 
 def add_groups(training: Training) -> Training:
-    """Add the effect of the groups."""
+    """Fit a random group effect to the current residuals, and append it to the chain."""
     groups = training.covariates.groups
     assert groups is not None
     return training.with_step(GroupEffect.fit(training.residual, groups))
@@ -96,9 +106,11 @@ def add_groups(training: Training) -> Training:
 def _posterior(
     residual: Response, groups: Integers, ratio: float, modes: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """Return each group's log-likelihood and its effect's moments, by adaptive quadrature.
+    """Return each group's log-likelihood, and the posterior mean and variance of its effect.
 
-    ``ratio`` is ``sqrt(rho / (1 - rho))``. ``modes`` is a start, and is updated in place.
+    The effect is integrated out by adaptive Gauss-Hermite quadrature. ``ratio`` is
+    ``sqrt(rho / (1 - rho))``, for the within-group correlation rho. ``modes`` holds starting values
+    for the posterior modes, and is updated in place.
     """
     stretch = math.hypot(1, ratio)
 
@@ -113,7 +125,8 @@ def _posterior(
         precision = 1 + ratio**2 * by_group(information)
         step = (ratio * by_group(score) - modes) / precision
         modes += step
-        if np.abs(step * np.sqrt(precision)).max() < 0.2:  # The quadrature forgives the rest.
+        # The modes only centre the quadrature, so 0.2 posterior standard deviations will suffice.
+        if np.abs(step * np.sqrt(precision)).max() < 0.2:
             break
     effects = modes + _NODES[:, None] / np.sqrt(precision)
     log_scale = -math.log(stretch)

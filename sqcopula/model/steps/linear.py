@@ -1,9 +1,9 @@
-"""A linear regression in the copula's place, where the outcome is plainly linear.
+"""A step that replaces the copula by a linear regression, if the outcome is clearly linear in x.
 
     y | x, y != 0  ~  Normal(alpha + x beta, sigma ** 2)
 
-A vine sees only the ranks of the covariates, so it cannot follow an outcome that is a sum of them
-in their own units, with little noise. The later steps correct this start as they would the vine.
+A vine uses only the ranks of the covariates, so it fits poorly if the outcome is a linear function
+of their values with little noise. The later steps correct the regression as they would the vine.
 """
 
 from collections.abc import Iterator, Sequence
@@ -16,27 +16,33 @@ from sqcopula.margins.outcome import OutcomeMargin
 from sqcopula.model.chain import Chain, Covariates, SummaryRow, Training
 from sqcopula.solvers.quantile_process import orthonormal_design
 
-_PLAINLY = 0.5  # The line's error may be at most this share of the copula's.
+# The linear regression replaces the copula only if its leave-one-out absolute error is below this
+# fraction of the copula's absolute error.
+_LARGEST_ERROR_RATIO = 0.5
 
 
 @dataclass(frozen=True)
 class LinearStart:
-    """The coefficients, with the intercept first, and the standard deviation about the line."""
+    """A fitted linear regression of the outcome, as the first step of a chain.
+
+    ``coefficients`` starts with the intercept, and ``sigma`` is the residual standard deviation.
+    ``margin`` converts between outcomes and their normal scores.
+    """
 
     margin: OutcomeMargin
     coefficients: Floats
     sigma: float
 
     def to_residual(self, scores: Floats, covariates: Covariates) -> Floats:
-        """Return the standardised residuals of the outcomes that have these scores."""
+        """Convert normal scores to outcomes y, and return (y - fitted value) / sigma."""
         return (self.margin.interpolate(scores) - self._line(covariates)) / self.sigma
 
     def from_residual(self, residuals: Floats, covariates: Covariates) -> Floats:
-        """Return the scores of the outcomes that have these residuals."""
+        """Return the normal scores of the outcomes y = fitted value + sigma * residual."""
         return self.margin.interpolated_score(self._line(covariates) + self.sigma * residuals)
 
     def summary(self, labels: Sequence[str]) -> Iterator[SummaryRow]:
-        """Describe the step."""
+        """Yield a summary row with the residual standard deviation and the number of terms."""
         terms = int(np.count_nonzero(self.coefficients))
         yield SummaryRow("(all)", "linear", f"sd {self.sigma:.4g}", n_parameters=terms)
 
@@ -45,7 +51,11 @@ class LinearStart:
 
 
 def try_linear(training: Training) -> Training:
-    """Start from the least-squares line, if its leave-one-out error is half the copula's."""
+    """Replace the copula by a least-squares regression, if the regression is far more accurate.
+
+    The regression's leave-one-out absolute error must be less than half the absolute error of the
+    copula's conditional medians. A binary, censored or discrete response keeps the copula.
+    """
     response = training.response
     margin = training.margin
     covariates = training.covariates
@@ -60,7 +70,7 @@ def try_linear(training: Training) -> Training:
     medians = margin.interpolate(training.chain.from_residual(training.constant(0), covariates))
     line_error = response.weights @ np.abs(left_out)
     copula_error = response.weights @ np.abs(y - medians[:, 0])
-    if len(y) <= 2 * len(slopes) or line_error >= _PLAINLY * copula_error:
+    if len(y) <= 2 * len(slopes) or line_error >= _LARGEST_ERROR_RATIO * copula_error:
         return training
     sigma = max(np.sqrt(np.average(left_out**2, weights=response.weights)), 1e-9 * np.ptp(y))
     step = LinearStart(margin, slopes @ back, float(sigma))

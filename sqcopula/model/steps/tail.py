@@ -1,12 +1,14 @@
-"""A balanced tail, so that high quantiles and fitted totals match the observed ones.
+"""A step that refits the upper tail, so that high quantiles and fitted totals match the data.
 
-A copula is fitted to ranks, and says little about how far the largest outcomes lie. So each row's
-excess over its own 80% quantile q(x) gets a model of its own (Davison and Smith 1990):
+A copula is fitted to ranks, so it says little about the size of the largest outcomes. This step
+therefore models each row's excess over its conditional 80% quantile q(x) (Davison and Smith 1990):
 
-    y - q(x) = s(x) exp(B(x) delta) e,   for y > q(x)
+    y - q(x) = s(x) exp(B(x) eta) e,   for y > q(x)
 
-Here s(x) is the gap from q(x) to the chain's 95% quantile, and delta is a quasi-Poisson regression,
-under which fitted excesses add up as the observed ones do. All rows share the distribution of e.
+Here s(x) is the distance from q(x) to the 95% quantile of the earlier steps, and B(x) holds the
+additive basis terms. The coefficients eta come from a quasi-Poisson regression, which balances the
+totals of the fitted and the observed excesses. The standardised excess e has the same distribution
+in all rows.
 """
 
 from collections.abc import Iterator, Sequence
@@ -21,25 +23,32 @@ from sqcopula.margins.tail import tail_size
 from sqcopula.model.chain import Chain, Covariates, SummaryRow, Training
 from sqcopula.model.steps.basis import INTERCEPT, Basis
 
-_SHARE = 0.2  # Of each row's distribution, that the tail replaces.
+_SHARE = 0.2  # The tail model replaces this upper fraction of each row's conditional distribution.
 _KNOTS = -ndtri([_SHARE, _SHARE / 4])
 _FEWEST_EXCESSES = 100
-_STEPS = 4
-_FAR = 9.0
+_NEWTON_STEPS = 4
+_EXTREME_SCORE = 9.0
 
 
 @dataclass(frozen=True)
 class BalancedTail:
-    """The chain so far, with its tail replaced. It wraps that chain, which gives q(x) and s(x).
+    """A step that wraps the earlier steps, and replaces the top 20% of their distribution.
+
+    Above a row's 80% quantile q(x), the outcome is q(x) + s(x) exp(B(x) eta) e. Here s(x) is the
+    distance from q(x) to the 95% quantile, and e is the standardised excess.
 
     Attributes
     ----------
     chain : Chain
+        The earlier steps, which give q(x) and s(x).
     margin, excesses : OutcomeMargin
-        The distributions of the outcome, and of e.
+        The distributions of the outcome and of the standardised excess e.
     basis : Basis
+        The terms B(x).
     coefficients : ndarray
+        The coefficients eta.
     freedom : float
+        The effective number of parameters in eta.
     """
 
     chain: Chain
@@ -50,7 +59,10 @@ class BalancedTail:
     freedom: float
 
     def to_residual(self, scores: Floats, covariates: Covariates) -> Floats:
-        """Return the chain's residuals up to the threshold, and the tail's above it."""
+        """Transform scores to residuals, by the tail model above the threshold q(x).
+
+        Up to the threshold, the wrapped chain's residuals are returned unchanged.
+        """
         _, threshold, scale = self._through_chain(scores[:, :0], covariates)
         residuals = self.chain.to_residual(scores, covariates)
         excess = (self.margin.interpolate(scores) - threshold) / scale
@@ -58,7 +70,7 @@ class BalancedTail:
         return np.where(residuals > _KNOTS[0], in_tail, residuals)
 
     def from_residual(self, residuals: Floats, covariates: Covariates) -> Floats:
-        """Invert that."""
+        """Transform residuals back to the outcome's normal scores, inverting `to_residual`."""
         scores, threshold, scale = self._through_chain(np.minimum(residuals, _KNOTS[0]), covariates)
         rows, columns = np.nonzero(residuals > _KNOTS[0])
         excess = self.excesses.interpolate(-ndtri(ndtr(-residuals[rows, columns]) / _SHARE))
@@ -67,13 +79,16 @@ class BalancedTail:
         return scores
 
     def summary(self, labels: Sequence[str]) -> Iterator[SummaryRow]:
-        """Describe the chain, and then this step."""
+        """Yield the summary rows of the wrapped chain, and then one row for the tail model."""
         yield from self.chain.summary(labels)
         shape = f"shape {self.excesses.tail.shape:.2f}" if self.excesses.tail else ""
         yield SummaryRow("(tail)", "pareto", shape, n_parameters=self.freedom)
 
     def _through_chain(self, residuals: Floats, covariates: Covariates) -> tuple[Floats, ...]:
-        """Return the chain's scores at these residuals, and each row's threshold and scale."""
+        """Return the wrapped chain's scores at ``residuals``, and each row's threshold and scale.
+
+        The threshold is the row's 80% quantile q(x), and the scale is s(x) exp(B(x) eta).
+        """
         knots = np.broadcast_to(_KNOTS, (len(residuals), 2))
         scores = self.chain.from_residual(np.hstack([residuals, knots]), covariates)
         threshold, gap = _threshold_and_gap(self.margin, scores[:, -2:])
@@ -82,7 +97,11 @@ class BalancedTail:
 
 
 def balance_tail(training: Training) -> Training:
-    """Fit the tail, where the outcome has one and enough of it was seen."""
+    """Wrap the chain in a `BalancedTail`, if the outcome is suitable for a tail model.
+
+    The step is skipped if the response is binary, censored or discrete, if its margin has no Pareto
+    tail, or if too few rows exceed their threshold.
+    """
     margin = training.margin
     covariates = training.covariates
     response = training.response
@@ -90,7 +109,8 @@ def balance_tail(training: Training) -> Training:
         return training
     if margin.tail is None or margin.is_discrete:
         return training
-    # A forest has seen these rows, so their excesses are taken from its held-out residuals.
+    # The outcomes are reconstructed from the training residuals, which are out-of-bag after a
+    # forest. The actual outcomes would give biased excesses, because the forest was fitted to them.
     residuals = np.column_stack([training.residual.v, training.constant(0) + _KNOTS])
     scores = training.chain.from_residual(residuals, covariates)
     threshold, gap = _threshold_and_gap(margin, scores[:, 1:])
@@ -108,23 +128,32 @@ def balance_tail(training: Training) -> Training:
 
     basis = Basis.of(covariates, pairs=[])
     fit = basis.ridge(basis.design(covariates), covariates, {INTERCEPT: 1e-3})
-    for _ in range(_STEPS):
+    for _ in range(_NEWTON_STEPS):
         fit.step(derivatives, longest=1.0)
-    # The model puts a fixed share of rows above the threshold. The sizes make up any difference.
-    seen = weights[above].sum() / weights.sum()
-    excess = (observed / (gap * np.exp(fit.predictor)))[above] * seen / _SHARE
+    # The model assumes that the fraction `_SHARE` of the rows exceed their threshold. The excesses
+    # are rescaled by the observed fraction over `_SHARE`, so that the fitted total stays correct.
+    share_above = weights[above].sum() / weights.sum()
+    excess = (observed / (gap * np.exp(fit.predictor)))[above] * share_above / _SHARE
     order = excess.argsort()
     excesses = OutcomeMargin.fit(
         excess[order], weights[above][order], tail_rows=tail_size(len(above))
     )
-    excesses = replace(  # They start at zero, so that the tail joins the body.
-        excesses, scores=np.append(-_FAR, excesses.scores), values=np.append(0, excesses.values)
+    # The excess distribution is extended down to 0, so that quantiles do not jump at the threshold.
+    excesses = replace(
+        excesses,
+        scores=np.append(-_EXTREME_SCORE, excesses.scores),
+        values=np.append(0, excesses.values),
     )
     step = BalancedTail(training.chain, margin, excesses, basis, fit.coefficients, fit.freedom)
     return replace(training, chain=Chain((step,)))
 
 
 def _threshold_and_gap(margin: OutcomeMargin, knots: Floats) -> tuple[Floats, Floats]:
+    """Return each row's 80% quantile, and the distance from there to its 95% quantile.
+
+    The two columns of ``knots`` hold the normal scores of these two quantiles.
+    """
     threshold, higher = margin.interpolate(knots).T
-    least = 1e-3 * np.ptp(margin.interpolate(_KNOTS)) + margin.unit / 2 + 1e-300  # Within an atom.
+    # The gap needs a positive lower bound, because both quantiles can fall on the same atom.
+    least = 1e-3 * np.ptp(margin.interpolate(_KNOTS)) + margin.unit / 2 + 1e-300
     return threshold, np.maximum(higher - threshold, least)
