@@ -1,1 +1,1 @@
-"""Checking and encoding covariates, outcomes, weights, flags and IDs."""
+"""Validation and encoding of covariates, outcomes, weights, censoring flags and group IDs."""

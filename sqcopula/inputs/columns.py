@@ -1,4 +1,4 @@
-"""Turning a user's covariates into a matrix of finite numbers."""
+"""Encoding of a user's covariates as a matrix of finite numbers."""
 
 import warnings
 from dataclasses import dataclass
@@ -15,17 +15,17 @@ from sqcopula.core.types import Floats, Integers, Selection
 from sqcopula.errors import FitWarning, InputError, require_choice, require_integer
 from sqcopula.inputs.kinds import MIXED, NUMBERS, TEXT, InputColumn, as_numbers, kind_of
 
-#: Covariates, as `as_table` returns them.
+#: A user's covariates after `as_table`: a DataFrame, or a two-dimensional array of numbers.
 InputTable: TypeAlias = pd.DataFrame | np.ndarray
 
 MOST_VALUES = 100_000_000
 MOST_CATEGORIES = 200
-_LARGEST = 1e100  # Squares of sums must not overflow.
+_LARGEST = 1e100  # Larger absolute values are rejected, because sums of squares could overflow.
 
 
 @dataclass(frozen=True)
 class _Numeric:
-    """A column of numbers, dates or durations."""
+    """The encoder for a column of numbers, dates or durations, which gives one column of floats."""
 
     name: str
     kind: str = NUMBERS
@@ -44,12 +44,14 @@ class _Numeric:
 
 @dataclass(frozen=True)
 class _Categorical:
-    """A column whose categories each stand for one row of codes."""
+    """The encoder for a categorical column, which maps each category to a row of ``codes``."""
 
     name: str
     labels: list[str]
-    categories: np.ndarray  # Not pandas' own, whose pickles do not load in all its versions.
-    codes: Floats  # The last row, the average, serves for categories never seen.
+    # This is a NumPy array, because a pickled pandas Index does not load in every pandas version.
+    categories: np.ndarray
+    # The last row holds the average code, which is used for categories that are new at prediction.
+    codes: Floats
 
     @classmethod
     def fit(cls, name: str, column: pd.Series, y: Floats, weights: Floats) -> "_Categorical":
@@ -60,12 +62,13 @@ class _Categorical:
             return cls(name, [name], categories, ranks[:, None])
         index, categories = pd.factorize(column.to_numpy(dtype=object))
         require_few_categories(name, len(categories))
-        # Ordered by their rows and never by their labels, so that renaming changes nothing.
+        # The categories are ordered by their frequency and then by their outcomes' ranks. Labels
+        # play no role, so renaming a category does not change the fit.
         counts = np.bincount(index)
         order = np.lexsort((np.bincount(index, pd.Series(y).rank()), counts))
         shares = np.bincount(index, weights)[order] / weights.sum()
         codes = np.vstack([np.eye(len(order)), shares])
-        if len(order) == 2:  # One indicator says it all.
+        if len(order) == 2:  # Two categories need only one indicator column.
             codes = codes[:, :1]
         labels = [f"{name}={category}" for category in categories[order][: codes.shape[1]]]
         return cls(name, labels, categories[order], codes)
@@ -86,19 +89,23 @@ class _Categorical:
 
 @dataclass(frozen=True)
 class Encoder:
-    """Numbers stay, time counts in days, ordered categories become ranks, and others indicators."""
+    """The fitted conversion of a user's table of covariates to a numeric matrix.
+
+    Numbers are unchanged, and dates and durations are converted to days. An ordered categorical
+    column becomes ranks, and any other categorical column becomes indicator columns.
+    """
 
     columns: tuple[_Numeric | _Categorical, ...]
 
     @classmethod
     def fit(cls, table: InputTable, y: Floats, weights: Floats) -> "Encoder":
-        """Learn the kind of each column of what `as_table` returned."""
+        """Choose an encoding for each column of the training table, according to its type."""
         if not isinstance(table, pd.DataFrame):
             return cls(tuple(_Numeric(f"x{j}") for j in range(table.shape[1])))
         columns: list[_Numeric | _Categorical] = []
         for j, (label, column) in enumerate(table.items()):
             name = label if isinstance(label, str) else f"x{j}"
-            _refuse(f"Column {name!r}", column.isna().to_numpy())
+            _reject_missing(f"Column {name!r}", column.isna().to_numpy())
             if column.dtype.kind == "c":
                 raise InputError(f"Column {name!r} has type {column.dtype}: convert it to numbers.")
             if is_categorical(column):
@@ -109,12 +116,12 @@ class Encoder:
 
     @property
     def labels(self) -> list[str]:
-        """The name of each column of the matrix."""
+        """The name of each column of the encoded matrix."""
         return [label for column in self.columns for label in column.labels]
 
     @property
     def sources(self) -> list[int]:
-        """For each column of the matrix, the position of the user's column that it comes from."""
+        """The position of the user's column that each column of the encoded matrix comes from."""
         return [index for index, column in enumerate(self.columns) for _ in column.labels]
 
     @property
@@ -122,18 +129,18 @@ class Encoder:
         return all(getattr(column, "kind", None) == NUMBERS for column in self.columns)
 
     def numeric_columns(self) -> list[tuple[int, str]]:
-        """Return the position in the matrix, and the name, of each column of numbers or times."""
+        """Return the matrix position and the name of each column of numbers, dates or durations."""
         starts = accumulate((len(column.labels) for column in self.columns), initial=0)
         pairs = zip(starts, self.columns, strict=False)
         return [(start, column.name) for start, column in pairs if isinstance(column, _Numeric)]
 
     def positions(self, index: int) -> range:
-        """Return the columns of the matrix that come from one of the user's."""
+        """Return the positions of the matrix columns that encode the user's column ``index``."""
         start = sum(len(column.labels) for column in self.columns[:index])
         return range(start, start + len(self.columns[index].labels))
 
     def transform(self, table: InputTable) -> Floats:
-        """Return the matrix for what `as_table` returned."""
+        """Encode a table of covariates as a matrix of finite floats."""
         if isinstance(table, np.ndarray) and self._all_numbers and is_modest(table, _LARGEST):
             return table
         cells = table.iloc if isinstance(table, pd.DataFrame) else table
@@ -147,14 +154,16 @@ def as_table(X: Any) -> InputTable:
             raise InputError(f"X has shape {X.shape}: give at least one row and one column.")
         return X
     if type(X) is np.ndarray and X.ndim == 2 and X.size and X.dtype == float:
-        return X  # The study's case; check_array would be a tenth of its time.
+        # Simulation studies pass float arrays, and `check_array` would take 10% of their run time.
+        return X
     if hasattr(X, "to_pandas"):
         return as_table(X.to_pandas())
     if issparse(X):
         require_size(*X.shape)
         X = X.toarray()
     array = np.asarray(unmasked(X))
-    if array.ndim == 2 and array.size and array.dtype.kind in "OmM":  # It may hold dates.
+    # An array of objects or times may hold dates, which keep their type only in a DataFrame.
+    if array.ndim == 2 and array.size and array.dtype.kind in "OmM":
         table = pd.DataFrame(array)
         if all(kind_of(column.dropna()) not in (TEXT, MIXED) for _, column in table.items()):
             return table
@@ -162,12 +171,15 @@ def as_table(X: Any) -> InputTable:
 
 
 def is_categorical(column: pd.Series) -> bool:
-    """Tell whether a column holds categories, and not numbers, dates or durations."""
+    """Return whether a column is categorical: of pandas' category type, text or mixed values."""
     return isinstance(column.dtype, pd.CategoricalDtype) or kind_of(column) in (TEXT, MIXED)
 
 
 def column_position(setting: str, column: str | int, table: InputTable) -> int:
-    """Return the position of a column that a setting gives by name or by position."""
+    """Return the position in ``table`` of a column that is given by its name or its position.
+
+    ``setting`` is the name of the user's argument, for error messages.
+    """
     if isinstance(column, str):
         names = [str(name) for name in getattr(table, "columns", [])]
         require_choice(setting, column, names)
@@ -179,24 +191,24 @@ def column_position(setting: str, column: str | int, table: InputTable) -> int:
 
 
 def unmasked(values: Any) -> Any:
-    """Return the values, with None for those that a mask hides."""
+    """Replace the masked entries of a NumPy masked array by None. Other input is unchanged."""
     if not np.ma.is_masked(values):
         return values
     return np.where(values.mask, np.array(None), values.data.astype(object))
 
 
 def take_rows(table: InputTable, rows: Selection) -> InputTable:
-    """Return some rows of what `as_table` returned."""
+    """Return the selected rows of a DataFrame or an array, by position."""
     return table.iloc[rows] if isinstance(table, pd.DataFrame) else table[rows]
 
 
 def positions_among(known: np.ndarray, labels: np.ndarray) -> Integers:
-    """Return where each label stands among the known ones, or else -1."""
+    """Return the index of each label in ``known``, or -1 for a label that is not in ``known``."""
     return pd.Index(known, dtype=object).get_indexer(pd.Index(labels, dtype=object))
 
 
 def require_size(rows: int, columns: int) -> None:
-    """Raise `InputError` if the matrix of covariates would be too large."""
+    """Raise `InputError` if the encoded covariate matrix would exceed `MOST_VALUES` entries."""
     if rows * columns > MOST_VALUES:
         raise InputError(
             f"X has {rows:,} rows and, with one for each category, {columns:,} columns; "
@@ -214,20 +226,23 @@ def require_few_categories(name: str, count: int) -> None:
 
 
 def require_finite(subject: str, values: Floats) -> None:
-    """Raise `InputError` unless every value is a number of workable size."""
+    """Raise `InputError` if any value is missing, infinite or large enough to cause overflow.
+
+    ``subject`` names the values in the error message.
+    """
     if not is_modest(values, _LARGEST):
-        _refuse(subject, ~np.isfinite(values))
+        _reject_missing(subject, ~np.isfinite(values))
         raise InputError(f"{subject} has values beyond {_LARGEST:g}. Correct or rescale them.")
 
 
 def _require_kind(name: str, column: InputColumn, expected: str) -> None:
-    _refuse(f"Column {name!r}", np.asarray(pd.isna(column)))
+    _reject_missing(f"Column {name!r}", np.asarray(pd.isna(column)))
     kind = kind_of(column)
     if expected not in (MIXED, kind):
         raise InputError(f"Column {name!r} holds {kind}, but held {expected} in fit: convert it.")
 
 
-def _refuse(subject: str, bad: np.ndarray) -> None:
+def _reject_missing(subject: str, bad: np.ndarray) -> None:
     if bad.any():
         raise InputError(
             f"{subject} has {bad.sum():,} missing (NaN) or infinite values, the first at position "

@@ -1,4 +1,7 @@
-"""What kind of values a column holds, by one rule for fitting and for predicting."""
+"""Classification of a column as numbers, dates, durations, text or mixed values.
+
+Fitting and prediction use the same rule, so that they interpret a column in the same way.
+"""
 
 import datetime
 from decimal import Decimal
@@ -34,7 +37,10 @@ _DAY = np.timedelta64(1, "D")
 
 
 def kind_of(column: InputColumn) -> str:
-    """Return the kind of a column's values; for categories, that of their labels."""
+    """Return the kind of a column's values: `NUMBERS`, `DATES`, `DURATIONS`, `TEXT` or `MIXED`.
+
+    A pandas categorical column is classified by its category labels.
+    """
     if isinstance(column.dtype, pd.CategoricalDtype):
         column = column.dtype.categories
     if column.dtype.kind in "biuf":
@@ -49,7 +55,10 @@ def kind_of(column: InputColumn) -> str:
 
 
 def as_numbers(column: InputColumn, kind: str) -> Floats:
-    """Return a column without missing values as floats. Time counts in days, dates from 1970."""
+    """Convert a column of numbers, dates or durations, without missing values, to floats.
+
+    Durations are converted to days, and dates to days since 1970-01-01.
+    """
     if kind == NUMBERS:
         return np.asarray(column, dtype=float)
     values = pd.Series(column)
@@ -62,6 +71,7 @@ def as_numbers(column: InputColumn, kind: str) -> Floats:
 
 
 def _plain(value: object) -> object:
+    """Convert a time of day to text and a period to its start, so that pandas can parse them."""
     if isinstance(value, datetime.time):
         return value.replace(tzinfo=None).isoformat()
     return value.start_time if isinstance(value, pd.Period) else value

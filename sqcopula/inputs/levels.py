@@ -1,4 +1,4 @@
-"""Checking quantile levels."""
+"""Validation of quantile levels."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +8,10 @@ from sqcopula.errors import InputError
 
 
 def check_levels(levels: ArrayLike, setting: str) -> Floats:
-    """Return a level, or a sequence of levels, as an array."""
+    """Return one or more quantile levels as an array, or raise `InputError` if any is invalid.
+
+    A level must lie strictly between 0 and 1. ``setting`` names the argument in the error message.
+    """
     try:
         values = np.asarray(levels, dtype=float)
     except (TypeError, ValueError):

@@ -1,4 +1,4 @@
-"""One order for the columns, so that the order in which a user lists them changes no result."""
+"""A canonical order of the covariates, so that results do not depend on a user's column order."""
 
 import zlib
 
@@ -9,18 +9,24 @@ from sqcopula.core.types import Floats
 
 
 def columns_by_strength(X: Floats, y: Floats) -> list[int]:
-    """Return the columns that vary, once each, by falling rank correlation with the sorted y."""
+    """Return the column indices of ``X``, by decreasing absolute rank correlation with ``y``.
+
+    The rows must be sorted by ``y``. Constant columns, and duplicates of an earlier column, are
+    left out. If every column is constant, the result is ``[0]``.
+    """
     if X.shape[1] == 1:
         return [0]
     outcome = rankdata(y) - (len(y) + 1) / 2
     strengths: dict[int, tuple[float, float, int]] = {}
     for j in np.flatnonzero(np.ptp(X, axis=0)).tolist():
         ranks = rankdata(X[:, j]) - (len(y) + 1) / 2
-        # Exact sums of whole numbers, and a checksum, neither of which the order of rows can move.
+        # The correlation is summed from integers to avoid rounding error, and a checksum of sorted
+        # ranks breaks ties between columns. Neither value depends on the order of the rows.
         correlation = abs(float(np.sum((4 * ranks * outcome).astype(np.int64), dtype=float)))
         checksum = zlib.crc32(np.sort(ranks + 2 * len(y) * outcome).tobytes())
         strength = round(correlation / np.sqrt(ranks @ ranks) / len(y) ** 1.5, 9)
-        content = zlib.crc32(X[:, j].tobytes())  # Of two equal columns, the first is kept.
+        # Identical columns have the same key, so `setdefault` keeps only the first of them.
+        content = zlib.crc32(X[:, j].tobytes())
         strengths.setdefault(content, (-strength, checksum, j))
     if not strengths:
         return [0]

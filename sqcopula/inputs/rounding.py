@@ -1,4 +1,4 @@
-"""Outcomes that should be zero, but hold the rounding error of a subtraction, such as 1e-14."""
+"""Detection of outcomes that should be zero, but hold a floating-point error such as 1e-14."""
 
 import warnings
 
@@ -8,20 +8,27 @@ from sqcopula.core.types import Floats
 from sqcopula.errors import FitWarning
 
 _TINY = 1e-6
-_GAP = 1e6  # The factor by which real amounts exceed rounding errors, at the least.
-_FEWEST = 3  # One or two tiny values may be the end of a continuous distribution.
+# Tiny values count as rounding errors only if the real amounts are larger by more than this factor.
+_GAP = 1e6
+# The warning needs at least this many tiny outcomes, because one or two could be the smallest
+# values of a continuous distribution.
+_FEWEST = 3
 _REMEDY = "Round the outcome to the decimals that it was recorded with."
 
 
 def advice_on_negatives(values: Floats, otherwise: str) -> str:
-    """Return the remedy for negative values: rounding if they are tiny, or else ``otherwise``."""
+    """Return the advice for an error message about negative outcomes.
+
+    If the negative values look like rounding errors of zero, the advice is to round the outcome.
+    In any other case, the text ``otherwise`` is returned.
+    """
     if -values.min() * _GAP < values.max() and -values.min() < _TINY:
         return f"They look like rounding errors of zero. {_REMEDY}"
     return otherwise
 
 
 def warn_of_rounding_errors(y: Floats) -> None:
-    """Warn if some outcomes are tiny, and a wide gap separates them from all other amounts."""
+    """Warn if several non-zero outcomes are so much smaller than the rest that they look like 0."""
     sizes = np.sort(np.abs(y[y != 0]))
     (gaps,) = np.nonzero((sizes[:-1] < _TINY) & (sizes[:-1] * _GAP < sizes[1:]))
     if len(gaps) and gaps[-1] + 1 >= _FEWEST:

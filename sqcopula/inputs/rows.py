@@ -1,4 +1,4 @@
-"""Checking what a user gives for each row: outcomes, weights, flags and groups."""
+"""Validation of the per-row inputs: outcomes, weights, censoring flags and group IDs."""
 
 import warnings
 from collections.abc import Sequence
@@ -22,14 +22,17 @@ _MOST_REPEATED_ROWS = 1_000_000
 
 @dataclass(frozen=True)
 class Rows:
-    """Checked data, sorted by outcome, with positive weights.
+    """The validated training data, sorted by outcome.
 
     Attributes
     ----------
     X, y, weights : ndarray
+        The encoded covariates, the outcomes, and a positive weight for each row.
     censored : ndarray of bool or None
-        None if no row is flagged. Among equal outcomes, flagged rows come last.
+        Whether each row is right-censored, or None if no row is censored. Among equal outcomes,
+        the censored rows come last.
     groups, clusters : ndarray of int or None
+        The code of each row's group and of each row's cluster, if the user gave these IDs.
     """
 
     X: Floats
@@ -41,11 +44,11 @@ class Rows:
 
     @property
     def units(self) -> Integers | None:
-        """The cluster or else the group of each row: those that are not independent."""
+        """Codes that identify dependent rows: ``clusters`` if given, or else ``groups`` or None."""
         return self.groups if self.clusters is None else self.clusters
 
     def take(self, rows: Integers) -> "Rows":
-        """Return the rows that have these numbers."""
+        """Return the rows with the given indices."""
         censored = None if self.censored is None else self.censored[rows]
         groups = None if self.groups is None else self.groups[rows]
         clusters = None if self.clusters is None else self.clusters[rows]
@@ -53,18 +56,23 @@ class Rows:
         return Rows(X, self.y[rows], self.weights[rows], censored, groups, clusters)
 
     def in_order(self, columns: Sequence[int] | None = None) -> "Rows":
-        """Sort the rows. One order, whatever order they came in, makes a fit exactly repeatable."""
+        """Sort the rows by outcome, so that a fit does not depend on the order of the user's rows.
+
+        Ties are broken by the censoring flag, by the covariates in ``columns`` (by default all, and
+        the last column first), and then by the weight, the cluster and the group.
+        """
         keys = [self.X[:, j] for j in columns or range(self.X.shape[1])]
-        last = keys[-1]  # Two keys mostly settle it.
-        order, has_twins = _by_two_keys(self.y, last, self.y.argsort(), last.argsort())
-        if has_twins or self.censored is not None:
-            # The last key counts first.
+        # Sorting by the outcome and one covariate is fast, and usually leaves no ties to break.
+        last = keys[-1]
+        order, has_ties = _by_two_keys(self.y, last, self.y.argsort(), last.argsort())
+        if has_ties or self.censored is not None:
+            # `np.lexsort` treats the last key in this list as the primary sort key.
             all_keys = [self.groups, self.clusters, self.weights, *keys, self.censored, self.y]
             order = np.lexsort([key for key in all_keys if key is not None])
         return self.take(order)
 
     def nonzero(self) -> "Rows":
-        """Return the rows whose outcome is not zero; a two-part model needs at least one."""
+        """Return the rows whose outcome is not zero, or raise `InputError` if there are none."""
         (kept,) = self.y.nonzero()
         if not len(kept):
             raise InputError(
@@ -74,7 +82,7 @@ class Rows:
 
 
 def check_outcome(y: ArrayLike | None, rows: int, allow_negative: bool) -> Floats:
-    """Return the outcomes as an array of finite numbers."""
+    """Validate the outcomes, and return them as an array of ``rows`` finite floats."""
     if y is None:
         raise InputError("The model requires y to be passed, but the target y is None.")
     outcome = _vector(y, "y", rows)
@@ -88,7 +96,7 @@ def check_outcome(y: ArrayLike | None, rows: int, allow_negative: bool) -> Float
 
 
 def check_weights(sample_weight: ArrayLike | None, rows: int) -> Floats:
-    """Return the weights as an array, all ones if there are none."""
+    """Validate the weights and return them as an array. If they are None, every weight is 1."""
     if sample_weight is None:
         return np.ones(rows)
     weights = _vector(sample_weight, "sample_weight", rows)
@@ -98,9 +106,10 @@ def check_weights(sample_weight: ArrayLike | None, rows: int) -> Floats:
 
 
 def repeated(counts: Floats) -> tuple[Integers, Floats]:
-    """Return the row numbers that a table of counts stands for, and how many rows each is worth.
+    """Expand frequency weights into repeated row indices, and return the indices and new weights.
 
-    Past a million rows in all, each is repeated less often and is worth more.
+    Row i is repeated ``counts[i]`` times, each time with the weight 1. If the counts add up to more
+    than a million, the rows are repeated proportionally less often and get larger weights.
     """
     fraction = counts != np.round(counts)
     if fraction.any():
@@ -114,14 +123,18 @@ def repeated(counts: Floats) -> tuple[Integers, Floats]:
 
 
 def warn_of_counts(X: Floats, y: Floats, weights: Floats) -> None:
-    """Warn if covariates repeat but whole rows never do, and the weights are whole numbers."""
+    """Warn if sampling weights look like the counts of a frequency table.
+
+    The signs of a frequency table are that the weights are unequal whole numbers, that at least
+    half of the rows repeat an earlier row's covariates, and that no row repeats both X and y.
+    """
     if weights.min() == weights.max() or (weights != np.round(weights)).any():
         return
     patterns = pd.DataFrame(X)
     if patterns.duplicated().mean() >= 0.5 and not patterns.assign(y=y).duplicated().any():
         warnings.warn(
             "The data look like a table of counts, but sample_weight is read as sampling weights, "
-            f"so the fit has only {len(y):,} rows to go by. For "
+            f"so the fit treats the data as a sample of only {len(y):,} rows. If the weights are "
             "counts, set weight_kind='frequency'.",
             FitWarning,
             stacklevel=3,
@@ -129,7 +142,7 @@ def warn_of_counts(X: Floats, y: Floats, weights: Floats) -> None:
 
 
 def check_flags(censored: ArrayLike, y: Floats) -> Booleans:
-    """Return which outcomes are only lower limits."""
+    """Validate the censoring flags, and return a mask of the right-censored rows."""
     flags = _vector(censored, "censored", len(y))
     odd = (flags != 0) & (flags != 1)
     if odd.any():
@@ -147,7 +160,10 @@ def check_flags(censored: ArrayLike, y: Floats) -> Booleans:
 
 
 def label_codes(labels: np.ndarray) -> tuple[Integers, np.ndarray]:
-    """Return codes that do not depend on the order of the rows, and their labels."""
+    """Return an integer code for each label, and the distinct labels in the order of their codes.
+
+    The distinct labels are sorted as text, so the codes do not depend on the order of the rows.
+    """
     codes, distinct = pd.factorize(labels)
     order = np.argsort(distinct.astype(str), kind="stable")
     return order.argsort()[codes], distinct[order]
@@ -156,7 +172,11 @@ def label_codes(labels: np.ndarray) -> tuple[Integers, np.ndarray]:
 def check_groups(
     groups: ArrayLike, rows: int, known: np.ndarray | None = None, name: str = "groups"
 ) -> np.ndarray:
-    """Return a label for each row, of the same kind as those that are known."""
+    """Validate group or cluster IDs, and return them as an array with one ID for each row.
+
+    ``known`` holds the IDs of the training data, if the new IDs must be of the same kind (such as
+    text or numbers). ``name`` is the name of the user's argument, for error messages.
+    """
     labels = np.asarray(unmasked(groups), dtype=object)
     if labels.shape[1:] == (1,):
         labels = labels[:, 0]
@@ -180,22 +200,25 @@ def check_groups(
 
 @kernel(VIEW, VIEW, INTEGER_VIEW, INTEGER_VIEW)
 def _by_two_keys(y: Floats, x: Floats, by_y: Integers, by_x: Integers) -> tuple[Integers, bool]:
-    """Order by y and then x, given the order by each; also tell whether two rows share both."""
+    """Return the indices that sort the rows by ``y`` and then ``x``, and whether any ties remain.
+
+    ``by_y`` and ``by_x`` are the indices that sort the rows by each key alone.
+    """
     order = np.empty(len(y), np.intp)
     run = np.empty(len(y), np.intp)
     filled = np.zeros(len(y), np.intp)
     start = 0
-    has_twins = False
+    has_ties = False
     for k in range(len(y)):
         if y[by_y[k]] != y[by_y[start]]:
             start = k
-        run[by_y[k]] = start  # Where the rows with this outcome begin.
+        run[by_y[k]] = start  # In sorted order, the rows with this outcome begin at `start`.
     for row in by_x:
         place = run[row] + filled[run[row]]
-        has_twins |= place > run[row] and x[order[place - 1]] == x[row]
+        has_ties |= place > run[row] and x[order[place - 1]] == x[row]
         order[place] = row
         filled[run[row]] += 1
-    return order, has_twins
+    return order, has_ties
 
 
 def _vector(values: Any, name: str, rows: int) -> Floats:

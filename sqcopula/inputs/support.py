@@ -1,4 +1,4 @@
-"""How far a sample reaches, and warnings for questions that go beyond it."""
+"""The range that a training sample covers, and warnings for predictions outside that range."""
 
 import warnings
 from dataclasses import dataclass
@@ -10,19 +10,24 @@ from sqcopula.errors import FitWarning
 from sqcopula.inputs.columns import Encoder
 from sqcopula.inputs.rows import Rows
 
-_WELL_BEYOND = 0.2  # As a share of a column's range.
+# A new covariate value causes a warning if it lies outside the training range by more than this
+# fraction of the range's width.
+_WELL_BEYOND = 0.2
 
 
 @dataclass(frozen=True)
 class Support:
-    """The levels and the covariates of which a sample can speak. By default, that is all of them.
+    """The quantile levels and the covariate values that a training sample covers.
+
+    An instance with the default attributes covers everything, and so never warns.
 
     Attributes
     ----------
     levels : (float, float)
-        Past these, not one row is expected. An atom at an end supports all levels there.
+        The lowest and the highest supported level. Less than one training row is expected beyond
+        each of them. If the outcome has an atom at one end, the limit at that end is 0 or 1.
     ranges : tuple of (position, name, lowest, highest)
-        For each column of numbers or times.
+        The training range of each column of numbers, dates or durations.
     """
 
     levels: tuple[float, float] = (0.0, 1.0)
@@ -30,11 +35,15 @@ class Support:
 
     @classmethod
     def of(cls, rows: Rows, count: float | None, encoder: Encoder) -> "Support":
-        """Return that of some sorted rows, which stand for ``count`` rows if that is given."""
+        """Return the support of training rows that are sorted by outcome.
+
+        ``count`` is the sample size. If it is None, Kish's effective sample size is used.
+        """
         y = rows.y
         weights = rows.weights
         count = count or weights.sum() ** 2 / (weights @ weights)
-        one_row = (1 - 1e-9) / count  # As a share of the sample.
+        # The share of one row is reduced slightly, so that the level 1 / count is still supported.
+        one_row = (1 - 1e-9) / count
         starts_with_atom = y[0] == 0 or (len(y) > 2 and y[0] == y[2])
         ends_with_atom = len(y) > 2 and y[-1] == y[-3]
         lowest = 0.0 if starts_with_atom else one_row
@@ -46,7 +55,10 @@ class Support:
         return cls((lowest, highest), ranges)
 
     def warn_of_levels(self, levels: Floats) -> None:
-        """Warn of the first level past which less than one row is expected."""
+        """Warn if a quantile level is so extreme that less than one row is expected beyond it.
+
+        The warning names only the first level that is too extreme.
+        """
         low, high = self.levels
         beyond = [level for level in levels.ravel().tolist() if not low <= level <= high]
         if beyond:
@@ -58,7 +70,7 @@ class Support:
             )
 
     def warn_of_rows(self, X: Floats) -> None:
-        """Warn once for each column in which some rows lie well beyond the data."""
+        """Warn once for each column of ``X`` that has values far outside the training range."""
         for j, name, low, high in self.ranges:
             margin = _WELL_BEYOND * (high - low)
             count = np.count_nonzero((X[:, j] < low - margin) | (X[:, j] > high + margin))
