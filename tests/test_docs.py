@@ -1,7 +1,10 @@
 """The examples and links of the README and the docs."""
 
+import os
 import re
 import shlex
+import subprocess
+import sysconfig
 from pathlib import Path
 
 import pytest
@@ -10,6 +13,7 @@ import sqcopula.study
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+WITH_OWN_TEST = ("own-study.md", "regression-check.md")
 SMALLER = {
     "simulate": ["replications=2", "n_jobs=1"],
     "tables": ["replications=2", "n_jobs=1"],
@@ -23,7 +27,7 @@ def blocks(page, language):
 
 
 def pages_with(language, word):
-    pages = [page for page in PAGES if page.name != "own-study.md"]  # It has a test of its own.
+    pages = [page for page in PAGES if page.name not in WITH_OWN_TEST]
     return [pytest.param(page, id=page.name) for page in pages if word in blocks(page, language)]
 
 
@@ -99,7 +103,7 @@ def test_links_lead_somewhere(page):
         assert target.exists()
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w ]", "", each).replace(" ", "-") for each in headings]
+            assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
 
 
 @pytest.mark.parametrize(("module", "page"), [(sqcopula, "python"), (sqcopula.study, "study")])
@@ -108,3 +112,25 @@ def test_the_reference_has_every_public_name(module, page):
     assert sorted(re.findall(r"^\.\. auto\w+:: [\w.]+\.(\w+)$", text, re.MULTILINE)) == sorted(
         module.__all__
     )
+
+
+@pytest.mark.slow
+def test_the_regression_check_s_example_passes_and_then_fails(monkeypatch, tmp_path):
+    page = ROOT / "docs" / "regression-check.md"
+    write_files(page)
+    monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+
+    def shell(script, folder="."):
+        return subprocess.run(["sh", "-ec", script], cwd=folder, capture_output=True, text=True)
+
+    (commands,) = re.findall(r"(?<!file -->\n)```sh\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+    identity = "git config user.name test; git config user.email test@example.org"
+    baseline = shell(f"git init; {identity}\n{commands}\ngit clone . ci")
+    assert baseline.returncode == 0, baseline.stderr
+    assert shell("sh ../check.sh", "ci").returncode == 0
+    source = Path("ci/study/shrunk.py")
+    source.write_text(source.read_text().replace("0.9", "0.8"))
+    changed = shell("sh ../check.sh", "ci")
+    assert changed.returncode == 1
+    assert changed.stdout.endswith(blocks(page, "text")), changed.stdout

@@ -38,7 +38,10 @@ def build_page(result: Analysis, report_data: ReportData, source: str, command: 
     page = Page(f"What goes with {sample.columns.outcome}", list(result.findings))
     for note in result.notes:
         page.text(note, warning=True)
-    page.section("The data", "Everything below rests on the rows used; none is dropped uncounted.")
+    page.section(
+        "The data",
+        "All results come from the rows used. Every row that was left out is counted below.",
+    )
     page.table(tables.column_table(sample))
     facts = {"File": source, "Refits for intervals": report_data.refits, "Seed": report_data.seed}
     page.table(tables.row_table(sample, facts), folded=not sample.left_out)
