@@ -44,7 +44,8 @@ class Band:
         Pointwise limits. They are symmetric about the estimate, except where they are clipped to
         the range of possible values.
     simultaneous_lower, simultaneous_upper : ndarray
-        Limits that hold for all rows of a column at once, that is, for a whole curve.
+        Simultaneous limits, which hold jointly at all points of one curve. Each column of the
+        arrays is one curve.
     standard_error : ndarray
         The half-sampling standard error of the estimate.
     """
@@ -96,9 +97,9 @@ def bootstrap_bands(
     """Compute pointwise and simultaneous bands for quantile curves and for P(Y > 0 | x).
 
     The method is half-sampling: the model is refitted to random halves of the rows. A band's width
-    depends on the spread of the refits and on their mean deviation from the estimate;
-    docs/method.md has the formula. Each refit repeats the selection of covariates, families and
-    smoothness, so the bands include the uncertainty of model selection.
+    depends on the spread of the refitted curves, and on how far their average lies from the
+    estimate; docs/method.md has the formula. Each refit repeats the selection of covariates,
+    families and smoothness, so the bands include the uncertainty of model selection.
 
     Parameters
     ----------
@@ -108,7 +109,7 @@ def bootstrap_bands(
         With ``weight_kind="frequency"``, a row of weight k is resampled as k separate rows, unless
         there are clusters or groups.
     X, y, sample_weight, censored, groups
-        As in the model's ``fit``. With groups, the curves describe the population, not any group.
+        As in the model's ``fit``. With groups, the curves are marginal over the group effects.
     at : DataFrame or array-like of shape (rows, covariates)
         The covariate values at which to evaluate the curves.
     quantiles : sequence of float, default=(0.5, 0.7, 0.9)
@@ -196,11 +197,11 @@ def average_quantile_effect(
     averaged over the sample's values of the other covariates. Effects on the mean and on P(Y > 0)
     are defined in the same way. `analyze` gives the same numbers for the same rows and seed.
 
-    The default model's effects on the mean and on P(Y > 0) are corrected for smoothing bias by a
-    regression of the model's residuals, unless outcomes are censored. A corrected effect need not
-    equal the average difference of the predictions, and its interval needs no refits. Every other
-    effect is an average difference of predictions, with an interval from half-sampling, as in
-    `bootstrap_bands`. docs/method.md has the formulas.
+    For the default model with uncensored outcomes, the effects on the mean and on P(Y > 0) are
+    corrected for smoothing bias. The correction regresses the model's residuals on the covariates.
+    A corrected effect need not equal the average difference of the predictions, and its interval
+    needs no refits. Every other effect is an average difference of predictions, with an interval
+    from half-sampling, as in `bootstrap_bands`. docs/method.md has the formulas.
 
     Parameters
     ----------
@@ -227,7 +228,7 @@ def average_quantile_effect(
         One row per quantile level or other measure. The columns are ``tau``, ``estimate``,
         ``lower``, ``upper``, ``failures`` (the number of failed refits), ``standard_error``,
         ``measure`` and ``corrected``. With ``by``, the rows are repeated for each ``subgroup``. A
-        subgroup whose data do not cover both ``values`` gets NaN, and a warning.
+        subgroup gets NaN, and a warning, if either of ``values`` lies outside the subgroup's data.
     """
     levels = np.atleast_1d(check_levels(quantiles, "quantiles"))
     require_between("confidence", confidence, 0, 1)
@@ -282,7 +283,7 @@ def average_quantile_effect(
 
 
 def _warn_of_dropped(model: Model, **row_arguments: ArrayLike | None) -> None:
-    """Warn if the model was fitted with weights, censoring, groups or clusters not passed here."""
+    """Warn if this call omits the weights, censoring, groups or clusters of the model's fit."""
     fitted_with = getattr(final_step(model), "_row_arguments", [])
     dropped = [name for name in fitted_with if row_arguments[name] is None]
     if dropped:
@@ -300,9 +301,9 @@ def _band(
 ) -> Band:
     pointwise = refits.margin(confidence)
     simultaneous = refits.simultaneous_margin(confidence)
-    # An estimate that is too low also has too small a standard error, and a whole curve is likely
-    # to be too low somewhere. So above the estimate, the simultaneous half-width h is increased to
-    # h * (1 + min(h / |estimate|, 1)).
+    # Where a curve is underestimated, its standard error tends to be underestimated too, so a
+    # symmetric band would too often lie below the true curve at some point. The upper simultaneous
+    # half-width h is therefore increased to h * (1 + min(h / |estimate|, 1)).
     upward = simultaneous * (
         1 + simultaneous / np.maximum(np.maximum(np.abs(estimate), simultaneous), 1e-300)
     )

@@ -15,7 +15,7 @@ from sqcopula.inputs.kinds import as_numbers, kind_of
 
 @dataclass(frozen=True)
 class Contrast:
-    """A covariate's column position, and the covariate's two values that an effect compares."""
+    """A change of the covariate in position ``column`` from ``before`` to ``after``."""
 
     column: int
     before: Hashable
@@ -27,8 +27,8 @@ class Contrast:
     ) -> "Contrast":
         """Validate the user's ``covariate`` and ``values``, and return them as a contrast.
 
-        A category that never occurs raises `InputError`. A value outside the observed range of any
-        other column gives a warning.
+        For a categorical covariate, a value that never occurs raises `InputError`. For any other
+        covariate, a value outside the observed range gives a warning.
         """
         if np.shape(values) != (2,):
             raise InputError(
@@ -59,7 +59,10 @@ class Contrast:
         return contrast
 
     def values_outside(self, column: pd.Series) -> list[Hashable]:
-        """Return the compared values that are absent from a column's categories or its range."""
+        """Return whichever of ``before`` and ``after`` lie outside the data in ``column``.
+
+        A value lies outside if it is an unobserved category, or is beyond the observed range.
+        """
         wanted = pd.Series([self.before, self.after], dtype=object)
         if is_categorical(column) or column.empty:
             return wanted[~wanted.isin(set(column))].tolist()

@@ -33,11 +33,11 @@ from sqcopula.inputs.columns import MOST_VALUES, InputTable
 from sqcopula.margins.ranks import RankMargin
 
 _PARTS = {"positive_proba": ["occurrence"], "mean": ["occurrence", "magnitude"]}
-# The regression gets a term for a jump in the treatment's effect (a `Rise`) only if the term's
-# score test has an absolute z value above this threshold.
+# A `Rise` term models a jump in the outcome between the two compared values of a covariate. The
+# term is added to the regression only if its score test has |z| above this threshold.
 _RISE_Z_THRESHOLD = 3.0
-# This lower bound on the derivative of a prediction with respect to the linear predictor gives
-# every row a positive regression weight. For means, the bound is multiplied by the largest outcome.
+# A row's regression weight is proportional to the derivative of the inverse link function. This
+# lower bound keeps that derivative positive. For means, the bound is scaled by the largest outcome.
 _MIN_SLOPE = 1e-12
 
 
@@ -50,10 +50,11 @@ class Corrected(NamedTuple):
 
 
 def corrected_measures(fitted: Fitted, data: Data) -> list[str]:
-    """Return the measures, among ``positive_proba`` and ``mean``, whose effects are corrected.
+    """Return the measures whose effects are bias-corrected: ``positive_proba``, ``mean`` or both.
 
-    P(Y > 0) is corrected if the occurrence part uses the default model, and the mean if both parts
-    do. Nothing is corrected for censored outcomes or for the linear estimators.
+    Effects on P(Y > 0) are corrected if the occurrence part uses the default model. Effects on the
+    mean are corrected if the magnitude part does too. The list is empty if any outcome is censored,
+    or if the estimator is not the copula model.
     """
     model = fitted.model
     is_censored = data.censored is not None and data.censored.any()
@@ -76,8 +77,8 @@ class Correction:
         self._slope_at = _slope_function(measure, data.y)
         self._X = self._encoded(data.X)
         self._residuals = _residuals(measure, fitted, data)
-        # Each row counts as this many positive outcomes: 0 if its outcome is zero, and otherwise 1
-        # or its frequency weight.
+        # This array counts the positive outcomes that each row represents. The count is 0 for a
+        # zero outcome. Otherwise it is the row's frequency weight, or 1 without frequency weights.
         self._positives = self._residuals.copies[self._residuals.units] * (data.y != 0)
         self._splines = self._splines_of(_usable_columns(measure, fitted), data.weights > 0)
         self._common = Regressors([[]], list(self._splines.values()))
@@ -87,8 +88,8 @@ class Correction:
         """Return each subgroup's corrected effect, or None where the effect is not identified.
 
         ``before`` and ``after`` are the model's predictions for the strata's representative rows,
-        at the contrast's two values. The list is empty if the contrast changes no column that the
-        model may use.
+        at the contrast's two values. The list is empty if the contrast leaves all of the model's
+        candidate columns unchanged.
         """
         X_before = self._encoded(with_value(self._strata.X, contrast.column, contrast.before))
         X_after = self._encoded(with_value(self._strata.X, contrast.column, contrast.after))
@@ -98,8 +99,8 @@ class Correction:
         subgroup = self._subgroups.of_row
         is_by_treatment = contrast.column == self._subgroups.column
         if is_by_treatment:
-            # Changing a row's treatment would move the row to another subgroup, so the regression
-            # treats all rows as a single subgroup.
+            # The subgroups are defined by the very covariate that the contrast changes. The change
+            # would move rows between subgroups, so the regression pools all the subgroups.
             subgroup = np.zeros_like(subgroup)
         plain = self._regressors(columns, subgroup)
         rise = Rise(columns[0], X_before[0, columns[0]], X_after[0, columns[0]])
@@ -123,8 +124,9 @@ class Correction:
     ) -> tuple[Regressors, OneStep]:
         """Regress the residuals, and add ``rise`` as a regressor if its score test is significant.
 
-        Without that term, a spline would smooth over a jump between the two compared values, such
-        as a jump at a change of policy. Return the final regressors and the fitted regression.
+        ``rise`` models a jump in the outcome between the two compared values, which a spline would
+        smooth over. A change of policy can cause such a jump. Return the final regressors and the
+        fitted regression.
         """
         if regressors.term_count == self._common.term_count and not subgroup.any():
             # The regression fitted in __init__ has the same terms, so it is reused.
@@ -178,9 +180,9 @@ class Correction:
     def _with_modifiers(self, regressors: Regressors) -> Regressors:
         """Add interactions between the treatment and each other covariate to the regressors.
 
-        Only these interactions let the correction differ between treated and untreated rows. They
-        are omitted if there are too few positive outcomes per added term, or if the added columns
-        would take too much memory.
+        The interactions let the treatment's coefficients vary with the other covariates, whose
+        distribution can differ between treated and untreated rows. The interactions are omitted if
+        there are too few positive outcomes per added term, or if they would take too much memory.
         """
         others = {spline.column: spline.ranks for spline in regressors.others}
         flexible = replace(regressors, modifiers=splines(others, positive_rows=0))
@@ -196,13 +198,13 @@ class Correction:
         return {spline.column: spline for spline in splines(ranks, self._positives[rows].sum())}
 
     def _encoded(self, X: InputTable) -> Floats:
-        # Predicting at these rows has already issued any warning about extrapolation.
+        # Extrapolation warnings are suppressed, since predicting these rows already issued them.
         with warnings.catch_warnings(action="ignore", category=FitWarning):
             return self._fitted.encoded(X)
 
 
 def _slope_function(measure: str, y: Floats) -> Callable[[Floats], Floats]:
-    """Return v(m), the derivative of the prediction m with respect to the linear predictor."""
+    """Return the derivative of the inverse link function, as a function of the prediction m."""
     if measure == "positive_proba":
         return lambda m: np.maximum(m * (1 - m), _MIN_SLOPE)
     if y.min() < 0:  # A log link cannot model a negative mean, so the identity link is used.
@@ -214,7 +216,7 @@ def _slope_function(measure: str, y: Floats) -> Callable[[Floats], Floats]:
 def _residuals(measure: str, fitted: Fitted, data: Data) -> Residuals:
     X = fitted.prepared(data.X)
     is_mean = measure == "mean"
-    # The predictions for the uncorrected effects have already issued any warning about the fit.
+    # Warnings are suppressed, because computing the uncorrected effects has already issued them.
     with warnings.catch_warnings(action="ignore", category=FitWarning):
         probabilities = fitted.model.predict_positive_proba(X)
         predictions = fitted.model.predict_mean(X) if is_mean else probabilities

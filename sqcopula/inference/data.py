@@ -82,10 +82,11 @@ class Data:
         return self.numbered(self.clusters)
 
     def numbered(self, codes: Integers | None) -> Integers:
-        """Renumber the units in ``codes``, independently of the order of the rows and columns.
+        """Renumber the sampling units, so that the order of rows and columns does not matter.
 
-        The rows are sorted by outcome, a hash of the covariates, and weight. Units are numbered by
-        first appearance in that order. If ``codes`` is None, each row is a separate unit.
+        ``codes`` holds each row's unit, or is None if each row is a separate unit. The rows are
+        sorted by outcome, then by a hash of the covariates, and then by weight. The units are
+        numbered by their first appearance in that order.
         """
         hashes = np.zeros(len(self.y), np.uint64)
         for _, column in pd.DataFrame(self.X).items():
@@ -188,8 +189,8 @@ class Fitted:
         if hasattr(self.model, "predict_positive_proba"):
             lowest[len(levels)] = 0
             highest[len(levels)] = 1
-        # A linear model can predict a negative quantile. The bounds are relaxed at any estimate
-        # that violates them, so that the band still contains the estimate.
+        # An estimate can lie outside the bounds, as when a linear model predicts a negative
+        # quantile. The bounds are relaxed at such a point, so that the band contains the estimate.
         return np.where(curves < lowest, -np.inf, lowest), np.maximum(highest, curves)
 
 

@@ -18,7 +18,7 @@ from sqcopula.inference.strata import Strata
 from sqcopula.inference.subgroups import Subgroups
 from sqcopula.inputs.columns import InputTable
 
-# An effect is averaged over about this many representative rows at most, across all subgroups.
+# The approximate upper limit on the total number of rows over which an effect is averaged.
 _ROWS_FOR_ESTIMATE = 10_000
 _ROWS_FOR_REFIT = 100  # A half-sampling refit averages over at most this many rows per subgroup.
 _ROWS_AT_ONCE = 50_000  # Predictions are computed in batches of about this many rows.
@@ -42,10 +42,11 @@ Setting = tuple[int, Hashable]
 
 @dataclass(frozen=True)
 class ModelEffects:
-    """Uncorrected effects: differences of predictions, averaged over representative rows.
+    """A callable that computes a model's average effects, without the bias correction.
 
-    An array of effects has the shape (subgroups, contrasts, measures). ``labels`` names the
-    measures: the quantiles, then P(Y > 0) if the model predicts it, and then the mean if needed.
+    An effect is a difference of predictions, averaged over representative rows. The result has the
+    shape (subgroups, contrasts, measures). ``labels`` names the measures: the quantiles, then
+    P(Y > 0) if the model predicts it, and then the mean if the mean is needed.
     """
 
     contrasts: Sequence[Contrast]
@@ -53,9 +54,10 @@ class ModelEffects:
     strata: Strata
 
     def predictions(self, fitted: Fitted) -> dict[Setting, Floats]:
-        """Predict for the representative rows, with a covariate set to each compared value.
+        """Predict the representative rows at both values of every contrast.
 
-        The result maps (column, value) to an array of shape (strata, measures).
+        Each prediction fixes one covariate at one value, and leaves the other covariates as
+        observed. The result maps (column, value) to an array of shape (strata, measures).
         """
         levels = self.labels["tau"].dropna().to_numpy()
         predict = fitted.curves_and_mean if "mean" in set(self.labels["measure"]) else fitted.curves
@@ -83,7 +85,7 @@ class ModelEffects:
         return effects
 
     def __call__(self, fitted: Fitted, weights: Floats) -> Floats:
-        """Return a fitted model's effects, averaged with ``weights`` for the sample's rows."""
+        """Return a fitted model's average effects. ``weights`` holds each sample row's weight."""
         return self.averages(self.predictions(fitted), weights)
 
 
@@ -94,7 +96,7 @@ class AverageEffects:
     Attributes
     ----------
     estimates : ndarray
-        The effects. An effect is NaN if its subgroup does not cover both compared values.
+        The effects. An effect is NaN if either compared value lies outside its subgroup's data.
     standard_errors, freedom : ndarray
         The standard error of each bias-corrected effect, and its degrees of freedom. Uncorrected
         effects have NaN.
@@ -128,7 +130,7 @@ class AverageEffects:
         labels = measure_labels(levels)
         labels = labels[labels["measure"].isin(fitted.measures)]
         without_mean = labels[labels["measure"] != "mean"]
-        # Means take far longer to predict than the other measures, so they are computed on request.
+        # Means are much slower to predict than the other measures, so they are skipped if unwanted.
         if "mean" not in measures:
             labels = without_mean
         model_effects = ModelEffects(contrasts, labels, strata)
@@ -175,7 +177,7 @@ class AverageEffects:
     def of_refit(self, fitted: Fitted, weights: Floats) -> Floats:
         """Return the uncorrected effects of one refit, padded with zeros to the estimates' shape.
 
-        The variation of this statistic over half-samples gives the uncorrected effects' intervals.
+        Half-sampling computes this statistic for each refit, to obtain the effects' intervals.
         """
         effects = np.zeros(self.estimates.shape)
         computed = self.coarse(fitted, weights)

@@ -1,4 +1,4 @@
-"""One Newton step of an unpenalised regression that starts from a model's predictions.
+"""One Newton step of an unpenalised regression, with a model's predictions as the offset.
 
 Row i has the outcome y_i, the prediction m_i, the weight a_i and the regressors B_i. Let v_i be
 the derivative of m_i with respect to the linear predictor. The step replaces m(x) by
@@ -18,8 +18,8 @@ from sqcopula.core.types import Floats, Integers
 
 _NEGLIGIBLE = 1e-10  # An eigenvalue below this fraction of the largest eigenvalue is treated as 0.
 _ROUNDING = 1e-4  # Two vectors count as equal if they differ by less than this relative tolerance.
-# The jackknife inverts I - P, where P is a sampling unit's block of the hat matrix. Adding this
-# ridge keeps I - P invertible when a regressor is non-zero in that unit alone.
+# The jackknife inverts I - P, where P is a sampling unit's block of the hat matrix. I - P is
+# singular if a regressor is non-zero in that unit alone, so this ridge is added to its diagonal.
 _RIDGE = 1e-8
 
 
@@ -112,14 +112,16 @@ class OneStep:
     def error(self, row_weights: Floats, other_errors: Floats | float = 0.0) -> tuple[float, float]:
         """Return the standard error of a weighted sum of residuals, and its degrees of freedom.
 
-        ``other_errors`` holds each row's contribution to any additional error of the estimate.
+        ``other_errors`` holds each row's contribution to the estimation error from other sources,
+        such as the sampling of the covariates. It is included in the jackknife variance.
 
         The variance is the largest of three estimates:
 
         1. The jackknife variance, which is too small if rare, large outcomes are not in the sample.
         2. The working model's variance, which is too small if rows are dependent.
-        3. The squared change that one more positive outcome could cause. This guards against rows
-           whose outcomes are all zero, where the first two estimates vanish.
+        3. The square of the largest change in the sum that one more positive outcome would cause.
+           This floor is needed if the relevant outcomes are all zero, because the first two
+           estimates then vanish.
 
         The degrees of freedom are small if a few units dominate the variance (Satterthwaite 1946).
         """
@@ -129,9 +131,9 @@ class OneStep:
         expected = np.bincount(rows.units, row_weights**2 * rows.variances) / rows.copies
         one_more = np.abs(row_weights * rows.amounts / rows.copies[rows.units]).max()
         variance = max(observed.sum(), expected.sum(), one_more**2)
-        # Satterthwaite's degrees of freedom for a variance estimate V are 2 V^2 / Var(V). For the
-        # jackknife, Var(V) is estimated by the sum of the squared terms of V, so the degrees of
-        # freedom are twice the effective number of terms.
+        # Satterthwaite's degrees of freedom for a variance estimate V are 2 V^2 / Var(V). The
+        # jackknife variance is V = sum t, with a term t for each unit. Estimating Var(V) by sum t^2
+        # gives 2 (sum t)^2 / sum t^2, which is twice Kish's effective number of terms.
         freedom = min(
             2 * _effective_count(observed, rows.copies), _effective_count(expected, rows.copies) - 1
         )
@@ -158,10 +160,10 @@ def _inverse_root(information: Floats) -> Floats:
 def _jackknife_residuals(orthonormal: Floats, remaining: Floats, rows: Residuals) -> Floats:
     """Return the leave-one-unit-out residuals (I - P)^-1 e, without refitting the regression.
 
-    For each sampling unit, e is the unit's part of the regression's residuals, ``remaining``, and P
-    is the unit's block of the hat matrix. For a unit of one row, the result is e / (1 - leverage).
-    P = (v Z) (a Z)', where Z holds the unit's rows of the orthonormalised regressors, v their
-    slopes and a their weights.
+    ``remaining`` holds the regression's residuals, and e holds those of one sampling unit. P is the
+    unit's block of the hat matrix: P = diag(v) Z Z' diag(a). Here Z, v and a are the unit's rows of
+    the orthonormalised regressors, of ``rows.slopes`` and of the weights per observation. For a
+    unit of one row, the result is e / (1 - leverage).
     """
     weights = rows.weights / rows.copies[rows.units]
     sizes = np.bincount(rows.units)[rows.units]

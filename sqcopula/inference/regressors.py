@@ -1,4 +1,4 @@
-"""The regressors B(x) on which a model's residuals are regressed to correct an effect's bias."""
+"""The design matrix of the residual regression that corrects the bias of an effect."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -12,8 +12,8 @@ from sqcopula.margins.ranks import RankMargin
 
 #: A column of numbers with at most this many distinct values is treated as discrete.
 FEW_VALUES = 12
-#: The regression needs at least this many positive outcomes for each spline or interaction term,
-#: except that every covariate gets at least one term.
+#: The minimum number of positive outcomes per spline or interaction term. Every covariate gets one
+#: term even if the sample has too few positive outcomes to meet this minimum.
 ROWS_PER_TERM = 10
 _MOST_TERMS = 8
 
@@ -22,8 +22,9 @@ _MOST_TERMS = 8
 class Spline:
     """A natural cubic spline in the normal score of one column.
 
-    Each basis function, or term, is 1 at one knot and 0 at the other knots. So two knots give a
-    straight line, and a knot at every value of the column gives an indicator for each value.
+    Each basis function, or term, is 1 at one knot and 0 at the other knots. With two knots,
+    the spline is a straight line. With a knot at every value of the column, the terms are the
+    indicators of those values.
     """
 
     column: int
@@ -127,8 +128,8 @@ def splines(ranks: Mapping[int, RankMargin], positive_rows: float) -> list[Splin
     """Return a spline for each non-constant column, with as many terms as the sample supports.
 
     With k positive outcomes and p continuous columns, a continuous column gets
-    min(k^(1/3), k / (10 p), 8) terms, but at least one, and fewer if memory requires. Growth with
-    the cube root of k keeps the bias small relative to the standard error.
+    min(k^(1/3), k / (10 p), 8) terms, but at least one, and fewer if memory requires. The number
+    of terms grows as k^(1/3) to keep the spline's bias small relative to the standard error.
     """
     continuous = sum(len(margin.values) > FEW_VALUES for margin in ranks.values())
     supported = min(positive_rows ** (1 / 3), positive_rows / ROWS_PER_TERM / max(continuous, 1))

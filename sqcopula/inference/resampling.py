@@ -1,9 +1,9 @@
 """Half-sampling: standard errors from refits to random halves of the rows, or of the clusters.
 
 A half-sample estimate differs from the full-sample estimate by about as much as the full-sample
-estimate differs from the truth (Shao and Wu 1989). A model smooths a smaller sample more, so the
-mean deviation of the half-sample estimates indicates the smoothing bias. Unlike a bootstrap sample,
-a half-sample has no duplicated rows that a flexible model could overfit.
+estimate differs from the truth (Shao and Wu 1989). A half-sample is smoothed more heavily than the
+full sample, so the average shift of the half-sample estimates indicates the smoothing bias. Unlike
+a bootstrap sample, a half-sample has no duplicated rows that a flexible model could overfit.
 """
 
 import math
@@ -57,7 +57,10 @@ class Refits:
         return np.sqrt(np.mean(self.deviations**2, axis=0))
 
     def split(self, shapes: Sequence[tuple[int, ...]]) -> list["Refits"]:
-        """Split the deviations of concatenated, flat statistics into one `Refits` per shape."""
+        """Split the deviations into one `Refits` for each of several statistics.
+
+        The statistics were flattened and concatenated. ``shapes`` lists their original shapes.
+        """
         ends = np.cumsum([math.prod(shape) for shape in shapes])
         parts = np.split(self.deviations, ends[:-1], axis=1)
         return [
@@ -72,9 +75,10 @@ class Refits:
 
             max(t s, q) + |mean(d)| + s / sqrt(K),
 
-        where t is Student's critical value and q is the ``confidence`` quantile of |d|. The term q
-        matters at levels near P(Y = 0 | x), where most refits are exactly zero and the rest deviate
-        by more than t s. The last two terms are the estimated bias and its standard error.
+        where t is Student's critical value and q is the ``confidence`` quantile of |d|. The last
+        two terms are the estimated bias and its standard error. The term q matters at quantile
+        levels near P(Y = 0 | x). There, most refits predict exactly zero, and the others deviate by
+        more than t s.
         """
         student = stdtrit(self.freedom, (1 + confidence) / 2) * self.standard_error
         empirical = np.quantile(np.abs(self.deviations), confidence, axis=0)
@@ -83,10 +87,11 @@ class Refits:
         return np.maximum(student, empirical) + shift + error_of_shift
 
     def simultaneous_margin(self, confidence: float) -> Floats:
-        """Return the half-width of a band that covers a whole curve, which is one column, at once.
+        """Return the half-widths of a simultaneous confidence band for each curve (each column).
 
-        Gaussian curves are simulated with the refits' covariance. Their largest standardised
-        deviations determine the pointwise confidence level that gives simultaneous coverage.
+        Gaussian curves are simulated with the refits' covariance. The critical value is the
+        ``confidence`` quantile of their maximum absolute z-scores. The pointwise band is widened to
+        the confidence level that corresponds to this critical value.
         """
         error = self.standard_error
         count = len(self.deviations)
@@ -169,7 +174,7 @@ class _Refit:
     counted: bool
 
     def __call__(self, indices: range) -> dict[int, Floats | str]:
-        # The fit to the full sample has already issued any warning about the data.
+        # Warnings are suppressed, because the fit to the full sample has already issued them.
         with one_thread(), warnings.catch_warnings(action="ignore", category=FitWarning):
             return {index: self._one(index) for index in indices}
 

@@ -20,7 +20,7 @@ class Strata:
     Attributes
     ----------
     X : DataFrame or ndarray
-        The covariates of each stratum's representative: its middle row in order of prediction.
+        The covariates of each stratum's representative, the row with the median prediction.
     rows : ndarray of int
         The positions of the representative rows in the data.
     subgroup, weights : ndarray

@@ -13,8 +13,7 @@ from sqcopula.inference.data import Data
 from sqcopula.inference.regressors import FEW_VALUES
 from sqcopula.inputs.columns import column_position, is_categorical
 
-# The number of rows times the number of subgroups may not exceed this limit, which bounds the
-# memory of the regression that corrects effects.
+# The upper limit on rows * subgroups, which bounds the memory used by the bias correction.
 _MOST_CELLS = 10_000_000
 
 
@@ -66,10 +65,11 @@ class Subgroups:
         return cls(position, ordered.tolist(), of_row)
 
     def lacking(self, data: Data, contrast: Contrast) -> Booleans:
-        """Return a mask of the subgroups whose data do not cover both values of a contrast.
+        """Return a mask of the subgroups in which either contrast value lies outside the data.
 
         No subgroup is flagged if there is no ``by`` covariate. Nor is any flagged if ``by`` is the
-        contrast's own covariate, because the effect then compares the subgroups with each other.
+        contrast's own covariate. Each subgroup then has only one value by design, and the effect is
+        estimated by comparing subgroups.
         """
         if self.column in (None, contrast.column):
             return np.zeros(len(self.labels), bool)

@@ -17,8 +17,8 @@ from sqcopula.inference.data import Data, Fitted
 
 FOLDS = 5
 _EDGES = ndtr(np.linspace(-3.6, 3.6, 145))
-# A held-out outcome is compared with its row's predicted quantiles at these levels, to find the
-# outcome's own level in the predicted distribution.
+# The predicted CDF at a held-out outcome is approximated by comparing the outcome with the row's
+# predicted quantiles at these levels.
 _GRID_LEVELS = (_EDGES[1:] + _EDGES[:-1]) / 2
 _PADDED_LEVELS = np.concatenate([_EDGES[:1], _GRID_LEVELS, _EDGES[-1:]])
 _RESIDUALS_PER_FOLD = 2000
@@ -63,8 +63,8 @@ class HeldOut:
 
         Only rows with a positive predicted quantile count. A level without any such row gets NaN.
         """
-        # A predicted quantile of zero covers every zero outcome, whatever the level. Coverage can
-        # therefore match the level only in rows whose predicted quantile is positive.
+        # Where the quantile is zero, the expected coverage is P(Y = 0 | x), which can far exceed
+        # the level even under a correct model. Those rows are therefore excluded.
         above = weights @ (self.quantiles > 0)
         covered = weights @ ((self.quantiles > 0) & (y[:, None] <= self.quantiles))
         return np.divide(covered, above, out=np.full_like(above, np.nan), where=above > 0)
@@ -85,8 +85,9 @@ class _Fold:
 def assign_folds(data: Data, seed: int) -> Integers:
     """Assign each row to a cross-validation fold, keeping each cluster in a single fold.
 
-    The clusters, or rows, that have a positive outcome are spread evenly over the folds. Groups are
-    split across folds, so that a held-out row is predicted given its group's rows in other folds.
+    The folds are stratified by whether a cluster (or a row, without clusters) has a positive
+    outcome. Unlike a cluster, a group may be split across folds, so that its rows in the training
+    folds inform the prediction of its held-out rows.
     """
     units = data.numbered(data.clusters)
     is_all_zero = np.bincount(units, data.y) == 0
@@ -178,8 +179,8 @@ def _fold(
 def _place_outcomes(fitted: Fitted, test: Data, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """Return the outcomes with censored values imputed, and the randomised quantile residuals.
 
-    An outcome's level is found by counting the row's predicted quantiles that lie below the
-    outcome, on a fine grid of levels. Counting works even if the quantiles cross.
+    Each row's quantiles are predicted on a fine grid of levels. The number of these quantiles below
+    the outcome gives the predicted CDF at the outcome, even if the quantiles cross.
     """
     flags = np.zeros(len(test.y), bool) if test.censored is None else test.censored
     outcomes = test.y.copy()
