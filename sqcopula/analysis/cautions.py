@@ -20,22 +20,24 @@ from sqcopula.rendering.tables import listed
 
 # The search for covariates that determine each other uses at most this many random rows.
 _MOST_ROWS = 3000
-# A category with many levels is treated as an ID if it averages fewer rows per level than this.
+# A categorical covariate with many levels is treated as an ID if its mean number of rows per level
+# is below this threshold.
 _FEW_ROWS = 5
 _ID_NAME = re.compile(r"(?i:(^|[\W_])id)$|[a-z]I[dD]$")
-# A link between discrete columns must be supported by more than this many rows, to rule out a
-# coincidence. For example, two indicators that are never both 1 count as linked only if independent
-# indicators would both be 1 in more than this many rows, on average.
+# Discrete columns are reported as determining each other only if the evidence exceeds this many
+# rows, which rules out a coincidence. For example, take two indicators that are never both 1. Under
+# independence, the expected number of rows in which both are 1 must exceed this threshold.
 _OVERLAP = 8
-# This is the family-wise significance level of the tests of between-group and within-group slopes.
+# The family-wise significance level for testing whether slopes differ between and within groups.
 _FALSE_ALARMS = 0.01
 
 
 def doubtful_covariates(sample: Dataset) -> set[str]:
-    """Warn of covariates whose effects may mislead, and return those to omit from the findings.
+    """Warn of covariates whose effects may mislead, and return the names to omit from findings.
 
-    The returned names are the covariates that look like IDs or that determine each other. A
-    covariate whose slope between groups differs from its slope within groups gets only a warning.
+    A covariate is omitted if it looks like an ID, or if it determines or is determined by other
+    covariates. There is also a warning if a covariate's between-group and within-group slopes
+    differ, but that covariate is not omitted.
     """
     ids = [str(name) for name, column in sample.X.items() if _is_id(column)]
     X = sample.X.drop(columns=ids)
@@ -66,7 +68,11 @@ def doubtful_covariates(sample: Dataset) -> set[str]:
 
 
 def _is_id(column: pd.Series) -> bool:
-    """Return whether a column has many values, and either an ID's name or few rows per category."""
+    """Return whether a column looks like an ID.
+
+    The column must have many distinct values. It must also have a name such as ``patient_id``, or
+    be categorical with few rows per level.
+    """
     distinct = column.nunique()
     if distinct <= FEW_VALUES:
         return False
@@ -90,8 +96,8 @@ def _linked(X: pd.DataFrame) -> Iterator[list[str]]:
         [_functions_of(x, codes, role) for x, role in zip(codes.T, roles, strict=True)]
     )
 
-    # Binary columns that are never "on" in the same row are indicators of one categorical variable.
-    # The coding is unknown, so "on" is tried first as the higher value and then as the rarer value.
+    # Mutually exclusive binary columns are taken to be dummy variables of one categorical variable.
+    # Which value means "true" is unknown, so both the higher value and the rarer value are tried.
     flags = np.flatnonzero(codes.max(axis=0) == 1)
     commoner = codes[:, flags].mean(axis=0) > 0.5
     for on in (codes[:, flags], codes[:, flags] != commoner):
@@ -121,8 +127,8 @@ def _functions_of(x: np.ndarray, codes: np.ndarray, role: str) -> Booleans:
     """Return a mask of the columns of ``codes`` that are functions of x.
 
     Both x and ``codes`` hold integer codes of sorted values. If x is a number or a date with many
-    values, nearly every column has one value for each x. The function must then also be monotone,
-    or change direction only once.
+    distinct values, it has few ties, and almost any column is trivially a function of x. In that
+    case a column counts only if it is monotone in x, or changes direction once.
     """
     order = x.argsort(kind="stable")
     moves = np.diff(codes[order], axis=0)
@@ -137,10 +143,10 @@ def _functions_of(x: np.ndarray, codes: np.ndarray, role: str) -> Booleans:
 
 
 def _is_monotone_or_turns_once(moves: np.ndarray) -> bool:
-    """Return whether the sequence whose successive differences are ``moves`` has a simple shape.
+    """Return whether a sequence is monotone, or changes direction once as a parabola does.
 
-    The sequence must be monotone. If it has more than ``FEW_VALUES`` nonzero steps, it may also
-    change direction once, as a square does.
+    ``moves`` holds the sequence's successive differences. The change of direction is allowed only
+    if more than ``FEW_VALUES`` of the differences are nonzero.
     """
     signs = np.sign(moves[moves != 0])
     allowed_turns = 1 if len(signs) > FEW_VALUES else 0

@@ -13,7 +13,8 @@ from sqcopula.rendering.tables import percent
 
 #: The figure of checks shows at most this many covariates.
 MOST_CHECKED = 8
-# A panel shows at most this many bins. Bins with an alarm are chosen first, and then the largest.
+# A panel shows at most this many bins. Bins with a significant lack of fit are chosen first, and
+# then the bins with the most rows.
 _MOST_BINS = 20
 _TITLES = {"zero_share": "Zeros, %", "mean": "Mean", "above": "Above each quantile, %"}
 

@@ -21,10 +21,10 @@ from sqcopula.rendering.tables import listed, number, percent
 
 # This is the family-wise significance level of all the checks, under Bonferroni's correction.
 _FALSE_ALARMS = 0.05
-# A check raises an alarm only if |observed - fitted| exceeds this fraction of the measure's value
-# in the whole sample, so that a large sample does not flag differences of no practical importance.
+# A check is flagged only if |observed - fitted| exceeds this fraction of the whole sample's mean or
+# share. Otherwise, a large sample would flag differences of no practical importance.
 _NEGLIGIBLE = 0.05
-# A continuous covariate is cut into one bin per _ROWS_PER_BIN rows, but into 2 to _MOST_BINS bins.
+# A continuous covariate is cut into rows // _ROWS_PER_BIN bins, at least 2 and at most _MOST_BINS.
 _MOST_BINS = 8
 _ROWS_PER_BIN = 100
 # The findings describe the lack of fit for at most this many covariates, and only name the others.
@@ -34,9 +34,9 @@ _MOST_DESCRIBED = 3
 def check_fit(sample: Dataset, held_out: HeldOut, levels: Floats) -> pd.DataFrame:
     """Return the table ``checks.csv``, which compares observed and fitted values in bins of rows.
 
-    There is a row for each bin of each covariate and each measure: the share of zeros, the mean and
-    the share of outcomes above each quantile. The column ``alarm`` marks the differences that are
-    both significant and not negligible.
+    The table has a row for each combination of covariate, bin and measure. The measures are the
+    share of zeros, the mean and the share of outcomes above each quantile. The column ``alarm``
+    marks the differences that are both statistically significant and large enough to matter.
     """
     y = held_out.outcomes
     positive_proba = held_out.positive_proba
@@ -49,7 +49,8 @@ def check_fit(sample: Dataset, held_out: HeldOut, levels: Floats) -> pd.DataFram
     variances = fitted * (1 - fitted)
     variances[:, 1] = variances_of_amounts(y - means, means, sample.weights)
     measures = [("zero_share", np.nan), ("mean", np.nan), *(("above", level) for level in levels)]
-    # The scale of a share p is min(p, 1 - p), so shares of 99% and 1% get the same tolerance.
+    # A difference in a share p is judged relative to min(p, 1 - p), so that shares of 99% and 1%
+    # get the same tolerance.
     overall = np.average(observed, axis=0, weights=sample.weights)
     scales = np.minimum(overall, 1 - overall)
     scales[1] = overall[1]
@@ -73,9 +74,10 @@ def check_fit(sample: Dataset, held_out: HeldOut, levels: Floats) -> pd.DataFram
 
 
 def misses(checks: pd.DataFrame, outcome: str) -> Iterator[str]:
-    """Yield a sentence on the most significant alarm of each covariate, or of the whole sample.
+    """Yield a description of the most significant lack of fit along each flagged covariate.
 
-    After ``_MOST_DESCRIBED`` sentences, a last sentence names the other covariates with an alarm.
+    The checks of the whole sample count as one more covariate. At most ``_MOST_DESCRIBED``
+    covariates are described, and a last sentence names the other flagged covariates.
     """
     alarms = checks[checks["alarm"]].sort_values("p_value", kind="stable")
     worst = alarms.drop_duplicates("covariate").to_dict("records")

@@ -11,7 +11,7 @@ from sqcopula.inference.data import Data
 from sqcopula.inference.validation import HeldOut, mean_with_error
 
 BASELINE = "baseline"
-# Two curves disagree if their confidence bands are disjoint at this share of the points, or more.
+# Two curves disagree if their confidence intervals are disjoint for at least this share of points.
 _DISJOINT_SHARE = 0.1
 
 
@@ -58,8 +58,8 @@ def compare(held_out: Mapping[str, HeldOut], y: Floats, data: Data, levels: Floa
 def disagreements(curves: pd.DataFrame) -> Iterator[tuple[str, list[str]]]:
     """Yield each model whose curves disagree with the copula model's, and the covariates involved.
 
-    Two curves disagree if their confidence bands are disjoint at a share ``_DISJOINT_SHARE`` or
-    more of their points.
+    Two curves disagree if the share of points at which their confidence intervals do not overlap is
+    at least ``_DISJOINT_SHARE``.
     """
     keyed = curves.assign(point=curves.groupby(["model", "tau"], dropna=False).cumcount())
     copula_rows = keyed[keyed["model"] == "copula"]

@@ -40,8 +40,8 @@ class Profile:
     ----------
     name : str
     values : list
-        The points of the covariate's curves. They are all the values of a discrete covariate, or
-        else a grid over the central 98% of the data.
+        The values at which the covariate's curves are evaluated. A discrete covariate uses all of
+        its values, and any other covariate uses a grid over the central 98% of its data.
     typical : object
         The value at which this covariate is held in the other covariates' curves. By default it is
         the median, or the most frequent category.
@@ -49,7 +49,8 @@ class Profile:
         Whether the covariate is categorical, or a number with few distinct values.
     pairs : list of (before, after)
         The values that each effect compares. By default, the most frequent category is compared
-        with each other category, and the lower quartile of a number or date with the upper.
+        with each other category. For a number or a date, the default pair is the lower and upper
+        quartiles.
     is_asked : bool
         Whether the user chose the pairs.
     """
@@ -78,9 +79,10 @@ class Profile:
             return values[min(shares.searchsorted(level), len(values) - 1)]
 
         def central(*tails: float) -> tuple[Value, Value]:
-            """Return the quantiles at t and 1 - t, for the first t in ``tails`` where they differ.
+            """Return the end points of the first central interval that has a positive width.
 
-            If the two quantiles are equal for every t, return the minimum and the maximum.
+            For each t in ``tails``, the interval runs from the t quantile to the 1 - t quantile. If
+            every interval has zero width, return the minimum and the maximum.
             """
             for tail in tails:
                 if quantile(tail) != quantile(1 - tail):
@@ -124,8 +126,8 @@ def profiles_of(
 ) -> list[Profile]:
     """Return a `Profile` for each covariate.
 
-    The user's ``at`` overrides the values at which covariates are held, and ``contrast`` overrides
-    the pairs of values that their effects compare.
+    ``at`` and ``contrast`` override the defaults by covariate name. ``at`` gives the value at which
+    a covariate is held fixed, and ``contrast`` gives the pairs of values that its effects compare.
     """
     profiles = {str(name): Profile.of(column, sample.weights) for name, column in sample.X.items()}
     for name, given in at.items():

@@ -12,7 +12,7 @@ from sqcopula.rendering.tables import listed, percent
 
 # At most this many effects get a sentence, in addition to the contrasts that the user chose.
 _MOST_EFFECTS = 3
-# With more subgroups than this, a sentence gives only the lowest and the highest subgroup effect.
+# If there are more subgroups than this, the findings quote only the lowest and highest effects.
 _MOST_SUBGROUPS = 6
 # A contrast is not ranked among the largest effects if either category has fewer rows than this.
 _FEWEST_ROWS = 10
@@ -27,12 +27,12 @@ def largest_effects(
     *,
     has_mean: bool,
 ) -> Iterator[str]:
-    """Yield a sentence for each contrast that the user chose, and for the largest clear effects.
+    """Yield sentences on the contrasts that the user chose, and on the largest significant effects.
 
-    An effect is clear unless its interval and the interval of the effect on P(Y > 0) both contain
-    zero. The sentences give effects on the mean, or on the highest quantile if ``has_mean`` is
-    false. The last sentence names the remaining covariates. The covariates in ``doubtful`` get only
-    a sentence of caution.
+    Each sentence gives a contrast's effects on the mean and on P(Y > 0). If ``has_mean`` is false,
+    the highest quantile replaces the mean. A contrast counts as significant if either effect's
+    interval excludes zero, or if there are no intervals. The last sentence names the remaining
+    covariates. The covariates in ``doubtful`` get only a sentence of caution.
     """
     if doubtful:
         names = some_of([name for name in sample.X if name in doubtful])

@@ -1,4 +1,4 @@
-"""A model's curves and effects, with confidence intervals that share one set of refits."""
+"""A model's curves and effects, whose confidence intervals are computed from the same refits."""
 
 import numpy as np
 import pandas as pd

@@ -17,14 +17,16 @@ _PHRASES = {
     "linear": "linear quantile regression",
     BASELINE: "a guess that uses no covariates",
 }
-# A quantile level is reported as uninformative if it predicts zero for at least this share of rows.
+# A level is reported as uninformative if its predicted quantile is 0 in at least this share of
+# the rows.
 _MOSTLY_ZERO = 0.75
 
 
 def best_model(comparison: pd.DataFrame) -> str:
-    """Return sentences that name the model with the lowest held-out loss, and assess its lead.
+    """Return sentences that name the best model by held-out loss, and quantify its advantage.
 
-    A lead counts as more than noise if it exceeds two paired standard errors.
+    The best model is compared with the runner-up and with the baseline. A difference in loss counts
+    as significant if it exceeds twice its paired standard error.
     """
     ranked = comparison.sort_values("pinball_loss", kind="stable").set_index("model", drop=False)
     best = ranked.iloc[0]

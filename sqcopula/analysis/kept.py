@@ -127,8 +127,8 @@ def _format_versions(versions: dict[str, str]) -> str:
 def _unpickled(content: bytes, about: dict[str, Any], folder: str | Path) -> TwoPartCopulaRegressor:
     """Unpickle the estimator, or raise an `InputError` that lists the libraries' versions.
 
-    The caller has verified the checksum, so a failure is attributed to a difference between the
-    versions that saved the model and the installed versions.
+    The caller has verified the checksum, so the file is not corrupt. If unpickling fails, the
+    likely cause is that the model was saved with different versions of the libraries.
     """
     try:
         return pickle.loads(content)

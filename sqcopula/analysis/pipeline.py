@@ -101,8 +101,8 @@ def analyze(
     contrast : mapping, optional
         Maps a covariate to the values (from, to) that its effect compares, or to a list of pairs.
     by : str, optional
-        A categorical covariate, or one with at most 12 values. Each effect is also reported
-        for the subgroup of rows with each value of this covariate, without a separate fit.
+        The covariate that defines subgroups. It must be categorical or have at most 12 values. Each
+        effect is then also averaged within each subgroup, from the same fit to all rows.
     predict : str, Path or DataFrame, optional
         New rows to predict. They need the covariates, but not the outcome.
     levels : sequence of float, default=(0.5, 0.7, 0.9)
@@ -123,7 +123,7 @@ def analyze(
     progress : bool, default=False
         Show progress bars.
     command : str, optional
-        The command that the report quotes as its origin. The default is the text of this call.
+        The command line to record in the report. The default is the text of this function call.
 
     Returns
     -------
@@ -214,7 +214,7 @@ def _write(
 
 
 def _call(arguments: Mapping[str, Any]) -> str:
-    """Return a call of `analyze` as text, without the arguments that have their defaults."""
+    """Format a call of `analyze` as text, omitting the arguments left at their default values."""
     given = []
     for name, parameter in inspect.signature(analyze).parameters.items():
         value = arguments[name]
@@ -331,7 +331,8 @@ def _fit_and_check(
 def _notes(caught: list[warnings.WarningMessage]) -> list[str]:
     """Return the distinct warning messages.
 
-    Of messages that differ only in a count such as '3 of 100 rows', only the first is returned.
+    Messages are treated as duplicates if they differ only in a count, such as '3 of 100 rows'. The
+    first of the duplicates is kept.
     """
     notes: dict[str, str] = {}
     for warning in caught:

@@ -162,8 +162,8 @@ def _intervals(ax: Axes, model: str, curve: pd.DataFrame, name: str) -> None:
 def _bin_edges(x: Floats, low: float, high: float) -> Floats:
     """Return the edges of equally wide histogram bins that cover ``low`` to ``high``.
 
-    If x is rounded to a grid, the width is a multiple of the grid's step, so that every bin covers
-    the same number of possible values.
+    If the values of x lie on a regular grid, as integers do, the bin width is a multiple of the
+    grid's spacing. Every bin then contains the same number of grid points.
     """
     distinct = np.unique(x)
     step = np.diff(distinct).min()

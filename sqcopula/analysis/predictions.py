@@ -22,7 +22,7 @@ _LARGEST = 1e100
 
 @dataclass(frozen=True)
 class Layout:
-    """A record of how an analysis read its columns, by which new files are read in the same way.
+    """A record of how an analysis parsed its columns, so that new files can be parsed alike.
 
     The record is plain data, so that it can be saved as JSON.
 
@@ -65,7 +65,7 @@ class Layout:
         return [name for name in self.rules if name != self.group]
 
     def read(self, source: Source, options: FileOptions | None = None) -> TypedTable:
-        """Read new rows by the stored rules, and by any ``options`` given for the new file."""
+        """Read new rows with the analysis's parsing rules, and any ``options`` for the new file."""
         request = Request(self.covariates, everything=True, hints=self.options)
         with named_errors(source):
             table = read_again(source, request, self.rules, options or FileOptions())
@@ -76,10 +76,10 @@ class Layout:
     def predict(
         self, table: TypedTable, model: TwoPartCopulaRegressor, levels: Sequence[float]
     ) -> pd.DataFrame:
-        """Return the columns of the new file as written, followed by the predictions.
+        """Return the new file's original columns, followed by columns of predictions.
 
-        The column ``beyond_data`` names the columns in which a row lies outside the fitted data.
-        The column ``reason`` says why a row could not be predicted.
+        The column ``beyond_data`` lists the columns in which a row's value is outside the training
+        data. The column ``reason`` says why a row could not be predicted.
         """
         cells = table.raw.as_written
         reasons = self._reasons(table)
@@ -105,13 +105,16 @@ class Layout:
             count = (added[column] != "").sum()
             if count:
                 _note(f"{count:,} of {len(cells):,} new rows {what}.")
-        # If an added column has the name of a column in the file, the added column is renamed.
+        # An added column gets the prefix "predicted_" if its name already occurs in the file.
         while clashes := set(added) & set(cells):
             added = added.rename(columns={name: f"predicted_{name}" for name in clashes})
         return pd.concat([cells, added], axis=1).reset_index(drop=True)
 
     def _require_a_known_value(self, name: str, table: TypedTable) -> None:
-        """Raise `InputError` if a covariate is missing, or an unseen category, in every new row."""
+        """Raise `InputError` if no new row has a usable value of the covariate ``name``.
+
+        A value is unusable if it is missing, or is a category that was unseen in training.
+        """
         rule = self.rules[name]
         values = table.values[name]
         is_known = values.isin(rule.categories) if rule.kind == CATEGORY else values.notna()
@@ -138,7 +141,7 @@ class Layout:
         return reasons
 
     def _beyond(self, rows: pd.DataFrame) -> pd.Series:
-        """Return, for each row, the names of the columns whose value lies outside the fitted data.
+        """Return, for each row, the names of the columns whose value is outside the training data.
 
         A value lies outside if it is beyond the sample's range, or is an unseen category or ID.
         """

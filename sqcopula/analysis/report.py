@@ -16,7 +16,8 @@ from sqcopula.estimators.arguments import DEFAULT, model_name
 from sqcopula.rendering.pages import Page
 from sqcopula.rendering.tables import listed, percent
 
-# The curves of this many of the most important covariates are shown, and the others are collapsed.
+# The report expands this many figures of curves, in order of covariate importance. The remaining
+# figures start collapsed.
 _MOST_UNFOLDED = 3
 # The report omits the table of checks by covariate if there are more checks than this.
 _MOST_CHECKS = 600

@@ -1,4 +1,4 @@
-"""The data that the figures, the report and predictions need beyond an analysis's tables."""
+"""The data that an analysis retains in order to draw figures, write its report and predict."""
 
 from dataclasses import dataclass
 

@@ -34,13 +34,13 @@ class Analysis:
         Each model's predictions along each covariate, as in ``curves.csv``. Rows with a ``tau``
         hold quantiles, and the other rows hold P(Y > 0).
     scores : DataFrame
-        Each model's cross-validated ``pinball_loss`` and calibration (``covered``), by level.
+        Each model's cross-validated ``pinball_loss`` and coverage (``covered``), by quantile level.
     models : dict
         The fitted ``copula``, ``zilqr`` and ``linear`` models.
     rows : int
         The number of rows used.
     zero_share : float
-        The unweighted share of the rows used whose outcome is zero.
+        The unweighted share of zero outcomes among the rows used.
     left_out : dict
         The number of rows left out for each reason.
     notes : list of str

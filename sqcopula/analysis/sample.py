@@ -27,7 +27,7 @@ _FEWEST_ROWS = 20
 
 @dataclass(frozen=True)
 class Columns:
-    """The names of the columns that have each role in an analysis, as the user typed them."""
+    """The user's names for the outcome, the covariates and the other columns of an analysis."""
 
     outcome: str
     covariates: Sequence[str]
@@ -53,7 +53,7 @@ class Columns:
 
     @property
     def roles(self) -> dict[str, str]:
-        """The kind of value that the reader must find in each column, keyed by column name."""
+        """The expected type of each column, such as NUMBER or CATEGORY, keyed by column name."""
         roles = {self.outcome: OUTCOME}
         roles |= {name: CATEGORY if name in self.categorical else ANY for name in self.covariates}
         if self.weights is not None and self.weights != self.outcome:
@@ -107,7 +107,7 @@ def load_sample(data: str | Path | pd.DataFrame, columns: Columns, options: File
 
 
 def _warn_of_unknown_columns(options: FileOptions, columns: Columns) -> None:
-    """Warn if --missing, --zero or --keep is given COLUMN=WORD for a column that is not read."""
+    """Warn if a COLUMN=WORD value of --missing, --zero or --keep names an unused column."""
     for option in ("missing", "zero", "keep"):
         for word in map(str, np.atleast_1d(getattr(options, option))):
             if split_word(word, columns.roles)[0] is None and re.match(r"\w[^=]*=.", word):
@@ -213,7 +213,10 @@ def _check_signs(table: pd.DataFrame, columns: Columns) -> None:
 
 
 def _check_outcome(sample: Dataset) -> None:
-    """Reject too few positive outcomes and any censored zero, and warn if no outcome is zero."""
+    """Raise `InputError` if there are too few positive outcomes, or if a zero is censored.
+
+    Also warn if no outcome is zero.
+    """
     y = sample.y
     name = sample.columns.outcome
     units = len(np.unique(sample.units[y > 0]))
@@ -255,7 +258,7 @@ def _warn_of_missing_codes(table: pd.DataFrame, columns: Columns) -> None:
 
 
 def _rows(rows: list[int]) -> str:
-    """Return the start of a sentence about some row numbers, such as 'Rows 3, 7 were'."""
+    """Format row numbers as the start of a sentence, such as 'Rows 3, 7 were'."""
     listed = ", ".join(map(str, sorted(rows)[:8]))
     if len(rows) > 8:
         listed += f" and {len(rows) - 8:,} more"

@@ -20,7 +20,7 @@ _MOST_NAMED = 6
 
 
 def model_names(sample: Dataset) -> dict[str, str]:
-    """Return each model's display name, which says if the model ignores censoring or groups."""
+    """Return each model's display name, with a note if the model ignores censoring or groups."""
     asked = {"censoring": sample.columns.censored, "groups": sample.columns.group}
     ignored = " and ".join(what for what, column in asked.items() if column)
     names = MODELS | {BASELINE: "No covariates"}
@@ -138,7 +138,7 @@ def effect_table(effects: pd.DataFrame, title: str, doubtful: Collection[str] = 
 def corrected_effects(effects: pd.DataFrame) -> dict[str, str]:
     """Return the measures whose effects got the one-step bias correction.
 
-    The result maps each measure's key to its name in prose, such as "mean" to "the mean".
+    The result maps each measure's key to the phrase used in reports, as in {"mean": "the mean"}.
     """
     corrected = set(effects.loc[effects["corrected"], "measure"])
     names = {"mean": "the mean", "positive_proba": "P(Y > 0)"}
@@ -213,7 +213,7 @@ def check_table(checks: pd.DataFrame, title: str) -> Table:
 
 
 def copula_table(summary: pd.DataFrame) -> Table:
-    """Return a table of the pair copulas and later steps in each part of the fitted model."""
+    """Return a table of each part's pair copulas, and of the steps that model their residuals."""
     rows = [
         [
             row["part"],
