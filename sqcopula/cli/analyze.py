@@ -77,4 +77,4 @@ def _setting(option: str, text: str, covariates: list[str]) -> tuple[str, str]:
         return name, value
     if "=" not in text:
         raise InputError(f"{option} {text} is not allowed: write NAME=VALUE.")
-    return text.partition("=")[0], ""  # analyze rejects this name, which is not a covariate.
+    return text.partition("=")[0], ""  # `pipeline.analyze` rejects this unknown name later.

@@ -55,7 +55,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options, rest = parser.parse_known_args(arguments)
     if rest and (not hasattr(options, "settings") or any(a.startswith("-") for a in rest)):
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
-    # argparse stops collecting KEY=VALUE settings at the first flag, so later settings are in rest.
+    # argparse stops collecting KEY=VALUE settings at the first flag, and leaves any later settings
+    # unparsed in `rest`.
     if rest:
         options.settings += rest
     options.line = shlex.join(["sqcopula", *(sys.argv[1:] if arguments is None else arguments)])

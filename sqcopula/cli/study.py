@@ -27,7 +27,7 @@ from sqcopula.study.results.view import View, failure_counts
 from sqcopula.study.runner import run_study
 from sqcopula.study.running.replay import replay
 
-# The command simulate prints a table to the terminal only if the table has at most this many rows.
+# `sqcopula simulate` prints a table to the terminal only if the table has at most this many rows.
 _MOST_LINES = 60
 
 
@@ -51,7 +51,10 @@ def tables(options: Namespace) -> int:
 
 
 def simulate(options: Namespace) -> int:
-    """Run a simulation for one combination of settings or a sweep, or replay one replication."""
+    """Run a simulation study, with either one combination of settings or a sweep over several.
+
+    With ``--replay``, rerun a single replication instead.
+    """
     study_plan = _plan(options)
     if options.cfg:
         return _show(study_plan)
@@ -159,9 +162,9 @@ def _run(study_plan: Plan, folder: Path, options: Namespace, *, paper_layout: bo
 
 
 def _exit_code(results: Results) -> int:
-    """Return 1 if every fit of an estimator or every value of a measure failed, or else 0.
+    """Return 1 if some estimator or measure failed in every replication, and otherwise 0.
 
-    The name of each estimator or measure that failed throughout is printed.
+    The name of each such estimator or measure is printed.
     """
     summary = results.summary
     counts = summary.groupby("estimator", sort=False)[["failures", "replications"]].sum()
