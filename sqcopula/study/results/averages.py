@@ -9,8 +9,8 @@ from sqcopula.study.results.contrasts import COMMON, ONE_CONTRAST
 from sqcopula.study.results.scores import SCORES
 from sqcopula.study.results.summary import Results, all_measure_columns, with_zeros
 
-#: With at least this many quantile levels, figures show curves over the levels, and tables show
-#: averages over the levels.
+#: If a study has at least this many quantile levels, its figures plot scores against the level, and
+#: its tables show averages over the levels.
 MANY_LEVELS = 10
 #: The value of the column ``tau`` in a row that is averaged over the quantile levels.
 ALL_LEVELS = "all"
@@ -40,9 +40,10 @@ def over_levels(results: Results) -> Results | None:
 
 
 def by_point(results: Results) -> pd.DataFrame:
-    """Return the scores at each point that a design names, averaged over the quantile levels.
+    """Return the scores at each evaluation point, averaged over the quantile levels.
 
-    There is a row for each cell, point and estimator. ``point`` is the point's number, from 1.
+    Only cells whose design supplies a short list of evaluation points have these scores. There is a
+    row for each cell, point and estimator. ``point`` is the point's number, starting at 1.
     ``point_label`` states the point's covariates, and ``point_size`` is the mean of the squared
     true quantiles at the point.
     """
@@ -75,9 +76,10 @@ def _stored(results: Results, kind: Literal["results", "contrasts", "by_point"])
 def _with_averages(
     table: pd.DataFrame, averages: pd.DataFrame, keys: list[str], numbers: list[str]
 ) -> pd.DataFrame:
-    """Return one row of ``table`` per cell and key, with averages over the levels as its values.
+    """Collapse the quantile levels of ``table``, leaving one row per cell and value of ``keys``.
 
-    The columns listed in ``numbers`` are taken from ``averages``, and ``tau`` becomes `ALL_LEVELS`.
+    The columns listed in ``numbers`` take their values from ``averages``, which holds averages over
+    the levels. The column ``tau`` becomes `ALL_LEVELS`.
     """
     keys = ["fingerprint", *keys]
     labels = table.drop_duplicates(keys).drop(columns=numbers, errors="ignore")

@@ -24,7 +24,7 @@ STANDARD_ERRORS = 3
 
 
 def compared_scores(comparison: pd.DataFrame) -> list[str]:
-    """Return the scores and measures that a comparison has printed values for."""
+    """Return the names of the scores and measures for which ``comparison`` has published values."""
     return [name for name in comparison if f"{name}_distance_z" in comparison]
 
 
@@ -54,7 +54,7 @@ def comparison_tables(comparison: pd.DataFrame) -> dict[str, Table]:
 
 
 def comparison_note(comparison: pd.DataFrame) -> str:
-    """Return a comparison caption's caveats about too few replications and about the protocol."""
+    """Return a comparison's caveats about too few replications and the protocol, for a caption."""
     return too_few_note(comparison) + protocol_note(comparison)
 
 
@@ -110,7 +110,7 @@ def _needs_column(comparison: pd.DataFrame, key: str) -> bool:
 def _beside(row: Row, score: str) -> list[str]:
     """Format a score, its published value and their difference in standard errors.
 
-    The first two entries use the publication's scale factor and number of decimals.
+    The score and the published value are shown with the publication's scale factor and decimals.
     """
     scale = row.get(f"print_scale_{score}", row["print_scale"])
     if pd.isna(row[f"printed_{score}"]):

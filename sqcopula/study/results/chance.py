@@ -1,8 +1,8 @@
 """Significance tests of whether Monte Carlo error explains a score's change between two runs.
 
-An outlier increases the standard error as much as the mean, so an ordinary t-test would not detect
-the change that the outlier causes. The paired and unpaired tests therefore cap their standard
-errors, using the run with the smaller spread.
+A single outlier raises a score's standard error about as much as it raises the score, so an
+ordinary t-test would miss the change. The paired and unpaired tests therefore cap the standard
+error. The cap comes from the run whose values vary less.
 """
 
 import math
@@ -17,10 +17,11 @@ from sqcopula.study.results.records import StoredFits
 from sqcopula.study.results.summary import FAILURES, truth_of
 from sqcopula.study.running.store import Record, Row
 
-#: A change is called detectable if a test finds it with this probability.
+#: The power that a test must have against a change for that change to count as detectable.
 POWER = 0.9
-# A run may happen to miss rare large errors, so the unpaired test uses the larger of the two runs'
-# standard deviations. That standard deviation is capped at this multiple of the smaller one.
+# The unpaired test uses the larger of the two runs' standard deviations, because one run may happen
+# to contain none of the rare large errors. The value used is capped at this multiple of the smaller
+# standard deviation.
 _LARGEST_RATIO = 2
 
 
@@ -78,8 +79,8 @@ def unpaired_change(old: Row, new: Row, name: str) -> Change:
         spreads = [spread / row[name] for spread, row in zip(spreads, rows, strict=True)]
         values = [math.log(value) for value in values]
     spread = max(spreads)
-    # The standard deviation of a squared bias grows with the bias. A large value therefore does not
-    # indicate an outlier, and is not capped.
+    # The standard deviation of IBIAS2 is not capped. It grows with the bias itself, so a large
+    # standard deviation in one run is no sign of an outlier.
     if name != "ibias2" and min(spreads) > 0:
         spread = min(spread, _LARGEST_RATIO * min(spreads))
     error = spread * math.sqrt(1 / counts[0] + 1 / counts[1])
@@ -92,8 +93,9 @@ def paired_changes(
     """Return the paired change in each score and measure between two runs with the same samples.
 
     At the quantile ``level``, let e_r(x) be the estimate minus the true quantile at the point x in
-    replication r, and let w(x) be the point's weight. D_r is the new e_r minus the old e_r, S_r is
-    their sum, and S is the mean of the S_r. The change in each score is the mean over r of:
+    replication r, and let w(x) be the point's weight. Define D_r = new e_r - old e_r and
+    S_r = new e_r + old e_r, and let S be the mean of S_r over the replications. The change in each
+    score is the mean over r of:
 
         IMSE:   sum_x w(x) D_r(x) S_r(x)
         IBIAS2: sum_x w(x) D_r(x) S(x)
@@ -128,8 +130,9 @@ def paired_changes(
 def _change_in_pairs(old: Floats, new: Floats) -> Change:
     """Return the mean of the paired differences ``new - old``, with its standard error.
 
-    For the standard error only, the differences are capped at the smaller of the two runs' ranges,
-    so that an outlier cannot inflate it.
+    To keep an outlier from inflating the standard error, that error is computed from clipped
+    differences. The clipping limit is the range (maximum minus minimum) of ``old`` or of ``new``,
+    whichever is smaller. The mean uses the unclipped differences.
     """
     both = ~np.isnan(old + new)
     if not both.any():

@@ -28,11 +28,11 @@ from sqcopula.study.results.summary import (
 )
 from sqcopula.study.running.store import Row
 
-#: The default relative tolerance when two scores are compared. Rounding can stop an optimiser one
-#: step earlier, but that changes a score by far less than this tolerance.
+#: The default relative tolerance when two scores are compared. Rounding differences can make an
+#: optimiser stop one step earlier, but the resulting change in a score is far below this tolerance.
 TOLERANCE = 1e-4
-#: The family-wise significance level of each of the three kinds of test for a change: unpaired,
-#: paired, and pooled over all of an estimator's IMSEs.
+#: The family-wise significance level of the tests for a change between two runs. It applies
+#: separately to the unpaired tests, the paired tests, and the tests that pool an estimator's IMSEs.
 FALSE_ALARM = 0.01
 
 _COUNTS = ("replications", "failures", "pairs", "common_pairs")
@@ -64,8 +64,8 @@ class Allowance:
 class Difference(NamedTuple):
     """The message that describes one difference between two runs, and the difference's size.
 
-    ``size`` is the absolute relative change. It is infinite where no relative change is defined, as
-    for a missing row.
+    ``size`` is |new - old| / |old|. It is infinite if that ratio is undefined, as for a missing
+    row.
     """
 
     text: str
@@ -82,11 +82,11 @@ class Comparison:
     agreement : str
         The message to print if there are no differences.
     pairing : Counter
-        The number of rows for each reason that prevents a paired test. The key None counts the
-        rows that were paired.
+        For each reason that prevents a paired test, the number of rows affected. The key None
+        counts the rows that were paired.
     detectable : list of float
-        For each row, the smallest relative increase in its error that the significance tests would
-        detect.
+        For each row, the smallest relative increase in the estimator's error (usually the IMSE)
+        that the significance tests would detect.
     """
 
     differences: list[Difference] = field(default_factory=list)
@@ -150,8 +150,9 @@ def compare_runs(old: Run, new: Run, allowed: Allowance) -> Comparison:
     if not allowed.monte_carlo:
         scores += [f"{name}_se" for name in (*MEASURES, *measures)] + ["replications"]
         ratios = list(ONE_CONTRAST)
-        # The failures of an added estimator would change the samples on which all estimators
-        # succeeded, so the contrasts on those samples are compared only if no rows may be added.
+        # The ``common_`` contrasts use the samples on which all estimators succeeded. An added
+        # estimator can change those samples, so these contrasts are skipped if additions are
+        # allowed.
         if not allowed.new:
             ratios += [name for name in COMMON if name in old_contrasts and name in new_contrasts]
     comparisons = len(old_rows) * len(scores) + len(old_contrasts) * len(ratios)
@@ -194,8 +195,8 @@ def _shared_measures(
 ) -> list[str]:
     """Return the measures that both runs have and that are not ignored.
 
-    A measure that only one run has is appended to ``differences``, unless it is an allowed addition
-    in the new run.
+    If only one run has a measure, a message is appended to ``differences``. A measure that only the
+    new run has gets no message if ``allowed.new`` is true.
     """
     old_measures = measure_columns(old)
     new_measures = measure_columns(new)
@@ -217,7 +218,10 @@ def _shared_measures(
 
 
 def _with_shares(summary: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
-    """Add a column with the share 0 for each category that a measure returned only in ``other``."""
+    """Add to ``summary`` a share column for each category that occurs only in ``other``.
+
+    A category is a value of a categorical measure, such as a copula family. The added shares are 0.
+    """
     own = share_columns(summary)
     names = [name for key, names in share_columns(other).items() if key in own for name in names]
     absent = [name + end for name in names if name not in summary for end in ("", "_se")]
@@ -277,9 +281,10 @@ def _by_row(
 
 
 def _row_difference(name: str, changes: list[Difference]) -> Difference:
-    """Merge a row's changes into one message, which quotes the first and names the other columns.
+    """Merge the changes in a row's columns into one message.
 
-    The main score is compared first, so its change is quoted if there is one.
+    The message gives the first change in full, and only names the other changed columns. The main
+    score is compared first, so a change in that score is always given in full.
     """
     first, *others = changes
     text = f"{name}: {first.text}"
@@ -311,7 +316,10 @@ def _drifts(matched: list[tuple[Row, Row]]) -> list[Difference]:
 
 
 def _detectable(old: Row, new: Row, paired: dict[str, Change], level: float) -> list[float]:
-    """Return the relative increases in a row's error that the unpaired and paired tests detect."""
+    """Return the smallest relative increase in a row's error that each test can detect.
+
+    The list has an entry for the unpaired test and for the paired test, where each is available.
+    """
     error = old.get("ranked_by", "imse")
     if error not in old or error not in new:
         return []
@@ -387,11 +395,12 @@ def _agrees(old: Row, new: Row, name: str, tolerance: float) -> bool:
     if _is_count(old, name):
         return old[name] == new[name]
     if math.isnan(old[name]) and math.isnan(new[name]):
-        # A measure may be NaN in both runs, because it may not apply to the estimator. IMSE and its
-        # parts may be NaN only if the design has no true quantiles.
+        # Two NaNs agree for a measure, which may not apply to the estimator. For IMSE, IBIAS2 and
+        # IVAR, two NaNs agree only if the design has no true quantiles.
         return name not in SCORES or old.get("ranked_by", "imse") != "imse"
     size = abs(old[name])
-    # A part of IMSE can be near zero, so its change is taken relative to at least 0.1% of the IMSE.
+    # IBIAS2 or IVAR can be near zero, so the relative change in a score uses a denominator of at
+    # least 0.1% of the IMSE.
     if name in SCORES:
         size = max(size, 1e-3 * abs(old["imse"]))
     elif name.endswith("ratio_se"):

@@ -16,8 +16,8 @@ from sqcopula.study.running.store import Row
 
 ONE_CONTRAST = ["ratio", "ratio_se", "lower", "upper", "pairs"]
 COLUMNS = ["tau", "numerator", "denominator", *ONE_CONTRAST]
-#: These columns repeat a contrast on the samples on which all estimators succeeded. Only a study
-#: with failures has them.
+#: These columns hold each contrast recomputed from only the samples on which all estimators
+#: succeeded. The columns exist only if the study has failures.
 COMMON = [f"common_{name}" for name in ONE_CONTRAST]
 
 
@@ -38,8 +38,8 @@ def contrasts_at_level(errors: Mapping[str, Floats]) -> list[Row]:
     """Return the ratio of mean errors for each pair of estimators, at one quantile level.
 
     ``errors`` has each estimator's error in each replication, with NaN for a failure. The
-    ``common_`` entries use only the samples on which all estimators succeeded, ignoring any
-    estimator with fewer than two successes.
+    ``common_`` entries use only the samples on which all estimators succeeded. An estimator with
+    fewer than two successes is ignored when those samples are chosen.
     """
     failed = np.isnan(list(errors.values()))
     has_score = (~failed).sum(axis=1) > 1
@@ -53,7 +53,7 @@ def contrasts_at_level(errors: Mapping[str, Floats]) -> list[Row]:
 
 
 def on_common_samples(contrasts: pd.DataFrame) -> pd.DataFrame:
-    """Replace each contrast with its version on the samples on which all estimators succeeded.
+    """Return the contrasts as computed from only the samples on which all estimators succeeded.
 
     Each ``common_`` column overwrites the column without that prefix. The ratios of a scenario then
     come from the same samples, and can be ranked.
@@ -72,7 +72,10 @@ def with_denominator(contrasts: pd.DataFrame, reference: str | None) -> pd.DataF
 
 
 def inverted(contrast: Row) -> Row:
-    """Return a contrast with its numerator and denominator swapped. The inverse of 0 is NaN."""
+    """Return a contrast with its numerator and denominator swapped.
+
+    The reciprocal of a zero ratio, or of a zero confidence limit, is returned as NaN.
+    """
     other = contrast | {"numerator": contrast["denominator"], "denominator": contrast["numerator"]}
     for prefix in ("", "common_"):
         if f"{prefix}ratio" in contrast:

@@ -11,14 +11,15 @@ from sqcopula.study.settings.shipped import shipped
 
 # Every table already shows these settings, so a caption never lists them as non-default.
 _LABELS = ("dgp.name", "dgp.p0", "n", "levels", "replications", "protocol.name", "estimators.names")
-# A table's column "Fit" shows these copula families, so a caption does not list them either.
+# Tables already show these fitted copula families in the column "Fit", so captions omit them.
 _LETTERED_FAMILIES = ("gaussian", "clayton", "frank", "parametric")
 
 
 def departures(settings: Settings) -> Settings:
-    """Return the settings that differ from the built-in configs, except those that tables show.
+    """Return the settings that differ from the built-in configs.
 
-    A plug-in has no built-in config, so all of its arguments are returned.
+    Settings that the tables already show, such as the sample size, are omitted. A plug-in has no
+    built-in config, so all of its arguments count as differences.
     """
     settings = with_later_keys(settings)
     defaults = _defaults(settings)
@@ -34,7 +35,7 @@ def departures(settings: Settings) -> Settings:
 
 
 def with_later_keys(settings: Settings) -> Settings:
-    """Fill in the default of each setting that was added after ``settings`` were stored."""
+    """Return stored ``settings`` completed with defaults for the keys that later releases added."""
     return _general_defaults() | settings
 
 
@@ -86,8 +87,9 @@ def _defaults(settings: Settings) -> Settings:
     defaults |= shipped("dgp", settings["dgp.name"])
     for key, target in settings.items():
         group, _, rest = key.partition(".")
-        # Formats 1 and 2 stored neither a target nor arguments for the paper's estimators, so an
-        # estimator without a target gets no defaults.
+        # Results in the file formats 1 and 2 record neither a ``_target_`` nor arguments for the
+        # paper's estimators. Those estimators get no defaults here, since every default would count
+        # as a difference.
         if group in ("estimators", "measures") and rest.endswith("._target_") and target:
             built_in = flatten(shipped(group, rest.removesuffix("._target_")))
             if built_in.get(key) == target:

@@ -123,7 +123,10 @@ def settings_note(cells: list[Settings]) -> str:
 
 
 def _file_note(cells: list[Settings]) -> str:
-    """Return a note that Monte Carlo errors are conditional on the design's data file, if any."""
+    """Return a caveat for designs that sample from a data file, or '' if there are none.
+
+    The caveat says that the Monte Carlo errors are conditional on the file's data.
+    """
     paths = [Path(c["dgp.path"]).name for c in cells if c.get("dgp._target_") == FILE_DESIGN]
     if not paths:
         return ""
@@ -134,7 +137,7 @@ def _file_note(cells: list[Settings]) -> str:
 
 
 def _configured_description(cells: list[Settings], group: str, name: str) -> str:
-    """Return the ``description`` that the config gives a design, estimator or measure, if any."""
+    """Return the configured ``description`` of a design, estimator or measure, or '' if unset."""
     key = "dgp.description" if group == "dgp" else f"{group}.{name}.description"
     cells = [cell for cell in cells if group != "dgp" or cell["dgp.name"] == name]
     return _first_value(cells, key)

@@ -20,8 +20,8 @@ from sqcopula.study.results.tables import describe_row, factors, varied
 from sqcopula.study.results.view import View
 
 _MOST_DESIGNS = 12
-# The report states how many replications would bring the Monte Carlo standard error to this
-# fraction of the score.
+# The target for the Monte Carlo standard error, as a fraction of the score. The report states how
+# many replications would reach this target.
 _TARGET_RELATIVE_ERROR = 0.05
 
 
@@ -29,8 +29,8 @@ def ratios(view: View) -> pd.DataFrame:
     """Return the ratio of each estimator's error to the reference estimator's, in each scenario.
 
     The column ``yardstick`` names the reference estimator, and ``lower`` and ``upper`` give the
-    paired 95% interval where available. Errors that differ only by rounding are marked as a
-    ``tie``, with the ratio 1. A ratio that cannot be computed is NaN.
+    paired 95% interval where available. If the two errors differ only by rounding, the column
+    ``tie`` is true and the ratio is 1. A ratio that cannot be computed is NaN.
     """
     summary = view.summary
     scored = set(summary.loc[summary["imse"].notna(), "estimator"]) or view.styles
@@ -49,8 +49,9 @@ def ratios(view: View) -> pd.DataFrame:
         on = ["fingerprint", "tau", "estimator", "yardstick"]
         rows = rows.merge(paired[[*on, "ratio", "lower", "upper"]], on=on)
     rows.loc[(rows["imse_base"] == 0) & (rows["imse"] > 0), "ratio"] = np.inf
-    # If both estimators are exact at a level, their ratio is only rounding noise. They tie if both
-    # errors are within machine precision of zero, relative to the cell's largest error.
+    # If both estimators recover the true quantile exactly, the ratio of their errors is rounding
+    # noise. They count as tied if both errors are at most machine epsilon times the cell's largest
+    # error.
     errors = rows[["imse", "imse_base"]].abs().max(axis=1, skipna=False)
     largest = errors.groupby([rows[key] for key in keys[:-1]], dropna=False).transform("max")
     both_exact = errors <= np.finfo(float).eps * largest
@@ -60,7 +61,10 @@ def ratios(view: View) -> pd.DataFrame:
 
 
 def by_protocol(rows: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
-    """Group the rows by protocol, with ``described`` first because the method is judged by it."""
+    """Group the rows by protocol.
+
+    The protocol ``described`` comes first, because it is the basis for judging the paper's method.
+    """
     return sorted(rows.groupby("protocol", sort=False), key=lambda pair: pair[0] != "described")
 
 
@@ -147,12 +151,15 @@ def _measures(view: View, protocol: str) -> Iterator[str]:
 
 
 def _naming_keys(summary: pd.DataFrame) -> list[str]:
-    """Return the columns that name a scenario in a sentence: the design and all that vary."""
+    """Return the columns that describe a scenario in text: the design and each varying setting."""
     return list(dict.fromkeys(["dgp", *varied(summary, factors(summary)[1:])]))
 
 
 def _spans(rows: pd.DataFrame, column: str, keys: list[str]) -> str:
-    """Return a phrase on the scenarios where a column is lowest and highest for each estimator."""
+    """Return a phrase that gives the range of ``column`` for each estimator.
+
+    The phrase also names the scenarios in which the minimum and the maximum occur.
+    """
     spans = []
     for estimator, part in rows.groupby("estimator", sort=False):
         low = part.loc[part[column].idxmin()]
@@ -160,7 +167,7 @@ def _spans(rows: pd.DataFrame, column: str, keys: list[str]) -> str:
         if low[column] == high[column]:
             spans.append(f"is {number(low[column])} for {estimator}")
             continue
-        # The level is not named for a measure that is the same at every level, such as run time.
+        # The quantile level is omitted for a value that is equal at all levels, such as run time.
         by_cell = part.groupby([key for key in factors(part) if key != "tau"], dropna=False)
         has_level = by_cell[column].nunique().max() > 1
         named = [key for key in varied(part, keys) if key != "tau" or has_level]

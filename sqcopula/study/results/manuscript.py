@@ -24,7 +24,10 @@ from sqcopula.study.running.store import Row
 
 
 def own_tables(view: View) -> dict[str, Table]:
-    """Return a study's tables of errors, of other measures and of errors by point, by file name."""
+    """Return a study's general result tables, keyed by file name.
+
+    The tables show the errors, the other measures, and the errors at each evaluation point.
+    """
     brief = view.brief
     tables = _spread_errors(brief) if view.layout.table_columns else {"table": error_table(brief)}
     tables |= measure_tables(brief)
@@ -104,7 +107,7 @@ def _spread_errors(view: View) -> dict[str, Table]:
 
 
 def _point_table(rows: pd.DataFrame) -> Table:
-    """Return a table of the scores at each named point, with the points defined in the caption."""
+    """Return a table of the scores at each evaluation point. The caption lists the points."""
     scale = _scale(rows["imse"])
     note = _scale_note(rows, scale)
     note += " The shares are of the mean square of the true quantiles at that point."
@@ -139,7 +142,8 @@ def _scale_note(summary: pd.DataFrame, scale: float) -> str:
 def _scale(errors: pd.Series) -> float:
     """Return the power of 1000 by which a table multiplies the errors to make them readable.
 
-    The factor is 1 unless the nonzero errors are all below 0.1, or all at least 100,000, in size.
+    The errors are scaled up if their absolute values are all below 0.1, and scaled down if their
+    nonzero absolute values are all at least 100,000. Otherwise the factor is 1.
     """
     sizes = errors[errors.abs() > 0].abs()
     if sizes.empty or (sizes.max() >= 0.1 and sizes.min() < 1e5):

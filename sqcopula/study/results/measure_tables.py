@@ -19,7 +19,7 @@ from sqcopula.study.results.tables import (
 from sqcopula.study.results.view import View
 from sqcopula.study.running.store import Row
 
-# A caption describes at most this many of the sets of points at which coverage was measured.
+# The maximum number of grids of evaluation points that a caption describes in its note on coverage.
 _MOST_GRIDS = 4
 
 
@@ -45,8 +45,9 @@ def measure_tables(view: View) -> dict[str, Table]:
 
 def _mean_table(view: View, summary: pd.DataFrame, measures: list[str]) -> Table:
     counts = [name for name in count_columns(summary) if name.removesuffix(FAILURES) in measures]
-    # If a design has no true quantiles, ``failures`` includes the first measure's failures. The
-    # column is therefore shown as failed fits only if the error is the IMSE.
+    # The column ``failures`` counts only failed fits when the estimators are ranked by IMSE. When
+    # they are ranked by a measure, the column also counts that measure's failures, and so cannot be
+    # shown as "Failed fits".
     has_failed_fits = view.error == "IMSE" and summary["failures"].any()
     note = "Means over the replications; Monte Carlo standard errors in brackets."
     if counts or summary["failures"].any():

@@ -1,4 +1,4 @@
-"""Converting a measure's stored values to terms whose means are the summary's columns."""
+"""Converting the stored values of measures to the quantities that the summary averages."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -25,10 +25,11 @@ class Measured:
         The values that the measures returned, by column. A missing number is NaN, and a missing
         category is None.
     terms : dict
-        For each column of the summary, the terms whose mean over the replications is reported.
+        For each column of the summary, one number per replication and level. The summary reports
+        the mean of these numbers over the replications.
     failed : dict
         For each column, a mask that is true where the fit succeeded but the measure raised an
-        error or was undefined.
+        exception or was undefined.
     first : str or None
         The first column of the first measure, or None if that measure returned no value.
     idle : list of str
@@ -49,8 +50,8 @@ class Measured:
         """Add the results of one measure.
 
         ``named`` maps each name that the measure returned to an array with a row per replication.
-        The masks ``has_error`` and ``is_fitted`` mark where the measure raised an error, and where
-        the fit succeeded.
+        The mask ``has_error`` is true where the measure raised an exception, and the mask
+        ``is_fitted`` is true where the fit succeeded.
         """
         for name, stacked in named.items():
             column = self._column(measure, name)
@@ -64,8 +65,8 @@ class Measured:
                 self.values[column] = stacked
                 terms = {column: stacked}
             self.terms |= terms
-            # A measure that is missing in every replication at a level does not apply to that
-            # level, so those missing values are not counted as failures.
+            # A measure that is missing in every replication at some quantile level does not apply
+            # at that level. Those missing values are not counted as failures.
             is_missing = pd.isna(self.values[column])
             is_undefined = is_missing & ~is_missing.all(axis=0) & is_fitted
             self.failed |= dict.fromkeys(terms, has_error | is_undefined)
@@ -98,9 +99,10 @@ def _shares(column: str, names: Any) -> dict[str, Floats]:
 
 
 def _performance(column: str, estimates: Floats, truth: Floats) -> dict[str, Floats]:
-    """Return terms whose means are a parameter estimate's mean, bias, standard deviation and RMSE.
+    """Return the per-replication terms that summarise the estimates of a parameter.
 
-    The bias and the RMSE are omitted if the true value is unknown.
+    Averaged over the replications, the four arrays give the mean, bias, standard deviation and RMSE
+    of the estimates. The bias and the RMSE are omitted if the true value is unknown.
     """
     frame = pd.DataFrame(estimates)
     counts = frame.count().to_numpy()
@@ -117,10 +119,10 @@ def _performance(column: str, estimates: Floats, truth: Floats) -> dict[str, Flo
 
 
 def _root(squares: Floats) -> Floats:
-    """Return terms whose mean is r, the square root of the mean of ``squares``.
+    """Linearise r = sqrt(mean(squares)) into one term for each replication.
 
-    The term for a square s is r + (s - r^2) / (2 r). The standard error of the terms' mean is then
-    the delta-method standard error of r.
+    The term for a square s is r + (s - r^2) / (2 r). The mean of the terms is r, and the standard
+    error of that mean is the delta-method standard error of r.
     """
     root = np.sqrt(pd.DataFrame(squares).mean().to_numpy())
     return root + (squares - root**2) / (2 * np.where(root > 0, root, 1))

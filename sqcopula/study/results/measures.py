@@ -19,7 +19,8 @@ from sqcopula.study.designs import CopulaDesign
 from sqcopula.study.running.replication import Estimate, Replication
 from sqcopula.study.running.sampling import CovariateRows
 
-# With ``above_jump``, `bands` checks the coverage near the level P(Y = 0 | x) at this many points.
+# The number of points at which `bands` checks the coverage just above the quantile level
+# P(Y = 0 | x), if its argument ``above_jump`` is given.
 _JUMP_POINTS = 5
 
 
@@ -27,7 +28,7 @@ def bias(fit: Replication) -> Floats:
     """Return the relative error of the estimated quantiles at each level.
 
     The error is sum_x w(x) (estimate(x) - truth(x)) / sum_x w(x) |truth(x)|, where w(x) is the
-    weight of the point x. The result is NaN at a level where every true quantile is zero.
+    weight of the evaluation point x. The result is NaN at a level where all true quantiles are 0.
     """
     size = fit.weights @ np.abs(fit.truth)
     return fit.weights @ (fit.estimates - fit.truth) / np.where(size > 0, size, np.nan)
@@ -36,8 +37,8 @@ def bias(fit: Replication) -> Floats:
 def parameters(fit: Replication) -> dict[str, Estimate] | None:
     """Return the estimated and true Kendall's tau of the occurrence and magnitude copulas.
 
-    The true value is NaN unless the design is a `CopulaDesign`. The measure applies only to a
-    copula estimator with one covariate, because with several covariates a part has no single tau.
+    The true value is NaN unless the design is a `CopulaDesign`. The result is None unless the model
+    is a copula estimator with one covariate, because several covariates give several taus.
     """
     pairs = _first_pairs(fit)
     if pairs is None or np.shape(fit.sample.X)[1] > 1:
@@ -61,7 +62,7 @@ def families(fit: Replication) -> dict[str, str] | None:
 
 
 def seconds(fit: Replication) -> float:
-    """Return the time in seconds to fit the estimator and to predict at the points."""
+    """Return the seconds spent on fitting the estimator and predicting at the evaluation points."""
     return fit.seconds
 
 
@@ -74,9 +75,10 @@ def pinball(fit: Replication, *, rows: int = 1000) -> Floats:
 def calibration(fit: Replication, *, rows: int = 1000) -> Floats:
     """Return the share of new outcomes at or below the estimated quantile, at each level.
 
-    For a calibrated estimator, the share equals the level. Outcomes can tie with their estimate, as
-    zeros do. The ties are counted only to the extent that brings the share closest to the level,
-    separately for the rows with a zero estimate and for the other rows.
+    For a calibrated estimator, the share equals the level. If outcomes tie with their estimates, as
+    zeros do, the share could be any value between P(Y < estimate) and P(Y <= estimate), and the
+    value closest to the level is used. This rule is applied separately to the rows with a zero
+    estimate and to the other rows.
     """
     new = fit.new_data(rows)
     estimates = fit.predict(new.X, **new.extras)
@@ -98,12 +100,13 @@ def bands(
 ) -> dict[str, Any]:
     """Return the coverage and width of pointwise confidence bands, averaged over the points.
 
-    The bands of sqcopula's estimators come from `bootstrap_bands`, and the result includes the
-    coverage of the simultaneous band. Any other estimator is refitted to random halves of the
-    sample in the same way.
+    For sqcopula's estimators, the bands come from `bootstrap_bands`, and the result also includes
+    the coverage of the simultaneous band. For any other estimator, the bands come from refits to
+    random halves of the sample.
 
-    With ``above_jump``, a two-part model reports two more coverages, each averaged over five
-    points: for the quantile at the level P(Y = 0 | x) + ``above_jump``, and for P(Y > 0 | x).
+    If ``above_jump`` is given and the model has two parts, the result has two more entries, each
+    averaged over five points. ``jump_coverage`` is the coverage of the quantile at the level
+    P(Y = 0 | x) + ``above_jump``, and ``proba_coverage`` is the coverage of P(Y > 0 | x).
     """
     model = fit.models[0]
     count = len(fit.levels)
@@ -156,10 +159,10 @@ def effect(
 ) -> dict[str, Any] | None:
     """Return the coverage and width of the confidence interval for an average quantile effect.
 
-    The effect is the change when ``covariate`` moves from the first of ``values`` to the second.
-    The default values are the covariate's lower and upper quartiles over the points. If the model
-    predicts means, the result includes the bias, coverage and width for the effect on the mean. The
-    measure applies only to sqcopula's regressors.
+    The effect is the average change in a quantile when ``covariate`` moves from ``values[0]`` to
+    ``values[1]``. By default, these values are the covariate's lower and upper quartiles over the
+    evaluation points. If the model predicts means, the result also includes the bias, coverage and
+    width for the effect on the mean. The result is None unless the model is a sqcopula regressor.
     """
     model = fit.models[0]
     sample = fit.sample

@@ -59,8 +59,8 @@ def write_outputs(
             aside = [*present, *earlier_files, *page_files(folder), COMMAND, VERSIONS]
             present = []
         files = {name: content for name, content in files.items() if name not in present}
-        # If the results are unchanged, the recorded command and versions stay those of the run that
-        # first produced the results.
+        # If a rerun gives the same results, the files keep the command and versions of the first
+        # run.
         if not present or not (folder / VERSIONS).exists():
             files[VERSIONS] = provenance.versions()
         if not present:
@@ -142,7 +142,8 @@ def _has_same_content(path: Path, content: str | bytes) -> bool:
         near = np.isclose(old[numbers], new[numbers], rtol=ROUNDING, atol=0, equal_nan=True)
     except (ValueError, KeyError, TypeError):
         return False
-    # A distance from a published value can be near zero, so it also gets an absolute tolerance.
+    # The columns that hold distances from published values can be near zero, where a relative
+    # tolerance is too strict. Those columns also get an absolute tolerance.
     absolutely_near = np.isclose(old[numbers], new[numbers], rtol=0, atol=1e-4)
     distances = numbers.str.contains("distance") & absolutely_near
     return same_text and bool((near | distances).all())

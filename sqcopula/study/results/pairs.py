@@ -68,8 +68,8 @@ class Pairs:
 def _sampling(record: Record) -> dict[str, object]:
     """Return the settings that determine a cell's samples.
 
-    The samples of a plug-in design also depend on its code, so the caller compares their checksums
-    as well.
+    The samples of a plug-in design also depend on the plug-in's code, so the caller compares the
+    samples' checksums as well.
     """
     settings = record["settings"]
     keys = [key for key in settings if key.startswith("dgp.")] + ["n", "protocol.pairing"]

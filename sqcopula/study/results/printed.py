@@ -42,7 +42,8 @@ class PrintedTable:
         The factor by which the publication multiplied its values, such as 1000. A mapping gives
         the factor by column name.
     replications : int or None
-        The number of replications in the published study. None means as many as in this study.
+        The number of replications in the published study. If None, the number is taken to be the
+        same as in the study being compared.
     decimal_mark : str or None
         The file's decimal mark, or None if it is ambiguous.
     """
@@ -75,8 +76,8 @@ class PrintedTable:
     def for_summary(self, summary: pd.DataFrame) -> "PrintedTable":
         """Return a copy whose column names and ``scale`` keys are spelt as in ``summary``.
 
-        An unknown column that has text but no numbers is taken for remarks, and is dropped with a
-        warning.
+        If an unknown column contains text but no numbers, it is treated as a column of comments and
+        dropped with a warning.
         """
         with named_errors(f"printed={self.path}"):
             rows = with_known_names(self.rows, summary)
@@ -93,8 +94,8 @@ class PrintedTable:
     def check(self, summary: pd.DataFrame, *, measures_to_come: bool = False) -> None:
         """Raise `InputError` unless each published row and column has a counterpart in ``summary``.
 
-        With ``measures_to_come``, unknown columns are accepted, because they may belong to measures
-        that have not been computed yet.
+        If ``measures_to_come`` is true, unknown columns are accepted, because they may belong to
+        measures that have not been computed yet.
         """
         scores = [*MEASURES, *measure_columns(summary)]
         known = [*_keys(summary), *scores, *[f"{score}_se" for score in scores]]

@@ -95,8 +95,9 @@ def read_column(texts: pd.Series, decimal_mark: str | None) -> pd.DataFrame:
     """Parse a column of published numbers, each of which may be followed by a standard error.
 
     The result has the columns ``value``, ``error``, ``last_digit`` (the place value of the last
-    printed digit) and ``is_percent``. A spreadsheet saves 1.00 as 1, so every number without an
-    exponent gets the smallest ``last_digit`` in the column. Percentages are treated separately.
+    printed digit) and ``is_percent``. A spreadsheet drops trailing zeros, saving 1.00 as 1, so a
+    single entry can understate its precision. Every number without an exponent therefore gets the
+    smallest ``last_digit`` in the column. That minimum is taken separately for percentages.
     """
     by_line = {}
     is_percent = texts.str.contains("%")
@@ -140,9 +141,9 @@ def _text(cell: object) -> str:
 def _decimal_mark(texts: Iterable[str], *, commas: bool) -> str | None:
     """Infer the decimal mark from a table's entries, or return None if it is ambiguous.
 
-    An entry that is a valid number under only one mark decides. Otherwise the mark is a point if no
-    number has a comma. It is a comma if no number has a point, unless commas also separate the
-    file's fields (``commas``).
+    The rules apply in this order. If an entry is a valid number under only one mark, that mark is
+    returned. If no number contains a comma, the mark is a point. If no number contains a point and
+    the file is not comma-separated (``commas`` is false), the mark is a comma.
     """
     words = [word for text in set(texts) for word in re.split(r"[()±]", text) if word.strip()]
     readings = {word: reading for word in words if (reading := read_number(word.strip()))}

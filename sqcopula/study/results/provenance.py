@@ -1,8 +1,8 @@
 """The provenance record of a study: the settings, code and versions needed to run it again.
 
-The folder ``provenance`` is a config folder. It holds a study file with each cell's resolved
-settings, and copies of the plug-ins' source and YAML files. Data files are not copied: only their
-hashes are recorded.
+The record is the folder ``provenance``, which can be passed to ``--config-dir``. It holds a study
+file with each cell's resolved settings. It also holds copies of the plug-ins' source and YAML
+files. Data files are not copied: only their hashes are recorded.
 """
 
 import hashlib
@@ -51,8 +51,8 @@ class Provenance:
     def files(self) -> dict[str, str | bytes]:
         """Return the content of each provenance file except ``versions.json``, by path."""
         copies = self.copies.files()
-        # A rerun from a provenance folder has the recorded study file among its inputs. That copy
-        # is dropped, because the file is generated again below.
+        # If this run was started from a provenance folder, the copies include that folder's study
+        # file. That copy is dropped, because a new study file is generated below.
         copies.pop(STUDY.removeprefix(f"{FOLDER}/"), None)
         files: dict[str, str | bytes] = {f"{FOLDER}/{name}": copies[name] for name in copies}
         if copies or self.copies.data:

@@ -20,8 +20,8 @@ from sqcopula.study.settings.cell import Settings
 from sqcopula.study.settings.components import SECONDS
 from sqcopula.study.settings.versions import versions
 
-# A record's ``keys`` map each measure's name to the location of its stored values. The location of
-# the estimated quantiles is under this empty name.
+# For each estimator, a record's ``keys`` map each measure's name to its location in the store. The
+# estimated quantiles are not a measure, so their location is listed under the empty string.
 _ESTIMATES = ""
 
 
@@ -40,7 +40,8 @@ class StoredFits:
     measured : Measured
         The values of the measures.
     ignores_level : bool
-        Whether most fits of a plug-in gave the same estimates at different quantile levels.
+        Whether the estimator is a plug-in that, in most replications, gave the same estimates at
+        different quantile levels.
     failures : dict
         The cause of each failed fit, by replication.
     problems : list of (replication, kind, cause)
@@ -123,7 +124,11 @@ class StoredFits:
         return np.isnan(self.curves[:, 0])
 
     def all_problems(self, levels: Sequence[float]) -> list[tuple[int, str, str]]:
-        """Return `problems`, plus an entry for each undefined estimate or measure at each level."""
+        """Return `problems`, extended by the undefined (NaN or infinite) estimates and measures.
+
+        Each undefined value gets an entry that names its quantile level, unless a failure is
+        already listed for its replication.
+        """
         is_listed = np.zeros((len(self.curves), 1), bool)
         is_listed[list(self.failures)] = True
         problems = self.problems + [
@@ -283,7 +288,7 @@ def _scores_over_levels(fits: StoredFits, truth: Floats, weights: Floats) -> Row
         row |= score(estimates, truth.ravel(), np.repeat(weights / levels, levels))
     measures = {}
     for name, values in fits.measured.terms.items():
-        # The mean of pandas skips the levels at which the measure is NaN.
+        # pandas is used because its mean skips the levels at which the measure is NaN.
         measures[name] = pd.DataFrame(values[~failed]).mean(axis=1).to_numpy()
     failed_measures = {name: each.sum(axis=1) > 0 for name, each in fits.measured.failed.items()}
     return row | _means(measures, failed_measures)
@@ -307,7 +312,7 @@ def _scores_by_point(fits: StoredFits, truth: Floats) -> Iterator[Row]:
 def _means(measures: Mapping[str, Floats], failed: Mapping[str, Booleans]) -> dict[str, float]:
     """Return each measure's mean over the replications, its standard error and its failure count.
 
-    NaN values are left out of the mean. Only a measure that failed has a failure count.
+    NaN values are left out of the mean. The failure count is omitted if the measure never failed.
     """
     means = {}
     for name, is_failed in failed.items():

@@ -47,8 +47,8 @@ from sqcopula.study.running.store import Record, Store
 from sqcopula.study.settings.cell import Settings
 
 _MOST_FIGURES = 12  # The report shows at most this many figures of each kind.
-# If a design has too many points to plot and does not name them, the report draws the quantile
-# curves at this number of evenly spaced points.
+# The number of evenly spaced points at which the report draws quantile curves, if a cell's grid of
+# evaluation points is too large to draw in full.
 _SPACED_POINTS = 6
 
 
@@ -136,9 +136,9 @@ def _ratios(page: Page, view: View) -> None:
 
 
 def _sweeps(page: Page, view: View) -> None:
-    """Add figures of the error and of each measure against each numeric setting that varies.
+    """Add figures that plot the error and each measure against each varying numeric setting.
 
-    If the study has many quantile levels, figures against the level are added too.
+    If the study has many quantile levels, the same quantities are also plotted against the level.
     """
     views = {}
     if view.averaged or not _has_many_levels(view):
@@ -260,8 +260,9 @@ def _curves(
 def _cell_figures(page: Page, record: Record, view: View, name: str, number: int) -> None:
     """Add the figures of one cell's estimated and true quantiles to the page.
 
-    A cell with few levels is plotted against x. A cell with many levels, or whose design names its
-    points, is plotted against the level τ.
+    With few quantile levels, the quantiles are plotted against the covariate x. With many levels,
+    they are plotted against the level τ. A cell that has scores at each evaluation point always
+    gets the plot against τ.
     """
     has_many_levels = len(record["settings"]["levels"]) >= MANY_LEVELS
     has_named_points = bool(record.get("over_levels", {}).get("by_point"))

@@ -26,7 +26,7 @@ class Run:
     cells : list of dict
         The settings of each cell.
     versions, inputs : dict
-        The version of each library, and the hash of each file of the plug-ins.
+        The version of each library, and the hash of each source, YAML and data file.
     records : dict
         The stored record of each cell, by fingerprint.
     unfinished : str or None
@@ -59,8 +59,8 @@ class Run:
             versions=provenance.read_versions(folder) or stored_versions,
             inputs=provenance.read_inputs(folder),
             records=records,
-            # A run that was moved to the folder ``earlier`` is finished. It shares its store with
-            # the latest run, so the store's mark of an unfinished run does not apply to it.
+            # An archived run in the folder ``earlier`` shares its store with the latest run. The
+            # store's "unfinished" marker describes only the latest run, so archived runs ignore it.
             unfinished=store.unfinished() if store.folder.parent == folder else None,
         )
 
@@ -108,7 +108,7 @@ def _changed_settings(old: list[Settings], new: list[Settings]) -> Iterator[str]
 def _values_by_owner(cells: list[Settings], key: str) -> dict[str, list[str]]:
     """Return the values of the setting ``key``, grouped by the name of its design or protocol.
 
-    A setting that belongs to neither has all its values under the empty string.
+    If the setting belongs to no design or protocol, its values form one group with the key ''.
     """
     group, _, rest = key.partition(".")
     values: dict[str, list[str]] = {}
@@ -128,6 +128,6 @@ def _values_by_owner(cells: list[Settings], key: str) -> dict[str, list[str]]:
 
 
 def _component_prefixes(cell: Settings) -> list[str]:
-    """Return the key prefix, such as ``dgp.``, of a cell's design, estimators and measures."""
+    """Return the key prefixes of a cell's design, estimators and measures, such as ``dgp.``."""
     targets = [key for key in cell if key.endswith("._target_") and cell[key]]
     return [key.removesuffix("_target_") for key in targets]

@@ -39,8 +39,8 @@ def score(estimates: Floats, truth: Floats, weights: Floats) -> dict[str, float]
     products = (deviations * (bias * weights)).sum(axis=1)
     ibias2 = float((weights * bias**2).sum())
     ivar = float(squares.mean())
-    # The jackknife needs the change in each score when one replication is left out. An additive
-    # constant is omitted, because only the variance of the changes is used.
+    # The jackknife needs the change in each score when one replication is left out. The formulas
+    # omit a term that is the same for all replications, since it does not affect the variance.
     bias_moves = squares / (count - 1) ** 2 - 2 * products / (count - 1)
     variance_moves = -squares * count / (count - 1) ** 2
     moves = (bias_moves + variance_moves, bias_moves, variance_moves)

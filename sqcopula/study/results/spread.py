@@ -20,7 +20,7 @@ from sqcopula.study.results.tables import (
 from sqcopula.study.results.view import families_of
 from sqcopula.study.running.store import Row
 
-#: In a summary whose rows are repeated for each measure, this column holds the measure's name.
+#: The column that names the measure when a summary is in long form, with a row for each measure.
 MEASURE = "Measure"
 
 _COLUMNS = {"levels": "tau"} | SHORT_NAMES
@@ -28,7 +28,7 @@ _PARTS = ("fit.occurrence", "fit.magnitude")
 
 
 def spread_key(setting: object, summary: pd.DataFrame) -> str:
-    """Validate the value of ``table_columns``, and return the name of its column in the summary."""
+    """Check that ``table_columns`` names a valid setting, and return that setting's column name."""
     require_choice("table_columns", setting, [*factors(summary), *_PARTS, *_COLUMNS])
     return _COLUMNS.get(str(setting), str(setting))
 

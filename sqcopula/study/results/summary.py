@@ -32,8 +32,8 @@ _METADATA_COLUMNS = [
     "fingerprint",
     "format_version",
 ]
-# These columns appear only if a design has no true quantiles, or if a design or an estimator has a
-# display label.
+# These columns are optional. ``ranked_by`` appears only if a design has no true quantiles, and the
+# other two appear only if a design or an estimator has a display label.
 _OPTIONAL = ["ranked_by", "dgp_label", "estimator_label"]
 # These columns appear only in the table of scores at each point.
 _POINT_COLUMNS = ["point_label", "point_size"]
@@ -68,9 +68,10 @@ _TEXT_COLUMNS += _OPTIONAL
 class Results:
     """The contents of a study's ``summary.csv``, ``contrasts.csv`` and ``problems.csv``.
 
-    Three more fields cover the cells whose records are stored. ``cells`` has each cell's settings.
-    ``over_levels`` maps a cell's fingerprint to its scores averaged over the quantile levels.
-    ``scored_at`` describes the points at which each cell was scored.
+    The fields ``cells``, ``over_levels`` and ``scored_at`` come from the cells' stored records, and
+    omit any cell without a record. ``cells`` has each cell's settings. ``over_levels`` maps a
+    cell's fingerprint to its scores averaged over the quantile levels. ``scored_at`` describes the
+    points at which each cell was scored.
     """
 
     summary: pd.DataFrame
@@ -136,8 +137,8 @@ def summarise(records: Iterable[Record]) -> Results:
 def _place(name: str, names: list[str]) -> int:
     """Return the sort key of a measure's column, which is its position in ``names``.
 
-    A failure count gets the position of its measure's standard error, so that the count follows the
-    standard error.
+    A measure's failure count gets the same key as the measure's standard error, so that the two
+    columns end up side by side.
     """
     error = f"{name.removesuffix(FAILURES)}_se"
     return names.index(error if name.endswith(FAILURES) and error in names else name)
@@ -282,8 +283,8 @@ def read_summary(path: str | Path) -> pd.DataFrame:
 def records_behind(summary: pd.DataFrame, store: Store) -> Iterator[Record]:
     """Yield the stored record of each cell in a summary.
 
-    A cell that was refitted has several stored versions. The version whose scores match the summary
-    is yielded, and a cell with no matching version is skipped.
+    A cell that was refitted has several stored records. The record whose scores match the summary
+    is yielded, and a cell with no matching record is skipped.
     """
     names = ["imse", *measure_columns(summary)]
     if "fingerprint" not in summary:
@@ -294,8 +295,8 @@ def records_behind(summary: pd.DataFrame, store: Store) -> Iterator[Record]:
             stored = np.array([[row.get(name, np.nan) for name in names] for row in results], float)
             if len(stored) != len(rows):
                 continue
-            # A category that a measure never returned is absent from the record, but has the share
-            # 0 in the summary. Such a 0 must match the record's NaN.
+            # If a categorical measure never took some value in this cell, that value's share is 0
+            # in the summary but NaN in ``stored``. These zeros become NaN, so that the two match.
             expected = np.where(np.isnan(stored) & (rows[names] == 0), np.nan, rows[names])
             if np.allclose(stored, expected, rtol=ROUNDING, atol=0, equal_nan=True):
                 yield record
@@ -392,9 +393,10 @@ def _scores(record: Record) -> list[Row]:
 
 
 def merged_warnings(causes: Iterable[str]) -> dict[str, str]:
-    """Map each warning to a text that it shares with the warnings that differ only in numbers.
+    """Map each warning message to a merged text, so that similar warnings can be counted together.
 
-    In the shared text, … replaces each number that differs between the warnings.
+    Messages that differ only in their numbers share one text, in which … replaces each number that
+    differs.
     """
     alike = defaultdict(list)
     for cause in dict.fromkeys(causes):
@@ -432,8 +434,8 @@ def _varied(table: pd.DataFrame) -> list[str]:
         group = name.partition(".")[0]
         labels = {"dgp": ["dgp"], "protocol": ["protocol"], "fit": ["dgp", "fit"]}.get(group, [])
         groups = table.groupby(labels or (lambda _: "all"), sort=False)
-        # Two designs with the same name also differ if only one of them has the argument, so a
-        # missing value counts as a distinct value for a design's settings.
+        # For a design's settings, a missing value counts as a distinct value. Two designs with the
+        # same name are then told apart even if only one of them has this setting.
         differs = groups[name].nunique(dropna=group != "dgp").max() > 1
         if differs and not name.endswith(".description"):
             varied.append(name)

@@ -97,9 +97,10 @@ def measure_scores(view: View) -> Iterator[Score]:
 
 
 def swept_keys(view: View) -> list[str]:
-    """Return the numeric settings that vary between cells, those with the most values first.
+    """Return the numeric settings that vary between cells.
 
-    The seed is excluded, because its numeric value has no meaning.
+    The settings with the most distinct values come first. The seed is excluded, because its numeric
+    value has no meaning.
     """
     keys = [key for key in factors(view.summary) if key not in ("dgp", "fit", "seed", "tau")]
     counts = {key: _numbers(view.summary[key]).nunique() for key in keys}
@@ -189,7 +190,10 @@ def _numbers(column: pd.Series) -> pd.Series:
 
 
 def _is_geometric(values: Floats) -> bool:
-    """Return whether sorted values are at least as evenly spaced on a log as on a linear scale."""
+    """Return whether the sorted ``values`` suit a log axis.
+
+    They do if their spacing is at least as even on a log scale as on a linear scale.
+    """
     if values[0] <= 0:
         return False
     steps = np.diff(values)

@@ -48,8 +48,8 @@ class Scenario:
 def protocol_note(summary: pd.DataFrame) -> str:
     """Return the caveats about the protocol that a caption of these summary rows needs.
 
-    The caveats apply if the protocol is the ``published`` reconstruction, or if the proposed
-    estimator is given the true magnitude parameter.
+    One caveat says that the ``published`` protocol is a reconstruction. The other applies if the
+    proposed estimator is given the true parameter of the magnitude copula.
     """
     note = ""
     if (summary["protocol"] == "published").any():
@@ -100,8 +100,8 @@ def describe_row(row: Row, keys: list[str]) -> str:
 def label_keys(summary: pd.DataFrame) -> tuple[list[str], list[str]]:
     """Return the settings that need a column in a table, and the phrases for the table's title.
 
-    A protocol or sample size that is the same in every row goes in the title. Settings that do not
-    apply are omitted.
+    A protocol or sample size that is the same in every row goes in the title. A setting gets no
+    column if it carries no information, as when the share of zeros p0 is missing in every row.
     """
     unsaid = [name for name in ("protocol", "n") if summary[name].nunique() == 1]
     said = [f"{name} = {summary[name].iloc[0]}" for name in unsaid if summary[name].iloc[0]]
@@ -165,9 +165,10 @@ def once_for_all_levels(summary: pd.DataFrame) -> pd.DataFrame:
 
 
 def without_repeats(rows: list[list[str]], labels: int) -> list[list[str]]:
-    """Blank the leading labels of each row that repeat the row above, as the paper's tables do.
+    """Replace repeated row labels with blanks, as the paper's tables do.
 
-    ``labels`` is the number of columns, from the left, that hold labels.
+    The first ``labels`` columns hold the labels. A label is blanked if it and all labels to its
+    left are the same as in the row above.
     """
     shown = []
     for row, above in zip(rows, [[], *rows], strict=False):
@@ -193,16 +194,19 @@ def scenarios(summary: pd.DataFrame, keys: list[str]) -> Iterator[Scenario]:
 
 
 def paired_ratios(contrasts: pd.DataFrame | None) -> dict[ContrastKey, Row]:
-    """Return the contrasts on the samples on which all estimators succeeded, by `ContrastKey`."""
+    """Return the contrasts in a dict that is keyed by `ContrastKey`.
+
+    Each contrast uses only the samples on which all estimators succeeded.
+    """
     rows = [] if contrasts is None else on_common_samples(contrasts).to_dict("records")
     return {(r["fingerprint"], r["tau"], r["numerator"], r["denominator"]): r for r in rows}
 
 
 def ratio_of(one: Row | None, other: Row | None, paired: dict[ContrastKey, Row]) -> Ratio:
-    """Return the ratio of two summary rows' errors, on the samples where all estimators succeeded.
+    """Return the ratio of two estimators' errors, given their summary rows.
 
-    If ``paired`` lacks the contrast and neither estimator had failures, the result is the ratio of
-    the two IMSEs, without an interval.
+    The ratio is looked up in ``paired``, the result of `paired_ratios`. If it is absent there and
+    neither estimator had failures, the result is the ratio of the two IMSEs, without an interval.
     """
     if one is None or other is None:
         return Ratio()

@@ -1,4 +1,4 @@
-"""A study's results prepared for display, with labels and one error for ranking estimators."""
+"""A study's results prepared for display, with labels and the score that ranks the estimators."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -38,9 +38,10 @@ class View:
     ----------
     summary, contrasts, problems : DataFrame
         The result tables, with display labels for designs and estimators, and with the reference
-        estimator last. ``protocol`` is blank and ``fit`` equals ``dgp`` where they do not apply.
-        If a design has no true quantiles, ``imse`` and ``imse_se`` hold the study's first measure,
-        and ``failures`` includes that measure's failures.
+        estimator last. If the protocol is irrelevant to the study, ``protocol`` is blank. If the
+        fitted copula families are irrelevant, ``fit`` equals ``dgp``. If a design has no true
+        quantiles, ``imse`` and ``imse_se`` hold the study's first measure, and ``failures``
+        includes that measure's failures.
     error : str
         The name of the quantity in the column ``imse``.
     failure_note : str
@@ -48,7 +49,7 @@ class View:
     labels : dict
         The display label of each estimator, by name.
     by_point : DataFrame
-        The scores at each point that a design names.
+        The scores at each evaluation point, for designs that supply a short list of points.
     layout : TableLayout
     scored_at : list of str
         Descriptions of the points at which the cells were scored.
@@ -142,10 +143,15 @@ def families_of(fit: str) -> list[str]:
 
 
 def _fit_labels(table: pd.DataFrame, designs: pd.Series, spelt_out: bool) -> pd.Series:
-    """Return the fit labels in one style: the paper's letters, or family names if ``spelt_out``."""
+    """Return the labels of the fitted copula families, all in the same style.
+
+    The labels are family names, such as 'gaussian/clayton', if ``spelt_out`` is true. Otherwise
+    they are the paper's letters, such as 'GC'.
+    """
     families = table["fit"].map(families_of)
     labels = families.str.join("/") if spelt_out else table["fit"]
-    # A fit whose label does not name two families uses the design's families, and takes its label.
+    # If a label does not name two families, the fit uses the design's own families. The design's
+    # label is shown in that case.
     return labels.where(families.str.len() == 2, designs)
 
 
@@ -197,8 +203,8 @@ def estimator_labels(summary: pd.DataFrame) -> dict[str, str]:
 def labels_of(summary: pd.DataFrame, column: str, usual: Mapping[str, str]) -> dict[str, str]:
     """Return the display label of each design or estimator name in ``column``.
 
-    A configured label takes precedence over the default in ``usual``, and then over the name
-    itself. If several names share a label, each label becomes 'label (name)'.
+    The label is the configured label if there is one, else the name's entry in ``usual``, else the
+    name itself. If several names share a label, each label becomes 'label (name)'.
     """
     given = summary.get(f"{column}_label", pd.Series(None, summary.index, dtype=object))
     labels = {

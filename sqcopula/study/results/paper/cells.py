@@ -20,7 +20,7 @@ _PAPER_ESTIMATORS = ("proposed", "zilqr")
 
 
 def is_as_printed(settings: Settings, fit: str, estimator: str, level: float) -> bool:
-    """Return whether a summary row has the settings of a row in the paper, under any protocol."""
+    """Return whether a summary row's settings match a row in the paper, ignoring the protocol."""
     cell = (settings["dgp.name"], fit, settings["n"], settings.get("dgp.p0"))
     if cell not in _PAPER_CELLS or estimator not in _PAPER_ESTIMATORS or level not in _PAPER_LEVELS:
         return False

@@ -23,10 +23,10 @@ from sqcopula.study.results.view import NAMES
 #: These columns identify a row of scores in the paper's tables.
 KEYS = ["dgp", "fit", "n", "p0", "tau", "estimator"]
 
-# `verdict` checks the targets below, in which a gap is |IMSE / published IMSE - 1|. Seeds 1 to 5
-# all meet the targets, and docs/reproduction.md has their counts.
+# `verdict` checks the targets below. A gap is |IMSE / published IMSE - 1|. The study meets the
+# targets with each of the seeds 1 to 5, as docs/reproduction.md reports.
 _MEDIAN_GAP = 0.055  # An estimator's median gap in the copula designs may not exceed this value.
-# In the copula designs, at least the share _SHARE_NEAR of the gaps must be within _NEAR_GAP.
+# In the copula designs, the proportion of gaps that are at most _NEAR_GAP must reach _SHARE_NEAR.
 _NEAR_GAP = 0.25
 _SHARE_NEAR = 0.98
 # Of the 210 published values of each score, at least this many must be within three standard
@@ -44,7 +44,10 @@ def paper_table() -> PrintedTable:
 
 
 def printed_values() -> pd.DataFrame:
-    """Return the paper's scores without its factor of 1000, in a row per scenario and estimator."""
+    """Return the paper's scores, with a row for each scenario and estimator.
+
+    The paper prints its scores multiplied by 1000. That scaling is undone here.
+    """
     table = paper_table()
     rows = table.rows[KEYS].copy()
     for key in ("n", "p0", "tau"):
@@ -55,7 +58,9 @@ def printed_values() -> pd.DataFrame:
 
 
 def against_print(summary: pd.DataFrame) -> pd.DataFrame:
-    """Join a study's scores to the paper's, on design, fit, n, p0, level and estimator.
+    """Join a study's scores to the paper's published scores.
+
+    Rows are matched on the design, fit, sample size n, share of zeros p0, level and estimator.
 
     Parameters
     ----------
@@ -68,9 +73,10 @@ def against_print(summary: pd.DataFrame) -> pd.DataFrame:
         The rows that have a printed counterpart, with ``printed_imse``, ``printed_ibias2``,
         ``printed_ivar`` and ``distance``, which is ``imse / printed_imse - 1``. Each column
         ``SCORE_distance_z`` is the score minus its printed value, divided by the standard error of
-        that difference. The standard error combines the study's Monte Carlo error, the same error
-        rescaled to the paper's 500 replications, and the paper's rounding to two decimals. Rows
-        whose settings are not the paper's are left out, whatever their protocol.
+        that difference. The standard error combines the Monte Carlo errors of the study and of the
+        paper with the paper's rounding to two decimals. The paper's Monte Carlo error is estimated
+        by rescaling the study's error to 500 replications. A row has a counterpart only if its
+        settings match the paper's, but its protocol need not match.
     """
     if "as_printed" in summary:
         as_printed = summary["as_printed"]
