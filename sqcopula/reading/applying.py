@@ -28,7 +28,7 @@ from sqcopula.reading.words import TRUTH_VALUES, label, label_of, without_zeros
 
 _FLAGS = dict.fromkeys(["1", "true", "yes", "y", "t"], 1.0)
 _FLAGS |= dict.fromkeys(["0", "false", "no", "n", "f"], 0.0)
-#: For each kind of column, the clause with which a message explains a cell that cannot be parsed.
+#: The clause that a message uses to describe an invalid cell, for each kind of column.
 FAULTS = {
     NUMBER: "which is not a number",
     DATE: "which is not a date",
@@ -104,8 +104,9 @@ def _floats(column: Column, decimal: str | None) -> np.ndarray:
 def _by_label_or_code(column: Column, rules: Rules) -> dict[int, str]:
     """Return the category name of each distinct cell, using the analysed file's value labels.
 
-    Where this file labels a code differently, this file's label is used instead. The exception is
-    an unknown label on a code that the analysis had as a category without any value labels.
+    If the new file labels a code differently, the new label is used instead. However, a code keeps
+    its name if the analysed file had no value labels, the code is a known category, and the new
+    label is not a known category.
     """
     own = category_names(column)
     names = category_names(replace(column, labels=dict(rules.labels)))
@@ -122,9 +123,10 @@ def _by_label_or_code(column: Column, rules: Rules) -> dict[int, str]:
 
 
 def _matched(names: Mapping[int, str], known: Sequence[str]) -> dict[int, str]:
-    """Map each name to its spelling in ``known``, ignoring a word's case and redundant zeros.
+    """Replace each of ``names`` by the matching name in ``known``, keeping the same keys.
 
-    A name with no match is kept unchanged. A name with several matches is omitted from the result.
+    If there is no exact match, the letter case of ordinary words and redundant zeros are ignored.
+    A name with no match is unchanged. A name with several matches is omitted from the result.
     """
     exact = set(known)
     loose = defaultdict(list)

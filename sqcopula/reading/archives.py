@@ -33,7 +33,10 @@ def unpacked(path: Path) -> bytes:
 
 
 def _inner(content: bytes) -> IO[bytes] | None:
-    """Open the file inside compressed or archived ``content``. Return None if it is not packed."""
+    """Remove one layer of compression or archiving, and return the inner file, opened.
+
+    Return None if ``content`` is neither compressed nor an archive.
+    """
     file = io.BytesIO(content)
     for signature, packer in ((rb"\x1f\x8b", gzip), (rb"BZh[1-9]1AY", bz2), (rb"\xfd7zXZ", lzma)):
         if re.match(signature, content):

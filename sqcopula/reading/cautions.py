@@ -51,9 +51,10 @@ def of_leading_zeros(column: str, cells: Sequence[object]) -> None:
 
 
 def of_na_among_codes(column: str, labels: Sequence[str]) -> None:
-    """Warn that "NA" was read as missing, if all other categories are upper-case abbreviations.
+    """Warn that "NA" was read as missing, although it may be a category.
 
-    Beside categories such as EU and APAC, "NA" may well mean North America.
+    The warning is issued only if all other categories are upper-case abbreviations. In a column
+    with EU and APAC, for example, "NA" probably means North America.
     """
     if labels and all(re.fullmatch(r"[A-Z]{2,5}", text) for text in labels):
         note(

@@ -16,7 +16,8 @@ _SUM_WORDS = (
 )
 _STATISTIC_WORDS = "average|mean|median|count|min|max|minimum|maximum"
 TOTAL_WORD = re.compile(rf"(?i)\b(?:{_SUM_WORDS}|{_STATISTIC_WORDS}|all|overall)\b")
-# A grand total or other summary is looked for in the first row and in this many last rows.
+# The number of rows at the end of a table that are checked for a grand total or another summary.
+# The table's first row is checked too.
 _LAST_ROWS = 6
 # A subtotal is compared with the sum of at most this many preceding rows.
 _LONGEST_BLOCK = 20_000
@@ -25,9 +26,9 @@ _STATISTICS: tuple[_Statistic, ...] = (np.sum, np.mean, np.median, len, np.min, 
 
 
 def drop_descriptions(raw: Raw, names: Sequence[str], words: Collection[str]) -> None:
-    """Drop rows that repeat the header, and up to two rows of units or descriptions below it.
+    """Drop repeated header rows, and up to two leading rows of units or descriptions.
 
-    ``words`` holds the strings that mean missing or zero, which must not be mistaken for units.
+    ``words`` holds the strings that mean missing or zero, such as "NA". They never count as units.
     """
     cells = raw.cells.iloc[:, [raw.position(name) for name in names]]
     if not all(kind == np.dtype(object) for kind in cells.dtypes):
@@ -108,9 +109,10 @@ def subtotal_notes(numbers: pd.DataFrame) -> list[str]:
 
 
 def _subtotals(values: np.ndarray) -> list[int]:
-    """Return the positions of values that equal the sum of the values since the previous match.
+    """Return the positions of the subtotals in ``values``.
 
-    Return an empty list if the matches could be a coincidence.
+    A value is a match if it equals the sum of all values after the previous match and before
+    itself. The matches are returned as subtotals, unless they could be a coincidence.
     """
     rows = []
     start = 0
@@ -126,11 +128,12 @@ def _subtotals(values: np.ndarray) -> list[int]:
             multi_row_sums += 1
         rows.append(start + int(hits[0]))
         start = rows[-1] + 1
-        # If most matches merely repeat the value before them, they are not subtotals.
+        # A repeated value also matches, as a sum of one term. The search stops if most matches are
+        # repeats, since they are then unlikely to be subtotals.
         if len(rows) > 2 * multi_row_sums + 4:
             return []
-    # Small counts often add up by coincidence. So either two subtotals must have more than three
-    # significant digits, or the subtotals and their rows must cover the whole table.
+    # Small counts often add up by coincidence, so more evidence is required. Either two subtotals
+    # have more than three significant digits, or the whole column consists of subtotalled blocks.
     long = sum(_digits(values[row]) > 3 for row in rows)
     fill_table = start >= len(values) - 1 and multi_row_sums == len(rows)
     return rows if multi_row_sums > 1 and (long > 1 or fill_table) else []
@@ -143,8 +146,9 @@ def _digits(value: float) -> int:
 def _is_units(cells: pd.DataFrame, words: Collection[str]) -> bool:
     """Tell whether the first row holds units or descriptions rather than data.
 
-    Some column must be mostly numeric below that row. No cell of the row may be a number or recur
-    in its column. Cells in ``words``, which mean missing or zero, are ignored.
+    Return True if no cell of the first row is a number or recurs in its column, and at least one
+    column is mostly numeric in the later rows. Cells that mean missing or zero (``words``) are
+    ignored.
     """
     has_word_above_numbers = False
     for _, column in cells.head(200).items():
@@ -163,8 +167,9 @@ def _is_units(cells: pd.DataFrame, words: Collection[str]) -> bool:
 def _is_subtotal(row: np.ndarray, others: np.ndarray) -> bool:
     """Tell whether ``row`` is the sum of the rows ``others``.
 
-    Small counts often add up by coincidence. So a match in a single column counts only if the value
-    has more than three significant digits. Otherwise every filled column must match.
+    A matching sum in one column is enough only if it has more than three significant digits, since
+    small counts often add up by coincidence. Otherwise every non-missing cell of ``row`` must
+    match, and there must be at least two such cells.
     """
     columns = _filled(row, others)
     if any(_digits(value) > 3 and _matches(value, column, np.sum) for value, column in columns):
@@ -173,7 +178,10 @@ def _is_subtotal(row: np.ndarray, others: np.ndarray) -> bool:
 
 
 def _has_sum(row: np.ndarray, others: np.ndarray) -> bool:
-    """Tell whether ``row`` is the sum of several nonzero values of ``others`` in some column."""
+    """Tell whether some cell of ``row`` equals the sum of its column in ``others``.
+
+    Only columns with at least two nonzero values are considered.
+    """
     return any(
         np.count_nonzero(column) > 1 and _matches(value, column, np.sum)
         for value, column in _filled(row, others)

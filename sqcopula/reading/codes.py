@@ -35,7 +35,7 @@ def _runs_of_nines(counts: pd.Series) -> list[float]:
     def stands_out(value: float) -> bool:
         gap = max(value - rest[-1], rest[0] - value) / (rest[-1] - rest[0])
         repeated = counts[value] > 1
-        # A two-digit number such as 95 that fills over a fifth of the rows is taken as real data.
+        # A value such as 95 is treated as real data if it occurs in more than 20% of the rows.
         if abs(value) < 99 and counts[value] > counts.sum() / 5:
             return False
         heaped = repeated and gap > 0 and value >= 999 and counts.median() == 1
@@ -47,8 +47,9 @@ def _runs_of_nines(counts: pd.Series) -> list[float]:
 def _stray_negatives(counts: pd.Series) -> list[float]:
     """Return a column's negative values if they look like missing-value codes, such as -9.
 
-    They must be at most five distinct integers, and be in fewer rows than the other values. They
-    are not returned if they continue the scale of the non-negative values below zero.
+    The negative values must be integers, take at most five distinct values, and occur in fewer rows
+    than the non-negative values. Negative values that seem to belong to the column's own scale, as
+    in ratings from -2 to 2, are not returned.
     """
     negative = counts[counts.index < 0]
     others = counts[counts.index >= 0]
@@ -58,6 +59,7 @@ def _stray_negatives(counts: pd.Series) -> list[float]:
     unbroken = others.index[0] == 0 and negative.index[0] >= -len(negative) - 1
     # A range that is roughly symmetric about zero suggests a rating scale, such as -2 to 2.
     symmetric = others.index[-1] <= -2 * negative.index[0]
-    # Counts that fall off towards and below zero suggest a real lower tail, as of temperatures.
+    # If the frequencies decrease towards zero and stay low below zero, the negative values are
+    # probably a real lower tail, as with temperatures.
     thinning = negative.max() <= others.iloc[:3].max() < others.max() / 2
     return [] if unbroken and (symmetric or thinning) else list(negative.index)

@@ -20,8 +20,8 @@ DATE = "date"
 CATEGORY = "category"
 ID = "id"  # An identifier is kept as text, so that no digit or leading zero is lost.
 FLAG = "flag"
-# A caller requests a column in a role, which is one of the kinds above or of the two roles below.
-OUTCOME = "outcome"  # The outcome is numeric, and the numeric codes of --zero apply to it too.
+# A column's role says how the caller wants it read. A role is a kind, or OUTCOME, or ANY.
+OUTCOME = "outcome"  # The column is numeric, and even numeric --zero codes are read as 0.
 ANY = "any"  # The kind is inferred from the cells.
 
 DAYS = "days"  # Durations and times of day are converted to this unit.
@@ -42,7 +42,7 @@ class Rules:
     labels : dict
         The value label of each code.
     categories : list of str
-        The categories in their order, or the IDs.
+        The categories in order. For a column of kind `ID`, the known identifiers.
     decimal : str or None
         The decimal mark, or None if the file did not determine it.
     marks : str
@@ -50,7 +50,7 @@ class Rules:
     date_order : str or None
         "dmy" or "mdy", or None if the file did not determine the order.
     first_year : int
-        The first of the hundred years that a two-digit year can mean.
+        The earliest year that a two-digit year can mean. With 1930, the range is 1930 to 2029.
     unit : str or None
         The unit of the numbers: "%", a currency or `DAYS`. It is empty for plain numbers.
     largest : float or None
@@ -140,7 +140,8 @@ class Column:
             if any(name in missing or self._is_within(name, ranges) for name in names):
                 return None
             if rules.kind == NUMBER and isinstance(cell, str):
-                # A column whose largest value was 1 is taken as binary, so TRUE means 1.
+                # If the column's maximum in the analysed file was 1, the column is assumed to be
+                # binary. TRUE and FALSE are then read as 1 and 0.
                 if rules.largest == 1 and cell.casefold() in TRUTH_VALUES:
                     return TRUTH_VALUES[cell.casefold()]
                 return code_of.get(cell, cell)

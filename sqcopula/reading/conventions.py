@@ -15,12 +15,12 @@ from sqcopula.reading.numbers import read_number
 from sqcopula.reading.options import FileOptions
 from sqcopula.reading.raw import Raw
 
-#: A function that parses a cell's text, and returns its value under each convention (a decimal mark
-#: or a date order) for which the text is valid.
+#: A function that parses a cell's text into a mapping from convention to value. A convention is a
+#: decimal mark or a date order. Conventions that make the text invalid are omitted.
 Readings = Callable[[str], Mapping[str, object]]
 
-# A value is implausible if it exceeds the largest value of the analysed file by more than this
-# factor. The wrong decimal mark changes a number such as 1,234 by a factor of 1,000.
+# The largest plausible ratio of a value in a new file to the column's maximum in the analysed file.
+# A larger ratio suggests the wrong decimal mark, which scales a number such as 1,234 by 1,000.
 _MAX_SIZE_RATIO = 100
 _DECIMAL_REMEDY = "Give --decimal . or --decimal ,"
 _ORDER_REMEDY = "Give --date-order dmy or --date-order mdy."
@@ -28,7 +28,7 @@ _ORDER_REMEDY = "Give --date-order dmy or --date-order mdy."
 
 @dataclass(frozen=True)
 class _Evidence:
-    """The cells of a column that identify its decimal mark or date order, and the ambiguous cells.
+    """The evidence that a column's cells give about its convention (decimal mark or date order).
 
     Attributes
     ----------
@@ -55,9 +55,10 @@ class _Evidence:
         return cls(dict(proofs), unclear)
 
     def could_be_typing_errors(self, convention: str) -> bool:
-        """Tell whether so few cells prove ``convention`` that they could be typing errors.
+        """Tell whether the cells that support ``convention`` are few enough to be typing errors.
 
-        That is the case for a single cell, or for fewer than half as many as the ambiguous cells.
+        A cell supports a convention if it is valid under that convention only. Return True if there
+        is only one supporting cell, or if ambiguous cells are more than twice as numerous.
         """
         count = len(self.proofs[convention])
         return count < 2 or 2 * count < len(self.unclear)
@@ -130,7 +131,11 @@ def _with_mark(
 
 
 def _earlier_mark_is_plausible(column: Column, evidence: _Evidence, rule: Rules) -> bool:
-    """Tell whether the analysed file's decimal mark gives some ambiguous cell a plausible size."""
+    """Tell whether the analysed file's decimal mark is plausible for this column of a new file.
+
+    The mark is plausible if, with that mark, at least one ambiguous cell is no larger than
+    `_MAX_SIZE_RATIO` times the column's largest absolute value in the analysed file.
+    """
     if not (rule.decimal and rule.largest):
         return True
     cells = (str(column.cells[place]) for place in evidence.unclear)
@@ -182,10 +187,12 @@ def _conflict(
     earlier: str | None,
     readings_of: Readings,
 ) -> str | None:
-    """Return why the ``chosen`` convention is unsafe for the ambiguous cells, or else None.
+    """Return a message if the file casts doubt on the ``chosen`` convention, or else None.
 
-    ``earlier`` is the convention of the analysed file. ``chosen`` replaces it only if the cells
-    that prove ``chosen`` are too many to be typing errors, and no column proves another convention.
+    ``earlier`` is the analysed file's convention. There is no doubt if the column has no ambiguous
+    cells, or if its cells prove ``chosen`` and ``earlier`` does not disagree. Otherwise two things
+    cast doubt: the cells that prove ``chosen`` are few enough to be typing errors, or some column
+    of the file proves a different convention.
     """
     is_proven = chosen in evidence.proofs
     if not evidence.unclear or (is_proven and earlier in (None, chosen)):

@@ -12,7 +12,7 @@ from dateutil.parser import parse, parserinfo
 from sqcopula.reading.cautions import note
 from sqcopula.reading.words import label
 
-# This date supplies the parts that a cell omits, so "March 2024" is read as 1 March 2024.
+# A missing day or month is taken from this date, so "March 2024" is read as 1 March 2024.
 _DEFAULT_DATE = datetime.datetime(2000, 1, 1)
 _CLOCK = r"(?:[T ]\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[AP]M|Z|UTC|[+-]\d\d:?\d\d)?)?"
 _MONTH = rf"(?:{'|'.join(name for names in parserinfo.MONTHS for name in names)})\.?"
@@ -39,7 +39,7 @@ def is_date(cell: object) -> bool:
 
 
 def readings_by_order(text: str) -> dict[str, tuple[int, int]]:
-    """Return (day, month) under each order, "dmy" or "mdy", that is valid for the date ``text``.
+    """Map each order, "dmy" or "mdy", to the (day, month) that it gives for ``text``, if valid.
 
     The result is empty unless ``text`` is a numeric date that ends in the year, such as 01/02/2024.
     """
@@ -97,7 +97,7 @@ def with_dashes(cell: object) -> str | None:
 
 
 class _Century(parserinfo):
-    """Parser settings that map two-digit years to the hundred years from ``first_year``.
+    """Parser settings that read a two-digit year as ``first_year`` or one of the next 99 years.
 
     By default, dateutil chooses the century from today's date, so its results change over time.
     """

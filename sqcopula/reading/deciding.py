@@ -26,8 +26,8 @@ from sqcopula.reading.words import (
     words_for,
 )
 
-# Numbers such as 20240229 are inferred to be dates only if a column has at least this many distinct
-# values, since fewer could all have that form by coincidence.
+# The minimum number of distinct values needed to read a column of numbers such as 20240229 as
+# dates. With fewer values, ordinary numbers could all look like dates by coincidence.
 _FEWEST_DATES = 5
 
 
@@ -79,7 +79,8 @@ def with_options(rules: Rules, name: str, options: FileOptions, names: Collectio
     if rules.kind == OUTCOME:
         zero += zero_everywhere
     elif rules.kind == NUMBER:
-        # A number that codes zero in the outcome may be a real value in a covariate.
+        # A --zero value for all columns applies to a covariate only if it is not a number. A code
+        # such as -1 may mean zero in the outcome, but be a real value of the covariate.
         zero += [w for w in zero_everywhere if not read_number(w) and w not in Words.of(missing)]
     first_year = options.first_year or rules.first_year
     return replace(rules, missing=missing, zero=zero, first_year=first_year)
@@ -102,8 +103,8 @@ def _kind(column: Column) -> str:
     """Infer whether a column is `NUMBER`, `DATE` or `CATEGORY`.
 
     A column is numeric if at least half of its non-missing rows, or more than half of its distinct
-    cells, are numbers. The same rule applies to dates. An ordered column, or a column whose codes
-    mostly have value labels, is categorical.
+    cells, are numbers. The same thresholds identify a column of dates. All other columns are
+    categorical. So is any column that has an ordered dtype, or whose codes mostly have labels.
     """
     cells = column.present
     counts = np.bincount(column.places, minlength=len(column.cells))
@@ -130,9 +131,11 @@ def _kind(column: Column) -> str:
 
 
 def _categories(column: Column) -> list[str]:
-    """Return a column's categories, in their declared order or else in natural order of the cells.
+    """Return a column's categories in order.
 
-    Ordinary words that differ only in letter case are merged under the most frequent spelling.
+    The order is the declared order if there is one. Otherwise the cells are sorted naturally, so
+    that "5-9" precedes "10-14". Ordinary words that differ only in letter case are then merged
+    under the most frequent spelling.
     """
     if column.order:
         return list(dict.fromkeys(column.order))

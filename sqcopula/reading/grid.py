@@ -33,8 +33,8 @@ def take_columns(
         raise InputError("it is empty. Give a table with a header and rows.")
     header = list(top[found.position][1])
     body = top[found.position + 1 :]
-    # In a comma-separated file, an extra cell is more likely to come from a number split at its
-    # decimal comma than from a row name.
+    # Comma-separated files are not checked for row names. In those files, an extra cell more often
+    # means that a number such as 1,5 was split at its decimal comma.
     if not (ragged or commas) and _has_row_names(header, body):
         note = "Every row has one cell more than the header. The first was read as the row's name."
         warnings.warn(note, FitWarning, stacklevel=2)
@@ -91,7 +91,7 @@ def _row_length_error(width: int, number: int, cells: Sequence[object]) -> Input
 
 
 def _has_row_names(header: list[object], body: list[NumberedRow]) -> bool:
-    """Tell whether each row starts with a unique row name that has no heading, as R writes it."""
+    """Tell whether the first column holds unique row names and has no heading, as in R's output."""
     rows = [cells for _, cells in body if any(map(tidy, cells))]
     longer = all(len(cells) == len(header) + 1 for cells in rows)
     if not rows or not longer or not any(tidy(cells[-1]) for cells in rows):
@@ -107,8 +107,9 @@ def _is_comment(text: str, wrong_length: bool) -> bool:
 def _is_sentence(cells: Sequence[object], wrong_length: bool) -> bool:
     """Tell whether a row looks like a footnote rather than data.
 
-    The row must have the wrong length, or text in its first cell only. The first cell must also
-    start like "Note:", or contain several words while no cell holds a number or a date.
+    A footnote meets two conditions. First, the row has the wrong number of cells, or only its first
+    cell is filled. Second, the first cell starts with a marker such as "Note:", or it has several
+    words and the row contains no number or date.
     """
     if not isinstance(cells[0], str) or (not wrong_length and any(map(tidy, cells[1:]))):
         return False

@@ -1,4 +1,4 @@
-"""Finding the header row, which may lie below a title, and finding columns in it by name."""
+"""Finding a table's header row, which may lie below a title, and looking up columns by name."""
 
 import unicodedata
 from collections.abc import Callable, Sequence
@@ -51,8 +51,8 @@ def locate(name: str, header: Sequence[object]) -> int:
 class Header(NamedTuple):
     """A candidate for the header row.
 
-    ``names`` counts the requested column names in the row, ``width`` counts its non-empty cells,
-    and ``position`` is its index among the rows searched.
+    ``names`` is the number of requested column names in the row, and ``width`` is the number of
+    non-empty cells. ``position`` is the row's index among the rows searched.
     """
 
     names: int

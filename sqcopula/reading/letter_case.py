@@ -6,7 +6,10 @@ from collections.abc import Mapping
 
 
 def case_twins(counts: Mapping[str, int]) -> list[list[str]]:
-    """Return the groups of labels that differ only in case, each sorted by decreasing count."""
+    """Return the groups of labels that differ only in letter case.
+
+    Within each group, the labels are sorted from the most frequent to the least frequent.
+    """
     spellings = defaultdict(list)
     for text in sorted(counts, key=lambda text: (-counts[text], text)):
         spellings[text.casefold()].append(text)

@@ -1,11 +1,11 @@
-"""Limits on the size of an input file. A compressed file must also meet them once unpacked."""
+"""Limits on the size of an input file, which apply both before and after decompression."""
 
 from sqcopula.errors import InputError
 
 MOST_BYTES = 500_000_000
 MOST_ROWS = 2_000_000
 MOST_CELLS = 100_000_000
-# This many rows of a long file are used for quick checks that need not see every row.
+# The number of rows that preliminary checks examine, to avoid a pass over the whole of a long file.
 PREVIEW_ROWS = 5000
 
 

@@ -32,8 +32,8 @@ _STYLES = {".": _digits(".", ","), ",": _digits(",", ".")}
 class Reading:
     """The possible values of a numeric cell, and its unit (such as a currency or "%").
 
-    ``values`` maps each decimal mark under which the cell is valid to the resulting number. For
-    example, "1,234" is 1234 under the decimal point and 1.234 under the decimal comma.
+    ``values`` maps a decimal mark to the number that the cell means with that mark. For example,
+    "1,234" gives {".": 1234, ",": 1.234}. A mark is omitted if it makes the cell invalid.
     """
 
     values: dict[str, float]
@@ -46,7 +46,10 @@ class Reading:
 
 
 def read_number(cell: str | float) -> Reading | None:
-    """Parse a number, or text cleaned by `tidy`. Return None if it is not a finite number."""
+    """Return the `Reading` of a cell, or None if the cell is not a finite number.
+
+    A text cell must already have been cleaned by `tidy`.
+    """
     reading = _read_text(cell) if isinstance(cell, str) else Reading(dict.fromkeys(".,", cell))
     return reading if reading.values and all(map(math.isfinite, reading.values.values())) else None
 
@@ -63,8 +66,8 @@ def _read_text(text: str) -> Reading:
     parts = _FORMATTED.fullmatch(text) if len(text) < 100 else None
     if not parts or (parts["sign"] and parts["inner"]):
         return Reading({})
-    # A percentage lowers the exponent by 2, so that "0.7%" gives exactly the same float as "0.007".
-    # Dividing by 100 could add a rounding error.
+    # A percentage is converted by lowering its exponent by 2, since dividing by 100 could add a
+    # rounding error. "0.7%" then gives exactly the same float as "0.007".
     power = int((parts["power"] or "e0")[1:])
     if parts["after"] == "%":
         power -= 2

@@ -24,8 +24,8 @@ class FileOptions:
         Words, codes or labels that mean "missing" in any column, besides blanks, NA, N/A, NaN,
         NULL, #N/A and a lone dot. ``COLUMN=VALUE`` applies to one column.
     zero : sequence of str
-        Words or codes that mean 0 in the outcome, such as T for a trace of rain. Words that are
-        not numbers mean 0 in other columns of numbers too. ``COLUMN=VALUE`` applies to one column.
+        Words or codes that mean 0 in the outcome, such as T for a trace of rain. Non-numeric
+        words also mean 0 in the other numeric columns. ``COLUMN=VALUE`` applies to one column.
     blank_as_zero : bool, default=False
         Read a missing outcome as zero.
     date_order : {"dmy", "mdy"}, optional
@@ -34,8 +34,8 @@ class FileOptions:
         Words to read as real values although they mean "missing" by default, such as ``NA``.
         ``COLUMN=VALUE``, as in ``market=NA``, applies to one column.
     first_year : int, optional
-        The first of the hundred years that a two-digit year can mean. The default is 1930. When
-        predicting for a new file, the default is the value that the analysis used.
+        The earliest year that a two-digit year can mean. The default, 1930, gives 1930 to 2029.
+        When predicting for a new file, the default is the value that the analysis used.
     """
 
     decimal: str | None = None

@@ -10,7 +10,7 @@ from sqcopula.reading.header import locate, tidy
 from sqcopula.reading.limits import require_few_rows
 from sqcopula.reading.options import FileOptions
 
-#: An inclusive range of missing-value codes, (lowest, highest). A text code is given as both ends.
+#: An inclusive range of missing-value codes, (lowest, highest). A text code c is stored as (c, c).
 Span = tuple[Any, Any]
 
 
@@ -25,7 +25,8 @@ class Request:
     everything : bool
         Whether to read all other columns as well.
     hints : FileOptions
-        The delimiter, encoding and sheet of an earlier file, used where this file is ambiguous.
+        The delimiter, encoding and sheet of an earlier file. The reader prefers these settings
+        when the new file can be read in more than one way.
     preview : callable or None
         A check that a slow reader calls on the first rows, so that a file can be rejected early.
     likely : sequence of str
@@ -44,7 +45,7 @@ class Request:
         return self.names or self.likely
 
     def positions(self, header: Sequence[object]) -> list[int]:
-        """Return the header positions of the required columns, or of all if ``everything``."""
+        """Return the positions in ``header`` of the columns to read, in increasing order."""
         named = [locate(name, header) for name in self.names]
         return list(range(len(header))) if self.everything else sorted(set(named))
 
@@ -58,8 +59,8 @@ class Raw:
     cells : DataFrame
         The requested columns, named as in the file and indexed by the file's row numbers.
     margins : dict
-        The text cells of each row that may be a total, by row number. They come from all of the
-        file's columns, since the word "Total" may be in a column that is not requested.
+        For each row that may be a total, the row's text cells, keyed by row number. Columns that
+        were not requested are included, since the word "Total" may be in any column.
     labels : dict
         The value labels (a mapping from code to label) of each column, by column position.
     commas : bool
@@ -69,10 +70,10 @@ class Raw:
     declared : dict
         The ranges of codes that the file declares to be missing, by column position.
     as_written : DataFrame
-        The value of ``cells`` before any row was dropped.
+        The original ``cells``, including the rows that were later dropped.
     is_frame : bool
-        Whether the source is a DataFrame. There NaN marks a missing value, so the text "NA" can be
-        a category.
+        Whether the source is a DataFrame. A DataFrame marks missing values with NaN, so its text
+        "NA" can be a category.
     """
 
     cells: pd.DataFrame

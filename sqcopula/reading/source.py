@@ -27,7 +27,8 @@ def read_raw(source: str | Path | pd.DataFrame, request: Request, options: FileO
             return reader.read(content, request, options)
     except InputError:
         raise
-    # The libraries raise many types of error, and a Rust panic does not derive from Exception.
+    # BaseException is caught because the file-format libraries raise many exception types, and a
+    # panic in a library written in Rust is not a subclass of Exception.
     except BaseException as error:
         if isinstance(error, KeyboardInterrupt | SystemExit):
             raise

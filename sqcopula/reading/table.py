@@ -74,8 +74,8 @@ def read_table(source: Source, roles: Mapping[str, str], options: FileOptions) -
     if len(raw.cells) > PREVIEW_ROWS:
         preview(raw)
     drop_descriptions(raw, list(roles), known_words(options, roles))
-    # The word "Total" may appear in a numeric column. So a first, silent pass parses the numbers to
-    # find rows of totals, which are dropped before unparsed cells are reported as errors.
+    # The table is parsed twice. The first pass only finds the rows of totals, and reports nothing.
+    # Those rows must be dropped first, or "Total" in a numeric column would be an invalid number.
     with warnings.catch_warnings(action="ignore"):
         columns = [Column.of(raw, name) for name in roles]
         numbers = _decided(raw, columns, roles, options).values.select_dtypes(float)
@@ -99,7 +99,10 @@ def read_table(source: Source, roles: Mapping[str, str], options: FileOptions) -
 def read_again(
     source: Source, request: Request, rules: Mapping[str, Rules], options: FileOptions
 ) -> TypedTable:
-    """Read a new file with the ``rules`` of an earlier file, skipping any columns that it lacks."""
+    """Read a new file with the ``rules`` of the analysed file.
+
+    A column that is in ``rules`` but not in the new file is skipped, unless ``request`` names it.
+    """
     raw = _with_rows(read_raw(source, request, options))
     columns = []
     for name in rules:

@@ -15,8 +15,8 @@ _PERCENT = "%"
 def with_unit(column: Column, values: Floats, rules: Rules) -> Rules:
     """Return ``rules`` updated with the column's unit and its largest absolute value.
 
-    Raise `InputError` if the column mixes units. If ``rules`` comes from an earlier file that had a
-    different unit, `_check_change` may raise or warn.
+    Raise `InputError` if the column mixes units. If ``rules`` records a different unit from the
+    analysed file, `_check_change` decides whether to raise an error, warn or accept the change.
     """
     places = _first_of_each_unit(column, values)
     if len(places) > 1:
@@ -33,8 +33,8 @@ def with_unit(column: Column, values: Floats, rules: Rules) -> Rules:
 def _first_of_each_unit(column: Column, values: Floats) -> dict[str, int]:
     """Map each unit in the column to the index of the first nonzero text cell with that unit.
 
-    A plain number counts as a separate unit only beside percentages or durations, since a currency
-    symbol is often omitted from some cells.
+    Numbers without a unit are listed under "", but only if the column also has percentages or
+    durations. Mixing "$5" and "5" is allowed, since currency symbols are often omitted.
     """
     places: dict[str, int] = {}
     for place, cell in column.present.items():
@@ -49,8 +49,8 @@ def _first_of_each_unit(column: Column, values: Floats) -> dict[str, int]:
 def _check_change(name: str, example: str, unit: str, largest: float, earlier: Rules) -> None:
     """Check a column whose unit differs from its unit in the file that was analysed.
 
-    Raise `InputError` if adding or dropping the per cent sign seems to scale the values by 100.
-    Warn if the currency changes, or if only one of the two files has durations.
+    Raise `InputError` if only one file has per cent signs, and the other file seems to write 80%
+    as 80 rather than 0.8. Warn if the currency changes, or if only one file has durations.
     """
     assert earlier.largest is not None
     if unit == _PERCENT:
@@ -74,6 +74,11 @@ def _check_change(name: str, example: str, unit: str, largest: float, earlier: R
 
 
 def _are_fractions(largest_plain: float, largest_percentage: float) -> bool:
-    """Tell whether the numbers without a per cent sign write 80% as 0.8, rather than as 80."""
-    # The two scales differ by a factor of 100, so the threshold is the geometric midpoint, 10.
+    """Tell whether a column without per cent signs holds fractions, such as 0.8 for 80%.
+
+    ``largest_plain`` is that column's largest absolute value. ``largest_percentage`` is the largest
+    absolute value in the file that has per cent signs, expressed as a fraction.
+    """
+    # The ratio of the two maxima is near 1 for fractions, and near 100 if 80% is written as 80. The
+    # threshold of 10 is the geometric mean of these two ratios.
     return largest_plain <= max(1, 10 * largest_percentage)

@@ -19,9 +19,10 @@ TRUTH_VALUES = {"true": "1", "false": "0"}
 
 @dataclass(frozen=True)
 class Words:
-    """A set of values from an option such as --missing, which cells are tested against with ``in``.
+    """The set of values given to an option such as --missing.
 
-    Text matches in any letter case, and numbers match by value.
+    ``cell in words`` tests a cell against the set. Text is compared case-insensitively, and numbers
+    are compared by value.
     """
 
     texts: frozenset[str]
@@ -71,7 +72,10 @@ def words_for(
 
 
 def split_word(word: str, names: Collection[str]) -> tuple[str | None, str]:
-    """Split ``COLUMN=VALUE`` into (column, value), or return (None, word) if no column matches."""
+    """Split an option value of the form ``COLUMN=VALUE`` into (column, value).
+
+    Return (None, word) if ``word`` does not start with one of the column ``names`` and "=".
+    """
     for sign in re.finditer("=", word):
         column = word[: sign.start()]
         value = word[sign.end() :]
@@ -90,7 +94,7 @@ def known_words(options: FileOptions, names: Collection[str]) -> frozenset[str]:
 
 
 def label(cell: object) -> str:
-    """Return a cell as text, omitting the ".0" of a whole number and a time of 00:00:00."""
+    """Return a cell as text. The float 7.0 gives "7", and a datetime at midnight gives its date."""
     if isinstance(cell, float | Decimal) and abs(float(cell)) < 1e16 and cell == int(cell):
         return str(int(cell))
     return str(cell).removesuffix(" 00:00:00")

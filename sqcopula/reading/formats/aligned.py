@@ -12,8 +12,9 @@ from sqcopula.reading.header import HEADER_ROWS, NumberedRow, find_header
 def rows(lines: list[str], names: Sequence[str]) -> Iterator[NumberedRow]:
     """Yield the line number and the cells of each line, starting at the header.
 
-    Lines are split at whitespace if that gives every row as many cells as the header, or every row
-    one more. Otherwise some cells are blank or contain spaces, so fixed-width columns are tried.
+    Lines are split at whitespace if every row then has as many cells as the header, or if every row
+    has one extra cell (a row name). Other cell counts suggest that some cells are blank or contain
+    spaces, so fixed-width columns are tried instead.
     """
     words = [_words(line) for line in lines[:HEADER_ROWS]]
     wide = [re.split(r"\s{2,}", line.strip()) for line in lines[:HEADER_ROWS]]

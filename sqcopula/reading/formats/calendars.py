@@ -13,9 +13,9 @@ _SECOND = 10**6  # The time units in this module are measured in microseconds.
 _DAY = 86_400 * _SECOND
 # In SPSS and SAS, a format's name may be followed by a width and decimals, as in TIME11.2.
 _SIZE = r"\d*\.?\d*"
-# Each entry is (pattern of the display format, origin or None for a duration, unit in
-# microseconds). The first match is used. A pattern must match the whole format, because the name of
-# a user-defined SAS format may begin like a built-in name.
+# Each entry is (regular expression for the display format, origin, unit in microseconds). The
+# origin is None for a duration. The first entry that matches the whole format is used. Matching a
+# prefix would be unsafe, because a user-defined SAS format may begin like a built-in format.
 _FORMATS = {
     "dta": [
         (r"%-?t[cC](HH|Hh|hH|hh|MM|mm|SS|ss|\.s+|[aA]\.?[mM]\.?|[_:. ])+", None, _SECOND // 1000),
@@ -46,7 +46,7 @@ _FORMATS = {
         ),
     ],
 }
-# These are the numbers of Stata's weeks, months, quarters and half-years in a year.
+# The number of periods per year in Stata's weekly, monthly, quarterly and half-yearly formats.
 _PER_YEAR = {"w": 52, "m": 12, "q": 4, "h": 2}
 
 

@@ -68,10 +68,10 @@ def xlsx_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
             elif value:
                 results[at] = value[1]
             elif b't="str"' not in attributes or not re.search(rb"[<:]v ?/?>", body):
-                # A formula whose saved result is the empty string does not reach this branch.
+                # The formula has no saved result. A saved empty string counts as a result.
                 marks.unsaved.append(at)
-        # XlsxWriter requests recalculation on load, and saves 0 as the result of every formula. So
-        # a column whose formulas all have the result 0 is treated as uncalculated.
+        # XlsxWriter saves the placeholder 0 for every formula, and requests recalculation on load.
+        # In a workbook with that request, a column whose formulas are all 0 counts as uncalculated.
         if asks_to_calculate:
             calculated = {column for (_, column), result in results.items() if result != b"0"}
             marks.unsaved += [at for at in results if at[1] not in calculated]

@@ -26,8 +26,8 @@ _OTHER_FORMATS = {
 def read(content: bytes, request: Request, options: FileOptions) -> Raw:
     """Return the requested columns of a text file.
 
-    Unless the user gives a delimiter, the delimiter that best splits the header into the requested
-    column names is used.
+    If the user gives no delimiter, several are tried. The chosen delimiter is the one that finds
+    the most requested column names in the header.
     """
     # The csv module's default limit on the length of a field would reject cells with long text.
     csv.field_size_limit(max(csv.field_size_limit(), len(content)))
@@ -37,8 +37,8 @@ def read(content: bytes, request: Request, options: FileOptions) -> Raw:
         if start.match(text):
             raise InputError(f"it is {name}, whatever its name says. Save it as CSV or xlsx.")
     stream = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")
-    # Load only enough lines to detect a file over the row limit. The rest is added after that
-    # check.
+    # At first, only enough lines are loaded to check the row limit. The remaining lines are loaded
+    # once that check has passed.
     lines = list(islice(stream, 2 * (limits.MOST_ROWS + HEADER_ROWS)))
     delimiter = _NAMED.get(options.delimiter or "", options.delimiter)
     if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):

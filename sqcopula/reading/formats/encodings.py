@@ -29,8 +29,8 @@ def decode(
 ) -> str:
     """Decode a file with ``encoding`` or, if that is None, with a detected encoding.
 
-    Unicode is tried first, then the code page ``likely``, and then the other code pages, starting
-    with those under which the text contains the most column ``names``.
+    Detection tries Unicode first, then the code page ``likely``, and then the other code pages.
+    Those code pages are ranked by how many of the column ``names`` appear in the decoded text.
     """
     candidates = [encoding] if encoding else _candidates(content, names, likely)
     for candidate in candidates:

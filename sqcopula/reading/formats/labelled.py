@@ -84,7 +84,7 @@ def _load(
 
 
 def _column(program: str, column: pd.Series, metadata: Any) -> tuple[pd.Series, list[Span]]:
-    """Return a column with its dates converted, and the codes that are declared missing."""
+    """Convert any dates in a column, and return the column and its missing-value ranges."""
     name = column.name
     storage = metadata.readstat_variable_types[name]
     ranges = [(span["lo"], span["hi"]) for span in metadata.missing_ranges.get(name, [])]

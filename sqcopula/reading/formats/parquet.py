@@ -28,8 +28,8 @@ def read(content: bytes, request: Request, options: FileOptions) -> Raw:
     # Integer columns with missing values are read as Python objects, because converting them to
     # floats would lose the last digits of long IDs.
     table = file.read(wanted).to_pandas(ignore_metadata=True, integer_object_nulls=True)
-    # pyarrow returns a pandas Period column as integers unless pandas has registered its extension
-    # type in this process. Such columns are therefore converted here.
+    # Columns of pandas Periods are converted explicitly. pyarrow would return them as integers,
+    # unless pandas happened to have registered the Period extension type in this process.
     for name in wanted:
         field_metadata = file.schema_arrow.field(name).metadata or {}
         if field_metadata.get(b"ARROW:extension:name") == b"pandas.period":

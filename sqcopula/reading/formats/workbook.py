@@ -31,7 +31,10 @@ def recognises(content: bytes) -> bool:
 
 
 def read(content: bytes, request: Request, options: FileOptions) -> Raw:
-    """Return the requested columns from the sheet given by --sheet, or the sheet that has them."""
+    """Return the requested columns of a workbook.
+
+    The sheet is the one named by --sheet or, by default, the one that contains those columns.
+    """
     from python_calamine import CalamineWorkbook
 
     marks: dict[str, Marks] = {}
