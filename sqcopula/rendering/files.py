@@ -86,7 +86,8 @@ def write_files(
             _move(path, backup, named=path)
             undo.callback(backup.replace, path)
         for target, draft in drafts.items():
-            # The backup is a copy, so that a concurrent reader never finds the target missing.
+            # The old file is backed up by copying, not moving, so that another process that reads
+            # the folder never finds the file missing.
             restore: Callable[[], object] = target.unlink
             if target.is_file():
                 backup = temporary_beside(target)
@@ -123,7 +124,7 @@ def locked(folder: Path) -> Iterator[None]:
 
 
 def to_csv(table: pd.DataFrame) -> str:
-    """Return CSV text in which no cell can act as a spreadsheet formula."""
+    """Return a table as CSV text, escaping any text that a spreadsheet would run as a formula."""
     safe = table.rename(columns=_escape_formula)
     for j, kind in enumerate(safe.dtypes):
         if kind.kind not in "biufM":
@@ -159,8 +160,8 @@ def _move(source: Path, destination: Path, *, named: Path) -> None:
 def _archive_for(folder: Path, names: list[str]) -> Path:
     """Return the numbered folder under ``earlier`` in which to archive the files ``names``.
 
-    A folder that already has identical copies of all the files is reused. Otherwise the folder gets
-    the next number.
+    A folder that already has identical copies of all the files is reused. Otherwise the result is a
+    new folder with the next number.
     """
     archives = sorted(path for path in (folder / EARLIER).glob("[0-9]*") if path.name.isdecimal())
     for archive in archives:
@@ -181,7 +182,10 @@ def _has_copies(place: Path, folder: Path, names: list[str]) -> bool:
 
 
 def _escape_formula(cell: object) -> object:
-    """Prefix an apostrophe to text that a spreadsheet would run as a formula. Numbers are kept."""
+    """Prefix an apostrophe to text that a spreadsheet would run as a formula.
+
+    A signed number such as "-1.5" is not a formula, and is returned unchanged.
+    """
     if not isinstance(cell, str) or not cell.lstrip().startswith(("=", "+", "-", "@")):
         return cell
     if re.fullmatch(r"[+-]?[\d.,]+([eE][+-]?\d+)?", cell):

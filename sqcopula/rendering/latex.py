@@ -35,17 +35,15 @@ _SUPPORTED_CHARACTERS = "ßæÆøØœŒłŁ–—…‘’“”€£§°†"
 _ACCENTS = "\u0300\u0301\u0302\u0303\u0307\u0308\u030a\u030b\u030c\u0327"
 # A table whose body has more lines than this becomes a longtable, which can span several pages.
 _MOST_LINES = 44
-# _SIZES gives the width of a typical character in each font size, in points. _PAGE is the text
-# width in points of LaTeX's article class, the narrowest page that a table must fit.
+# The width of a typical character in each font size, in points.
 _SIZES = {"small": 4.8, "footnotesize": 4.4, "scriptsize": 4.1}
+# The maximum width of a table, in points. It is the text width of LaTeX's article class.
 _PAGE = 345
-# These are heights in points: of a line in each font size, of a horizontal rule with its spacing,
-# and of the text area in LaTeX's article class.
-_LINE_HEIGHTS = {"small": 11, "footnotesize": 9.5, "scriptsize": 8}
-_RULE_HEIGHT = 5
-_PAGE_HEIGHT = 550
+_LINE_HEIGHTS = {"small": 11, "footnotesize": 9.5, "scriptsize": 8}  # The heights are in points.
+_RULE_HEIGHT = 5  # A horizontal rule and its spacing are this many points high.
+_PAGE_HEIGHT = 550  # The text area of LaTeX's article class is this many points high.
 _GAP = 2.5  # Each side of a column is padded by this many points.
-_WIDTH_MARGIN = 8  # This many points are left free, since text widths are only estimated.
+_WIDTH_MARGIN = 8  # A safety margin in points, needed because text widths are only estimated.
 _LONGEST_LABEL = 18  # Row labels are wrapped at this many characters.
 
 
@@ -102,7 +100,10 @@ def _size_for_height(parts: list[Table], body_lines: int, largest: str) -> str:
 
 
 def _wrapped(source: Table, *, brackets: bool) -> Table:
-    """Wrap long row labels. If ``brackets``, also break each value before its first parenthesis."""
+    """Return a copy of the table in which long row labels are wrapped.
+
+    If ``brackets`` is true, a value such as "1.2 (0.3)" also gets a line break before the "(".
+    """
 
     def label(text: str) -> str:
         return textwrap.fill(text, _LONGEST_LABEL, break_long_words=False)

@@ -21,10 +21,11 @@ def checksum(content: str | bytes) -> str:
 
 
 def page_files(folder: Path) -> dict[str, bool]:
-    """Map the name of each existing file of the folder's report to whether it is unchanged.
+    """Return the files of the report in ``folder``, as a mapping from name to "is unchanged".
 
-    The report itself is included, and always counts as unchanged. The result is empty if the folder
-    has no report written by sqcopula.
+    A file is unchanged if its checksum equals the checksum recorded in the report. Deleted files
+    are omitted. The HTML page itself is included, and always counts as unchanged. The result is
+    empty if the folder has no report written by sqcopula.
     """
     path = folder / PAGE
     page = path.read_text("utf-8", "replace") if path.is_file() else ""

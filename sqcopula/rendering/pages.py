@@ -17,7 +17,8 @@ from sqcopula.rendering.manifest import PAGE, checksum, page_files
 from sqcopula.rendering.style import house_style, render
 from sqcopula.rendering.tables import Table
 
-# A figure wider than this many inches gets a second version for phones, with one column of panels.
+# The widest figure, in inches, that is shown unchanged on a phone. A wider figure is drawn a second
+# time, with its panels in a single column.
 _PHONE_INCHES = 5.2
 
 
@@ -34,7 +35,7 @@ class Page:
         self.lead = paragraphs
 
     def section(self, heading: str, guide: str) -> None:
-        """Start a section with a heading and ``guide``, a paragraph on how to read the section."""
+        """Start a section. ``guide`` is its opening paragraph, which explains how to read it."""
         self.blocks.append({"heading": heading})
         self.text(guide)
 
@@ -80,10 +81,11 @@ class Page:
     def save(
         self, folder: Path, others: Mapping[str, str | bytes] | None = None, n_jobs: int = 1
     ) -> Path:
-        """Write the page, its figures and the files ``others``, and return the page's path.
+        """Write the page and its figures to ``folder``, and return the page's path.
 
-        The files of an earlier page are replaced or deleted. A file that the user has created or
-        edited is moved to the subfolder ``earlier`` instead of being overwritten.
+        ``others`` maps the names of additional files to their contents. The files of an earlier
+        page are replaced or deleted. A file that the user has created or edited is moved to the
+        subfolder ``earlier`` instead of being overwritten.
         """
         files: dict[str, str | bytes] = {**self._draw_figures(n_jobs), **(others or {})}
         sums = {name: checksum(content) for name, content in files.items()}
@@ -104,7 +106,10 @@ class Page:
         return folder / PAGE
 
     def _draw_figures(self, n_jobs: int) -> dict[str, bytes]:
-        """Draw all figures, embed the images in their blocks, and return the files by name."""
+        """Draw all figures, and return the contents of their PNG and PDF files by file name.
+
+        Each figure's block also receives the base64-encoded images that the page embeds.
+        """
         blocks = [block for block in self.blocks if "draw" in block]
         files: dict[str, bytes] = {}
         calls = [partial(_drawn, block["draw"], block["wide"]) for block in blocks]

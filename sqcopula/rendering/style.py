@@ -31,7 +31,7 @@ _PHONE_WIDTH = 4.4
 
 _STYLE: dict[Any, Any] = {
     "axes.formatter.limits": (-4, 6),
-    # With text.parse_math off, tick labels in mathtext would be drawn as TeX source.
+    # Tick labels must not use mathtext: text.parse_math is off, so they would appear as raw TeX.
     "axes.formatter.use_mathtext": False,
     "axes.formatter.useoffset": False,
     "axes.grid": True,
@@ -113,7 +113,10 @@ def dots(index: int) -> dict[str, Any]:
 
 
 def log_axis(*axes: Axis) -> None:
-    """Give each axis a log scale, with plain numbers as tick labels since mathtext is off."""
+    """Give each axis a log scale, and label its ticks with plain numbers.
+
+    matplotlib's default labels for a log scale need mathtext, which the package's style disables.
+    """
     for axis in axes:
         if axis is axis.axes.xaxis:
             axis.axes.set_xscale("log")
@@ -133,7 +136,7 @@ def round_ticks(axis: Axis, most: int = 5) -> None:
 
 
 def tilt_labels(ax: Axes, **look: float) -> None:
-    """Right-align the x-axis tick labels, and set text properties on them, such as ``rotation``."""
+    """Right-align the x-axis tick labels, and apply text properties such as ``rotation``."""
     for label in ax.get_xticklabels():
         label.set(ha="right", rotation_mode="anchor", **look)
 
@@ -174,7 +177,8 @@ def render(figure: Figure, kinds: tuple[str, ...] = ("png", "pdf")) -> dict[str,
     """
     if engine := figure.get_layout_engine():
         engine.execute(figure)
-    # The layout is now fixed. With a layout engine set, savefig would draw the figure twice.
+    # The layout has been computed, so the engine is removed. Otherwise savefig would draw the
+    # figure twice.
     figure.set_layout_engine(None)
     files = {}
     for kind in kinds:

@@ -65,11 +65,11 @@ class Table:
         return "\n".join([caption, "", header, rule, *map(line, self.rows), ""])
 
     def rule_above(self, index: int) -> int | None:
-        """Return the column where a horizontal line above row ``index`` starts, or None.
+        """Return the first column of the horizontal rule above row ``index``, or None for no rule.
 
-        Lines separate groups of rows. Within a group, a repeated label is left blank, so a row
-        starts a new group if it has a label below a blank one. Only the first two label columns are
-        checked, and never the last label column.
+        Rules separate groups of rows. A group's label appears only in its first row, so a label
+        below a blank cell marks the start of a new group. Groups are defined by the first two label
+        columns at most, and never by the last label column.
         """
         if index == 0:
             return None
@@ -86,9 +86,10 @@ def ungrouped(*headings: str) -> list[tuple[str, str]]:
 
 
 def number(value: float, digits: int = 3) -> str:
-    """Format a number to ``digits`` significant digits, but never round its integer part further.
+    """Format a number to ``digits`` significant digits, or to the nearest integer if it is large.
 
-    Scientific notation is used only for magnitudes below 1e-5, or of 1e15 and above.
+    With three digits, 1.2345 gives "1.23" and 12345.6 gives "12,346". Scientific notation is used
+    only for magnitudes below 1e-5, or of 1e15 and above.
     """
     rounded = float(f"{value:.{digits}g}")
     if not 1e-5 <= abs(rounded) < 1e15:
@@ -100,8 +101,8 @@ def number(value: float, digits: int = 3) -> str:
 def with_errors(pairs: Sequence[tuple[float, float]]) -> list[str]:
     """Format (value, standard error) pairs as "value (error)", all with the same decimal places.
 
-    The first pair sets the precision: the second significant digit of its error, or the fourth
-    significant digit of its value if that is coarser.
+    The first pair determines the rounding. Its standard error is shown to two significant digits,
+    unless that would show more than four significant digits of its value.
     """
     value, error = pairs[0]
     sizes = [size for size in (abs(value) / 100, error) if size > 0]
