@@ -41,8 +41,9 @@ class CensoredDesign:
         require_between("p0", p0, 0, 1)
         self._logit = math.log((1 - p0) / p0)
         self._limit_slope = limit_slope
-        # The intercept of the log limit is solved for, so that P(censored | Y > 0) equals share.
-        # That probability is an average over a grid of x, weighted by P(Y > 0 | x).
+        # Root finding gives the intercept of the log limit at which P(censored | Y > 0) = share.
+        # This probability averages P(censored | Y > 0, x) over normal quantiles x, with the weights
+        # P(Y > 0 | x).
         x = ndtri((np.arange(2000) + 0.5) / 2000)
         gaps = (_SLOPE - limit_slope) * x
         spread = math.hypot(_SPREAD, _LIMIT_SPREAD)
@@ -52,7 +53,7 @@ class CensoredDesign:
         )
 
     def sample(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats, dict[str, Any]]:
-        """Draw x and the observed y, with a dict whose ``censored`` marks the censored rows."""
+        """Draw a sample (x, y, {"censored": mask}). In a censored row, y is the censoring limit."""
         x, y = self._uncensored(n, rng)
         limit = np.exp(self._level + self._limit_slope * x + _LIMIT_SPREAD * rng.standard_normal(n))
         return x, np.minimum(y, limit), {"censored": y > limit}

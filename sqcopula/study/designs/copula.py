@@ -1,4 +1,7 @@
-"""The paper's copula designs GC, GF and CF, and their variants."""
+"""The paper's copula designs GC, GF and CF, and their variants.
+
+The two letters name the occurrence and the magnitude copula: Gaussian, Clayton or Frank.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -41,16 +44,17 @@ class CopulaDesign:
     p0 : float
         The probability of a zero, P(Y = 0).
     x_margin, y_margin : pair of float, or dict
-        The distributions of X and of the amounts. A pair holds Kumaraswamy shapes. A dict has the
-        ``name`` of a continuous distribution of ``scipy.stats``, and its parameters. Where X is
-        unbounded, errors are by default averaged between its 0.1% and 99.9% quantiles.
+        The distributions of X and of the amounts. A pair gives the two shape parameters of a
+        Kumaraswamy distribution. A dict gives the ``name`` and the parameters of a continuous
+        distribution in ``scipy.stats``. If X is unbounded, the default range over which estimates
+        are scored ends at the 0.1% or 99.9% quantile of X.
     conditioning : {"all", "positive"}, default="all"
-        The rows that the magnitude copula and `y_margin` describe. With "all", as in Algorithm 1,
-        an amount is drawn for every row, and some rows are then set to zero. With "positive", the
-        copula and the margin describe the positive rows, so the estimator's model holds exactly.
+        Whether the magnitude copula and `y_margin` describe all rows or only the positive rows.
+        With "all", as in Algorithm 1, an amount is drawn for every row, and some rows are then set
+        to zero. With "positive", the estimator's model holds exactly.
     dimension : int, default=1
-        The number of covariates, all with the same margin. Both copulas act on the standardised
-        sum of the covariates' normal scores.
+        The number of covariates, all with the same margin. With several covariates, both copulas
+        depend on a single index: the standardised sum of the covariates' normal scores.
     correlation : float, default=0
         The correlation between the normal scores of any two covariates.
     """
@@ -99,12 +103,13 @@ class CopulaDesign:
     def sample(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """Draw x and y by the paper's Algorithm 1.
 
-        The comments cite the algorithm's line numbers. Its uniform variables U, V and t are
-        represented by their normal scores.
+        The comments cite the algorithm's line numbers. The algorithm draws three uniform variables:
+        U determines X, V determines whether Y is zero, and t is the amount's conditional quantile
+        level. The code works with the normal scores of these variables.
         """
         # Lines 1 and 8 draw (U, V) from the occurrence copula, and an independent t.
         u, v_given_u, t = rng.standard_normal((3, n))
-        # Lines 2-4 set Z = 1(V >= p0), the indicator of a positive outcome.
+        # Lines 2-4 set Z = 1(V >= p0), the indicator of a positive outcome, where p0 = P(Y = 0).
         z = v_given_u >= self.occurrence.h(self._threshold, u)
         # Line 5 sets X = F_X^-1(U), where F_X is the distribution function of X.
         x = self._covariates(u, rng)
@@ -121,8 +126,8 @@ class CopulaDesign:
     def zero_probability(self, x: Floats) -> Floats:
         """Return P(Y = 0 | x), of shape (len(x), 1).
 
-        This is C(p0 | F_X(x)), where C(v | u) is the occurrence copula's conditional distribution
-        function and F_X is the distribution function of X.
+        The probability is C(p0 | F_X(x)). Here C(v | u) is the occurrence copula's conditional
+        distribution function, p0 = P(Y = 0), and F_X is the distribution function of X.
         """
         return ndtr(self.occurrence.h(self._threshold, self._index(x)))
 
@@ -138,10 +143,10 @@ class CopulaDesign:
     def kendall_taus(self) -> dict[str, float]:
         """The true Kendall's tau of each part, against which estimated taus are scored.
 
-        The occurrence part's tau is the tau of its copula. The magnitude part's tau is that between
-        the covariate's score U and the amount's score V among the positive rows. It equals
-        4 E[F(U, V)] - 1, where F is their joint distribution function, and is computed by the
-        midpoint rule.
+        For the occurrence part, the value is the tau of the occurrence copula. For the magnitude
+        part, it is the tau between the covariate and the amount among the positive rows. That tau
+        is 4 E[F(U, V)] - 1, where U and V are the scores of the covariate and the amount, and F is
+        their joint distribution function. The expectation is computed by the midpoint rule.
         """
         edges = np.linspace(-6, 6, 1201)
         u = (edges[:-1, None] + edges[1:, None]) / 2
@@ -156,8 +161,8 @@ class CopulaDesign:
         """Draw X given ``u``, the standardised sum of the covariates' normal scores."""
         if self._dimension == 1:
             return self.x_margin.from_normal(u)
-        # The mean of equicorrelated normal scores is independent of the deviations from that mean,
-        # so u fixes the mean and the deviations are drawn separately.
+        # A row's normal scores are their mean plus deviations from that mean. The mean follows from
+        # u. Equal correlations make the deviations independent of the mean, so they are drawn anew.
         noise = rng.standard_normal((len(u), self._dimension)) * math.sqrt(1 - self._correlation)
         mean = u[:, None] * self._spread / self._dimension
         return self.x_margin.from_normal(mean + noise - noise.mean(axis=1, keepdims=True))
@@ -168,12 +173,13 @@ class CopulaDesign:
         return scores.sum(axis=1, keepdims=True) / self._spread
 
     def _positive(self, t: Floats, u: Floats) -> Floats:
-        """Return the positive amount Y+ at the conditional level t, given the covariate's rank U.
+        """Return the conditional quantile Y+ of the positive amount, given the covariate.
 
-        Lines 6-12 of the paper's Algorithm 1 compute Y+ = F_Y^-1(D^-1(t | U+)). Here F_Y is the
-        amounts' margin, D is the magnitude copula's conditional distribution function, and U+ is U,
-        or its rank among the positive rows under ``conditioning="positive"``. The arguments ``t``
-        and ``u`` are normal scores.
+        Lines 6-12 of the paper's Algorithm 1 compute Y+ = F_Y^-1(D^-1(t | U+)). Here t is the
+        quantile level, F_Y is the amounts' distribution function, and D is the magnitude copula's
+        conditional distribution function. U+ is the covariate's rank on (0, 1): among all rows by
+        default, or among the positive rows if ``conditioning="positive"``. The arguments ``t`` and
+        ``u`` are the normal scores of the level and of the rank among all rows.
         """
         u_positive = self._u_positive(u)
         v_positive = self.magnitude.h_inverse(t, u_positive)
@@ -191,8 +197,9 @@ class CopulaDesign:
     def _among_positives(self) -> tuple[Floats, Floats]:
         """Tabulate the map from a covariate's normal score to its score among the positive rows.
 
-        On the uniform scale, the map is P(U <= u | Y > 0) = (u - C(u, p0)) / (1 - p0), where C is
-        the occurrence copula. It is computed by the trapezoidal rule.
+        Let U be the covariate's rank on (0, 1). On that scale, the map takes u to
+        P(U <= u | Y > 0) = (u - C(u, p0)) / (1 - p0), where C is the occurrence copula and
+        p0 = P(Y = 0). The probability is computed by the trapezoidal rule.
         """
         u = np.linspace(-8, 8, 8001)
         mass = cumulative_trapezoid(self._density_among_positives(u), initial=0)
@@ -200,9 +207,9 @@ class CopulaDesign:
 
 
 def _pair(setting: str, family: str, parameter: float | None, tau: float | None) -> ParametricPair:
-    """Return the family's copula with Kendall's tau ``tau``, or with ``parameter`` if tau is None.
+    """Return a copula of ``family``, specified by its Kendall's ``tau`` or by its ``parameter``.
 
-    ``setting`` is the config key to name in error messages.
+    ``tau`` takes precedence unless it is None. ``setting`` is the config key for error messages.
     """
     if tau is None:
         return checked_pair(setting, family, parameter)

@@ -35,7 +35,7 @@ class CovariateDesign:
     def __init__(self, *, shape: str) -> None:
         require_choice("dgp.shape", shape, _SHAPES)
         self._location = _SHAPES[shape]
-        # The log amount has one standard deviation for flag = 0, and one for flag = 1.
+        # These are the standard deviations of the log amount for flag = 0 and for flag = 1.
         self._spreads = np.array([0.5, 1.0] if shape == "spread" else [0.7, 0.7])
         self._one_in = 20 if shape == "rare" else 2
 

@@ -1,4 +1,4 @@
-"""A design on real data, which fits to random rows of a file and scores on the remaining rows."""
+"""A real-data design: estimators are fitted to random rows of a file and scored on the rest."""
 
 import warnings
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from sqcopula.core.types import Floats, Integers
 from sqcopula.errors import FitWarning, InputError
 from sqcopula.reading.options import FileOptions
 
-# Each fit's estimates are stored at no more than this many rows of the file.
+# The maximum number of evaluation points: the rows of X at which each fit's estimates are stored.
 _POINTS = 101
 # The most recently read file is cached with its warnings, because every task rebuilds the design.
 _LAST_READ: dict[str, tuple[Dataset, list[str]]] = {}
@@ -61,7 +61,10 @@ class FileDesign:
         return self._rows(self._shuffled(n, rng)[:n])
 
     def future(self, n: int, rng: np.random.Generator) -> tuple[pd.DataFrame, Floats]:
-        """Return the held-out rows: all that `sample` omits, given ``rng`` in the same state."""
+        """Return the held-out rows, which are all the rows that `sample` does not draw.
+
+        ``rng`` must be in the same initial state as the generator passed to `sample`.
+        """
         return self._rows(self._shuffled(n, rng)[n:])
 
     def evaluation_points(self) -> pd.DataFrame:

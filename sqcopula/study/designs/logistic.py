@@ -52,7 +52,8 @@ class _LogisticDesign(ABC):
 
     def positive_quantile(self, x: Floats, levels: Floats) -> Floats:
         """Return the quantiles of Y given x and Y != 0. Row i of ``levels`` applies to ``x[i]``."""
-        # The outcome need not be increasing in u, so its values on a fine grid of u are sorted.
+        # A non-zero outcome is _size(u, x) with u uniform, but _size need not be increasing in u.
+        # The quantiles are found by evaluating _size on a fine grid of u and sorting the values.
         u = (np.arange(20_000) + 0.5) / 20_000
         rows = zip(levels, x, strict=True)
         return np.array([np.interp(p, u, np.sort(self._size(u, at))) for p, at in rows])
@@ -98,7 +99,8 @@ class LinearDesign(_LogisticDesign):
     """A design for which zero-inflated linear quantile regression (ZILQR) is the true model.
 
     A positive outcome is ``Q(U) + U X / 2``, where X and U are uniform on (0, 1). Q is the
-    Kumaraswamy(2, 5) quantile function, so that errors have the scale of the copula designs.
+    Kumaraswamy(2, 5) quantile function. The copula designs use the same distribution for their
+    amounts, so the estimation errors of the designs are on a comparable scale.
 
     Parameters
     ----------

@@ -11,7 +11,7 @@ from sqcopula.copulas.pairs import to_normal
 from sqcopula.core.types import Floats
 from sqcopula.errors import InputError, require_between, require_choice
 
-# The default range of X leaves out this much probability in each unbounded tail.
+# The probability in each unbounded tail of X that is excluded from the default scoring range.
 _TAIL = 0.001
 
 
@@ -32,7 +32,7 @@ class Kumaraswamy:
         return (-np.expm1(np.log(ndtr(-z)) / self.b)) ** (1 / self.a)
 
     def density(self, x: Floats) -> Floats:
-        """Return the density at x, which is clipped away from 0 and 1 to keep the result finite."""
+        """Return the density at x. To keep the density finite, x is clipped away from 0 and 1."""
         inside = np.clip(x, 1e-9, 1 - 1e-9)
         return self.a * self.b * inside ** (self.a - 1) * (1 - inside**self.a) ** (self.b - 1)
 
@@ -89,7 +89,11 @@ def checked_margin(setting: str, value: object) -> DesignMargin:
 
 
 def default_range(margin: DesignMargin) -> tuple[float, float]:
-    """Return the margin's support, with an infinite end replaced by the 0.1% or 99.9% quantile."""
+    """Return the default range of X over which estimates are scored.
+
+    The range is the margin's support. An infinite lower or upper endpoint is replaced by the 0.1%
+    or the 99.9% quantile, respectively.
+    """
     quantiles = margin.from_normal(to_normal(np.array([_TAIL, 1 - _TAIL])))
     lower, upper = np.where(np.isfinite(margin.bounds), margin.bounds, quantiles).tolist()
     return lower, upper

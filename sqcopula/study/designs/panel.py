@@ -18,15 +18,16 @@ _SPREAD = 0.7
 class PanelDesign:
     """A design with groups of correlated rows. It is not in the paper.
 
-    P(Y > 0 | x) follows a probit model, and the positive amounts are lognormal. Each of the two
-    parts has a normal random intercept for each group.
+    P(Y > 0 | x) follows a probit model, and the positive amounts are lognormal. Both the probit
+    model and the log amount have a normal random intercept for each group.
 
     Parameters
     ----------
     size : int
         The number of rows in each group.
     occurrence_correlation, magnitude_correlation : float
-        The correlation, in each part, between the normal errors of two rows of the same group.
+        The intraclass correlations of the probit model's latent variable and of the log amount,
+        given x.
     p0 : float
         The probability of a zero at x = 0.
     """
@@ -50,13 +51,13 @@ class PanelDesign:
         self._correlations = np.array([[occurrence_correlation], [magnitude_correlation]])
 
     def sample(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats, dict[str, Any]]:
-        """Draw x and y, and return them with a dict whose ``groups`` gives each row's group."""
+        """Draw a sample (x, y, {"groups": groups}), where ``groups`` holds each row's group."""
         groups = np.arange(n) // self._size
         effects = rng.standard_normal((2, groups[-1] + 1))
         return self._rows(groups, effects, rng)
 
     def future(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats, dict[str, Any]]:
-        """Draw test rows for the same groups, with the same random intercepts, as in `sample`."""
+        """Draw test rows that share their groups and random intercepts with `sample`'s rows."""
         groups = np.arange(n) // self._size
         effects = rng.standard_normal((2, groups[-1] + 1))
         return self._rows(groups, effects, rng.spawn(1)[0])

@@ -13,16 +13,18 @@ from sqcopula.errors import require_choice, require_integer
 from sqcopula.model.ramp import two_part_quantile
 
 _SHAPE = 2  # The positive amounts have a gamma distribution with this shape parameter.
-# The confounded design has this many binary diagnoses, each present with probability _PREVALENCE.
+# The number of binary covariates (diagnoses) in the confounded `TreatmentDesign`. Each diagnosis
+# is present with probability _PREVALENCE.
 _DIAGNOSES = 15
 _PREVALENCE = 0.25
-_BASELINE_COLUMNS = 10  # The randomised design has this many covariates with no effect.
+_BASELINE_COLUMNS = 10  # The randomised `TreatmentDesign` has this many noise covariates.
 
 
 class _TwoPartDesign(ABC):
-    """The base class of designs whose outcome is either zero or a scaled positive amount.
+    """The base class of designs whose outcome is zero, or a positive amount times a scale factor.
 
-    The unscaled amount is gamma with mean 1, unless a subclass overrides its distribution.
+    The scale factor depends on the covariates. The amount has a gamma distribution with mean 1,
+    unless a subclass overrides that distribution.
     """
 
     @abstractmethod
@@ -152,7 +154,8 @@ class UpperTailDesign(_TwoPartDesign):
     """A design in which a randomised treatment increases only the largest amounts.
 
     The unscaled amount A is lognormal with mean 1, and treatment changes it to A + max(A - 1.5, 0).
-    The first of three normal covariates determines the scale factor that multiplies the amount.
+    There are three normal covariates. The amount is multiplied by a factor that depends on the
+    first of them.
     """
 
     def _draw_covariates(self, n: int, rng: np.random.Generator) -> Floats:
@@ -172,8 +175,8 @@ class UpperTailDesign(_TwoPartDesign):
 class SubgroupDesign(_TwoPartDesign):
     """A design in which a randomised treatment doubles the amount in one subgroup only.
 
-    The second column of X indicates the subgroup, which has a third of the rows. The first of two
-    normal covariates determines the scale factor that multiplies the amount.
+    The second column of X is the indicator of the subgroup, which contains a third of the rows.
+    Two normal covariates follow. The amount is multiplied by a factor that depends on the first.
     """
 
     def _draw_covariates(self, n: int, rng: np.random.Generator) -> Floats:
