@@ -1,14 +1,14 @@
 """Copula selection for the designs LL1 and LL2 under the ``published`` protocol, a reconstruction.
 
 This module is not meant for analysing data. The paper does not name the copulas for these designs.
-Its printed scores are close to the scores of the selection in this module, which resembles the
-default of the R package VineCopula. With m non-zero rows, the magnitude copula is fitted to
+The selection here resembles the default of the R package VineCopula, and gives scores close to
+those printed in the paper. With m non-zero rows, the magnitude copula is fitted to U and V:
 
     U = the Gaussian-kernel distribution function of X,    V = min(rank of Y / m, 1 - 1e-12).
 
 The row with the largest outcome has V = 1 - 1e-12, and that extreme value decides which family fits
-best. The two-parameter likelihoods therefore use V unclipped, whereas the package's likelihoods of
-one-parameter families clip V at 1 - 4e-11.
+best. To preserve this effect, the likelihoods of the two-parameter families do not clip V further.
+The one-parameter families use the package's usual likelihoods, which clip V at 1 - 4e-11.
 """
 
 from collections.abc import Callable
@@ -45,11 +45,11 @@ _STEP = 1e-7  # The gradient of the log-likelihood uses finite differences with 
 
 
 class Selected(str):
-    """A family name whose type tells `PaperCopula` to select the copula from the data instead.
+    """A marker subclass of str that tells `PaperCopula` to select a part's copula from the data.
 
-    The module's docstring describes the selection. Any other estimator treats the value as an
-    ordinary family name. The protocol uses this type only for a part whose family the user has not
-    set.
+    The module's docstring describes the selection. The string itself is a family name, which
+    `PaperCopula` overrides and any other estimator uses as usual. The protocol applies the marker
+    only if the user has not specified that part's family.
     """
 
     def __repr__(self) -> str:
@@ -138,7 +138,8 @@ class _Family(NamedTuple):
     largest_theta: float
 
 
-# Tawn's copula appears twice: type 1 fixes psi2 = 1, and type 2 fixes psi1 = 1.
+# Tawn's copula has two asymmetry parameters, psi1 and psi2, so it is listed twice. Type 1 fixes
+# psi2 = 1, and type 2 fixes psi1 = 1.
 _TWO_PARAMETER = (
     _Family("bb8", bb8_log_density, lambda theta, delta: (theta, delta), 8),
     _Family("tawn", tawn_log_density, lambda theta, psi: (psi, 1.0, theta), 20),

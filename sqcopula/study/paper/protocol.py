@@ -1,6 +1,7 @@
-"""The protocol of a study: the choices that the paper's text leaves open or its tables contradict.
+"""The protocol of a study, which settles the choices on which the paper is unclear.
 
-The ``described`` protocol follows the text. The ``published`` protocol is a reconstruction that is
+The paper's text leaves some choices open, and its tables contradict the text on others. The
+``described`` protocol follows the text. The ``published`` protocol is a reconstruction that is
 consistent with the tables, and docs/reproduction.md gives the evidence for each of its choices.
 """
 
@@ -47,7 +48,7 @@ _KEYS_OF_PLACEHOLDER = {
     "cell:delta": ["delta"],
     "cell:zilqr_level": ["protocol.zilqr_level"],
 }
-#: The settings that reach a design or an estimator only through the protocol.
+#: The config keys that affect a design or an estimator only indirectly, through the protocol.
 SHARED_KEYS = {"delta", "fit.occurrence", "fit.magnitude"}
 SHARED_KEYS |= {f"protocol.{key}" for key in (*_CHOICES, *_MARGIN_KEYS)}
 
@@ -72,15 +73,17 @@ class Families:
                 resolve_families(f"fit.{part}", family)
 
     def names(self, design: Design) -> tuple[str, str]:
-        """Return the occurrence and the magnitude family that are fitted to a design."""
+        """Return the names of the occurrence and magnitude families to fit for ``design``."""
         occurrence, magnitude = getattr(design, "families", ("auto", "auto"))
         return self.occurrence or occurrence, self.magnitude or magnitude
 
     def label(self, design: Design, design_name: str) -> str:
         """Return the label of the fitted families in tables.
 
-        The label is the paper's initials where they exist, such as FC for Frank and Clayton.
-        Otherwise it is the design's name, "AIC", or the two families' names.
+        If both families are Gaussian, Clayton or Frank, the label is their initials, such as FC.
+        Otherwise a non-copula design with its default families is labelled by its name. In the
+        remaining cases, the label is "AIC" if both families are "parametric", or else the two
+        names joined by "/".
         """
         names = [str(family) for family in self.names(design)]
         if set(names) <= set(LETTERS):
@@ -94,7 +97,7 @@ class Families:
 
 @dataclass(frozen=True, kw_only=True)
 class Protocol:
-    """The choices about how a study is carried out, where the paper allows several readings.
+    """The settings of a study on which the paper allows more than one interpretation.
 
     The defaults give the ``described`` protocol, which follows the paper's text. The second option
     of each choice belongs to the ``published`` protocol, a reconstruction that is consistent with
@@ -106,7 +109,7 @@ class Protocol:
         The protocol's label in the results.
     pairing : {"intact", "recycled"}
         Whether each positive outcome of a copula design stays paired with its x, or is reassigned
-        to another row as by R's recycling of a short vector.
+        to another row. The reassignment mimics R's vector recycling; see `published.recycle`.
     magnitude_parameter : {"estimated", "held"}
         Whether the proposed estimator estimates the magnitude copula's parameter, or is given the
         true value. This choice applies to the copula designs only.
@@ -117,14 +120,15 @@ class Protocol:
         Whether the paper's designs are scored on the default grid, or on 20 points (41 for LL1
         and LL2). A `Grid` with its own endpoints or number of points overrides this choice.
     reference : {"exact", "ramped"}
-        Whether the paper's designs are scored against the exact quantile, or against a curve that
-        has the estimator's ramp above the jump.
+        Whether the paper's designs are scored against the exact quantile, or against a smoothed
+        curve. Like the estimator, that curve has a linear ramp just above the level P(Y = 0 | x).
     ll_reference : {"two_part", "reconstructed"}
         Whether LL1 and LL2 are scored against the design's two-part formula, or against the curve
-        log(tau) + (cos(2 pi tau) + tau^3) x.
+        log(tau) + (cos(2 pi tau) + tau^3) x, where tau is the quantile level.
     ll_copulas : {"design", "reconstructed"}
         Whether the proposed estimator fits LL1 and LL2 with the design's own families, or selects
-        both copulas in the manner of the R package VineCopula. `Families` takes precedence.
+        both copulas in the manner of the R package VineCopula. A family that the user specifies
+        in `Families` is always used.
     positive_x_margin : {"kernel", "empirical"}
         How the proposed estimator estimates the distribution function of X among the positive rows.
     outcome_range : {"unbounded", "observed"}
@@ -168,7 +172,10 @@ class Protocol:
         return self.pairing == "recycled" and isinstance(design, CopulaDesign)
 
     def paired(self, design: Design, y: Floats) -> Floats:
-        """Return the outcomes that the estimators receive: ``y`` itself, or ``y`` recycled."""
+        """Return the outcomes to which the estimators are fitted.
+
+        The result is ``y`` itself, unless the protocol reassigns outcomes by `published.recycle`.
+        """
         if self.recycles(design):
             return published.recycle(y)
         return y
@@ -183,7 +190,8 @@ class Protocol:
         """Return the curve against which estimates are scored: by default, the true quantile."""
         if not isinstance(design, CopulaDesign | WavyLinearDesign):
             return design.quantile
-        # Subclasses get no ramp, because the ramped formulas would ignore an overridden quantile().
+        # A subclass of these designs is scored without the ramp. The subclass may override
+        # quantile(), which the ramped formulas do not call.
         is_ramped = self.reference == "ramped" and type(design) in (CopulaDesign, WavyLinearDesign)
         if self.ll_reference == "reconstructed" and isinstance(design, WavyLinearDesign):
             if is_ramped:
@@ -209,8 +217,9 @@ class Protocol:
     def estimator_settings(
         self, design: Design, fit: Families, delta: float, covariates: int
     ) -> dict[str, Any]:
-        """Return the value of each ``${cell:NAME}`` placeholder for one cell, keyed by NAME.
+        """Return the values of the ``${cell:NAME}`` placeholders in estimator configs, by NAME.
 
+        The values apply to one cell of the study, that is, one combination of its settings.
         ``configs/estimators/proposed.yaml`` shows how an estimator uses the placeholders.
         """
         occurrence, magnitude = fit.names(design)
@@ -238,14 +247,15 @@ class Protocol:
 
 
 def keys_in_use(references: set[str], design: type | None, is_ramped: bool) -> set[str]:
-    """Return the config keys in `SHARED_KEYS` that have an effect in a cell.
+    """Return the config keys in `SHARED_KEYS` that affect a given cell of the study.
 
     Parameters
     ----------
     references : set of str
         The names that the cell's config interpolates, such as ``cell:delta``.
     design : type or None
-        The design's class, or None for a plug-in, which may subclass one of the paper's designs.
+        The design's class, or None for a plug-in. A plug-in may subclass one of the paper's
+        designs, so the keys that apply to subclasses count as used.
     is_ramped : bool
         Whether the protocol asks for a ramp in the reference curve.
     """

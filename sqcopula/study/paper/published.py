@@ -1,7 +1,8 @@
 """The parts of the ``published`` protocol, a reconstruction of the paper's printed tables.
 
-This module also has the two estimators that both protocols compare. It is not meant for analysing
-data. docs/reproduction.md explains each departure of the reconstruction from the paper's text.
+This module also defines the paper's two estimators, the copula estimator and ZILQR, which both
+protocols use. The module is not meant for analysing data. docs/reproduction.md explains where and
+why the reconstruction departs from the paper's text.
 """
 
 from collections.abc import Callable
@@ -28,11 +29,13 @@ from sqcopula.study.paper import ll_copulas
 
 
 def recycle(y: Floats) -> Floats:
-    """Reassign the m non-zero outcomes, so that non-zero row i gets outcome number i mod m.
+    """Reassign the non-zero outcomes among the non-zero rows, as R's vector recycling would.
 
+    Let Y+ be the vector of the m non-zero outcomes, and Z the indicator of a non-zero row. Each
+    non-zero row i receives Y+[i mod m], where i is the zero-based index in the whole sample.
     Line 13 of the paper's Algorithm 1, ``ifelse(Z = 1, Y+, 0)``, has this effect if it is read as R
-    code. The vector Y+ of positive outcomes is shorter than the indicator Z, so R would recycle Y+.
-    Most outcomes are then no longer paired with their own x.
+    code, because R recycles Y+ to the length of Z. Most outcomes are then no longer paired with
+    their own x.
     """
     rows = np.flatnonzero(y)
     recycled = np.zeros(len(y))
@@ -73,10 +76,10 @@ def ramped_ll_reference(
 def ramped_reference(
     design: CopulaDesign | WavyLinearDesign, width: float, x: Floats, levels: Floats
 ) -> Floats:
-    """Return the paper's three-piece formula (Section 2.3), with the design's true distribution.
+    """Evaluate the paper's three-piece formula (Section 2.3) at the design's true distribution.
 
-    The curve is 0 up to the level P(Y = 0 | x). A linear ramp over the next ``width`` of levels
-    then joins it to the true quantile.
+    The curve is 0 up to the level P(Y = 0 | x). Over the next interval of levels, whose length is
+    ``width``, it increases linearly. Above that interval, it equals the true quantile.
     """
     positive_quantile = partial(design.positive_quantile, x)
     return two_part_quantile(levels, design.zero_probability(x), width, positive_quantile)
@@ -118,9 +121,12 @@ class ReconstructedMargins(PaperMargins):
 class PaperCopula(TwoPartCopulaRegressor):
     """The paper's copula estimator, which always uses the three-piece formula of Section 2.3.
 
-    That formula puts the zeros below all other outcomes. It therefore does not give true quantiles
-    on LL1 and LL2, whose outcomes can be negative, and neither do those designs' reference curves.
-    If a part's family is a `Selected`, its copula is selected from the data; see `ll_copulas`.
+    That formula puts the zeros below all other outcomes, so it does not give the true quantiles of
+    LL1 and LL2, whose outcomes can be negative. The reference curves of those designs are not true
+    quantiles either.
+
+    If a part's family is an instance of `Selected`, the part's copula is selected from the data;
+    see `ll_copulas`.
     """
 
     three_pieces_as_printed = True
@@ -154,14 +160,18 @@ class UnscaledZILQR(PaperZILQR):
     def join_parts(
         self, levels: Floats, zero_probability: Floats, line: Callable[[Floats], Floats]
     ) -> Floats:
-        """Return each level's regression line, times a ramp from 0 to 1 above P(Y = 0 | x)."""
+        """Return the quantiles, as the regression line at each level multiplied by a ramp.
+
+        The ramp is 0 up to the level P(Y = 0 | x), and increases linearly to 1 over the next
+        interval of length ``ramp_width_``.
+        """
         return ramp_height(levels - zero_probability, self.ramp_width_) * line(levels)
 
 
 def zilqr(*, level: str, delta: float, allow_negative: bool = False) -> PaperZILQR:
-    """Return the paper's competitor, ZILQR, as a `PaperZILQR` or an `UnscaledZILQR`.
+    """Return the paper's competing method, zero-inflated linear quantile regression (ZILQR).
 
-    ``level`` is "rescaled" for the first class, and "unscaled" for the second.
+    ``level="rescaled"`` gives a `PaperZILQR`, and ``level="unscaled"`` gives an `UnscaledZILQR`.
     """
     require_choice("level", level, ("rescaled", "unscaled"))
     kind = PaperZILQR if level == "rescaled" else UnscaledZILQR
