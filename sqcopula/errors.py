@@ -1,4 +1,4 @@
-"""The package's exception and warning, and the checks that raise them."""
+"""The package's exception and warning classes, and helpers for messages and argument checks."""
 
 import math
 import sys

@@ -14,8 +14,8 @@ NODES = 65
 class Bins:
     """The positions of values on a grid of equally spaced nodes.
 
-    For each value, ``index`` identifies the node below the value, and ``fraction`` is the distance
-    from that node as a fraction of the grid spacing.
+    ``index`` holds the index of the nearest node at or below each value. ``fraction`` holds each
+    value's distance from that node, divided by the grid spacing.
     """
 
     nodes: Floats
@@ -37,8 +37,8 @@ class Bins:
     def gather(self, amounts: Floats) -> Floats:
         """Return the sum of ``amounts`` at each node, by linear binning.
 
-        Each row's amount is split between the two nodes around the row's value, and the nearer node
-        gets the larger part.
+        ``amounts`` has one entry per binned value. Each amount is split between the two nodes on
+        either side of its value, and the nearer node gets the larger part.
         """
         upper = amounts * self.fraction
         size = len(self.nodes)

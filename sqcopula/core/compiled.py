@@ -103,13 +103,15 @@ def kernel(
 ) -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
     """Return a decorator that compiles a function, callable from Python, for the given ``types``.
 
-    ``uses`` lists the other modules whose functions the decorated function calls. A change to any
-    of these modules then triggers recompilation.
+    ``types`` are the numba types of the function's arguments. ``uses`` lists any other modules that
+    contain code which the function calls, so that editing one of these modules triggers
+    recompilation.
     """
 
     def wrap(function: Callable[_P, _R]) -> Callable[_P, _R]:
-        # numba's cache detects changes only in the function's own file. The cache key includes the
-        # function's name, so a checksum of the other modules is appended to the name.
+        # numba's cache detects changes only in the function's own file, but the cache key includes
+        # the function's name. Appending a checksum of the modules in `uses` to the name therefore
+        # invalidates the cache whenever one of them changes.
         if uses:
             sources = b"".join(Path(inspect.getfile(used)).read_bytes() for used in uses)
             function.__qualname__ += f"_{zlib.crc32(sources):x}"
@@ -123,14 +125,14 @@ def kernel(
 def helper(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Compile a function that is called only from other compiled code.
 
-    A kernel that calls the function from another module must list the function's module in the
-    ``uses`` argument of `kernel`.
+    If a kernel in another module calls the function, that kernel's ``uses`` argument must list the
+    module in which the function is defined.
     """
     return _njit(function, **_HELPER_OPTIONS)
 
 
 def spliced(function: Callable[_P, _R]) -> Callable[_P, _R]:
-    """Mark a function for numba to inline into its one compiled caller.
+    """Mark a function so that numba copies its body into the compiled function that calls it.
 
     Unlike a `helper`, the function is never compiled separately, and its arguments may include
     other compiled functions.
@@ -147,6 +149,6 @@ def inlined(function: Callable[_P, _R]) -> Callable[_P, _R]:
 
 
 def load_kernels() -> None:
-    """Compile or load all imported kernels, so that each worker process need not compile them."""
+    """Compile or load all imported kernels now, so that workers can use numba's disk cache."""
     for imported in _kernels:
         imported.load()

@@ -15,8 +15,8 @@ def evaluate(table: Floats, reach: float, rows: Floats, p: Floats) -> Floats:
     """Evaluate tabulated curves at the points ``p``, by bilinear interpolation.
 
     Each row of ``table`` is a curve, tabulated at equally spaced points from ``-reach`` to
-    ``reach``, and extrapolated linearly beyond that range. For each row of ``p``, ``rows`` gives
-    the index of the curve to use. A fractional index interpolates between two adjacent curves.
+    ``reach``, and extrapolated linearly beyond that range. The points ``p[i]`` are evaluated on
+    curve number ``rows[i]``. A fractional number interpolates between two adjacent curves.
     """
     return _interpolate(table, reach, rows, p, inverse=False)
 

@@ -8,7 +8,7 @@ from importlib import import_module
 def load(module: str) -> None:
     """Import a large module with garbage collection paused, which makes the import faster.
 
-    All existing objects are then frozen, so that later collections do not scan them.
+    Afterwards, `gc.freeze` exempts all existing objects from later garbage collections.
     """
     if module not in sys.modules:
         gc.disable()

@@ -25,9 +25,9 @@ def look_up(search: Callable[[Floats], np.ndarray], keys: Floats) -> np.ndarray:
 def thinned(scores: Floats, values: Floats) -> tuple[Floats, Floats]:
     """Drop redundant knots from a long interpolation table of normal scores and values.
 
-    Only the first and the last knot in each score interval of width 0.001 are kept, so no
-    interpolated score changes by more than 0.001. A table with fewer than 10,000 knots is returned
-    unchanged.
+    The scores are divided into intervals of width 0.001, and only the first and the last knot of
+    each interval are kept. No interpolated score therefore changes by more than 0.001. A table with
+    fewer than 10,000 knots is returned unchanged.
     """
     if len(scores) < 10_000:
         return scores, values

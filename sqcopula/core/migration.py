@@ -7,6 +7,6 @@ from types import ModuleType
 def compat(module: str) -> ModuleType:
     """Import and return the named submodule of `sqcopula.compat`.
 
-    The import is deferred until a file or an object from an earlier release needs the submodule.
+    The submodule is imported lazily, because only files and objects from earlier releases need it.
     """
     return import_module(f"sqcopula.compat.{module}")

@@ -38,9 +38,9 @@ def check_n_jobs(n_jobs: object, setting: str = "n_jobs") -> None:
 
 
 def batches(count: int, size: int) -> list[range]:
-    """Split ``range(count)`` into consecutive batches of ``size`` indices, or fewer in the last.
+    """Split ``range(count)`` into consecutive batches of ``size`` indices.
 
-    A ``size`` below 1 is treated as 1.
+    The last batch may be shorter. A ``size`` below 1 is treated as 1.
     """
     indices = range(count)
     size = max(size, 1)
@@ -65,7 +65,8 @@ def map_calls(
     try:
         with ctrl_c_blocked() if starts_processes else nullcontext():
             finished = parallel(delayed(_numbered)(i, call) for i, call in enumerate(calls))
-        # ``yield from`` would close joblib's generator before its warning is silenced below.
+        # An explicit loop is needed: if the caller stops early, ``yield from`` would close joblib's
+        # generator before the ``finally`` block can suppress the resulting warning.
         for position, result in finished:  # noqa: UP028
             yield position, result
     except BrokenExecutor as error:
@@ -92,8 +93,9 @@ def in_threads(steps: Sequence[Callable[[], Any]], n_jobs: int) -> list[Any]:
 def one_thread() -> Iterator[None]:
     """Limit BLAS to one thread, and allow only one Python thread at a time inside the block.
 
-    Multithreaded BLAS would change the last digits of sums. The lock is needed because all threads
-    of a process share Python's warning filters.
+    Multithreaded BLAS would make the last digits of sums depend on the number of threads. Python
+    threads take turns because they share one list of warning filters, which code inside the block
+    may change.
     """
     with _TASK_LOCK, _thread_pools().limit(limits=1):
         yield
@@ -134,8 +136,8 @@ def _start_worker(parent: int) -> None:
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # A worker that a launcher starts, as in a Windows virtual environment, is not a direct child of
-    # ``parent``, so the worker cannot detect the parent's death in this way.
+    # Polling the parent's process ID works only in a direct child of ``parent``. In a Windows
+    # virtual environment, for example, a launcher process stands between the two.
     if os.getppid() == parent:
         threading.Thread(target=watch, daemon=True).start()
     load("sqcopula.estimators.copula")

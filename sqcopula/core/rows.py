@@ -16,7 +16,7 @@ def spaced(rows: int, most: int) -> Integers:
 def effective_weights(weights: Floats) -> Floats:
     """Rescale the weights w to sum to Kish's effective sample size, sum(w)^2 / sum(w^2).
 
-    With this scaling, AIC does not depend on the unit of the weights.
+    After this rescaling, multiplying all the original weights by a constant does not change AIC.
     """
     return weights * (weights.sum() / (weights @ weights))
 
@@ -32,14 +32,16 @@ def row_codes(table: Floats) -> Integers:
 def is_modest(values: Floats, limit: float) -> bool:
     """Return whether no value is NaN or exceeds ``limit`` in absolute value.
 
-    The sum of squares is tested first, because that test is faster and usually sufficient.
+    A sum of squares of at most ``limit ** 2`` already proves the bound, and is faster to compute
+    than the maximum, so the sum is tested first.
     """
     return bool(np.vdot(values, values) <= limit**2 or np.abs(values).max() <= limit)
 
 
 def shuffled_ties(y: Floats) -> Integers:
     """Return the indices that sort ``y``, with ties broken in a fixed pseudo-random order."""
-    # Rounding up to a power of two lets samples of similar size reuse the cached random numbers.
+    # The number of random draws is rounded up to a power of two, so that samples of similar size
+    # share one cached array of draws.
     power_of_two = 2 ** len(y).bit_length()
     tie_breakers = _draws(power_of_two)[: len(y)]
     return np.lexsort((tie_breakers, y))

@@ -26,7 +26,8 @@ def ended_like_ctrl_c() -> Iterator[None]:
 def ctrl_c_blocked() -> Iterator[None]:
     """Defer Ctrl-C until the ``with`` block ends.
 
-    Processes that start inside the block inherit the signal mask, so they never receive Ctrl-C.
+    Child processes started inside the block inherit the blocked signals, so Ctrl-C never reaches
+    them.
     """
     if not hasattr(signal, "pthread_sigmask"):  # Windows has no signal masks.
         yield
@@ -35,7 +36,7 @@ def ctrl_c_blocked() -> Iterator[None]:
 
     from joblib.externals.loky.backend import resource_tracker as loky_tracker
 
-    # Closing the terminal sends SIGHUP to the workers too, just as Ctrl-C sends them SIGINT.
+    # SIGHUP is blocked as well as SIGINT, because closing the terminal sends it to every worker.
     signals = [signal.SIGINT, signal.SIGHUP]
     before = signal.pthread_sigmask(signal.SIG_BLOCK, signals)
     try:

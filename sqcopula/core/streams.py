@@ -23,8 +23,8 @@ def make_streams_tolerant() -> None:
 def _transliterate(error: UnicodeError) -> tuple[str, int]:
     """Handle an encoding error: return an ASCII substitute and the position at which to resume."""
     assert isinstance(error, UnicodeEncodeError)
-    # A code page may contain only some superscript digits. The rest of the exponent is replaced as
-    # a whole, so that plain digits are not followed by superscripts.
+    # An encoding may support only some superscript digits. All remaining characters of the exponent
+    # are converted together, so that a plain digit is never followed by a superscript.
     if exponent := re.match("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", error.object[error.start :]):
         return f"^{exponent[0].translate(_SUPERSCRIPTS)}", error.start + exponent.end()
     character = error.object[error.start].translate(_IN_ASCII)
