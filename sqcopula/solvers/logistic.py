@@ -64,7 +64,8 @@ def _newton(design: Floats, signs: Floats, weights: Floats) -> tuple[Floats, Flo
             beta[j] += step[j]
         loss = trial
         steps += 1
-        # Convergence is quadratic, so a step below 1e-5 leaves an error of about 1e-10.
+        # Newton's method converges quadratically, so after a final step below 1e-5 the coefficients
+        # are accurate to about 1e-10.
         if _solve(system, step) < 1e-5:
             return beta, step, True
     return beta, step, False
@@ -81,8 +82,8 @@ def _linearise(
 ) -> float:
     """Return the negative log-likelihood at ``beta + step``, and fill in the Newton equations.
 
-    The first p columns of ``system`` receive the upper triangle of the Hessian of the negative
-    log-likelihood, and the last column receives the negative gradient.
+    The last column of ``system`` receives the gradient of the log-likelihood. The other columns
+    receive the upper triangle of the information matrix (the negative Hessian).
     """
     p = len(beta)
     loss = 0.0

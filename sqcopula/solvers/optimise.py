@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 _GOLDEN = (3 - math.sqrt(5)) / 2
 _ROUNDING = math.sqrt(2.2e-16)
-# The parabolic search gives way to Brent's method before it reaches this number of function
-# evaluations.
+# The parabolic search in `maximise` uses fewer than this number of function evaluations. If it has
+# not converged by then, Brent's method takes over.
 _EVALUATION_LIMIT = 15
 
 
@@ -22,8 +22,10 @@ def maximise(
 
     Each step moves to the vertex of the parabola through the three best points so far.
     Log-likelihoods are nearly quadratic, so this search needs about half as many steps as Brent's
-    (1973) method, which is the fallback if the search stalls. The released tables are checked to a
-    relative tolerance of 1e-4, and at that precision they depend on the exact sequence of steps.
+    (1973) method. Brent's method is the fallback if the search stalls.
+
+    Changing the sequence of steps can change the study's released tables by more than the relative
+    tolerance of 1e-4 to which they are checked.
     """
     start = min(max(start, low + 0.15), high - 0.15)
     x = start  # x is the next point to evaluate.

@@ -11,18 +11,20 @@ from sqcopula.core.lookup import look_up
 from sqcopula.core.types import Floats, Integers
 from sqcopula.solvers.simplex import EDGE, solve, window_sizes
 
-# The assumed rounding error of a prediction, relative to the summed sizes of its terms.
+# A prediction's rounding error is taken to be this fraction of sum_j |b_j| max|x_j|, where b_j is
+# the coefficient of column x_j.
 _ROUNDING = 1e-11
 # The quantile levels at which `QuantileProcess.rearranged` evaluates and sorts each row's curve.
 _REARRANGE_LEVELS = (np.arange(500) + 0.5) / 500
 
 
 def orthonormal_design(X: Floats) -> tuple[Floats, Floats]:
-    """Return an orthogonal design matrix for X with an intercept, and the back-transformation.
+    """Orthogonalise an intercept and the columns of X, and return ``(design, back)``.
 
-    Each column of the design has a mean square of 1. If ``beta`` holds coefficients of the design,
-    then ``beta @ back`` holds the intercept and the coefficients of X. A column of X that is
-    constant, or a linear combination of earlier columns, gets the coefficient 0.
+    Each column of ``design`` has a mean square of 1. The matrix ``back`` converts coefficients: if
+    ``beta`` holds the coefficients of ``design``, then ``beta @ back`` holds the intercept and the
+    coefficients of X. A column of X gets the coefficient 0 if it is constant or is a linear
+    combination of earlier columns.
     """
     rows, columns = X.shape
     design = np.ones((columns + 1, rows))
@@ -53,12 +55,12 @@ class QuantileProcess:
     Attributes
     ----------
     breaks : ndarray of shape (steps,)
-        The level at which each solution stops being optimal.
+        The upper end of the interval of quantile levels on which each solution is optimal.
     coefficients : ndarray of shape (steps, 1 + columns)
         The coefficients of each solution, with the intercept first.
     noise : ndarray of shape (steps,)
-        The rounding error of each solution's predictions. A prediction that is smaller in absolute
-        value is set to zero.
+        The rounding error of each solution's predictions. A prediction within this distance of zero
+        is set to zero.
     """
 
     breaks: Floats
@@ -136,10 +138,10 @@ def _jitter(count: int) -> Floats:
 
 @kernel(MATRIX, VIEW_2D)
 def _clear_noise(coefficients: Floats, X: Floats) -> Floats:
-    """Return the rounding error of each solution's predictions, and zero negligible coefficients.
+    """Set negligible coefficients to zero, and return each solution's rounding error.
 
-    A coefficient is set to zero, in place, if its largest contribution to a prediction for X is
-    smaller than the rounding error.
+    ``coefficients`` has a row for each solution, and is modified in place. A coefficient is
+    negligible if its term is smaller than the prediction's rounding error in every row of X.
     """
     sizes = np.zeros(coefficients.shape[1])
     noise = np.zeros(len(coefficients))

@@ -11,8 +11,9 @@ from sqcopula.core.types import Floats, Integers
 _PENALTY_UPDATES = 8
 _LEAST_RIDGE = 1e-3
 
-#: A function that maps the linear predictor to each row's weighted score and information, which are
-#: the first and the negative second derivative of the row's log-likelihood.
+#: A function that maps the linear predictor to each row's weighted score and information. The score
+#: is the first derivative of the log-likelihood, and the information is minus the second
+#: derivative.
 Derivatives = Callable[[Floats], tuple[Floats, Floats]]
 
 
@@ -55,9 +56,10 @@ class Ridge:
     def step(self, derivatives: Derivatives, longest: float = np.inf) -> None:
         """Take one Newton step for the coefficients, and re-estimate the ridge penalties.
 
-        MacKay's (1992) update maximises the marginal likelihood by setting each block's penalty to
-        the block's effective number of parameters divided by its sum of squared coefficients. The
-        step is shortened so that no row's linear predictor changes by more than ``longest``.
+        The penalties follow MacKay's (1992) update, which maximises the marginal likelihood. A
+        block's new penalty is its effective number of parameters divided by the sum of its squared
+        coefficients. The Newton step is shortened so that no row's linear predictor changes by more
+        than ``longest``.
         """
         predictor = self.predictor
         score, information = derivatives(predictor)

@@ -11,10 +11,10 @@ rows. The right-hand side is called the target. As the target moves, the dual va
 row reaches a bound, and that row leaves the basis. The plane then tilts until it meets another row,
 which enters the basis. This exchange is a pivot.
 
-Searching all m rows at each of O(m) pivots would cost O(m ** 2). The rows are therefore kept in
-nested subsets, called windows, by their distance from the plane. While the coefficients move less
-than a window's radius, no row outside the window can enter the basis. The exact solution path then
-costs about O(m log m).
+Searching all m rows at each of O(m) pivots would cost O(m ** 2). The search is therefore limited to
+nested subsets of the rows, called windows. A window holds the rows within a given distance (its
+radius) of the plane. No row outside a window can enter the basis until the coefficients have moved
+by that radius. The exact solution path then costs about O(m log m).
 """
 
 import numpy as np
@@ -29,8 +29,8 @@ EDGE = 1e-7
 _WINDOW_GROWTH = 4
 # The number of rows that are sampled to choose a window's radius.
 _RADIUS_SAMPLE = 36
-# The basis is inverted from scratch at this interval, in pivots, so that rounding errors do not
-# accumulate.
+# The number of pivots after which the basis matrix is inverted from scratch, so that rounding
+# errors do not accumulate.
 _REINVERT_EVERY = 64
 
 
@@ -52,9 +52,9 @@ def _apply(matrix: Floats, vector: Floats, out: Floats) -> None:
 def _leaving(duals: Floats, rates: Floats, weights: Floats, basis: Integers) -> tuple[int, float]:
     """Return the position in ``basis`` of the row that leaves next, and the time until it leaves.
 
-    Each basic row's dual variable changes at the given rate as the quantile level moves, and the
-    row leaves the basis when the dual variable reaches 0 or the row's weight. Time is measured as a
-    fraction of the whole move.
+    Time runs from 0 to 1 as the target moves from its start to its end (see `_walk`). The dual
+    variable of basic row k changes by ``rates[k]`` per unit of time. A row leaves the basis when
+    its dual variable reaches 0 or the row's weight.
     """
     first = 0
     soonest = np.inf
@@ -96,7 +96,7 @@ def _entering(
     for j in range(len(tilt)):
         size += tilt[j] ** 2
     parallel = 1e-9 * np.sqrt(size)
-    # The divisions have a loop of their own, without branches, so the compiler can vectorise them.
+    # The divisions are done in a separate loop without branches, which the compiler can vectorise.
     for i in range(len(rows)):
         gaps[i] /= speeds[i]
     first = -1
@@ -114,10 +114,10 @@ def _entering(
 def _narrow(
     tables: Floats, windows: Integers, level: int, gaps: Floats, keep: int, sample: Floats
 ) -> tuple[int, float]:
-    """Fill window ``level`` with about ``keep`` rows of the next wider window, nearest the plane.
+    """Fill window ``level`` with the rows nearest to the plane, and return its size and radius.
 
-    ``gaps`` holds the signed distances of the wider window's rows from the plane. Return the number
-    of rows selected and the radius within which they lie.
+    About ``keep`` rows are selected from the next wider window, ``level + 1``. ``gaps`` holds the
+    signed distances of that wider window's rows from the plane.
     """
     for i in range(_RADIUS_SAMPLE):
         sample[i] = abs(gaps[i * len(gaps) // _RADIUS_SAMPLE])
@@ -145,9 +145,11 @@ def _narrow(
 def _within(
     centres: Floats, radii: Floats, level: int, beta: Floats, tilt: Floats, step: float
 ) -> bool:
-    """Return whether ``beta + step * tilt`` is within the radius of each window from ``level`` up.
+    """Return whether window ``level`` and all wider windows remain valid after a step.
 
-    If so, no row outside window ``level`` can enter the basis during the step.
+    A window remains valid if the new coefficients, ``beta + step * tilt``, are within the window's
+    radius of its centre. If all these windows remain valid, no row outside window ``level`` can
+    enter the basis during the step.
     """
     for window in range(level, len(radii)):
         distance = 0.0
@@ -160,7 +162,10 @@ def _within(
 
 @helper
 def _exchange(inverse: Floats, x: Floats, k: int, work: Floats) -> None:
-    """Update ``inverse``, the transposed inverse of the basis matrix, when x replaces row k."""
+    """Update ``inverse`` in place after row k of the basis matrix is replaced by x.
+
+    ``inverse`` is the transposed inverse of the basis matrix.
+    """
     _apply(inverse, x, work)
     for j in range(len(x)):
         inverse[k, j] /= work[k]
@@ -173,7 +178,8 @@ def _exchange(inverse: Floats, x: Floats, k: int, work: Floats) -> None:
 def _invert(X: Floats, basis: Integers, inverse: Floats) -> None:
     """Compute the transposed inverse of the basis matrix ``X[basis]``, and store it in ``inverse``.
 
-    Starting from the identity matrix, the basic rows are exchanged in one at a time, with pivoting.
+    The basic rows replace the rows of an identity matrix one at a time. For numerical stability,
+    each replacement uses the largest available pivot element.
     """
     p = len(basis)
     work = np.empty(p)
@@ -243,8 +249,9 @@ def solve(
     Parameters
     ----------
     X, y, weights : ndarray
-        A design matrix of full rank, outcomes that are jittered so that no plane passes through
-        more rows than X has columns, and positive weights.
+        The design matrix, the outcomes and the row weights. X must have full rank, and the weights
+        must be positive. y must be jittered, so that no plane passes through more rows than X has
+        columns.
     exact : ndarray
         The outcomes without jitter, from which the returned coefficients are computed.
     sizes : ndarray
@@ -252,10 +259,11 @@ def solve(
 
     Returns
     -------
-    times, coefficients : ndarray
-        For each solution, the point at which the solution stops being optimal, as a fraction of
-        the range of levels, and the solution's coefficients. The last time is 1, unless rounding
-        errors ended the path early.
+    times : ndarray
+        The quantile level at which each solution stops being optimal, rescaled so that `EDGE` is 0
+        and ``1 - EDGE`` is 1. The last entry is 1, unless rounding errors ended the path early.
+    coefficients : ndarray
+        The coefficients, with a row for each solution.
     """
     m, p = X.shape
     sides = np.empty(m)
@@ -277,8 +285,9 @@ def solve(
             targets[0, j] += weights[row] * X[row, j] * (sides[row] + 1) / 2
             targets[1, j] += weights[row] * X[row, j] * (1 - EDGE)
             targets[2, j] += weights[row] * X[row, j] * EDGE
-    # The initial plane is optimal for targets[0]. The first leg moves from that target to the
-    # lowest quantile level, and the second leg moves from the lowest level to the highest.
+    # A target is the right-hand side of the dual constraint in the module's docstring, and the
+    # initial plane is optimal for targets[0]. The first leg moves from there to the lowest quantile
+    # level, and the second leg moves from the lowest level to the highest.
     for leg in range(2):
         start = targets[leg]
         end = targets[leg + 1]
@@ -304,10 +313,10 @@ def _walk(
 ) -> Floats:
     """Pivot through the optimal planes as the target moves linearly from ``start`` to ``end``.
 
-    The result has a row for each plane: the fraction of the move at which the plane stops being
-    optimal, followed by the plane's coefficients. ``sides`` is +1 for rows above the plane, -1 for
-    rows below and 0 for the basic rows, whose indices are in ``basis``. Both arrays are updated in
-    place.
+    The result has a row for each plane: the fraction of the way to ``end`` at which the plane stops
+    being optimal, followed by the plane's coefficients. ``basis`` holds the indices of the basic
+    rows. ``sides`` is +1 for rows above the plane, -1 for rows below and 0 for basic rows.
+    ``basis`` and ``sides`` are updated in place.
     """
     m, p = X.shape
     counts = sizes.copy()

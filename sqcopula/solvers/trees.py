@@ -1,12 +1,12 @@
 """Regression trees (Breiman et al. 1984) on columns that are sorted once for the whole forest.
 
-scikit-learn sorts the rows again at every node, which would take most of the time of a default fit.
-Here a split preserves each column's sort order in both children. The tests check that both
-implementations grow the same trees.
+scikit-learn's trees sort the rows again at every node, which would dominate the time of a default
+fit. In this module, a split preserves each column's sort order in both children. The tests check
+that this module and scikit-learn grow the same trees.
 
-A tree is an array with a row for each node. A row holds the left child, the right child, the split
-column and the threshold. The row of a leaf holds -1, followed by the leaf's index in a table of
-leaf values.
+A tree is an array with a row for each node. An internal node's row holds the indices of its left
+and right children, the split column and the threshold. A leaf's row holds -1, followed by the
+leaf's index in a table of leaf values.
 """
 
 import numpy as np
@@ -24,8 +24,8 @@ from sqcopula.core.compiled import (
 )
 from sqcopula.core.types import Floats, Integers
 
-# Covariate values that differ by less than this tolerance, and split gains that differ by less than
-# this fraction, count as tied. Rounding errors therefore cannot decide a split.
+# The tolerance for ties, which keeps rounding errors from deciding a split. It is an absolute
+# tolerance for covariate values, and a relative tolerance for the gains of splits.
 _TIE_TOLERANCE = 1e-7
 
 
@@ -49,7 +49,7 @@ def grow_tree(
     rows : ndarray of int
         The indices of this tree's training rows.
     targets : ndarray of shape (all rows, 2)
-        The two responses, whose sums of squares are added to score a split.
+        Two response variables. A split is scored by the total reduction in their sums of squares.
     weights : ndarray of shape (all rows,)
     leaf : int
         The minimum number of rows in a leaf.
@@ -193,7 +193,10 @@ def _partition(rows: Integers, marks: Integers, spare: Integers) -> None:
 
 @kernel(INTEGER_VIEW, TABLE, VIEW)
 def leaf_means(leaves: Integers, values: Floats, weights: Floats) -> Floats:
-    """Return the weighted column means of ``values`` in each leaf, skipping rows with leaf -1."""
+    """Return the weighted mean of each column of ``values`` within each leaf.
+
+    ``leaves`` holds each row's leaf index, or -1 for a row that is to be ignored.
+    """
     count = 0
     for leaf in leaves:
         count = max(count, leaf + 1)
@@ -215,9 +218,10 @@ def leaf_means(leaves: Integers, values: Floats, weights: Floats) -> Floats:
 def add_leaves(
     nodes: Floats, values: Floats, features: Floats, rows: Integers, total: Floats
 ) -> None:
-    """Find the leaf of each of the given rows, and add the leaf's values to that row of ``total``.
+    """Add one tree's predictions for the given ``rows`` to the same rows of ``total``.
 
-    All rows descend the tree together, one level at a time, which avoids branch mispredictions.
+    ``values`` holds the predictions of each leaf. All rows descend the tree together, one level at
+    a time, which avoids branch mispredictions.
     """
     at = np.zeros(len(rows), np.intp)
     moving = np.empty(len(rows), np.intp)
