@@ -1,10 +1,11 @@
 """The default pair copula: the quantiles of many families, averaged by posterior weight.
 
-Selecting a single family ignores the uncertainty about the family, which costs most accuracy in
-small samples. Here the Gaussian and Frank families, and every rotation of Clayton and Gumbel, are
-tabulated once on a grid of Kendall's tau. A log-likelihood is then a sum over the non-empty cells
-of the binned data, and no optimiser is needed. The nonparametric family ``tll`` enters the average
-with a weight that depends on its penalised likelihood.
+Selecting a single family ignores the uncertainty about the family, which reduces accuracy,
+especially in small samples. This module averages over the Gaussian and Frank families and every
+rotation of Clayton and Gumbel. Each family is tabulated once on a grid of Kendall's tau. A
+log-likelihood is then a sum over the non-empty cells of the binned data, and no optimiser is
+needed. The nonparametric family ``tll`` enters the average with a weight that depends on its
+penalised likelihood.
 """
 
 import math
@@ -46,8 +47,9 @@ _FINE_TAUS = np.linspace(0, _LARGEST_TAU, 341)
 _PRIOR_SCALE = 0.3
 # The logarithm of the prior odds against the nonparametric family tll.
 _TLL_HURDLE = 3.0
-# Each family in this list covers one sign of dependence. The Gaussian and Frank families are
-# therefore listed twice, with a rotation by 90 degrees for negative dependence.
+# Each entry of this list models one sign of dependence. The Gaussian and Frank families allow both
+# signs, so each is listed twice: unrotated for positive dependence, and rotated by 90 degrees for
+# negative dependence.
 _NAMES = [
     "gaussian",
     "gaussian_90",
@@ -66,13 +68,13 @@ _NAMES = [
 
 @dataclass(frozen=True)
 class AveragedPair:
-    """A pair copula defined by a table of the conditional quantiles of v given u.
+    """A pair copula defined by a table of quantiles of the response v given the covariate u.
 
     Attributes
     ----------
     table : ndarray
-        The quantiles, with a row for each grid value of u and a column for each quantile level. All
-        three quantities are normal scores.
+        The quantiles, with a row for each grid value of u and a column for each quantile level. The
+        quantiles, the levels and u are all expressed as normal scores.
     name : str
         The name of the family that has the largest weight in the average.
     """
@@ -108,8 +110,8 @@ class AveragedPair:
 def average_pair(response: Response, u: Floats, penalty: float, covariates: int = 1) -> Fit:
     """Fit a pair copula as a weighted average of the parametric families and ``tll``.
 
-    The prior scale of Kendall's tau is divided by ``covariates``, the number of covariates, because
-    each of many covariates is expected to have a weaker effect.
+    ``covariates`` is the number of covariates. The scale of the prior on Kendall's tau is divided
+    by this number, because with more covariates each is expected to have a weaker effect.
     """
     parametric = _parametric(response, u, _PRIOR_SCALE / covariates)
     local = thinned_tll(response, u, penalty)
@@ -192,8 +194,8 @@ def _parameter_at(base: str, tau: float) -> float:
 def _tabulated(function: Callable[[ParametricPair], Floats], *, odd: bool = False) -> Floats:
     """Tabulate ``function`` on the grid of (u, v), with a row for each family and value of tau.
 
-    The table of a rotated family is a reflection of the unrotated family's table. Set ``odd`` for a
-    function, such as h, whose sign also changes when v is reflected.
+    The table of a rotated family is a reflection of the unrotated family's table. Pass ``odd=True``
+    if reflecting v also changes the sign of the function's value, as it does for h.
     """
     bases = {split_name(name)[0] for name in _NAMES}
     tables = {base: np.array([function(pair) for pair in _members(base)]) for base in bases}
@@ -213,7 +215,7 @@ def _quantiles() -> Floats:
 
 @cache
 def _log_likelihoods(side: int) -> Floats:
-    """Return one observation's log-likelihood, relative to independence, for every candidate.
+    """Tabulate a single observation's log-likelihood, relative to independence.
 
     The table has a row for each grid point (u, v), and a column for each family and value of tau.
     ``side`` is 0 if the response equals v, +1 if the response is above v, and -1 if below.

@@ -14,8 +14,8 @@ from sqcopula.copulas.selection import select_pair
 from sqcopula.copulas.vine import DVine, Edge, extend
 from sqcopula.core.types import Floats
 
-# A column is redundant if regression on the columns already in the vine leaves its normal scores
-# with a residual variance below this threshold.
+# A column is redundant if its residual variance is below this threshold, after its normal scores
+# are regressed on the columns already in the vine.
 _REDUNDANT_VARIANCE = 1e-4
 
 
@@ -34,9 +34,10 @@ class EdgeFitter:
     penalty : float
         The log-likelihood penalty per parameter: 1 for AIC, log(n) / 2 for BIC.
     held : float or None
-        A fixed parameter for each copula with the response, or None to estimate the parameters.
+        The value at which the parameter of every response-covariate copula is fixed, or None to
+        estimate the parameters.
     averaged : bool
-        Whether each copula with the response is an average over families instead of one selected
+        Whether each response-covariate copula is an average over families instead of one selected
         family. If true, the copulas between covariates are Gaussian.
     covariates : int
         The number of original covariates; a categorical covariate may span several columns.
@@ -75,11 +76,11 @@ class EdgeFitter:
     def next_edge(
         self, edges: tuple[Edge, ...], earlier: tuple[Floats, ...], residual: Response, column: int
     ) -> tuple[Edge, Floats, tuple[Floats, ...]]:
-        """Fit the copulas of ``column`` with the vine's covariates, and then with the response.
+        """Fit the pair copulas that join ``column`` to the vine's covariates and to the response.
 
-        ``residual`` is the response conditioned on the covariates in ``edges``. Return the new
-        edge, the column's scores conditioned on those covariates, and the updated ``earlier`` (see
-        `extend`).
+        ``residual`` is the response conditioned on the covariates in ``edges``, and ``earlier``
+        holds those covariates' conditional scores (see `extend`). Return the new edge, the column's
+        scores conditioned on the same covariates, and the updated ``earlier``.
         """
 
         def link(position: int, new: Floats, old: Floats) -> ParametricPair:
@@ -103,9 +104,9 @@ class EdgeFitter:
 
 
 def without_column(columns: Floats, column: int, weights: Floats) -> Floats:
-    """Return the residuals of all columns after weighted regression on the column ``column``.
+    """Regress every column on the column with index ``column``, and return the residuals.
 
-    The regressions are linear and have no intercept.
+    The regressions use weighted least squares without an intercept.
     """
     regressor = columns[:, column]
     weighted = weights * regressor

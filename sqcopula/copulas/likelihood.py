@@ -9,9 +9,10 @@ margins. With u_i and v_i the rescaled ranks of the covariate and the response, 
     l_i = log C(v_i | u_i; theta)        if the response is only known to lie below v_i,
     l_i = log(1 - C(v_i | u_i; theta))   if the response is only known to lie above v_i.
 
-Here c is the copula's density, and C(v | u) is its h-function. In the magnitude part every v_i is
-observed, unless the row is censored. In the occurrence part every v_i is p0, the proportion of
-zeros: the latent response lies below p0 for a zero outcome, and above p0 for a positive outcome.
+Here c is the copula's density, theta is its parameter, and C(v | u) is its conditional distribution
+function (h-function). In the magnitude part every v_i is observed, unless the row is censored. In
+the occurrence part every v_i equals the proportion of zeros. The latent response lies below that
+proportion for a zero outcome, and above it for a positive outcome.
 """
 
 from collections.abc import Callable
@@ -27,7 +28,7 @@ from sqcopula.copulas.pairs import SIGNS, Pair, make_pair, split_name, to_unifor
 from sqcopula.copulas.response import Response
 from sqcopula.core.types import Booleans, Floats
 
-# The starting point of the search for a one-parameter family's theta. The search runs on the scale
+# The optimiser's starting value when it fits a one-parameter family. The value is on the scale
 # atanh(theta) for the Gaussian family, and asinh(theta) for the other families.
 _START = 0.2
 
@@ -47,7 +48,8 @@ class Fit:
     def is_at_independence(self) -> bool:
         """Whether the family models only one sign of dependence and was fitted at independence.
 
-        The estimate ends on this boundary when the data show dependence of the opposite sign.
+        Independence is the boundary of such a family's parameter range. The estimate reaches that
+        boundary when the data show dependence of the opposite sign.
         """
         pair = self.pair
         if self.log_likelihood > 0.5 or not (self.n_parameters and pair.parameters):
@@ -67,7 +69,7 @@ class Fit:
 def fit_family(name: str, response: Response, u: Floats, held: float | None = None) -> Fit:
     """Fit the named parametric family by maximum pseudo-likelihood.
 
-    If ``held`` is given, a one-parameter family is evaluated at that parameter instead.
+    If ``held`` is given, a one-parameter family's parameter is fixed at ``held``, not estimated.
     """
     base = split_name(name)[0]
     if base in BOUNDS:
@@ -137,8 +139,8 @@ def _unrotated(name: str, response: Response, u: Floats) -> tuple[Floats, Floats
 
 def _two_parameters(name: str, response: Response, u: Floats) -> list[float]:
     """Return the maximum pseudo-likelihood estimates for a two-parameter family."""
-    # The fast fitting routines do not support censoring, so a fit that ignores the censoring gives
-    # the starting values for a general optimiser.
+    # The fast routines for two-parameter families do not support censoring, so a general optimiser
+    # is used. It starts from a fit that ignores the censoring.
     if response.censored is not None:
         start = fit_family(name, Response(response.v, response.weights), u).pair.parameters
         copula = library_copula(split_name(name)[0])
@@ -156,8 +158,8 @@ def _two_parameters(name: str, response: Response, u: Floats) -> list[float]:
         var_types = ["c", "c"]
         columns = [u, v]
     else:
-        # For a discrete variable, pyvinecopulib expects columns with the upper ends of the
-        # probability intervals, followed by columns with the lower ends.
+        # With a discrete variable, pyvinecopulib expects four columns: both variables' distribution
+        # functions F(x), followed by their left limits F(x-).
         var_types = ["c", "d"]
         columns = [u, np.where(above, 1, v), u, np.where(above, v, 0)]
     copula = library_copula(split_name(name)[0], var_types=var_types)

@@ -20,8 +20,8 @@ from sqcopula.copulas.families.kernels import LIMIT
 from sqcopula.core.types import Floats
 from sqcopula.errors import require_between, require_choice
 
-# For each counter-clockwise rotation of a copula, in degrees, the signs by which the rotation
-# multiplies the normal scores v and u.
+# Rotating a copula changes the signs of the normal scores v (response) and u (covariate). This
+# table maps each counter-clockwise angle, in degrees, to the pair (sign of v, sign of u).
 SIGNS = {0: (1, 1), 90: (1, -1), 180: (-1, -1), 270: (-1, 1)}
 
 _TINY = float(ndtr(-LIMIT))
@@ -58,7 +58,10 @@ def to_normal(p: Floats) -> Floats:
 
 
 class Pair(Protocol):
-    """The interface of a pair copula: the distribution of a normal score v given a score u."""
+    """The interface of a pair copula, which models a response V given a covariate U.
+
+    Both variables are normal scores, and v and u denote their values.
+    """
 
     @property
     def name(self) -> str:
@@ -66,7 +69,7 @@ class Pair(Protocol):
 
     @property
     def parameters(self) -> Parameters:
-        """The parameters on the family's usual scale; empty for ``tll`` or an average."""
+        """The family's parameters, or an empty tuple for ``tll`` and for an average of families."""
 
     @property
     def tau(self) -> float:
@@ -184,7 +187,8 @@ def parameter_for_tau(name: str, tau: float) -> float:
 def checked_pair(setting: str, name: str, parameter: float | None) -> ParametricPair:
     """Validate a user's family name and parameter, and return the one-parameter pair copula.
 
-    Error messages call the two arguments ``<setting>`` and ``<setting>_parameter``.
+    In error messages, ``setting`` labels the family name, and ``<setting>_parameter`` labels the
+    parameter.
     """
     require_choice(setting, name, ONE_PARAMETER)
     low, high = BOUNDS[split_name(name)[0]]

@@ -45,7 +45,10 @@ class ResidualShape:
         return lower + bins.fraction * (upper - lower)
 
     def to_normal(self, residual: Floats, u: Floats) -> Floats:
-        """Return the normal scores of residuals given u, extrapolating linearly beyond the grid."""
+        """Return the normal scores of the residuals, given the covariate's scores u.
+
+        The table is extrapolated linearly for residuals beyond the grid.
+        """
         bins = Bins.of(u, self.nodes)
         column = Bins.of(residual, _GRID).index
         low = self._at(bins, column)
@@ -79,9 +82,9 @@ def fit_shape(
     log_likelihood : float
         The log-likelihood of the estimate minus the log-likelihood of the normal density.
     n_parameters : float
-        The effective number of parameters. Each row's influence on its own log density is summed,
-        which approximates the log-likelihood lost in leave-one-out cross-validation, and 1 is added
-        for the choice of bandwidths.
+        The effective number of parameters: 1 for the choice of bandwidths, plus the sum of each
+        row's influence on its own log density. The sum approximates the difference between the
+        in-sample and the leave-one-out log-likelihood.
     """
     counts = cross_counts(bins, Bins.of(residual, _GRID), weights)
     expected = counts.sum(axis=1, keepdims=True) * _NORMAL

@@ -17,13 +17,14 @@ class Response:
     Attributes
     ----------
     v : ndarray
-        The normal score of each exactly observed row, and the bound of each other row.
+        Each row's normal score. For a binary or censored row, whose score is not observed, v is the
+        bound that the score is known to lie above or below.
     weights : ndarray
         Row weights that add up to the effective number of rows.
     above : ndarray of bool or None
         For a binary response, whether each row's latent score lies above the bound.
     censored : ndarray of bool or None
-        For a continuous response, whether each row's score is only known to lie above the bound.
+        For a continuous response, whether each row is right-censored at its bound.
     """
 
     v: Floats
@@ -44,7 +45,7 @@ class Response:
         return np.zeros(len(self.v)) if self.censored is None else self.censored.astype(float)
 
     def at(self, v: Floats) -> "Response":
-        """Return a copy of the response with the scores replaced by ``v``, such as residuals."""
+        """Return a copy of the response with new scores ``v``, which are usually residuals."""
         return replace(self, v=v)
 
     def take(self, rows: Selection) -> "Response":
@@ -56,9 +57,10 @@ class Response:
     def log_likelihoods(self, log_scale: Floats | float = 0.0) -> Floats:
         """Return each row's log-likelihood, treating v as a standard normal residual.
 
-        An exactly observed row contributes -v^2 / 2 - log_scale, where ``log_scale`` is the
-        logarithm of the scale by which the residual was divided. A binary or censored row
-        contributes the log probability of its side of the bound.
+        An exactly observed row contributes -v^2 / 2 - log_scale, where exp(log_scale) is the
+        standard deviation by which the residual was divided. A binary or censored row contributes
+        log P(Z > v) if it lies above its bound, and log P(Z <= v) otherwise, for a standard normal
+        Z.
         """
         if self.above is not None:
             return log_ndtr(-self.sides * self.v)
@@ -95,9 +97,13 @@ class Response:
 
 
 def _bound_score(v: Floats, side: Floats | float) -> tuple[Floats, Floats]:
-    """Return the score and information for a normal mean, given only the side of the bound v."""
+    """Return the likelihood score and information for the mean of a censored normal variable.
+
+    The variable has mean 0 and variance 1. It is known only to lie above v (``side`` = +1) or below
+    v (``side`` = -1).
+    """
     miss = np.clip(side * v, -30, 30)
     hazard = np.exp(-(miss**2 + math.log(2 * math.pi)) / 2 - log_ndtr(-miss))
-    # The observed information is used because the expected information tends to zero for a row far
-    # on the unexpected side of its bound, which would make Newton steps diverge.
+    # The observed information is used. The expected information tends to zero when the bound is
+    # far from the mean, so a row on the improbable side would make Newton's method diverge.
     return side * hazard, hazard * (hazard - miss)

@@ -15,8 +15,8 @@ from sqcopula.core.bins import Bins
 from sqcopula.core.rows import spaced
 from sqcopula.core.types import Floats
 
-# At each selection step, the gain from a nonlinear effect is recomputed for this number of
-# top-ranked columns. Every _SHORTLIST steps, the gain is recomputed for all columns.
+# The number of top-ranked columns that are screened again for a nonlinear effect at each step of
+# forward selection. Every _SHORTLIST steps, all columns are screened again.
 _SHORTLIST = 8
 # The maximum number of rows used to screen a column for a nonlinear effect.
 _MOST_SCREENED = 50_000
@@ -38,7 +38,8 @@ class _Draft:
     Attributes
     ----------
     given, columns
-        The residuals of the response and of the columns before the last edge was added.
+        The residuals of the response (``given``) and of the covariates (``columns``), conditioned
+        on all of the vine's covariates except the last.
     u : ndarray or None
         The normal scores of the last edge's covariate, conditioned on the earlier covariates, or
         None if the vine is empty.
@@ -80,8 +81,12 @@ class VineSearch:
     _curve_gains: dict[int, float] = field(default_factory=dict, init=False)
 
     def forward(self, n_vines: int) -> VineAverage:
-        """Grow up to ``n_vines`` vines from the best first covariates, and return their average."""
-        # One vine uses only Gaussian pairs, which stabilises the average in small samples.
+        """Grow up to ``n_vines`` vines by forward selection, and return their weighted average.
+
+        The vines start from the covariates that rank highest in a score test.
+        """
+        # If several vines and families are allowed, one vine is restricted to Gaussian pairs, which
+        # stabilises the average in small samples.
         families = self.fitter.families
         if n_vines > 1 and len(families) > 1 and "gaussian" in families:
             vines = self._vines(n_vines - 1) + self._gaussian()._vines(1)
@@ -91,9 +96,10 @@ class VineSearch:
         vines = list(distinct.values()) or [DVine()]
         vines.sort(key=lambda vine: -vine.gain(self.fitter.penalty))
         gains = np.array([vine.gain(self.fitter.penalty) for vine in vines])
-        # Plain Akaike weights would put nearly all the weight on one vine. The standard error of
-        # the difference in gain between two misspecified models grows like the square root of the
-        # gain, so the differences are divided by sqrt(1 + best gain).
+        # A vine's gain is its penalised log-likelihood. Plain Akaike weights, exp(gain), would put
+        # nearly all the weight on one vine. For misspecified models, the standard error of a
+        # difference in gain grows like sqrt(gain), so each difference from the best gain is divided
+        # by sqrt(1 + best gain).
         weights = np.exp((gains - gains[0]) / (math.sqrt(1 + max(gains[0], 0))))
         weights = weights[weights > _NEGLIGIBLE_WEIGHT]
         weights /= weights.sum()
@@ -141,12 +147,13 @@ class VineSearch:
         """Return the draft extended by ``column``, or None if AIC or BIC improves too little."""
         longer = self._add(draft, column)
         fit = longer.vine.edges[-1].fit
-        # Selecting the best of several families also fits the data, so the selection is penalised
+        # Choosing the best of several families inflates the likelihood, so the choice is penalised
         # as half a parameter.
         hurdle = self.fitter.penalty / 2 if len(self.fitter.families) > 1 else 0.0
         if fit.pair.name == "tll" and draft.response.is_exact:
-            # tll also gains by fitting the response's marginal shape. That gain, measured with a
-            # constant covariate, must not count as evidence for this column.
+            # tll can raise the likelihood just by fitting the response's marginal distribution,
+            # which is no evidence for this column. That part of the gain is measured by a fit to a
+            # constant covariate, and is added to the hurdle.
             null_fit = thinned_tll(
                 draft.response, np.zeros_like(draft.response.v), self.fitter.penalty
             )
@@ -190,8 +197,8 @@ class VineSearch:
             gain = sum(max(fit.log_likelihood - penalty * fit.n_parameters, 0) for fit in fits)
             return gain * len(weights) / len(rows)
 
-        # A column's nonlinear gain changes little between selection steps, so most steps recompute
-        # the gain only for the top-ranked columns.
+        # The log-likelihood gain from a column's nonlinear effect changes little between selection
+        # steps, so the gain is cached, and most steps recompute it only for the top-ranked columns.
         def expected_gain(column: int) -> float:
             return line_gains[column] + self._curve_gains.get(column, math.inf)
 

@@ -41,7 +41,7 @@ def resolve_families(setting: str, choice: str | Sequence[str]) -> tuple[str, ..
 
 
 def one_sided(names: Sequence[str]) -> bool:
-    """Return whether the families all model only positive, or all only negative, dependence."""
+    """Return whether the named families together can model only one sign of dependence."""
     return "tll" not in names and {_direction(name) for name in names} in ({1}, {-1})
 
 
@@ -80,19 +80,20 @@ def _best_of(names: list[str], response: Response, u: Floats, penalty: float) ->
 
 
 def _direction(name: str) -> int:
-    """Return +1 or -1 if the family models only that sign of dependence, or 0 if it models both."""
+    """Return the sign of dependence that a family can model: +1, -1, or 0 for both signs."""
     base, angle = split_name(name)
     return 0 if base in SYMMETRIC else SIGNS[angle][0] * SIGNS[angle][1]
 
 
 def _summarise(response: Response, u: Floats) -> tuple[Response, Floats]:
-    """Bin the rows on a grid of (v, u), and return one weighted row per non-empty cell.
+    """Bin the rows by response score v and covariate score u, and return one row for each cell.
 
-    Each new row has the total weight and the weighted mean scores of the rows in its cell.
+    Each new row has the total weight and the weighted mean scores of the rows in its cell. Empty
+    cells are omitted.
     """
     row = np.clip(response.v / _CELL_WIDTH + 32, 0, 63).astype(np.intp)
     column = np.clip(u / _CELL_WIDTH + 32, 0, 63).astype(np.intp)
-    # Rows known only to lie above their bound get separate cells, which have odd numbers.
+    # A binary or censored row that lies above its bound goes into a separate, odd-numbered cell.
     cell = 2 * (64 * row + column) + (response.sides > 0)
     weights = np.bincount(cell, response.weights).astype(float)
     used = np.flatnonzero(weights)

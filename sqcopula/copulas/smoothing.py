@@ -1,4 +1,4 @@
-"""Binned local-linear smoothing of a likelihood's score along one covariate."""
+"""Local-likelihood estimation of a smooth function of one binned covariate."""
 
 from dataclasses import dataclass
 
@@ -11,8 +11,9 @@ _OFFSETS = np.arange(NODES) - np.arange(NODES)[:, None]
 _DISTANCES = _OFFSETS / np.array([1.0, 1.7, 3.0, 5.0, 9.0, 16.0])[:, None, None]
 _MOMENTS = np.stack([np.exp(-(_DISTANCES**2) / 2) * _DISTANCES**k for k in range(3)])
 
-# The weight of a prior that shrinks the smoothed curve toward zero, as a number of average rows.
-# The prior stabilises the ends of the curve, where data are sparse.
+# The strength of a prior that shrinks the smoothed curve toward zero. The prior carries as much
+# information as this number of average rows, and stabilises the curve's ends, where data are
+# sparse.
 _PRIOR_ROWS = 5.0
 
 
@@ -33,17 +34,18 @@ def smooth(
 ) -> Smooth:
     """Estimate a parameter as a smooth function of a covariate, by one step of local scoring.
 
-    Local-linear estimates at several bandwidths, and the constant zero, are averaged with Akaike
-    weights. The effective number of parameters is the weighted mean trace of the smoothers, plus a
-    term from Stein's formula that accounts for estimating the Akaike weights from the data.
+    The result averages several candidate curves by their Akaike weights: a local-linear estimate
+    for each bandwidth, and the zero function. The effective number of parameters is the weighted
+    mean trace of the smoother matrices, plus a correction from Stein's formula because the Akaike
+    weights depend on the data.
 
     Parameters
     ----------
     bins : Bins
         The binned covariate.
     score, information : ndarray
-        The first and the negative second derivative of each row's log-likelihood with respect to
-        the parameter, evaluated where the parameter is zero.
+        The first derivative, and minus the second derivative, of each row's log-likelihood with
+        respect to the parameter. Both are evaluated at a parameter of zero.
     weights : ndarray
         Row weights.
     penalty : float

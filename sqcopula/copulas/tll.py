@@ -1,10 +1,11 @@
 """The nonparametric family: transformation local likelihood (``tll``).
 
-On the normal scale, the model is ``v = location(u) + scale(u) * residual``. The shape of the
-residual's density is a local correction of the normal density. Location, scale and shape each have
-their own bandwidth, and the model reduces to the Gaussian copula if the data support nothing more
-complex. A binary response identifies only the location, and a censored response is fitted without
-the shape.
+With v and u the normal scores of the response and the covariate, the model is
+``v = location(u) + scale(u) * residual``. The residual's density, called the shape, is the normal
+density times a smooth correction factor. Location, scale and shape each have their own bandwidth,
+and the model reduces to the Gaussian copula if the data support nothing more complex. For a binary
+response only the location is estimated, and for a censored response only the location and the
+scale.
 
 pyvinecopulib's ``tll`` models the joint density of two continuous variables. This module maximises
 the conditional likelihood instead, which also suits tied covariates and a binary response.
@@ -32,10 +33,11 @@ _MOST_ROWS = 100_000
 
 @dataclass(frozen=True)
 class LocalPair:
-    """A fitted ``tll`` pair copula, in which v has a location and a scale that vary with u.
+    """A fitted ``tll`` pair copula: a location-scale model of the response v given the covariate u.
 
-    The curves ``location`` and ``log_scale`` are tabulated at ``nodes`` and are constant beyond the
-    end nodes. The linear trend ``slope * u`` is added to the location for every u.
+    The location of v is ``slope * u + location(u)``, and the scale is ``exp(log_scale(u))``. The
+    curves ``location`` and ``log_scale`` are tabulated at ``nodes``, and are constant beyond the
+    end nodes.
     """
 
     nodes: Floats

@@ -1,4 +1,4 @@
-"""D-vines with the response as a leaf (Kraus and Czado 2017), and averages of them."""
+"""D-vine regression models (Kraus and Czado 2017), and weighted averages of these models."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -49,8 +49,9 @@ def extend(
     u : ndarray
         The normal scores of the new covariate.
     link : callable
-        ``link(position, new, old)`` returns the copula between the new covariate and
-        ``earlier[position]``, whose conditional scores are passed as ``new`` and ``old``.
+        ``link(position, new, old)`` returns the copula between the new covariate and the covariate
+        at ``earlier[position]``. ``new`` and ``old`` are the conditional scores of these two
+        covariates.
 
     Returns
     -------
@@ -99,8 +100,8 @@ class DVine:
     def at_independence(self) -> list[tuple[int, str]]:
         """Return (column, family) for each covariate whose copula was fitted at independence.
 
-        Only families that model a single sign of dependence are reported. The estimate of such a
-        family ends at independence when the data have the opposite sign.
+        Only families that model a single sign of dependence are reported. Such a family is fitted
+        at independence when the dependence in the data has the opposite sign.
         """
         at_boundary = [edge for edge in self.edges if edge.fit.is_at_independence]
         return [(edge.column, edge.fit.pair.name) for edge in at_boundary]
@@ -128,7 +129,8 @@ class VineAverage:
     def threshold(self, v: Floats, scores: Floats) -> Floats:
         """Return the weighted average of the vines' normal scores of P(V <= v | covariates).
 
-        In the occurrence part, v is the bound for a zero, so the result is the probit of P(Y = 0).
+        In the occurrence part, the outcome Y is zero when the latent response V is at most v, so
+        the result is the probit of P(Y = 0 | covariates).
         """
         return self._average(DVine.h, v, scores)
 
@@ -143,8 +145,9 @@ class VineAverage:
         """Invert `quantile`: return the level p, as a normal score, at which the quantile is v."""
         if len(self.vines) == 1:
             return self.vines[0].h(v, scores)
-        # The level of the average lies between the lowest and the highest level of the individual
-        # vines, so those two levels are the starting interval for bisection.
+        # Each vine assigns its own quantile level to v. The level under the averaged quantile
+        # function lies between the lowest and the highest of these levels, so bisection starts from
+        # that interval.
         levels = np.clip([vine.h(v, scores) for vine in self.vines], -8, 8)
         low = levels.min(axis=0)
         high = levels.max(axis=0)

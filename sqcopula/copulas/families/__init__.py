@@ -1,6 +1,7 @@
 """The parametric copula families, unrotated and on the uniform scale.
 
-Throughout, ``h(v, u)`` is the conditional distribution function P(V <= v | U = u).
+Throughout, U and V are the copula's two uniform variables, for the covariate and the response.
+``h(v, u)`` is the conditional distribution function P(V <= v | U = u).
 
 Clayton, Frank, Gumbel and Joe are evaluated most often, so each has its own module. Each module
 defines ``BOUNDS``, ``tau`` and ``h_inverse``, and the numba functions ``coordinate``, ``h`` and

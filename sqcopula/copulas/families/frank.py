@@ -11,8 +11,8 @@ from sqcopula.core.compiled import helper, inlined
 from sqcopula.core.types import Floats
 
 BOUNDS = -35.0, 35.0
-# The formulas divide by zero at theta = 0 (independence), so this value replaces any theta that is
-# closer to zero.
+# The formulas divide by zero at theta = 0 (independence), so any theta within this distance of zero
+# is replaced by this value.
 _MIN_THETA = 1e-6
 
 

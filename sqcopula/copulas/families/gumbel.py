@@ -39,8 +39,9 @@ def h(theta: float, a: float, b: float) -> float:
 
 def h_inverse(theta: float, p: Floats, u: Floats) -> Floats:
     """Return the conditional quantile v at which P(V <= v | U = u) equals p."""
-    # The equation -log h = -log p is solved for t = log(log C(u, v) / log u). The left side is
-    # increasing and convex in t, so Newton's method converges from a start above the root.
+    # Newton's method solves -log h(v, u) = -log p for t = log(log C(u, v) / log u), where C is the
+    # copula. The left side is increasing and convex in t, so the iteration converges from any
+    # starting value above the root.
     a = -np.log(u)
     target = -np.log(p)
     t = np.minimum(np.log1p(target / a), target / max(theta - 1, 1e-12))

@@ -44,8 +44,8 @@ def h(theta: float, a: float, b: float) -> float:
 
 def h_inverse(theta: float, p: Floats, u: Floats) -> Floats:
     """Return the conditional quantile v at which P(V <= v | U = u) equals p."""
-    # The equation -log h = -log p is solved for s = logit((1 - v)^theta). The left side is
-    # increasing and convex in s, so Newton's method converges from a start above the root.
+    # Newton's method solves -log h(v, u) = -log p for s = logit((1 - v)^theta). The left side is
+    # increasing and convex in s, so the iteration converges from any starting value above the root.
     target = -np.log(p)
     shift = -theta * np.log1p(-u)
     k = max(1 - 1 / theta, 1e-12)

@@ -89,9 +89,10 @@ def _log_survival(z: float) -> float:
 
 @helper
 def _parameter(kind: int, t: float) -> float:
-    """Convert the optimiser's variable t to the copula parameter, tanh(t) or sinh(t).
+    """Convert the optimiser's variable t to the copula parameter.
 
-    The optimiser works with t because the log-likelihood is nearly quadratic in t.
+    The parameter is tanh(t) for the Gaussian and Student families, and sinh(t) for the others. The
+    optimiser works with t because the log-likelihood is nearly quadratic in t.
     """
     return math.tanh(t) if kind in (_GAUSSIAN, _STUDENT) else math.sinh(t)
 
@@ -100,8 +101,9 @@ def _parameter(kind: int, t: float) -> float:
 def _log_likelihood(t: float, kind: int, nu: float, rows: Floats) -> float:
     """Return the weighted log pseudo-likelihood at the copula parameter ``_parameter(kind, t)``.
 
-    The columns of ``rows`` are u and v, on the input scale of the family's formulas, the side of
-    the bound (as in `Response.sides`) and the weight. `copulas.likelihood` gives the formula.
+    ``rows`` has four columns: the covariate u, the response v, the censoring side (as in
+    `Response.sides`) and the weight. u and v have been transformed by `_score_coordinate`. The
+    module `copulas.likelihood` gives the formula.
     """
     theta = _parameter(kind, t)
     total = 0.0
@@ -143,9 +145,10 @@ def maximise_pseudo_likelihood(
 ) -> tuple[float, float]:
     """Return the best parameter in [low, high], and its log-likelihood relative to independence.
 
-    v and u are normal scores, and ``sides`` is as in `Response.sides`. A rotated family is fitted
-    by multiplying the scores by ``v_sign`` and ``u_sign``. The search begins at ``start``, which is
-    atanh(theta) for the Gaussian and Student families and asinh(theta) for the other families.
+    v and u are the normal scores of the response and the covariate, and ``sides`` is as in
+    `Response.sides`. A rotated family is fitted by multiplying the scores by ``v_sign`` and
+    ``u_sign``. ``start`` is the initial value of the parameter theta, given as atanh(theta) for the
+    Gaussian and Student families and as asinh(theta) for the other families.
 
     The Student family requires exactly observed rows and fixed degrees of freedom ``nu``. For that
     family, v and u are t quantiles, and the log-likelihood omits the terms that do not depend on

@@ -29,8 +29,9 @@ def student_estimate(
     The normal scores v and u are clipped to [-limit, limit]. ``above`` is None for a continuous
     response; for a binary response, ``above`` marks the rows that lie above the bound v.
     """
-    # v and u come from ranks, so they share most of their values, and the t distribution is
-    # symmetric. The t quantiles are therefore computed only for the distinct absolute scores.
+    # The t quantiles are computed only once for each distinct absolute score. This saves time
+    # because v and u come from ranks and share most of their values. The signs are restored
+    # afterwards, since the t distribution is symmetric.
     scores = np.stack([v, u])
     sizes, index = np.unique(np.abs(scores).round(12), return_inverse=True)
     tails = ndtr(-np.minimum(sizes, limit))
@@ -57,9 +58,10 @@ def student_estimate(
 
 
 def _exact(a: Floats, b: Floats, nu: float, weights: Floats, start: float) -> tuple[float, float]:
-    """Return the estimate of rho at fixed nu, and the log-likelihood, for a continuous response.
+    """Estimate the correlation rho for a continuous response; return rho and the log-likelihood.
 
-    a and b are the t quantiles of the response and of the covariate.
+    The degrees of freedom nu are fixed. a and b are the t quantiles of the response and of the
+    covariate.
     """
     low, high = GAUSSIAN_BOUNDS
     rho, log_likelihood = maximise_pseudo_likelihood(
@@ -83,10 +85,10 @@ def _exact(a: Floats, b: Floats, nu: float, weights: Floats, start: float) -> tu
 def _binary(
     a: Floats, b: Floats, nu: float, weights: Floats, start: float, above: Booleans
 ) -> tuple[float, float]:
-    """Return the estimate of rho at fixed nu, and the log-likelihood, for a binary response.
+    """Estimate the correlation rho for a binary response; return rho and the log-likelihood.
 
-    a and b are the t quantiles of the response's bound and of the covariate. ``above`` marks the
-    rows whose latent response lies above the bound.
+    The degrees of freedom nu are fixed. a and b are the t quantiles of the response's bound and of
+    the covariate. ``above`` marks the rows whose latent response lies above the bound.
     """
     factor = np.where(above, -1, 1) * np.sqrt((nu + 1) / (nu + b**2))
 
