@@ -10,13 +10,13 @@ from sqcopula.core.compiled import FLOAT, VIEW, helper, kernel
 from sqcopula.core.lookup import look_up
 from sqcopula.core.types import Floats
 
-#: The bandwidth ``c * sd * m ** (-1 / 3)`` with this factor c is optimal for a normal sample of
-#: size m and standard deviation sd.
+#: The factor c of the normal-reference bandwidth ``c * sd * m ** (-1 / 3)``, which is optimal for a
+#: normal sample of size m and standard deviation sd.
 NORMAL_REFERENCE = 4 ** (1 / 3)
 
 _NODES_PER_BANDWIDTH = 16
 _REACH = 7 * _NODES_PER_BANDWIDTH
-# The bandwidth is widened if the sample's range would span more than this many bandwidths, so that
+# The maximum ratio of the sample's range to the bandwidth. A narrower bandwidth is widened, so that
 # outliers cannot make the grid arbitrarily long.
 _MOST_BANDWIDTHS = 50_000
 _LAGS = np.arange(-_REACH, _REACH + 1)
@@ -29,7 +29,7 @@ _INCREMENTS = np.diff(ndtr(_LAGS / math.sqrt(_NODES_PER_BANDWIDTH**2 - 1 / 6)), 
 class KernelMargin:
     """A kernel distribution function, stored as a table of normal scores.
 
-    Both directions interpolate the same table, so `from_normal` inverts `to_normal` exactly.
+    `to_normal` and `from_normal` interpolate the same table, so they are exact inverses.
 
     Attributes
     ----------
@@ -61,7 +61,7 @@ class KernelMargin:
         Parameters
         ----------
         x, weights : ndarray
-            The sample, and weights that add up to its effective size m.
+            The sample values, and their weights, which sum to the effective sample size m.
         factor : float
             The bandwidth is ``factor * sd * m ** (-1 / 3)``, where sd is the standard deviation.
         clip : float

@@ -14,7 +14,8 @@ from sqcopula.margins.tail import FEWEST, Tail, fit_tail, tail_size
 
 _LARGEST_SCORE = 8.0  # The quantile table covers normal scores up to this absolute value.
 _TAIL_NODES = 160
-# `mean_cutoff` is the normal score above which the sample is expected to have this many rows.
+# The expected number of rows in the sample above `mean_cutoff`, the winsorising threshold for
+# means.
 _ROWS_ABOVE_CUTOFF = 0.01
 _MOSTLY_TIED = 0.9  # If more than this share of the rows are tied, every value becomes an atom.
 
@@ -33,15 +34,15 @@ class OutcomeMargin:
     unit : float
         The rounding unit, of which every outcome is a multiple, or 0 if outcomes are not rounded.
     tail : Tail or None
-        The Pareto upper tail. It is None if the sample is too small, or if the largest outcome is
-        repeated and is therefore treated as an upper limit.
+        The Pareto upper tail, or None if the sample is too small or has an upper limit. A repeated
+        largest outcome is taken as a sign of an upper limit.
     is_discrete : bool
         Whether much of the probability lies on atoms.
     mean_cutoff : float
-        The normal score at which outcomes are winsorised when a mean is computed. A sample 100
-        times as large is expected to have one row above this score.
+        The winsorising threshold for computing means, as a normal score. On average, one row in a
+        sample 100 times the size of the training sample exceeds this threshold.
     is_capped_by_lognormal : bool
-        Whether a lognormal curve bounds the quantiles above the largest exact outcome. The bound
+        Whether a lognormal curve caps the quantiles above the largest uncensored outcome. The cap
         applies if the tail is censored and may have no finite mean.
     """
 
@@ -66,7 +67,7 @@ class OutcomeMargin:
         Parameters
         ----------
         y, weights : ndarray
-            The sample, and weights that add up to its effective size.
+            The sorted outcomes, and their weights, which sum to the effective sample size.
         beyond : float
             The total weight of censored outcomes that are only known to exceed all of ``y``.
         tail_rows : int, optional
@@ -92,7 +93,8 @@ class OutcomeMargin:
         is_capped = bool(beyond and tail and not tail.has_mean and median > 0)
         if is_capped:
             table = _below_lognormal(table, median, y[-1])
-        # Negative outcomes get a Pareto lower tail, unless ties mark the minimum as a lower limit.
+        # A sample with negative outcomes also gets a Pareto lower tail, unless its minimum is
+        # repeated and is therefore treated as a lower limit.
         if y[0] < 0 and not _is_cap(counts[::-1]):
             mirrored, _ = _with_tail(
                 table.mirrored(), -unrounded[::-1], weights[::-1], size, beyond=0, total=total
@@ -118,7 +120,7 @@ class OutcomeMargin:
         # Dividing by 1 / unit gives exact decimals: in floats, 3 / 10 == 0.3 but 3 * 0.1 != 0.3.
         per_one = round(1 / self.unit)
         y = steps / per_one if abs(per_one * self.unit - 1) < 1e-12 else steps * self.unit
-        # Floating-point error can put y just outside the table's range. Only that error is clipped.
+        # y is clipped to the table's range only where the overshoot is a floating-point error.
         within = np.clip(y, self.values[0], self.values[-1])
         return np.where(np.abs(y - within) < 1e-6 * self.unit, within, y)
 
@@ -159,9 +161,9 @@ class OutcomeMargin:
     def fitted(self, y: Floats) -> Floats:
         """Return the normal scores of the sorted outcomes ``y``, with ties broken.
 
-        A copula density needs a continuous response, so tied rows are spread over their outcome's
-        interval of scores (see `span`). The tied rows are ordered by a fixed shuffle, so the same
-        sorted rows always get the same scores.
+        A copula density needs a continuous response, so tied rows get distinct scores within the
+        interval that `span` returns for their outcome. Ties are broken by a fixed pseudo-random
+        order, so the result is reproducible.
         """
         starts, counts = _runs(y)
         lowest_scores, highest_scores = self.span(y[starts])
@@ -170,8 +172,9 @@ class OutcomeMargin:
         places = _place_in_tie(starts, counts)
         if len(starts) < len(y):
             places = places[shuffled_ties(y)]
-        # An outcome beyond the endpoint of a short fitted tail would get an extreme score and
-        # dominate the copula's likelihood, so the scores are bounded according to the sample size.
+        # A Pareto tail with a negative shape has a finite endpoint. An outcome beyond that endpoint
+        # would get an extreme score and dominate the copula's likelihood, so the scores are clipped
+        # at a bound that grows with the sample size.
         edge = ndtri(1 - 0.05 / (len(y) + 1))
         return np.clip(_score(low + places * (high - low)), -edge, edge)
 
@@ -194,8 +197,8 @@ def _runs(y: Floats) -> tuple[Integers, Integers]:
 def _empirical(values: Floats, masses: Floats, is_atom: Booleans) -> _Table:
     """Return the empirical quantile table of distinct values with the probabilities ``masses``.
 
-    An atom gets two entries, at the distribution function just below and at the atom. Any other
-    value gets one entry, midway between these two probabilities.
+    An atom y gets two entries, at the probabilities P(Y < y) and P(Y <= y). Any other value gets
+    one entry, midway between these two probabilities.
     """
     upper = masses.cumsum()
     shares = np.column_stack([upper - masses, upper])
@@ -209,15 +212,19 @@ def _score(shares: Floats) -> Floats:
 
 
 def _place_in_tie(starts: Integers, counts: Integers) -> Floats:
-    """Return (k + 0.5) / m for each row, where the row is number k (from 0) of m tied rows."""
+    """Return each row's relative position, between 0 and 1, within its group of tied rows.
+
+    In a group of m rows, the positions are (k + 0.5) / m for k = 0, ..., m - 1.
+    """
     return (np.arange(counts.sum()) - starts.repeat(counts) + 0.5) / counts.repeat(counts)
 
 
 def _is_cap(counts: Integers) -> bool:
-    """Return whether the last value is repeated often enough to be treated as a hard limit.
+    """Return whether a sample's extreme value is repeated often enough to count as a hard limit.
 
-    ``counts`` holds the frequencies of the sorted distinct values. The last value must occur at
-    least three times, or twice if none of the 19 values before it is repeated.
+    ``counts`` holds the frequencies of the sorted distinct values, with the extreme value last.
+    That value must occur at least three times, or twice if none of the 19 values before it is
+    repeated.
     """
     return bool(counts[-1] > 2 or (counts[-1] == 2 and (counts[-20:-1] == 1).all()))
 
@@ -230,19 +237,19 @@ def _with_tail(
     beyond: float,
     total: float,
 ) -> tuple[_Table, Tail | None]:
-    """Replace the highest quantiles of ``table`` by a Pareto tail, and return table and tail.
+    """Replace the highest quantiles of ``table`` by a Pareto tail, and return ``(table, tail)``.
 
-    The tail is fitted to at most ``most`` of the outcomes ``y``. ``beyond`` is the weight censored
-    above all of ``y``, and ``total`` is the total weight, including ``beyond``. If no tail can be
-    fitted, the table is unchanged and the tail is None.
+    ``most`` is the maximum number of outcomes to which the tail is fitted. ``beyond`` is the weight
+    of the censored rows that exceed all of ``y``, and ``total`` is the total weight, including
+    ``beyond``. If no tail can be fitted, the table is unchanged and the tail is None.
     """
     fitted = fit_tail(y, weights, beyond, most)
     if fitted is None:
         return table, None
     tail, size = fitted
     scores, values = table
-    # The Pareto tail replaces the empirical quantiles of only the top third of the rows that it was
-    # fitted to. With censoring, it replaces the quantiles of only the `FEWEST` largest rows.
+    # The tail is fitted to the `size` largest rows, but replaces the empirical quantiles of only
+    # the top third of them. With censoring, it replaces only the `FEWEST` largest.
     replaced = FEWEST if beyond else size // 3
     share = (weights[-replaced:].sum() + beyond) / total
     nodes = np.linspace(-ndtri(share), _LARGEST_SCORE, _TAIL_NODES)

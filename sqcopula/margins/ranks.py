@@ -21,11 +21,11 @@ _CENTILE = ndtri(0.99)
 
 @kernel(VIEW, VIEW, INTEGER_VIEW)
 def _tally(x: Floats, weights: Floats, order: Integers) -> tuple[Floats, Floats, Floats, Integers]:
-    """Return the distinct values of ``x``, their weight shares and mid-ranks, and row indices.
+    """Tabulate the distinct values of a weighted sample, given the indices ``order`` that sort it.
 
-    The indices give each row's position among the distinct values. ``order`` lists the rows by
-    increasing ``x``. The mid-ranks are rescaled to (0, 1): with equal weights and no ties, a
-    mid-rank is rank / (rows + 1).
+    Return four arrays: the distinct values, their shares of the total weight, their mid-ranks, and
+    each row's index into the distinct values. The mid-ranks are rescaled to (0, 1): with equal
+    weights and no ties, a mid-rank is rank / (rows + 1).
     """
     rows = len(x)
     count = 0
@@ -84,15 +84,15 @@ class RankMargin(_Interpolated):
         values, masses, ranks, position = _tally(x, weights, x.argsort())
         scores = ndtri(ranks)
         if 1 < len(values) < len(x):
-            # Ties reduce the variance of the scores, so the scores are standardised again. A
-            # Gaussian copula then still equals the least-squares regression of the response's
-            # scores on the covariate's scores, even if the covariate is binary.
+            # Ties reduce the variance of the scores, so the scores are standardised again. With
+            # unit variance, fitting a Gaussian copula remains equivalent to least-squares
+            # regression of the response's scores on the covariate's, even for a binary covariate.
             scores -= masses @ scores
             scores /= np.sqrt(masses @ scores**2)
         return cls(values, masses, scores, scores[position])
 
     def smoothed(self) -> "RankMargin":
-        """Return the margin with its scores smoothed, or unchanged if the sample has ties."""
+        """Return a copy with smoothed normal scores, or this margin if the sample has ties."""
         if len(self.values) < len(self.fitted):
             return self
         scores = smoothed_scores(self.values, self.scores, 1 / float(self.masses @ self.masses))
@@ -101,13 +101,15 @@ class RankMargin(_Interpolated):
         return replace(self, scores=scores, fitted=scores[self.scores.searchsorted(self.fitted)])
 
     def with_straight_ends(self) -> "RankMargin":
-        """Return the margin with the extreme scores of an evenly spread covariate pulled inward.
+        """Shrink the extreme scores of a roughly uniform covariate, and return the new margin.
 
-        Normal scores would put the last values of an evenly spread covariate, such as a date, more
-        than three standard deviations from the mean. So in the outer 10% at each end, the scores
-        are bounded by the straight line (score against value) through that end's quartile and
-        decile. A covariate with a long tail at either end is left unchanged, because its scores
-        act like a logarithmic transformation.
+        A roughly uniform covariate, such as a date, has no outliers, yet the normal scores of its
+        extreme values can exceed 3. At each end, a straight line of score against value is
+        therefore drawn through the quartile and the decile. Scores beyond the decile may be no more
+        extreme than this line.
+
+        If either tail of the covariate is long, the margin is returned unchanged, because the
+        normal scores then act like a logarithmic transformation.
         """
         scores = self.scores
         for side in (-1, 1):
@@ -136,9 +138,9 @@ class ExtendedMargin(_Interpolated):
     def fit(cls, ranks: RankMargin) -> "ExtendedMargin":
         """Extrapolate the normal scores of ``ranks`` along a straight line at each end.
 
-        Two slopes of score against value are computed: one over the outermost 2% of the values, and
-        one over the rest of the outer quarter. The line takes the smaller slope, because the first
-        slope is noisy and the second is too steep in a long tail.
+        At each end, the slope of score against value is measured over the outermost 2% of the
+        values, and again over the rest of the outermost 25%. The line uses the smaller slope,
+        because the first estimate is noisy and the second is too steep if the tail is long.
         """
         values = ranks.values
         scores = ranks.scores

@@ -19,7 +19,7 @@ class Margin(Protocol):
 
 
 class OutcomeDistribution(Protocol):
-    """The non-zero outcomes' distribution, which maps outcomes to normal scores and back."""
+    """The distribution of the non-zero outcomes, with conversions to and from normal scores."""
 
     @property
     def tail(self) -> Tail | None:
@@ -35,7 +35,7 @@ class OutcomeDistribution(Protocol):
 
     @property
     def is_capped_by_lognormal(self) -> bool:
-        """Whether a lognormal curve bounds the upper quantiles, because of heavy censoring."""
+        """Whether heavy censoring led to the upper quantiles being capped by a lognormal curve."""
 
     def to_normal(self, y: Floats, /) -> Floats:
         """Return the normal scores Phi^-1(F(y)) of the outcomes ``y``."""
@@ -67,7 +67,7 @@ class AdaptiveMargins:
         return OutcomeMargin.fit(y, weights)
 
     def outcome_scores(self, margin: OutcomeDistribution, y: Floats, weights: Floats) -> Floats:
-        """Return the copula's response: the normal scores of the sorted ``y`` under ``margin``."""
+        """Return the normal scores of sorted ``y`` under ``margin``, for fitting the copula."""
         assert isinstance(margin, OutcomeMargin)
         return margin.fitted(y)
 
@@ -78,14 +78,16 @@ class PaperMargins:
 
     The occurrence part uses the empirical distribution function. The magnitude part uses
     Gaussian-kernel distribution functions on the original scale. In both parts, a covariate with
-    heavy ties uses its interpolated ranks instead.
+    many tied values uses its interpolated ranks instead.
 
     Parameters
     ----------
     bandwidth : float, default=4 ** (1 / 3)
-        The factor c in the bandwidth ``c * sd * m ** (-1 / 3)``, for m non-zero rows.
+        The factor c in the bandwidth ``c * sd * m ** (-1 / 3)``, where m is the number of non-zero
+        rows and sd is the variable's standard deviation in those rows.
     ecdf_offset : int, default=0
-        The empirical distribution function is ``count / (n + ecdf_offset)``.
+        The empirical distribution function at x is ``count / (n + ecdf_offset)``, where count is
+        the number of the n rows that are at or below x.
     clip : float, default=1e-10
         Each distribution function is clipped to the interval ``[clip, 1 - clip]``.
     """
@@ -112,7 +114,7 @@ class PaperMargins:
         return KernelMargin.fit(y, weights, self.bandwidth, clip=self.clip)
 
     def outcome_scores(self, margin: OutcomeDistribution, y: Floats, weights: Floats) -> Floats:
-        """Return the copula's response: the normal scores of the ranks of the sorted ``y``."""
+        """Return the normal scores of the ranks of sorted ``y``, for fitting the copula."""
         return outcome_scores(y, weights)
 
 

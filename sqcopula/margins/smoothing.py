@@ -11,19 +11,19 @@ from sqcopula.core.types import Floats
 _FEWEST_VALUES = 12
 _MOST_VALUES = 1000
 _DEGREE = 2
-# If the mean squared distance of the scores from the fitted curve, in standard errors, is at most
-# this value, the distance is treated as sampling noise and the scores move fully onto the curve.
+# The largest misfit that counts as pure sampling noise, in which case the scores are replaced by
+# the fitted curve's scores. The misfit is chi2 in `smoothed_scores`.
 _NOISE_CHI_SQUARE = 0.5
 
 
 def smoothed_scores(values: Floats, scores: Floats, rows: float) -> Floats:
-    """Shrink the normal scores of distinct, sorted values toward a smooth distribution's scores.
+    """Shrink a sample's normal scores toward the scores of a smooth distribution.
 
-    The smooth quantile function is a parabola in the normal score, fitted to the values or to their
-    logarithms. Each score moves toward the parabola by the factor ``min(1, 0.5 / chi2) ** 2``, in
-    the manner of James and Stein. Here chi2 is the mean squared distance of the scores from the
-    parabola, in standard errors, so a poor fit leaves the scores almost unchanged. ``rows`` is the
-    effective sample size.
+    ``values`` must be sorted and distinct, and ``rows`` is the effective sample size. The values,
+    or their logarithms, are regressed on a quadratic in the normal score. Each score then moves
+    toward the fitted curve by the James-Stein-type factor ``min(1, 0.5 / chi2) ** 2``. Here chi2 is
+    the mean squared distance of the scores from the curve, in standard errors. A poor fit therefore
+    leaves the scores almost unchanged.
     """
     if not _FEWEST_VALUES <= len(values) <= _MOST_VALUES:
         return scores
@@ -36,7 +36,7 @@ def smoothed_scores(values: Floats, scores: Floats, rows: float) -> Floats:
     scales = [values]
     if values[0] > 0:
         scales.append(np.log(values))
-    for x in scales:  # Of the raw and the log scale, the one with the smaller misfit is used.
+    for x in scales:  # The loop keeps whichever scale, raw or logarithmic, fits better.
         standard = (x - x[len(x) // 2]) / (x[-1] - x[0])
         curve = design @ np.linalg.solve(weighted @ design, weighted @ standard)
         if (np.diff(curve) > 0).all():

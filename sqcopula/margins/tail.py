@@ -15,7 +15,8 @@ _PRIOR_SD = 0.6
 # A fitted tail is rejected if sqrt(n) * D reaches this value, where D is the Kolmogorov distance
 # between the tail and its n exceedances.
 _POOR_FIT = 1.1
-# A value is an outlier only if its probability under the other values' tail is below this limit.
+# The significance level of the outlier test, whose null hypothesis is that the largest values
+# follow the Pareto tail fitted to the values below them.
 _OUTLIER_PROBABILITY = 1e-4
 
 
@@ -23,7 +24,8 @@ _OUTLIER_PROBABILITY = 1e-4
 class Tail:
     """A generalised Pareto distribution of the excesses over a threshold.
 
-    The shape and the scale are held as a discrete posterior distribution over candidate pairs.
+    The parameters are represented by a discrete posterior distribution over candidate (shape,
+    scale) pairs.
 
     Attributes
     ----------
@@ -42,9 +44,9 @@ class Tail:
     def fit(cls, threshold: float, values: Floats, counts: Floats, beyond: float = 0) -> "Tail":
         """Fit the tail to sorted ``values`` above the threshold, which have the weights ``counts``.
 
-        ``beyond`` is the weight of further rows that are right-censored at the largest value.
-        Given the ratio shape / scale, both parameters have closed-form estimates, so the posterior
-        is computed on a grid of that ratio alone (Zhang and Stephens 2009).
+        ``beyond`` is the total weight of any additional rows that are right-censored at the largest
+        value. For a fixed ratio shape / scale, the shape and the scale have closed-form estimates,
+        so the posterior needs only a one-dimensional grid of ratios (Zhang and Stephens 2009).
         """
         excess = values - threshold
         count = counts.sum()
@@ -67,14 +69,14 @@ class Tail:
 
     @property
     def has_mean(self) -> bool:
-        """Whether the tail has a finite mean (shape < 1), with a posterior probability >= 95%."""
+        """Whether the posterior probability of a finite mean (shape < 1) is at least 95%."""
         return bool(self.shares[self.shapes < 1].sum() >= 0.95)
 
     def quantile(self, survival: Floats) -> Floats:
         """Return the values that the tail exceeds with the probabilities ``survival``.
 
-        Each value is the threshold plus the geometric mean of the candidates' excess quantiles,
-        weighted by the candidates' posterior probabilities.
+        Each candidate (shape, scale) pair gives a quantile of the excess over the threshold. The
+        result is the threshold plus the posterior-weighted geometric mean of these quantiles.
         """
         depth = -np.log(survival)[:, None]
         used = self.shares > 1e-6
@@ -94,8 +96,8 @@ def fit_tail(values: Floats, counts: Floats, beyond: float, size: int) -> tuple[
     Kolmogorov's test rejects the fit. ``counts`` and ``beyond`` are weights, as in `Tail.fit`.
     The result is None if the tail has too few values, or too many ties, to be fitted.
     """
-    # If much of the tail is censored, its few exact values cannot determine the Pareto shape, so
-    # the upper half of the sample is used instead.
+    # Under heavy censoring, the tail has too few uncensored values to determine the Pareto shape,
+    # so the tail is fitted to the upper half of the sample instead.
     if beyond > counts[len(counts) - size :].sum() / 2:
         size = len(values) // 2
     fitted = None
@@ -123,9 +125,10 @@ def fit_tail(values: Floats, counts: Floats, beyond: float, size: int) -> tuple[
 def wild_values(values: Floats) -> Booleans:
     """Return a mask of the outliers at the upper end of a sorted sample.
 
-    The outliers start at a value that is over 3 times as far from the median as the value before
-    it, and that is improbable under a Pareto tail fitted without the largest values. At most 1% of
-    the values, or 3 values if that is more, can be outliers.
+    A value is an outlier, as are all larger values, if it meets two conditions. First, it is more
+    than 3 times as far from the median as the preceding value. Second, it is improbably large under
+    a Pareto tail that is fitted with the largest values censored. The number of outliers is at most
+    1% of the sample or 3, whichever is larger.
     """
     is_outlier = np.zeros(len(values), bool)
     size = tail_size(len(values))
@@ -149,5 +152,5 @@ def wild_values(values: Floats) -> Booleans:
 
 
 def tail_size(rows: int) -> int:
-    """Return the largest number of values to which a tail is fitted, in a sample of this size."""
+    """Return the maximum number of values in the Pareto tail of a sample of ``rows`` values."""
     return min(round(rows ** (2 / 3)), rows // 3)
