@@ -12,8 +12,8 @@ from sqcopula.study.settings.cell import Cell
 
 def build_experiments(cells: Sequence[Cell], executor: Executor) -> list[Experiment]:
     """Build and check the experiment of every cell, and issue each distinct warning once."""
-    # Fingerprints are computed in the main process, because they cover the code of plug-in classes
-    # that a notebook may have defined in this process.
+    # A fingerprint includes a digest of each plug-in's code. It is computed in the main process,
+    # because a plug-in class that a notebook defines exists in that process.
     fingerprints = [cell.fingerprint() for cell in cells]
     experiments = []
     notes = []

@@ -38,7 +38,7 @@ def map_on_cluster(
     finished = as_completed(positions)
     while positions:
         _wait(finished, client, timeout)
-        # Successful calls are yielded first, so that they are stored before a failed call raises.
+        # A failed call raises an exception, so successful calls are yielded (and stored) first.
         for future in sorted(finished.next_batch(), key=lambda done: done.status != "finished"):
             try:
                 yield positions.pop(future), future.result()
@@ -82,11 +82,11 @@ def _can_work(worker: Mapping[str, Any]) -> bool:
 
 @contextmanager
 def local_cluster(workers: int) -> Iterator["LocalCluster"]:
-    """Run a Dask cluster of single-threaded workers on this machine for the ``with`` block."""
+    """Start a local Dask cluster of single-threaded workers, and close it when the block ends."""
     from distributed import LocalCluster
 
     # Dask's workers import the main module, which would rerun a user's script that has no
-    # ``__main__`` guard. An empty module takes its place while the cluster runs.
+    # ``__main__`` guard. An empty module therefore replaces the main module while the cluster runs.
     main = sys.modules["__main__"]
     sys.modules["__main__"] = ModuleType("__main__")
     with ExitStack() as stack:
@@ -131,10 +131,10 @@ def queued_cluster(settings: Mapping[str, Any], jobs: int) -> Iterator["JobQueue
 
 
 def _scheduler_options(cluster_class: Any, arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """Merge the scheduler options of the site's Dask configuration with the user's options.
+    """Merge the user's scheduler options into the options from Dask's configuration files.
 
-    dask-jobqueue itself would use only one of the two sets. The scheduler's HTTP server is bound to
-    localhost unless either set gives a dashboard address.
+    dask-jobqueue itself ignores the configured options when the user gives any. The scheduler's
+    HTTP server is bound to localhost unless the merged options include a dashboard address.
     """
     import dask
 
@@ -151,7 +151,7 @@ def _scheduler_options(cluster_class: Any, arguments: Mapping[str, Any]) -> dict
 def _import_keeping_ctrl_c(target: str) -> Any:
     """Import a cluster class, and then restore the previous handler of Ctrl-C.
 
-    Importing dask-jobqueue installs a handler with which Ctrl-C exits silently with status 0.
+    Importing dask-jobqueue replaces the handler, so that Ctrl-C would exit silently with status 0.
     """
     handler = signal.getsignal(signal.SIGINT)
     try:
@@ -162,11 +162,13 @@ def _import_keeping_ctrl_c(target: str) -> Any:
 
 
 def _close(cluster: "JobQueueCluster") -> None:
-    # Dask fails an assertion if some jobs never started, but only after it has cancelled all jobs.
+    # Dask raises AssertionError if some jobs never started. The exception is safe to ignore,
+    # because Dask has cancelled all jobs by then.
     with suppress(AssertionError):
         cluster.close()
 
 
 async def _submit(cluster: "JobQueueCluster", jobs: int) -> None:
     cluster.scale(jobs=jobs)
-    await cluster  # Awaiting raises if the queue rejects a job, which Dask would only log.
+    # If the queue rejects a job, awaiting the cluster raises an error that Dask would only log.
+    await cluster

@@ -1,4 +1,4 @@
-"""Quadrature points and weights for averaging errors over the distribution of the covariate X."""
+"""Quadrature points and weights for averaging estimation errors over the distribution of X."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,19 +14,19 @@ from sqcopula.study.designs import CopulaDesign, Design
 from sqcopula.study.designs.margins import DesignMargin
 from sqcopula.study.settings.cell import Cell
 
-# Points that are spaced by normal score stay within plus or minus this score. Each omitted tail of
-# X has a probability of 3e-5.
+# This bounds the absolute normal score of the quadrature points, when they are evenly spaced on the
+# normal scale. Each tail of X beyond the bound has a probability of 3e-5.
 _LARGEST_SCORE = 4.0
-# A grid is too coarse for the density of X if the trapezoidal integral of the density over the grid
-# has this relative error or more.
+# This is the relative tolerance for the trapezoidal integral of the density of X over a grid. A
+# grid that misses the tolerance is too coarse.
 _MASS_ERROR = 0.01
-# A grid that reaches an end of the support of X is rejected if more than this probability lies
-# within half a grid step of that end.
+# If a grid includes an endpoint of the support of X, at most this probability may lie within half a
+# grid step of that endpoint. Otherwise the grid is replaced.
 _END_MASS = 0.001
 
 
 def by_density(cell: Cell, design: Design, grid: Floats) -> tuple[Floats, Floats]:
-    """Return points and weights with which a weighted mean approximates the expectation over X.
+    """Return quadrature points and weights that approximate an expectation over the covariate X.
 
     If ``grid`` is fine enough for the density of X, the points are the grid and the weights are the
     density. An evenly spaced grid cannot integrate a density with a pole or a narrow peak. In that
@@ -43,7 +43,7 @@ def by_density(cell: Cell, design: Design, grid: Floats) -> tuple[Floats, Floats
             if isinstance(design, CopulaDesign):
                 margin = design.x_margin
                 is_resolved = _resolves_margin(design, grid, density)
-                # Unless the user sets grid.lower or grid.upper, the average covers the whole
+                # Unless the user sets grid.lower or grid.upper, the average is taken over the whole
                 # distribution of X, even if X is unbounded.
                 ends = np.array(
                     [_or_default(cell.grid.lower, -np.inf), _or_default(cell.grid.upper, np.inf)]
@@ -66,10 +66,10 @@ def by_density(cell: Cell, design: Design, grid: Floats) -> tuple[Floats, Floats
 
 
 def _resolves_margin(design: CopulaDesign, grid: Floats, density: Floats) -> bool:
-    """Return whether an evenly spaced grid can average over the covariate of a copula design.
+    """Return whether an evenly spaced grid is an accurate quadrature rule for a copula design's X.
 
-    The grid must integrate the density of X accurately. It must also give little weight to an end
-    of the support of X, because the true quantile curve is singular there.
+    The grid must integrate the density of X accurately. It must also give little weight to the
+    endpoints of the support of X, because the true quantile curve is singular there.
     """
 
     def cdf(x: Floats) -> Floats:

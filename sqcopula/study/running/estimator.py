@@ -23,14 +23,14 @@ class QuantileModel(Protocol):
     def fit(self, X: CovariateRows, y: Floats, /, **extras: Any) -> object:
         """Fit the model to a sample.
 
-        The model is given one of the design's ``extras`` only if ``fit`` has a parameter of that
-        name.
+        ``extras`` holds additional arrays from the design. Each array is passed only if ``fit`` has
+        a parameter with the array's name.
         """
 
     def predict(self, X: CovariateRows, /, **options: Any) -> ArrayLike:
         """Return the estimated quantiles at the rows of ``X``.
 
-        If the method has a parameter ``quantiles``, it returns a column for each of those levels.
+        If the method has a parameter ``quantiles``, it returns a column for each requested level.
         Otherwise it returns the quantile at the single level that the model was built for.
         """
 
@@ -45,10 +45,10 @@ class Estimator:
         The quantile levels. If the model's ``predict`` takes ``quantiles``, one model serves all
         levels. Otherwise a separate model is fitted for each level.
     from_cell : mapping
-        The value that replaces each ``${cell:NAME}`` among the component's arguments.
+        The value of each ``${cell:NAME}`` placeholder in the component's arguments, keyed by NAME.
     allow_negative : bool
-        Whether the design has negative outcomes. If so, a constructor that takes
-        ``allow_negative`` is given True, unless the component sets that argument itself.
+        Whether the design has negative outcomes. If so, and the model's constructor accepts
+        ``allow_negative``, that argument defaults to True.
     names : list or None
         The names of the covariates, if the design names them but the samples are held as matrices.
 
@@ -175,7 +175,10 @@ def predict_levels(
     *,
     at_once: bool,
 ) -> ArrayLike:
-    """Predict all levels with the first model if ``at_once``, or else one level with each model."""
+    """Return the predicted quantiles at the rows of ``X``, with a column for each level.
+
+    If ``at_once`` is true, the first model predicts all levels. Otherwise each model predicts one.
+    """
     extras = {name: extras[name] for name in extras if takes(models[0].predict, name)}
     if at_once:
         return models[0].predict(X.copy(), quantiles=list(levels), **extras)

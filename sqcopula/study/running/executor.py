@@ -29,11 +29,11 @@ from sqcopula.study.settings.cell import Cell
 if TYPE_CHECKING:
     from distributed import Client
 
-# The paper's estimators run without workers if all samples together have fewer rows than this,
-# because fitting this many rows takes about as long as starting the workers.
+# A study of only the paper's estimators starts workers if its samples have at least this many rows
+# in total. Fitting this many rows takes about as long as starting the workers.
 _MIN_ROWS_FOR_WORKERS = 600_000
-# In the estimate of a study's cost, each sample counts as at least this many rows, because a
-# smaller sample is no faster to fit.
+# When a study's rows are totalled to estimate its running time, each sample counts as at least this
+# many rows, because a smaller sample is no faster to fit.
 _MIN_ROWS_PER_SAMPLE = 400
 _T = TypeVar("_T")
 
@@ -49,12 +49,12 @@ class Backend:
     address : str or None
         For ``dask``, a scheduler's address. None starts a cluster on this machine.
     timeout : float
-        The number of seconds to wait for the scheduler, and for a worker whenever none is left.
+        The number of seconds to wait for the scheduler to answer, or for a worker to be available.
     jobs : int
         For ``slurm``, the number of batch jobs to submit.
     cluster : mapping
-        For ``slurm``, the arguments of ``dask_jobqueue.SLURMCluster``, or of another cluster class
-        whose import path is given under the key ``_target_``.
+        For ``slurm``, the arguments of ``dask_jobqueue.SLURMCluster``. To use another cluster
+        class, give its import path under the key ``_target_``.
     """
 
     name: str = "local"
@@ -98,8 +98,8 @@ class Executor(ExitStack):
     Attributes
     ----------
     isolation : Isolation or None
-        The settings of the subprocesses in which fits run if the study has plug-ins or a timeout.
-        None if the fits need no subprocess.
+        The settings for running fits in subprocesses, or None if the run uses no subprocesses.
+        Subprocesses are used when the study has plug-ins or a timeout.
     """
 
     def __init__(
@@ -120,7 +120,7 @@ class Executor(ExitStack):
         return self
 
     def call(self, folders: list[str], function: Callable[..., _T], *arguments: object) -> _T:
-        """Call a function in a subprocess if the run is isolated, and otherwise in this process.
+        """Call a function in a subprocess if `isolation` is set, and otherwise in this process.
 
         The subprocess imports plug-ins from ``folders``.
         """
@@ -153,7 +153,7 @@ class Executor(ExitStack):
 
     @cached_property
     def client(self) -> "Client":
-        """The Dask client, connected on first use to a cluster that has at least one worker."""
+        """The Dask client. The first access connects to the cluster and waits for a worker."""
         backend = self._backend
         try:
             from distributed import Client
@@ -193,9 +193,11 @@ def _run_here(task: Task) -> dict[Quantity, Outcomes]:
 def _needs_workers(tasks: Sequence[Task]) -> bool:
     """Return whether to run the tasks in worker processes rather than in this process.
 
-    Tasks with plug-ins stay in this process, because this function is called for them only if a
-    plug-in cannot be sent to another process. Tasks of the paper's estimators also stay if they
-    would finish in less time than the workers take to start.
+    The result is False in two cases:
+
+    - A task has a plug-in. Plug-ins normally run in subprocesses, so the task reaches this function
+      only if a plug-in cannot be sent to another process.
+    - The tasks use only the paper's estimators, and would finish before the workers have started.
     """
     cells = [task.experiment.cell for task in tasks]
     if any(cell.has_plug_ins for cell in cells):

@@ -27,7 +27,7 @@ from sqcopula.study.settings.cell import Cell, digest
 from sqcopula.study.settings.components import Component
 from sqcopula.study.settings.versions import versions
 
-#: Results are shown for each evaluation point only if there are at most this many points.
+#: Results are reported separately for each evaluation point only up to this many points.
 FEW_POINTS = 24
 _RUG_SIZE = 200  # A figure's rug plot shows at most this many covariate values.
 # These attributes of an `Experiment` may hold plug-ins, so each process builds its own copies.
@@ -39,9 +39,9 @@ class Experiment:
 
     The constructor raises InputError for an invalid setting, before any replication runs.
 
-    Pickling keeps the attributes below, but not the design, the estimators or the measures. Each
-    process builds those three when it needs them, so the main process never has to import a
-    plug-in.
+    Pickling keeps the attributes below. The design, the estimators and the measures are not
+    pickled, but are rebuilt in each process that uses them. The main process can therefore receive
+    an `Experiment` from a subprocess without importing any plug-in.
 
     Attributes
     ----------
@@ -49,24 +49,24 @@ class Experiment:
     fingerprint : str
         The cell's fingerprint at the start of the run.
     points : ndarray of shape (points, covariates), or DataFrame
-        The evaluation points: the covariate values over which errors are averaged. Each sample's
-        X has the same type and columns.
+        The evaluation points: the covariate values over which estimation errors are averaged. Each
+        sample's X has the same type and columns as the points.
     has_named_points : bool
-        Whether the design supplies the points, and they are few enough to be shown one by one.
+        Whether the design supplies its own evaluation points, and at most `FEW_POINTS` of them.
     weights : ndarray of shape (points,)
         The weight of each point. The weights add up to 1.
     truth : ndarray of shape (points, levels)
         The reference quantiles at the points, or NaN if the design has no ``quantile``.
     names : list or None
-        The names of the covariates, if the design draws a DataFrame and the points are a matrix.
+        The names of the covariates, if the design draws a DataFrame that is converted to a matrix.
     takes_vector : bool
-        Whether the design takes its one covariate as a vector.
+        Whether the design's ``quantile`` expects its single covariate as a 1-D array.
     fit_label : str
         A short label for the fitted copula families, such as FC for Frank and Clayton.
     design_digest, estimator_digests
         Digests of the settings that determine the samples, and of each estimator's settings.
     cell_values : dict
-        The value of each ``${cell:NAME}``, for captions.
+        The value of each ``${cell:NAME}`` placeholder of the configs, for use in captions.
     rug : list of float
         Covariate values from the first sample, for a rug plot that shows where the data lie.
     mismatch : str or None
@@ -143,9 +143,9 @@ class Experiment:
         return not np.isnan(self.truth[0, 0])
 
     def basis(self) -> dict[str, Any]:
-        """Return the versions that must be unchanged for stored fits to be reused.
+        """Return the code versions that must be unchanged for stored fits to be reused.
 
-        Each key is a phrase for the message "KEY has changed", which explains a refit to the user.
+        If a value changes, its key is shown to the user in the message "KEY has changed".
         """
         return {"sqcopula or one of its libraries": versions()}
 
@@ -172,7 +172,7 @@ class Experiment:
     def reference(self, X: CovariateRows, levels: Levels) -> Floats:
         """Return the quantiles against which estimates at the rows of ``X`` are scored.
 
-        These are the design's true quantiles, unless the cell's protocol substitutes another curve.
+        The result is the design's true quantiles, unless the protocol substitutes another curve.
         """
         width = ramp_width(self.cell.n, self.cell.delta)
         curve = self.cell.protocol.reference_curve(self.design, width)
@@ -210,7 +210,7 @@ class Experiment:
         return measure
 
     def _example_covariates(self) -> CovariateRows:
-        """Draw covariates with a fixed seed, to learn the type and shape that the design gives."""
+        """Draw example covariates with a fixed seed, to find the type and shape of X."""
         return self.design.sample(self.cell.n, np.random.default_rng(0))[0]
 
     def _reference_at_points(self) -> Floats:

@@ -19,7 +19,7 @@ Quantity = tuple[str, str | None]
 #: This mapping gives the folder in which each quantity is stored, relative to ``cells/fits``.
 Locations = dict[Quantity, str]
 
-#: This marker replaces the digest of a file that a plug-in writes, since that file is not an input.
+#: A file that a plug-in writes is not an input, so this marker is stored instead of its digest.
 WRITTEN = "written"
 UNDEFINED = "returned NaN or infinite quantiles"
 # These exceptions far more often indicate a bug than a sample that is difficult to fit.
@@ -27,7 +27,8 @@ _PROGRAMMING_ERRORS = (NameError, AttributeError, TypeError, ImportError, Syntax
 _SYSTEM_ERRORS = (MemoryError, OSError)
 # The run warns once an estimator or a measure has failed this many times without any success.
 _FAILURES_TO_WARN = 10
-# The run stops after this many failures without a success, if the commonest is a programming error.
+# The run stops once an estimator or a measure has failed this many times without any success,
+# provided that its most frequent failure is a programming error.
 _FAILURES_TO_STOP = 20
 
 
@@ -159,10 +160,10 @@ class Outcomes:
         return arrays
 
     def numbers_among_names(self) -> list[tuple[int, str]]:
-        """Find the values that are numbers in one replication but strings in another replication.
+        """Find where a measure returned a number, although it returned a string in other samples.
 
-        Each item of the result is the replication index and the key of a numeric value. A value
-        that is entirely NaN is not listed.
+        Return the (replication index, key) of each of these numeric values. A value that is
+        entirely NaN is not listed.
         """
         named = {key for row in self.values.values() for key in row if is_text(row[key])}
         return [
@@ -183,7 +184,7 @@ def _as_text(value: Any) -> Any:
 
 
 class EarlyFailures:
-    """Detects early in a run that an estimator or a measure fails in every replication."""
+    """A monitor that reports an estimator or a measure which has failed in every replication."""
 
     def __init__(self) -> None:
         self._failures: dict[str, Counter[Failure]] = defaultdict(Counter)
@@ -193,7 +194,8 @@ class EarlyFailures:
     def add(self, finished: Mapping[Quantity, Outcomes]) -> None:
         """Count a finished task's failures, and warn of an estimator or measure that always fails.
 
-        If the failures persist and the commonest is a programming error, raise InputError instead.
+        Raise InputError instead of warning if there are `_FAILURES_TO_STOP` failures or more, and
+        the most frequent failure is a programming error.
         """
         for (estimator, measure), outcomes in finished.items():
             subject = f"fits of {estimator}"

@@ -1,4 +1,4 @@
-"""The evaluation points (covariate values) over which errors are averaged, and their weights."""
+"""Choosing and weighting the covariate values over which estimation errors are averaged."""
 
 import warnings
 from collections.abc import Callable
@@ -18,9 +18,9 @@ from sqcopula.study.settings.cell import Cell, Grid
 def weighted_points(cell: Cell, design: Design, X: CovariateRows) -> tuple[CovariateRows, Floats]:
     """Return a cell's evaluation points and their weights, which add up to 1.
 
-    The points are the design's ``evaluation_points``, if it has that method. Otherwise they are a
-    grid over the ``support`` of a single covariate, or else a random draw from the design. The
-    points have the same type and columns as the example covariates ``X``.
+    The points come from the design's ``evaluation_points`` method, if it has one. Otherwise a
+    design with a single covariate and a ``support`` gets a grid, and any other design gets a random
+    draw of its covariates. The points have the same type and columns as the example ``X``.
     """
     is_spaced = is_on_line(design, X) and not hasattr(design, "evaluation_points")
     if hasattr(design, "evaluation_points"):
@@ -36,8 +36,8 @@ def weighted_points(cell: Cell, design: Design, X: CovariateRows) -> tuple[Covar
         x, weights = by_density(cell, design, points[:, 0])
         points = x[:, None]
     elif cell.grid.weights == "density" and hasattr(design, "evaluation_points"):
-        # Points that the design supplies keep equal weights, so the user is warned. Randomly drawn
-        # points need no warning, because they already follow the density of X.
+        # Density weights are not applied to a design's own points, so the user is warned. Randomly
+        # drawn points need no weights and no warning, because they already follow the density of X.
         note = f"grid.weights=density changes nothing for dgp={cell.dgp.name}: it names its points."
         warnings.warn(note, stacklevel=2)
     return points, weights / weights.sum()
@@ -52,7 +52,7 @@ def _given_points(
         )
     try:
         points = as_rows(evaluation_points())
-        # The points get the samples' columns, and each categorical column gets all its categories.
+        # The points must have the same columns and the same categorical dtypes as the samples.
         if isinstance(X, pd.DataFrame):
             points = pd.DataFrame(points, columns=None if hasattr(points, "columns") else X.columns)
             points = points[X.columns].astype(dict(X.select_dtypes("category").dtypes))
@@ -62,7 +62,7 @@ def _given_points(
         raise InputError(
             f"dgp={cell.dgp.name} gives no evaluation_points ({describe(error)}). Check them."
         ) from error
-    # Building a cell with this many grid points raises an error if there are too many points.
+    # This copy of the cell is built only for its validation, which rejects too many points.
     replace(cell, grid=Grid(points=max(len(points), 2)))
     return points
 

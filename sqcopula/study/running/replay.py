@@ -46,7 +46,7 @@ def _estimates(experiment: Experiment, index: int) -> pd.DataFrame:
         columns[name] = replication.estimates.ravel()
         for measure in experiment.measures:
             for key, values in replicator.measure(measure, replication).items():
-                # An `Estimate` has two columns. The second holds the true value, and is left out.
+                # An `Estimate` gives the columns (estimate, true value). Only the first is written.
                 by_level = values[:, 0] if values.ndim == 2 else values
                 columns[f"{name}_{key}"] = np.tile(by_level, count)
     points = as_frame(experiment.points).iloc[np.arange(count).repeat(len(levels))]

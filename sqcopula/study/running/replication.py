@@ -50,7 +50,7 @@ def run_replication(
 
 
 def take_measure(experiment: Experiment, name: str, fitted: "Replication") -> dict[str, Any]:
-    """Evaluate the named measure on a fit, and return its values by name, with one per level."""
+    """Evaluate the named measure on a fit, and return a dict of arrays with an entry per level."""
     # The arrays are copied, so that a measure which modifies them cannot affect the next measure.
     shown = Replication(
         sample=fitted.sample.take(np.arange(len(fitted.sample.y))),
@@ -84,8 +84,8 @@ class Estimate(NamedTuple):
 def _by_level(value: Any, failed: Booleans) -> Any:
     """Broadcast a measure's value to an array with one entry for each quantile level.
 
-    At the levels where the fit ``failed``, a number becomes NaN and a string becomes empty. An
-    `Estimate` gives two columns: the estimate and the true value.
+    ``failed`` marks the levels at which the fit failed. There, a number becomes NaN and a string
+    becomes empty. An `Estimate` gives two columns: the estimate and the true value.
     """
     if isinstance(value, Estimate):
         return np.column_stack([_by_level(number, failed) for number in value])
@@ -111,11 +111,12 @@ class Replication:
     Attributes
     ----------
     sample : Sample
-        The data: ``X`` in the form of `points`, ``y``, and ``extras`` for ``fit``.
+        The training data: ``X``, ``y``, and the ``extras`` that are offered to ``fit``. ``X`` has
+        the same type and columns as `points`.
     design : Design
     levels : ndarray of shape (levels,)
     points : ndarray of shape (points, covariates), or DataFrame
-        The evaluation points: the covariate values over which errors are averaged.
+        The evaluation points: the covariate values over which estimation errors are averaged.
     weights : ndarray of shape (points,)
         The weight of each point; they add up to 1.
     truth, estimates : ndarray of shape (points, levels)
@@ -178,10 +179,10 @@ class Replication:
         return quantiles_of(self.design.quantile, X, levels, as_vector=is_on_line(self.design, X))
 
     def new_data(self, rows: int) -> Sample:
-        """Draw a test sample of ``rows`` rows that the estimator was not fitted to.
+        """Draw a new test sample with the given number of ``rows``.
 
-        In a study, a design that has a ``future`` method supplies the test sample and decides its
-        size.
+        In a study, if the design has a ``future`` method, that method supplies the test sample and
+        ``rows`` is ignored.
         """
         if self.experiment:
             return self.experiment.draw_new_rows(self.index, rows, self.rng)
@@ -191,8 +192,8 @@ class Replication:
 class _NoTruth(np.lib.mixins.NDArrayOperatorsMixin):
     """A placeholder for `Replication.truth` when the design has no true quantiles.
 
-    Any use of the placeholder raises InputError. An array of NaN would not do, because a comparison
-    with NaN silently gives False.
+    Any use of the placeholder raises InputError. An array of NaN would hide the mistake, because a
+    comparison with NaN silently gives False.
     """
 
     def _refuse(self, *arguments: object, **options: object) -> Any:

@@ -5,14 +5,14 @@ organise a study's work:
 
 - The *stream* (`Cell.stream`) determines the random numbers. It depends only on the design's
   settings and n, so that all estimators get the same samples.
-- A *location*, ``KEY/ID``, is a folder that holds one estimator's fits, or one measure of those
-  fits. The key is a digest of only the settings that affect those results, so cells that differ in
-  other settings share the location. Each location records its *basis*: the versions and digests of
-  the code that computed its results. When the basis changes, a new location is created under the
-  same key, and the old location is kept.
-- The *fingerprint* (`Cell.fingerprint`) is a digest of all a cell's settings, and names the record
-  of the finished cell. Reuse does not depend on the fingerprint: the record lists the locations
-  from which the cell's scores were computed.
+- A *location* is a folder, named ``KEY/ID``, that holds one estimator's fits or one measure's
+  values for those fits. KEY is a digest of only the settings that affect those results, so cells
+  that differ in other settings share the location. Each location records its *basis*: the versions
+  and digests of the code that computed its results. When the basis changes, a location with the
+  same KEY and a new random ID is created, and the old location is kept.
+- The *fingerprint* (`Cell.fingerprint`) is a digest of all a cell's settings. It is the file name
+  of the finished cell's record, which lists the locations from which the scores were computed. The
+  fingerprint plays no part in deciding which fits are reused.
 """
 
 import math
@@ -31,14 +31,14 @@ from sqcopula.study.settings.cell import Cell, digest
 _MAX_ROWS_PER_TASK = 100_000
 # A task has at most this many replications if its cell is known to be fast (`Cell.is_quick`).
 _MOST_QUICK_REPLICATIONS = 250
-# A task of any other cell has at most this many replications.
+# A task has at most this many replications if its cell is not known to be fast.
 _MOST_OTHER_REPLICATIONS = 20
 
 
 def locations_of(experiment: Experiment, store: Store) -> Locations:
-    """Return the storage location of each estimator's fits, and of each measure of those fits.
+    """Return the storage folder for each estimator's fits, and for each measure's values on them.
 
-    A location that does not exist yet is created.
+    A folder that does not exist yet is created.
     """
     cell = experiment.cell
     truth = zlib.crc32(experiment.truth.tobytes())
@@ -64,10 +64,10 @@ def missing_tasks(
 ) -> list[Task]:
     """Return the tasks that compute all the replications that the store lacks.
 
-    A stored failure is computed again, unless ``is_final`` returns True for that failure.
+    A replication that is stored as a failure is retried, unless ``is_final(failure)`` is True.
     """
-    # Cells may share a location. To compute no replication twice, this counts the leading
-    # replications of each location that earlier cells have already covered.
+    # Several cells may share a location, and no replication should be computed twice. Earlier cells
+    # have already handled the replications with indices below planned[location].
     planned: Counter[str] = Counter()
     tasks = []
     for experiment, locations in experiments.items():

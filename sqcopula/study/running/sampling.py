@@ -33,11 +33,11 @@ class Sample:
     X : ndarray of shape (rows, covariates), or DataFrame
     y : ndarray
     extras : dict
-        Further arguments for an estimator's ``fit``, each an array with one value per row.
+        Additional arguments for an estimator's ``fit``, each an array with one value per row.
     seed : int
         The random seed for the estimators that are fitted to this sample.
     names : list or None
-        The names of the covariates, if the design drew a DataFrame and X is a matrix.
+        The names of the covariates, if the design drew a DataFrame that was converted to a matrix.
     """
 
     X: CovariateRows
@@ -79,7 +79,7 @@ class Sample:
 
 
 def as_rows(X: ArrayLike | pd.DataFrame) -> CovariateRows:
-    """Return a DataFrame with its index reset, or any other covariates as a 2-D float array."""
+    """Convert covariates to a 2-D float array, but keep a DataFrame and only reset its index."""
     if isinstance(X, pd.DataFrame):
         return X.reset_index(drop=True)
     X = np.asarray(X, dtype=float)
@@ -99,7 +99,7 @@ def as_frame(X: CovariateRows) -> pd.DataFrame:
 
 
 def as_bytes(X: CovariateRows) -> bytes:
-    """Return the values of an array, or the row hashes of a DataFrame, as bytes for a checksum."""
+    """Convert covariates to bytes for a checksum. A DataFrame is first hashed row by row."""
     if isinstance(X, pd.DataFrame):
         X = pd.util.hash_pandas_object(X, index=False).to_numpy()
     return X.tobytes()
@@ -114,7 +114,7 @@ def quantiles_of(curve: Curve, X: CovariateRows, levels: Levels, *, as_vector: b
     """Evaluate a design's quantile function ``curve`` at the rows of ``X``, and check the result.
 
     With ``as_vector``, the single covariate is passed as a 1-D array. The result has the shape
-    (rows, levels). A wrong shape or an undefined quantile raises ValueError.
+    (rows, levels). ValueError is raised if the shape is wrong or a quantile is undefined.
     """
     x = X[:, 0] if as_vector else X
     quantiles = as_curves(curve(x.copy(), np.array(levels)), len(x), levels)
@@ -124,7 +124,7 @@ def quantiles_of(curve: Curve, X: CovariateRows, levels: Levels, *, as_vector: b
 
 
 def as_curves(returned: ArrayLike, rows: int, levels: Levels) -> Floats:
-    """Convert the quantiles from a model or a design to an array of shape (rows, levels).
+    """Return a model's or a design's quantiles as an array of shape (rows, levels).
 
     If any quantile at a level is NaN, infinite or too large, that level's whole column becomes NaN.
     """
@@ -136,7 +136,10 @@ def as_curves(returned: ArrayLike, rows: int, levels: Levels) -> Floats:
 
 
 def nan_where_undefined(values: Floats) -> Floats:
-    """Set to NaN, in place, each column that has a NaN or a value too large to average safely."""
+    """Fill each undefined column of ``values`` with NaN, in place.
+
+    A column is undefined if it has a NaN, or an absolute value above `_MAX_MAGNITUDE`.
+    """
     if not is_modest(values, _MAX_MAGNITUDE):
         values[:, ~(np.abs(values) <= _MAX_MAGNITUDE).all(axis=0)] = np.nan
     return values

@@ -28,7 +28,7 @@ from sqcopula.study.settings.cell import Settings, digest
 FORMAT_VERSION = 4
 
 #: A basis holds the versions and digests that must be unchanged for stored results to be reused.
-#: Each key is a phrase that describes its value, such as "the design's code".
+#: Each key is a label for messages to the user, such as "the design's code".
 ReuseBasis = dict[str, Any]
 #: A row of a table of results maps each column name to a value.
 Row = dict[str, Any]
@@ -44,7 +44,7 @@ class Averages(TypedDict, total=False):
     by_point : list of dict
         A row for each estimator and each evaluation point that the design supplies.
     points : list of str
-        A label for each of those points. The labels are added when the results are read.
+        A label for each point in ``by_point``. The labels are added when the results are read.
     """
 
     results: list[Row]
@@ -62,14 +62,14 @@ class Record(TypedDict, total=False):
     ----------
     settings, versions : dict
     cell_values : dict
-        The value of each ``${cell:NAME}``.
+        The value of each ``${cell:NAME}`` placeholder of the configs.
     fingerprint, fit : str
         The cell's ID and the label of its fitted copula families, as in ``summary.csv``.
     ranked_by : str
         The score that ranks the estimators: ``imse``, or a measure if there are no true quantiles.
     x, columns, weights : list
-        The evaluation points (numbers, or rows of covariates), the names of the covariates if
-        they have names, and the weights of the points.
+        ``x`` holds the evaluation points (numbers, or rows of covariates), ``columns`` holds any
+        names of the covariates, and ``weights`` holds the weight of each point.
     rug, mismatch
         The attributes of `Experiment` that have these names.
     cautions : list of str
@@ -77,12 +77,13 @@ class Record(TypedDict, total=False):
     files : list of str
         The files that the cell's plug-ins read.
     keys : dict
-        For each estimator, the folder of its estimates and of each measure.
+        For each estimator, the folders that store its estimates and each measure's values.
     results, contrasts : list of dict
         ``results`` has a row of scores and curves for each level and estimator. ``contrasts`` has
         a row for each level and pair of estimators.
     over_levels : Averages
     problems : list of (replication, estimator, kind, cause)
+        The failures, warnings and undefined values of the cell's replications.
     """
 
     settings: Settings
@@ -108,13 +109,13 @@ class Record(TypedDict, total=False):
 class Store:
     """The ``cells`` folder of a study, which holds its fits and the records of finished cells.
 
-    Any number of runs may share the folder. With ``fresh=True``, `location_for` ignores the
-    locations of earlier runs, so that no stored fit is reused.
+    Any number of runs may share the folder. With ``fresh=True``, the fits that earlier runs stored
+    are ignored, and new fits are written to new folders.
     """
 
     def __init__(self, output_dir: Path, *, fresh: bool = False) -> None:
-        # A later run moves old summaries into a subfolder of EARLIER, but does not move ``cells``.
-        # If output_dir is such a subfolder, ``cells`` is in the folder two levels above it.
+        # A rerun moves a study's old summary into a folder STUDY/earlier/NAME, but the fits stay in
+        # STUDY/cells. If output_dir is STUDY/earlier/NAME, the store therefore uses STUDY/cells.
         above = output_dir.resolve().parent
         moved = above.name == EARLIER and not (output_dir / "cells").exists()
         self.folder = (above.parent if moved else output_dir) / "cells"
@@ -128,7 +129,7 @@ class Store:
         return self._read_record(self.folder / f"{fingerprint}.json", fingerprint)
 
     def read_versions(self, fingerprint: str) -> Iterator[Record]:
-        """Yield a cell's latest record, and then the records that reruns replaced, newest first."""
+        """Yield a cell's current record and then its superseded records, newest first."""
         replaced = sorted(self.folder.glob(f"replaced/{fingerprint}-*.json"), reverse=True)
         paths = [self.folder / f"{fingerprint}.json", *replaced]
         return filter(None, (self._read_record(path, fingerprint) for path in paths))
@@ -157,8 +158,8 @@ class Store:
     def write_cell(self, record: Record) -> None:
         """Write the record of a finished cell.
 
-        If a different record of the cell exists, it is kept in ``replaced``, because earlier
-        summaries still refer to it.
+        If the cell already has a different record, the old record is kept in the subfolder
+        ``replaced``, because earlier summaries still refer to it.
         """
         fingerprint = record["fingerprint"]
         body = json.dumps(record)
@@ -174,7 +175,7 @@ class Store:
         """Return the newest folder of fits with this ``key`` and ``basis``, or create a new folder.
 
         ``key`` is a digest of the settings, and ``basis`` holds the versions of the code. If fits
-        exist only for another basis, a message tells the user why ``estimator`` is fitted again.
+        exist only for other versions, a message tells the user why ``estimator`` is fitted again.
         """
         if (key, digest(basis)) not in self._chosen:
             stored = [] if self._fresh else self._locations(key)
@@ -188,7 +189,7 @@ class Store:
         return self._chosen[key, digest(basis)]
 
     def retire(self, location: str, estimator: str, reason: str) -> None:
-        """Stop using a location whose results are stale, and create an empty location for its key.
+        """Stop using the folder ``location``, whose results are stale, and start an empty folder.
 
         The stale results stay on disk. A message gives the user the ``reason`` for refitting.
         """
@@ -249,7 +250,7 @@ class Store:
             write_files(self.folder, {"unfinished.txt": command})
 
     def _locations(self, key: str) -> list[tuple[int, str, ReuseBasis]]:
-        """Return the creation time, name and basis of each location under a key, oldest first."""
+        """Return (creation time, location, basis) for each folder in ``fits/KEY``, oldest first."""
         found = []
         for path in (self.folder / "fits" / key).glob("*/basis.json"):
             # A location whose basis.json is unreadable is skipped, so its results are not reused.
@@ -304,7 +305,8 @@ def _unique_name() -> str:
 
 
 def _checksum(name: str, body: str) -> str:
-    # The checksum includes the cell's name, so a record copied to another cell's file is rejected.
+    # The checksum includes the cell's fingerprint (``name``), so a record is rejected if it has
+    # been copied to another cell's file.
     return hashlib.sha256(f"{name}\n{body}".encode()).hexdigest()
 
 

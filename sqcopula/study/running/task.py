@@ -22,8 +22,9 @@ from sqcopula.study.running.outcomes import (
 )
 from sqcopula.study.running.replication import Replication, run_replication, take_measure
 
-#: A function of a replication's index, an estimator's name and a measure's name. If the measure is
-#: None, the function fits the estimator. Otherwise it evaluates the measure on the latest fit.
+#: A function ``compute(index, estimator, measure)`` that performs one step of replication
+#: ``index``. If ``measure`` is None, the function fits the named estimator. Otherwise it evaluates
+#: the named measure on the latest fit.
 Compute = Callable[[int, str, str | None], Outcome]
 
 
@@ -37,8 +38,8 @@ class Task:
     indices : list of int
         The indices of the replications to run.
     locations : dict
-        The storage location of each (estimator, measure) pair to compute. A measure of None stands
-        for the estimates themselves.
+        The storage folder of each (estimator, measure) pair to compute. The pair (estimator, None)
+        stands for the estimator's predicted quantiles.
     code : list
         The versions of the code and libraries in the main process. A worker's versions must match.
     """
@@ -61,8 +62,8 @@ class Task:
 def run_task(task: Task, compute: Compute) -> dict[Quantity, Outcomes]:
     """Fit each estimator in each of a task's replications, and evaluate the measures on each fit.
 
-    ``compute`` performs one fit or measure, in this process or in a subprocess. If a fit fails, its
-    measures are skipped and are recorded with the fit's failure.
+    ``compute`` runs one fit or evaluates one measure, in this process or in a subprocess. If a fit
+    fails, its measures are skipped, and the fit's failure is recorded as each measure's outcome.
     """
     outcomes = {quantity: Outcomes() for quantity in task.locations}
     for estimator in task.estimators:
@@ -79,7 +80,10 @@ def run_task(task: Task, compute: Compute) -> dict[Quantity, Outcomes]:
 
 
 class Replicator:
-    """Runs a task's fits and measures, and records their exceptions and warnings as outcomes."""
+    """The object that runs a task's fits and measures, and returns an `Outcome` for each.
+
+    Exceptions and warnings are caught, and recorded in the outcome.
+    """
 
     def __init__(self, task: Task) -> None:
         self.experiment = task.experiment
@@ -120,7 +124,7 @@ class Replicator:
         return take_measure(self.experiment, name, fit)
 
     def _values(self, fit: Replication) -> dict[str, Any]:
-        """Return the values to store for a fit, or raise ValueError if every level is undefined."""
+        """Return the values to store for a fit, or raise ValueError if all estimates are NaN."""
         if np.isnan(fit.estimates[0]).all():
             raise ValueError(UNDEFINED)
         return {"curves": fit.estimates, "seconds": fit.seconds, "sample": 0}
@@ -128,7 +132,7 @@ class Replicator:
     def _draw_ahead(self, indices: list[int]) -> None:
         """Draw and cache all the task's samples before the first fit.
 
-        Drawing the samples consecutively saves 8% of the running time of the paper's study.
+        The paper's study takes 8% less time this way than if draws and fits alternate.
         """
         for index in indices:
             self._sample(index)
