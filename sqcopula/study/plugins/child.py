@@ -37,8 +37,8 @@ def serve() -> None:
 
     folders, path, by_value = pickle.loads(inbox.get())
     sys.path[:] = dict.fromkeys([*folders, *sys.path, *path])
-    # Python validates cached bytecode by the source's size and its modification time in seconds,
-    # so the cache could hide a quick edit to a plug-in.
+    # Python reuses cached bytecode if the source has the same size and modification time, in whole
+    # seconds. No bytecode is written, because it could hide an edit made within the same second.
     sys.dont_write_bytecode = True
     while True:
         request = inbox.get()
@@ -59,7 +59,7 @@ def end_with_descendants(pid: int) -> None:
     with suppress(psutil.Error):
         leader = psutil.Process(pid)
         if pid != os.getpid():
-            # Unless it is suspended, the process would resume when a child it waits for is killed.
+            # Suspending the leader keeps it from continuing when its child processes are killed.
             leader.suspend()
         descendants = leader.children(recursive=True)
     for process in descendants:
@@ -91,9 +91,9 @@ def _take_standard_streams() -> tuple[IO[bytes], IO[bytes]]:
 
 
 def _listen(requests: IO[bytes], inbox: SimpleQueue[bytes]) -> None:
-    """Put each request into ``inbox``, and kill this process and its descendants at end of input.
+    """Put each request into ``inbox`` until the pipe closes, and then kill this process tree.
 
-    The request pipe closes whenever the parent process ends, even if the parent is killed.
+    The pipe closes whenever the parent process ends, even if the parent is killed.
     """
     with suppress(EOFError, pickle.UnpicklingError):
         while True:

@@ -1,7 +1,7 @@
 """Finding the source files of plug-ins and computing their digests, without importing them.
 
-A digest cannot cover everything that a plug-in depends on, so `recheck.py` also recomputes a few
-stored fits.
+A plug-in's results can change while its source stays the same, so `recheck.py` also recomputes a
+few stored fits before they are reused.
 """
 
 import ast
@@ -44,8 +44,8 @@ def find_module(name: str, folder: str | None) -> ModuleSpec | None:
 def module_digest(name: str, folder: str | None) -> str:
     """Return a string that changes when the code of a top-level module changes.
 
-    For a user's module, the string is a digest of its source and of the user's other modules that
-    it imports. For an installed library, the string is the library's version.
+    For a user's module, the string is a digest of the module's source, including any of the user's
+    modules that it imports. For an installed library, the string is the library's version.
     """
     sources = imported_sources(name, folder)
     if sources[name]:

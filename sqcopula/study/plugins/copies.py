@@ -18,7 +18,9 @@ _GROUPS = ("dgp", "estimators", "fit", "measures", "protocol", "study")
 
 
 class Copies:
-    """Collects copies of the source and YAML files of a run's plug-ins, and digests of data files.
+    """The user's files that are needed to rerun a study.
+
+    The plug-ins' source and YAML files are copied. For a data file, only a digest is recorded.
 
     Attributes
     ----------
@@ -45,7 +47,7 @@ class Copies:
                     self._copy(file, folder)
 
     def add_files_read(self, cell: Cell, names: Iterable[str]) -> None:
-        """Copy the source files that a cell's plug-ins opened, and record digests of data files."""
+        """Add the files that a cell's plug-ins read. Source files are copied, and others hashed."""
         for name in names:
             path = path_of(cell, name)
             if path in self._seen or not path.is_file():

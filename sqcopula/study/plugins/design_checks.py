@@ -19,20 +19,20 @@ from sqcopula.study.running.sampling import CovariateRows, Sample, quantiles_of
 from sqcopula.study.settings.cell import Cell
 
 _TRIES = 5  # A design is rejected if it fails to draw a sample with each of this many seeds.
-# A design's true quantiles are checked against this many samples, of this many rows each.
+# The check of a design's true quantiles draws _CHECK_SAMPLES samples of _ROWS_PER_SAMPLE rows each.
 _CHECK_SAMPLES = 40
 _ROWS_PER_SAMPLE = 500
 # The check warns if the proportion of outcomes below a true quantile is this many standard errors
 # from the quantile's level. A correct design gets that warning with a probability below 1e-4.
 _STANDARD_ERRORS = 5.0
-# The quantiles are also checked at low and high values of each covariate, up to this many.
+# The quantiles are also checked at the low and high values of at most this many covariates.
 _MOST_COVARIATES = 10
 # After this many seconds, a slow quantile function is not evaluated on any further samples.
 _MOST_SECONDS = 10.0
 
 
 def draw(design: Design, n: int, seed: int) -> tuple[Any, ...]:
-    """Draw n rows from a design for a check, seeding its ``rng`` and the global generators."""
+    """Draw n rows from a design, using ``seed`` for its ``rng`` and for the global generators."""
     seed_globals(seed)
     return design.sample(n, np.random.default_rng(seed))
 
@@ -105,8 +105,9 @@ def require_fixed_truth(design: Design, cell: Cell, truth: Callable[[], Floats])
     for seed in range(1, 2 * _TRIES):
         if not np.array_equal(truth_after(seed), first):
             if not np.array_equal(truth_after(0), first):
-                # The true quantiles vary even after the same sample, so they are simulated, and
-                # their variation does not show a dependence on the sample.
+                # The true quantiles differ even when the same sample is drawn again. They are
+                # random (simulated, for example), so the difference is no evidence that they depend
+                # on the sample.
                 return
             raise InputError(
                 f"dgp={cell.dgp.name}: its truth changes with the sample, but all replications "
@@ -137,8 +138,8 @@ def quantile_mismatch(
 
     The true quantile Q(x) of level tau satisfies P(Y < Q(x) | x) <= tau <= P(Y <= Q(x) | x) for
     every x. The inequalities therefore hold within any subset of rows that is selected by x, and
-    they are tested on several such subsets. The standard errors use the variation between samples,
-    so they allow for dependent rows within a sample.
+    they are tested on several subsets. The standard errors treat each sample as a cluster, so they
+    remain valid if the rows within a sample are dependent.
     """
     if not samples:
         return None
@@ -191,8 +192,8 @@ def _as_numbers(tables: list[CovariateRows]) -> Floats:
 def _row_sets(X: Floats, curve: Floats) -> Iterator[tuple[str, Booleans]]:
     """Yield a description and a mask for each subset of rows on which the quantiles are checked.
 
-    The subsets are all rows, and the lowest and highest thirds by each covariate and by the
-    quantile ``curve``. The thirds reveal errors of opposite sign that cancel over all rows.
+    The first subset is all rows. The others are the bottom and top terciles of each covariate, and
+    of the true quantile ``curve``. Terciles reveal biases of opposite sign that cancel overall.
     """
     yield "In a large draw", np.ones(curve.shape, bool)
     columns = {f"covariate {j}": X[:, :, j] for j in range(min(X.shape[2], _MOST_COVARIATES))}
@@ -203,17 +204,18 @@ def _row_sets(X: Floats, curve: Floats) -> Iterator[tuple[str, Booleans]]:
 
 
 def _share(hits: Booleans, rows: Booleans, level: float) -> tuple[float, float]:
-    """Return the proportion of the selected ``rows`` that are ``hits``, and its standard error.
+    """Return the mean of the indicator ``hits`` over the selected ``rows``, and its standard error.
 
-    Both masks have the shape (samples, rows). The standard error is the larger of the binomial
-    standard error at ``level`` and a cluster-robust one, with each sample as a cluster.
+    Both masks have the shape (samples, rows). Two standard errors are computed, and the larger is
+    returned. The first is binomial, with success probability ``level``. The second is
+    cluster-robust, with each sample as a cluster.
     """
     counts = (hits & rows).sum(axis=1)
     sizes = rows.sum(axis=1)
     total = max(sizes.sum(), 1)
     share = counts.sum() / total if sizes.any() else level
     between_samples = np.sum((counts - share * sizes) ** 2) / total**2
-    # The term 1 / total adds about one expected hit, so that the binomial variance is not too small
-    # at an extreme level, where few hits are expected.
+    # At a level near 0 or 1, the expected count in the tail is small, and so is its binomial
+    # variance. The term 1 / total guards against this by adding 1 to the variance of the count.
     binomial = (level * (1 - level) + 1 / total) / total
     return share, float(np.sqrt(max(between_samples, binomial)))

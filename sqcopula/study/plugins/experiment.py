@@ -39,8 +39,8 @@ DesignChecks = dict[str, tuple[int, str | None]]
 def experiment_for(cell: Cell, checks: DesignChecks | None = None) -> Experiment:
     """Build the `Experiment` of a cell, as a `PlugInExperiment` if the cell has plug-ins.
 
-    If the cache ``checks`` is given, a plug-in design is also checked, unless the cache already
-    holds its result.
+    If ``checks`` is given, `check_design` is also run on a plug-in design. ``checks`` caches the
+    results, so that each design is checked only once.
     """
     if not cell.has_plug_ins:
         return Experiment(cell)
@@ -86,8 +86,8 @@ class PlugInExperiment(Experiment):
     def basis(self) -> dict[str, Any]:
         """Return the versions and digests that must be unchanged for stored fits to be reused.
 
-        For a plug-in design, these include its code and checksums of its samples and true
-        quantiles.
+        A plug-in design adds three entries: a digest of its code or file, a checksum of its
+        samples, and a checksum of its true quantiles.
         """
         basis = super().basis()
         design = self.cell.dgp
@@ -119,8 +119,9 @@ class PlugInExperiment(Experiment):
         return rng
 
     def _build_design(self) -> Design:
-        # Every process must build the same design. The global generators are seeded before the
-        # import and again after it, because only the first import may consume random numbers.
+        # Every process must build the same design, so the global generators are seeded. They are
+        # seeded again after the import, because importing a module may consume random numbers,
+        # whereas a module that is already imported consumes none.
         component = self.cell.dgp
         with _running(component, is_building=True):
             seed_globals(0)
@@ -156,7 +157,7 @@ class PlugInExperiment(Experiment):
 
 
 class PlugInEstimator(Estimator):
-    """An estimator whose models are given the replication's seed, where they take one."""
+    """An `Estimator` that passes the replication's seed to each model that accepts a seed."""
 
     def _arguments_for(self, seed: int) -> dict[str, Any]:
         return with_seed(str(self._component.target), self._arguments, seed)
@@ -192,7 +193,7 @@ class PlugInReplicator(Replicator):
     def fit(self, index: int, estimator: str) -> Replication:
         """Fit an estimator, after seeding the global generators with the sample's seed."""
         sample, cautions = self._draw(index)
-        # The sample is drawn once and cached, so its warnings are repeated for every estimator.
+        # Each sample is drawn only once, so the draw's warnings are reissued for each estimator.
         for caution in cautions:
             warnings.warn(caution.message, stacklevel=2)
         component = self._estimators[estimator]
@@ -203,8 +204,9 @@ class PlugInReplicator(Replicator):
     def measure(self, name: str, fit: Replication) -> dict[str, Floats]:
         """Evaluate the named measure on a fitted replication.
 
-        A built-in measure may call the estimator's code, so it runs with the estimator's options,
-        and any files that are read count as the estimator's inputs.
+        A built-in measure may call a plug-in estimator's code. The measure therefore runs with that
+        estimator's process-wide options, and any files that it reads count as the estimator's
+        inputs.
         """
         assert fit.method is not None
         component = self._measures[name]
@@ -227,8 +229,8 @@ class PlugInReplicator(Replicator):
     def _draw_ahead(self, indices: list[int]) -> None:
         """Draw no samples in advance.
 
-        A plug-in design may fail or hang, so each sample is drawn within its first fit, where
-        failures are recorded and the timeout applies.
+        A plug-in design may fail or hang. Each sample is therefore drawn as part of the first fit
+        that needs it, so that a failed draw is recorded and the fit's timeout applies.
         """
 
     def _draw_with_warnings(self, index: int) -> tuple[Sample, list[warnings.WarningMessage]]:

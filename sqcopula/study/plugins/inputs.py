@@ -1,4 +1,4 @@
-"""Stopping a run if one of the user's files changes, so that no score mixes two versions."""
+"""Stopping a run if a user's file changes, so that all fits use the same version of the file."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -13,7 +13,7 @@ from sqcopula.study.settings.components import Component
 
 
 class Inputs:
-    """The digest of each of the user's files at the time when the run first saw the file."""
+    """The initial digest of each of the user's files, used to detect a change during the run."""
 
     def __init__(self, cells: Sequence[Cell]) -> None:
         self._digests: dict[Path, str] = {}
@@ -59,7 +59,7 @@ def path_of(cell: Cell, name: str) -> Path:
 
 
 def plug_ins_of(cells: Sequence[Cell]) -> Iterator[Component]:
-    """Yield the cells' plug-in components, with only one component for each target or file."""
+    """Yield the cells' plug-in components, without repeating the same targets, file and folder."""
     plug_ins = (each for cell in cells for each in cell.components if each.is_plug_in)
     yield from {(each.folder, each.file, *each.plug_ins): each for each in plug_ins}.values()
 

@@ -29,8 +29,8 @@ from sqcopula.study.running.outcomes import Failure, Outcome, Outcomes, Quantity
 from sqcopula.study.running.task import Replicator, Task, run_task
 from sqcopula.study.settings.cell import Cell
 
-# Subprocesses use one thread and a fixed hash seed, because multithreaded sums and the iteration
-# order of sets would change the last digits of the results.
+# Subprocesses use one thread and a fixed hash seed. Otherwise the order of multithreaded sums, and
+# of iteration over a Python set, could vary between runs and change the last digits of the results.
 _ENVIRONMENT = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "PYTHONHASHSEED"], "1"
 )
@@ -65,9 +65,9 @@ class Isolation:
 def isolation_for(cells: Iterable[Cell], *, required: bool) -> Isolation | None:
     """Return the settings for a run's subprocesses, or None if the run uses no subprocesses.
 
-    Subprocesses are used if a cell has plug-ins or if ``required`` is true. If a plug-in can be
-    neither imported nor pickled, the function warns and returns None, or raises InputError if
-    subprocesses are required.
+    Subprocesses are used if a cell has plug-ins or if ``required`` is true. A plug-in that can be
+    neither imported nor pickled cannot run in a subprocess. In that case the function raises
+    InputError if ``required`` is true, and otherwise warns and returns None.
     """
     components = [part for cell in cells for part in cell.components if part.is_plug_in]
     if not (components or required):
@@ -158,7 +158,7 @@ def end_processes(isolation: Isolation) -> None:
 
 def _acquire(isolation: Isolation, folders: list[str]) -> "_Process":
     with _LOCK:
-        # Without this check, a task still in progress would start a new subprocess and continue.
+        # After a run has ended, its unfinished tasks must not replace their killed subprocesses.
         if isolation.run in _ENDED:
             raise ChildProcessError("The run has ended.")
         processes = _RUNNING.setdefault(isolation.run, [])

@@ -1,4 +1,7 @@
-"""Pickling by value the plug-ins that a subprocess cannot import, such as a notebook's classes."""
+"""Sending a plug-in to a subprocess that cannot import it, by pickling the plug-in's definition.
+
+A class that is defined in a notebook is the usual example.
+"""
 
 import hashlib
 import io
@@ -69,6 +72,6 @@ def _pickled(target: str, pickler: type) -> bytes:
 
 
 def _split_target(target: str) -> tuple[str, str]:
-    """Split an import path into its innermost loaded module and the next name on the path."""
+    """Return the longest prefix of ``target`` that is an imported module, and the name after it."""
     module, _, name = target.rpartition(".")
     return (module, name) if module in sys.modules or not module else _split_target(module)

@@ -1,7 +1,7 @@
 """Recording the files that a plug-in reads, with a digest of each file at the time of reading.
 
-Python reports every file that it opens to an audit hook. The R session raises the same audit event
-for each file that an R script opens.
+Python raises the audit event ``open`` whenever it opens a file, and this module's audit hook
+records the event. `r/session.py` raises the same event for each file that an R script opens.
 """
 
 import hashlib
@@ -28,12 +28,12 @@ _ANY_MODULE = ""
 
 # This stack holds the components of the open `watching` blocks, with the innermost block last.
 _watched: list[Component] = []
-_start = 0.0  # This is the time at which a plug-in last began to be built, to draw or to fit.
+_start = 0.0  # This is the start time of the latest plug-in call: a construction, a draw or a fit.
 # This maps each plug-in's `owner_of` key to the (path, digest) of the files that it has read. The
 # entries last for the whole run, because a plug-in may cache a file's content between fits.
 _read: dict[str, set[tuple[Path, str]]] = defaultdict(set)
 _inputs: set[Path] = set()  # This holds the path of every file that any plug-in has read.
-_written: set[Path] = set()  # Plug-ins wrote these files (logs, for example), which are not inputs.
+_written: set[Path] = set()  # This holds the files that plug-ins wrote, which are never inputs.
 # These files were opened for both reading and writing. Each counts as written only if its digest
 # has changed when the outermost `watching` block ends.
 _updatable: list[tuple[Path, str]] = []
@@ -44,9 +44,9 @@ _hook = threading.local()
 def watching(component: Component, *, is_new_work: bool = True) -> Iterator[None]:
     """Record the files that are opened within the ``with`` block as inputs of ``component``.
 
-    A file that is first read after being modified during the current work counts as an output
-    instead. With ``is_new_work=False``, the block continues the previous work, as a measure
-    continues a fit.
+    A file that was modified after the block began, and had not been read before, is taken to be the
+    plug-in's output and is not recorded. With ``is_new_work=False``, the start time of the previous
+    block applies instead, so that a measure can read a file that its fit produced.
     """
     global _start
     _install_hook()
@@ -124,8 +124,8 @@ def _record_open(name: str, flags: int, component: Component) -> None:
         _written.add(path)
         return
     digest = file_digest(path)
-    # A file that was modified since the current work began, and is not a known input, is taken to
-    # be the output of a program that the plug-in ran. It is not recorded.
+    # A file is not recorded if it was modified during the current plug-in call and is not a known
+    # input. It is then probably the output of an external program that the plug-in ran.
     if not digest or (
         path not in _inputs and _start - _CLOCK_TICK < _modified(path) <= time.time()
     ):

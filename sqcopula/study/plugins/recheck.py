@@ -1,8 +1,8 @@
 """Checking a plug-in's stored results before they are reused.
 
-A digest of a plug-in's code cannot cover everything that the plug-in depends on. So a few stored
-fits are recomputed and must give the same results, and the files that the plug-in read must be
-unchanged.
+A plug-in's results can change while the digest of its code stays the same. Stored results are
+therefore reused only if they pass two more checks. A few fits are recomputed, and must match the
+stored fits. And every file that the plug-in read must be unchanged.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -41,7 +41,7 @@ def retire_stale_results(
     inputs: Inputs,
     is_final: Callable[[Failure], bool],
 ) -> int:
-    """Exclude stale results of plug-ins from reuse, and return the number of fits recomputed.
+    """Prevent the reuse of stale plug-in results, and return how many fits the check recomputed.
 
     Stored results are stale if a recomputed fit or measure differs from the stored value, or if a
     file that a plug-in read has changed.
@@ -58,7 +58,8 @@ def retire_stale_results(
             if what := _difference(store.load(location), redone[estimator, measure], measure):
                 store.retire(location, estimator, f"when redone, {what}. {_LIKELY_CAUSES}")
                 if measure is None:
-                    break  # New fits get new locations for their measures, so skip the measures.
+                    # A refit also recomputes the estimator's measures, so they need no check.
+                    break
     for experiment, locations in _plug_in_locations(experiments, store):
         for (estimator, _), location in locations.items():
             for name, digest in sorted(store.load(location).files):
@@ -70,7 +71,7 @@ def retire_stale_results(
 def _plug_in_locations(
     experiments: Sequence[Experiment], store: Store
 ) -> Iterator[tuple[Experiment, Locations]]:
-    """Yield the experiment and the storage locations of each estimator in a cell with plug-ins.
+    """Yield (experiment, storage locations) for each estimator of each cell that has plug-ins.
 
     Built-in estimators are included, because a plug-in in the same process can affect their fits.
     """
@@ -91,8 +92,9 @@ def _tasks_to_redo(
 ) -> list[Task]:
     """Return a task that recomputes a few stored fits of one estimator, or no task if none exist.
 
-    The candidates are, in order, the first failed replication and the first, last and middle
-    successful replications. Timeouts, and failures that the run retries anyway, are excluded.
+    Up to `_FITS_TO_REDO` replications are chosen. The first failed replication has priority,
+    followed by the first, the last and the middle successful replication. A replication is never
+    chosen if it timed out, or if the run will retry it anyway.
     """
     indices = set(range(experiment.cell.replications))
     failed = set()

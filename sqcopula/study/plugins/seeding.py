@@ -1,4 +1,4 @@
-"""Seeding the global random generators and the seed arguments that a plug-in may use."""
+"""Making plug-ins reproducible, by seeding the global generators and passing seed arguments."""
 
 import inspect
 import random
@@ -36,10 +36,10 @@ def globals_restored() -> Iterator[None]:
 
 
 def with_seed(target: str, arguments: Mapping[str, Any], seed: int) -> dict[str, Any]:
-    """Return the arguments for the constructor ``target``, with its seed argument set to ``seed``.
+    """Return a copy of ``arguments`` that also passes ``seed`` to the constructor ``target``.
 
-    A seed that the user has set is kept. Nested objects that have a ``_target_`` are seeded in the
-    same way.
+    The seed is added only if the constructor has a seed parameter and the user has given no seed.
+    Nested objects that have a ``_target_`` are seeded in the same way.
     """
 
     def nested(node: object) -> object:
@@ -58,7 +58,7 @@ def with_seed(target: str, arguments: Mapping[str, Any], seed: int) -> dict[str,
 
 
 def seed_parameters(model: object, seed: int) -> None:
-    """Set each ``random_state`` that is None in a scikit-learn model or in its nested models."""
+    """Seed a scikit-learn model and its nested models, wherever ``random_state`` is None."""
     if not (hasattr(model, "get_params") and hasattr(model, "set_params")):
         return
     for name, value in model.get_params().items():

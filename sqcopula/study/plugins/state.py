@@ -1,4 +1,4 @@
-"""Keeping a plug-in's process-wide options, such as ``np.seterr``, from affecting other code."""
+"""Confining a plug-in's changes to process-wide options, such as ``np.seterr``, to that plug-in."""
 
 import os
 from collections.abc import Iterator

@@ -33,7 +33,7 @@ class REstimator:
     random_state : int, optional
         The seed for R's random numbers. A study sets the seed for each replication.
     **arguments
-        Further arguments of the script's ``fit``: numbers, strings, booleans, and lists or
+        Additional arguments of the script's ``fit``: numbers, strings, booleans, and lists or
         mappings of such values.
     """
 
@@ -104,7 +104,7 @@ class REstimator:
         """Yield the name and the values of each column of ``X``, to be sent to R.
 
         A text column becomes a factor. Its levels are the values seen during the fit, followed by
-        any new values, so that the factor codes agree between fitting and prediction.
+        any values unseen in training, so that the factor codes agree in fitting and prediction.
         """
         if not isinstance(X, pd.DataFrame):
             yield from zip(self._names, np.asarray(X, float).T, strict=True)
@@ -118,7 +118,10 @@ class REstimator:
 
 
 def _session(script: str | Path) -> Session:
-    """Return the cached R session for a script, or a new session if R ended or a file changed."""
+    """Return the cached R session for a script.
+
+    A new session is started if R has exited, or if the script or a file that it loaded has changed.
+    """
     path = Path(script).expanduser().resolve()
     if not path.is_file():
         raise InputError(f"script={script} is not a file. Give its path within the config folder.")

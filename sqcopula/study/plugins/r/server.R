@@ -53,8 +53,8 @@ local(envir = new.env(parent = baseenv()), {
 
   actions <- list(
     load = function(request) {
-      # The encoding is checked first, because at an invalid character source() only warns, and
-      # runs the script up to that line.
+      # The encoding is checked first, because source() does not fail on an invalid character. It
+      # only warns, and runs the script up to that line.
       unreadable <- which(is.na(iconv(readLines(request$script, warn = FALSE), "UTF-8", "")))
       if (length(unreadable)) stop("line ", unreadable[1], " is not UTF-8; save the file as UTF-8")
       source(request$script, encoding = "UTF-8")

@@ -1,8 +1,8 @@
-"""An R subprocess that has loaded a user's script, and the format of the messages sent to it.
+"""Running a user's script in an R subprocess, and exchanging messages with that process.
 
 Each value is sent as one line: a letter for its type, followed by numbers. Doubles are written in
 hexadecimal, which is exact, and text is written as Unicode code points, so R can never interpret a
-value as code. The line of a list or a mapping is followed by the lines of its elements. R starts
+value as code. A list or a mapping is sent as a header line, followed by its elements. R starts
 each reply with a random marker, which separates replies from anything that the script prints.
 """
 
@@ -100,7 +100,7 @@ class Session:
                 self.end()
                 raise
         for kind, content in replies:
-            # Each file that R opened raises Python's audit event, so that `reads.py` records it.
+            # `reads.py` listens for the audit event "open", so it is raised for each file R opened.
             if kind in ("read", "written"):
                 sys.audit("open", content, None, os.O_RDONLY if kind == "read" else os.O_WRONLY)
             if kind == "read" and request["action"] == "load":
@@ -165,7 +165,7 @@ def _mtime_and_size(path: str) -> tuple[int, int] | None:
 
 
 def _lines(value: Any) -> Iterator[str]:
-    """Yield the lines that encode a value for R, in the format of this module's docstring."""
+    """Yield the lines that encode a value for R. The module's docstring describes the format."""
     if value is None:
         yield "0\n"
     elif isinstance(value, str):
@@ -176,7 +176,8 @@ def _lines(value: Any) -> Iterator[str]:
         for _, part in value.items():
             yield from _lines(part)
     elif isinstance(value, list | tuple):
-        kinds = (str, bool, Real)  # A list whose elements share one of these types is an R vector.
+        # A list becomes an R vector if its elements are all strings, all booleans or all numbers.
+        kinds = (str, bool, Real)
         is_vector = any(all(isinstance(part, kind) for part in value) for kind in kinds)
         yield _line("v" if is_vector else "l", [len(value)])
         for part in value:
