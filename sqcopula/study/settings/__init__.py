@@ -1,4 +1,4 @@
-"""A study's settings, from Hydra's overrides to validated cells.
+"""Reading a study's settings from YAML files and Hydra's overrides, and validating them.
 
 No other part of sqcopula imports Hydra or OmegaConf.
 """

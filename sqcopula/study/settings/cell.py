@@ -30,7 +30,7 @@ Settings = dict[str, Any]
 
 
 class _NotSet(int):
-    """An integer default, whose type distinguishes it from the same number given by a user."""
+    """An int subclass that marks a default, to distinguish it from an equal value from the user."""
 
 
 _POINTS = _NotSet(101)
@@ -38,7 +38,7 @@ _POINTS = _NotSet(101)
 
 @dataclass(frozen=True, kw_only=True)
 class Grid:
-    """The covariate values over which a cell's errors are averaged.
+    """The covariate values over which a cell's estimation errors are averaged.
 
     Parameters
     ----------
@@ -85,7 +85,7 @@ class Cell:
     fit : Families
         The copula families that the estimator ``proposed`` fits.
     protocol : Protocol
-        The choices about how the study is carried out, where the paper allows several readings.
+        The choices for the details of the study on which the paper is ambiguous.
     estimators : tuple of Component
         The estimators to compare. All estimators are fitted to the same samples.
     measures : tuple of Component
@@ -93,10 +93,10 @@ class Cell:
     levels : tuple of float
         The quantile levels. An integer K selects the levels k / (K + 1), for k = 1, ..., K.
     delta : float
-        The exponent in ``n ** -delta``, the width of the ramp that smooths the quantile
-        function's jump away from zero.
+        The exponent of the ramp's width, ``n ** -delta``. The ramp is a linear piece that joins the
+        zero quantiles to the positive quantiles, at the levels just above P(Y = 0 | x).
     grid : Grid
-        The covariate values over which errors are averaged.
+        The covariate values over which estimation errors are averaged.
     replications : int
         The number of samples to draw.
     seed : int
@@ -147,7 +147,10 @@ class Cell:
 
     @property
     def is_quick(self) -> bool:
-        """Whether the cell is known to be fast: the paper's estimators, no measure, no plug-in."""
+        """Whether the cell is known to run fast.
+
+        A cell is fast if it uses only the paper's estimators, and has no measures or plug-ins.
+        """
         targets = [str(estimator.target) for estimator in self.estimators]
         only_paper_estimators = all(
             target.startswith("sqcopula.study.paper.") for target in targets

@@ -30,7 +30,7 @@ _YES_OR_NO = ("yes", "no", "y", "n", "on", "off", "true", "false")
 
 @dataclass(frozen=True, kw_only=True)
 class Component:
-    """A design, an estimator or a measure, described so that any worker can build it.
+    """The specification of a design, an estimator or a measure, from which any worker can build it.
 
     Parameters
     ----------
@@ -41,8 +41,9 @@ class Component:
         ``configs/estimators``, such as ``proposed``.
     arguments : mapping
         Keyword arguments for the target: numbers, text, and lists or mappings of them. As in
-        ``hydra.utils.instantiate``, a mapping with a ``_target_`` is built first, and ``_args_``,
-        ``_partial_`` and ``_convert_`` apply. ``_convert_`` defaults to ``all``.
+        ``hydra.utils.instantiate``, a nested mapping with a ``_target_`` is instantiated first.
+        Hydra's special keys ``_args_``, ``_partial_`` and ``_convert_`` are supported, and
+        ``_convert_`` defaults to ``all``.
     folder : str or None
         A folder that is searched for the target's module, and for its script or data file.
     label, description : str or None
@@ -58,7 +59,7 @@ class Component:
 
     @cached_property
     def plug_ins(self) -> list[str]:
-        """The import paths outside sqcopula, among the target and any nested ``_target_``."""
+        """The component's import paths that lie outside sqcopula, including nested targets."""
         targets = _targets({"_target_": self.target, **self.arguments})
         return sorted({target for target in targets if target.partition(".")[0] != "sqcopula"})
 
@@ -89,7 +90,7 @@ class Component:
         return find_file(str(name), Path(self.folder or "."))
 
     def taken_texts(self) -> dict[str, Any]:
-        """Return the ``label`` and ``description`` that the target accepts as keyword arguments."""
+        """Return the entries of `texts` for which the target has a parameter of the same name."""
         parameters = inspect.signature(self.load()).parameters if self.texts else {}
         return {key: text for key, text in self.texts.items() if key in parameters}
 
@@ -114,9 +115,10 @@ class Component:
         return self.call(arguments, {})
 
     def call(self, arguments: Mapping[str, Any], objects: Mapping[str, Any]) -> Any:
-        """Call the target with two sets of keyword arguments, and return the object it builds.
+        """Call the target with ``arguments`` and ``objects`` as keywords, and return the result.
 
-        Hydra interprets ``arguments``, as in `build`. The ``objects`` are passed on unchanged.
+        Hydra processes ``arguments``, and instantiates any nested ``_target_``. The values in
+        ``objects`` reach the target unchanged.
         """
         self._enter_folder()
         arguments = {**arguments, **self.taken_texts()}
@@ -140,7 +142,7 @@ class Component:
             ) from cause
 
     def digest(self) -> str:
-        """Return a hash of the component's script or data file, or else of its plug-ins' code."""
+        """Hash the component's script or data file. If it has neither, hash its plug-ins' code."""
         if self.file and self.file.is_file():
             with self.file.open("rb") as file:
                 return hashlib.file_digest(file, "sha256").hexdigest()[:16]

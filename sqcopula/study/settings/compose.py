@@ -46,7 +46,7 @@ _LISTS = ("estimators", "measures")
 _NEEDS_A_PATH = CONFIGS / "dgp" / "file.yaml"
 # The shipped config.yaml is registered under this name, so a user's config.yaml cannot shadow it.
 _PRIMARY = "sqcopula_config"
-# Hydra's own config groups are dropped: they are never read, and would double the time to compose.
+# Hydra's own config groups are dropped, because they are unused and would double the loading time.
 _HYDRA_GROUPS = "output launcher sweeper help hydra_help hydra_logging job_logging env"
 _WITHOUT_HYDRA = [f"~hydra/{group}" for group in _HYDRA_GROUPS.split()]
 
@@ -72,7 +72,7 @@ class Composer:
             warnings.warn(f"{user_folder / 'config.yaml'} {note}", stacklevel=2)
         self._primary = OmegaConf.load(CONFIGS / "config.yaml")
         ConfigStore.instance().store(_PRIMARY, self._primary)
-        # ${cell:NAME} resolves to itself, because its value is unknown until the design is built.
+        # A ${cell:NAME} placeholder is left as text, since its value depends on the built design.
         OmegaConf.register_new_resolver("cell", lambda name: f"${{cell:{name}}}", replace=True)
         register_hydra_resolvers()
         self._loader = config_loader(CONFIGS, user_folder)
@@ -108,8 +108,9 @@ class Composer:
         unused = [
             unused_keys(config, str(draft)) for config, draft in zip(configs, drafts, strict=True)
         ]
-        # A study file's own sweeps are checked for unused keys only if the command chooses no
-        # config group, since the command may have replaced the design or estimator that used a key.
+        # If the command line selects a config group (dgp=gc, for example), it may replace the only
+        # component that uses a key which the study file sweeps. The study file's keys are then
+        # exempt from the check for unused keys.
         swept = []
         if not any(self._is_group(override) for override in given):
             swept = [override for line in lines for override in line if len(override.values) > 1]
@@ -122,7 +123,7 @@ class Composer:
         return {file.stem: file for file in files}
 
     def _is_group(self, override: Override) -> bool:
-        """Tell whether an override selects YAML files, as ``dgp=gc`` does, instead of a value."""
+        """Return whether an override selects YAML files of a config group, as ``dgp=gc`` does."""
         return bool(self._files(override.key)) and not isinstance(override.values[0], dict)
 
     def _study(self, name: str) -> list[list[Override]]:
@@ -190,7 +191,7 @@ class Composer:
         return self._composed[tuple(texts)]
 
     def _names(self, override: Override, value: object) -> list[str]:
-        """Return the names of the YAML files that one value of a group's override selects."""
+        """Return the names of the YAML files that ``value`` selects in the override's group."""
         if override.deletes or value is None:
             return []
         files = self._files(override.key)
@@ -206,10 +207,10 @@ class Composer:
         return next(list(entry[group]) for entry in self._primary.defaults if group in entry)
 
     def _with_values(self, composed: Config, choices: list[Choice]) -> DictConfig:
-        """Return the composed config with the overrides of single values applied.
+        """Apply the overrides that set values (rather than select files) to a composed config.
 
-        An override is skipped if this config neither has nor accepts its key, unless the override
-        adds the key. In a sweep over designs, a key thus applies only to the designs that have it.
+        An override without a leading ``+`` is skipped if the config does not accept its key. In a
+        sweep over designs, a key therefore applies only to the designs that have that key.
         """
         keys = set(_keys(composed))
         self._keys |= keys
@@ -233,8 +234,8 @@ class Composer:
             for override in line:
                 if override.key in self._keys or self._is_group(override):
                     continue
-                # The command may have replaced the design that has this key, so the study file's
-                # sweep is composed on its own to collect its keys.
+                # The key may belong to a design that the command line replaced. To find such keys,
+                # the study file's sweep is composed again without the command line's overrides.
                 if line is not given:
                     list(self._drafts(in_force(line)))
                 if override.key not in self._keys:
@@ -304,10 +305,10 @@ def _accepts(config: DictConfig, key: str, keys: set[str]) -> bool:
 
 
 def _match_type(replaced: object, override: Override, value: object) -> object:
-    """Convert an override's value to the type of the value that it replaces, in two cases.
+    """Convert an override's value to bool or int, if the value that it replaces has that type.
 
-    The words yes, no, on and off become a bool if they replace a bool. A whole number with an
-    exponent, such as 1e3, becomes an int if it replaces an int.
+    The words yes, no, on and off are converted to bool. A whole number with an exponent, such as
+    1e3, is converted to int. Any other value is returned unchanged.
     """
     if isinstance(replaced, bool) and str(value).lower() in ("yes", "no", "on", "off"):
         return str(value).lower() in ("yes", "on")

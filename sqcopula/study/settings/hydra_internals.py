@@ -1,4 +1,4 @@
-"""Every use of Hydra's private modules, kept in one file because an upgrade may move them."""
+"""All imports of Hydra's private modules, kept in one file because an upgrade may break them."""
 
 from datetime import datetime
 from functools import cache

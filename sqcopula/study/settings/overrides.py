@@ -20,7 +20,7 @@ from omegaconf import OmegaConf
 from sqcopula.errors import InputError
 
 MOST_CELLS = 10_000
-#: These settings affect only the tables. A study file may give them as keys beside ``sweeps``.
+#: These settings affect only the tables. A study file may give them as top-level keys.
 PRESENTATION = ("printed", "printed_scale", "printed_replications", "table_columns", "relative_to")
 # These keys take a single path, in which a comma is an ordinary character.
 _ONE_PATH = ("output_dir", "printed")
@@ -44,9 +44,10 @@ class Override:
     adds, deletes : bool
         Whether the override starts with ``+`` or ``++`` (adds), or with ``~`` (deletes).
     is_whole : bool
-        Whether the value replaces the config group's file, instead of being merged into that file.
+        Whether the value replaces all the settings of a config group, instead of being merged into
+        the settings from the group's YAML file.
     in_study : bool
-        Whether the override comes from a study file, so that the command line takes precedence.
+        Whether the override comes from a study file. The command line takes precedence over it.
     """
 
     text: str
@@ -59,7 +60,7 @@ class Override:
 
     @property
     def precedence(self) -> tuple[bool, int, str, bool]:
-        """The sort key that fixes the order of applying overrides, however they were written.
+        """The sort key for applying overrides, so that their written order does not matter.
 
         A study file's overrides apply before the command line's. Within each source, a parent key
         such as ``dgp`` applies before a nested key such as ``dgp.p0``.
@@ -103,7 +104,8 @@ def parse(text: str) -> Override:
 def in_force(overrides: list[Override]) -> list[Override]:
     """Return the overrides that take effect: for each key, the last override wins.
 
-    Overrides that merge a mapping or append to a list are kept too, since they replace nothing.
+    An override that merges a mapping or appends to a list is an exception: it takes effect in
+    addition to the other overrides of its key.
     """
     last: dict[tuple[str, str | None], Override] = {}
     for override in overrides:
@@ -187,13 +189,13 @@ def _words(line: str) -> list[str]:
 def _with_time(value: str) -> str:
     """Replace ``${now:FORMAT}`` by the current time.
 
-    This happens during parsing, so that all cells of a sweep get the same time.
+    The time is inserted during parsing, so that all cells of a sweep get the same time.
     """
     return re.sub(r"\$\{now:([^}]*)\}", lambda match: datetime.now().strftime(match[1]), value)
 
 
 def _quoted_words(value: str) -> str:
-    """Quote each word that has non-ASCII characters, which Hydra's grammar rejects unquoted."""
+    """Put quotes around each non-ASCII word, because Hydra's grammar would otherwise reject it."""
 
     def quoted(word: re.Match[str]) -> str:
         if word[0].isascii() or _is_quoted(word[0]):

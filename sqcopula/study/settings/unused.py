@@ -18,8 +18,8 @@ def unused_keys(config: dict[str, Any], unresolved: str) -> set[str]:
     """Return the config keys that have no effect in one cell.
 
     ``config`` is the cell's resolved config, and ``unresolved`` is its text before interpolation.
-    Most arguments of a design, an estimator or a measure count as used. A shared setting, such as
-    ``p0`` or ``delta``, counts as used only if an interpolation or the protocol refers to it.
+    Most arguments of a design, an estimator or a measure count as used. A cell-wide setting, such
+    as ``p0`` or ``delta``, counts as used only if a ``${...}`` reference or the protocol reads it.
     """
     interpolations = " ".join(re.findall(r"\$\{([^}]*)", unresolved))
     references = {name.lstrip(".") for name in re.findall(r"(?:cell:)?[\w.]+", interpolations)}
@@ -39,16 +39,17 @@ def unused_keys(config: dict[str, Any], unresolved: str) -> set[str]:
     estimators = config.get("estimators")
     if isinstance(estimators, dict):
         for name, node in estimators.items():
-            # The cell's levels replace the estimator's own argument for the quantile level.
+            # An estimator's quantile-level argument is unused, because ``levels`` overrides it.
             if isinstance(node, dict):
                 unused.add(f"estimators.{name}.{node.get('level_parameter', 'quantile')}")
     return unused
 
 
 def refuse_unused(overrides: Sequence[Override], unused: Sequence[set[str]]) -> None:
-    """Raise if an override sweeps a key that no cell uses, and warn if it sets a single value.
+    """Report each override of a key that no cell uses.
 
-    ``unused`` holds the result of `unused_keys` for each cell.
+    An override that sweeps over several values raises InputError, and an override with one value
+    gives a warning. ``unused`` holds the result of `unused_keys` for each cell.
     """
     for override in overrides:
         if override.deletes or not all(override.key in keys for keys in unused):
@@ -61,7 +62,7 @@ def refuse_unused(overrides: Sequence[Override], unused: Sequence[set[str]]) -> 
 def our_design(target: object) -> type | None:
     """Return the class of a built-in design, or None if ``target`` does not name one.
 
-    A plug-in's class is not looked up, because the command's own process does not import plug-ins.
+    A plug-in's class is not looked up, because the main process does not import plug-ins.
     """
     if not isinstance(target, str) or not target.startswith("sqcopula."):
         return None
