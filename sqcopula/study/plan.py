@@ -1,4 +1,4 @@
-"""Conversion of Hydra's overrides into a study's `Cell` objects and its options for running."""
+"""Converting Hydra's overrides into a `Plan`: a study's cells and the options for its run."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
@@ -154,7 +154,7 @@ def _backend(node: object) -> Backend:
 def _build_dataclass(kind: type[_Group], prefix: str, node: object) -> _Group:
     """Build the dataclass ``kind`` from the config mapping ``node``, and reject unknown keys.
 
-    ``prefix``, such as ``"grid."``, completes the names of the keys in error messages.
+    In error messages, each key is shown with ``prefix``, such as ``"grid."``, in front of it.
     """
     known = [prefix + setting.name for setting in fields(kind)]
     if node is None:

@@ -1,4 +1,4 @@
-"""The study runner, which makes the missing fits, scores each cell and writes the tables."""
+"""The study runner: it runs the fits that are not stored, scores each cell and writes tables."""
 
 import warnings
 from collections import Counter, deque
@@ -46,22 +46,22 @@ def run_study(
     progress: bool = False,
     command: str = "sqcopula.study.run_study, from Python",
 ) -> pd.DataFrame:
-    """Make the fits that are not stored yet, and write the summary and the tables.
+    """Run the fits that are not stored yet, and write the summary and the tables.
 
     Parameters
     ----------
     cells : iterable of Cell
         The cells to run. Every cell is validated before the first fit, and duplicates are run once.
     output_dir : str or Path
-        The study's folder. Its summary and tables describe the latest run. The files that a run
-        replaces are moved to the subfolder ``earlier``.
+        The folder for the study's output. The summary and the tables there describe the latest run.
+        When a run replaces an output file, the old file is moved to the subfolder ``earlier``.
     n_jobs : int, default=-1
         The number of worker processes; -1 starts one worker for each core.
     backend : Backend, optional
         Where the workers run. By default, they run on this machine.
     timeout : float, optional
-        The time limit, in seconds, for each fit and for each measure of a fit. A call that exceeds
-        the limit is stopped and counted as a failure.
+        The time limit, in seconds, for each fit and for each evaluation of a measure. A call that
+        exceeds the limit is stopped and counted as a failure.
     retry_failed : bool, default=False
         Rerun the fits that failed, on the same samples.
     fresh : bool, default=False
@@ -69,15 +69,15 @@ def run_study(
     paper_layout : bool, default=False
         Write the paper's four tables for each protocol, instead of one table.
     printed : str or Path, optional
-        A file of published results, with some key columns of the summary and some of its scores or
-        measures. ``comparison.csv`` and its table compare the printed values with this run's
-        values. The file affects no result.
+        A file of published ("printed") results to compare with this run's results. Its columns are
+        named as in the summary: some identify a row, and the others hold scores or measures. The
+        comparison is written to ``comparison.csv`` and to a table, and affects no result.
     printed_scale : float or dict, default=1
         The factor by which the printed values were multiplied, or a dict of factors by column name.
     printed_replications : int, optional
-        The number of replications behind the printed values; by default, the same as in this run.
+        The number of replications in the published study; by default, the same as in this run.
     table_columns : str, optional
-        A setting, such as ``fit``, whose values are spread over the columns of the tables.
+        The name of a setting, such as ``fit``, whose values become the columns of the tables.
     relative_to : str, optional
         The estimator in the denominator of the ratios of IMSE. The default is ZILQR, or the last
         estimator if the study does not include ZILQR.
@@ -110,7 +110,8 @@ def run_study(
         return failure.is_reusable(timeout) and not retry_failed
 
     store = Store(Path(output_dir).expanduser(), fresh=fresh)
-    # An earlier run's summary may become outdated, so an existing folder is marked as unfinished.
+    # An existing study is marked as unfinished before anything is built. If this run stops early,
+    # the mark shows that the summary in the folder belongs to an earlier run.
     if store.folder.is_dir():
         writable_folder("output_dir", output_dir)
         store.mark_unfinished(command)
