@@ -1,9 +1,9 @@
 """A conditional distribution, represented as a chain of increasing transformations called steps.
 
-The response of the occurrence part and of the magnitude part is a normal score. Given the
-covariates, each step transforms its input to a residual that is closer to standard normal. Each
-step is fitted to the residuals of the step before it. The copula is the first step, and in the
-paper's estimator it is the only step.
+The occurrence part and the magnitude part each model a response that is expressed as a normal
+score. Given the covariates, each step transforms its input to a residual that is closer to standard
+normal. Each step is fitted to the residuals of the step before it. The copula is the first step,
+and in the paper's estimator it is the only step.
 """
 
 import math
@@ -43,7 +43,8 @@ class SummaryRow(NamedTuple):
     aic: float = math.nan
     vine: int = 0
     weight: float = math.nan
-    values: tuple[float, ...] = ()  # These are the unrounded numbers that ``parameters`` shows.
+    # This field holds the copula parameters in full precision, and ``parameters`` as rounded text.
+    values: tuple[float, ...] = ()
 
 
 class Step(Protocol):
@@ -69,13 +70,20 @@ class Chain:
     steps: tuple[Step, ...] = ()
 
     def to_residual(self, scores: Floats, covariates: Covariates) -> Floats:
-        """Return Phi^-1(P(V <= v | x)) for v in ``scores``. V is the response's normal score."""
+        """Evaluate the response's conditional CDF at ``scores``, and return it as normal scores.
+
+        For each v in ``scores``, the result is Phi^-1(P(V <= v | x)). Here V is the response's
+        normal score, x holds the row's covariates, and Phi is the standard normal CDF.
+        """
         for step in self.steps:
             scores = step.to_residual(scores, covariates)
         return scores
 
     def from_residual(self, residuals: Floats, covariates: Covariates) -> Floats:
-        """Return the response's conditional quantiles, as scores, at the levels Phi(residuals)."""
+        """Return the conditional quantiles of the response's normal score.
+
+        The quantile levels are Phi(residuals), where Phi is the standard normal CDF.
+        """
         for step in reversed(self.steps):
             residuals = step.from_residual(residuals, covariates)
         return residuals
@@ -103,7 +111,7 @@ class Training:
     interactions : bool
         Whether the steps may model interactions between covariates.
     sources : list of int
-        For each column, the index of the user's covariate that the column encodes.
+        For each column of ``covariates``, the index of the user's covariate that it encodes.
     """
 
     chain: Chain
@@ -116,9 +124,9 @@ class Training:
     sources: list[int]
 
     def with_step(self, step: Step, residuals: Floats | None = None) -> "Training":
-        """Return the training state with ``step`` appended to the chain and the residuals updated.
+        """Append ``step`` to the chain, update the residuals, and return the new training state.
 
-        By default, the new residuals are computed by applying ``step`` to the current residuals.
+        If ``residuals`` is None, they are computed by applying ``step`` to the current residuals.
         """
         if residuals is None:
             residuals = step.to_residual(self.residual.v[:, None], self.covariates)[:, 0]

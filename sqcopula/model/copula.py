@@ -1,4 +1,7 @@
-"""The first step of a part's chain: the conditional copula, C or D in the paper's Section 2.2."""
+"""The conditional copula, which is the first step of the occurrence part and of the magnitude part.
+
+Section 2.2 of the paper calls the occurrence copula C, and the magnitude copula D.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -11,29 +14,34 @@ from sqcopula.model.chain import Covariates, SummaryRow
 
 @dataclass(frozen=True)
 class ConditionalCopula:
-    """The copula's conditional distribution of the response V, given the covariates U = F_X(x).
+    """The conditional distribution of the response given the covariates, as a copula models it.
 
-    The copula is bivariate for one covariate, and a D-vine for several covariates.
+    The copula is bivariate for one covariate, and a D-vine for several covariates. The response and
+    the covariates are both expressed as normal scores.
 
     Attributes
     ----------
     vines : VineAverage
-        The weighted vines. There is only one vine, unless ``n_vines`` is above 1.
+        The vines and their weights. There is only one vine, unless ``n_vines`` is above 1.
     is_binary : bool
-        Whether the data show only if V lies above or below a bound, as in the occurrence part.
-        Several vines are then averaged by their probabilities, and otherwise by their quantiles.
+        Whether the response is observed only as above or below a threshold, as in the occurrence
+        part. If True, the vines' probabilities are averaged on the probit scale. If False, the
+        vines' quantiles are averaged.
     """
 
     vines: VineAverage
     is_binary: bool
 
     def to_residual(self, scores: Floats, covariates: Covariates) -> Floats:
-        """Return the normal score of the h-function P(V <= v | U = u), at the response's scores."""
+        """Evaluate the copula's conditional CDF (h-function) at ``scores``, on the normal scale."""
         h = self.vines.threshold if self.is_binary else self.vines.level
         return h(scores, covariates.scores)
 
     def from_residual(self, residuals: Floats, covariates: Covariates) -> Floats:
-        """Return the normal scores of V's conditional quantiles at the levels Phi(residuals)."""
+        """Return the conditional quantiles of the response's normal score.
+
+        The quantile levels are Phi(residuals), where Phi is the standard normal CDF.
+        """
         return self.vines.quantile(residuals, covariates.scores)
 
     def summary(self, labels: Sequence[str]) -> Iterator[SummaryRow]:

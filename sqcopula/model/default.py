@@ -5,5 +5,6 @@ from sqcopula.model.steps.forest import add_forest
 from sqcopula.model.steps.linear import try_linear
 from sqcopula.model.steps.tail import balance_tail
 
-#: After it has fitted the copula, the default model calls these functions in order to add steps.
+#: The default model calls these functions, from left to right, after it has fitted the copula.
+#: Each function may add one step that models the remaining residuals.
 DEFAULT_STEPS = (try_linear, add_additive, add_forest, balance_tail)

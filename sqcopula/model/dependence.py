@@ -14,10 +14,11 @@ from sqcopula.inputs.rows import Rows
 
 
 def design_effect(response: Response, rows: Rows, scores: Floats) -> float:
-    """Return the design effect, at least 1, by which the rows' weights are to be divided.
+    """Return the design effect, which is at least 1. Callers divide the rows' weights by it.
 
-    The design effect measures the dependence within clusters or groups if the rows have any, and
-    otherwise the duplication of non-zero rows. ``scores`` holds the covariates' normal scores.
+    If the data have clusters or groups, the design effect measures the dependence within them.
+    Otherwise it measures how often the rows with a non-zero outcome are duplicated. ``scores``
+    holds the covariates' normal scores.
     """
     if rows.units is not None and scores.shape[1]:
         return max(_cluster_design_effect(response, scores, rows.units), 1.0)
@@ -27,9 +28,9 @@ def design_effect(response: Response, rows: Rows, scores: Floats) -> float:
 def _cluster_design_effect(response: Response, scores: Floats, units: Integers) -> float:
     """Return the design effect of clusters, as a ratio of two variance estimates.
 
-    The response is regressed linearly on the covariates' normal scores. The ratio is the
-    cluster-robust variance of the slopes' estimating equations, divided by their variance for
-    independent rows. ``units`` holds each row's cluster.
+    The response is regressed linearly on the covariates' normal scores. Both estimates are of the
+    total variance of the slopes' estimating equations. The numerator is cluster-robust, and the
+    denominator assumes independent rows. ``units`` holds each row's cluster.
     """
     score = response.location_score()[0]
     weights = response.weights

@@ -21,14 +21,14 @@ from sqcopula.margins.tail import wild_values
 from sqcopula.model.part import Part, PartSettings
 from sqcopula.model.steps.censoring import fit_censored
 
-_LARGEST_SCORE = 5.0  # The quadrature for a mean covers normal scores up to this absolute value.
-# If means are winsorised, the quantile level at which that happens has at least this normal score.
+_LARGEST_SCORE = 5.0  # A mean is integrated over normal scores from minus to plus this limit.
+# This is the lower bound on the winsorising threshold for means, as a normal score.
 _LOWEST_WINSORISING_SCORE = 2.0
-_MOST_ROWS = 5000  # The level for winsorising means is calibrated on at most this many rows.
+_MOST_ROWS = 5000  # At most this many rows are used to choose the winsorising threshold for means.
 QUADRATURE_NODES = 101
 _NODES_FOR_ATOMS = 401
-# Suspected outliers are kept as a real subgroup if their mean normal score on some covariate is
-# more than this many standard errors from zero.
+# Suspected outliers are kept as a real subgroup if they are unusual in some covariate. The test
+# statistic is their mean normal score over its standard error, and this is its critical value.
 _SUBGROUP_Z = 4.0
 
 
@@ -47,11 +47,11 @@ class Magnitude:
     last_exact : float
         The largest uncensored outcome, or infinity if no outcome is censored.
     mean_reach : float
-        Means are winsorised at the quantile level Phi(mean_reach). The value is infinite, unless
-        the Pareto tail may have no finite mean.
+        The winsorising threshold for means, as the normal score of a quantile level. The threshold
+        is finite only if the mean of the Pareto tail may be infinite.
     mean_limit : float
-        Means are the restricted means of min(Y, mean_limit). The limit is infinite, unless most of
-        the distribution lies above ``last_exact``.
+        The cap on the outcome Y in the restricted mean E(min(Y, mean_limit)). The cap is finite
+        only if most of the distribution lies above ``last_exact``.
     """
 
     margin: OutcomeDistribution
@@ -65,8 +65,8 @@ class Magnitude:
     def fit(cls, rows: Rows, settings: PartSettings, margins: Margins, floor: float) -> "Magnitude":
         """Estimate the margins, the copula and any later steps from the sorted non-zero rows.
 
-        The margins follow Section 2.3 (b) of the paper, and the copula follows (c). Outliers are
-        dropped first, unless ``margins`` is a `PaperMargins`.
+        The margins follow Section 2.3 (b) of the paper, and the copula follows Section 2.3 (c).
+        Outliers are dropped first, unless ``margins`` is a `PaperMargins`.
         """
         if not isinstance(margins, PaperMargins):
             rows = rows.take(np.flatnonzero(~_outlier_rows(rows)))
@@ -100,7 +100,7 @@ class Magnitude:
 
     @property
     def hidden_share(self) -> float:
-        """The estimated probability that a non-zero outcome exceeds the largest uncensored one."""
+        """The estimated share of the non-zero outcomes above the largest uncensored outcome."""
         return float(ndtr(-self.margin.to_normal(np.array(self.last_exact))))
 
     def quantile(self, X: Floats, levels: Floats, groups: Integers | None = None) -> Floats:
@@ -126,7 +126,7 @@ class Magnitude:
         return np.where(y >= self.floor, probabilities, 0.0)
 
     def mean(self, X: Floats, groups: Integers | None = None) -> Floats:
-        """Return E(Y | Y != 0, x), by integrating the quantile function on the normal scale."""
+        """Return E(Y | Y != 0, x), by integrating the quantiles over the levels' normal scores."""
         nodes, masses = _quadrature(self._nodes)
         return self._amounts(X, np.broadcast_to(nodes, (len(X), len(nodes))), groups) @ masses
 
@@ -134,7 +134,8 @@ class Magnitude:
         """Integrate ``clip(Q(level | x), 0)`` over the levels from ``start`` to 1, for each row.
 
         Q is the quantile function of the non-zero outcomes, and ``start`` has the shape (rows, 1).
-        ``clip`` is `np.maximum` to integrate the positive values, or `np.minimum` for the negative.
+        Pass `np.maximum` as ``clip`` to integrate the positive part of Q, or `np.minimum` to
+        integrate the negative part.
         """
         first = np.maximum(to_normal(start), -_LARGEST_SCORE)
         places = (np.arange(self._nodes) + 0.5) / self._nodes
@@ -145,11 +146,11 @@ class Magnitude:
         return (1 - start[:, 0]) * means / density.sum(axis=1)
 
     def _balanced(self, rows: Rows) -> "Magnitude":
-        """Return the model with its means winsorised so that they match the observed mean.
+        """Choose the winsorising threshold for means, and return a copy of the model that uses it.
 
-        If the Pareto tail may have no finite mean, a computed mean depends mainly on where the
-        integral stops. So ``mean_reach`` is set to the score at which the average fitted mean of
-        ``rows`` reaches their average outcome.
+        If the Pareto tail's mean may be infinite, a computed mean depends mainly on this threshold,
+        ``mean_reach``. The threshold is chosen so that the fitted means of ``rows`` and their
+        observed outcomes have the same average.
         """
         sample = rows.take(spaced(len(rows.y), _MOST_ROWS))
         nodes, masses = _quadrature(QUADRATURE_NODES)
@@ -169,15 +170,16 @@ class Magnitude:
     def _amounts(self, X: Floats, nodes: Floats, groups: Integers | None) -> Floats:
         """Return the winsorised conditional quantiles that are integrated to give a mean.
 
-        ``nodes`` holds the normal scores of the quantile levels, increasing within each row. Three
-        upper limits apply: ``mean_reach`` to the nodes, ``margin.mean_cutoff`` to the outcome's
-        normal score, and ``mean_limit`` to the outcome itself.
+        ``nodes`` holds the normal scores of the quantile levels, increasing within each row. The
+        nodes are capped at ``mean_reach``, the outcome's normal score at ``margin.mean_cutoff``,
+        and the outcome itself at ``mean_limit``.
         """
         nodes = np.minimum(nodes, np.maximum(nodes[:, :1], self.mean_reach))
         nodes = np.column_stack([nodes, np.ones(len(X))])
         scores = self.part.chain.from_residual(nodes, self.part.covariates(X, groups))
-        # The cutoff is raised to at least the row's quantiles at the level Phi(1) and at the first
-        # node. Otherwise a row that lies mostly above the cutoff would get a mean below its median.
+        # If most of a row's distribution lay above the cutoff, winsorising would put the row's mean
+        # below its median. To prevent that, each row's cutoff is at least its 84% quantile (normal
+        # score 1), and at least its quantile at the first node.
         limit = np.maximum(np.maximum(scores[:, -1:], scores[:, :1]), self.margin.mean_cutoff)
         amounts = self.margin.from_normal(np.minimum(scores[:, :-1], limit))
         return np.clip(amounts, self.floor, self.mean_limit)
@@ -192,8 +194,8 @@ def _quadrature(count: int) -> tuple[Floats, Floats]:
 def _outlier_rows(rows: Rows) -> Booleans:
     """Return a mask of the rows whose outcomes are outliers, and warn if there are any.
 
-    If several suspected outliers are jointly extreme in one covariate, they are taken to be a real
-    subgroup, and no row is marked.
+    No row is marked if there are several suspected outliers and their mean on some covariate is
+    unusually high or low. The suspected rows are then taken to be a real subgroup.
     """
     mask = wild_values(rows.y)
     if rows.y[0] < 0:

@@ -20,8 +20,9 @@ from sqcopula.model.part import Part, PartSettings
 class Occurrence:
     """The fitted model of the probability that the outcome is zero, given the covariates.
 
-    The outcome is zero exactly when a latent uniform variable V lies below p0 = P(Y = 0).
-    ``zero_share`` is the estimate of p0, and ``part`` is the distribution of V given x.
+    The outcome Y is zero exactly when a latent uniform variable lies below the overall probability
+    P(Y = 0). ``zero_share`` estimates that probability, and ``part`` is the distribution of the
+    latent variable given the covariates.
     """
 
     zero_share: float
@@ -31,7 +32,8 @@ class Occurrence:
     def fit(cls, rows: Rows, settings: PartSettings, margins: Margins) -> "Occurrence":
         """Estimate the share of zeros, the covariates' margins, the copula and any later steps.
 
-        The share and the margins follow Section 2.3 (a) of the paper, and the copula follows (c).
+        The share and the margins follow Section 2.3 (a) of the paper, and the copula follows
+        Section 2.3 (c).
         """
         zero_share = float(rows.weights[rows.y == 0].sum() / rows.weights.sum())
         if not zero_share:
@@ -42,6 +44,10 @@ class Occurrence:
         return cls(zero_share, part.with_steps(settings, response, rows))
 
     def zero_probability(self, X: Floats, groups: Integers | None = None) -> Floats:
-        """Return P(Y = 0 | x), the paper's pi_0(x) = C(p0 | F_X(x)), with the shape (rows, 1)."""
+        """Return each row's probability of zero, P(Y = 0 | x), with the shape (rows, 1).
+
+        The paper writes this probability as pi_0(x) = C(p0 | F_X(x)). Here C is the conditional
+        copula, p0 is the overall share of zeros, and F_X is the covariate's marginal CDF.
+        """
         bound = np.full((len(X), 1), ndtri(self.zero_share))
         return ndtr(self.part.chain.to_residual(bound, self.part.covariates(X, groups)))

@@ -23,9 +23,11 @@ from sqcopula.model.copula import ConditionalCopula, penalty_of
 from sqcopula.model.dependence import design_effect
 from sqcopula.model.steps.groups import add_groups
 
-# A covariate with ties gets no smooth margin if one value has more than this share of the weight.
+# A covariate is heavily tied if it has ties and a single value holds more than this share of the
+# total weight. The margin of a heavily tied covariate is always rank-based, not a kernel estimate.
 _HEAVY_TIE = 0.05
-# Without groups, the steps after the copula are fitted to at most this many rows, to bound time.
+# To limit the run time, the steps after the copula are fitted to at most this many rows. The limit
+# does not apply to grouped data.
 _MOST_ROWS = 100_000
 
 
@@ -49,9 +51,9 @@ class PartSettings:
     criterion, n_vines, interactions
         The arguments of `TwoPartCopulaRegressor` that have the same names.
     averaged : bool
-        If True, each pair copula averages the families. If False, it selects one family.
+        If True, each pair copula is an average over ``families``. If False, one family is selected.
     steps : tuple
-        The functions that fit the steps after the copula. The paper's estimator has no steps.
+        The functions that fit the steps after the copula. The paper's estimator has none.
     """
 
     columns: list[int]
@@ -79,8 +81,8 @@ class Part:
     chain : Chain
         The copula, and any steps that follow it.
     at_independence : tuple of (int, str)
-        The column and the family of each pair copula that was left at independence, because the
-        family cannot model the sign of the dependence in the data.
+        A (column, family) entry for each pair copula whose family cannot model the sign of the
+        dependence in the data. These pair copulas are fitted as independence.
     """
 
     columns: list[int]
@@ -102,10 +104,11 @@ class Part:
         rows: Rows,
         margin_of: Callable[[RankMargin, Floats], Margin],
     ) -> "Part":
-        """Return a part that has only a copula, fitted by pseudo-likelihood on ranks.
+        """Fit the copula by pseudo-likelihood on ranks, and return a part with no other steps.
 
-        ``margin_of(ranks, column)`` returns the margin that converts a covariate's new values to
-        normal scores for prediction. A covariate with heavy ties gets an `ExtendedMargin` instead.
+        ``margin_of(ranks, column)`` builds a covariate's margin, which converts new values to
+        normal scores for prediction. A covariate with heavy ties bypasses ``margin_of``, and always
+        gets an `ExtendedMargin`.
         """
         if not settings.columns:
             return cls.independent()
@@ -128,8 +131,8 @@ class Part:
             covariates=len(set(settings.sources)),
         )
         missed = []
-        # A single covariate needs no selection if the families are averaged, because the prior
-        # already shrinks its dependence toward independence.
+        # If the families are averaged and there is only one column, variable selection is skipped.
+        # The prior on Kendall's tau already shrinks a weak dependence toward zero.
         if settings.in_order or (settings.averaged and len(columns) == 1):
             vines = VineAverage.of_one(fitter.vine(response, range(len(columns))))
         else:
@@ -152,9 +155,10 @@ class Part:
         rows: Rows,
         margin: OutcomeDistribution | None = None,
     ) -> "Part":
-        """Return the part with the steps of ``settings`` and any group effect added to its chain.
+        """Fit the steps that follow the copula, and return a copy of the part that includes them.
 
-        Each step is fitted to the residuals of the step before it, and the group effect comes last.
+        Each of ``settings.steps`` is fitted to the residuals of the step before it. If the rows
+        have groups, a random group effect is fitted last.
         """
         if not settings.steps and rows.groups is None:
             return self
@@ -179,8 +183,8 @@ class Part:
         if self.columns:
             for fit_step in settings.steps:
                 training = fit_step(training)
-        # The group effect models the dependence between rows, so it uses the original weights, not
-        # the weights that were divided by the design effect.
+        # The other steps allow for dependent rows by dividing the weights by the design effect. The
+        # group effect models that dependence directly, so it uses the undivided weights.
         if rows.groups is not None:
             training = add_groups(replace(training, residual=response.at(training.residual.v)))
         return replace(self, chain=training.chain)
@@ -202,5 +206,5 @@ def _has_heavy_ties(ranks: RankMargin) -> bool:
 
 
 def _discounted(response: Response, rows: Rows, scores: Floats) -> Response:
-    """Return the response with its weights divided by the design effect of dependent rows."""
+    """Divide the response's weights by the design effect, to allow for dependence between rows."""
     return replace(response, weights=response.weights / design_effect(response, rows, scores))

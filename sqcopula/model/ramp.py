@@ -14,7 +14,7 @@ from sqcopula.errors import require_between
 
 
 def ramp_width(rows: int, delta: float) -> float:
-    """Return ``rows ** -delta``, the width of the interval of quantile levels under the ramp."""
+    """Return the ramp's width ``rows ** -delta``, measured on the scale of quantile levels."""
     require_between("delta", delta, 0)
     return float(rows**-delta)
 
@@ -47,10 +47,11 @@ def two_part_quantile(
     ndarray of shape (rows, levels)
     """
     positive = 1 - zero_probability
-    # Users compute the jump's level as 1 - P(Y > 0). The same floating-point expression is used
-    # here, so that the quantile at that level is exactly 0.
+    # A user may ask for the quantile at the level 1 - P(Y > 0), which must be exactly 0. That level
+    # can differ from `zero_probability` by rounding, so the user's expression is repeated here.
     above_jump = levels - (1 - positive)
-    # The height is 0 up to the jump (the paper's region A1), and 1 above the ramp (region A3).
+    # `height` multiplies the positive part's quantile. It is 0 at levels up to P(Y = 0 | x), which
+    # is the paper's region A1, and 1 at levels above the ramp, which is region A3.
     height = ramp_height(above_jump, width) * (width < positive)
     beyond_ramp = np.maximum(above_jump, width)
     scaled_levels = np.minimum(beyond_ramp / np.maximum(positive, 1e-300), 1)

@@ -21,8 +21,8 @@ class TwoPartModel:
     magnitude : Magnitude
         The model of the non-zero outcomes.
     ramp_width : float
-        The width ``n ** -delta`` of the linear ramp that smooths the quantile function's jump from
-        zero, for n rows. With a width of 0, the quantiles are exactly the fitted distribution's.
+        The width of the linear ramp that smooths the quantile function's jump from zero. For n
+        training rows, the width is ``n ** -delta``. A width of 0 means no smoothing.
     ramp_share : float
         A row's ramp is no wider than ``ramp_share * P(Y > 0 | x)``.
     """
@@ -46,14 +46,14 @@ class TwoPartModel:
         if self.ramp_width:
             width = np.minimum(self.ramp_width, self.ramp_share * (1 - zero_probability))
             quantiles = two_part_quantile(levels, zero_probability, width, positive_quantile)
-            # The ramp can give values that the outcome never takes, such as fractions of a count.
+            # The ramp can give impossible values, such as fractional counts, so they are rounded.
             return self.magnitude.margin.round_up(quantiles)
         if self.magnitude.floor < 0:
             return signed_quantile(levels, zero_probability, positive_quantile)
         return two_part_quantile(levels, zero_probability, 0.0, positive_quantile)
 
     def cdf(self, X: Floats, y: Floats, groups: Integers | None = None) -> Floats:
-        """Return P(Y <= y | x), which the ramp does not affect.
+        """Return the conditional CDF P(Y <= y | x). Unlike `quantile`, this method uses no ramp.
 
         For y >= 0, the value is pi_0 + (1 - pi_0) F(y | x), where pi_0 = P(Y = 0 | x) and F is the
         distribution function of the non-zero outcomes. For y < 0, the first term is dropped.
@@ -77,10 +77,10 @@ class TwoPartModel:
         return non_zero[:, 0] * total / (1 - level)
 
     def draw(self, X: Floats, uniforms: Floats, groups: Integers | None = None) -> Floats:
-        """Return random outcomes, computed from ``uniforms`` of the shape (2, rows, draws).
+        """Convert uniform random numbers to draws from each row's conditional distribution.
 
-        ``uniforms[0]`` decides whether an outcome is zero, and ``uniforms[1]`` is the quantile
-        level of a non-zero outcome.
+        ``uniforms`` has the shape (2, rows, draws). ``uniforms[0]`` decides whether an outcome is
+        zero, and ``uniforms[1]`` is the quantile level of a non-zero outcome.
         """
         occurs = uniforms[0] >= self.occurrence.zero_probability(X, groups)
         return np.where(occurs, self.magnitude.quantile(X, uniforms[1], groups), 0.0)

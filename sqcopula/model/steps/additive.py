@@ -1,9 +1,10 @@
-"""A step that fits a penalised additive model to the residual's location and log scale.
+"""A step that models the residuals' location and log scale by penalised additive regression.
 
     residual | x ~ Normal(mu(x), sigma(x) ** 2),  mu = B(x) beta,  log sigma = B(x) gamma
 
-Here B(x) holds the terms of a `Basis`. The terms cover every covariate, including covariates that
-the vine did not select. A binary response does not identify the scale, so its gamma is 0.
+Here B(x) holds the terms of a `Basis`, and beta and gamma are their coefficients. Every covariate
+has terms, even if the vine did not select it. For a binary response the scale is not identified, so
+gamma is fixed at 0.
 """
 
 from collections.abc import Iterator, Sequence
@@ -30,9 +31,9 @@ class AdditiveCorrection:
     """A fitted additive model of the residual's location and log scale, as a step of a chain.
 
     ``coefficients`` has one column for the location and one for the log scale. ``freedom`` is the
-    effective number of parameters. A new row's log scale is clipped to ``log_scale_range``, the
-    range among the training rows. Without the clipping, the interactions of a rare binary covariate
-    could give a new row an extreme scale.
+    effective number of parameters. ``log_scale_range`` is the range of the training rows' log
+    scales. Predicted log scales are clipped to this range, because interaction terms with a rare
+    binary covariate could otherwise give a new row an extreme scale.
     """
 
     basis: Basis

@@ -1,4 +1,7 @@
-"""The regression terms of the additive step and the tail step, in blocks that share a penalty."""
+"""The regression terms of the additive step and the tail step.
+
+The terms are arranged in blocks, and each block has its own ridge penalty.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -14,8 +17,8 @@ from sqcopula.solvers.ridge import Ridge
 # A covariate's smooth curve is a sum of Gaussian basis functions, centred at these normal scores.
 # Each function's standard deviation equals the spacing of the centres.
 _CENTRES = np.linspace(-2, 2, 6)
-# At most this many numeric columns get nonlinear terms. The columns are ordered by their rank
-# correlation with the outcome, so the strongest columns are chosen.
+# Only this many numeric columns get nonlinear terms, counting from the first. By default, the first
+# columns are those with the strongest rank correlation with the outcome.
 _MOST_CURVED = 24
 _MOST_IN_PRODUCTS = 12
 # Covariates are clipped at this many standard deviations, so that no outlier dominates the fit.
@@ -37,7 +40,8 @@ class Basis:
     numbers, indicators : list of int
         The columns with more than two distinct values, and the columns with exactly two.
     levels : dict
-        The distinct values of each numeric column that has few, such as an ordered category.
+        Maps each numeric column with few distinct values, such as an ordered category, to those
+        values.
     centres, spreads : ndarray
         The winsorised mean and standard deviation of each column, for standardising the column.
     pairs : list of (int, int)
@@ -53,7 +57,7 @@ class Basis:
 
     @classmethod
     def of(cls, covariates: Covariates, pairs: list[tuple[int, int]]) -> "Basis":
-        """Build the basis from the training covariates, with a product for each of ``pairs``."""
+        """Build the basis from the training covariates. ``pairs`` lists the interaction terms."""
         X = covariates.X
         low = X.min(axis=0)
         high = X.max(axis=0)
@@ -80,8 +84,8 @@ class Basis:
     def ridge(self, design: Floats, covariates: Covariates, largest: Mapping[int, float]) -> Ridge:
         """Return an unfitted ridge regression on ``design``, with one penalty per block of terms.
 
-        ``largest`` maps a kind of block to its largest allowed penalty. The penalty of any other
-        kind of block may grow until the block's coefficients are practically zero.
+        ``largest`` maps a kind of block, such as `INTERCEPT`, to an upper bound on its penalty. For
+        a kind that is not listed, the penalty can shrink the coefficients practically to zero.
         """
         blocks = list(self._blocks(covariates.take(np.arange(1))))
         block_of_term = np.arange(len(blocks)).repeat([len(terms) for _, terms in blocks])
@@ -115,10 +119,10 @@ class Basis:
 def pairs_for_products(sources: list[int]) -> list[tuple[int, int]]:
     """Return the pairs of columns whose products become interaction terms.
 
-    ``sources`` gives the user's covariate for each column, with the strongest columns first. At
-    most `_MOST_IN_PRODUCTS` columns are used. The strongest column of each covariate is chosen
-    first, and then the other indicators of categorical covariates with few levels. Two columns of
-    the same covariate are never paired.
+    ``sources[j]`` is the index of the user's covariate that column j encodes. By default, columns
+    are in decreasing order of association with the outcome. At most `_MOST_IN_PRODUCTS` columns are
+    used. The first column of each covariate has priority, followed by the remaining indicators of
+    categorical covariates with few levels. Two columns of the same covariate are never paired.
     """
     levels = Counter(sources)
     strongest = [sources.index(source) for source in levels]

@@ -1,9 +1,10 @@
-"""The margin of a right-censored outcome, whose censoring limits may depend on the covariates.
+"""Estimation of an outcome's marginal distribution under covariate-dependent right-censoring.
 
 The Kaplan-Meier estimator assumes that the rows still at risk represent the population. That
-assumption fails if the limits depend on the covariates. So each Kaplan-Meier hazard is multiplied
-by a ratio from the regression model: the population's hazard over the hazard of the rows at risk.
-The margin and the regression model are estimated alternately.
+assumption fails if the censoring limits depend on the covariates. To correct the bias, each
+Kaplan-Meier hazard is multiplied by the ratio of the population's hazard to the hazard of the rows
+at risk. A regression of the outcome on the covariates supplies that ratio. The marginal
+distribution and the regression are estimated alternately.
 """
 
 import math
@@ -29,8 +30,9 @@ _FEWEST_EXACT = 3
 _MOST_ROUNDS = 40
 _TOLERANCE = 3e-4
 
-#: A function that takes row indices and values v, and returns Phi^-1(P(V <= v | x)) with the shape
-#: (rows, values). V is the outcome's normal score, and x holds a row's covariates.
+#: The conditional CDF of the outcome's normal score V, given a row's covariates x. The function
+#: takes row indices and values v. It returns the normal scores of P(V <= v | x), with the shape
+#: (rows, values).
 ConditionalLevels = Callable[[Integers, Floats], Floats]
 
 
@@ -42,7 +44,7 @@ class ProductLimit:
     ----------
     masses : ndarray
         The probability assigned to each row, in order of increasing outcome. A censored row has
-        the mass 0. The remainder, ``1 - masses.sum()``, lies above the largest exact outcome.
+        the mass 0. The remainder, ``1 - masses.sum()``, lies above the largest uncensored outcome.
     """
 
     masses: Floats
@@ -53,7 +55,7 @@ class ProductLimit:
     ) -> "ProductLimit":
         """Compute the product-limit estimate, with each row's hazard scaled by ``correction``.
 
-        The rows must be sorted by outcome, with exact rows before censored rows among ties.
+        The rows must be sorted by outcome. Among equal outcomes, censored rows must come last.
         """
         at_risk = weights[::-1].cumsum()[::-1]
         hazards = np.where(censored, 0.0, np.minimum(weights / at_risk, 1 - 1e-12))
@@ -71,12 +73,12 @@ class ProductLimit:
     ) -> "ProductLimit":
         """Return a new estimate whose hazards are corrected for covariate-dependent censoring.
 
-        ``levels`` is the conditional distribution from a regression model that was fitted to
-        `scores`. It gives the ratio of the population's hazard to the hazard of the rows at risk.
+        ``levels`` is the conditional CDF from a regression of `scores` on the covariates. It is
+        used to compute the correction: the population's hazard divided by the at-risk rows' hazard.
         """
         scores = self.scores
         rows = spaced(len(weights), _MOST_ROWS)
-        # The subsample includes all of the largest outcomes, where few rows remain at risk.
+        # Few rows remain at risk in the upper tail, so the subsample keeps every one of them.
         top = np.arange(max(len(weights) - _MOST_ROWS // 4, 0), len(weights))
         rows = np.union1d(rows, top)
         masses = np.add.reduceat(weights, np.append(0, (rows[1:] + rows[:-1] + 1) // 2))
@@ -126,7 +128,7 @@ def fit_censored(
 
 
 def _first_estimate(covariates: Floats, weights: Floats, censored: Booleans) -> ProductLimit:
-    """Return an initial product-limit estimate, corrected by a censored normal regression.
+    """Return an initial product-limit estimate, using a Tobit regression to correct its hazards.
 
     The regression is quadratic in the covariates' normal scores, and is much faster to fit than a
     copula. The regression and the product-limit estimate are updated in turn until they converge.

@@ -1,11 +1,14 @@
 """A random forest (Breiman 2001) that corrects the probabilities given by the earlier steps.
 
-    P(r <= b | x) = Phi(b) + share * (mean of 1(r_i <= b) - Phi(b) over the rows i in x's leaves)
+    P(r <= b | x) = Phi(b) + share * mean_i(1(r_i <= b_i) - Phi(b_i))
 
-Here r is the residual of the earlier steps, b is a bound, and share is a shrinkage factor. The
-forest can therefore correct the location, the spread or the shape of the distribution. For a binary
-response, b is each row's own bound. Each tree is grown on at most half of the rows. The held-out
-rows are used to estimate the share, and to decide whether the forest is kept.
+Here r is the residual of the earlier steps, b is a threshold, Phi is the standard normal CDF, and
+share is a shrinkage factor. The mean is over the training rows i in the same leaves as x. For a
+continuous response, b_i = b runs over a grid, so the forest can change the location, spread and
+shape of the distribution. For a binary response, b_i is row i's threshold for a zero outcome.
+
+Each tree is grown on at most half of the rows. The held-out rows are used to estimate the shrinkage
+factor, and to decide whether the forest is kept.
 """
 
 from collections.abc import Iterator, Sequence
@@ -24,11 +27,11 @@ from sqcopula.solvers.trees import add_leaves, grow_tree, leaf_means
 
 _REACH = 4.0
 _BOUNDS = np.linspace(-_REACH, _REACH, 33)
-# The forest corrects the quantiles at the levels with these normal scores. A leaf has too few rows
+# These are the quantile levels that the forest corrects, as normal scores. A leaf has too few rows
 # to estimate more extreme quantiles.
 _KNOTS = np.linspace(-2, 2, 9)
-# Each key is a number of trees. Once that number is grown, the forest is dropped unless its
-# held-out z statistic (the shrinkage factor over its standard error) reaches the key's value.
+# This maps a number of trees to the z statistic that the forest must reach at that size, or else be
+# dropped. The statistic is the held-out estimate of the shrinkage factor over its standard error.
 _NEEDED_EVIDENCE = {12: 1.0, 48: 3.0}
 _FEWEST_LEAF_ROWS = 4
 _MOST_LEAVES = 600
@@ -37,7 +40,7 @@ _MOST_FEATURES = 12
 _FEWEST_UNITS = 40
 _MOST_ROWS = 40_000
 _MOST_PER_TREE = 6000
-# A corrected probability is at least this fraction of the uncorrected one, so it is never zero.
+# To stay positive, a probability keeps at least this fraction of its value when it is corrected.
 _LEAST_KEPT = 0.01
 
 
@@ -60,7 +63,7 @@ class Forest:
     evidence: float
 
     def to_residual(self, scores: Floats, covariates: Covariates) -> Floats:
-        """Add the forest's correction to the probabilities Phi(scores), and return their scores."""
+        """Convert ``scores`` to probabilities, add the forest's correction, and convert back."""
         return _corrected(scores, self._change(covariates))
 
     def from_residual(self, residuals: Floats, covariates: Covariates) -> Floats:
@@ -73,7 +76,7 @@ class Forest:
         yield SummaryRow("(interactions)", "forest", size)
 
     def _change(self, covariates: Covariates) -> Floats:
-        """Return the shrunken correction to P(residual <= bound), for each row and bound."""
+        """Return the forest's correction to P(residual <= b), for each row and each threshold b."""
         features = np.ascontiguousarray(covariates.scores)
         total = np.zeros((len(features), self.trees[0][1].shape[1]))
         for nodes, values in self.trees:
@@ -85,8 +88,8 @@ def add_forest(training: Training) -> Training:
     """Append a forest to the chain if it clearly improves the predictions for held-out rows.
 
     The rows of a cluster or a group are held out together. Without clusters or groups, rows with
-    equal covariates are held out together. Otherwise a tree could be evaluated on near-duplicates
-    of its training rows, which would overstate its accuracy.
+    equal covariates are held out together. Both rules keep a tree from being evaluated on
+    near-duplicates of its training rows, which would overstate its accuracy.
     """
     if not training.interactions or training.covariates.X.shape[1] < 2:
         return training
@@ -127,10 +130,12 @@ def _renumbered(units: Integers) -> Integers:
 
 
 def _probability_errors(residual: Response) -> Floats:
-    """Return the errors 1(residual <= b) - Phi(b), for each row and each bound b.
+    """Return the observed minus the predicted probability that a residual is below a threshold.
 
-    A binary response has one bound per row. For a continuous response, the bounds are `_BOUNDS` and
-    the indicator is smoothed over one grid step. A censored row gets the indicator's expectation.
+    For each row and threshold b, the result is 1(residual <= b) - Phi(b), where Phi is the standard
+    normal CDF. A binary response has one threshold per row. A continuous response uses the grid
+    `_BOUNDS`, and its indicator is smoothed over one grid step. For a censored row, the indicator
+    is replaced by its conditional expectation.
     """
     v = np.clip(residual.v, -_REACH, _REACH)[:, None]
     if residual.above is not None:
@@ -147,8 +152,8 @@ def _grow(
 ) -> Iterator[tuple[Floats, Floats, Booleans]]:
     """Yield an endless sequence of trees, each grown on a random subsample of the ``units``.
 
-    Each item holds the tree's nodes, the mean of ``errors`` in each leaf, and a mask of the tree's
-    training rows.
+    Rows with the same code in ``units`` are sampled together. Each item holds the tree's nodes, the
+    mean of ``errors`` in each leaf, and a mask of the tree's training rows.
     """
     # For a continuous response, the trees split on the residual and on its absolute value, to
     # detect differences in both location and spread.
@@ -165,7 +170,8 @@ def _grow(
     leaf = max(_FEWEST_LEAF_ROWS, round(share * len(features) / _MOST_LEAVES))
     tried = round(min(_FEATURE_SHARE, _MOST_FEATURES / covariates) * len(columns))
     while True:
-        # Trees come in pairs with no row in common, so that every row is held out equally often.
+        # Each permutation gives two trees with disjoint training rows. Every row is thus held out
+        # from at least one tree of the pair.
         draw = (rng.permutation(units.max() + 1)[units] + 0.5) / (units.max() + 1)
         for in_bag in (draw < share, draw >= 1 - share):
             rows = np.flatnonzero(in_bag if in_bag.any() else ~in_bag)
@@ -189,7 +195,7 @@ def _slope(
 
 
 def _corrected(scores: Floats, change: Floats) -> Floats:
-    """Return the normal scores of Phi(scores) plus the forest's correction ``change``."""
+    """Convert ``scores`` to probabilities, add the correction ``change``, and convert back."""
     if change.shape[1] > 1:
         return _through(curves.invert, _quantile_table(change), scores)
     below = ndtr(scores)

@@ -32,7 +32,7 @@ class GroupEffect:
         The correlation between the residuals of two rows in the same group.
     means, variances : ndarray
         The posterior mean and variance of each group's effect, given the group's training rows.
-        The last entry holds the prior, for a group that has no training rows.
+        An extra last entry holds the prior moments, which apply to any group unseen in training.
     gain : float
         The increase in log-likelihood over the model with independent rows.
     """
@@ -44,9 +44,10 @@ class GroupEffect:
 
     @classmethod
     def fit(cls, residual: Response, groups: Integers) -> "GroupEffect":
-        """Estimate the within-group correlation by maximum likelihood, in time linear in the rows.
+        """Estimate the within-group correlation by maximum likelihood.
 
-        Each group's log-likelihood is weighted by the mean weight of the group's rows.
+        Each group's log-likelihood is weighted by the mean weight of the group's rows. The run time
+        is linear in the number of rows.
         """
         count = int(groups.max()) + 1
         sizes = np.bincount(groups, minlength=count + 1)
@@ -125,7 +126,8 @@ def _posterior(
         precision = 1 + ratio**2 * by_group(information)
         step = (ratio * by_group(score) - modes) / precision
         modes += step
-        # The modes only centre the quadrature, so 0.2 posterior standard deviations will suffice.
+        # The modes serve only to centre the quadrature nodes, so a loose tolerance of 0.2 posterior
+        # standard deviations is enough.
         if np.abs(step * np.sqrt(precision)).max() < 0.2:
             break
     effects = modes + _NODES[:, None] / np.sqrt(precision)

@@ -3,7 +3,8 @@
     y | x, y != 0  ~  Normal(alpha + x beta, sigma ** 2)
 
 A vine uses only the ranks of the covariates, so it fits poorly if the outcome is a linear function
-of their values with little noise. The later steps correct the regression as they would the vine.
+of their values with little noise. If the regression replaces the vine, the later steps are fitted
+to the regression's residuals.
 """
 
 from collections.abc import Iterator, Sequence
@@ -54,7 +55,8 @@ def try_linear(training: Training) -> Training:
     """Replace the copula by a least-squares regression, if the regression is far more accurate.
 
     The regression's leave-one-out absolute error must be less than half the absolute error of the
-    copula's conditional medians. A binary, censored or discrete response keeps the copula.
+    copula's conditional medians. The copula is always kept if the response is binary, censored or
+    discrete.
     """
     response = training.response
     margin = training.margin

@@ -1,14 +1,14 @@
 """A step that refits the upper tail, so that high quantiles and fitted totals match the data.
 
-A copula is fitted to ranks, so it says little about the size of the largest outcomes. This step
-therefore models each row's excess over its conditional 80% quantile q(x) (Davison and Smith 1990):
+A copula is fitted to ranks, which ignore how large the largest outcomes are. This step models their
+size directly, as the excess over each row's conditional 80% quantile q(x) (Davison and Smith 1990):
 
     y - q(x) = s(x) exp(B(x) eta) e,   for y > q(x)
 
-Here s(x) is the distance from q(x) to the 95% quantile of the earlier steps, and B(x) holds the
-additive basis terms. The coefficients eta come from a quasi-Poisson regression, which balances the
-totals of the fitted and the observed excesses. The standardised excess e has the same distribution
-in all rows.
+Here s(x) is the distance from q(x) to the 95% quantile, both as predicted by the earlier steps.
+B(x) holds the terms of a `Basis`. The coefficients eta come from a quasi-Poisson regression, so the
+fitted and the observed excesses have about the same total. The standardised excess e has the same
+distribution in all rows.
 """
 
 from collections.abc import Iterator, Sequence
@@ -32,7 +32,7 @@ _EXTREME_SCORE = 9.0
 
 @dataclass(frozen=True)
 class BalancedTail:
-    """A step that wraps the earlier steps, and replaces the top 20% of their distribution.
+    """A step that wraps the earlier steps, and remodels the top 20% of each row's distribution.
 
     Above a row's 80% quantile q(x), the outcome is q(x) + s(x) exp(B(x) eta) e. Here s(x) is the
     distance from q(x) to the 95% quantile, and e is the standardised excess.
@@ -59,9 +59,10 @@ class BalancedTail:
     freedom: float
 
     def to_residual(self, scores: Floats, covariates: Covariates) -> Floats:
-        """Transform scores to residuals, by the tail model above the threshold q(x).
+        """Transform the outcome's normal scores to residuals.
 
-        Up to the threshold, the wrapped chain's residuals are returned unchanged.
+        Above a row's 80% quantile, the residuals come from the tail model. At or below that
+        quantile, they come from the earlier steps.
         """
         _, threshold, scale = self._through_chain(scores[:, :0], covariates)
         residuals = self.chain.to_residual(scores, covariates)
@@ -85,9 +86,10 @@ class BalancedTail:
         yield SummaryRow("(tail)", "pareto", shape, n_parameters=self.freedom)
 
     def _through_chain(self, residuals: Floats, covariates: Covariates) -> tuple[Floats, ...]:
-        """Return the wrapped chain's scores at ``residuals``, and each row's threshold and scale.
+        """Return ``chain.from_residual(residuals)``, and each row's tail threshold and tail scale.
 
-        The threshold is the row's 80% quantile q(x), and the scale is s(x) exp(B(x) eta).
+        The threshold is the row's 80% quantile. The scale is the distance from the 80% to the 95%
+        quantile, multiplied by the factor that the tail's regression predicts for the row.
         """
         knots = np.broadcast_to(_KNOTS, (len(residuals), 2))
         scores = self.chain.from_residual(np.hstack([residuals, knots]), covariates)
@@ -100,7 +102,7 @@ def balance_tail(training: Training) -> Training:
     """Wrap the chain in a `BalancedTail`, if the outcome is suitable for a tail model.
 
     The step is skipped if the response is binary, censored or discrete, if its margin has no Pareto
-    tail, or if too few rows exceed their threshold.
+    tail, or if too few outcomes exceed their conditional 80% quantile.
     """
     margin = training.margin
     covariates = training.covariates
@@ -109,8 +111,9 @@ def balance_tail(training: Training) -> Training:
         return training
     if margin.tail is None or margin.is_discrete:
         return training
-    # The outcomes are reconstructed from the training residuals, which are out-of-bag after a
-    # forest. The actual outcomes would give biased excesses, because the forest was fitted to them.
+    # A forest overfits its training outcomes, so their excesses over its quantiles would be biased.
+    # To avoid that bias, the outcomes are reconstructed from the residuals, which are out-of-bag if
+    # there is a forest.
     residuals = np.column_stack([training.residual.v, training.constant(0) + _KNOTS])
     scores = training.chain.from_residual(residuals, covariates)
     threshold, gap = _threshold_and_gap(margin, scores[:, 1:])
@@ -130,8 +133,9 @@ def balance_tail(training: Training) -> Training:
     fit = basis.ridge(basis.design(covariates), covariates, {INTERCEPT: 1e-3})
     for _ in range(_NEWTON_STEPS):
         fit.step(derivatives, longest=1.0)
-    # The model assumes that the fraction `_SHARE` of the rows exceed their threshold. The excesses
-    # are rescaled by the observed fraction over `_SHARE`, so that the fitted total stays correct.
+    # The model assumes that the fraction `_SHARE` of the rows exceed their threshold, but the
+    # observed fraction can differ. Multiplying the excesses by the ratio of the observed to the
+    # assumed fraction keeps the fitted total correct.
     share_above = weights[above].sum() / weights.sum()
     excess = (observed / (gap * np.exp(fit.predictor)))[above] * share_above / _SHARE
     order = excess.argsort()
