@@ -15,7 +15,7 @@ from sqcopula.core.types import Floats, Integers, Selection
 from sqcopula.errors import FitWarning, InputError, require_choice, require_integer
 from sqcopula.inputs.kinds import MIXED, NUMBERS, TEXT, InputColumn, as_numbers, kind_of
 
-#: A user's covariates after `as_table`: a DataFrame, or a two-dimensional array of numbers.
+#: The type that `as_table` returns for a user's covariates: a DataFrame or a 2-D numeric array.
 InputTable: TypeAlias = pd.DataFrame | np.ndarray
 
 MOST_VALUES = 100_000_000
@@ -25,7 +25,7 @@ _LARGEST = 1e100  # Larger absolute values are rejected, because sums of squares
 
 @dataclass(frozen=True)
 class _Numeric:
-    """The encoder for a column of numbers, dates or durations, which gives one column of floats."""
+    """An encoder that converts a column of numbers, dates or durations to a column of floats."""
 
     name: str
     kind: str = NUMBERS
@@ -44,13 +44,13 @@ class _Numeric:
 
 @dataclass(frozen=True)
 class _Categorical:
-    """The encoder for a categorical column, which maps each category to a row of ``codes``."""
+    """An encoder that replaces each category in a column by that category's row of ``codes``."""
 
     name: str
     labels: list[str]
     # This is a NumPy array, because a pickled pandas Index does not load in every pandas version.
     categories: np.ndarray
-    # The last row holds the average code, which is used for categories that are new at prediction.
+    # An extra last row holds the average code. It encodes any category that was unseen in training.
     codes: Floats
 
     @classmethod
@@ -62,8 +62,8 @@ class _Categorical:
             return cls(name, [name], categories, ranks[:, None])
         index, categories = pd.factorize(column.to_numpy(dtype=object))
         require_few_categories(name, len(categories))
-        # The categories are ordered by their frequency and then by their outcomes' ranks. Labels
-        # play no role, so renaming a category does not change the fit.
+        # The categories are sorted by frequency, with ties broken by the sum of their outcomes'
+        # ranks. The order ignores the labels, so renaming a category does not change the fit.
         counts = np.bincount(index)
         order = np.lexsort((np.bincount(index, pd.Series(y).rank()), counts))
         shares = np.bincount(index, weights)[order] / weights.sum()
@@ -121,7 +121,7 @@ class Encoder:
 
     @property
     def sources(self) -> list[int]:
-        """The position of the user's column that each column of the encoded matrix comes from."""
+        """For each column of the encoded matrix, the index of the user's column that it encodes."""
         return [index for index, column in enumerate(self.columns) for _ in column.labels]
 
     @property
@@ -129,7 +129,7 @@ class Encoder:
         return all(getattr(column, "kind", None) == NUMBERS for column in self.columns)
 
     def numeric_columns(self) -> list[tuple[int, str]]:
-        """Return the matrix position and the name of each column of numbers, dates or durations."""
+        """List the columns of numbers, dates or durations as (index in the matrix, name) pairs."""
         starts = accumulate((len(column.labels) for column in self.columns), initial=0)
         pairs = zip(starts, self.columns, strict=False)
         return [(start, column.name) for start, column in pairs if isinstance(column, _Numeric)]
@@ -162,7 +162,8 @@ def as_table(X: Any) -> InputTable:
         require_size(*X.shape)
         X = X.toarray()
     array = np.asarray(unmasked(X))
-    # An array of objects or times may hold dates, which keep their type only in a DataFrame.
+    # The array may hold dates or durations. A DataFrame preserves their type, which the conversion
+    # to floats in `check_array` would lose.
     if array.ndim == 2 and array.size and array.dtype.kind in "OmM":
         table = pd.DataFrame(array)
         if all(kind_of(column.dropna()) not in (TEXT, MIXED) for _, column in table.items()):
@@ -171,12 +172,12 @@ def as_table(X: Any) -> InputTable:
 
 
 def is_categorical(column: pd.Series) -> bool:
-    """Return whether a column is categorical: of pandas' category type, text or mixed values."""
+    """Return whether a column has pandas' categorical dtype, or holds text or mixed values."""
     return isinstance(column.dtype, pd.CategoricalDtype) or kind_of(column) in (TEXT, MIXED)
 
 
 def column_position(setting: str, column: str | int, table: InputTable) -> int:
-    """Return the position in ``table`` of a column that is given by its name or its position.
+    """Look up a column of ``table`` by name or by position, and return its position.
 
     ``setting`` is the name of the user's argument, for error messages.
     """

@@ -55,9 +55,9 @@ def kind_of(column: InputColumn) -> str:
 
 
 def as_numbers(column: InputColumn, kind: str) -> Floats:
-    """Convert a column of numbers, dates or durations, without missing values, to floats.
+    """Convert a column of numbers, dates or durations to floats.
 
-    Durations are converted to days, and dates to days since 1970-01-01.
+    Durations become days, and dates become days since 1970-01-01. No value may be missing.
     """
     if kind == NUMBERS:
         return np.asarray(column, dtype=float)
@@ -71,7 +71,10 @@ def as_numbers(column: InputColumn, kind: str) -> Floats:
 
 
 def _plain(value: object) -> object:
-    """Convert a time of day to text and a period to its start, so that pandas can parse them."""
+    """Return ``value`` in a form that pandas can convert to a date or a duration.
+
+    A time of day becomes ISO text, and a `pd.Period` becomes its start time.
+    """
     if isinstance(value, datetime.time):
         return value.replace(tzinfo=None).isoformat()
     return value.start_time if isinstance(value, pd.Period) else value

@@ -9,10 +9,10 @@ from sqcopula.core.types import Floats
 
 
 def columns_by_strength(X: Floats, y: Floats) -> list[int]:
-    """Return the column indices of ``X``, by decreasing absolute rank correlation with ``y``.
+    """Sort the column indices of ``X`` by decreasing absolute rank correlation with ``y``.
 
-    The rows must be sorted by ``y``. Constant columns, and duplicates of an earlier column, are
-    left out. If every column is constant, the result is ``[0]``.
+    The rows must already be sorted by ``y``. The result omits any column that is constant or that
+    duplicates an earlier column. If every column is constant, the result is ``[0]``.
     """
     if X.shape[1] == 1:
         return [0]
@@ -20,8 +20,9 @@ def columns_by_strength(X: Floats, y: Floats) -> list[int]:
     strengths: dict[int, tuple[float, float, int]] = {}
     for j in np.flatnonzero(np.ptp(X, axis=0)).tolist():
         ranks = rankdata(X[:, j]) - (len(y) + 1) / 2
-        # The correlation is summed from integers to avoid rounding error, and a checksum of sorted
-        # ranks breaks ties between columns. Neither value depends on the order of the rows.
+        # The sort key must not depend on the order of the rows. The rank products are scaled to
+        # integers, so that their sum has no rounding error. Columns with equal correlations are
+        # ordered by a checksum, which is computed from sorted values.
         correlation = abs(float(np.sum((4 * ranks * outcome).astype(np.int64), dtype=float)))
         checksum = zlib.crc32(np.sort(ranks + 2 * len(y) * outcome).tobytes())
         strength = round(correlation / np.sqrt(ranks @ ranks) / len(y) ** 1.5, 9)

@@ -8,7 +8,8 @@ from sqcopula.core.types import Floats
 from sqcopula.errors import FitWarning
 
 _TINY = 1e-6
-# Tiny values count as rounding errors only if the real amounts are larger by more than this factor.
+# A tiny outcome counts as a rounding error only if the ordinary outcomes are more than this many
+# times as large.
 _GAP = 1e6
 # The warning needs at least this many tiny outcomes, because one or two could be the smallest
 # values of a continuous distribution.
@@ -28,7 +29,7 @@ def advice_on_negatives(values: Floats, otherwise: str) -> str:
 
 
 def warn_of_rounding_errors(y: Floats) -> None:
-    """Warn if several non-zero outcomes are so much smaller than the rest that they look like 0."""
+    """Warn if several tiny non-zero outcomes look like zeros with floating-point errors."""
     sizes = np.sort(np.abs(y[y != 0]))
     (gaps,) = np.nonzero((sizes[:-1] < _TINY) & (sizes[:-1] * _GAP < sizes[1:]))
     if len(gaps) and gaps[-1] + 1 >= _FEWEST:

@@ -44,7 +44,7 @@ class Rows:
 
     @property
     def units(self) -> Integers | None:
-        """Codes that identify dependent rows: ``clusters`` if given, or else ``groups`` or None."""
+        """Each row's cluster code, or its group code if there are no clusters, or else None."""
         return self.groups if self.clusters is None else self.clusters
 
     def take(self, rows: Integers) -> "Rows":
@@ -58,8 +58,9 @@ class Rows:
     def in_order(self, columns: Sequence[int] | None = None) -> "Rows":
         """Sort the rows by outcome, so that a fit does not depend on the order of the user's rows.
 
-        Ties are broken by the censoring flag, by the covariates in ``columns`` (by default all, and
-        the last column first), and then by the weight, the cluster and the group.
+        Ties are broken by the censoring flag, the covariates, the weight, the cluster and the
+        group, in that order. ``columns`` selects the covariates to compare, and defaults to all of
+        them. The last of these columns is compared first.
         """
         keys = [self.X[:, j] for j in columns or range(self.X.shape[1])]
         # Sorting by the outcome and one covariate is fast, and usually leaves no ties to break.
@@ -109,7 +110,8 @@ def repeated(counts: Floats) -> tuple[Integers, Floats]:
     """Expand frequency weights into repeated row indices, and return the indices and new weights.
 
     Row i is repeated ``counts[i]`` times, each time with the weight 1. If the counts add up to more
-    than a million, the rows are repeated proportionally less often and get larger weights.
+    than a million, the repetitions are scaled down toward that total. The weights then increase, so
+    that each row keeps its total weight.
     """
     fraction = counts != np.round(counts)
     if fraction.any():
@@ -125,8 +127,8 @@ def repeated(counts: Floats) -> tuple[Integers, Floats]:
 def warn_of_counts(X: Floats, y: Floats, weights: Floats) -> None:
     """Warn if sampling weights look like the counts of a frequency table.
 
-    The signs of a frequency table are that the weights are unequal whole numbers, that at least
-    half of the rows repeat an earlier row's covariates, and that no row repeats both X and y.
+    The warning has three conditions. The weights are whole numbers that are not all equal. At least
+    half of the rows have the same covariates as an earlier row. No two rows agree in both X and y.
     """
     if weights.min() == weights.max() or (weights != np.round(weights)).any():
         return
@@ -174,8 +176,8 @@ def check_groups(
 ) -> np.ndarray:
     """Validate group or cluster IDs, and return them as an array with one ID for each row.
 
-    ``known`` holds the IDs of the training data, if the new IDs must be of the same kind (such as
-    text or numbers). ``name`` is the name of the user's argument, for error messages.
+    ``known`` optionally holds the IDs seen in training. The new IDs must then be of the same kind,
+    such as text or numbers. ``name`` is the name of the user's argument, for error messages.
     """
     labels = np.asarray(unmasked(groups), dtype=object)
     if labels.shape[1:] == (1,):
@@ -200,9 +202,9 @@ def check_groups(
 
 @kernel(VIEW, VIEW, INTEGER_VIEW, INTEGER_VIEW)
 def _by_two_keys(y: Floats, x: Floats, by_y: Integers, by_x: Integers) -> tuple[Integers, bool]:
-    """Return the indices that sort the rows by ``y`` and then ``x``, and whether any ties remain.
+    """Sort the rows by ``y`` and then by ``x``. Return the order, and whether any ties remain.
 
-    ``by_y`` and ``by_x`` are the indices that sort the rows by each key alone.
+    ``by_y`` is ``y.argsort()``, and ``by_x`` is ``x.argsort()``.
     """
     order = np.empty(len(y), np.intp)
     run = np.empty(len(y), np.intp)

@@ -1,4 +1,4 @@
-"""The range that a training sample covers, and warnings for predictions outside that range."""
+"""Warnings about predictions that extrapolate beyond the training sample."""
 
 import warnings
 from dataclasses import dataclass
@@ -17,15 +17,16 @@ _WELL_BEYOND = 0.2
 
 @dataclass(frozen=True)
 class Support:
-    """The quantile levels and the covariate values that a training sample covers.
+    """The ranges of quantile levels and of covariates in which predictions need no extrapolation.
 
-    An instance with the default attributes covers everything, and so never warns.
+    An instance with the default attributes sets no limits, and so never warns.
 
     Attributes
     ----------
     levels : (float, float)
-        The lowest and the highest supported level. Less than one training row is expected beyond
-        each of them. If the outcome has an atom at one end, the limit at that end is 0 or 1.
+        The lowest and the highest supported quantile level: about 1 / n and 1 - 1 / n, for the
+        sample size n. The lower limit is 0 if the smallest outcome is a point mass, and the upper
+        limit is 1 if the largest outcome is a point mass.
     ranges : tuple of (position, name, lowest, highest)
         The training range of each column of numbers, dates or durations.
     """
@@ -35,14 +36,15 @@ class Support:
 
     @classmethod
     def of(cls, rows: Rows, count: float | None, encoder: Encoder) -> "Support":
-        """Return the support of training rows that are sorted by outcome.
+        """Compute the supported quantile levels and covariate ranges from the training rows.
 
-        ``count`` is the sample size. If it is None, Kish's effective sample size is used.
+        ``rows`` must be sorted by outcome. ``count`` is the sample size, or None to use Kish's
+        effective sample size.
         """
         y = rows.y
         weights = rows.weights
         count = count or weights.sum() ** 2 / (weights @ weights)
-        # The share of one row is reduced slightly, so that the level 1 / count is still supported.
+        # The limit is slightly below 1 / count, so that rounding cannot make that level warn.
         one_row = (1 - 1e-9) / count
         starts_with_atom = y[0] == 0 or (len(y) > 2 and y[0] == y[2])
         ends_with_atom = len(y) > 2 and y[-1] == y[-3]
