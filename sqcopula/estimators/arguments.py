@@ -18,7 +18,7 @@ from sqcopula.model.ramp import ramp_width
 DEFAULT = "default"
 # For n rows, the ramp has the width n ** -delta. This default for delta follows Ling et al. (2022).
 _DEFAULT_DELTA = 0.499
-_DEFAULT_RAMP_SHARE = 0.5  # By default, the ramp covers at most this share of P(Y > 0 | x).
+_DEFAULT_RAMP_SHARE = 0.5  # By default, the ramp's width is at most this share of P(Y > 0 | x).
 
 
 class Arguments(Protocol):
@@ -37,8 +37,8 @@ class Arguments(Protocol):
 class Ramp(NamedTuple):
     """The size of the linear ramp that smooths the quantile function's jump away from zero.
 
-    ``width`` is a range of quantile levels, and is 0 if there is no ramp. ``share`` is the largest
-    fraction of P(Y > 0 | x) that the ramp may cover.
+    ``width`` is measured on the scale of quantile levels, and is 0 if there is no ramp. For each
+    row, the width is capped at ``share * P(Y > 0 | x)``.
     """
 
     width: float
@@ -64,7 +64,8 @@ def checked_margins(model: Arguments) -> Margins:
 def checked_ramp(model: Arguments, rows: int) -> Ramp:
     """Validate ``delta`` and ``max_ramp_share``, and return the ramp for this number of rows.
 
-    The ramp has zero width unless either argument is set or the model uses the paper's margins.
+    There is a ramp only if one of these arguments is set, or if the model uses the paper's margins.
+    Otherwise the returned width is 0.
     """
     share = _DEFAULT_RAMP_SHARE if model.max_ramp_share is None else model.max_ramp_share
     require_between("max_ramp_share", share, 0, 1 + 1e-12)
@@ -78,8 +79,9 @@ def checked_ramp(model: Arguments, rows: int) -> Ramp:
 def model_name(model: Arguments, part: str) -> str:
     """Return the label of the occurrence or magnitude part in the model's summary.
 
-    The label is "default" for the default model. Otherwise the part is a pure copula, with no
-    further steps, and the label names the argument that caused this.
+    The label is "default" if the part uses the default model. Otherwise the label is "pure copula",
+    followed by the argument that turned the default model off. A pure copula omits the steps that
+    model the copula's residuals.
     """
     if resolve_families(part, getattr(model, part)) != GROUPS["auto"]:
         return f"pure copula ({part} is not 'auto')"
@@ -94,7 +96,8 @@ def part_settings(
     """Validate the arguments of one part of the model, and return the settings for fitting it.
 
     ``part`` is "occurrence" or "magnitude". ``columns`` lists the candidate columns of the encoded
-    matrix. If ``occurrence_order`` or ``magnitude_order`` is set, it replaces that part's list.
+    matrix. If the user gave ``occurrence_order`` or ``magnitude_order`` for this part, the columns
+    in that argument are used instead.
     """
     families = resolve_families(part, getattr(model, part))
     held = getattr(model, f"{part}_parameter")

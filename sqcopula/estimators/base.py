@@ -43,9 +43,10 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
     sorted by the outcome, so the fit does not depend on the order of the user's rows.
     """
 
-    #: If True, quantiles follow the three-piece formula of the paper's Section 2.3 (zero, a linear
-    #: ramp, then the positive part) for any data, and warnings such as those about extrapolation
-    #: are skipped. The formula ranks the zeros below all other outcomes, even negative outcomes.
+    #: If True, the quantile formula of the paper's Section 2.3 is applied even if the smallest
+    #: outcome is not zero. Its three pieces are zero, a linear ramp and the non-zero outcomes'
+    #: quantiles, so it ranks the zeros below any negative outcomes. True also turns off some
+    #: warnings, such as the warnings about extrapolation.
     three_pieces_as_printed: ClassVar[bool] = False
 
     quantile: float
@@ -194,8 +195,8 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
     def _has_jump(self, rows: Rows) -> bool:
         """Return whether the quantile function is modelled as starting at zero and then jumping.
 
-        This holds if the smallest outcome is zero, or if ``three_pieces_as_printed`` is set. A ramp
-        is used only where there is a jump to smooth.
+        The result is True if the smallest outcome is zero, or if ``three_pieces_as_printed`` is
+        set. Without this jump, the estimators use no ramp.
         """
         return self.three_pieces_as_printed or bool(rows.y[0] == 0)
 
@@ -222,8 +223,8 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
     ) -> float:
         outcome = check_outcome(y, len(predictions), self.allow_negative)
         if censored is not None:
-            # A censored outcome may lie anywhere above its recorded value, so a prediction above
-            # that value incurs no loss.
+            # A censored outcome may lie anywhere above its recorded value. A prediction above that
+            # value could be exactly right, so it incurs no loss.
             flags = check_flags(censored, outcome)
             outcome = np.where(flags, np.maximum(outcome, predictions), outcome)
         losses = pinball(outcome, predictions, self.quantile)
@@ -254,8 +255,8 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
             raise NotFittedError(f"This {type(self).__name__} is not fitted yet: call fit first.")
 
     def _check_columns(self, table: InputTable, *, reset: bool) -> None:
-        # An array has no column names, so comparing the number of columns is enough. Doing so here
-        # is faster than calling scikit-learn's validate_data.
+        # An array has no column names, so only its number of columns needs checking. A direct
+        # comparison is faster than scikit-learn's `validate_data`.
         if isinstance(table, np.ndarray) and not hasattr(self, "feature_names_in_"):
             if reset:
                 self.n_features_in_ = table.shape[1]
@@ -272,8 +273,8 @@ class QuantileRegressor(RegressorMixin, BaseEstimator, ABC):
             raise InputError(
                 "This model was saved by a later release: upgrade sqcopula to load it."
             )
-        # Format 3 needs no conversion to format 4. The only difference is that it stores a pandas
-        # Index in place of an array.
+        # Format 3 needs no conversion to format 4. It stores a pandas Index where format 4 stores
+        # an array, and the code accepts either type.
         if version < 3:
             state = compat("pickles").upgraded(self, state)
         if version < 5:
@@ -297,7 +298,7 @@ Model: TypeAlias = QuantileRegressor | Pipeline
 
 
 def final_step(model: BaseEstimator) -> BaseEstimator:
-    """Return the estimator at the end of a pipeline, or else the model itself."""
+    """Return the last estimator of a pipeline, or ``model`` itself if it is not a pipeline."""
     while isinstance(model, Pipeline):
         model = model.steps[-1][1]
     return model

@@ -28,13 +28,13 @@ from sqcopula.model.occurrence import Occurrence
 from sqcopula.model.part import Part, PartSettings
 from sqcopula.model.two_part import TwoPartModel
 
-# Fitting warns if the estimated distribution of the positive outcomes puts more than this
-# probability below zero, as the paper's kernel estimate can.
+# The paper's kernel estimate of the positive outcomes' distribution can put probability below zero.
+# `fit` warns if that probability exceeds this limit.
 _MAX_SHARE_BELOW_ZERO = 0.05
 
 
 class _Block(NamedTuple):
-    """A block of consecutive rows to predict, with their slice of X, covariates and group codes."""
+    """A block of consecutive rows to predict: a slice of row indices, and those rows' data."""
 
     rows: slice
     X: Floats
@@ -46,47 +46,52 @@ class TwoPartCopulaRegressor(QuantileRegressor):
 
     One copula, the *occurrence* part, models whether the outcome is positive. A second, the
     *magnitude* part, models the size of a positive outcome. With several covariates, each part is
-    a D-vine. Naming a copula family gives the paper's model. By default, each part averages over
-    families, and a few further steps model the copula's residuals; see docs/method.md. Predicted
-    quantiles never cross.
+    a D-vine. Predicted quantiles never cross.
+
+    By default, each part averages over several copula families, and then models the copula's
+    residuals with additional steps, such as an additive regression (see docs/method.md). If you
+    name a family instead, the part is a *pure copula* without those steps, as in the paper.
 
     Parameters
     ----------
     occurrence, magnitude : str or list of str, default="auto"
-        The family of each part, or a list to choose from: ``gaussian``, ``frank``, ``student``,
-        ``tll`` (nonparametric), ``clayton``, ``gumbel``, ``joe``, ``bb1``, ``bb6``, ``bb7`` or
-        ``bb8``. The last seven can be rotated, as in ``clayton_90``. ``auto`` is the default
-        model; ``parametric`` chooses among the one-parameter families and ``student``. Any set of
-        families other than the set of ``auto`` gives a pure copula, with no further steps.
+        The copula family of each part, or a list of families to choose from. The families are
+        ``gaussian``, ``frank``, ``student``, ``tll`` (nonparametric), ``clayton``, ``gumbel``,
+        ``joe``, ``bb1``, ``bb6``, ``bb7`` and ``bb8``. The last seven can be rotated, as in
+        ``clayton_90``. ``parametric`` is short for the one-parameter families and ``student``.
+        ``auto`` is short for the one-parameter families and ``tll``, and selects the default model.
+        Any other choice of families gives a pure copula.
     occurrence_parameter, magnitude_parameter : float, optional
         Fix the copula parameter at this value instead of estimating it. This requires one named
         one-parameter family and a single covariate.
     occurrence_order, magnitude_order : list of column names or positions, optional
-        Use these covariates and no others, with the vine in this order. By default the vine
-        selects among all covariates. If there is only one covariate and one named family, that
-        covariate is always kept.
+        Use exactly these covariates, and add them to the vine in this order. By default the
+        covariates are chosen by forward selection. Selection is skipped if there is only one
+        covariate and one named family.
     criterion : {"aic", "bic"}, default="aic"
         The information criterion that selects covariates, families and the smoothness of ``tll``.
     n_vines : int, default=1
-        Average up to this many vines in each part. Each vine starts from a different covariate,
-        except the last vine, which has only Gaussian pair copulas.
+        The largest number of vines to average in each part. The vines are grown from different
+        first covariates. If ``n_vines`` is above 1 and ``gaussian`` is one of several candidate
+        families, one of the vines is instead grown with Gaussian pair copulas only.
     margins : "adaptive", "paper" or PaperMargins, default="adaptive"
         How the marginal distributions are estimated. ``adaptive`` allows for point masses, fits a
-        Pareto tail and extrapolates beyond the data. The paper's margins, `PaperMargins`, also turn
-        off the default model's further steps, so both parts are then pure copulas.
+        Pareto tail and extrapolates beyond the data. ``paper`` or a `PaperMargins` object selects
+        the paper's empirical and kernel estimates, and also makes both parts pure copulas.
     delta, max_ramp_share : float, optional
-        If either argument is set, or with the paper's margins, quantiles above the level
-        P(Y = 0 | x) increase from zero along a linear ramp. For n rows, the ramp has the width
-        ``n ** -delta`` (``delta`` defaults to 0.499), and covers at most the fraction
-        ``max_ramp_share`` (default 0.5) of P(Y > 0 | x). With ``max_ramp_share=1``, as in the
-        paper, all quantiles of a row are 0 if its P(Y > 0 | x) does not exceed the ramp's width.
+        The size of a linear ramp that smooths the quantile function's jump from zero at the level
+        P(Y = 0 | x). The ramp is used only if one of these arguments is set, or with the paper's
+        margins. For n training rows, its width is the smaller of ``n ** -delta`` and
+        ``max_ramp_share * P(Y > 0 | x)``. The defaults are then 0.499 for ``delta`` and 0.5 for
+        ``max_ramp_share``. The paper uses ``max_ramp_share=1``, under which a row's quantiles are
+        all 0 if ``P(Y > 0 | x) <= n ** -delta``.
     quantile : float, default=0.5
         The level that `predict` and `score` use by default.
     allow_negative : bool, default=False
-        Accept negative outcomes; "positive" then means "not zero".
+        Accept negative outcomes. In this documentation, "positive" then means "not zero".
     interactions : bool, default=True
-        Let an ``auto`` part use products of covariates, and a random forest if the forest improves
-        held-out predictions.
+        Let the default model fit interactions, with products of covariates and with a random
+        forest. The forest is kept only if it improves held-out predictions.
     weight_kind : {"sampling", "frequency"}, default="sampling"
         How ``sample_weight`` is interpreted. Only the ratios of sampling weights matter. A
         frequency weight is the number of times that its row occurs.
@@ -178,14 +183,15 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         sample_weight : array-like of shape (rows,), optional
             Sampling or frequency weights, as set by the constructor's ``weight_kind``.
         censored : array-like of bool, optional
-            True for each right-censored row, whose true outcome exceeds its recorded, positive
-            value. The model predicts the uncensored outcome.
+            True for each right-censored row, whose true outcome exceeds the recorded value. The
+            recorded value must be positive. The model predicts the uncensored outcome.
         groups : array-like of shape (rows,), optional
             A group ID for each row, for repeated observations of patients, policies or the like.
             The rows of a group share a random effect.
         clusters : array-like of shape (rows,), optional
-            A cluster ID for each row, for dependent rows that should get no random effect. The
-            default model then smooths more, and holds out whole clusters when it validates a step.
+            A cluster ID for each row. The rows of a cluster may be dependent, but unlike a group, a
+            cluster gets no random effect. The default model allows for the dependence by smoothing
+            more, and by holding out whole clusters for validation.
 
         Returns
         -------
@@ -205,8 +211,9 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         quantiles : float or sequence of float, optional
             Levels strictly between 0 and 1. The default is the constructor's ``quantile``.
         groups : array-like of shape (rows,), optional
-            A group ID for each row. Predictions are conditional on that group's rows in `fit`.
-            Without ``groups``, or for a new ID, the population's distribution is used.
+            A group ID for each row. Each prediction is conditional on the training rows of the same
+            group. If ``groups`` is omitted or an ID was unseen in training, the prediction is for
+            the whole population.
 
         Returns
         -------
@@ -243,7 +250,9 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         return 1 - self._by_block(zero_probability, X, groups, width=1)
 
     def predict_cdf(self, X: Any, y: ArrayLike, *, groups: ArrayLike | None = None) -> Floats:
-        """Predict P(Y <= y | x), the inverse of `predict` except at levels within a ramp.
+        """Predict the conditional distribution function P(Y <= y | x).
+
+        This function is the inverse of `predict`, except that it ignores any ramp (see ``delta``).
 
         Parameters
         ----------
@@ -302,7 +311,8 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         """Predict the expected shortfall: the mean of the outcomes above each quantile.
 
         At level tau, this is the average of the quantile function over the levels from tau to 1.
-        So a point mass at the quantile contributes only its probability above tau.
+        If the quantile falls on a point mass, such as zero, only the part of that mass above the
+        level tau is counted.
 
         Parameters
         ----------
@@ -389,12 +399,13 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         -------
         DataFrame
             One row per part, vine and covariate, in the order in which the covariates entered the
-            vine. Vine 1 has the largest weight. ``family`` is the named family or, in an average
-            of families, the family with the largest weight. ``kendall_tau`` is conditional on the
-            earlier covariates. ``n_parameters`` is the effective number of parameters, and ``aic``
-            is the change in AIC due to the row's term. Rows with vine 0 describe the steps after
-            the copula, and the correlation within groups. ``model`` is ``default``, or else names
-            the argument that made the part a pure copula, with no further steps.
+            vine. Vine 1 has the largest weight. ``family`` is the pair copula's family. If families
+            are averaged, it is the family with the largest weight. ``kendall_tau`` is conditional
+            on the earlier covariates. ``n_parameters`` is the effective number of parameters, and
+            ``aic`` is the change in AIC from adding the row's term. Rows with vine 0 describe the
+            steps that model the copula's residuals, including any correlation within groups.
+            ``model`` is either ``default``, or ``pure copula`` followed by the argument that turned
+            the default model off.
         """
         self._require_fit()
         models = {part: model_name(self, part) for part in self._parts}
@@ -407,8 +418,8 @@ class TwoPartCopulaRegressor(QuantileRegressor):
         occurrence = part_settings(self, "occurrence", self._encoder, columns)
         magnitude = part_settings(self, "magnitude", self._encoder, columns)
         if len(columns) > 1:
-            # Rows with equal outcomes are sorted by the covariates. `columns` is ordered by rank
-            # correlation with the outcome, so the user's column order does not affect the fit.
+            # The rows are already sorted, but ties in the outcome were broken in the user's column
+            # order. Sorting again by `columns` makes the fit independent of that order.
             rows = rows.in_order(columns)
         floor = -np.inf if self.allow_negative else 0.0
         fits: list[Callable[[], Any]] = [
@@ -443,10 +454,10 @@ class TwoPartCopulaRegressor(QuantileRegressor):
 
     @property
     def parameters_(self) -> dict[str, dict[str, tuple[float, ...]]]:
-        """The fitted copula parameters, by part and by covariate, for the first vine of `summary`.
+        """The fitted copula parameters, as ``{part: {covariate: parameters}}``.
 
-        The parameters are on each family's usual scale. An average of families and the
-        nonparametric ``tll`` have no parameters.
+        Only the vine with the largest weight is reported. The parameters are on each family's usual
+        scale. The tuple is empty for an average of families, and for the nonparametric ``tll``.
         """
         self._require_fit()
         found = {}
@@ -457,7 +468,7 @@ class TwoPartCopulaRegressor(QuantileRegressor):
 
     @property
     def has_mean_(self) -> bool:
-        """Whether the outcome's tail is light enough for a finite mean, with 95% probability."""
+        """Whether the outcome's mean is finite, with a posterior probability of at least 95%."""
         tail = self._model.magnitude.margin.tail
         return tail is None or tail.has_mean
 

@@ -20,7 +20,8 @@ class LinearQuantileRegressor(QuantileRegressor):
     quantile : float, default=0.5
         The level that `predict` and `score` use by default.
     rearrange : bool, default=False
-        Sort each row's quantiles, so that they never cross or fall below zero.
+        Sort each row's quantiles, so that they never cross. Negative quantiles are also replaced by
+        zero, unless ``allow_negative`` is set.
     allow_negative : bool, default=False
         Accept negative outcomes.
     weight_kind : {"sampling", "frequency"}, default="sampling"

@@ -23,8 +23,9 @@ class TwoPartLognormal:
     """A probit model for P(Y > 0) and a lognormal model for the positive outcomes.
 
     Both parts are fitted by maximum likelihood, and can have a random intercept per group. Positive
-    outcomes may be right-censored. The fitting shares no code with the copula model. The intercepts
-    are integrated out by Gauss-Hermite quadrature with fixed nodes, which suits small groups.
+    outcomes may be right-censored. The random intercepts are integrated out by non-adaptive
+    Gauss-Hermite quadrature, which suits small groups. The fitting shares no code with the copula
+    model.
     """
 
     def fit(
@@ -53,7 +54,7 @@ class TwoPartLognormal:
         return self
 
     def predict(self, X: Floats, quantiles: ArrayLike, groups: Integers | None = None) -> Floats:
-        """Predict quantiles. With ``groups``, condition on each group's rows in the fitted data."""
+        """Predict quantiles. If ``groups`` is given, condition on each group's training rows."""
         ids = np.full(len(X), -1) if groups is None else groups
         occurrence, amount = self._parts
         index, spread = occurrence.moments(_design(X), ids)
@@ -65,10 +66,10 @@ class TwoPartLognormal:
 class _Part:
     """A regression with a normal random intercept per group, fitted by maximum likelihood.
 
-    ``log_likelihood`` maps the linear predictor and the log scale to each row's log-likelihood.
-    ``ids`` holds each row's group, and ``count`` is the number of groups, or 0 for no random
-    intercept. The parameter vector holds the random intercept's standard deviation, the log scale,
-    and then the regression coefficients.
+    ``log_likelihood(linear_predictor, log_scale)`` returns each row's log-likelihood, where
+    ``log_scale`` is the logarithm of the residual standard deviation. ``ids`` holds each row's
+    group. ``count`` is the number of groups, or 0 for no random intercept. The parameter vector
+    holds the random intercept's standard deviation, ``log_scale`` and the regression coefficients.
     """
 
     def __init__(

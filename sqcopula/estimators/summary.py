@@ -11,8 +11,8 @@ from sqcopula.model.magnitude import Magnitude
 from sqcopula.model.part import Part
 
 _COLUMNS = "part vine weight covariate family parameters kendall_tau n_parameters aic model"
-# Means get a warning if more than this share of the positive outcomes is estimated to lie above
-# the largest uncensored outcome.
+# Predicting a mean issues a warning if the model puts more than this share of the positive outcomes
+# above the largest uncensored outcome.
 _NOTABLE_SHARE = 0.01
 
 
@@ -23,10 +23,11 @@ class Summary(pd.DataFrame):
     def of(
         cls, parts: Mapping[str, Part], labels: list[str], models: Mapping[str, str]
     ) -> "Summary":
-        """Build the table: a row for each pair copula with the response, and for each later step.
+        """Build the summary table of a fitted model.
 
-        ``parts`` and ``models`` map each part's name to the fitted part and to its model label.
-        ``labels`` holds the names of the encoded columns.
+        Each row describes a pair copula that joins the response to a covariate, or a step after the
+        copula. ``parts`` holds the fitted parts by name, and ``models`` holds each part's text for
+        the ``model`` column. ``labels`` holds the names of the encoded columns.
         """
         rows = [
             {"part": name, "model": models[name]} | row._asdict()
@@ -41,10 +42,10 @@ class Summary(pd.DataFrame):
 
 
 def independence_notes(parts: Mapping[str, Part], encoder: Encoder) -> Iterator[str]:
-    """Yield a warning text for each pair copula that was fitted at independence.
+    """Yield a warning text for each pair copula whose family has the wrong sign of dependence.
 
-    This happens when a family models only positive or only negative dependence, and the data show
-    the opposite sign.
+    Some families model only positive or only negative dependence. If the data show the opposite
+    sign, the fitted pair copula is the independence copula.
     """
     for name, part in parts.items():
         for column, family in part.at_independence:

@@ -31,10 +31,12 @@ class ZeroInflatedQuantileRegressor(LinearQuantileRegressor):
         Above the level P(Y = 0 | x), quantiles increase from zero along a linear ramp of width
         ``n ** -delta``, where n is the number of rows.
     rearrange : bool, default=False
-        Sort each row's quantiles, so that they never cross or fall below zero.
+        Sort each row's quantiles, so that they never cross. Negative quantiles are also replaced by
+        zero, unless ``allow_negative`` is set.
     allow_negative : bool, default=False
-        Accept negative outcomes; "positive" then means "not zero". If some outcomes are negative,
-        the zeros rank between the negative and the positive outcomes, and there is no ramp.
+        Accept negative outcomes. The logistic regression then models P(Y != 0 | x), and the
+        quantile regression uses all non-zero outcomes. If some outcomes are negative, the point
+        mass at zero lies between the negative and the positive quantiles, and there is no ramp.
     weight_kind : {"sampling", "frequency"}, default="sampling"
         How ``sample_weight`` is interpreted. Only the ratios of sampling weights matter. A
         frequency weight is the number of times that its row occurs.
@@ -103,7 +105,8 @@ class ZeroInflatedQuantileRegressor(LinearQuantileRegressor):
         zero_probability : ndarray of shape (rows, 1)
             P(Y = 0 | x) for each row.
         line : callable
-            Maps quantile levels of the positive part to each row's quantiles of that part.
+            The conditional quantile function of the positive outcomes. It takes quantile levels,
+            and returns each row's quantiles.
 
         Returns
         -------
