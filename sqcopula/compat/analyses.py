@@ -12,10 +12,10 @@ from sqcopula.reading.words import MISSING
 
 
 def layout(about: dict[str, Any], estimator: TwoPartCopulaRegressor) -> Layout:
-    """Reconstruct the rules for reading each column, which a format 1 analysis did not save.
+    """Reconstruct the rules for parsing each input column of an analysis saved in format 1.
 
-    ``about`` is the content of model.json. The rules are inferred from the file options and the
-    column values that are recorded there.
+    Format 1 did not save these rules. They are inferred from the file options and the column values
+    in ``about``, which is the content of model.json.
     """
     options = FileOptions(**about["options"])
     kinds = about["roles"]
@@ -44,9 +44,10 @@ def layout(about: dict[str, Any], estimator: TwoPartCopulaRegressor) -> Layout:
 
 
 def with_largest_values(old: Layout) -> Layout:
-    """Add each numeric column's largest absolute value, which formats 1 and 2 did not save.
+    """Record each numeric column's largest absolute value in that column's parsing rules.
 
-    The value is computed from the column's saved range. The column's unit remains unknown.
+    Formats 1 and 2 did not save this value, so it is computed from the column's saved range. They
+    did not save the column's unit either, and the unit cannot be recovered.
     """
     rules = dict(old.rules)
     for name, rule in old.rules.items():

@@ -1,4 +1,4 @@
-"""The joblib pool behind `Backend.workers`, which the runner of versions 0.1 to 0.3 used."""
+"""Support for `Backend.workers`, the joblib pool that ran studies in releases 0.1 to 0.3."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,16 +1,17 @@
-"""Support for config overrides that replace the class of ``proposed`` or ``zilqr``.
+"""Support for config overrides that replace the class of the ``proposed`` or ``zilqr`` estimator.
 
-In earlier releases, the YAML files of these two estimators listed no constructor arguments, so an
-override could change ``_target_`` alone.
+In earlier releases, the YAML files of these two estimators listed no constructor arguments. A user
+could switch to any class by overriding only ``_target_``, and such overrides must still work.
 """
 
 from typing import Any
 
 
 def for_other_classes(config: dict[str, Any], overridden: set[str]) -> dict[str, Any]:
-    """Drop the configured arguments of ``proposed`` or ``zilqr`` if its class is overridden.
+    """Empty the config of the ``proposed`` or ``zilqr`` estimator if the user replaces its class.
 
-    The replacement class may not accept the arguments. ``overridden`` holds the overridden keys.
+    The new class might reject the original class's arguments. ``overridden`` holds the config keys
+    that the user overrides.
     """
     estimators = config.get("estimators") or {}
     names = [name for name in ("proposed", "zilqr") if name in estimators]

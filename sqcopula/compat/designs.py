@@ -1,6 +1,7 @@
 """Support for simulation designs written for releases before 0.3.0.
 
-Those releases converted a design's numeric DataFrame of covariates to an array.
+If a design generated its covariates as a numeric DataFrame, those releases converted the DataFrame
+to an array. An old design may depend on that conversion.
 """
 
 import numpy as np
@@ -10,10 +11,10 @@ from sqcopula.study.designs import Design
 
 
 def wants_arrays(design: Design, X: pd.DataFrame) -> bool:
-    """Return whether a design that draws the DataFrame X should receive covariates as an array.
+    """Return whether ``design`` should be given its covariates as an array instead of a DataFrame.
 
-    This holds if X is numeric, the design has no ``evaluation_points``, and the design's
-    ``quantile`` method accepts X as an array without raising an exception.
+    ``X`` is a sample of covariates that the design generated. The result is True if ``X`` is
+    numeric, the design has no ``evaluation_points``, and its ``quantile`` method accepts an array.
     """
     if hasattr(design, "evaluation_points") or any(kind.kind not in "biuf" for kind in X.dtypes):
         return False

@@ -23,8 +23,8 @@ _GENERAL_DEFAULTS = {"delta": 0.499, "grid.points": 101, "grid.weights": "unifor
 def as_printed(summary: pd.DataFrame) -> pd.Series:
     """Reconstruct the ``as_printed`` column, which marks the rows run with the paper's settings.
 
-    Older summaries lack this column. A row is marked if each design, grid or ``delta`` setting in
-    the summary is either missing or at its default value.
+    Older summaries lack this column. A row is marked if all its design settings, its grid settings
+    and its ``delta`` have their default values. A missing setting counts as the default.
     """
     varied = [key for key in summary if key.startswith(("dgp.", "grid.", "delta"))]
 
@@ -36,9 +36,9 @@ def as_printed(summary: pd.DataFrame) -> pd.Series:
 
 
 def with_measure_failures(summary: pd.DataFrame, store: Store) -> pd.DataFrame:
-    """Add each measure's number of failures to a summary of format 2 or 3, which lacks them.
+    """Add columns to ``summary`` that count how often each measure could not be computed.
 
-    The failures are counted from the stored fits.
+    Summaries of formats 2 and 3 lack these columns, so the counts are taken from the stored fits.
     """
     summary = summary.copy()
     measures = measure_columns(summary)
@@ -56,9 +56,10 @@ def with_measure_failures(summary: pd.DataFrame, store: Store) -> pd.DataFrame:
 
 
 def page_figures(page: str) -> dict[str, str]:
-    """Return the figure files of an older HTML report, which lists no checksums for its files.
+    """Find the figure files that belong to an older HTML report, whose text is ``page``.
 
-    The result maps the path of each figure's PNG and PDF file to an empty checksum.
+    The result maps each PNG and PDF path to a checksum. Older reports recorded no checksums, so
+    each checksum is the empty string.
     """
     stems = re.findall(r'data-figure="(\w+)"', page)
     return {f"figures/{stem}.{kind}": "" for stem in stems for kind in ("png", "pdf")}

@@ -1,4 +1,4 @@
-"""Support for the import paths of earlier releases, which programs, pickles and YAML files use."""
+"""Support for old import paths, which may remain in users' programs, pickles and YAML files."""
 
 import sys
 from collections.abc import Sequence
@@ -7,8 +7,8 @@ from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 
-#: Maps each module of an earlier release that no longer exists to the modules, separated by spaces,
-#: that now define its contents.
+#: Each key is a module that has been removed since an earlier release. Its value lists the modules
+#: that now define its contents, separated by spaces.
 MOVED = {
     "analysis.bootstrap": "inference.bootstrap",
     "analysis.cells": "reading.columns",
@@ -99,7 +99,7 @@ class _Forwarder(MetaPathFinder, Loader):
     def find_spec(self, name: str, path: Sequence[str] | None, *_: object) -> ModuleSpec | None:
         package, _dot, module = name.partition(".")
         if package == "sqcopula" and module in MOVED:
-            # The old module is declared a package, so that its old submodules can be imported too.
+            # Python imports submodules only from a package, and some old modules had submodules.
             return ModuleSpec(name, self, is_package=True)
         if package != "sqcopula" or module not in RENAMED:
             return None

@@ -1,6 +1,7 @@
-"""The layers that adjusted the vine copulas' predictions in the default model of pickle format 2.
+"""Classes that are needed to load a default model that was pickled in format 2.
 
-These classes have no constructors, because only unpickling creates them and sets their attributes.
+That model adjusted its vine copulas' predictions in stages, called layers. These classes have no
+constructors, because only unpickling creates their instances and sets their attributes.
 """
 
 import numpy as np
@@ -11,7 +12,7 @@ from sqcopula.core.types import Floats
 from sqcopula.margins.outcome import OutcomeMargin
 from sqcopula.solvers.trees import add_leaves
 
-#: Format 2 tabulates each row's quantiles at the levels Phi(z), for these normal scores z.
+#: These are the normal scores of the levels at which a format 2 model tabulates a row's quantiles.
 KNOTS = np.linspace(-4, 4, 17)
 _INNER = slice(5, 12)
 _MEDIAN = 8
@@ -39,7 +40,10 @@ class _Terms:
 
 
 class Logit:
-    """A logistic regression for P(Y > 0 | x), mixed with the vines with the weight ``share``."""
+    """A logistic regression for P(Y > 0 | x), whose prediction is averaged with the vines'.
+
+    ``share`` is the weight of the logistic regression in the average.
+    """
 
     terms: _Terms
     coefficients: Floats
@@ -48,7 +52,8 @@ class Logit:
     def blend(self, X: Floats, threshold: Floats) -> Floats:
         """Return the normal score of P(Y = 0 | x), as a weighted average of two predictions.
 
-        ``threshold`` is the vines' prediction. The logistic regression has the weight ``share``.
+        ``threshold`` is the normal score that the vines predict, and has the weight ``1 - share``.
+        The logistic regression's prediction has the weight ``share``.
         """
         index = self.coefficients[0] + self.terms(X) @ self.coefficients[1:, None]
         linear = np.sign(index) * ndtri_exp(log_expit(-np.abs(index)))
@@ -56,9 +61,9 @@ class Logit:
 
 
 class Lines:
-    """Linear quantile regressions for the positive part, mixed with the vines' quantiles.
+    """Linear quantile regressions for the positive outcomes, to be averaged with the vines.
 
-    ``share`` is the weight of the linear regressions in the mixture.
+    ``share`` is the weight of the linear regressions in the average of the quantiles.
     """
 
     terms: _Terms
@@ -67,9 +72,10 @@ class Lines:
     share: float
 
     def blend(self, X: Floats, table: Floats) -> Floats:
-        """Mix the linear regressions' quantiles into ``table``, which holds the vines' quantiles.
+        """Average the vines' quantiles in ``table`` with the linear regressions' quantiles.
 
-        ``table`` and the result hold the normal scores of each row's quantiles at `KNOTS`.
+        ``table`` and the result hold quantiles as normal scores, with one column for each level in
+        `KNOTS`.
         """
         vines = self.margin.interpolate(table[:, _INNER])
         values = self.margin.values
@@ -90,13 +96,13 @@ class Lines:
 
 
 class Extremes:
-    """An upper tail above each row's 93% quantile, whose shape is shared by all rows."""
+    """A model of the upper tail above each row's 93% quantile. All rows share the tail's shape."""
 
     margin: OutcomeMargin
     excesses: Floats
 
     def blend(self, table: Floats) -> Floats:
-        """Replace the quantiles in ``table`` above the 93% level by shared-tail quantiles."""
+        """Recompute the quantiles in ``table`` above the 93% level from the shared tail shape."""
         margin = self.margin
         median = margin.interpolate(table[:, [_MEDIAN]])
         anchor = margin.interpolate(table[:, [_ANCHOR]])
@@ -126,9 +132,10 @@ class Forest:
         return np.where(threshold < 0, ndtri(zero + change), -ndtri(positive - change))
 
     def levels(self, features: Floats) -> Floats:
-        """Return the levels, as normal scores, at which to evaluate the uncorrected quantiles.
+        """Express the forest's correction as adjusted quantile levels, given as normal scores.
 
-        The preceding layers' quantile at entry (i, k) is row i's corrected quantile at knot k.
+        Entry (i, k) is the adjusted level for row i and ``KNOTS[k]``. Evaluating the row's
+        uncorrected quantile function at that level gives the corrected quantile.
         """
         shares = ndtr(np.linspace(-4, 4, 33)) + self._change(features)
         table = curves.rising(ndtri(np.clip(shares, 1e-9, 1 - 1e-9)))

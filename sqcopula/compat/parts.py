@@ -1,4 +1,4 @@
-"""The copula models stored in pickles of formats 1 and 2, which can predict but not be fitted."""
+"""Prediction from copula models that were pickled in format 1 or 2. This module fits nothing."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -42,7 +42,7 @@ class LayeredCopula:
     is_binary: bool
 
     def to_residual(self, scores: Floats, covariates: Covariates) -> Floats:
-        """Map the response's normal scores to the normal scores of its conditional CDF."""
+        """Evaluate the response's conditional CDF at ``scores``, and return it as normal scores."""
         part = self.part
         if not self.is_binary:
             if part.linear or part.forest:

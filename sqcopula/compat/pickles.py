@@ -38,10 +38,10 @@ def upgraded(estimator: QuantileRegressor, state: dict[str, Any]) -> dict[str, A
 
 
 def with_row_arguments(state: dict[str, Any]) -> dict[str, Any]:
-    """Add ``_row_arguments``, the names of the per-row arguments given to ``fit``, to a state.
+    """Add the entry ``_row_arguments`` to an estimator's state from a pickle format before 5.
 
-    Only ``censored`` and ``groups`` can be recovered. Formats before 5 do not record whether
-    weights or clusters were given.
+    The entry names the per-row arguments that were given to ``fit``. Only ``censored`` and
+    ``groups`` can be recovered, because these formats do not record the use of weights or clusters.
     """
     if not state.get("_fitted"):
         return state
@@ -55,10 +55,10 @@ def with_row_arguments(state: dict[str, Any]) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class _Magnitude(Magnitude):
-    """The magnitude part of formats 1 and 2, whose CDF is 0 at and below ``floor``.
+    """The magnitude part as it behaved in pickle formats 1 and 2: the CDF is 0 at ``floor``.
 
-    In the current class, the CDF at zero includes any probability that a kernel estimate of the
-    outcome's distribution puts below zero.
+    A kernel estimate of the outcome's distribution can put some probability below zero. `Magnitude`
+    includes that probability in the CDF at zero, but the older formats did not.
     """
 
     def cdf(self, X: Floats, y: Floats, groups: Integers | None = None) -> Floats:

@@ -6,9 +6,10 @@ from sqcopula.study.running.store import Record
 
 
 def with_failure_kinds(header: dict[str, Any]) -> dict[str, Any]:
-    """Convert each failure in a header of stored fits from a message to a structured record.
+    """Convert the failure messages in ``header`` to dictionaries that record each failure's kind.
 
-    The failure's kind (timeout, crash or error) is inferred from the start of the message.
+    ``header`` is the metadata of a file of stored fits. The kind (timeout, crash or error) is
+    inferred from the start of the message.
     """
     failures = {}
     for index, cause in header["failures"].items():
@@ -18,9 +19,10 @@ def with_failure_kinds(header: dict[str, Any]) -> dict[str, Any]:
 
 
 def upgraded(record: Record) -> Record:
-    """Convert a finished cell's record, by replacing a ``grid.points`` of 101 with None.
+    """Upgrade the record of a finished simulation cell from formats 1 to 3.
 
-    Formats 1 to 3 stored the default, 101, as if the user had set it. None now means the default.
+    Those formats stored the default of ``grid.points``, 101, as if the user had set it. The current
+    format stores None for the default, so 101 is replaced by None.
     """
     if record["settings"].get("grid.points") == 101:
         record["settings"]["grid.points"] = None
