@@ -121,7 +121,7 @@ def _effects(page: Page, result: Analysis, report_data: ReportData, figures: Fig
         page.section(
             f"Effects by {by}",
             f"Each effect is averaged over the rows that have one value of {by}. All come from the "
-            "same fit to all rows, but each subgroup has its own correction, so the subgroups need "
+            "same fit to all rows. The correction differs between the subgroups, so they need "
             f"not average exactly to the overall effect. If {by} is a treatment, then its effect "
             "in the treated rows is known as the effect on the treated.",
         )
@@ -230,7 +230,7 @@ def _methods(result: Analysis, report_data: ReportData) -> str:
         intervals = "Intervals"
         if corrected:
             sentences.append(
-                "Their intervals use the larger of a jackknife and a model-based standard error."
+                "Their intervals use jackknife standard errors, with model-based lower bounds."
             )
             intervals = "Other intervals"
         unit = columns.cluster or columns.group

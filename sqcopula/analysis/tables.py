@@ -227,7 +227,8 @@ def copula_table(summary: pd.DataFrame) -> Table:
         "The occurrence part says whether the outcome is positive, and the magnitude part how "
         "large it is. Each starts with a chain of copulas, which join the outcome to one covariate "
         "each. Kendall's tau, from −1 to 1, is the direction and strength of that link, given the "
-        "covariates above it. The family tll is nonparametric. Further steps correct what is left."
+        "covariates above it. The family tll is nonparametric. The later steps model the copulas' "
+        "residuals."
     )
     headings = ungrouped("Part", "Covariate", "Leading family, or step", "Kendall's tau")
     return Table("Inside the copula model", note, headings, rows, labels=3)

@@ -81,7 +81,7 @@ def report(options: Namespace) -> int:
     """Write the HTML report and the figures of a finished study."""
     from sqcopula.study.results.report import write_report  # matplotlib is slow to load.
 
-    print(f"Wrote {write_report(Path(options.folder), options.cell)}")
+    print(f"Wrote {write_report(Path(options.folder).expanduser(), options.cell)}")
     return 0
 
 
@@ -93,8 +93,8 @@ def compare(options: Namespace) -> int:
     tolerance = TOLERANCE if options.tolerance is None else options.tolerance
     if tolerance:
         require_between("--tolerance", tolerance, 0)
-    old = Run.read(Path(options.old))
-    new = Run.read(Path(options.new))
+    old = Run.read(Path(options.old).expanduser())
+    new = Run.read(Path(options.new).expanduser())
     allowed = Allowance(tolerance, options.monte_carlo, options.allow_new, options.ignore)
     comparison = compare_runs(old, new, allowed)
     for line in [*changed_inputs(old, new), *comparison.lines()]:

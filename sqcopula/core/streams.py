@@ -7,6 +7,7 @@ import sys
 
 _HANDLER = "sqcopula.transliterate"
 _SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
+_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 _IN_ASCII = str.maketrans(
     {"−": "-", "–": "-", "×": "x", "±": "+/-", "≤": "<=", "≥": ">=", "…": "...", "τ": "tau"}
 )
@@ -27,5 +28,5 @@ def _transliterate(error: UnicodeError) -> tuple[str, int]:
     # are converted together, so that a plain digit is never followed by a superscript.
     if exponent := re.match("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", error.object[error.start :]):
         return f"^{exponent[0].translate(_SUPERSCRIPTS)}", error.start + exponent.end()
-    character = error.object[error.start].translate(_IN_ASCII)
+    character = error.object[error.start].translate(_IN_ASCII | _SUBSCRIPTS)
     return character.encode("ascii", "backslashreplace").decode(), error.start + 1

@@ -212,7 +212,7 @@ def require_size(rows: int, columns: int) -> None:
     """Raise `InputError` if the encoded covariate matrix would exceed `MOST_VALUES` entries."""
     if rows * columns > MOST_VALUES:
         raise InputError(
-            f"X has {rows:,} rows and, with one for each category, {columns:,} columns; "
+            f"X has {rows:,} rows and {columns:,} columns, counting each category as a column; "
             f"the limit is {MOST_VALUES:,} values. Merge categories, or fit to a sample."
         )
 

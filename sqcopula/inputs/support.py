@@ -66,7 +66,7 @@ class Support:
         if beyond:
             warnings.warn(
                 f"The level {beyond[0]:.10g} lies beyond what the sample supports: less than one "
-                "of its rows is expected past that quantile, so the estimate rests on the model.",
+                "of its rows is expected past that quantile, so the estimate is an extrapolation.",
                 FitWarning,
                 stacklevel=4,
             )

@@ -32,7 +32,7 @@ _FLAGS |= dict.fromkeys(["0", "false", "no", "n", "f"], 0.0)
 FAULTS = {
     NUMBER: "which is not a number",
     DATE: "which is not a date",
-    FLAG: "which is no flag",
+    FLAG: "which is not a flag",
     CATEGORY: "which could be several categories",
     ID: "which could be several IDs",
 }
@@ -125,7 +125,9 @@ def _by_label_or_code(column: Column, rules: Rules) -> dict[int, str]:
 def _matched(names: Mapping[int, str], known: Sequence[str]) -> dict[int, str]:
     """Replace each of ``names`` by the matching name in ``known``, keeping the same keys.
 
-    If there is no exact match, the letter case of ordinary words and redundant zeros are ignored.
+    If there is no exact match, words are compared without regard to case, and whole numbers by
+    their value, so that 007 matches 7.
+
     A name with no match is unchanged. A name with several matches is omitted from the result.
     """
     exact = set(known)

@@ -1,7 +1,6 @@
 """Conditions of Windows, macOS and clusters, imposed here."""
 
 import os
-import re
 import site
 import subprocess
 import sys
@@ -15,7 +14,7 @@ import pytest
 from packaging.requirements import Requirement
 
 from sqcopula import analyze, load_health_spending
-from sqcopula.study import load_cells, read_summary
+from sqcopula.study import REstimator, load_cells, read_summary
 from sqcopula.study.plugins.code import imported_sources
 from sqcopula.study.running.clusters import local_cluster, queued_cluster
 
@@ -70,17 +69,16 @@ def contents(folder):
 @pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
 def test_a_code_page_loses_no_sign(data, plugins, tmp_path, encoding):
-    # Python also warns of each file that is opened in the system's own encoding.
-    variables = {"PYTHONIOENCODING": encoding, "PYTHONWARNDEFAULTENCODING": "1"}
-    variables["PYTHONWARNINGS"] = "always::EncodingWarning"
+    # The C locale makes ASCII the default encoding of files too.
+    variables = {"PYTHONIOENCODING": encoding, "LC_ALL": "C", "PYTHONUTF8": "0"}
     printed = run("analyze", data, *ANALYSIS, "--output", tmp_path / "analysis", **variables)
     assert b"positive by -" in printed
     output = f"output_dir={tmp_path / 'out'}"
     printed += run("simulate", *plugins(PLUG_IN), "estimators=[mine]", *TINY, output, **variables)
     assert b"tau = 0.5" in printed
+    assert b"p0 " in printed
     assert not read_summary(tmp_path / "out")["failures"].any()
     assert b"?" not in printed
-    assert not re.search(rb"sqcopula/\S+ EncodingWarning|warning: 'encoding'", printed)
 
 
 def test_a_printed_analysis_fits_a_code_page(data):
@@ -183,6 +181,41 @@ def test_a_path_is_taken_as_typed(data, tmp_path, monkeypatch, name):
 def test_paths_can_still_be_swept(text):
     cells = load_cells("dgp=file", f"dgp.path={text}", "dgp.outcome=y", "dgp.covariates=[x]")
     assert [cell.dgp.arguments["path"] for cell in cells] == ["a.csv", "b (1).csv"]
+
+
+def test_a_study_s_folder_may_start_with_a_tilde(cli, simulate, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    simulate()
+    assert cli("report", "~/out")[0] == 0
+    assert cli("compare", "~/out", "~/out")[0] == 0
+    assert len(read_summary("~/out")) == 6
+
+
+@pytest.mark.parametrize(
+    ("content", "remedy"),
+    [
+        ("mine: {label: café}".encode("utf-16"), "not in UTF-8"),
+        ("mine: {label: café}".encode("cp1252"), "not in UTF-8"),
+        (rb'mine: {script: "C:\Users\me\rival.R"}', "single quotes"),
+    ],
+)
+def test_an_unreadable_yaml_file_is_named(plugins, simulate, content, remedy):
+    options = plugins({"estimators/mine.yaml": ""})
+    (options[1] / "estimators" / "mine.yaml").write_bytes(content)
+    code, printed = simulate(*options, "estimators=[mine]")
+    assert code == 2
+    assert "mine.yaml" in printed
+    assert remedy in printed
+
+
+@pytest.mark.usefixtures("needs_r")
+def test_an_r_script_may_have_a_byte_order_mark(tmp_path):
+    code = (
+        "fit <- function(X, y) nchar('é')\r\nquantiles <- function(model, X, levels) matrix(model)"
+    )
+    (tmp_path / "rival.R").write_text(code, "utf-8-sig")
+    model = REstimator(script=str(tmp_path / "rival.R")).fit([[0.0]], [1.0])
+    assert model.predict([[0.0]], quantiles=[0.5]).tolist() == [[1]]
 
 
 def test_each_platform_has_one_pin_of_each_library(root):

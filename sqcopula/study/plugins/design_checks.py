@@ -172,8 +172,9 @@ def quantile_mismatch(
         return None
     return (
         f"dgp={name}: quantile does not match sample. {where}, {share:.1%} of the outcomes lie "
-        f"{side} its {percent(level)} quantile, so the scores have the wrong truth. Is the level "
-        "rescaled for the zeros? If the difference is meant, set quantile_departs on the design."
+        f"{side} its {percent(level)} quantile, so errors are measured against a wrong curve. Is "
+        "the level rescaled for the zeros? If the difference is intended, set quantile_departs on "
+        "the design."
     )
 
 

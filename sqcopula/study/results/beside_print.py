@@ -54,7 +54,10 @@ def comparison_tables(comparison: pd.DataFrame) -> dict[str, Table]:
 
 
 def comparison_note(comparison: pd.DataFrame) -> str:
-    """Return a comparison's caveats about too few replications and the protocol, for a caption."""
+    """Return the notes for a comparison's caption.
+
+    One note warns of too few replications, and another describes the protocol.
+    """
     return too_few_note(comparison) + protocol_note(comparison)
 
 

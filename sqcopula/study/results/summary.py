@@ -261,7 +261,8 @@ def read_summary(path: str | Path) -> pd.DataFrame:
     DataFrame
         One row for each cell, level and estimator.
     """
-    file = Path(path, "summary.csv") if Path(path).is_dir() else Path(path)
+    path = Path(path).expanduser()
+    file = path / "summary.csv" if path.is_dir() else path
     remedy = "Give a summary.csv that sqcopula wrote."
     try:
         summary = _read_csv(file)

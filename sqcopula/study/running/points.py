@@ -38,7 +38,10 @@ def weighted_points(cell: Cell, design: Design, X: CovariateRows) -> tuple[Covar
     elif cell.grid.weights == "density" and hasattr(design, "evaluation_points"):
         # Density weights are not applied to a design's own points, so the user is warned. Randomly
         # drawn points need no weights and no warning, because they already follow the density of X.
-        note = f"grid.weights=density changes nothing for dgp={cell.dgp.name}: it names its points."
+        note = (
+            f"grid.weights=density changes nothing for dgp={cell.dgp.name}, since that design "
+            "gives its own evaluation points."
+        )
         warnings.warn(note, stacklevel=2)
     return points, weights / weights.sum()
 

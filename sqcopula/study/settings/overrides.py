@@ -120,13 +120,27 @@ def refuse_misread_numbers(path: Path) -> None:
 
     Without quotes, 12:00:00 would become 43200, and 010 would become 8.
     """
-    for token in yaml.scan(path.read_bytes()):
+    for token in _yaml_tokens(path):
         is_bare = isinstance(token, yaml.ScalarToken) and token.plain
         if is_bare and _BASE_60_OR_8.fullmatch(token.value):
             raise InputError(
                 f"{path}, line {token.start_mark.line + 1}: YAML reads {token.value} as the number "
                 f"{yaml.safe_load(token.value)}. Put it in quotes."
             )
+
+
+def _yaml_tokens(path: Path) -> list[yaml.Token]:
+    """Scan a user's YAML file. Unlike the parser's errors, the errors here name the file."""
+    try:
+        return list(yaml.scan(path.read_text("utf-8")))
+    except UnicodeError:
+        raise InputError(f"{path} is not in UTF-8: save it in that encoding.") from None
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise InputError(
+            f"{path}, line {line}, cannot be read: {error.problem}. Correct it; a path with "
+            "backslashes needs single quotes or none."
+        ) from None
 
 
 def read_study(path: Path) -> list[list[Override]]:

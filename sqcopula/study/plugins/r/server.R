@@ -57,7 +57,7 @@ local(envir = new.env(parent = baseenv()), {
       # only warns, and runs the script up to that line.
       unreadable <- which(is.na(iconv(readLines(request$script, warn = FALSE), "UTF-8", "")))
       if (length(unreadable)) stop("line ", unreadable[1], " is not UTF-8; save the file as UTF-8")
-      source(request$script, encoding = "UTF-8")
+      source(request$script, encoding = "UTF-8-BOM")  # This also reads a file without the mark.
       for (name in c("fit", "quantiles")) {
         if (!exists(name, globalenv(), mode = "function", inherits = FALSE)) {
           stop("it defines no function `", name, "`")
