@@ -101,6 +101,7 @@ def lock(monkeypatch):
     return locked.add
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["effects.csv", "report.html", "figures/1_coinsurance.png"])
 @pytest.mark.parametrize("is_locked_at_start", [True, False])
 def test_a_locked_file_leaves_an_analysis_as_it_was(
