@@ -59,6 +59,7 @@ def test_effects_match_the_truth(result, data):
         "lower",
         "upper",
         "standard_error",
+        "corrected",
     ]
     for name, (before, after) in {
         "dose": data["dose"].quantile([0.25, 0.75]),

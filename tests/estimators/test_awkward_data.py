@@ -119,7 +119,7 @@ def test_bad_levels_are_refused(make, level):
 
 def test_a_design_too_large_for_memory_is_refused(monkeypatch):
     monkeypatch.setattr("sqcopula.inputs.columns.MOST_VALUES", 1000)
-    with pytest.raises(InputError, match="5 columns, .*the limit"):
+    with pytest.raises(InputError, match=r"5 columns, .*the limit"):
         LinearQuantileRegressor().fit(X.assign(g=np.resize(list("abcd"), 300)), y)
 
 

@@ -104,7 +104,7 @@ def test_the_order_of_tied_and_grouped_rows_changes_nothing(rng, draw):
 
 
 @pytest.mark.slow
-def test_an_effect_is_a_difference_of_predictions_and_an_ordered_category_may_bend():
+def test_a_quantile_effect_is_a_difference_of_predictions_and_an_ordered_category_may_bend():
     names = ["age", "coinsurance", "health"]
     effects = []
     for kind in (str, "category"):
@@ -113,16 +113,17 @@ def test_an_effect_is_a_difference_of_predictions_and_an_ordered_category_may_be
             data, outcome="spending", covariates=names, levels=[0.9], n_resamples=0, n_jobs=1
         )
         stated = result.effects.query(
-            "model == 'copula' and measure == 'positive_proba' and contrast == 'poor vs excellent'"
+            "model == 'copula' and tau == 0.9 and contrast == 'poor vs excellent'"
         )["estimate"].item()
         poor, best = (
-            result.models["copula"].predict_positive_proba(
-                data[names].assign(health=pd.Series(level, data.index, data["health"].dtype))
-            )
+            data[names].assign(health=pd.Series(level, data.index, data["health"].dtype))
             for level in ("poor", "excellent")
         )
-        assert stated == pytest.approx((poor - best).mean(), abs=0.002)
-        effects.append(stated)
+        model = result.models["copula"]
+        changes = model.predict(poor, quantiles=0.9) - model.predict(best, quantiles=0.9)
+        assert stated == pytest.approx(changes.mean())
+        changes = model.predict_positive_proba(poor) - model.predict_positive_proba(best)
+        effects.append(changes.mean())
     assert np.ptp(effects) < 0.06
 
 
