@@ -76,7 +76,7 @@ class Correction:
         self._shares = strata.shares(data.weights)
         self._slope_at = _slope_function(measure, data.y)
         self._X = self._encoded(data.X)
-        self._residuals = _residuals(measure, fitted, data)
+        self._residuals = _residuals(measure, fitted, data, self._slope_at)
         # This array counts the positive outcomes that each row represents. The count is 0 for a
         # zero outcome. Otherwise it is the row's frequency weight, or 1 without frequency weights.
         self._positives = self._residuals.copies[self._residuals.units] * (data.y != 0)
@@ -116,6 +116,8 @@ class Correction:
         if not is_by_treatment:
             return effects
         flexible = self._with_modifiers(replace(plain, rise=regressors.rise))
+        if not flexible.modifiers:
+            return effects
         preferred = averages(flexible, self._step(flexible, subgroup))
         return [first or second for first, second in zip(preferred, effects, strict=True)]
 
@@ -213,7 +215,9 @@ def _slope_function(measure: str, y: Floats) -> Callable[[Floats], Floats]:
     return lambda m: np.maximum(m, least)
 
 
-def _residuals(measure: str, fitted: Fitted, data: Data) -> Residuals:
+def _residuals(
+    measure: str, fitted: Fitted, data: Data, slope_at: Callable[[Floats], Floats]
+) -> Residuals:
     X = fitted.prepared(data.X)
     is_mean = measure == "mean"
     # Warnings are suppressed, because computing the uncorrected effects has already issued them.
@@ -221,7 +225,7 @@ def _residuals(measure: str, fitted: Fitted, data: Data) -> Residuals:
         probabilities = fitted.model.predict_positive_proba(X)
         predictions = fitted.model.predict_mean(X) if is_mean else probabilities
     residuals = (data.y if is_mean else data.y != 0) - predictions
-    slopes = _slope_function(measure, data.y)(predictions)
+    slopes = slope_at(predictions)
     variances = variances_of_amounts(residuals, slopes, data.weights) if is_mean else slopes
     amounts = predictions / np.maximum(probabilities, np.finfo(float).tiny)
     units = data.units
