@@ -81,7 +81,10 @@ def write_files(
                 undo.callback(_remove_empty_folders, destination.parent)
             _move(folder / name, destination, named=folder / name)
             undo.callback(destination.replace, folder / name)
-        for path in (folder / name for name in obsolete if (folder / name).exists()):
+        for name in obsolete:
+            path = folder / name
+            if not path.exists():
+                continue
             backup = temporary_beside(path)
             _move(path, backup, named=path)
             undo.callback(backup.replace, path)
